@@ -8,7 +8,6 @@ import numpy as np
 
 from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
 from benchmarks.reference.battery_milp import Case, random_case, solve
-from explorer.metrics import COLUMN
 from explorer.model.model import Model
 from explorer.results.extract import write_study
 
@@ -18,7 +17,7 @@ STEPS, YEAR, GAP, PATIENCE_S = 200, 105_120, 0.005, 30
 def scheduled(case: Case, repeats: int) -> tuple[float, float]:
     """Seconds, and kg of fuel."""
     model, design = Model(synthetic_study(*case)), np.empty((1, 0))
-    return best_time(lambda: model.evaluate(design), repeats), 1e3 * model.evaluate(design).metrics[0, COLUMN["fuel_t"]]
+    return best_time(lambda: model.evaluate(design), repeats), 1e3 * model.evaluate(design).metrics["fuel_t"][0]
 
 
 def figures() -> Iterator[Figure]:

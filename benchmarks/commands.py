@@ -8,7 +8,7 @@ import numpy as np
 
 import explorer
 from benchmarks.measure import COMMAND, PYTHON, Figure, usage
-from explorer.model import model
+from explorer.model import batch
 
 EVALUATIONS = 50_000
 BARE_PYMOO = f"""
@@ -31,7 +31,7 @@ def _sweep_over_kernel_time(variant: str) -> tuple[float, float]:
         explorer.load_study("trawler"),
         {path: np.linspace(*axis) for path, axis in GRID.items()},
         [],
-        model.sail,
+        batch.sail,
     )
 
     def timed(*arguments: object, **options: object) -> object:
@@ -41,7 +41,7 @@ def _sweep_over_kernel_time(variant: str) -> tuple[float, float]:
         return passages
 
     explorer.sweep(study, {"gearbox.ratio": [4, 5]})
-    with patch.object(model, "sail", timed):
+    with patch.object(batch, "sail", timed):
         start = time.perf_counter()
         explorer.sweep(study, grid, variant=variant)
         return time.perf_counter() - start, sum(inside)

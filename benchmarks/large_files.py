@@ -9,7 +9,6 @@ import numpy as np
 import explorer
 from benchmarks import logs, tracks
 from benchmarks.measure import COMMAND, PYTHON, Figure, best_time, usage
-from explorer.metrics import COLUMN
 from explorer.model.model import Model
 
 YEAR, LOG_ROWS = 525_600, 13_300_000
@@ -44,7 +43,7 @@ def _ais(folder: Path) -> Iterator[Figure]:
                 Model(loaded, variant=variant, condensed=flag).evaluate(np.empty((1, 0))).metrics[0]
                 for flag in (False, True)
             )
-            changes.append(abs(condensed[COLUMN["fuel_t"]] / full[COLUMN["fuel_t"]] - 1))
+            changes.append(abs(condensed["fuel_t"] / full["fuel_t"] - 1))
     yield Figure(
         "Change in fuel from condensing it, %",
         100 * max(changes),

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from evaluators.constants import KNOT
-from evaluators.propeller.wageningen import wageningen_b
+from evaluators.propeller.series import wageningen_b
 from explorer.study.loading import find_study
 
 _BLOCK_ROWS = 500_000

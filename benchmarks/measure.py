@@ -7,12 +7,14 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import pandas as pd
 import psutil
 
 from explorer.study.checks import check_study
-from explorer.study.files import Files
 from explorer.study.study import Study
-from explorer.tables import Source, write_csv
+from explorer.tables import Source
+from explorer.tables.files import Files
+from explorer.tables.frames import source_of
 
 PYTHON, COMMAND = [sys.executable], [sys.executable, "-m", "explorer"]
 
@@ -64,8 +66,7 @@ def usage(command: Sequence[Any], repeats: int = 1) -> Usage:
 
 
 def synthetic_study(document: dict[str, Any], rows: Sequence[dict[str, Any]], curves: Sequence[Source] = ()) -> Study:
-    headers = list(dict.fromkeys(key for row in rows for key in row))
-    voyage = Source("voyage.csv", write_csv(headers, ([row.get(key) for key in headers] for row in rows)).encode())
+    voyage = source_of(pd.DataFrame(rows), "voyage.csv")
     document = document | {"voyage": document.get("voyage", {}) | {"file": voyage.name}}
     return check_study(
         document, Files("study.toml", None, {source.name: source for source in (voyage, *curves)}), "synthetic"

@@ -14,8 +14,8 @@ from pymoo.optimize import minimize
 
 import explorer
 from benchmarks.measure import Figure
-from explorer.results.front import front_scores, objective_scores
-from explorer.results.pareto import hypervolume, non_dominated
+from explorer.results.front import front_scores
+from explorer.results.pareto import hypervolume, non_dominated, objective_scores
 from explorer.workflows.explore import search_space
 
 SEEDS, POPULATION = range(100, 110), 100  # not the seeds on which the search was tuned
@@ -26,7 +26,7 @@ SHARES = (1 / 12, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 1)
 class Trawler(Problem):
     def __init__(self) -> None:
         study = explorer.load_study("trawler")
-        self.space, self.objectives, self.feasible = search_space(study), study.brief.search.objectives, []
+        self.space, self.objectives, self.feasible = search_space(study), study.settings.search.objectives, []
         super().__init__(n_var=self.space.size, n_obj=len(self.objectives), n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:

@@ -37,7 +37,7 @@ def _nothing(model: Model, item: int) -> int:
 
 def _projections(client: Client, study: Study) -> Iterator[Figure]:
     """A generation is a barrier: the driver breeds, the tasks go out and come back, and the slowest worker ends it."""
-    settings, sample = study.brief.search, np.empty((1, 0))
+    settings, sample = study.settings.search, np.empty((1, 0))
     with Runner(Placement(client=client)) as runner:
         runner.use(Model(study), sample)
         runner.spread(0.0)

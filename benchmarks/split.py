@@ -15,8 +15,8 @@ STEPS, SOLVED_BY_COBYLA = 20_000, 100
 
 def seconds_per_step(study: Study) -> float:
     model, design = Model(study), np.empty((1, 0))
-    ships = model.fleet.build(design).ships
-    return best_time(lambda: model.sail(ships, design), 9) / len(model.library.steps)
+    batch = model.builder.build(design)
+    return best_time(lambda: batch.sail(model.leg_speeds(design)), 9) / len(batch.steps)
 
 
 def figures() -> Iterator[Figure]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.tables import ReadOptions, read_source
-from explorer.tracks import TrackSettings, read_track
+from explorer.voyage.tracks import TrackSettings, read_track
 
 
 def write_synthetic_ais(path: Path, rows: int, seed: int = 0) -> None:

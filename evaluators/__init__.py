@@ -4,6 +4,6 @@ The names in `__all__` are the public API.
 """
 
 from evaluators.economics.finance import annuity_factor, payback_years
-from evaluators.propeller.wageningen import wageningen_b
+from evaluators.propeller.series import wageningen_b
 
 __all__ = ["annuity_factor", "payback_years", "wageningen_b"]

@@ -24,6 +24,11 @@ def make_curve(x: ArrayLike, y: ArrayLike) -> Curve:
     return curve
 
 
+def values_at(curve: Curve, x: Floats, outside: float | None = None) -> Floats:
+    """For arrays. Beyond the curve its ends hold, unless a value is given for `outside`."""
+    return np.interp(x, curve.x[: curve.points], curve.y[: curve.points], outside, outside)
+
+
 @inlined_kernel
 def segment_of(points: Floats, size: int, x: float) -> int:
     """The segment of ascending `points` that holds `x`; the first or last one when it lies outside."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,6 +68,11 @@ def kernel(function: Function) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """A kernel on the path of every step. Inlining all kernels would double the time to compile them."""
     return _compile(function, allocates=False, inlined=True)
+
+
+def array_or_kernel(function: Function) -> Function:
+    """A formula that kernels call on numbers, and Python on arrays."""
+    return register_jitable(error_model="numpy")(function)
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -6,6 +6,7 @@ them as `propeller.diameter`; Python fills a whole batch at once as `ships["prop
 In a kernel a record does not keep its array alive: Numba frees an array after its last mention by name.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Annotated, Any, ClassVar, get_args, get_origin, get_type_hints
 
@@ -44,6 +45,15 @@ class Record:
         for name, value in values.items():
             record[name] = value
         return record
+
+
+def join_rows(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """Concatenate as bytes: NumPy copies records field by field, up to a hundred times more slowly."""
+    dtype = parts[0].dtype
+    if len(parts) == 1 or dtype.names is None:
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+    assert all(part.dtype == dtype for part in parts)
+    return np.concatenate([part.view(f"V{dtype.itemsize}") for part in parts]).view(dtype)
 
 
 def _storage(hint: Any) -> np.dtype:

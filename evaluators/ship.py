@@ -4,20 +4,25 @@ from typing import Annotated
 
 from evaluators.curves import Curve
 from evaluators.dispatch.policy import Operation
+from evaluators.economics.capital import Costs, Economics
 from evaluators.economics.regulations import Regulations
-from evaluators.economics.terms import Costs, Economics
-from evaluators.hull.geometry import Hull
+from evaluators.hull.geometry import Hull, Water
 from evaluators.hull.resistance import HullTable
-from evaluators.hull.water import Water
 from evaluators.machinery.battery import Battery, Shore
 from evaluators.machinery.fuel import MAX_FUELS, Fuel
-from evaluators.machinery.gearbox import Gearbox
 from evaluators.machinery.genset import MAX_GROUPS, GensetGroup
 from evaluators.machinery.main_engine import EngineMap, MainEngine
 from evaluators.machinery.shaft_machine import ShaftMachine
 from evaluators.propeller.geometry import Propeller
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.records import Record, Rows
+
+
+class Gearbox(Record):
+    speeds: int  # 0 for a direct drive, whose ratio and efficiency are 1
+    ratio: float
+    second_ratio: float
+    efficiency: float  # of each gear contact
 
 
 class Voyage(Record):

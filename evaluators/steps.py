@@ -33,7 +33,7 @@ class Step(Record):
     gensets_out: int
     shore: bool  # the ship can be plugged in
     zero_emission: bool  # no engine may run
-    like: int  # in a voyage kept in order: the first step with the same conditions
+    same_as: int  # in a voyage kept in order: the first step with the same conditions
 
 
 class StepResult(Record):

@@ -6,15 +6,16 @@ from evaluators.economics.regulations import allowance_cost, well_to_wake
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.limits import LIMITS
 from evaluators.ship import Ship
-from evaluators.steps import Step, StepResult, Totals, broken
+from evaluators.steps import Passages, State, Step, StepResult, Totals, broken
 
 
 @inlined_kernel
-def add_step(ship: Ship, index: int, step: Step, result: StepResult, totals: Totals) -> None:
+def _add_step(ship: Ship, index: int, step: Step, result: StepResult, totals: Totals) -> None:
     takes_time, time = step.duration != 0.0, result.duration
     if takes_time:
         totals.time += time
-        totals.distance += 0.0 if isnan(result.speed) else time * abs(result.speed + step.current)
+        if step.state != State.BERTH and not isnan(result.speed):  # a current only flows past a berth
+            totals.distance += time * abs(result.speed + step.current)
         totals.propulsion += time * result.propulsion
         totals.fuel += time * result.fuel_flow
         totals.shore += time * result.shore_power
@@ -50,3 +51,12 @@ def settle(ship: Ship, totals: Totals) -> None:
         totals.allowances += mass * allowance_cost(fuel, ship.regulations)
         totals.fueleu_energy += mass * fuel.fueleu_lcv
         totals.rewarded_energy += mass * fuel.fueleu_lcv * fuel.fueleu_reward
+
+
+@inlined_kernel
+def book_step(ship: Ship, index: int, step: Step, result: StepResult, design: int, out: Passages) -> None:
+    """Add a step to its design's totals, and to its leg's where those are asked for."""
+    _add_step(ship, index, step, result, out.totals[design])
+    if 0 <= step.leg < out.legs.shape[1]:
+        _add_step(ship, index, step, result, out.legs[design, step.leg])
+        settle(ship, out.legs[design, step.leg])

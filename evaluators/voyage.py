@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evaluators.dispatch.battery.schedule import needs_schedule, sail_scheduled
 from evaluators.dispatch.drive import meet_demand
 from evaluators.dispatch.preparation import Prepared, connect_bus, nothing_prepared, prepare_design, supply_codes
+from evaluators.dispatch.schedule.sailing import needs_schedule, sail_scheduled
 from evaluators.dispatch.station import ANY_NUMBER
 from evaluators.dispatch.workspace import Workspace
 from evaluators.hull.demand import set_demand, speed_of
@@ -12,13 +12,13 @@ from evaluators.jit import allocating_kernel, kernel
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Passages, Step, StepResult, Totals
-from evaluators.totals import add_step, settle
+from evaluators.totals import book_step, settle
 
 
 def sail(
     ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False
 ) -> Passages:
-    """Sail each of `ships` at `leg_speeds[ship, leg]`, with the best load split at every step."""
+    """Sail each of `ships` at `leg_speeds[ship, leg]`, with the best load split. A ship with no steps stays in port."""
     sets = ships["gensets"]["count"].sum(axis=1)
     shape = (len(ships), ships["voyage"]["steps"].max()) if by_step else (1, 1)
     out = Passages(
@@ -28,6 +28,7 @@ def sail(
         np.full((*shape, sets.max() if by_step else 0), np.nan),
     )
     order = np.lexsort((ships["tables"], sets))  # neighbours with the same gensets share a fold
+    order = order[ships["voyage"]["steps"][order] > 0]
     scheduled, codes = needs_schedule(ships)[order], np.union1d(supply_codes(steps), [0])
     speeds = np.ascontiguousarray(leg_speeds, dtype=float)
     for run, designs in ((_sail, order[~scheduled]), (sail_scheduled, order[scheduled])):
@@ -76,10 +77,7 @@ def _sail_design(
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
         connect_bus(prepared.curves, step, work.plant.engines, ANY_NUMBER, 0, work.bus)
         meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.set_loads[row, column])
-        add_step(ship, index, step, result, totals)
-        if 0 <= step.leg < out.legs.shape[1]:
-            add_step(ship, index, step, result, out.legs[design, step.leg])
-            settle(ship, out.legs[design, step.leg])
+        book_step(ship, index, step, result, design, out)
     settle(ship, totals)
 
 

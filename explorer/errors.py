@@ -1,8 +1,10 @@
 """The errors a user can act on. Anything else that escapes is a fault of ours."""
 
+import operator
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import SupportsIndex
 
 
 class InputError(ValueError):
@@ -44,6 +46,13 @@ class Problems:
     def raise_if_any(self) -> None:
         if self.found:
             raise InputError(*self.found)
+
+
+def whole_number(value: object, name: str) -> int:
+    """NumPy's integers serve wherever Python's do."""
+    if not isinstance(value, SupportsIndex) or isinstance(value, bool):
+        raise InputError(f"{name} is {value!r}, but must be a whole number.")
+    return operator.index(value)
 
 
 def suggestion(word: str, known: Iterable[str], prefix: str = "") -> str:

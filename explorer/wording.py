@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from explorer.metrics import METRICS
+from explorer.metrics import metric_named
 
 
 def readable(value: Any, unit: str = "") -> str:
@@ -36,9 +36,9 @@ def in_sentence(label: str) -> str:
 
 
 def noun_of(metric: str) -> str:
-    return in_sentence(METRICS[metric].label.split(" per ")[0])
+    return in_sentence(metric_named(metric).label.split(" per ")[0])
 
 
 def best_of(metric: str) -> str:
     """As in "least fuel"."""
-    return f"{METRICS[metric].best} {noun_of(metric)}"
+    return f"{metric_named(metric).best} {noun_of(metric)}"

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 
+from explorer.schema.paths import nest, overlay
 from explorer.study.checks import check_study
-from explorer.study.files import Files
-from explorer.study.paths import nest, overlay
 from explorer.tables import Source, write_csv
+from explorer.tables.files import Files
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "explorer"]

@@ -7,7 +7,7 @@ import nlopt
 import numpy as np
 
 from evaluators.machinery import typical_map
-from explorer.study.schema.document import ShipSpec
+from explorer.schema.document import ShipSpec
 
 BALANCE_KW = 1e-3
 

@@ -8,8 +8,8 @@ from evaluators.curves import interpolate
 from evaluators.jit import kernel
 from evaluators.propeller.geometry import Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import OpenWaterTable, low_pitch_slope
-from evaluators.propeller.operation import low_pitch_torque_coefficient, lowest_pitch, open_water, thrust_kept
-from evaluators.propeller.wageningen import MAX_PITCH_RATIO, coefficient
+from evaluators.propeller.operation import highest_pitch, lowest_pitch, open_water, thrust_kept, torque_coefficient
+from evaluators.propeller.series import coefficient
 
 THRUST, TORQUE = 0, 1  # places in what `coefficients` returns
 
@@ -27,22 +27,19 @@ def coefficients(propeller: Propeller, table: OpenWaterTable, j: float, p: float
     if propeller.pitch != Pitch.CONTROLLABLE or p >= edge:
         kt, kq, _ = open_water(propeller, table, j, p)
         return thrust_kept(propeller) * kt, kq
-    edge_kt, edge_kq, _ = open_water(propeller, table, j, edge)
     if propeller.model == PropellerModel.TABLE:
+        edge_kt = open_water(propeller, table, j, edge)[0]
         kt = edge_kt - (edge - p) * low_pitch_slope(table, j, edge_kt)
     else:
         kt = coefficient(propeller.thrust_terms, j, p)
-    kq = propeller.zero_thrust_kq
-    if kt > 0.0:
-        kq = low_pitch_torque_coefficient(propeller, kt, j, edge_kt, edge_kq)
-    return thrust_kept(propeller) * kt, kq
+    return thrust_kept(propeller) * kt, torque_coefficient(propeller, table, j, p, kt)[0]
 
 
 @kernel
 def pitch_range(propeller: Propeller, table: OpenWaterTable) -> tuple[float, float]:
     """The pitch ratios that the model covers."""
-    highest = table.pitch_ratio[table.rows - 1] if propeller.model == PropellerModel.TABLE else MAX_PITCH_RATIO
-    return 0.0 if propeller.pitch == Pitch.CONTROLLABLE else lowest_pitch(propeller, table), highest
+    lowest = 0.0 if propeller.pitch == Pitch.CONTROLLABLE else lowest_pitch(propeller, table)
+    return lowest, highest_pitch(propeller, table)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from evaluators.control.characteristic import THRUST, coefficients, force_scale
-from evaluators.control.drive import Drive, Setting
+from evaluators.control.engine_line import EngineLine, Setting
 from evaluators.control.estimator import Gauge, read_gauge
 from evaluators.control.optimum import Scratch, best_setting
 from evaluators.jit import kernel
@@ -45,7 +45,7 @@ def clip(value: float, low: float, high: float) -> float:
 
 
 @kernel
-def _estimate(drive: Drive, controller: Controller) -> None:
+def _estimate(drive: EngineLine, controller: Controller) -> None:
     """Without a unique answer the last advance speed is held, and thrust follows from speed and pitch alone."""
     propeller, (torque, speed, pitch) = drive.propeller, controller.readings
     pitch = clip(pitch, controller.gauge.lowest_pitch, controller.gauge.highest_pitch)
@@ -63,12 +63,12 @@ def _estimate(drive: Drive, controller: Controller) -> None:
 
 
 @kernel
-def optimise(drive: Drive, demand: float, controller: Controller) -> None:
+def optimise(drive: EngineLine, demand: float, controller: Controller) -> None:
     best_setting(drive, demand, controller.advance_speed, controller.scratch, controller.best)
 
 
 @kernel
-def give_orders(drive: Drive, demand: float, readings: tuple[float, float, float], controller: Controller) -> None:
+def give_orders(drive: EngineLine, demand: float, readings: tuple[float, float, float], controller: Controller) -> None:
     """One time step towards the thrust `demand` in N, from the measured torque, speed and pitch."""
     for i in range(SENSORS):
         controller.readings[i] = follow(controller.readings[i], readings[i], SENSOR_LAG)

@@ -195,7 +195,7 @@ def estimate(
 
     `torque` is the open-water torque of one propeller in N m: the delivered torque times the relative rotative
     efficiency. `speed` is in rev/s. The three broadcast together; a fixed-pitch propeller takes NaN for its own pitch.
-    A B-series `propeller` has been through `fit_series`.
+    `propeller` has been through `fit_series`.
     """
     given = np.broadcast_arrays(*(np.asarray(values, dtype=float) for values in (torque, speed, pitch_ratio)))
     size, gauge = given[0].size, Gauge.new()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
 
 from evaluators.control.characteristic import advance_range, coefficients
-from evaluators.control.drive import Drive
+from evaluators.control.engine_line import EngineLine
 from evaluators.curves import value_at
 from evaluators.machinery.main_engine import RunningEngine, run_engine
 from evaluators.propeller.operation import full_pitch, lowest_pitch
@@ -35,7 +35,7 @@ def fit_surface(x: Floats, y: Floats, z: Floats, degrees: tuple[int, int], scale
     return Surface(terms.reshape(degrees[0] + 1, -1), x, y, z, basis @ terms - z / scale)
 
 
-def fit_open_water(drive: Drive) -> tuple[Surface, Surface]:
+def fit_open_water(drive: EngineLine) -> tuple[Surface, Surface]:
     """KT after the hub loss, and KQ, over J and P/D, from the lowest pitch of the data to full pitch.
 
     Both fall to nearly zero, so residuals are shares of the largest value.
@@ -51,7 +51,7 @@ def fit_open_water(drive: Drive) -> tuple[Surface, Surface]:
     return fit_surface(j, p, kt, OPEN_WATER_DEGREES, kt.max()), fit_surface(j, p, kq, OPEN_WATER_DEGREES, kq.max())
 
 
-def fit_fuel(drive: Drive) -> Surface:
+def fit_fuel(drive: EngineLine) -> Surface:
     """One engine's fuel flow in kg/s over its power and speed, both as shares of rated, up to its limit.
 
     Residuals are shares of the flow at each point, so they are also those of specific consumption.

@@ -4,12 +4,12 @@ from math import isnan, pi
 
 from evaluators.control.characteristic import coefficients, force_scale
 from evaluators.control.controller import TIME_STEP, clip
-from evaluators.control.drive import Drive, Setting, judge, set_loading
+from evaluators.control.engine_line import EngineLine, Setting, judge, set_loading
 from evaluators.curves import value_at
 from evaluators.jit import kernel
 from evaluators.machinery.main_engine import RunningEngine
 from evaluators.propeller.cavitation import burrill_usage
-from evaluators.propeller.operation import full_pitch, lowest_pitch, open_water
+from evaluators.propeller.operation import full_pitch, torque_coefficient
 from evaluators.records import Record
 from evaluators.steps import StepResult
 
@@ -32,7 +32,7 @@ class Motion(Record):
 
 
 @kernel
-def load_propeller(drive: Drive, advance_speed: float, motion: Motion) -> None:
+def load_propeller(drive: EngineLine, advance_speed: float, motion: Motion) -> None:
     """Set thrust, torque and limits from the present inflow, shaft speed and pitch."""
     propeller, point, loading = drive.propeller, motion.now.point, motion.now.loading
     j, p = advance_speed / (point.speed * propeller.diameter), point.pitch_ratio
@@ -42,15 +42,14 @@ def load_propeller(drive: Drive, advance_speed: float, motion: Motion) -> None:
     set_loading(drive, point.kt * force, advance_speed, loading)
     motion.torque = point.kq * force * propeller.diameter / drive.rotative_efficiency
     point.power = 2.0 * pi * point.speed * motion.torque
-    edge = lowest_pitch(propeller, drive.table)
-    point.low_pitch = p < edge
-    point.outside = open_water(propeller, drive.table, j, max(p, edge))[2] if point.kt >= 0.0 else 1.0
+    _, outside, point.low_pitch = torque_coefficient(propeller, drive.table, j, p, point.kt)
+    point.outside = outside if point.kt >= 0.0 else 1.0
     point.cavitation = 0.0 if isnan(propeller.max_cavitation) else burrill_usage(propeller, loading, point.speed, p)
     judge(drive, motion.running, motion.now)
 
 
 @kernel
-def _govern(drive: Drive, speed_order: float, motion: Motion) -> float:
+def _govern(drive: EngineLine, speed_order: float, motion: Motion) -> float:
     """The engines' torque at the propeller: a PI governor, held to the limit curve."""
     speed = motion.now.point.speed
     per_watt = drive.engine.count * drive.gear_efficiency / (2.0 * pi * speed)
@@ -64,7 +63,7 @@ def _govern(drive: Drive, speed_order: float, motion: Motion) -> float:
 
 
 @kernel
-def advance(drive: Drive, hull: StepResult, speed_order: float, pitch_order: float, motion: Motion) -> None:
+def advance(drive: EngineLine, hull: StepResult, speed_order: float, pitch_order: float, motion: Motion) -> None:
     """One Euler step, after `load_propeller`. `hull` is the demand at the present speed."""
     point = motion.now.point
     push = drive.propeller.count * (1.0 - hull.thrust_deduction) * motion.now.loading.thrust

@@ -10,7 +10,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evaluators.control.drive import BOUNDS, Bound, Drive, Setting, first_broken, set_loading, turn_at
+from evaluators.control.engine_line import BOUNDS, Bound, EngineLine, Setting, first_broken, set_loading, turn_at
 from evaluators.jit import kernel
 from evaluators.limits import ROUNDING
 from evaluators.machinery.main_engine import RunningEngine
@@ -31,7 +31,7 @@ class Scratch(Record):
 
 
 @kernel
-def _merit(drive: Drive, speed: float, scratch: Scratch, setting: Setting) -> float:
+def _merit(drive: EngineLine, speed: float, scratch: Scratch, setting: Setting) -> float:
     """Less is better: negative and rising with fuel within the limits, and their positive violation outside."""
     turn_at(drive, speed, scratch.running, setting)
     violation = 0.0
@@ -42,7 +42,7 @@ def _merit(drive: Drive, speed: float, scratch: Scratch, setting: Setting) -> fl
 
 
 @kernel
-def _refine(drive: Drive, low: float, high: float, scratch: Scratch, setting: Setting) -> tuple[float, float]:
+def _refine(drive: EngineLine, low: float, high: float, scratch: Scratch, setting: Setting) -> tuple[float, float]:
     """The least merit between two speeds, and its speed, by golden section."""
     left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
     at_left, at_right = _merit(drive, left, scratch, setting), _merit(drive, right, scratch, setting)
@@ -59,7 +59,7 @@ def _refine(drive: Drive, low: float, high: float, scratch: Scratch, setting: Se
 
 
 @kernel
-def _best_speed(drive: Drive, low: float, high: float, scratch: Scratch, setting: Setting) -> float:
+def _best_speed(drive: EngineLine, low: float, high: float, scratch: Scratch, setting: Setting) -> float:
     """Scan, then refine every dip: an engine map has several, and a narrow feasible range shows as one."""
     merits, step = scratch.merits, (high - low) / (SCAN_POINTS - 1)
     for i in range(SCAN_POINTS):
@@ -76,7 +76,7 @@ def _best_speed(drive: Drive, low: float, high: float, scratch: Scratch, setting
 
 
 @kernel
-def _binding(drive: Drive, speed: float, at_full_pitch: float, running: RunningEngine, setting: Setting) -> int:
+def _binding(drive: EngineLine, speed: float, at_full_pitch: float, running: RunningEngine, setting: Setting) -> int:
     if speed * (1.0 - PROBE) < at_full_pitch:
         return Bound.FULL_PITCH.value
     for change in (-PROBE, PROBE):
@@ -88,14 +88,14 @@ def _binding(drive: Drive, speed: float, at_full_pitch: float, running: RunningE
 
 
 @kernel
-def _settle(drive: Drive, speed: float, running: RunningEngine, setting: Setting) -> None:
+def _settle(drive: EngineLine, speed: float, running: RunningEngine, setting: Setting) -> None:
     turn_at(drive, speed, running, setting)
     setting.bound = first_broken(setting, ROUNDING)
     setting.feasible = setting.bound == Bound.NONE.value
 
 
 @kernel
-def best_setting(drive: Drive, thrust: float, advance_speed: float, scratch: Scratch, setting: Setting) -> None:
+def best_setting(drive: EngineLine, thrust: float, advance_speed: float, scratch: Scratch, setting: Setting) -> None:
     """Fill `setting` with the least fuel within all limits; else without the slope rule; else the least violation."""
     set_loading(drive, thrust, advance_speed, setting.loading)
     at_full_pitch = lowest_speed(drive.propeller, drive.table, setting.loading)
@@ -114,7 +114,7 @@ def best_setting(drive: Drive, thrust: float, advance_speed: float, scratch: Scr
 
 
 @kernel
-def curve_setting(drive: Drive, thrust: float, advance_speed: float, scratch: Scratch, setting: Setting) -> None:
+def curve_setting(drive: EngineLine, thrust: float, advance_speed: float, scratch: Scratch, setting: Setting) -> None:
     """Fill `setting` with the point of the fixed curve that gives the thrust, whatever limit it breaks."""
     propeller, table, loading = drive.propeller, drive.table, setting.loading
     set_loading(drive, thrust, advance_speed, loading)
@@ -124,7 +124,7 @@ def curve_setting(drive: Drive, thrust: float, advance_speed: float, scratch: Sc
 
 
 @kernel
-def _fill(drive: Drive, on_curve: bool, scratch: Scratch, settings: Rows) -> None:
+def _fill(drive: EngineLine, on_curve: bool, scratch: Scratch, settings: Rows) -> None:
     for setting in settings:
         if on_curve:
             curve_setting(drive, setting.loading.thrust, setting.loading.advance_speed, scratch, setting)
@@ -132,7 +132,7 @@ def _fill(drive: Drive, on_curve: bool, scratch: Scratch, settings: Rows) -> Non
             best_setting(drive, setting.loading.thrust, setting.loading.advance_speed, scratch, setting)
 
 
-def settings_for(drive: Drive, thrust: ArrayLike, advance_speed: ArrayLike, *, on_curve: bool = False) -> Rows:
+def settings_for(drive: EngineLine, thrust: ArrayLike, advance_speed: ArrayLike, *, on_curve: bool = False) -> Rows:
     """The best `Setting`, or that of the fixed curve, for each thrust in N (above 0) and advance speed in m/s."""
     thrust, advance_speed = np.broadcast_arrays(thrust, advance_speed)
     settings = Setting.zeros(thrust.size)

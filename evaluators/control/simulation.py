@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from evaluators.control.controller import SENSORS, TIME_STEP, Controller, clip, give_orders, optimise
-from evaluators.control.drive import Bound, Drive, first_broken
+from evaluators.control.engine_line import Bound, EngineLine, first_broken
 from evaluators.control.estimator import calibrate
 from evaluators.control.motion import Motion, advance, load_propeller
 from evaluators.control.optimum import curve_setting
@@ -71,7 +71,7 @@ class Loop(Record):
 
 
 @kernel
-def _start(drive: Drive, trial: Trial, control: int, loop: Loop) -> None:
+def _start(drive: EngineLine, trial: Trial, control: int, loop: Loop) -> None:
     """In the steady state of this way of control, as true sensors would give it."""
     motion, controller, hull = loop.motion, loop.controller, loop.hull
     motion.mass, motion.inertia, motion.pitch_rate = trial.mass, trial.inertia, trial.pitch_rate
@@ -92,7 +92,7 @@ def _start(drive: Drive, trial: Trial, control: int, loop: Loop) -> None:
 
 
 @kernel
-def _correct_demand(drive: Drive, trial: Trial, fixed: Second, own: Second, loop: Loop) -> None:
+def _correct_demand(drive: EngineLine, trial: Trial, fixed: Second, own: Second, loop: Loop) -> None:
     """Ask for the fixed curve's thrust, and by a PI loop for what else keeps its speed. Once a second."""
     frequency, most = 1.0 / max(trial.surge_time, QUICKEST_CORRECTION), MOST_CORRECTION * fixed.thrust
     shortfall = trial.mass * (fixed.speed - own.speed) / drive.propeller.count
@@ -119,7 +119,7 @@ def _add_to_means(loop: Loop, second: Second) -> None:
 
 @kernel
 def _sail_second(
-    drive: Drive, trial: Trial, control: int, factor: float, gains: Floats, loop: Loop, second: Second
+    drive: EngineLine, trial: Trial, control: int, factor: float, gains: Floats, loop: Loop, second: Second
 ) -> None:
     """`factor` multiplies the resistance, and `gains[step, sensor]` the readings."""
     motion, controller, point = loop.motion, loop.controller, loop.motion.now.point
@@ -137,7 +137,7 @@ def _sail_second(
 
 
 @kernel
-def _run(drive: Drive, trial: Trial, control: int, gains: Floats, loop: Loop, seconds: Rows) -> None:
+def _run(drive: EngineLine, trial: Trial, control: int, gains: Floats, loop: Loop, seconds: Rows) -> None:
     own, fixed = seconds[control], seconds[Control.FIXED_CURVE.value]
     _start(drive, trial, control, loop)
     for time in range(trial.seconds):
@@ -153,7 +153,7 @@ def _run(drive: Drive, trial: Trial, control: int, gains: Floats, loop: Loop, se
             return
 
 
-def run_trial(drive: Drive, trial: Trial, seed: int) -> Rows:
+def run_trial(drive: EngineLine, trial: Trial, seed: int) -> Rows:
     """A `Second` for each `Control` and second. The speed is NaN from where a run stalls or leaves the hull's model.
 
     Both optimal controllers meet the same noise.

@@ -65,9 +65,9 @@ def least_voyage_cost(
         for _ in range(count):
             ready, costs = (costs + switching[:, :, None]).min(axis=1), np.full(costs.shape, np.inf)
             for index, search.running in enumerate(lineups):
-                if (step.like, index) not in known:
-                    known[step.like, index] = _options(search, step, result)
-                for option in known[step.like, index]:
+                if (step.same_as, index) not in known:
+                    known[step.same_as, index] = _options(search, step, result)
+                for option in known[step.same_as, index]:
                     costs[index] = np.minimum(
                         costs[index], _after(ready[index], option, result.duration / count, level)
                     )

@@ -40,7 +40,7 @@ class Interval(Record):
     gap_slack: float
 
 
-class Search(Record):
+class SpeedSearch(Record):
     """One step's search in one gear."""
 
     loading: Loading
@@ -54,7 +54,7 @@ class Search(Record):
 
 
 @kernel
-def set_speed(ship: Ship, tables: Tables, plant: Plant, search: Search, speed: float, shaft: Shaft) -> None:
+def set_speed(ship: Ship, tables: Tables, plant: Plant, search: SpeedSearch, speed: float, shaft: Shaft) -> None:
     """Turn the propeller at `speed` rev/s and the machines with it."""
     operate(ship.propeller, tables.open_water, search.loading, speed, shaft.point)
     share = 1.0 if isnan(plant.rated_speed) else min(speed * search.ratio / plant.rated_speed, 1.0)
@@ -74,7 +74,7 @@ def _sample(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regime: Regime, ou
 
 
 @inlined_kernel
-def _note(sample: Sample, regime: int, search: Search) -> None:
+def _note(sample: Sample, regime: int, search: SpeedSearch) -> None:
     if sample.gap <= 0.0 and sample.cost < search.best_cost:
         search.best_cost, search.best_speed, search.best_regime = sample.cost, sample.speed, regime
 
@@ -86,7 +86,7 @@ def _bend(low: Sample, middle: Sample, high: Sample) -> tuple[float, float]:
 
 
 @inlined_kernel
-def _promising(low: Sample, high: Sample, cost_slack: float, gap_slack: float, search: Search) -> bool:
+def _promising(low: Sample, high: Sample, cost_slack: float, gap_slack: float, search: SpeedSearch) -> bool:
     low_gap, high_gap = low.gap - gap_slack, high.gap - gap_slack
     if (low_gap > 0.0 and high_gap > 0.0) or high.speed - low.speed < NARROWEST * search.highest:
         return False
@@ -98,7 +98,7 @@ def _promising(low: Sample, high: Sample, cost_slack: float, gap_slack: float, s
 
 
 @kernel
-def _done(search: Search) -> bool:
+def _done(search: SpeedSearch) -> bool:
     return search.first_suffices and search.best_regime >= 0
 
 
@@ -112,7 +112,7 @@ def _refine(
     pool: Rows,
     regimes: Rows,
     index: int,
-    search: Search,
+    search: SpeedSearch,
     stack: Rows,
 ) -> None:
     """Halve the interval at the bottom of `stack`, and its halves, while they are promising."""
@@ -146,7 +146,7 @@ def search_speed(
     bus: Bus,
     pool: Rows,
     regimes: Rows,
-    search: Search,
+    search: SpeedSearch,
     samples: Rows,
     stack: Rows,
 ) -> None:

@@ -4,7 +4,7 @@ from math import isnan
 
 import numpy as np
 
-from evaluators.dispatch.free_speed import Search, search_speed, set_speed
+from evaluators.dispatch.free_speed import SpeedSearch, search_speed, set_speed
 from evaluators.dispatch.plant import Plant, Shaft, turn_shaft
 from evaluators.dispatch.policy import Dispatch
 from evaluators.dispatch.rules import rule_split
@@ -31,7 +31,7 @@ def _over(usage: float) -> float:
 
 
 @kernel
-def set_loading(ship: Ship, tables: Tables, demand: StepResult, search: Search) -> None:
+def set_loading(ship: Ship, tables: Tables, demand: StepResult, search: SpeedSearch) -> None:
     loading = search.loading
     loading.thrust, loading.advance_speed = demand.thrust, demand.advance_speed
     loading.density, loading.rotative_efficiency = ship.water.density, demand.rotative_efficiency
@@ -50,7 +50,7 @@ def keller_excess(ship: Ship, thrust: float) -> float:
 
 
 @kernel
-def select_gear(ship: Ship, plant: Plant, gear: int, search: Search, shaft: Shaft) -> float:
+def select_gear(ship: Ship, plant: Plant, gear: int, search: SpeedSearch, shaft: Shaft) -> float:
     """Returns the share by which the thrust needs more speed than this gear gives."""
     shaft.gear = gear
     search.ratio = ship.gearbox.ratio if gear == 1 else ship.gearbox.second_ratio

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from evaluators.dispatch.free_speed import STACK_DEPTH, Interval, Search
+from evaluators.dispatch.free_speed import STACK_DEPTH, Interval, SpeedSearch
 from evaluators.dispatch.plant import Plant, Shaft
 from evaluators.dispatch.split import Bus, Regime
 from evaluators.dispatch.station import PowerStation, Supply
@@ -31,7 +31,7 @@ class Workspace(Record):
     plant: Plant
     shaft: Shaft
     bus: Bus
-    search: Search
+    search: SpeedSearch
     best: Choice
     corner_regime: Regime
     free_regime: Regime

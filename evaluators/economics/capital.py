@@ -1,10 +1,10 @@
-"""The price of the installed plant, for a batch of designs."""
+"""Prices and financial terms, and the price of the installed plant for a batch of designs."""
 
 import numpy as np
 
 from evaluators.machinery.genset import SourceKind
 from evaluators.propeller.geometry import Pitch, PropellerModel
-from evaluators.records import Floats, Rows
+from evaluators.records import Floats, Record, Rows
 
 ITEMS = {
     "fixed_pitch": "propellers",
@@ -45,7 +45,7 @@ def priced_power(ships: Rows) -> dict[str, Floats]:
         "main_engine": engines * np.isnan(engine["price"]),
         "genset": (sets * ~cells).sum(axis=1),
         "fuel_cell": (sets * cells).sum(axis=1),
-        "battery": ships["battery"]["power"] * (ships["battery"]["capacity"] > 0),
+        "battery": ships["battery"]["power"],
         "shore": ships["shore"]["power"],
         "shaft_machine": machines,
     }
@@ -75,3 +75,29 @@ def capex_items(ships: Rows) -> dict[str, Floats]:
 
 def capex(ships: Rows) -> Floats:
     return sum(capex_items(ships).values(), np.zeros(len(ships)))
+
+
+class Economics(Record):
+    lifetime_years: float
+    discount_rate: float
+    maintenance_rate: float  # share of capex, each year
+    carbon_price_per_kg: float
+    time_cost_per_s: float
+
+
+class Costs(Record):
+    """NaN where a price is left out."""
+
+    fixed_pitch_per_w: float
+    controllable_pitch_per_w: float
+    gearbox_per_w: float
+    two_speed_gearbox_per_w: float
+    converter_per_w: float
+    main_engine_per_w: float
+    genset_per_w: float
+    shaft_machine_per_w: float
+    fuel_cell_per_w: float
+    battery_per_j: float
+    battery_per_w: float
+    shore_per_w: float
+    other: float

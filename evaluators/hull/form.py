@@ -5,6 +5,7 @@ from math import atan, exp, isnan, sqrt
 from evaluators.constants import GRAVITY
 from evaluators.hull.geometry import Hull
 from evaluators.jit import kernel
+from evaluators.records import Floats, Rows
 
 
 @kernel
@@ -73,3 +74,11 @@ def complete_form(hull: Hull) -> None:
     if isnan(hull.entrance_angle_deg):
         hull.entrance_angle_deg = _entrance_angle(hull)
     hull.midship_area = hull.midship_coefficient * hull.beam * hull.draught
+
+
+@kernel
+def complete_forms(hulls: Rows, prismatic: Floats, run: Floats) -> None:
+    """`complete_form` on each, with its prismatic coefficient and length of run."""
+    for i in range(len(hulls)):
+        complete_form(hulls[i])
+        prismatic[i], run[i] = prismatic_coefficient(hulls[i]), run_length(hulls[i])

@@ -1,8 +1,13 @@
-"""What describes a hull."""
+"""What describes a hull, and the water it sails in."""
 
 from enum import IntEnum
 
 from evaluators.records import Record
+
+
+class Water(Record):
+    density: float  # kg/m3
+    viscosity: float  # kinematic, m2/s
 
 
 class HullModel(IntEnum):

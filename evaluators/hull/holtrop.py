@@ -7,8 +7,7 @@ from math import cos, exp, log10, pi, sqrt
 
 from evaluators.constants import GRAVITY
 from evaluators.hull.form import prismatic_coefficient, run_length
-from evaluators.hull.geometry import Hull
-from evaluators.hull.water import Water
+from evaluators.hull.geometry import Hull, Water
 from evaluators.jit import kernel
 from evaluators.records import Record
 

@@ -5,8 +5,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluators.monitoring.losses import Transmission
 from evaluators.records import Floats
+
+
+class Transmission(NamedTuple):
+    """One part of its loss follows the power. The other is the drag of oil and seals, which follows speed squared."""
+
+    efficiency: float  # at rated power and speed
+    rated_power: float  # W, at its input
+    drag_share: float  # of the loss at rated power and speed
+
+    @property
+    def rated_drag(self) -> float:
+        """As a share of rated power."""
+        return self.drag_share * (1.0 - self.efficiency)
+
+    @property
+    def passed_on(self) -> float:
+        """The share of the power beyond the drag that reaches the output."""
+        return self.efficiency / (1.0 - self.rated_drag)
+
+    def drag(self, speed: Floats) -> Floats:
+        """W lost with no load, at `speed` as a share of rated."""
+        return self.rated_drag * self.rated_power * speed * speed
+
+    def power_in(self, power_out: Floats, speed: Floats) -> Floats:
+        return power_out / self.passed_on + self.drag(speed)
+
+    def power_out(self, power_in: Floats, speed: Floats) -> Floats:
+        return (power_in - self.drag(speed)) * self.passed_on
+
 
 TRAILING = 0.005  # of rated torque: a shaft that carries less is not driven
 STANDING = 0.01  # of rated speed
@@ -21,7 +49,7 @@ class Line(NamedTuple):
     variable_speed: bool
 
 
-class Drive(NamedTuple):
+class PowerFlow(NamedTuple):
     """Powers in W, all zero on a shaft that trails or stands."""
 
     driven: NDArray[np.bool_]
@@ -43,7 +71,7 @@ def speed_share(line: Line, speed: Floats | None, power: Floats) -> Floats:
 
 def trace_drive(
     line: Line, power: Floats, share: Floats, engine_runs: NDArray[np.bool_], motor: Floats | None, taken_off: Floats
-) -> Drive:
+) -> PowerFlow:
     """`power` is in the propeller shaft, which turns at `share` of rated speed.
 
     `motor` is the PTI's output. Where that is not measured, it drives whenever the engine is off. `taken_off` is what
@@ -59,4 +87,4 @@ def trace_drive(
     from_engine = np.maximum(needed - assist, 0.0) * engine_runs
     to_generator = taken_off / (line.gearbox.efficiency**2 * line.motor_gear.efficiency)
     delivered = np.maximum(line.shaft.power_out(shaft, share), 0.0)
-    return Drive(driven, shaft, delivered, from_engine + motor * driven, from_engine + to_generator, motor)
+    return PowerFlow(driven, shaft, delivered, from_engine + motor * driven, from_engine + to_generator, motor)

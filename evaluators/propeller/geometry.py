@@ -10,7 +10,7 @@ from evaluators.records import Floats, Record
 class PropellerModel(IntEnum):
     ABSENT = 0
     EFFICIENCY = 1
-    WAGENINGEN_B = 2
+    SERIES = 2
     TABLE = 3
 
 
@@ -26,6 +26,7 @@ class ScaleCorrection(IntEnum):
 
 class Propeller(Record):
     model: PropellerModel
+    series: int  # its place in `SERIES`
     count: int  # shaft lines
     efficiency: float
     pitch: Pitch
@@ -69,4 +70,4 @@ class OperatingPoint(Record):
 
 @kernel
 def has_open_water(propeller: Propeller) -> bool:
-    return propeller.model == PropellerModel.WAGENINGEN_B or propeller.model == PropellerModel.TABLE
+    return propeller.model == PropellerModel.SERIES or propeller.model == PropellerModel.TABLE

@@ -1,9 +1,10 @@
 """The pitch, speed and power at which a propeller gives the thrust asked of it."""
 
 from math import isnan, pi, sqrt
+from typing import Any
 
 from evaluators.curves import Curve, value_at
-from evaluators.jit import inlined_kernel, kernel
+from evaluators.jit import array_or_kernel, inlined_kernel, kernel
 from evaluators.propeller.cavitation import burrill_usage
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import (
@@ -12,7 +13,7 @@ from evaluators.propeller.open_water_table import (
     table_pitch_for_thrust,
     table_speed_for_thrust,
 )
-from evaluators.propeller.wageningen import MIN_PITCH_RATIO, coefficient, pitch_for_thrust, speed_for_thrust
+from evaluators.propeller.series import PITCH_RANGES, coefficient, pitch_for_thrust, speed_for_thrust
 from evaluators.records import Floats
 
 
@@ -41,30 +42,44 @@ def fill_curves(propeller: Propeller, table: OpenWaterTable, p: float, js: Float
             kt[i], kq[i] = thrust, torque
 
 
-def open_water_efficiency(kt: Floats, kq: Floats, j: Floats) -> Floats:
+@array_or_kernel
+def open_water_efficiency(kt: Any, kq: Any, j: Any) -> Any:
     return kt * j / (2.0 * pi * kq)
 
 
 @kernel
 def lowest_pitch(propeller: Propeller, table: OpenWaterTable) -> float:
     """Where the open-water data end."""
-    return table.pitch_ratio[0] if propeller.model == PropellerModel.TABLE else MIN_PITCH_RATIO
+    return table.pitch_ratio[0] if propeller.model == PropellerModel.TABLE else PITCH_RANGES[propeller.series, 0]
+
+
+@kernel
+def highest_pitch(propeller: Propeller, table: OpenWaterTable) -> float:
+    is_table = propeller.model == PropellerModel.TABLE
+    return table.pitch_ratio[table.rows - 1] if is_table else PITCH_RANGES[propeller.series, 1]
 
 
 @kernel
 def full_pitch(propeller: Propeller, table: OpenWaterTable) -> float:
     pitch = propeller.max_pitch_ratio if propeller.pitch == Pitch.CONTROLLABLE else propeller.pitch_ratio
-    return table.pitch_ratio[table.rows - 1] if isnan(pitch) else pitch
+    return highest_pitch(propeller, table) if isnan(pitch) else pitch
 
 
-@kernel
-def low_pitch_torque_coefficient(propeller: Propeller, kt: float, j: float, edge_kt: float, edge_kq: float) -> float:
-    """KQ below the lowest pitch of the data, where KT and KQ are `edge_kt` and `edge_kq`.
+@inlined_kernel
+def torque_coefficient(
+    propeller: Propeller, table: OpenWaterTable, j: float, p: float, kt: float
+) -> tuple[float, float, bool]:
+    """KQ where the blades give `kt`, how far `j` lies outside the data, and whether the pitch lies below them.
 
-    It runs from there to `zero_thrust_kq`, in proportion to actuator-disc power.
+    Below the lowest pitch of the data, KQ runs from there to `zero_thrust_kq` in proportion to actuator-disc power.
     """
-    share = ideal_torque_coefficient(kt, j) / ideal_torque_coefficient(edge_kt, j) if kt < edge_kt else 1.0
-    return propeller.zero_thrust_kq + (edge_kq - propeller.zero_thrust_kq) * share
+    edge = lowest_pitch(propeller, table)
+    low_pitch = propeller.pitch == Pitch.CONTROLLABLE and p < edge
+    edge_kt, kq, outside = open_water(propeller, table, j, edge if low_pitch else p)
+    if low_pitch and kt < edge_kt:
+        share = ideal_torque_coefficient(kt, j) / ideal_torque_coefficient(edge_kt, j) if kt > 0.0 else 0.0
+        kq = propeller.zero_thrust_kq + (kq - propeller.zero_thrust_kq) * share
+    return kq, outside, low_pitch
 
 
 @kernel
@@ -99,17 +114,13 @@ def operate(propeller: Propeller, table: OpenWaterTable, loading: Loading, speed
     """Fill `point` at `speed` rev/s, which is above zero and at least `lowest_speed`."""
     j = loading.advance_speed / (speed * propeller.diameter)
     kt = _blade_thrust(propeller, loading) / (speed * speed)
-    pitch, edge = full_pitch(propeller, table), lowest_pitch(propeller, table)
-    point.low_pitch = False
+    pitch = full_pitch(propeller, table)
     if propeller.pitch == Pitch.CONTROLLABLE:
         if propeller.model == PropellerModel.TABLE:
             pitch = table_pitch_for_thrust(table, j, kt, pitch)
         else:
             pitch = pitch_for_thrust(propeller.thrust_terms, j, kt, pitch + 1e-3)
-        point.low_pitch = pitch < edge
-    data_kt, kq, point.outside = open_water(propeller, table, j, edge if point.low_pitch else pitch)
-    if point.low_pitch:
-        kq = low_pitch_torque_coefficient(propeller, kt, j, data_kt, kq)
+    kq, point.outside, point.low_pitch = torque_coefficient(propeller, table, j, pitch, kt)
     point.speed, point.pitch_ratio, point.advance_ratio, point.kq = speed, pitch, j, kq
     point.kt = loading.thrust / (loading.density * speed * speed * propeller.diameter**4)
     point.power = 2.0 * pi * loading.density * kq * speed**3 * propeller.diameter**5 / loading.rotative_efficiency

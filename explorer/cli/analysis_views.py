@@ -74,7 +74,7 @@ def print_indices(indices: xr.Dataset) -> None:
     name, method, evaluations = (indices.attrs[key] for key in ("name", "method", "evaluations"))
     say(f"{name}: {method.capitalize()} indices from {evaluations:,} evaluations, with 95 % intervals.\n")
     rows = []
-    for metric in [name for name in HEADLINE if name not in ("co2_t", "running_cost")]:
+    for metric in [name for name in HEADLINE if name not in ("co2_t", "running_cost") and name in indices["metric"]]:
         one = indices.sel(metric=metric)
         one = one.sortby(one["ST" if sobol else "mu_star"], ascending=False)
         if one["ST" if sobol else "mu_star"].max() > 0:

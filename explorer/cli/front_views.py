@@ -8,10 +8,12 @@ import xarray as xr
 
 from explorer.cli.study_views import heading
 from explorer.cli.terminal import print_table, say
-from explorer.metrics import METRICS
-from explorer.results.front import LEG_SPEED, LEVELLED_OFF, front_scores, late_gain, objectives_of
+from explorer.labelled import LEG_SPEED, metrics_in
+from explorer.metrics import metric_named
+from explorer.results.front import LEVELLED_OFF, front_scores, late_gain, objectives_of
 from explorer.results.pareto import best_for_each, knee
 from explorer.results.spreadsheet import flat_columns
+from explorer.schema.document import ShipSpec
 from explorer.wording import noun_of, readable
 
 MAX_LEGS_SHOWN = 8
@@ -36,11 +38,7 @@ def front_facts(front: xr.Dataset) -> dict[str, Any]:
 
 
 def _variables(front: xr.Dataset) -> list[str]:
-    return [
-        str(name)
-        for name in front.data_vars
-        if "." in str(name) or name in ("variant", "main_engine", "shaft_machine", "propeller", "gearbox", "hull")
-    ]
+    return [str(name) for name in front.data_vars if "." in str(name) or name in ("variant", *ShipSpec.model_fields)]
 
 
 def print_summary(front: xr.Dataset) -> None:
@@ -55,7 +53,7 @@ def print_summary(front: xr.Dataset) -> None:
 
 def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_metric: bool = False) -> None:
     chosen = front.sel(design=list(designs.values()))
-    names = [*(METRICS if every_metric else objectives_of(front)), *_variables(front)]
+    names = [*(metrics_in(front) if every_metric else objectives_of(front)), *_variables(front)]
     rows = [["Design", *map(str, designs.values())]]
     for name in names + (["chance_feasible"] if "chance_feasible" in front else []):
         values = chosen[name].values.tolist()
@@ -71,7 +69,7 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
 
 
 def print_picks(front: xr.Dataset) -> None:
-    labels = {name: f"{METRICS[name].best.capitalize()}\n{noun_of(name)}" for name in objectives_of(front)}
+    labels = {name: f"{metric_named(name).best.capitalize()}\n{noun_of(name)}" for name in objectives_of(front)}
     print_side_by_side(front, {labels.get(name, "Balanced\n(knee)"): number for name, number in picks(front).items()})
 
 

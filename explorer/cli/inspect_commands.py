@@ -33,7 +33,7 @@ def _picked(front: "Dataset", design: int | None, knee: bool, weights: str | Non
 def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     from explorer.cli import front_views, study_views
     from explorer.cli.terminal import print_json, say
-    from explorer.model.steps import detail_dataset
+    from explorer.model.evaluation import detail_dataset
     from explorer.results.front import one_design, reopen
 
     chosen = one_design(front, number)

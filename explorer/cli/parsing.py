@@ -16,9 +16,9 @@ from explorer.errors import InputError
 from explorer.execution.placement import Placement
 from explorer.results.checkpoint import has_checkpoint
 from explorer.results.folder import latest_folder, new_folder
+from explorer.schema.paths import parse_value, split_assignment
 from explorer.sensitivity.grid import MAX_POINTS, refuse_large
 from explorer.study.loading import load_study, override
-from explorer.study.paths import parse_value, split_assignment
 from explorer.study.study import Study
 from explorer.workflows.job import Job
 

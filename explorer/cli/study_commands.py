@@ -43,7 +43,7 @@ def check(study: StudyName, settings: Settings = None, as_json: Json = False) ->
     from explorer.workflows.explore import search_space
 
     loaded = study_from(study, settings)
-    if loaded.brief.search:
+    if loaded.settings.search:
         search_space(loaded)
     route, notes = loaded.baseline.route, study_notes(loaded)
     counts = {
@@ -77,13 +77,13 @@ def evaluate(
     from explorer.cli import study_views
     from explorer.cli.parsing import study_or_design
     from explorer.cli.terminal import print_json
-    from explorer.model import steps
+    from explorer.model import evaluation as model
 
     loaded = study_or_design(study, settings, design)
     name = variant or loaded.default_variant
-    evaluation = steps.evaluate(loaded, name)
+    evaluation = model.evaluate(loaded, name)
     study_views.print_notes(loaded)
-    study_views.print_reference_notes(loaded, name, changed=bool(settings))
+    study_views.print_reference_note(loaded, name)
     if output:
         from explorer.workflows.output import write_study_page
 
@@ -101,10 +101,10 @@ def compare(
     from explorer.cli import study_views
     from explorer.cli.parsing import study_from
     from explorer.cli.terminal import print_json
-    from explorer.model import steps
+    from explorer.model import evaluation as model
 
     loaded = study_from(study, settings)
-    evaluations = {name: steps.evaluate(loaded, name) for name in loaded.variants}
+    evaluations = {name: model.evaluate(loaded, name) for name in loaded.variants}
     study_views.print_notes(loaded)
     if output:
         from explorer.workflows.output import write_study_page
@@ -113,7 +113,7 @@ def compare(
     if as_json:
         print_json({name: study_views.evaluation_json(evaluation) for name, evaluation in evaluations.items()})
     else:
-        study_views.print_comparison(evaluations, loaded.baseline.spec.economics.payback_against)
+        study_views.print_comparison(evaluations, loaded.reference)
 
 
 def audit(study: StudyOrResult, design: Design = None, settings: Settings = None, as_json: Json = False) -> None:

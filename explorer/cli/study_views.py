@@ -9,29 +9,13 @@ import xarray as xr
 
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
-from explorer.model.steps import variant_detail
+from explorer.model.model import Model
+from explorer.step_results import STEP_RESULTS
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
 from explorer.wording import change, readable
 
 MAX_STEPS_SHOWN = 40
-_STEP_COLUMNS = {
-    "duration_h": ("Time\nh", 2),
-    "speed_kn": ("Speed\nkn", 1),
-    "propulsion_kw": ("Propul.\nkW", 0),
-    "hotel_kw": ("Hotel\nkW", 0),
-    "propeller_rpm": ("Prop.\nrpm", 0),
-    "pitch_ratio": ("\nP/D", 2),
-    "main_engine_kw": ("Engine\nkW", 0),
-    "pti_output_kw": ("PTI\nkW", 0),
-    "pto_output_kw": ("PTO\nkW", 0),
-    "genset_kw": ("Gensets\nkW", 0),
-    "gensets_running": ("Sets\non", 0),
-    "shore_kw": ("Shore\nkW", 0),
-    "battery_kw": ("Battery\nkW", 0),
-    "soc": ("\nSOC", 2),
-    "fuel_kg_h": ("Fuel\nkg/h", 1),
-}
 
 
 def print_notes(study: Study) -> None:
@@ -39,15 +23,9 @@ def print_notes(study: Study) -> None:
         tell(f"Note: {note}")
 
 
-def print_reference_notes(study: Study, variant: str, *, changed: bool) -> None:
-    """Say what may be unexpected about the ship that the payback of `variant` is taken against."""
-    reference = study.baseline.spec.economics.payback_against
-    if variant == reference:
-        return
-    if changed:
-        tell(f'Note: --set also changes "{reference}", which payback is taken against. sweep --vary changes one ship.')
-    if violations := variant_detail(study, reference).violations:
-        tell(f'Note: Payback is taken against "{reference}", which is not feasible: {violations[0]}.')
+def print_reference_note(study: Study, variant: str) -> None:
+    if violations := Model(study, variant=variant).reference_violations():
+        tell(f'Note: Payback is taken against "{study.reference}", which is not feasible: {violations[0]}.')
 
 
 def heading(variable: xr.DataArray, separator: str = ", ") -> str:
@@ -77,7 +55,8 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
 
 def print_steps(evaluation: xr.Dataset) -> None:
     shown = evaluation.isel(step=slice(MAX_STEPS_SHOWN))
-    columns = {name: style for name, style in _STEP_COLUMNS.items() if np.nan_to_num(evaluation[name].values).any()}
+    styles = {name: result.in_terminal for name, result in STEP_RESULTS.items() if result.in_terminal}
+    columns = {name: style for name, style in styles.items() if np.nan_to_num(evaluation[name].values).any()}
     cells = [
         ["-" if np.isnan(x) else f"{x:,.{digits}f}" for x in shown[name].values]
         for name, (_, digits) in columns.items()

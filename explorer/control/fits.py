@@ -4,12 +4,12 @@ import numpy as np
 import xarray as xr
 
 from evaluators.constants import HOUR
-from evaluators.control.drive import Drive
+from evaluators.control.engine_line import EngineLine
 from evaluators.control.fitting import fit_fuel, fit_open_water
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 
 
-def fit_dataset(drive: Drive) -> xr.Dataset:
+def fit_dataset(drive: EngineLine) -> xr.Dataset:
     (kt, kq), fuel = fit_open_water(drive), fit_fuel(drive)
     residuals = [surface.residual for surface in (kt, kq, fuel)]
     powers, point, engine_point = ("j_exponent", "pitch_exponent"), "open_water_point", "engine_point"

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from evaluators.constants import KNOT, TONNE
-from evaluators.control.drive import BOUNDS, Bound, Drive
+from evaluators.control.engine_line import BOUNDS, Bound, EngineLine
 from evaluators.control.optimum import can_run, settings_for
 from evaluators.control.simulation import Control, Second, Trial, run_trial
 from evaluators.records import Rows
 from explorer.control.quantities import BOUND_NAMES, LOW_PITCH, bound_names, line_variables, ship_fuel_kg_h
-from explorer.control.subject import Subject
+from explorer.control.ship import ControlledShip
 from explorer.control.trial import ADDED_MASS, set_up, starting_step
 from explorer.errors import NoFeasibleDesignError
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 from explorer.results.storage import stamp
 
 CONTROLS = {"fixed_curve": "Fixed curve", "optimal": "Optimal", "corrected": "Optimal, thrust corrected"}
@@ -24,7 +24,7 @@ SETTLED = 0.002  # of the thrust: what may still go into changing the ship's spe
 SAME_SPEED = 0.001
 
 
-def _variables(drive: Drive, dims: tuple[str, ...], seconds: Rows) -> dict[str, xr.Variable]:
+def _variables(drive: EngineLine, dims: tuple[str, ...], seconds: Rows) -> dict[str, xr.Variable]:
     line = (seconds[name].copy() for name in ("shaft_speed", "pitch_ratio", "power", "fuel_flow"))
     return {
         "speed_kn": labelled(dims, seconds["speed"] / KNOT, "Speed through the water", "kn"),
@@ -52,7 +52,7 @@ def _steady(windows: Rows) -> Rows:
     return steady
 
 
-def _static_fuel(drive: Drive, steady: Rows, *, on_curve: bool) -> np.ndarray:
+def _static_fuel(drive: EngineLine, steady: Rows, *, on_curve: bool) -> np.ndarray:
     """At each steady state's own thrust and inflow, and so at its ship speed."""
     settings = settings_for(drive, steady["thrust"], steady["advance_speed"], on_curve=on_curve)
     # A run that rides the load limit lies on it only as nearly as it has settled.
@@ -60,7 +60,7 @@ def _static_fuel(drive: Drive, steady: Rows, *, on_curve: bool) -> np.ndarray:
     return np.where(can_run(settings), ship_fuel_kg_h(drive, settings["fuel_flow"]), np.nan)
 
 
-def _settled(drive: Drive, trial: Trial, windows: Rows) -> np.ndarray:
+def _settled(drive: EngineLine, trial: Trial, windows: Rows) -> np.ndarray:
     """Whether next to none of the thrust goes into changing the speed, between the halves of each window."""
     half = windows.shape[-1] // 2
     early, late = _steady(windows[..., :half]), _steady(windows[..., -half:])
@@ -85,21 +85,21 @@ def _notes(steady: Rows, settled: np.ndarray) -> Iterator[str]:
         yield f"The pitch lies below the propeller's data, where torque is an extension: {'; '.join(low)}."
 
 
-def _require_whole(subject: Subject, seconds: Rows) -> None:
+def _require_whole(controlled: ControlledShip, seconds: Rows) -> None:
     for label, run in zip(CONTROLS.values(), seconds, strict=True):
         if len(lost := np.flatnonzero(np.isnan(run["speed"]))):
             raise NoFeasibleDesignError(
-                f"{subject.study.label}: {label}: after {lost[0]:,} s the shaft stalls or the speed leaves the range "
-                "of the hull's model. Lower simulation.speed_kn, simulation.resistance_rise or simulation.bias."
+                f"{controlled.study.label}: {label}: after {lost[0]:,} s the shaft stalls or the speed leaves the "
+                "range of the hull's model. Lower simulation.speed_kn, simulation.resistance_rise or simulation.bias."
             )
 
 
-def simulation_dataset(subject: Subject) -> xr.Dataset:
-    drive, seed = subject.drive, subject.study.brief.simulation.seed
-    name, step = starting_step(subject)
-    trial, notes = set_up(subject, name, step)
+def simulation_dataset(controlled: ControlledShip) -> xr.Dataset:
+    drive, seed = controlled.drive, controlled.study.settings.simulation.seed
+    name, step = starting_step(controlled)
+    trial, notes = set_up(controlled, name, step)
     seconds = run_trial(drive, trial, seed)
-    _require_whole(subject, seconds)
+    _require_whole(controlled, seconds)
     ends, length = np.array([[trial.rise_at], [trial.seconds]]), round(STEADY_SHARE * trial.seconds)
     windows = seconds[:, ends - length + np.arange(length)]
     steady, settled, states = _steady(windows), _settled(drive, trial, windows), ("control", "phase")
@@ -116,6 +116,6 @@ def simulation_dataset(subject: Subject) -> xr.Dataset:
         "shaft_inertia_kg_m2": labelled((), trial.inertia, "Inertia of a shaft line at propeller speed", "kg m2"),
     }
     time = labelled("time_s", np.arange(1, trial.seconds + 1), "Time", "s")
-    facts = {"variant": subject.variant, "step": name, "fixed_curve": subject.curve_name or "constant pitch"}
-    attrs = stamp("simulation", subject.study, **facts, seed=seed, notes=[*notes, *_notes(steady, settled)])
+    facts = {"variant": controlled.variant, "step": name, "fixed_curve": controlled.curve_name or "constant pitch"}
+    attrs = stamp("simulation", controlled.study, **facts, seed=seed, notes=[*notes, *_notes(steady, settled)])
     return xr.Dataset(variables, {"control": list(CONTROLS), "phase": list(PHASES), "time_s": time}, attrs)

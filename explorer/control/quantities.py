@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, RPM
-from evaluators.control.drive import Bound, Drive
+from evaluators.control.engine_line import Bound, EngineLine
 from evaluators.records import Floats, Ints
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 
 BOUND_NAMES = {
     Bound.NONE: "none",
@@ -26,12 +26,12 @@ def bound_names(bounds: Ints) -> np.ndarray:
     return np.array([BOUND_NAMES[bound] for bound in Bound], dtype=object)[bounds]
 
 
-def ship_fuel_kg_h(drive: Drive, line_flow: Floats) -> Floats:
+def ship_fuel_kg_h(drive: EngineLine, line_flow: Floats) -> Floats:
     return line_flow * drive.propeller.count * HOUR
 
 
 def line_variables(
-    drive: Drive, dims: tuple[str, ...], speed: Floats, pitch: Floats, power: Floats, flow: Floats
+    drive: EngineLine, dims: tuple[str, ...], speed: Floats, pitch: Floats, power: Floats, flow: Floats
 ) -> dict[str, xr.Variable]:
     """From shaft `speed`, each engine's `power` and one line's fuel `flow`. Power and fuel become the ship's."""
     share = speed / drive.rated_speed

@@ -8,15 +8,15 @@ import numpy as np
 import xarray as xr
 
 from evaluators.constants import KNOT
-from evaluators.control.drive import Bound, Drive, open_water_efficiency
+from evaluators.control.engine_line import Bound, EngineLine, open_water_efficiency
 from evaluators.control.optimum import can_run, settings_for
 from evaluators.propeller.operation import full_pitch
 from evaluators.records import Floats, Rows
 from explorer.control.fits import fit_dataset
 from explorer.control.quantities import LOW_PITCH, bound_names, line_variables, ship_fuel_kg_h
-from explorer.control.subject import Subject
+from explorer.control.ship import ControlledShip
 from explorer.errors import NoFeasibleDesignError
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 from explorer.results.storage import stamp
 from explorer.tables import write_csv
 
@@ -32,14 +32,14 @@ def _rounded_up(value: float) -> float:
     return math.ceil(value / unit - 1e-9) * unit
 
 
-def _top_advance_speed(subject: Subject) -> float:
+def _top_advance_speed(controlled: ControlledShip) -> float:
     """In knots: the voyage's highest speed, or without one that of the blades' helix at rated speed and full pitch."""
-    drive = subject.drive
+    drive = controlled.drive
     helix = full_pitch(drive.propeller, drive.table) * drive.propeller.diameter * drive.rated_speed
-    return _rounded_up((subject.highest_speed or helix) / KNOT)
+    return _rounded_up((controlled.highest_speed or helix) / KNOT)
 
 
-def _top_thrust(drive: Drive, top_advance_speed: float) -> float:
+def _top_thrust(drive: EngineLine, top_advance_speed: float) -> float:
     """Just above the most that the line can give within its limits."""
     power = drive.engine.count * drive.engine.power * drive.engine.max_load
     ideal = (0.5 * math.pi * drive.density * (drive.propeller.diameter * power) ** 2) ** (1 / 3)  # an actuator disc
@@ -48,7 +48,7 @@ def _top_thrust(drive: Drive, top_advance_speed: float) -> float:
     return _rounded_up(1.05 * thrusts[reached].max() if reached.any() else ideal)
 
 
-def _optimum(drive: Drive, best: Rows) -> dict[str, xr.Variable]:
+def _optimum(drive: EngineLine, best: Rows) -> dict[str, xr.Variable]:
     point, feasible = best["point"], best["feasible"]
 
     def known(values: Floats) -> Floats:
@@ -64,7 +64,7 @@ def _optimum(drive: Drive, best: Rows) -> dict[str, xr.Variable]:
     }
 
 
-def _fixed_curve(drive: Drive, thrust: Floats, advance_speed: Floats) -> dict[str, xr.Variable]:
+def _fixed_curve(drive: EngineLine, thrust: Floats, advance_speed: Floats) -> dict[str, xr.Variable]:
     fixed = settings_for(drive, thrust, advance_speed, on_curve=True)
     flow = np.where(can_run(fixed), ship_fuel_kg_h(drive, fixed["fuel_flow"]), np.nan)
     return {
@@ -73,10 +73,10 @@ def _fixed_curve(drive: Drive, thrust: Floats, advance_speed: Floats) -> dict[st
     }
 
 
-def _voyage_points(subject: Subject) -> dict[str, xr.Variable]:
-    route, chosen = subject.blueprint.route, subject.steps_under_way
+def _voyage_points(controlled: ControlledShip) -> dict[str, xr.Variable]:
+    route, chosen = controlled.resolved.route, controlled.steps_under_way
     chosen = chosen[:: max(math.ceil(len(chosen) / MOST_VOYAGE_POINTS), 1)]
-    demands = subject.demands(route.merged.steps[chosen])
+    demands = controlled.demands(route.merged.steps[chosen])
     names = np.array([route.names[row] for row in route.merged.first_row[chosen]], dtype=str)
     return {
         "step_name": labelled("step", names, "Step of the voyage"),
@@ -85,8 +85,8 @@ def _voyage_points(subject: Subject) -> dict[str, xr.Variable]:
     }
 
 
-def _notes(subject: Subject, best: Rows) -> Iterator[str]:
-    yield from subject.notes()
+def _notes(controlled: ControlledShip, best: Rows) -> Iterator[str]:
+    yield from controlled.notes()
     if low := int((best["point"]["low_pitch"] & best["feasible"]).sum()):
         yield f"The pitch lies below the propeller's data at {low:,} of the points. Torque there is an extension."
     if ruled_out := int((~best["feasible"] & (best["bound"] == Bound.EFFICIENCY_SLOPE)).sum()):
@@ -96,9 +96,9 @@ def _notes(subject: Subject, best: Rows) -> Iterator[str]:
         )
 
 
-def combinator_dataset(subject: Subject) -> xr.Dataset:
-    drive, asked = subject.drive, subject.study.brief.combinator
-    top_knots = asked.max_advance_speed_kn or _top_advance_speed(subject)
+def combinator_dataset(controlled: ControlledShip) -> xr.Dataset:
+    drive, asked = controlled.drive, controlled.study.settings.combinator
+    top_knots = asked.max_advance_speed_kn or _top_advance_speed(controlled)
     top_thrust = asked.max_thrust_n or _top_thrust(drive, top_knots * KNOT)
     knots, thrusts = (np.linspace(0, top, asked.grid_steps + 1).round(9) for top in (top_knots, top_thrust))
     thrusts = thrusts[1:]  # no thrust has no best setting: the shaft would stop
@@ -108,15 +108,19 @@ def combinator_dataset(subject: Subject) -> xr.Dataset:
         raise NoFeasibleDesignError(
             f"No point of the combinator meets every limit up to {top_thrust:,.0f} N and {top_knots:g} kn: {causes}."
         )
-    variables = _optimum(drive, best) | _voyage_points(subject)
-    if subject.curve_name:
+    variables = _optimum(drive, best) | _voyage_points(controlled)
+    if controlled.curve_name:
         variables |= _fixed_curve(drive, thrusts[:, None], knots * KNOT)
     coords = {
         "thrust_n": labelled("thrust_n", thrusts, "Thrust of one propeller", "N"),
         "advance_speed_kn": labelled("advance_speed_kn", knots, "Advance speed", "kn"),
     }
-    facts = {"variant": subject.variant, "fixed_curve": subject.curve_name, "notes": list(_notes(subject, best))}
-    return xr.Dataset(variables, coords, stamp("combinator", subject.study, **facts)).merge(fit_dataset(drive))
+    facts = {
+        "variant": controlled.variant,
+        "fixed_curve": controlled.curve_name,
+        "notes": list(_notes(controlled, best)),
+    }
+    return xr.Dataset(variables, coords, stamp("combinator", controlled.study, **facts)).merge(fit_dataset(drive))
 
 
 def lookup_csv(surface: xr.Dataset) -> str:

@@ -12,9 +12,9 @@ from evaluators.curves import make_curve
 from evaluators.hull.geometry import HullModel
 from evaluators.records import Rows
 from explorer.control.quantities import BOUND_NAMES
-from explorer.control.subject import Subject
+from explorer.control.ship import ControlledShip
 from explorer.errors import InputError, NoFeasibleDesignError, suggestion
-from explorer.study.schema.control import LONGEST_SIMULATION_S
+from explorer.schema.analyses import LONGEST_SIMULATION_S
 from explorer.wording import readable
 
 ADDED_MASS = 0.05  # of the displacement, in surge
@@ -28,28 +28,28 @@ RISE_SHARE = 0.25  # of the run passes before the rise
 MOST_NAMES_OFFERED = 30
 
 
-def _usual_step(subject: Subject) -> int:
+def _usual_step(controlled: ControlledShip) -> int:
     """The row at the voyage's median speed, by distance sailed."""
-    merged, chosen = subject.blueprint.route.merged, subject.steps_under_way
+    merged, chosen = controlled.resolved.route.merged, controlled.steps_under_way
     chosen = chosen[np.argsort(merged.steps["speed"][chosen], kind="stable")]
     steps = merged.steps[chosen]
     sailed = np.cumsum(np.where(np.isnan(steps["duration"]), steps["distance"], steps["duration"] * steps["speed"]))
     return int(merged.first_row[chosen[np.searchsorted(sailed, sailed[-1] / 2) if sailed[-1] > 0 else -1]])
 
 
-def starting_step(subject: Subject) -> tuple[str, Rows]:
+def starting_step(controlled: ControlledShip) -> tuple[str, Rows]:
     """The name of the voyage's step that gives the conditions, and that step at the starting speed."""
-    route, asked, label = subject.blueprint.route, subject.study.brief.simulation, subject.study.label
-    if not len(subject.steps_under_way):
+    route, asked, label = controlled.resolved.route, controlled.study.settings.simulation, controlled.study.label
+    if not len(controlled.steps_under_way):
         raise InputError(f"{label}: voyage.file has no step that hull and propeller sail, which a simulation needs.")
-    row = _usual_step(subject)
+    row = _usual_step(controlled)
     if asked.step is not None:
         names = list(route.names)
         if asked.step not in names:
             hint = suggestion(asked.step, list(dict.fromkeys(names))[:MOST_NAMES_OFFERED])
             raise InputError(f"{label}: simulation.step names {asked.step!r}, which is not in {route.file}. {hint}")
         row = names.index(asked.step)
-        if route.merged.of_row[row] not in subject.steps_under_way:
+        if route.merged.of_row[row] not in controlled.steps_under_way:
             raise InputError(f"{label}: simulation.step names {asked.step!r}, a step at berth or of given power.")
     step = route.steps[[row]]
     if asked.speed_kn:
@@ -59,14 +59,14 @@ def starting_step(subject: Subject) -> tuple[str, Rows]:
     return route.names[row], step
 
 
-def _starting_point(subject: Subject, name: str, step: Rows) -> tuple[Any, Any]:
+def _starting_point(controlled: ControlledShip, name: str, step: Rows) -> tuple[Any, Any]:
     """The hull's demand and the best setting for it."""
-    demand, label = subject.demands(step)[0], subject.study.label
+    demand, label = controlled.demands(step)[0], controlled.study.label
     where = f"{step['speed'][0] / KNOT:.4g} kn in {name!r}"
     if not demand["thrust"] > 0:
         cause = "needs no thrust" if demand["thrust"] == 0 else "lies outside the range of the hull's model"
         raise InputError(f"{label}: {where} {cause}. Change simulation.speed_kn or simulation.step.")
-    best = settings_for(subject.drive, demand["thrust"], demand["advance_speed"])
+    best = settings_for(controlled.drive, demand["thrust"], demand["advance_speed"])
     if not can_run(best):
         raise NoFeasibleDesignError(
             f"{label}: the main engine alone cannot hold {where}: every setting breaks the limit on "
@@ -75,20 +75,22 @@ def _starting_point(subject: Subject, name: str, step: Rows) -> tuple[Any, Any]:
     return demand, best[()]
 
 
-def _require_within(subject: Subject, key: str, value: float, per_second: float, times: tuple[float, float]) -> None:
+def _require_within(
+    controlled: ControlledShip, key: str, value: float, per_second: float, times: tuple[float, float]
+) -> None:
     low, high = (per_second * time for time in times)
     if not low <= value <= high:
         raise InputError(
-            f"{subject.study.label}: simulation.{key} is {value:g}, but this ship and speed need "
+            f"{controlled.study.label}: simulation.{key} is {value:g}, but this ship and speed need "
             f"{readable(float(low))} to {readable(float(high))}."
         )
 
 
-def _displacement(subject: Subject, drag: float, notes: list[str]) -> float:
+def _displacement(controlled: ControlledShip, drag: float, notes: list[str]) -> float:
     """In kg. `drag` is resistance over speed."""
-    ship, given = subject.ship, subject.study.brief.simulation.displacement_t
+    ship, given = controlled.ship, controlled.study.settings.simulation.displacement_t
     if given:
-        _require_within(subject, "displacement_t", given, 2 * drag / TONNE, SURGE_TIMES)
+        _require_within(controlled, "displacement_t", given, 2 * drag / TONNE, SURGE_TIMES)
         return given * TONNE
     if ship.hull.model == HullModel.HOLTROP:
         return ship.hull.volume * ship.water.density
@@ -99,39 +101,39 @@ def _displacement(subject: Subject, drag: float, notes: list[str]) -> float:
     return drag * STOPPING_TIME
 
 
-def _inertia(subject: Subject) -> float:
-    drive, given = subject.drive, subject.study.brief.simulation.shaft_inertia_kg_m2
+def _inertia(controlled: ControlledShip) -> float:
+    drive, given = controlled.drive, controlled.study.settings.simulation.shaft_inertia_kg_m2
     per_second = drive.engine.count * drive.engine.power / (2 * math.pi * drive.rated_speed) ** 2
     if given:
-        _require_within(subject, "shaft_inertia_kg_m2", given, per_second, RUN_UP_TIMES)
+        _require_within(controlled, "shaft_inertia_kg_m2", given, per_second, RUN_UP_TIMES)
     return given or per_second * RUN_UP_TIME
 
 
-def set_up(subject: Subject, name: str, step: Rows) -> tuple[Trial, list[str]]:
+def set_up(controlled: ControlledShip, name: str, step: Rows) -> tuple[Trial, list[str]]:
     """The trial, and notes on what it assumes. Gives the drive a fixed curve if the study has none."""
-    asked, notes = subject.study.brief.simulation, list(subject.notes())
-    demand, best = _starting_point(subject, name, step)
-    if not subject.curve_name:
+    asked, notes = controlled.study.settings.simulation, list(controlled.notes())
+    demand, best = _starting_point(controlled, name, step)
+    if not controlled.curve_name:
         pitch = best["point"]["pitch_ratio"]
-        subject.drive.fixed_curve = make_curve([subject.drive.idle, 1.0], [pitch, pitch])
+        controlled.drive.fixed_curve = make_curve([controlled.drive.idle, 1.0], [pitch, pitch])
         notes.append(
             f"operation.combinator is not given, so the fixed curve holds P/D {pitch:.3f}, the best at the start."
         )
     drag = demand["resistance"] / demand["speed"]
-    mass = (1 + ADDED_MASS) * _displacement(subject, drag, notes)
+    mass = (1 + ADDED_MASS) * _displacement(controlled, drag, notes)
     surge_time = mass / (2 * drag)  # for resistance that rises as the square of speed
     enough = min(max(100 * math.ceil(SETTLING_TIMES * surge_time / 100), SHORTEST_DEFAULT), LONGEST_SIMULATION_S)
     seconds = round(asked.duration_s or enough)
     trial = Trial.new(
-        ship=subject.ship,
-        tables=subject.blueprint.tables,
-        hull=subject.hull,
+        ship=controlled.ship,
+        tables=controlled.resolved.tables[0],
+        hull=controlled.hull,
         step=step[0],
         rise=asked.resistance_rise,
         rise_at=round(RISE_SHARE * seconds),
         seconds=seconds,
         mass=mass,
-        inertia=_inertia(subject),
+        inertia=_inertia(controlled),
         pitch_rate=asked.pitch_rate_per_s,
         surge_time=surge_time,
         noise=[asked.noise.torque, asked.noise.rpm, asked.noise.pitch_ratio],

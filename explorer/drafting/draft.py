@@ -10,20 +10,20 @@ import numpy as np
 from evaluators.constants import GRAVITY, HOUR, KNOT
 from evaluators.hull.form import block_coefficient_for
 from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
-from explorer.drafting.guesses import Habits, habits_of, rounded
+from explorer.drafting.guesses import TypeGuesses, guesses_for, rounded
 from explorer.drafting.sheet import GUESS, Sheet
 from explorer.errors import InputError
-from explorer.model.steps import evaluate
+from explorer.model.evaluation import evaluate
+from explorer.schema.paths import Document, nest, overlay
+from explorer.schema.validation import validate
+from explorer.schema.values import FORMAT
+from explorer.schema.voyage import Voyage
 from explorer.study.checks import check_study
-from explorer.study.files import Files
 from explorer.study.loading import STUDY_FILE, parse_toml
-from explorer.study.messages import validate
-from explorer.study.paths import Document, nest, overlay
-from explorer.study.schema.document import FORMAT
-from explorer.study.schema.voyage import Voyage
-from explorer.study.voyage_track import track_settings
 from explorer.tables import Source, write_csv
-from explorer.tracks import Track, read_track
+from explorer.tables.files import Files
+from explorer.voyage.reading import track_settings
+from explorer.voyage.tracks import Track, read_track
 
 CONDITIONS = "conditions.csv"
 FROM_AIS = "from the AIS file"
@@ -64,7 +64,7 @@ def _dimension(sheet: Sheet, key: str, known: float | None, guess: float) -> flo
     return value
 
 
-def _hull(sheet: Sheet, track: Track, habits: Habits, given: Mapping[str, Any]) -> tuple[float, float, float]:
+def _hull(sheet: Sheet, track: Track, guesses: TypeGuesses, given: Mapping[str, Any]) -> tuple[float, float, float]:
     """Returns the service speed in knots, the draught and the displaced volume."""
     ship = track.ship
     if not ship.length and "hull.length_m" not in given:
@@ -79,11 +79,11 @@ def _hull(sheet: Sheet, track: Track, habits: Habits, given: Mapping[str, Any]) 
     beam = _dimension(sheet, "beam_m", ship.beam, length ** (2 / 3))
     draught = _dimension(sheet, "draught_m", ship.draught, beam / 2.8)
     assert track.speed is not None
-    service = max(habits.froude * sqrt(GRAVITY * length), float(np.nanmax(track.speed)))
+    service = max(guesses.froude * sqrt(GRAVITY * length), float(np.nanmax(track.speed)))
     block = rounded(block_coefficient_for(service / sqrt(GRAVITY * length)))
     if "hull.volume_m3" not in given:
         sheet.put("hull", "block_coefficient", block, f"{GUESS}, from the service speed")
-    rudders = [{"area_m2": rounded(0.035 * length * draught), "form_factor": 1.5 if habits.lines == 1 else 2.8}]
+    rudders = [{"area_m2": rounded(0.035 * length * draught), "form_factor": 1.5 if guesses.lines == 1 else 2.8}]
     sheet.put_all("hull", appendages=rudders, sea_margin=0.15)
     return rounded(service / KNOT, 3, up=True), draught, block * length * beam * draught
 
@@ -93,6 +93,7 @@ def _demand(sheet: Sheet, conditions: list[list[Any]]) -> Demand:
     ship = {name: table for name, table in sheet.document().items() if name in ("hull", "propeller")}
     ship = overlay(ship, {"propeller": {"pitch": "fixed"}, "voyage": {"file": CONDITIONS}})
     ship |= {
+        "format": FORMAT,
         "shaft_machine": {"power_kw": 1e7, "efficiency": 1},
         "gensets": {"any": {"power_kw": 1e8, "sfoc_g_kwh": 200}},
     }
@@ -108,13 +109,13 @@ def _demand(sheet: Sheet, conditions: list[list[Any]]) -> Demand:
     return Demand(power / ship["propeller"]["count"], rpm, thrust, resistance)
 
 
-def _propeller(sheet: Sheet, habits: Habits, draught: float, conditions: list[list[Any]]) -> Demand:
+def _propeller(sheet: Sheet, guesses: TypeGuesses, draught: float, conditions: list[list[Any]]) -> Demand:
     """Adds a towing condition for a ship that tows."""
     sheet.put("propeller", "model", "wageningen_b", "")
-    sheet.put_all("propeller", count=habits.lines, pitch=habits.pitch, blades=4, area_ratio=0.6, pitch_ratio=0.85)
+    sheet.put_all("propeller", count=guesses.lines, pitch=guesses.pitch, blades=4, area_ratio=0.6, pitch_ratio=0.85)
     diameter = sheet.put("propeller", "diameter_m", rounded(0.62 * draught))
     immersion = sheet.put("propeller", "immersion_m", rounded(0.6 * draught))
-    if habits.tows:
+    if guesses.tows:
         conditions.append(["towing (guess)", 4, rounded(_demand(sheet, conditions).resistance_n), "sea", None])
     head = pressure_head(1025.0, float(immersion))
     area = keller_area_ratio(_demand(sheet, conditions).thrust_n, float(diameter), 4, head, 0.2)
@@ -189,31 +190,31 @@ def _money(sheet: Sheet) -> None:
 def draft(source: Source, given: Mapping[str, Any]) -> dict[str, bytes]:
     """The files of a study for the ship in an AIS export. `given` values, by dotted path, replace the guesses."""
     track, sheet = _read(source, given), Sheet(given)
-    habits, file = (
-        habits_of(track.ship.type),
+    guesses, file = (
+        guesses_for(track.ship.type),
         f"track-{source.name}" if source.name in (STUDY_FILE, CONDITIONS) else source.name,
     )
     sheet.put("", "format", FORMAT, "")
-    sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({habits.kind})", "")
-    service_kn, draught, volume = _hull(sheet, track, habits, given)
+    sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({guesses.kind})", "")
+    service_kn, draught, volume = _hull(sheet, track, guesses, given)
     conditions: list[list[Any]] = [["service speed (guess)", service_kn, None, "sea", None]]
-    demand = _propeller(sheet, habits, draught, conditions)
+    demand = _propeller(sheet, guesses, draught, conditions)
     conditions.append(["manoeuvring with a genset out (guess)", 3, None, "manoeuvring", 1])
 
     sheet.put_all(
         "voyage", "", file=file, conditions=CONDITIONS, **({"mmsi": track.ship.mmsi} if track.ship.mmsi else {})
     )
-    hotel = sheet.put("voyage", "hotel_kw", rounded(habits.hotel_kw * volume ** (2 / 3)), f"{GUESS}: at sea")
+    hotel = sheet.put("voyage", "hotel_kw", rounded(guesses.hotel_kw * volume ** (2 / 3)), f"{GUESS}: at sea")
     sheet.put_all("voyage", manoeuvring_hotel_kw=rounded(1.5 * hotel), berth_hotel_kw=rounded(0.6 * hotel))
-    trips = rounded(habits.hours_a_year * HOUR / track.duration.sum())
-    sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the track repeated for {habits.hours_a_year:,} h a year")
-    _machinery(
-        sheet, demand, max(hotel, 0.0 if track.hotel is None else float(np.nan_to_num(track.hotel).max()) / 1500)
-    )
+    trips = rounded(guesses.hours_a_year * HOUR / track.duration.sum())
+    sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the track repeated for {guesses.hours_a_year:,} h a year")
+    _machinery(sheet, demand, max(hotel, float(np.max(np.nan_to_num(track.quantities.get("hotel", 0.0)))) / 1500))
     _money(sheet)
     sheet.put_the_rest()
 
-    towing = "\nAIS does not show towing: add a column tow_force_n to the track, or its fuel is left out." * habits.tows
+    towing = (
+        "\nAIS does not show towing: add a column tow_force_n to the track, or its fuel is left out." * guesses.tows
+    )
     table = write_csv(["name", "speed_kn", "tow_force_n", "state", "gensets_out"], conditions)
     files = {STUDY_FILE: sheet.text(HEADING + towing).encode(), CONDITIONS: table.encode(), file: source.data}
     sources = {name: Source(name, data) for name, data in files.items()}

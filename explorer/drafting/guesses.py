@@ -5,7 +5,7 @@ from math import floor, log10
 from typing import NamedTuple
 
 
-class Habits(NamedTuple):
+class TypeGuesses(NamedTuple):
     kind: str
     froude: float  # at the service speed
     lines: int
@@ -15,20 +15,20 @@ class Habits(NamedTuple):
     tows: bool = False
 
 
-CARGO = Habits("cargo ship", 0.18, 1, "fixed", 0.45, 7500)
+CARGO = TypeGuesses("cargo ship", 0.18, 1, "fixed", 0.45, 7500)
 _BY_TYPE = {
-    "fish|trawl": Habits("fishing vessel", 0.25, 1, "controllable", 2.5, 6000, tows=True),
-    "tug|tow": Habits("tug", 0.33, 2, "controllable", 0.8, 4000, tows=True),
-    "passenger|ferry": Habits("passenger ship", 0.24, 2, "controllable", 1.4, 5000),
+    "fish|trawl": TypeGuesses("fishing vessel", 0.25, 1, "controllable", 2.5, 6000, tows=True),
+    "tug|tow": TypeGuesses("tug", 0.33, 2, "controllable", 0.8, 4000, tows=True),
+    "passenger|ferry": TypeGuesses("passenger ship", 0.24, 2, "controllable", 1.4, 5000),
     "tanker": CARGO._replace(kind="tanker", froude=0.17),
     "cargo|bulk|container": CARGO,
 }
-UNKNOWN = Habits("ship of unknown type", 0.22, 1, "controllable", 0.8, 6000)
+UNKNOWN = TypeGuesses("ship of unknown type", 0.22, 1, "controllable", 0.8, 6000)
 
 
-def habits_of(ais_type: str | None) -> Habits:
+def guesses_for(ais_type: str | None) -> TypeGuesses:
     text = (ais_type or "").lower()
-    return next((habits for pattern, habits in _BY_TYPE.items() if re.search(pattern, text)), UNKNOWN)
+    return next((guesses for pattern, guesses in _BY_TYPE.items() if re.search(pattern, text)), UNKNOWN)
 
 
 def rounded(value: float, digits: int = 2, *, up: bool = False) -> float:

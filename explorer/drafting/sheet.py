@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from explorer.study.paths import Document, nest, overlay
+from explorer.schema.paths import Document, nest, overlay
 
 GUESS = "guess"
 

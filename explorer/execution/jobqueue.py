@@ -10,9 +10,9 @@ from dask.utils import parse_timedelta
 from pydantic import Field, model_validator
 
 from explorer.errors import InputError, ResourceError
+from explorer.schema.validation import validate
+from explorer.schema.values import Section
 from explorer.study.loading import read_toml
-from explorer.study.messages import validate
-from explorer.study.schema.values import Section
 
 log = logging.getLogger(__name__)
 

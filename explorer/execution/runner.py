@@ -29,7 +29,7 @@ def no_progress(done: int, total: int) -> None:
     pass
 
 
-def evaluate_designs(model: Model, designs: Floats) -> Outcome:
+def evaluate_batch(model: Model, designs: Floats) -> Outcome:
     return model.evaluate(designs)
 
 
@@ -70,7 +70,7 @@ class Runner:
     def use(self, model: Model, sample: Floats) -> None:
         """Run tasks on `model` from now on, and measure what a design like those in `sample` costs."""
         self.model = model
-        model.fleet.layouts(sample)  # converting a layout is a cost of its first design only
+        model.builder.layouts(sample)  # converting a layout is a cost of its first design only
         count, seconds = 1, 0.0
         while seconds < PROBE_S and count < 4 * len(sample):
             designs, start = sample[:count], time.perf_counter()
@@ -115,7 +115,7 @@ class Runner:
 
     def evaluate(self, designs: Floats, progress: Progress = no_progress) -> Outcome:
         parts, done = [], 0
-        for part in self.in_batches(evaluate_designs, designs):
+        for part in self.in_batches(evaluate_batch, designs):
             parts.append(part)
             done += len(part.violation)
             progress(done, len(designs))

@@ -3,15 +3,18 @@
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+import cloudpickle
 from distributed import WorkerPlugin, get_worker
 
 from explorer.errors import ResourceError
 from explorer.model.model import Model
 from explorer.provenance import build
-from explorer.study.packing import pack, unpack
+from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
+from explorer.study.user_metrics import blaming
 
 
 def installed_build() -> str:
@@ -28,7 +31,17 @@ class ModelPlugin(WorkerPlugin):
     def __init__(self, model: Model) -> None:
         self.build, self.packed, self.label = build(), pack(model.study), model.study.label
         self.arguments = (model.variables, model.legs)
-        self.options = model.options
+        self.options, self.metrics = model.options, {}
+        for name, function in model.study.user_metrics.items():
+            with blaming(name, "cannot be sent to the workers"):
+                self.metrics[name] = cloudpickle.dumps(function)
+
+    def _unpacked(self) -> Study:
+        functions = {}
+        for name, code in self.metrics.items():
+            with blaming(name, "cannot be loaded on a worker"):
+                functions[name] = cloudpickle.loads(code)
+        return replace(unpack(self.packed, self.label), user_metrics=functions)
 
     def setup(self, worker: Any) -> None:
         self._study: Study | None = None
@@ -38,7 +51,7 @@ class ModelPlugin(WorkerPlugin):
     def model(self) -> Model:
         if not hasattr(self._local, "model"):
             with self._lock:
-                self._study = self._study or unpack(self.packed, self.label)
+                self._study = self._study or self._unpacked()
                 self._local.model = Model(self._study, *self.arguments, **self.options)
         return self._local.model
 

@@ -1,22 +1,21 @@
 """Evaluate batches of designs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from evaluators.constants import KNOT
-from evaluators.economics.capital import capex
-from evaluators.economics.finance import difference, net_present_value, payback_years, running_cost
+from evaluators.economics.finance import running_cost
 from evaluators.limits import LIMITS
-from evaluators.records import Floats, Ints, Rows
-from evaluators.steps import Passages
-from evaluators.voyage import sail
-from explorer.metrics import METRICS
+from evaluators.records import Floats, Ints, Rows, join_rows
+from explorer.errors import InputError
+from explorer.labelled import LEG_SPEED, labelled, metric_variables
+from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
+from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout, ReferenceBatchBuilder
 from explorer.model.compiling import load_kernels
-from explorer.model.figures import own_metrics, summed_metrics
-from explorer.model.fleet import Batch, Fleet, Layout, Library
 from explorer.model.violations import (
     LIMIT_NAMES,
     UNBUILDABLE,
@@ -24,23 +23,26 @@ from explorer.model.violations import (
     constraint_violations,
     step_violations,
 )
-from explorer.study.paths import is_within
-from explorer.study.route import Leg
-from explorer.study.study import SCHEDULED_PATHS, Study
-from explorer.study.variables import Variable
+from explorer.schema.paths import Document, is_within, value_at
+from explorer.schema.units import describe_path
+from explorer.study.study import Study
+from explorer.study.user_metrics import apply_metric
+from explorer.study.variables import Variable, parse_variables
+from explorer.voyage.route import Leg
 
 CHUNK = 1024  # designs in one kernel call: their records then stay in the processor's cache
+_SCHEDULED_PATHS = ("battery.capacity_kwh", "battery.power_kw", "operation.start_cost")
 
 
 class Outcome(NamedTuple):
-    metrics: Floats  # by design, in the order of METRICS; NaN where no load split exists
+    metrics: Rows  # by design and name; NaN where no load split exists
     violation: Floats  # 0 for a feasible design
     cause: Ints  # the worst violation, as an index into `Model.causes`; -1 for none
     low_pitch: np.ndarray  # some step uses the low-pitch extension
 
     @staticmethod
     def join(parts: Sequence["Outcome"]) -> "Outcome":
-        return Outcome(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        return Outcome(*map(join_rows, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +54,20 @@ class Detail:
     totals: Rows
     steps: Rows  # merged
     set_loads: Floats
-    metrics: Floats
+    metrics: Any  # one record
     violations: list[str]
+
+
+def is_scheduled(ship: Document) -> bool:
+    """Whether it has a battery or a cost of starting, so that the order of steps matters."""
+    capacity, power, start_cost = (value_at(ship, path) for path in _SCHEDULED_PATHS)
+    return bool((capacity and power) or start_cost)
 
 
 class Model:
     """A study with some paths varied. A design is a row: a number for each variable, then each leg's speed in knots.
 
-    Payback is taken against the reference ship at the same leg speeds, with the `shared` paths varied on it too.
+    Payback is taken against the reference ship at the same leg speeds and in the same circumstances.
     A `condensed` model sails long tracks as their operating points, and gives no `detail`.
     """
 
@@ -70,120 +78,129 @@ class Model:
         legs: Sequence[Leg] = (),
         *,
         variant: str | None = None,
-        shared: Collection[str] = (),
         condensed: bool = False,
     ) -> None:
         self.study, self.variables, self.legs = study, tuple(variables), tuple(legs)
-        brought = any(is_within(path, variable.path) for variable in variables for path in SCHEDULED_PATHS)
-        self.library = Library(study.baseline.route, condensed, study.is_scheduled or brought)
-        load_kernels(scheduled=study.is_scheduled or brought)
-        self.fleet = Fleet(study, variables, variant or study.default_variant, self.library)
-        self._shared = [index for index, variable in enumerate(variables) if variable.path in shared]
-        reference = study.baseline.spec.economics.payback_against
-        self._reference = Fleet(study, [variables[index] for index in self._shared], reference, self.library)
-        self._is_reference = reference == self.fleet.variant and len(self._shared) == len(variables)
-        self._last_reference = b"", np.empty((0, 3))
-        self.options: dict[str, Any] = {"variant": variant, "shared": frozenset(shared), "condensed": condensed}
-        self.constraints = study.brief.constraints
-        self.causes = [
-            *LIMIT_NAMES.values(),
-            "choices that make no ship",
-            *(f"constraint on {n}" for n in self.constraints),
-        ]
+        self.options: dict[str, Any] = {"variant": variant, "condensed": condensed}
+        variant = variant or study.default_variant
+        reference = study.reference_document(variant)
+        brought = any(is_within(path, variable.path) for variable in variables for path in _SCHEDULED_PATHS)
+        self.ordered = brought or any(map(is_scheduled, [reference, *map(study.ship_document, study.variants)]))
+        load_kernels(scheduled=self.ordered)
+        self.builder = DesignBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
+        self.references = ReferenceBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
+        same_changes = all(variable.drawn or study.shares(variant, variable.path) for variable in variables)
+        self._is_reference = same_changes and reference == study.ship_document(variant)
+        self._last_reference: tuple[Any, Floats] = None, np.empty((0, 3))
+        self._user_metrics = {name: function for name, function in study.user_metrics.items() if function}
+        known = {*METRICS, *self._user_metrics}
+        self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
+        unmet = (f"constraint on {name}" for name in self.constraints)
+        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *unmet]
 
     def applicable(self, designs: Floats) -> Floats:
         """`designs` with NaN for every value that makes no difference."""
-        layouts, layout_of = self.fleet.layouts(designs)
-        own_voyage = [[layout.blueprint.route is self.library.legs_of] * len(self.legs) for layout in layouts]
-        used = np.hstack([np.array([layout.applies for layout in layouts]), np.array(own_voyage, dtype=bool)])
+        layouts, layout_of = self.builder.layouts(designs)
+        has_legs = np.array([[layout.has_legs] * len(self.legs) for layout in layouts], dtype=bool)
+        used = np.hstack([np.array([layout.applies for layout in layouts]), has_legs])
         return np.where(used[layout_of], designs, np.nan)
 
-    def evaluate(self, designs: Floats) -> Outcome:
-        chunks = (designs[start : start + CHUNK] for start in range(0, len(designs), CHUNK))
-        return Outcome.join([self._evaluate(chunk) for chunk in chunks])
-
-    def detail(self, design: Floats) -> Detail:
-        batch = self.fleet.build(design[None])
-        layout = batch.layouts[0]
-        passage = self.sail(batch.ships, design[None], by_step=True)
-        metrics = self._metrics(design[None], batch, passage.totals)[0]
-        broken = step_violations(layout.blueprint.route, passage.steps[0]) + constraint_violations(
-            self.constraints, metrics
-        )
-        return Detail(
-            layout,
-            batch.ships,
-            passage.totals,
-            passage.steps[0],
-            passage.set_loads[0],
-            metrics,
-            list(layout.problems) or broken,
-        )
-
-    def leg_costs(self, designs: Floats, metric: str) -> Floats:
-        """What each leg adds to a metric that is a sum, or else to running cost; infinite where it breaks a limit."""
-        ships = self.fleet.build(designs).ships
-        legs = self.sail(ships, designs, by_leg=True).legs
-        sums = [summed_metrics(ships, leg).get(metric) for leg in legs.T]
-        if sums[0] is None:
-            sums = [running_cost(ships, leg, np.zeros(len(ships))) for leg in legs.T]
-        costs = np.array(sums).T
-        return np.where((legs["violation"] == 0) & (legs["time"] > 0), costs, np.inf)
-
-    def sail(self, ships: Rows, designs: Floats, *, by_leg: bool = False, by_step: bool = False) -> Passages:
-        """The kernels' own results for `ships`, built by `self.fleet`, at the leg speeds of `designs`."""
-        library = self.library
-        return sail(ships, library.tables, library.steps, self._speeds(designs), by_leg=by_leg, by_step=by_step)
-
-    def _speeds(self, designs: Floats) -> Floats:
+    def leg_speeds(self, designs: Floats) -> Floats:
         return designs[:, len(self.variables) :] * KNOT
 
+    def evaluate(self, designs: Floats) -> Outcome:
+        size = OWN_TABLES_KEPT if self.builder.has_own_tables else CHUNK
+        return Outcome.join([self._evaluate(designs[start : start + size]) for start in range(0, len(designs), size)])
+
+    def detail(self, design: Floats) -> Detail:
+        batch = self.builder.build(design[None])
+        layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True)
+        metrics = self._metrics(design[None], batch, passage.totals)
+        broken = step_violations(layout.resolved.route, passage.steps[0])
+        broken += constraint_violations(self.constraints, metrics)
+        if not batch.buildable[0]:
+            try:
+                self.study.resolve(self.builder.document(design))
+            except InputError as error:
+                broken = [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
+        return Detail(layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken)
+
+    def reference_violations(self) -> list[str]:
+        """The limits that the payback reference breaks, where nothing varies."""
+        batch = self.references.build(none := np.empty((1, 0)))
+        if self._is_reference or not batch.buildable[0]:
+            return [] if self._is_reference else ["it makes no ship on this voyage"]
+        return step_violations(batch.layouts[0].resolved.route, batch.sail(none, by_step=True).steps[0])
+
+    def leg_costs(self, designs: Floats, name: str) -> Floats:
+        """What each leg adds to a metric that is a sum, or else to running cost; infinite where it breaks a limit."""
+        batch, metric = self.builder.build(designs), metric_named(name)
+        ships, legs = batch.ships, batch.sail(self.leg_speeds(designs), by_leg=True).legs
+        costs = [
+            metric.of(Sailed(ships, leg)) if metric.summed else running_cost(ships, leg, np.zeros(len(ships)))
+            for leg in legs.T
+        ]
+        return np.where((legs["violation"] == 0) & (legs["time"] > 0), np.array(costs).T, np.inf)
+
+    def design_dataset(self, designs: Floats, metrics: Rows) -> xr.Dataset:
+        """`metrics`, the variables and the leg speeds along `design`. What does not apply is NaN or empty text."""
+        study, designs = self.study, self.applicable(designs)
+        data = metric_variables(("design",), metrics, study.currency)
+        for variable, numbers in zip(self.variables, designs.T, strict=False):
+            if not variable.drawn:
+                data[variable.path] = labelled(
+                    "design", variable.shown(numbers), *describe_path(variable.path, study.currency)
+                )
+        speeds, legs = designs[:, len(self.variables) :], np.array([leg.name for leg in self.legs], dtype=str)
+        data[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
+        return xr.Dataset(data, {"design": np.arange(len(designs)), "leg": legs})
+
+    def _for_user_metrics(self, designs: Floats, batch: Batch, metrics: Rows) -> xr.Dataset:
+        """A metric finds all the study's variables and legs, also in a command that does not vary them."""
+        study, given = self.study, self.design_dataset(designs, as_named(metrics, METRICS))
+        for variable in (*study.variables, *parse_variables(study.written.get("variables") or {})[0]):
+            if variable.path not in given:
+                own = batch.per_design([layout.own_value(variable) for layout in batch.layouts])
+                given[variable.path] = labelled("design", own, *describe_path(variable.path, study.currency))
+        if not self.legs and (legs := study.baseline.route.legs):
+            stated = study.baseline.route.steps["speed"][[leg.row for leg in legs]] / KNOT
+            speeds = np.where(batch.per_design([layout.has_legs for layout in batch.layouts])[:, None], stated, np.nan)
+            given = given.drop_dims("leg").assign_coords(leg=[leg.name for leg in legs])
+            given[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
+        return given
+
     def _evaluate(self, designs: Floats) -> Outcome:
-        batch = self.fleet.build(designs)
-        totals = self.sail(batch.ships, designs).totals
+        batch = self.builder.build(designs)
+        totals = batch.sail(self.leg_speeds(designs)).totals
         metrics = self._metrics(designs, batch, totals)
-        unbuildable = batch.per_design([bool(layout.problems) for layout in batch.layouts])
         excess = constraint_excess(self.constraints, metrics)
-        violation = np.where(unbuildable, UNBUILDABLE, totals["violation"] + excess.sum(axis=1))
+        violation = np.where(batch.buildable, totals["violation"] + excess.sum(axis=1), UNBUILDABLE)
         cause = np.where(
             totals["violation"] > 0, totals["worst_limit"], LIMITS + 1 + excess.argmax(axis=1) if excess.size else -1
         )
-        cause = np.where(unbuildable, LIMITS, np.where(violation > 0, cause, -1))
+        cause = np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)
         return Outcome(metrics, violation, cause, totals["low_pitch"].copy())
 
-    def _metrics(self, designs: Floats, batch: Batch, totals: Rows) -> Floats:
-        found = own_metrics(batch.ships, totals)
-        found |= self._against_reference(designs, batch.ships, totals, found["capex"], found["running_cost"])
-        metrics = np.column_stack([found.get(name, np.full(len(designs), np.nan)) for name in METRICS])
-        metrics[batch.per_design([bool(layout.problems) for layout in batch.layouts])] = np.nan
+    def _metrics(self, designs: Floats, batch: Batch, totals: Rows) -> Rows:
+        sailed = Sailed(batch.ships, totals, None if self._is_reference else self._sail_references(designs))
+        metrics = blank_metrics(len(designs), self.study.metric_names)
+        for name, metric in METRICS.items():
+            metrics[name] = metric.of(sailed)
+        if not batch.buildable.all():
+            metrics[~batch.buildable] = np.nan
+        if self._user_metrics:
+            given = self._for_user_metrics(designs, batch, metrics)
+            for name, function in self._user_metrics.items():
+                metrics[name] = np.where(batch.buildable, apply_metric(name, function, given), np.nan)
         return metrics
 
-    def _against_reference(
-        self, designs: Floats, ships: Rows, totals: Rows, price: Floats, running: Floats
-    ) -> dict[str, Floats]:
-        if self._is_reference:
-            reference = np.column_stack([price, running, totals["sails"]])
-        else:
-            reference = self._sail_reference(designs, ships["voyage"])
-        extra, saving = difference(price, reference[:, 0]), 0.0 - difference(running, reference[:, 1])
-        comparable = (reference[:, 2] > 0) | np.isnan(running)
-        return {
-            "payback_years": np.where(comparable, payback_years(extra, saving), np.inf),
-            "npv": np.where(comparable, net_present_value(ships, extra, saving), -np.inf),
-        }
-
-    def _sail_reference(self, designs: Floats, voyage: Rows) -> Floats:
-        """The reference ship's capex, running cost and whether it can sail, on each design's voyage and speeds."""
-        speeds = self._speeds(designs)
-        inputs = np.column_stack([designs[:, self._shared], speeds, voyage["first_step"], voyage["trips_per_year"]])
-        rows = np.ascontiguousarray(inputs).view(f"V{8 * inputs.shape[1]}")[:, 0]
+    def _sail_references(self, designs: Floats) -> Floats:
+        inputs = np.ascontiguousarray(self.references.questions(designs))
+        rows = inputs.view(f"V{8 * inputs.shape[1]}")[:, 0]
         questions, distinct, same_as = np.unique(rows, return_index=True, return_inverse=True)
-        if questions.tobytes() != self._last_reference[0]:
-            ships = self._reference.build(designs[distinct][:, self._shared]).ships
-            for name in ("first_step", "steps", "trips_per_year"):
-                ships["voyage"][name] = voyage[name][distinct]
-            totals = self.sail(ships, designs[distinct]).totals
-            price = capex(ships)
-            answers = np.column_stack([price, running_cost(ships, totals, price), totals["sails"]])
-            self._last_reference = questions.tobytes(), answers
+        asked = self.references.layouts(designs[distinct])[0], questions.tobytes()
+        if asked != self._last_reference[0]:
+            batch = self.references.build(designs[distinct])
+            totals = batch.sail(self.leg_speeds(designs[distinct])).totals
+            self._last_reference = asked, Sailed(batch.ships, totals).comparison
         return self._last_reference[1][same_as]

@@ -7,12 +7,9 @@ import numpy as np
 from evaluators.economics.capital import priced_power
 from evaluators.records import Floats, Rows
 from explorer.errors import InputError
-from explorer.metrics import COLUMN, METRICS
+from explorer.metrics import metric_named
 from explorer.model.model import Model
-from explorer.study.fuel_rules import missing_energy_prices
-
-_NEEDS_CAPEX = ("capex", "annual_cost", "payback_years", "npv")
-_NEEDS_ENERGY_PRICES = ("running_cost", "annual_cost", "payback_years", "npv")
+from explorer.ship.checks import missing_energy_prices
 
 
 def _missing_costs(ships: Rows) -> Iterator[str]:
@@ -28,19 +25,18 @@ def _missing_costs(ships: Rows) -> Iterator[str]:
 
 
 def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[str]:
-    conditional = [name for name in metrics if METRICS[name].needs]
-    found = model.evaluate(designs).metrics if conditional else np.empty((0, len(METRICS)))
-    for name in conditional:
-        if np.isnan(found[~np.isnan(found[:, COLUMN["fuel_t"]]), COLUMN[name]]).any():
-            yield f"{name} has no value: it needs {METRICS[name].needs}."
+    for name in (name for name in metrics if metric_named(name).needs):
+        found = model.evaluate(designs).metrics
+        if np.isnan(found[name][~np.isnan(found["fuel_t"])]).any():
+            yield f"{name} has no value: it needs {metric_named(name).needs}."
 
 
 def require_prices(model: Model, designs: Floats, metrics: list[str]) -> None:
-    batch, problems = model.fleet.build(designs), list(_undefined(model, designs, metrics))
-    if metric := next((name for name in metrics if name in _NEEDS_ENERGY_PRICES), None):
-        missing = (path for layout in batch.layouts for path in missing_energy_prices(layout.blueprint.spec))
+    batch, problems = model.builder.build(designs), list(_undefined(model, designs, metrics))
+    if metric := next((name for name in metrics if metric_named(name).needs_energy_prices), None):
+        missing = (path for layout in batch.layouts for path in missing_energy_prices(layout.resolved.spec))
         problems += [f"{path} is missing; {metric} needs it." for path in missing]
-    if metric := next((name for name in metrics if name in _NEEDS_CAPEX), None):
+    if metric := next((name for name in metrics if metric_named(name).needs_capex), None):
         problems += [
             f"{path} is missing; {metric} needs it. Write 0 to leave it out." for path in _missing_costs(batch.ships)
         ]

@@ -8,46 +8,38 @@ from evaluators.constants import HOUR, KILOWATT
 from evaluators.dispatch.shortfall import NO_SUPPLY
 from evaluators.limits import Limit
 from evaluators.records import Floats, Rows
-from explorer.metrics import COLUMN
-from explorer.study.route import Route
-from explorer.study.schema.document import Bounds
+from explorer.metrics import METRICS
+from explorer.schema.document import Bounds
+from explorer.voyage.route import Route
 from explorer.wording import readable
 
 UNBUILDABLE = 1000.0  # the violation of choices that make no ship: worse than any overload
 MAX_STEPS_LISTED = 5  # for each limit
 
-_WORDING = {
-    Limit.HULL_RANGE: "{} outside the range of the hull model",
-    Limit.HEADWAY: "the ship makes no headway against the current",
-    Limit.OVERSPEED: "the propeller would have to turn {} over its rated speed",
-    Limit.PITCH: "at full pitch the propeller would have to turn {} faster",
-    Limit.PROPELLER_RANGE: "the propeller works {} outside its open-water data",
-    Limit.BURRILL: "propeller {} over Burrill's cavitation limit",
-    Limit.KELLER: "the propeller needs {} more blade area by Keller's criterion",
-    Limit.MAIN_ENGINE: "main engine {} over its torque limit",
-    Limit.SHAFT_MACHINE: "shaft machine {} over its torque limit",
-    Limit.BUS: "electric load {} over what the generators can give",
-    Limit.BATTERY: "the battery lacks {kwh} kWh",
-    Limit.RECHARGE: "the battery ends the voyage {kwh} kWh short of the charge it began with",
-    Limit.DEPTH: "{} too deep or too fast for the depth of water",
-    Limit.MIN_LOAD: "load {} outside what the machines can carry between their minimum and maximum loads",
+# Each limit's name, and what breaking it means.
+_LIMITS = {
+    Limit.HULL_RANGE: ("range of the hull model", "{} outside the range of the hull model"),
+    Limit.HEADWAY: ("headway against the current", "the ship makes no headway against the current"),
+    Limit.OVERSPEED: ("rated speed", "the propeller would have to turn {} over its rated speed"),
+    Limit.PITCH: ("full pitch", "at full pitch the propeller would have to turn {} faster"),
+    Limit.PROPELLER_RANGE: ("range of the open-water data", "the propeller works {} outside its open-water data"),
+    Limit.BURRILL: ("cavitation (Burrill)", "propeller {} over Burrill's cavitation limit"),
+    Limit.KELLER: ("blade area (Keller)", "the propeller needs {} more blade area by Keller's criterion"),
+    Limit.MAIN_ENGINE: ("main engine torque", "main engine {} over its torque limit"),
+    Limit.SHAFT_MACHINE: ("shaft machine torque", "shaft machine {} over its torque limit"),
+    Limit.BUS: ("generating capacity", "electric load {} over what the generators can give"),
+    Limit.BATTERY: ("battery capacity", "the battery lacks {kwh} kWh"),
+    Limit.RECHARGE: (
+        "recharging the battery",
+        "the battery ends the voyage {kwh} kWh short of the charge it began with",
+    ),
+    Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
+    Limit.MIN_LOAD: (
+        "minimum load",
+        "load {} outside what the machines can carry between their minimum and maximum loads",
+    ),
 }
-LIMIT_NAMES = {
-    Limit.HULL_RANGE: "range of the hull model",
-    Limit.HEADWAY: "headway against the current",
-    Limit.OVERSPEED: "rated speed",
-    Limit.PITCH: "full pitch",
-    Limit.PROPELLER_RANGE: "range of the open-water data",
-    Limit.BURRILL: "cavitation (Burrill)",
-    Limit.KELLER: "blade area (Keller)",
-    Limit.MAIN_ENGINE: "main engine torque",
-    Limit.SHAFT_MACHINE: "shaft machine torque",
-    Limit.BUS: "generating capacity",
-    Limit.MIN_LOAD: "minimum load",
-    Limit.DEPTH: "depth of water",
-    Limit.BATTERY: "battery capacity",
-    Limit.RECHARGE: "recharging the battery",
-}
+LIMIT_NAMES = {limit: _LIMITS[limit][0] for limit in Limit}
 
 
 def _percent(excess: float) -> str:
@@ -59,7 +51,7 @@ def _percent(excess: float) -> str:
 def step_violations(route: Route, results: Rows) -> list[str]:
     """The limits broken in the merged steps of one design, the worst first."""
     found = []
-    for limit, wording in _WORDING.items():
+    for limit, (_, wording) in _LIMITS.items():
         excess = results["excess"][:, limit]
         steps = np.flatnonzero(excess > 0)
         steps = steps[np.argsort(-excess[steps], kind="stable")]
@@ -74,25 +66,29 @@ def step_violations(route: Route, results: Rows) -> list[str]:
     return [text for _, text in sorted(found, key=lambda item: -item[0])]
 
 
-def constraint_excess(constraints: Mapping[str, Bounds], metrics: Floats) -> Floats:
-    """By design and constraint, the share by which a bound is passed. Zero where the metric is unknown."""
+def constraint_excess(constraints: Mapping[str, Bounds], metrics: Rows) -> Floats:
+    """By design and constraint, the share by which a bound is passed. Zero where a built-in metric is unknown."""
     excess = np.zeros((len(metrics), len(constraints)))
     for column, (name, bounds) in enumerate(constraints.items()):
         for sign, bound in ((1.0, bounds.max), (-1.0, bounds.min)):
             if bound is not None:
-                passed = sign * (metrics[:, COLUMN[name]] - bound) / (abs(bound) or 1.0)
+                passed = sign * (metrics[name] - bound) / (abs(bound) or 1.0)
+                if (
+                    name not in METRICS
+                ):  # a design that sails, and that a user's metric has no number for, does not pass
+                    passed[np.isnan(passed) & ~np.isnan(metrics["fuel_t"])] = NO_SUPPLY
                 excess[:, column] += np.where(passed > 1e-12, np.minimum(passed, NO_SUPPLY), 0.0)
     return excess
 
 
-def constraint_violations(constraints: Mapping[str, Bounds], metrics: Floats) -> list[str]:
+def constraint_violations(constraints: Mapping[str, Bounds], metrics: Rows) -> list[str]:
     """The constraints that one design breaks."""
     found = []
-    for (name, bounds), excess in zip(
-        constraints.items(), constraint_excess(constraints, metrics[None])[0], strict=True
-    ):
-        value = metrics[COLUMN[name]]
-        if excess > 0:
+    for (name, bounds), excess in zip(constraints.items(), constraint_excess(constraints, metrics)[0], strict=True):
+        value = metrics[name][0]
+        if excess > 0 and np.isnan(value):
+            found.append(f"{name} has no value")
+        elif excess > 0:
             over = bounds.max is not None and value > bounds.max
             side = f"over its max of {bounds.max:g}" if over else f"under its min of {bounds.min:g}"
             found.append(f"{name} is {value:.6g}, {_percent(excess)} {side}")

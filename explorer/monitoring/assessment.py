@@ -8,7 +8,7 @@ import xarray as xr
 
 from evaluators.constants import HOUR, NAUTICAL_MILE, TONNE
 from explorer.errors import InputError
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 from explorer.monitoring import machinery, remarks
 from explorer.monitoring.enrichment import Enricher, mode_name
 from explorer.monitoring.performance import Variables, performance
@@ -17,17 +17,17 @@ from explorer.monitoring.screening import ACCEPTED, LONG_GAP, OUT_OF_SERVICE, Sc
 from explorer.monitoring.sensors import SIDES
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import LogStream, UnsortedError
-from explorer.monitoring.totals import Totals
+from explorer.monitoring.totals import LogTotals
 from explorer.monitoring.yearly import yearly_fuel
 from explorer.results.storage import stamp
-from explorer.study.schema.log import HOURS_IN_YEAR
+from explorer.schema.analyses import HOURS_IN_YEAR
 from explorer.study.study import Study
-from explorer.study.voyage_table import write_voyage_table
 from explorer.tables.chunks import CHUNK_BYTES
+from explorer.voyage.table import write_voyage_table
 
 
-def _read(ship: LoggedShip, stream: LogStream) -> tuple[LogStream, Screen, Totals]:
-    screen, enricher, totals = Screen(ship), Enricher(ship), Totals(ship)
+def _read(ship: LoggedShip, stream: LogStream) -> tuple[LogStream, Screen, LogTotals]:
+    screen, enricher, totals = Screen(ship), Enricher(ship), LogTotals(ship)
     for rows in screen.accepted(stream):
         if len(rows["time"]):
             totals.add(enricher.enrich(rows))
@@ -41,7 +41,7 @@ def _dropped(stream: LogStream, screen: Screen) -> dict[str, tuple[int, float]]:
     return {reason: dropped[reason] for reason in sorted(dropped) if reason != ACCEPTED}
 
 
-def _coverage(stream: LogStream, screen: Screen, totals: Totals) -> Variables:
+def _coverage(stream: LogStream, screen: Screen, totals: LogTotals) -> Variables:
     dropped, voyages = _dropped(stream, screen), totals.voyages.frame()
     rows, hours = np.array(list(dropped.values())).reshape(-1, 2).T
     times = np.array([totals.voyage_times[number] for number in voyages["voyage"]]).astype("datetime64[s]")
@@ -74,7 +74,7 @@ def _against_model(profile: Profile, bins: int) -> Variables:
     }
 
 
-def _modes(stream: LogStream, totals: Totals) -> dict[int, str]:
+def _modes(stream: LogStream, totals: LogTotals) -> dict[int, str]:
     """The name of each mode's code, in the order of the names."""
     logged = {code: name for name, code in stream.modes.items()}
     worked_out = "geared" in totals.shafts[0].frame()

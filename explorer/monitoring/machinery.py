@@ -5,15 +5,16 @@ import pandas as pd
 import xarray as xr
 
 from evaluators.constants import HOUR, KILOWATT
-from explorer.model.steps import labelled
+from evaluators.curves import values_at
+from explorer.labelled import labelled
 from explorer.monitoring.performance import Variables, ratio
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.tally import Tally
-from explorer.monitoring.totals import ENGINE_STEP, GENSET_STEP, Totals, thrust_step
+from explorer.monitoring.time_sums import TimeSums
+from explorer.monitoring.totals import ENGINE_STEP, GENSET_STEP, LogTotals, thrust_step
 
 
-def _stacked(tallies: list[Tally]) -> pd.DataFrame:
-    return pd.concat([tally.frame().assign(shaft=index) for index, tally in enumerate(tallies) if tally])
+def _stacked(by_shaft: list[TimeSums]) -> pd.DataFrame:
+    return pd.concat([sums.frame().assign(shaft=index) for index, sums in enumerate(by_shaft) if sums])
 
 
 def _grid(cells: pd.DataFrame, name: str, **axes: np.ndarray) -> np.ndarray:
@@ -28,7 +29,7 @@ def _span(keys: pd.Series) -> np.ndarray:
     return np.arange(keys.max() + 2)
 
 
-def thrust_histogram(ship: LoggedShip, totals: Totals, bins: int) -> Variables:
+def thrust_histogram(ship: LoggedShip, totals: LogTotals, bins: int) -> Variables:
     found: Variables = {}
     if totals.thrusts:
         cells = totals.thrusts.frame()
@@ -44,14 +45,13 @@ def thrust_histogram(ship: LoggedShip, totals: Totals, bins: int) -> Variables:
     return found
 
 
-def engine_points(ship: LoggedShip, totals: Totals, modes: list[int]) -> Variables:
+def engine_points(ship: LoggedShip, totals: LogTotals, modes: list[int]) -> Variables:
     if not any(totals.engines):
         return {}
     cells = _stacked(totals.engines)
     power, speed = _span(cells["power"]), _span(cells["speed"])
     hours = _grid(cells, "seconds", shaft=np.arange(ship.lines), mode=np.array(modes), power=power, speed=speed) / HOUR
-    curve, shares = ship.tables.engine["limit"], speed * ENGINE_STEP
-    limit = np.interp(shares, curve["x"][: curve["points"]], curve["y"][: curve["points"]], left=np.nan, right=np.nan)
+    limit = values_at(ship.tables.engine.limit, speed * ENGINE_STEP, np.nan)
     dims = ("shaft", "mode", "engine_power_percent", "engine_speed_percent")
     return {
         dims[2]: labelled(dims[2], 100 * ENGINE_STEP * power, "Engine power", "% of rated"),
@@ -61,7 +61,7 @@ def engine_points(ship: LoggedShip, totals: Totals, modes: list[int]) -> Variabl
     }
 
 
-def genset_points(ship: LoggedShip, totals: Totals) -> Variables:
+def genset_points(ship: LoggedShip, totals: LogTotals) -> Variables:
     if not totals.gensets:
         return {}
     cells = totals.gensets.frame()
@@ -79,7 +79,7 @@ def genset_points(ship: LoggedShip, totals: Totals) -> Variables:
     }
 
 
-def wake_drift(ship: LoggedShip, totals: Totals) -> Variables:
+def wake_drift(ship: LoggedShip, totals: LogTotals) -> Variables:
     """The wake that the propellers' torque implies, day by day."""
     if not any(totals.wakes):
         return {}

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from evaluators.constants import HOUR, KILOWATT, KNOT, NAUTICAL_MILE, RPM, TONNE
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.totals import Totals
+from explorer.monitoring.totals import LogTotals
 
 Sums = Mapping[str, np.ndarray]
 Variables = dict[str, xr.Variable]
@@ -131,9 +131,9 @@ def _one_more_knot(ship: LoggedShip, sums: Sums) -> Variables:
     return found
 
 
-def performance(ship: LoggedShip, totals: Totals, modes: Sequence[int], bins: int) -> Variables:
+def performance(ship: LoggedShip, totals: LogTotals, modes: Sequence[int], bins: int) -> Variables:
     by_mode = _dense(totals.speeds.frame(), modes, bins)
-    shafts = [_dense(tally.frame(), modes, bins) for tally in totals.shafts]
+    shafts = [_dense(shaft.frame(), modes, bins) for shaft in totals.shafts]
     by_mode = {name: np.add.reduce([shaft[name] for shaft in shafts]) for name in shafts[0]} | by_mode
     by_mode = _with_fuel_properties(ship, by_mode)
     by_speed = {name: values.sum(axis=0) for name, values in by_mode.items()}

@@ -10,7 +10,8 @@ from evaluators.records import Floats, Rows
 from evaluators.steps import State
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.totals import Demand
-from explorer.study.route import Route, blank_steps
+from explorer.voyage.columns import blank_steps
+from explorer.voyage.route import Route
 
 VOYAGE = "voyage.csv"
 # Shares of a speed's time at which its steps are cut.

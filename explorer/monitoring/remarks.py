@@ -10,7 +10,7 @@ from explorer.monitoring.profile import VOYAGE, Profile
 from explorer.monitoring.screening import Screen
 from explorer.monitoring.sensors import fuel_parts, parts_of
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.totals import Totals
+from explorer.monitoring.totals import LogTotals
 from explorer.wording import change
 
 _BEST_ENGINE = 0.6  # no engine turns more of its fuel into work
@@ -55,15 +55,13 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
         yield f"There is no pti_power_kw, so the PTI is taken to {use}."
     if "thrust_n" in found and not has_power:
         yield "With no torque, thrust rests on the study's wake fraction, and a trailing shaft counts as driven."
-    if len({engine.fuel for engine in ship.spec.burners.values()}) > 1:
+    if len({engine.fuel for engine in ship.spec.burners.values() if engine.count}) > 1:
         split = has("engine_fuel") or has("genset_fuel") or not ship.spec.engine
         yield (
             "Gensets are taken to burn the fuel of their largest group."
             if split
             else "All fuel counts as the main engines'."
         )
-    if np.isnan(ship.engine_fuel.heat + ship.genset_fuel.heat):
-        yield "The fuel's heating value is not known. Efficiencies that start from fuel need log.heating_value_mj_kg."
 
 
 def too_good(found: Variables) -> Iterator[str]:
@@ -73,7 +71,7 @@ def too_good(found: Variables) -> Iterator[str]:
             yield f"{label} efficiency comes out at {100 * mean:.0f} %, which cannot be. Check the columns' units."
 
 
-def _doubtful_sensors(ship: LoggedShip, screen: Screen, totals: Totals) -> Iterator[str]:
+def _doubtful_sensors(ship: LoggedShip, screen: Screen, totals: LogTotals) -> Iterator[str]:
     slowest, fastest = screen.ranges["speed"]
     fuels = fuel_parts(ship, screen.ranges)
     if fastest - slowest > 2 * KNOT and all(np.ptp(screen.ranges[name]) == 0 for name in fuels):
@@ -86,7 +84,7 @@ def _doubtful_sensors(ship: LoggedShip, screen: Screen, totals: Totals) -> Itera
         yield f"For {unknown / HOUR:,.1f} h a propeller is outside its open-water data, so thrust is not known."
 
 
-def warnings_of(ship: LoggedShip, screen: Screen, totals: Totals, profile: Profile) -> Iterator[str]:
+def warnings_of(ship: LoggedShip, screen: Screen, totals: LogTotals, profile: Profile) -> Iterator[str]:
     yield from _doubtful_sensors(ship, screen, totals)
     if profile.from_fuel.any():
         yield (

@@ -9,7 +9,7 @@ from evaluators.constants import KNOT
 from explorer.errors import InputError
 from explorer.monitoring.ship import LoggedShip
 from explorer.tables import Column, Kind, Table
-from explorer.tracks.layouts import SPEED, TIME
+from explorer.voyage.tracks.layouts import SPEED, TIME
 
 SIDES = ("port", "starboard")
 MODES = ("mode", "sailing_mode")
@@ -40,7 +40,7 @@ def _setting(name: str, kind: Kind, highest: float, *aliases: str) -> Sensor:
 
 
 def _most_fuel(ship: LoggedShip, power: float) -> float:
-    heat = np.nan_to_num(np.fmin(ship.engine_fuel.heat, ship.genset_fuel.heat), nan=10e6)
+    heat = min(ship.engine_fuel.heat, ship.genset_fuel.heat)
     return float(OVERLOAD * power / (LEAST_EFFICIENCY * heat))
 
 

@@ -7,55 +7,55 @@ import numpy as np
 
 from evaluators.constants import KNOT
 from evaluators.curves import Curve
+from evaluators.machinery.fuel import blend
 from evaluators.machinery.shaft_machine import fill_input_curve
 from evaluators.monitoring.gauge_chart import GaugeChart, draw_chart
-from evaluators.monitoring.heat import HEATING_VALUES
-from evaluators.monitoring.losses import Transmission
-from evaluators.monitoring.shaft_line import Line
-from evaluators.propeller.geometry import PropellerModel
+from evaluators.monitoring.shaft_line import Line, Transmission
 from evaluators.propeller.operation import full_pitch
-from evaluators.propeller.wageningen import fit_series
+from evaluators.propeller.series import fit_series
 from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
 from explorer.model.model import Model
-from explorer.study.route import blank_steps
 from explorer.study.study import Study
+from explorer.voyage.columns import blank_steps
 
 
 class Burnt(NamedTuple):
     """What a kg of fuel gives and costs."""
 
-    heat: float  # J; NaN for a fuel whose heating value is not known
+    heat: float  # J
     co2: float
     price: float
 
 
 class LoggedShip:
     def __init__(self, study: Study) -> None:
-        self.study, self.log = study, study.brief.log
+        self.study, self.log = study, study.settings.log
         self.model = Model(study)
-        batch = self.model.fleet.build(np.empty((1, 0)))
-        self._ships, self.spec = batch.ships, batch.layouts[0].blueprint.spec
-        self.record: Any = self._ships[0]
-        self.tables: Any = self.model.library.tables[self.record.tables]
-        if self.record.propeller.model == PropellerModel.WAGENINGEN_B:
-            fit_series(self.record.propeller)
+        batch = self.model.builder.build(np.empty((1, 0)))
+        self._batch, self.spec = batch, batch.layouts[0].resolved.spec
+        self.record: Any = batch.ships[0]
+        self.tables: Any = batch.tables[0]
+        fit_series(self.record.propeller)
         self.lines = int(self.record.propeller.count)
-        self.has_pti = bool(self.record.shaft_machine.pti)
-        self.has_pto = bool(self.record.shaft_machine.pto and self.spec.engine)
+        self.has_pti = bool(self.record.shaft_machine.pti and self.record.shaft_machine.power)
+        self.has_pto = bool(self.record.shaft_machine.pto and self.record.shaft_machine.power and self.spec.engine)
         # W: of one shaft line, and of all gensets
         self.engine_power = float(self.record.main_engine.count * self.record.main_engine.power)
         self.machine_power = float(self.record.shaft_machine.power)
         self.genset_power = float((self.record.gensets["count"] * self.record.gensets["power"]).sum())
         self.gensets = int(self.record.gensets["count"].sum())
-        groups = sorted(self.spec.gensets.values(), key=lambda group: -group.count * group.power_kw)
-        fuels = [engine.fuel for engine in (self.spec.engine, *groups) if engine]
-        self.engine_fuel, self.genset_fuel = self._burnt(fuels[0]), self._burnt(groups[0].fuel if groups else fuels[0])
+        largest = self.record.gensets[np.argmax(self.record.gensets["count"] * self.record.gensets["power"])]
+        self.engine_fuel = self._burnt((self.record.main_engine if self.spec.engine else largest).burner)
+        self.genset_fuel = self._burnt(largest.burner) if self.gensets else self.engine_fuel
 
-    def _burnt(self, name: str) -> Burnt:
-        fuel = self.record.fuels[self.spec.fuel_names.index(name)]
-        heat = self.log.heating_value_mj_kg or HEATING_VALUES.get(name, np.nan)
-        return Burnt(1e6 * heat, float(fuel["co2_factor"]), float(fuel["price_per_kg"]))
+    def _burnt(self, burner: Any) -> Burnt:
+        """A dual-fuel engine's flow is of both its fuels."""
+        blend(burner, self.record.fuels)
+        fuels = self.record.fuels[[burner.fuel, burner.pilot_fuel if burner.pilot_mass else burner.fuel]]
+        shares = np.array([burner.main_mass, burner.pilot_mass]) / (burner.main_mass + burner.pilot_mass)
+        heat, co2, price = (float(fuels[name] @ shares) for name in ("lhv", "co2_factor", "price_per_kg"))
+        return Burnt(1e6 * (self.log.heating_value_mj_kg or 0.0) or heat, co2, price)
 
     @cached_property
     def line(self) -> Line:
@@ -97,11 +97,11 @@ class LoggedShip:
 
     def sail(self, steps: Rows, *, may_trail: bool = True) -> Rows:
         """What the model does in each of `steps`, with the best load split."""
-        ships = self._ships.copy()
+        ships = self._batch.ships.copy()
         ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, len(steps)
         if not may_trail:
             ships["propeller"]["trailing_drag"] = np.nan
-        return sail(ships, self.model.library.tables, steps, np.empty((1, 0)), by_step=True).steps[0]
+        return sail(ships, self._batch.tables, steps, np.empty((1, 0)), by_step=True).steps[0]
 
     def at_speeds(self, speeds: Floats) -> Rows | None:
         """The model in the study's own conditions, with all shafts driven; None if it has no hull."""

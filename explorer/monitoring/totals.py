@@ -8,7 +8,7 @@ from evaluators.constants import HOUR, KNOT
 from explorer.monitoring.enrichment import Enriched
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import Columns
-from explorer.monitoring.tally import Tally
+from explorer.monitoring.time_sums import TimeSums
 
 DAY = 24 * HOUR
 STEADY_WAKE = 4 * KNOT  # below it, a small error in speed is a large one in wake
@@ -45,11 +45,11 @@ def thrust_step(ship: LoggedShip) -> float:
     return float(ship.lines * np.cbrt(disc * ship.line.gearbox.rated_power**2) / THRUST_STEPS)
 
 
-class Totals:
+class LogTotals:
     def __init__(self, ship: LoggedShip) -> None:
         self._ship = ship
-        self.speeds, self.thrusts, self.demands, self.gensets, self.voyages = (Tally() for _ in range(5))
-        self.shafts, self.engines, self.wakes = ([Tally() for _ in range(ship.lines)] for _ in range(3))
+        self.speeds, self.thrusts, self.demands, self.gensets, self.voyages = (TimeSums() for _ in range(5))
+        self.shafts, self.engines, self.wakes = ([TimeSums() for _ in range(ship.lines)] for _ in range(3))
         self.voyage_times: dict[int, tuple[float, float]] = {}
 
     def add(self, rows: Enriched) -> None:

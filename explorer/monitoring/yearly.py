@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluators.constants import HOUR, KNOT, TONNE
-from explorer.model.steps import labelled
+from explorer.labelled import labelled
 from explorer.monitoring.performance import Variables
 from explorer.monitoring.ship import LoggedShip
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import xarray as xr
 
-from explorer.metrics import METRICS
+from explorer.metrics import metric_named
 from explorer.report.about import about
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, GREY, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
@@ -31,7 +31,7 @@ def _sliced(cube: xr.Dataset, paths: list[str], charts: list[Chart]) -> Slices:
 
 
 def _pick_name(pick: str) -> str:
-    return capitalised(best_of(pick)) if pick in METRICS else "Balanced (knee)"
+    return capitalised(best_of(pick)) if pick != "knee" else "Balanced (knee)"
 
 
 def _fronts(cube: xr.Dataset, paths: list[str], pair: tuple[str, str], currency: str) -> Chart:
@@ -100,7 +100,7 @@ def optimised_page(cube: xr.Dataset) -> Page:
     sections = [Section("How the winners move", [Notes(notes, tone="warning"), winners], intro)]
     if pairs := list(combinations(objectives, 2)):
         views = {
-            f"{METRICS[y].label} against {noun_of(x)}": [
+            f"{metric_named(y).label} against {noun_of(x)}": [
                 _sliced(cube, paths, [_fronts(cube, paths, (x, y), study.currency)])
             ]
             for x, y in pairs

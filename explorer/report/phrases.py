@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from explorer.metrics import METRICS
+from explorer.metrics import metric_named
 from explorer.model.model import Detail
 from explorer.report.blocks import Figure
 from explorer.report.charts import Axis
@@ -30,7 +30,7 @@ def capitalised(text: str) -> str:
 
 
 def metric_axis(metric: str, currency: str) -> Axis:
-    return Axis(METRICS[metric].label, METRICS[metric].unit_in(currency))
+    return Axis(metric_named(metric).label, metric_named(metric).unit_in(currency))
 
 
 def change_in(metric: str, value: float, reference: float) -> str:

@@ -12,7 +12,7 @@ from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Tex
 from explorer.report.charts import BLUE, ORANGE, PURPLE, Axis, Chart, Series
 from explorer.report.phrases import grouped, listing, metric_axis
 from explorer.results.storage import stored_study
-from explorer.study.keys import describe_path
+from explorer.schema.units import describe_path
 from explorer.wording import in_sentence, noun_of
 
 ONE_WAY = 0.9  # of the mean absolute effect that the mean effect must reach

@@ -6,7 +6,8 @@ from math import prod
 import numpy as np
 import xarray as xr
 
-from explorer.metrics import HEADLINE, METRICS
+from explorer.labelled import metrics_in
+from explorer.metrics import HEADLINE, metric_named
 from explorer.report.about import about
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
@@ -43,7 +44,7 @@ def _planes(variable: xr.DataArray, paths: list[str]) -> np.ndarray:
 
 def _lines(cube: xr.Dataset, paths: list[str], metric: str, values: np.ndarray, blanks: Series) -> Chart:
     (axis, x), drawn = placed(cube[paths[0]]), evenly(values.shape[1], MAX_LINES)
-    names, colours, title = [""], [BLUE], METRICS[metric].label
+    names, colours, title = [""], [BLUE], metric_named(metric).label
     if len(paths) > 1:
         names, title = level_names(cube[paths[1]][drawn]), f"{title}, by {Axis.of(cube[paths[1]]).label.lower()}"
         colours = ramp(len(drawn)) if is_numeric(cube[paths[1]]) else list(PALETTE)
@@ -92,15 +93,20 @@ def _least(cube: xr.Dataset, metric: str) -> tuple[str, str, str]:
 def sweep_page(cube: xr.Dataset) -> Page:
     study, paths, feasible = stored_study(cube), drawing_order(cube), int(cube["feasible"].sum())
     shown = _thinned(cube, paths)
-    asked = [*HEADLINE, *study.brief.constraints, *(study.brief.search.objectives if study.brief.search else ())]
+    asked = [
+        *HEADLINE,
+        *study.user_metrics,
+        *study.settings.constraints,
+        *(study.settings.search.objectives if study.settings.search else ()),
+    ]
     present = [
         name
-        for name in METRICS
-        if name in cube and (name in asked or (METRICS[name].needs and study.baseline.spec.regulations))
+        for name in metrics_in(cube)
+        if name in asked or (metric_named(name).needs and study.baseline.spec.regulations)
     ]
     metrics = [name for name in present if np.nan_to_num(cube[name].values).any()] or present[:1]
     row = int(_planes(shown["feasible"], paths).sum(axis=(1, 2)).argmax())
-    views = {METRICS[name].label: _metric_view(shown, paths, name, row) for name in metrics}
+    views = {metric_named(name).label: _metric_view(shown, paths, name, row) for name in metrics}
     notes = json.loads(cube.attrs.get("notes", "[]"))
     if (count := shown["feasible"].size) < cube["feasible"].size:
         notes.append(f"The charts show {count:,} evenly spaced points. The tables count all, and sweep.nc holds all.")
@@ -109,7 +115,7 @@ def sweep_page(cube: xr.Dataset) -> Page:
     for name, (least, most, where) in [item for item in extremes.items() if item[1][0] != item[1][1]][:1]:
         lead.insert(0, f"{capitalised(noun_of(name))} runs from {least} to {most}. It is least at {where}.")
     rows = [
-        [METRICS[name].label, "everywhere the same" if least == most else capitalised(where), least, most]
+        [metric_named(name).label, "everywhere the same" if least == most else capitalised(where), least, most]
         for name, (least, most, where) in extremes.items()
     ]
     causes = [[capitalised(cause), count] for cause, count in json.loads(cube.attrs["infeasible"]).items()]

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from explorer.metrics import METRICS
+from explorer.metrics import metric_named
+from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
-from explorer.model.steps import variant_detail
 from explorer.report.about import about
 from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.voyages import sail_designs
 from explorer.report.phrases import counted, differences, listing, metric_axis, metric_figures, warnings_of
-from explorer.study.keys import describe_path
-from explorer.study.paths import leaves
+from explorer.schema.paths import leaves
+from explorer.schema.units import describe_path
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE, VARIANT, Variable, is_number, label_of
 from explorer.wording import noun_of, readable
@@ -26,7 +26,7 @@ Metrics = Mapping[str, Mapping[str, float]]  # by variant and metric
 
 def _changes(study: Study, variant: str) -> list[str]:
     lines = []
-    for path, value in leaves(study.brief.variants.get(variant, {}), lambda _: False):
+    for path, value in leaves(study.settings.variants.get(variant, {}), lambda _: False):
         label, unit = describe_path(path, study.currency)
         lines.append(f"{label}: {readable(value, unit) if is_number(value) else label_of(value)}")
     return lines
@@ -52,14 +52,14 @@ def _lead(study: Study, details: Mapping[str, Detail], metrics: Metrics) -> list
         ((variant, detail),) = details.items()
         if detail.violations:
             return [f"“{variant}” is infeasible: {detail.violations[0]}."]
-        fuel, time = (readable(metrics[variant][name], METRICS[name].unit) for name in ("fuel_t", "voyage_time_h"))
+        fuel, time = (readable(metrics[variant][name], metric_named(name).unit) for name in ("fuel_t", "voyage_time_h"))
         return [f"“{variant}” sails the voyage in {time} on {fuel} of fuel, and breaks no limit."]
     sentences = []
     for name in (name for name in HEADLINE if feasible and name in metrics[BASELINE]):
         value, best = min((metrics[variant][name], variant) for variant in feasible)
         saved = differences({name: value}, metrics[BASELINE]).removesuffix(f" {noun_of(name)}")
         against = f", {saved} than the baseline" if saved[:1].isdigit() else ""
-        amount = readable(value, METRICS[name].unit_in(study.currency))
+        amount = readable(value, metric_named(name).unit_in(study.currency))
         sentences.append(f"“{best}” has the least {noun_of(name)}: {amount}{against}.")
     if broken := [f"“{variant}”" for variant in details if variant not in feasible]:
         sentences.append(f"Infeasible: {listing(broken)}.")
@@ -87,12 +87,8 @@ def variants_page(study: Study, variants: Sequence[str]) -> Page:
     sailed = {variant: variant_detail(study, variant) for variant in dict.fromkeys([BASELINE, *variants])}
     details = {variant: sailed[variant] for variant in variants}
     table = np.array([detail.metrics for detail in sailed.values()])
-    shown = [
-        (i, name)
-        for i, name in enumerate(METRICS)
-        if np.nan_to_num(table[:, i]).any() or name in ("fuel_t", "voyage_time_h")
-    ]
-    metrics = {variant: {name: float(detail.metrics[i]) for i, name in shown} for variant, detail in sailed.items()}
+    shown = [n for n in study.metric_names if np.nan_to_num(table[n]).any() or n in ("fuel_t", "voyage_time_h")]
+    metrics = {variant: {name: float(detail.metrics[name]) for name in shown} for variant, detail in sailed.items()}
     summary: list[Block] = [Cards([_card(study, variant, detail, metrics) for variant, detail in details.items()])]
     if len(details) > 1:
         summary += [_comparison(study, details, metrics, name) for name in HEADLINE if name in metrics[BASELINE]]

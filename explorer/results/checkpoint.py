@@ -3,24 +3,39 @@
 import io
 import json
 import logging
+import re
 import time
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from evaluators.records import Rows
 from explorer.errors import InputError
+from explorer.metrics import blank_metrics
 from explorer.results.storage import write_atomically
-from explorer.study.packing import pack, unpack
-from explorer.study.paths import leaves
+from explorer.schema.paths import CURVES, RATINGS, leaves
+from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
 log = logging.getLogger(__name__)
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
+# Format 1 held metrics and causes by their places in these lists. Its constraints' causes followed.
+_FORMAT_1_METRICS = (
+    "fuel_t co2_t voyage_time_h capex running_cost annual_cost payback_years npv energy_gj propulsion_mwh "
+    "running_hours co2e_t eeoi cii cii_ratio fueleu_intensity fueleu_penalty ets_cost"
+)
+_FORMAT_1_CAUSES = (
+    "range of the hull model, headway against the current, rated speed, full pitch, range of the open-water data, "
+    "cavitation (Burrill), blade area (Keller), main engine torque, shaft machine torque, generating capacity, "
+    "minimum load, depth of water, battery capacity, recharging the battery, choices that make no ship"
+)
+_CURVE_FILE = rf"({'|'.join(CURVES)})\.file$"  # the same as the curve given by its name alone
+SAMPLE = 16  # stored designs that a resumed run evaluates again, to see that their figures still hold
 LATEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 LEAST_INTERVAL_S = 1.0
 TIME_SHARE = 0.015  # of a run, at most, goes to checkpoints
@@ -35,6 +50,7 @@ class Checkpoint(NamedTuple):
     kind: str
     study: Study
     snapshot: Snapshot
+    version: int
 
 
 class Checkpoints:
@@ -79,11 +95,15 @@ def _read(path: Path) -> Checkpoint:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
         arrays = {name: stored[name] for name in stored.files}
     header = json.loads(arrays.pop("header").tobytes())
-    if header["format"] != CHECKPOINT_FORMAT:
-        raise InputError(f"{path} has format {header['format']}, but this version reads {CHECKPOINT_FORMAT}. Upgrade.")
-    return Checkpoint(
-        header["kind"], unpack(header["study"], f"the study in {path}"), Snapshot(header["facts"], arrays)
-    )
+    version, facts = header["format"], header["facts"]
+    if version not in range(1, CHECKPOINT_FORMAT + 1):
+        raise InputError(f"{path} has format {version}, but this version reads 1 to {CHECKPOINT_FORMAT}. Upgrade.")
+    study = unpack(header["study"], f"the study in {path}")
+    if version == 1:
+        names = blank_metrics(0, _FORMAT_1_METRICS.split()).dtype
+        arrays |= {key: np.ascontiguousarray(arrays[key]).view(names)[..., 0] for key in arrays if "metrics" in key}
+        facts["causes"] = [*_FORMAT_1_CAUSES.split(", "), *(f"constraint on {n}" for n in study.settings.constraints)]
+    return Checkpoint(header["kind"], study, Snapshot(facts, arrays), version)
 
 
 def load_checkpoint(folder: Path, *, set_aside_damaged: bool = False) -> Checkpoint:
@@ -118,16 +138,31 @@ def load_checkpoint(folder: Path, *, set_aside_damaged: bool = False) -> Checkpo
     raise InputError(f"{folder} holds no checkpoint to resume from.")
 
 
-def differences(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
-    old, new = (dict(leaves(document, lambda _: False)) for document in (then, now))
+def differences(then: Mapping[str, Any], now: Mapping[str, Any], ignored: tuple[str, ...] = ()) -> Iterator[str]:
+    old, new = (
+        {re.sub(_CURVE_FILE, r"\1", path): value for path, value in found if not path.endswith(ignored)}
+        for found in (leaves(then, lambda _: False), leaves(now, lambda _: False))
+    )
     for path in {**old, **new}:
         if old.get(path) != new.get(path):
             was, has_become = (json.dumps(values[path])[:80] if path in values else "absent" for values in (old, new))
             yield f"{path} was {was} and is now {has_become}"
 
 
-def study_changes(then: Study, now: Study) -> Iterator[str]:
-    yield from differences(then.document, now.document)
+def sample_rows(count: int) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, min(count, SAMPLE)).astype(int))
+
+
+def same_figures(stored: Rows, found: Rows) -> bool:
+    """False once a metric has been added, corrected or given other code."""
+    names = found.dtype.names or ()
+    return stored.dtype.names == names and all(np.allclose(stored[n], found[n], 1e-7, equal_nan=True) for n in names)
+
+
+def study_changes(then: Study, now: Study, version: int = CHECKPOINT_FORMAT) -> Iterator[str]:
+    # An override of a rating leaves the old one with the machine's curves, which format 1 did not.
+    ignored = tuple(f".{curve}.{key}" for curve in CURVES for key in RATINGS.values()) if version == 1 else ()
+    yield from differences(then.document, now.document, ignored)
     before, after = ([variable.path for variable in study.variables] for study in (then, now))
     if before != after and sorted(before) == sorted(after):
         yield "the variables are in another order"
@@ -136,6 +171,6 @@ def study_changes(then: Study, now: Study) -> Iterator[str]:
             yield f"{name} has changed"
 
 
-def require_same_study(folder: Path, then: Study, now: Study, also: list[str] | None = None) -> None:
-    if changes := [*study_changes(then, now), *(also or [])]:
+def require_same_study(folder: Path, then: Checkpoint, now: Study, also: Iterable[str] = ()) -> None:
+    if changes := [*study_changes(then.study, now, then.version), *also]:
         raise InputError(*(f"{folder} cannot be resumed: {change}." for change in changes))

@@ -8,21 +8,22 @@ import tomli_w
 
 from evaluators.constants import KNOT
 from evaluators.records import Floats
+from explorer.metrics import METRICS
 from explorer.model.model import Model
 from explorer.results.folder import prepare
 from explorer.results.storage import write_atomically
+from explorer.schema.paths import CURVES, Document, changes_between, overlay
+from explorer.schema.values import FORMAT, TableFile
+from explorer.schema.voyage import HOTEL_KEYS
 from explorer.study.checks import check_study
-from explorer.study.files import Files
 from explorer.study.loading import STUDY_FILE
-from explorer.study.paths import Document, changes_between, overlay
-from explorer.study.schema.document import FORMAT
-from explorer.study.schema.values import TableFile
-from explorer.study.study import Study
-from explorer.study.voyage_table import write_voyage_table
+from explorer.study.study import Study, in_current_format
 from explorer.tables import Source
+from explorer.tables.files import Files
+from explorer.voyage.table import write_voyage_table
 
 REFERENCE = "reference"
-_FILE_KEYS = ("file", "sfoc", "efficiency", "limit", "combinator", "conditions")
+_FILE_KEYS = ("file", "conditions", *CURVES)
 
 
 def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key: str = "") -> Any:
@@ -41,11 +42,13 @@ def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key:
 def design_study(model: Model, design: Floats, name: str) -> Study:
     """The design as the baseline of a new study. The ship its payback is taken against becomes a variant."""
     study, count = model.study, len(model.variables)
-    ship = model.fleet.document(design)
-    reference = study.ship_document(study.baseline.spec.economics.payback_against)
-    route = model.fleet.layouts(design[None])[0][0].blueprint.route
-    files = Files(study.label, study.files.folder, study.files.sources)
-    if model.legs and route is model.library.legs_of:
+    layout = model.builder.layouts(design[None])[0][0]
+    ship, reference = (
+        in_current_format(builder.document(design), study.settings.format)
+        for builder in (model.builder, model.references)
+    )
+    route, files = layout.resolved.route, Files(study.label, study.files.folder, study.files.sources)
+    if model.legs and layout.has_legs:
         steps = route.steps.copy()
         steps["speed"][[leg.row for leg in model.legs]] = np.asarray(design[count:]) * KNOT
         files.sources["design/voyage.csv"] = Source("voyage.csv", write_voyage_table(route, steps).encode())
@@ -53,8 +56,8 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
             key: value for key, value in ship["voyage"].items() if key not in (*TableFile.model_fields, "conditions")
         }
         ship = ship | {"voyage": {"file": "design/voyage.csv", **loads}}
-    own_loads = {key: value for key, value in reference["voyage"].items() if "hotel" in key}
-    voyage = {key: value for key, value in ship["voyage"].items() if "hotel" not in key} | own_loads
+    hotel = {key: value for key, value in reference["voyage"].items() if key in HOTEL_KEYS}
+    voyage = {key: value for key, value in ship["voyage"].items() if key not in HOTEL_KEYS} | hotel
     against = {"economics": {"payback_against": REFERENCE}}
     gathered: dict[str, Source] = {}
     ship, reference = (
@@ -63,8 +66,8 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
     )
     document: Document = {"format": FORMAT, "name": name, **ship}
     document["variants"] = {REFERENCE: changes_between(ship, reference)}
-    if "constraints" in study.document:
-        document["constraints"] = study.document["constraints"]
+    if constraints := [name for name in study.settings.constraints if name in METRICS]:  # a file holds no code
+        document["constraints"] = {name: study.document["constraints"][name] for name in constraints}
     return check_study(document, Files(STUDY_FILE, None, gathered), name)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 
 from explorer.errors import InputError
-from explorer.model.steps import labelled
-from explorer.results.checkpoint import study_changes
+from explorer.labelled import labelled
+from explorer.results.checkpoint import differences, study_changes
 from explorer.results.front import front_scores, objectives_of, presentation_order, require_front
 from explorer.results.pareto import hypervolume, non_dominated
 from explorer.results.storage import stored_study
+from explorer.study.variables import BASELINE
 
 
 def _name(front: xr.Dataset, index: int) -> str:
@@ -56,9 +57,10 @@ def merge_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
     """The non-dominated designs of several searches of one study, numbered anew. Only `[search]` may differ."""
     pooled, first = np.vstack(_scores(fronts)), stored_study(fronts[0])
     for index, front in enumerate(fronts):
-        if changes := [
-            change for change in study_changes(first, stored_study(front)) if not change.startswith("search.")
-        ]:
+        other = stored_study(front)
+        changes = [change for change in study_changes(first, other) if not change.startswith("search.")]
+        ours, theirs = ({"reference": study.reference_document(BASELINE)} for study in (first, other))
+        if changes := changes or list(differences(ours, theirs)):
             raise InputError(*(f"{_name(front, index)} is of another study: {change}." for change in changes))
     shared = [name for name in fronts[0].data_vars if all(name in front for front in fronts)]
     kept = non_dominated(pooled)

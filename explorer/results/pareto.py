@@ -1,25 +1,33 @@
-"""Dominance, hypervolume and thinning, on scores for which less is better."""
+"""Dominance, hypervolume, thinning and weighting, on scores for which less is better."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import moocore
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.metrics import METRICS
+from explorer.metrics import metric_named
 
 WORST = 1e30
 PAYBACK_SCALE = 10.0  # years
 REFERENCE = 1.1  # of the hypervolume, where the front spans 0 to 1
+CONCENTRATION = 0.5  # of random weightings; below 1, the ends of the front get more than their share
 EXACT_UP_TO = 4  # objectives; beyond, hypervolume is approximated
 
 
-def scores(values: Floats, objectives: Sequence[str]) -> Floats:
+def minimised(metrics: Any, objectives: Sequence[str]) -> Floats:
+    """The objectives by design, out of records or a dataset, with the sign of those turned for which more is better."""
+    signs = [-1.0 if metric_named(name).more_is_better else 1.0 for name in objectives]
+    return np.column_stack([np.asarray(metrics[name]) for name in objectives]) * signs
+
+
+def objective_scores(metrics: Any, objectives: Sequence[str]) -> Floats:
     """Objectives on a finite scale on which less is better.
 
     Payback p becomes p / (p + 10): order is kept, and "never" is 1. Any other value that is not finite is `WORST`.
     """
-    values = np.array(values, dtype=float) * [-1.0 if METRICS[name].more_is_better else 1.0 for name in objectives]
+    values = minimised(metrics, objectives)
     if "payback_years" in objectives:
         column = list(objectives).index("payback_years")
         values[:, column] = 1.0 - PAYBACK_SCALE / (values[:, column] + PAYBACK_SCALE)
@@ -82,3 +90,24 @@ def knee(points: Floats) -> int:
     """The balanced point: the nearest to the ideal, with each objective scaled from 0 to 1 over the front."""
     scaled = normalised(points, points)
     return int(np.argmin((scaled**2).sum(axis=1)))
+
+
+def weighted_scores(scores: Floats, violation: Floats, count: int, generator: np.random.Generator) -> Floats:
+    """One row for each of `count` weightings. Less is better, and any feasible design beats all infeasible ones.
+
+    With four objectives almost no design dominates another, so dominance alone gives a search little direction.
+    """
+    feasible = violation == 0
+    weighted = np.tile(np.where(feasible, 0.0, 1.0 + violation), (count, 1))
+    if feasible.any():
+        low, span = scores[feasible].min(axis=0), np.ptp(scores[feasible], axis=0)
+        scaled = np.where(feasible[:, None], (scores - low) / np.where(span > 0, span, 1.0), 0.0)
+        weights = generator.dirichlet(np.full(scores.shape[1], CONCENTRATION), size=count)
+        for weight, column in zip(weights.T, scaled.T, strict=True):  # a matrix product rounds by library and threads
+            weighted += weight[:, None] * column
+    return weighted
+
+
+def favourites(scores: Floats, violation: Floats, count: int, generator: np.random.Generator) -> np.ndarray:
+    """The row of the best design under each of `count` weightings."""
+    return weighted_scores(scores, violation, count, generator).argmin(axis=1)

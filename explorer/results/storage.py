@@ -10,11 +10,12 @@ from typing import Any
 import xarray as xr
 
 from explorer.errors import InputError, ResourceError
+from explorer.labelled import user_metrics_attribute
 from explorer.provenance import versions
-from explorer.study.packing import pack, unpack
+from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 
 
 def write_atomically(path: Path, content: str | bytes, before_rename: Callable[[], None] | None = None) -> None:
@@ -41,6 +42,7 @@ def stamp(kind: str, study: Study, **more: Any) -> dict[str, Any]:
         "format_version": RESULT_FORMAT,
         "name": study.name,
         **{key: value if type(value) in (str, int, float) else json.dumps(value) for key, value in more.items()},
+        **user_metrics_attribute(study.user_metrics),
         "versions": json.dumps(versions()),
         "study": pack(study),
     }
@@ -74,8 +76,10 @@ def read_netcdf(path: Path) -> xr.Dataset:
     version = dataset.attrs.get("format_version")
     if "ship_explorer" not in dataset.attrs or version is None:
         raise InputError(f"{path} is a NetCDF file, but not a result of Ship Explorer.")
-    if version != RESULT_FORMAT:
-        raise InputError(f"{path} has format {version}, but this version reads {RESULT_FORMAT}. Upgrade Ship Explorer.")
+    if version not in range(1, RESULT_FORMAT + 1):
+        raise InputError(
+            f"{path} has format {version}, but this version reads 1 to {RESULT_FORMAT}. Upgrade Ship Explorer."
+        )
     dataset = dataset.drop_encoding()  # or strings would be cut to their old length when saved again
     dataset.encoding["source"] = str(path)
     return dataset

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.records import Floats
-from explorer.metrics import METRICS
-from explorer.results.front import objective_scores
-from explorer.results.pareto import hypervolume, non_dominated
+from evaluators.records import Floats, Rows, join_rows
+from explorer.metrics import blank_metrics
+from explorer.model.model import Model, Outcome
+from explorer.results.pareto import hypervolume, non_dominated, objective_scores
 
 NEAREST = 3  # infeasible designs kept, to show when nothing is feasible
 GROWTH = 1.05  # evaluations between two siftings, so that their cost stays in proportion
@@ -20,7 +20,7 @@ class Evaluated(NamedTuple):
     """Designs and what they scored."""
 
     designs: Floats
-    metrics: Floats
+    metrics: Rows
     violation: Floats
     low_pitch: np.ndarray
 
@@ -32,12 +32,20 @@ class Evaluated(NamedTuple):
         return len(self.designs)
 
     @staticmethod
-    def none(variables: int) -> "Evaluated":
-        return Evaluated(np.empty((0, variables)), np.empty((0, len(METRICS))), np.empty(0), np.empty(0, dtype=bool))
+    def none(model: Model) -> "Evaluated":
+        designs, metrics = (
+            np.empty((0, len(model.variables) + len(model.legs))),
+            blank_metrics(0, model.study.metric_names),
+        )
+        return Evaluated(designs, metrics, np.empty(0), np.empty(0, dtype=bool))
+
+    @staticmethod
+    def of(designs: Floats, outcome: Outcome) -> "Evaluated":
+        return Evaluated(designs, outcome.metrics, outcome.violation, outcome.low_pitch)
 
     @staticmethod
     def join(parts: Sequence["Evaluated"]) -> "Evaluated":
-        return Evaluated(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+        return Evaluated(*map(join_rows, zip(*parts, strict=True)))
 
 
 def best_of(found: Evaluated, objectives: Sequence[str]) -> np.ndarray:
@@ -57,8 +65,8 @@ class Archive:
     trail: Floats  # the evaluation count and scores of every design that was on the front at a sifting
 
     @staticmethod
-    def empty(objectives: Sequence[str], variables: int) -> "Archive":
-        nothing = Evaluated.none(variables)
+    def empty(objectives: Sequence[str], model: Model) -> "Archive":
+        nothing = Evaluated.none(model)
         return Archive(tuple(objectives), nothing, nothing, 0, np.empty((0, 1 + len(objectives))))
 
     @property

@@ -10,9 +10,9 @@ import numpy as np
 from deap import algorithms, base, tools
 
 from evaluators.records import Floats
+from explorer.schema.document import SearchSettings
 from explorer.search.island import Island
 from explorer.search.space import Space
-from explorer.study.schema.document import Search
 
 ELITE_SHARE = 0.08
 _GLOBAL_RANDOM = threading.Lock()
@@ -49,7 +49,7 @@ def _swap_two_genes(chromosome: _Chromosome) -> tuple[_Chromosome]:
 
 
 class DeapEngine:
-    def __init__(self, island: Island, space: Space, settings: Search, schedules: Floats) -> None:
+    def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
         self._settings, self._generator = settings, island.generator()
         fitness = zip(island.violation.tolist(), island.scores[:, 0].tolist(), strict=True)
         self._population = [

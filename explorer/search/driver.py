@@ -12,16 +12,16 @@ import numpy as np
 
 from explorer.execution.runner import Runner
 from explorer.results.checkpoint import Snapshot
+from explorer.results.pareto import favourites
+from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
-from explorer.search.epoch import Epoch, Harvest, evolve, evolve_on_worker
+from explorer.search.epoch import Epoch, EpochResult, evolve, evolve_on_worker
+from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.island import Island
-from explorer.search.ledger import Ledger
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
 from explorer.search.polish import polish
-from explorer.search.preference import favourites
 from explorer.search.space import Space
 from explorer.search.state import SearchState, to_snapshot
-from explorer.study.schema.document import Search
 
 BUDGET_SPENT = "evaluation budget spent"
 ENUMERATED = "every design was evaluated"
@@ -36,7 +36,7 @@ ROUND_TRIP_S = 0.02
 TASK_S = 1e-3
 
 
-def sends_whole_epochs(settings: Search, workers: int, seconds_per_design: float, generations: int) -> bool:
+def sends_whole_epochs(settings: SearchSettings, workers: int, seconds_per_design: float, generations: int) -> bool:
     """Whether a generation takes less time with islands on workers than with batches of designs on them."""
     designs = settings.islands * settings.population
     on_island = settings.population * (seconds_per_design + BREEDING_S)
@@ -50,58 +50,56 @@ class Driver:
     def __init__(
         self,
         space: Space,
-        settings: Search,
+        settings: SearchSettings,
         runner: Runner,
         resumed: tuple[SearchState, Evaluated] | None = None,
         on_progress: Callable[["Driver"], None] = lambda driver: None,
     ) -> None:
         self.space, self.settings, self.runner = space, settings, runner
-        fresh = SearchState.fresh(settings.objectives, space.size)
-        self.state, journal = resumed or (fresh, Evaluated.none(space.size))
+        fresh = SearchState.fresh(settings.objectives, space.model)
+        self.state, journal = resumed or (fresh, Evaluated.none(space.model))
         self._enumerates = settings.assist == "full" and (space.count or np.inf) <= settings.evaluations
         if self._enumerates or self.state.opening != opening_budget(space, settings):
             self.state = fresh
         self._report = lambda: on_progress(self)
-        self.ledger = Ledger(runner, self.state.evaluations, journal, self._report)
+        self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)
 
     def snapshot(self) -> Snapshot:
         """Cheap evaluations are quicker to repeat than to store, unless they are all there is."""
-        journal = self.ledger.journal
-        return to_snapshot(
-            self.state, journal if self.ledger.costly or not self.state.opening else journal.rows(slice(0))
-        )
+        journal = self.log.journal
+        return to_snapshot(self.state, journal if self.log.costly or not self.state.opening else journal.rows(slice(0)))
 
     def so_far(self) -> Archive:
-        return self.state.archive.plus(self.ledger.journal, self.ledger.spent).sifted(self.ledger.spent)
+        return self.state.archive.plus(self.log.journal, self.log.spent).sifted(self.log.spent)
 
     def run(self) -> tuple[Archive, str]:
         """The archive at the end, and why the search ended."""
-        settings, space, ledger = self.settings, self.space, self.ledger
+        settings, space, log = self.settings, self.space, self.log
         self.runner.use(space.model, space.decode(latin_hypercube(256, space.size, np.random.default_rng(0))))
-        left = min(settings.evaluations, space.count or np.inf) - ledger.spent
-        most_useful = settings.islands * (settings.population if ledger.costly else 1)
+        left = min(settings.evaluations, space.count or np.inf) - log.spent
+        most_useful = settings.islands * (settings.population if log.costly else 1)
         self.runner.spread(left * (self.runner.seconds_per_design + BREEDING_S), most_useful)
         if self._enumerates:
-            ledger.evaluate(space.everything())
+            log.evaluate(space.everything())
             return self.so_far(), ENUMERATED
         if not self.state.opening:
-            self._commit(open_search(space, settings, ledger))
+            self._commit(open_search(space, settings, log))
 
         generation = settings.islands * settings.population
         until = settings.evaluations - self._polish_budget(settings.evaluations)
-        while self.state.islands and ledger.spent + self._generations() * generation <= until:
+        while self.state.islands and log.spent + self._generations() * generation <= until:
             if self._stalled():
-                until = min(settings.evaluations, ledger.spent + self._polish_budget(ledger.spent))
+                until = min(settings.evaluations, log.spent + self._polish_budget(log.spent))
                 return self._ending(self.state, until), STALLED
-            before = ledger.spent
+            before = log.spent
             self._commit(self._epoch(self.state, self._generations()))
-            if ledger.spent == before:
+            if log.spent == before:
                 return self._ending(self.state, settings.evaluations), EXHAUSTED
         last = self.state
-        if last.islands and (generations := (until - ledger.spent) // generation) > 0:
+        if last.islands and (generations := (until - log.spent) // generation) > 0:
             last = self._epoch(last, generations)
         archive = self._ending(last, settings.evaluations)
-        return archive, BUDGET_SPENT if ledger.spent > settings.evaluations - generation else EXHAUSTED
+        return archive, BUDGET_SPENT if log.spent > settings.evaluations - generation else EXHAUSTED
 
     def _polish_budget(self, evaluations: int) -> int:
         # On a grid the islands soon repeat earlier generations' designs, which the polish never does.
@@ -115,13 +113,13 @@ class Driver:
 
     def _commit(self, state: SearchState) -> None:
         self.state = state
-        self.ledger.close_journal()
+        self.log.close_journal()
         self._report()
 
     def _ending(self, state: SearchState, until: int) -> Archive:
         if self.settings.assist == "none":
-            return state.archive.sifted(self.ledger.spent)
-        return polish(state.archive, self.space, self.settings, self.ledger, until)
+            return state.archive.sifted(self.log.spent)
+        return polish(state.archive, self.space, self.settings, self.log, until)
 
     def _stalled(self) -> bool:
         archive, patience = self.state.archive, self.settings.stall_evaluations
@@ -142,13 +140,13 @@ class Driver:
     def _epoch(self, state: SearchState, generations: int) -> SearchState:
         islands = [self._with_migrants(island, state.archive) for island in state.islands]
         epoch, workers = Epoch(islands, generations, self.settings, state.schedules), self.runner.workers
-        harvests: list[Harvest] = []
+        results: list[EpochResult] = []
         if workers and sends_whole_epochs(self.settings, workers, self.runner.seconds_per_design, generations):
             each = ceil(len(islands) / workers)
             shares = (epoch._replace(islands=islands[i : i + each]) for i in range(0, len(islands), each))
-            harvests = [harvest for share in self.runner.map(evolve_on_worker, shares) for harvest in share]
-            self.ledger.spent += sum(harvest.evaluations for harvest in harvests)
+            results = [result for share in self.runner.map(evolve_on_worker, shares) for result in share]
+            self.log.spent += sum(result.evaluations for result in results)
         else:
-            harvests = evolve(self.space, epoch, self.ledger.evaluate)
-        archive = state.archive.plus(Evaluated.join([harvest.best for harvest in harvests]), self.ledger.spent)
-        return replace(state, evaluations=self.ledger.spent, islands=tuple(h.island for h in harvests), archive=archive)
+            results = evolve(self.space, epoch, self.log.evaluate)
+        archive = state.archive.plus(Evaluated.join([result.best for result in results]), self.log.spent)
+        return replace(state, evaluations=self.log.spent, islands=tuple(h.island for h in results), archive=archive)

@@ -6,31 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.model.model import Model, Outcome
-from explorer.results.front import objective_scores
+from explorer.model.model import Model
+from explorer.results.pareto import objective_scores
+from explorer.schema.document import SearchSettings
 from explorer.search.archive import Evaluated, best_of
 from explorer.search.island import Engine, Island
 from explorer.search.space import Space
-from explorer.study.schema.document import Search
 
 
 class Epoch(NamedTuple):
     islands: Sequence[Island]
     generations: int
-    settings: Search
+    settings: SearchSettings
     schedules: Floats  # efficient leg speeds, fastest first
 
 
-class Harvest(NamedTuple):
+class EpochResult(NamedTuple):
     """What came of an epoch on one island."""
 
     island: Island
     best: Evaluated
     evaluations: int
-
-
-def evaluated(designs: Floats, outcome: Outcome) -> Evaluated:
-    return Evaluated(designs, outcome.metrics, outcome.violation, outcome.low_pitch)
 
 
 def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
@@ -43,11 +39,11 @@ def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
     return PymooEngine(island, space, epoch.settings, epoch.schedules)
 
 
-def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) -> list[Harvest]:
+def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) -> list[EpochResult]:
     """Evolve the islands side by side, with one call of `evaluate` a generation. They do not affect each other."""
     objectives = epoch.settings.objectives
     engines = [_engine(island, space, epoch) for island in epoch.islands]
-    found = [[Evaluated.none(space.size)] for _ in engines]
+    found = [[Evaluated.none(space.model)] for _ in engines]
     for _ in range(epoch.generations):
         broods = [engine.ask() for engine in engines]
         ends = np.cumsum([len(brood) for brood in broods])
@@ -60,10 +56,10 @@ def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) 
                 engine.tell(objective_scores(log[-1].metrics, objectives), log[-1].violation)
     logs = map(Evaluated.join, found)
     return [
-        Harvest(engine.island(), log.rows(best_of(log, objectives)), log.count)
+        EpochResult(engine.island(), log.rows(best_of(log, objectives)), log.count)
         for engine, log in zip(engines, logs, strict=True)
     ]
 
 
-def evolve_on_worker(model: Model, epoch: Epoch) -> list[Harvest]:
-    return evolve(Space(model), epoch, lambda designs: evaluated(designs, model.evaluate(designs)))
+def evolve_on_worker(model: Model, epoch: Epoch) -> list[EpochResult]:
+    return evolve(Space(model), epoch, lambda designs: Evaluated.of(designs, model.evaluate(designs)))

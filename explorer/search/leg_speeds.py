@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.leg_speeds import efficient_schedules
 from evaluators.records import Floats
-from evaluators.schedule import efficient_schedules
 from explorer.search.space import Space
 
 REFINEMENTS = 12  # rounds that home in on jumps in a leg's cost

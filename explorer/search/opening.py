@@ -5,15 +5,14 @@ from functools import partial
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.metrics import COLUMN
-from explorer.results.front import objective_scores
+from explorer.results.pareto import objective_scores
+from explorer.schema.document import Bounds, SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
+from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.island import Island
-from explorer.search.ledger import Ledger
 from explorer.search.leg_speeds import Schedules, plan_legs
 from explorer.search.space import Space
 from explorer.search.state import SearchState
-from explorer.study.schema.document import Bounds, Search
 
 SCHEDULES_KEPT = 48  # for repairing children's leg speeds
 # Evaluations for the legs' curves and for the schedules found, where only speeds vary and where hardware does too.
@@ -28,27 +27,29 @@ def latin_hypercube(count: int, size: int, generator: np.random.Generator) -> Fl
 
 def legs_separate(space: Space) -> bool:
     """Whether there are legs whose costs add up independently. A battery ties them together."""
-    return bool(space.model.legs) and not space.model.library.legs_of.ordered
+    return bool(space.model.legs) and not space.model.ordered
 
 
-def _planning(space: Space, settings: Search) -> tuple[int, int]:
+def _planning(space: Space, settings: SearchSettings) -> tuple[int, int]:
     if not legs_separate(space) or settings.assist == "none":
         return 0, 0
     return WITH_HARDWARE if (space.levels[: space.hardware] != 1).any() else SPEEDS_ONLY
 
 
-def opening_budget(space: Space, settings: Search) -> int:
-    """All budgets from some size up start alike; this is the smaller of that size and the budget."""
+def opening_budget(space: Space, settings: SearchSettings) -> int:
+    """From some budget up the opening does not depend on it, so an extended run equals a long one."""
     full = (sum(_planning(space, settings)) + settings.islands * settings.population) / PLANNING_SHARE
     return min(settings.evaluations, int(full) + 1)
 
 
-def plan_for(found: Evaluated, row: int, space: Space, settings: Search, ledger: Ledger, samples: int) -> Schedules:
+def plan_for(
+    found: Evaluated, row: int, space: Space, settings: SearchSettings, log: EvaluationLog, samples: int
+) -> Schedules:
     """Efficient schedules for the hardware of one evaluated design, within the study's bounds on voyage time."""
     metric = next((name for name in settings.objectives if name not in ("voyage_time_h", "capex")), "fuel_t")
     design = found.designs[row]
-    schedules = plan_legs(space, design, samples, partial(ledger.leg_costs, metric=metric))
-    other_hours = found.metrics[row, COLUMN["voyage_time_h"]] - space.leg_hours(design[space.hardware :]).sum()
+    schedules = plan_legs(space, design, samples, partial(log.leg_costs, metric=metric))
+    other_hours = found.metrics["voyage_time_h"][row] - space.leg_hours(design[space.hardware :]).sum()
     bounds = space.model.constraints.get("voyage_time_h") or Bounds(min=0.0)
     return schedules.within((bounds.min or 0.0) - other_hours, (bounds.max or np.inf) - other_hours)
 
@@ -57,7 +58,7 @@ def with_speeds(design: Floats, speeds: Floats) -> Floats:
     return np.hstack([np.tile(design[: len(design) - speeds.shape[1]], (len(speeds), 1)), speeds])
 
 
-def open_search(space: Space, settings: Search, ledger: Ledger) -> SearchState:
+def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> SearchState:
     budget = opening_budget(space, settings)
     generators = [np.random.default_rng([settings.seed, island]) for island in range(settings.islands)]
     genes = np.vstack([latin_hypercube(settings.population, space.size, generator) for generator in generators])
@@ -68,8 +69,8 @@ def open_search(space: Space, settings: Search, ledger: Ledger) -> SearchState:
         rows = rows % settings.islands * settings.population + rows // settings.islands  # one on each island in turn
         genes[rows], designs[rows] = space.encode(named), named
     first = np.argsort(np.arange(len(designs)) % settings.population, kind="stable")[:budget]
-    found = ledger.evaluate(designs[np.sort(first)])
-    archive = Archive.empty(settings.objectives, space.size).plus(found, ledger.spent)
+    found = log.evaluate(designs[np.sort(first)])
+    archive = Archive.empty(settings.objectives, space.model).plus(found, log.spent)
     islands = []
     if found.count == len(designs):
         scores = objective_scores(found.metrics, settings.objectives)
@@ -78,17 +79,17 @@ def open_search(space: Space, settings: Search, ledger: Ledger) -> SearchState:
 
     planning = _planning(space, settings)
     kept: Floats = np.empty((0, len(space.model.legs)))
-    scale = min(1.0, 0.75 * (budget - ledger.spent) / max(sum(planning), 1))
+    scale = min(1.0, 0.75 * (budget - log.spent) / max(sum(planning), 1))
     samples, seeds = (
-        max(int(planning[0] * scale), min(planning[0], (budget - ledger.spent) // 4)),
+        max(int(planning[0] * scale), min(planning[0], (budget - log.spent) // 4)),
         int(planning[1] * scale * 0.9),
     )
     if scale == 1.0:
         samples, seeds = planning
     if samples >= 4 and seeds >= 1:
         row = int(best_of(found, settings.objectives[:1])[0])
-        schedules = plan_for(found, row, space, settings, ledger, samples)
-        kept, speeds = schedules.thinned(SCHEDULES_KEPT), schedules.thinned(min(seeds, budget - ledger.spent))
+        schedules = plan_for(found, row, space, settings, log, samples)
+        kept, speeds = schedules.thinned(SCHEDULES_KEPT), schedules.thinned(min(seeds, budget - log.spent))
         if len(speeds):
-            archive = archive.plus(ledger.evaluate(with_speeds(found.designs[row], speeds)), ledger.spent)
-    return SearchState(ledger.spent, budget, tuple(islands), archive.sifted(ledger.spent), kept)
+            archive = archive.plus(log.evaluate(with_speeds(found.designs[row], speeds)), log.spent)
+    return SearchState(log.spent, budget, tuple(islands), archive.sifted(log.spent), kept)

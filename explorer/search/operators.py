@@ -12,7 +12,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from evaluators.records import Floats
-from explorer.search.preference import weighted_scores
+from explorer.results.pareto import weighted_scores
 from explorer.search.space import Space
 
 CROSSOVER_ETA, MUTATION_ETA = 15.0, 20.0

@@ -3,13 +3,12 @@
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.results.pareto import best_for_each, spread_out
+from explorer.results.pareto import best_for_each, favourites, spread_out
+from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
-from explorer.search.ledger import Ledger
+from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.opening import WITH_HARDWARE, legs_separate, plan_for, with_speeds
-from explorer.search.preference import favourites
 from explorer.search.space import Space
-from explorer.study.schema.document import Search
 
 ROUNDS = 12
 REPLANNING_SHARE = 0.7  # of what is left for the last rounds
@@ -30,17 +29,17 @@ def _neighbours(space: Space, genes: Floats, generator: np.random.Generator) -> 
     return np.where(chosen, moved, genes)
 
 
-def _replan_legs(archive: Archive, space: Space, settings: Search, ledger: Ledger, budget: int) -> Archive:
+def _replan_legs(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int) -> Archive:
     """Give the hardware of a few designs across the front its own best leg speeds."""
     front, planned = archive.best, set()
     for row in spread_out(archive.scores, budget // (SAMPLES + SCHEDULES)):
         hardware = front.designs[row, : space.hardware].tobytes()
         if hardware not in planned:
             planned.add(hardware)
-            speeds = plan_for(front, row, space, settings, ledger, SAMPLES).thinned(SCHEDULES)
+            speeds = plan_for(front, row, space, settings, log, SAMPLES).thinned(SCHEDULES)
             if len(speeds):
-                archive = archive.plus(ledger.evaluate(with_speeds(front.designs[row], speeds)), ledger.spent)
-    return archive.sifted(ledger.spent)
+                archive = archive.plus(log.evaluate(with_speeds(front.designs[row], speeds)), log.spent)
+    return archive.sifted(log.spent)
 
 
 def _around_front(archive: Archive, count: int, generator: np.random.Generator) -> Floats:
@@ -51,7 +50,7 @@ def _around_front(archive: Archive, count: int, generator: np.random.Generator) 
     return archive.best.designs[rows]
 
 
-def _best_of_each_kind(found: Evaluated, space: Space, settings: Search) -> list[Evaluated]:
+def _best_of_each_kind(found: Evaluated, space: Space, settings: SearchSettings) -> list[Evaluated]:
     """Designs of one kind agree on all choices and counts. A kind that is behind may yet hide a winner."""
     telling = space.unordered | [variable.path.endswith(".count") for variable in space.variables]
     kinds = np.unique(found.designs[:, telling], axis=0, return_inverse=True)[1].ravel()
@@ -71,15 +70,15 @@ def _unseen_neighbours(
     return candidates[new]
 
 
-def polish(archive: Archive, space: Space, settings: Search, ledger: Ledger, until: int) -> Archive:
+def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
     """Improve the front until `until` evaluations are spent, or all that is near it is used up."""
     generator = np.random.default_rng([settings.seed, settings.islands])
-    archive = archive.sifted(ledger.spent)
+    archive = archive.sifted(log.spent)
     seen, tried = set(space.identities(archive.best.designs)), [archive.best]
     for rounds_left in range(ROUNDS, 0, -1):
         if rounds_left == 1 + ROUNDS // 4 and space.hardware and legs_separate(space) and archive.has_front:
-            archive = _replan_legs(archive, space, settings, ledger, int(REPLANNING_SHARE * (until - ledger.spent)))
-        count = (until - ledger.spent) // rounds_left
+            archive = _replan_legs(archive, space, settings, log, int(REPLANNING_SHARE * (until - log.spent)))
+        count = (until - log.spent) // rounds_left
         if count == 0:
             continue
         new = _unseen_neighbours(space, _around_front(archive, 3 * count, generator), count, seen, generator)
@@ -89,6 +88,6 @@ def polish(archive: Archive, space: Space, settings: Search, ledger: Ledger, unt
             others = generator.permutation(others)
             new = np.vstack([new, _unseen_neighbours(space, others, count - len(new), seen, generator)])
         if len(new):
-            tried.append(ledger.evaluate(new))
-            archive = archive.plus(tried[-1], ledger.spent).sifted(ledger.spent)
+            tried.append(log.evaluate(new))
+            archive = archive.plus(tried[-1], log.spent).sifted(log.spent)
     return archive

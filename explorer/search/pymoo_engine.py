@@ -10,10 +10,10 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from evaluators.records import Floats
+from explorer.schema.document import SearchSettings
 from explorer.search.island import Island
 from explorer.search.operators import ArrayMating, ArraySurvival
 from explorer.search.space import Space
-from explorer.study.schema.document import Search
 
 
 @cache
@@ -27,7 +27,7 @@ def _directions(objectives: int, population: int) -> Floats:
     return DasDennis(partitions, objectives).next()
 
 
-def _algorithm(settings: Search, mating: ArrayMating) -> Any:
+def _algorithm(settings: SearchSettings, mating: ArrayMating) -> Any:
     shared = {"pop_size": settings.population, "mating": mating, "eliminate_duplicates": False, "output": None}
     if settings.algorithm == "nsga3" and len(settings.objectives) > 1:
         from pymoo.algorithms.moo.nsga3 import NSGA3
@@ -45,7 +45,7 @@ def _algorithm(settings: Search, mating: ArrayMating) -> Any:
 class PymooEngine:
     """Built anew from the island at every epoch, so that all of its state is in the island."""
 
-    def __init__(self, island: Island, space: Space, settings: Search, schedules: Floats) -> None:
+    def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
         problem = Problem(n_var=space.size, n_obj=len(settings.objectives), n_ieq_constr=1, xl=0.0, xu=1.0)
         self._algorithm = _algorithm(settings, ArrayMating(space, schedules))
         self._algorithm.setup(problem, termination=NoTermination(), seed=0)

@@ -7,7 +7,7 @@ import numpy as np
 from evaluators.constants import KNOT
 from evaluators.records import Floats
 from explorer.model.model import Model
-from explorer.study.paths import value_at
+from explorer.schema.paths import value_at
 from explorer.study.variables import VARIANT, Variable, is_number
 
 MARGIN = 0.03  # of a continuous gene at either end maps onto the bound, where optima often lie

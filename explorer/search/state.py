@@ -1,12 +1,14 @@
 """A search between two epochs: all that is needed to carry on as if it had never stopped."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.model.model import Model
 from explorer.results.checkpoint import Snapshot
-from explorer.search.archive import Archive, Evaluated
+from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.island import Island
 
 
@@ -19,8 +21,8 @@ class SearchState:
     schedules: Floats
 
     @staticmethod
-    def fresh(objectives: list[str], variables: int) -> "SearchState":
-        return SearchState(0, 0, (), Archive.empty(objectives, variables), np.empty((0, 0)))
+    def fresh(objectives: list[str], model: Model) -> "SearchState":
+        return SearchState(0, 0, (), Archive.empty(objectives, model), np.empty((0, 0)))
 
 
 def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
@@ -55,3 +57,12 @@ def from_snapshot(snapshot: Snapshot) -> tuple[SearchState, Evaluated]:
         start += island["size"]
     archive = Archive(tuple(facts["objectives"]), best, waiting, facts["sifted_at"], arrays["trail"])
     return SearchState(facts["evaluations"], facts["opening"], tuple(islands), archive, arrays["schedules"]), journal
+
+
+def with_figures(
+    state: SearchState, journal: Evaluated, anew: Callable[[Evaluated], Evaluated]
+) -> tuple[SearchState, Evaluated]:
+    """A stored search, with what its designs scored replaced."""
+    archive, best = state.archive, anew(state.archive.best)
+    archive = replace(archive, best=best.rows(best_of(best, archive.objectives)), waiting=anew(archive.waiting))
+    return replace(state, archive=archive), anew(journal)

@@ -1,5 +1,6 @@
 """A full grid over some paths, as a labelled cube."""
 
+import logging
 from collections.abc import Sequence
 from math import prod
 from typing import Any
@@ -7,17 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from evaluators.records import Floats
+from evaluators.records import Floats, Rows
 from explorer.errors import InputError
-from explorer.metrics import METRICS
+from explorer.labelled import labelled, metric_variables
+from explorer.metrics import blank_metrics
 from explorer.model.model import Model, Outcome
-from explorer.model.steps import labelled, metric_variables
-from explorer.results.checkpoint import Snapshot
-from explorer.results.front import variable_values
+from explorer.results.checkpoint import Snapshot, same_figures, sample_rows
 from explorer.results.storage import stamp
+from explorer.schema.units import describe_path
 from explorer.sensitivity.varying import count_causes
-from explorer.study.keys import describe_path
 from explorer.study.variables import Variable
+
+log = logging.getLogger(__name__)
 
 MAX_POINTS = 2_000_000
 MAX_SEARCHES = 500  # points of a sweep that searches at each
@@ -30,7 +32,7 @@ def refuse_large(sizes: Sequence[int], limit: int) -> None:
         raise InputError(f"The grid has {prod(sizes):,} points ({shape}), but the limit is {limit:,}.")
 
 
-class Grid:
+class SweepGrid:
     """The points in row-major order. A slice gives their designs, so the whole grid is never held as designs."""
 
     def __init__(self, variables: Sequence[Variable], start: int = 0) -> None:
@@ -41,8 +43,9 @@ class Grid:
     def __len__(self) -> int:
         return prod(self.shape) - self._start
 
-    def __getitem__(self, part: slice) -> Floats:
-        levels = np.unravel_index(self._start + np.arange(*part.indices(len(self))), self.shape)
+    def __getitem__(self, part: slice | np.ndarray) -> Floats:
+        points = np.arange(*part.indices(len(self))) if isinstance(part, slice) else part
+        levels = np.unravel_index(self._start + points, self.shape)
         return np.column_stack([axis[level] for axis, level in zip(self._axes, levels, strict=True)])
 
     def sample(self, count: int = 64) -> Floats:
@@ -50,41 +53,49 @@ class Grid:
 
     def coords(self, currency: str) -> dict[str, xr.Variable]:
         return {
-            variable.path: labelled(
-                variable.path, variable_values(variable, axis), *describe_path(variable.path, currency)
-            )
+            variable.path: labelled(variable.path, variable.shown(axis), *describe_path(variable.path, currency))
             for variable, axis in zip(self.variables, self._axes, strict=True)
         }
 
 
-class Tally:
+def _shown(outcome: Outcome) -> Rows:
+    """No figure is given for an infeasible point, so that a minimum over the cube cannot land on one."""
+    outcome.metrics[outcome.cause >= 0] = np.nan
+    return outcome.metrics
+
+
+class SweepOutcomes:
     """The outcomes of a grid's first `done` points."""
 
-    def __init__(self, points: int, resumed: Snapshot | None = None) -> None:
-        self.metrics, self.cause = np.full((points, len(METRICS)), np.nan), np.full(points, NOT_EVALUATED, np.int8)
-        self.done = 0
-        if resumed:
-            self._add(resumed.arrays["metrics"], resumed.arrays["cause"])
+    def __init__(self, model: Model, grid: SweepGrid, resumed: Snapshot | None = None) -> None:
+        self.metrics, self._causes = blank_metrics(len(grid), model.study.metric_names), model.causes
+        self.cause, self.done = np.full(len(grid), NOT_EVALUATED, np.int8), 0
+        if resumed and len(stored := resumed.arrays["metrics"]):
+            rows, causes = sample_rows(len(stored)), resumed.facts["causes"]
+            if set(causes) <= set(model.causes) and same_figures(stored[rows], _shown(model.evaluate(grid[rows]))):
+                self._add(stored, np.array([*map(model.causes.index, causes), -1])[resumed.arrays["cause"]])
+            else:
+                log.warning("The metrics have changed since the checkpoint, so its points are evaluated again.")
 
-    def _add(self, metrics: Floats, cause: np.ndarray) -> None:
+    def _add(self, metrics: Rows, cause: np.ndarray) -> None:
         rows = slice(self.done, self.done + len(cause))
         self.metrics[rows], self.cause[rows], self.done = metrics, cause, rows.stop
 
     def add(self, outcome: Outcome) -> None:
-        # No figure is given for an infeasible point, so that a minimum over the cube cannot land on one.
-        self._add(np.where(outcome.cause[:, None] < 0, outcome.metrics, np.nan), outcome.cause)
+        self._add(_shown(outcome), outcome.cause)
 
     def snapshot(self, **facts: Any) -> Snapshot:
-        return Snapshot(facts, {"metrics": self.metrics[: self.done], "cause": self.cause[: self.done]})
+        arrays = {"metrics": self.metrics[: self.done], "cause": self.cause[: self.done]}
+        return Snapshot(facts | {"causes": self._causes}, arrays)
 
 
-def sweep_dataset(model: Model, grid: Grid, tally: Tally, **facts: Any) -> xr.Dataset:
+def sweep_dataset(model: Model, grid: SweepGrid, outcomes: SweepOutcomes, **facts: Any) -> xr.Dataset:
     study, dims = model.study, tuple(variable.path for variable in grid.variables)
-    variables = metric_variables(dims, tally.metrics.reshape(*grid.shape, -1), study.currency)
-    cause = tally.cause.reshape(grid.shape)
+    variables = metric_variables(dims, outcomes.metrics.reshape(grid.shape), study.currency)
+    cause = outcomes.cause.reshape(grid.shape)
     variables["feasible"] = labelled(dims, cause == -1, "Breaks no limit")
     variables["cause"] = labelled(
         dims, cause, "Worst violation: its place in `causes`; -1 for none, -2 if not evaluated"
     )
-    facts |= {"causes": model.causes, "infeasible": count_causes(model, tally.cause), "evaluated": tally.done}
+    facts |= {"causes": model.causes, "infeasible": count_causes(model, outcomes.cause), "evaluated": outcomes.done}
     return xr.Dataset(variables, grid.coords(study.currency), stamp("sweep", study, **facts))

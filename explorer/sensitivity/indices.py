@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats
-from explorer.errors import InputError
-from explorer.metrics import METRICS
+from explorer.errors import InputError, whole_number
+from explorer.labelled import labelled
+from explorer.metrics import metric_named
 from explorer.model.model import Model, Outcome
-from explorer.model.steps import labelled
 from explorer.results.storage import stamp
 from explorer.sensitivity.grid import MAX_POINTS
 from explorer.sensitivity.varying import count_causes
@@ -58,7 +58,7 @@ def _problem(variables: Sequence[Variable]) -> dict[str, Any]:
 def sample_count(method: str, samples: int | None, paths: int) -> int:
     if method not in METHODS:
         raise InputError(f'--method is "{method}", but must be {" or ".join(METHODS)}.')
-    samples = METHODS[method].samples if samples is None else samples
+    samples = METHODS[method].samples if samples is None else whole_number(samples, "--samples")
     if samples < 4:
         raise InputError(f"--samples is {samples}, but must be at least 4.")
     if method == "sobol":
@@ -114,10 +114,12 @@ def _infeasibility_notes(model: Model, outcome: Outcome, missing: dict[str, int]
 
 def indices_dataset(model: Model, method: str, shares: Floats, outcome: Outcome, seed: int, **facts: Any) -> xr.Dataset:
     variables, names = model.variables, METHODS[method].indices
-    table = np.full((len(names), len(METRICS), len(variables)), np.nan)
+    metrics = model.study.metric_names
+    table = np.full((len(names), len(metrics), len(variables)), np.nan)
     missing = {}
-    for row, (metric, values) in enumerate(zip(METRICS, outcome.metrics.T, strict=True)):
-        if METRICS[metric].needs and np.isnan(values).all():
+    for row, metric in enumerate(metrics):
+        values = outcome.metrics[metric].copy()
+        if metric_named(metric).needs and np.isnan(values).all():
             continue
         if lacking := np.count_nonzero(~np.isfinite(values)):
             missing[metric] = int(lacking)
@@ -128,12 +130,12 @@ def indices_dataset(model: Model, method: str, shares: Floats, outcome: Outcome,
             table[:, row] = [np.asarray(found[name], dtype=float) for name in names]
     data = {name: labelled(("metric", "parameter"), table[i], label) for i, (name, label) in enumerate(names.items())}
     data["missing_samples"] = labelled(
-        "metric", [missing.get(name, 0) for name in METRICS], "Samples with no finite value"
+        "metric", [missing.get(name, 0) for name in metrics], "Samples with no finite value"
     )
     data["min"] = labelled("parameter", [variable.low for variable in variables], "Lowest value")
     data["max"] = labelled("parameter", [variable.high for variable in variables], "Highest value")
     facts["notes"] = [*facts.get("notes", []), *_infeasibility_notes(model, outcome, missing)]
     infeasible = count_causes(model, outcome.cause)
     facts |= {"evaluations": len(shares), "infeasible_samples": sum(infeasible.values()), "infeasible": infeasible}
-    coords = {"metric": list(METRICS), "parameter": [variable.path for variable in variables]}
+    coords = {"metric": metrics, "parameter": [variable.path for variable in variables]}
     return xr.Dataset(data, coords, stamp("sensitivity", model.study, method=method, seed=seed, **facts))

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from explorer.metrics import METRICS
-from explorer.model.steps import labelled, metric_variables
+from explorer.labelled import LEG_SPEED, labelled, metric_variables
+from explorer.metrics import as_named, blank_metrics, metric_named
 from explorer.results.checkpoint import Snapshot
-from explorer.results.front import design_rows, front_scores, variable_values
+from explorer.results.front import design_rows, front_scores, search_model
 from explorer.results.pareto import best_for_each, knee, spread_out
 from explorer.results.storage import stamp, stored_study
-from explorer.sensitivity.grid import Grid
-from explorer.study.keys import describe_path
+from explorer.schema.units import describe_path
+from explorer.sensitivity.grid import SweepGrid
 from explorer.study.study import Study
+from explorer.study.variables import filled
 
 FRONT_SIZE = 200  # designs kept of each point's front
 KNEE = "knee"
@@ -23,17 +24,36 @@ KNEE = "knee"
 class Winners:
     """For each point searched so far: the best design for each objective, the knee, and an outline of the front."""
 
-    def __init__(self, study: Study, objectives: Sequence[str], points: int, resumed: Snapshot | None = None) -> None:
+    def __init__(
+        self, study: Study, objectives: Sequence[str], points: Sequence[Study], resumed: Snapshot | None
+    ) -> None:
         self.study, self.objectives = study, list(objectives)
         picks, legs = len(objectives) + 1, len(study.baseline.route.legs)
         self.arrays = {
-            "metrics": np.full((points, picks, len(METRICS)), np.nan),
-            "designs": np.full((points, picks, len(study.variables) + legs), np.nan),
-            "fronts": np.full((points, FRONT_SIZE, len(objectives)), np.nan),
+            "metrics": blank_metrics((len(points), picks), study.metric_names),
+            "designs": np.full((len(points), picks, len(study.variables) + legs), np.nan),
+            "fronts": np.full((len(points), FRONT_SIZE, len(objectives)), np.nan),
         }
         self.done = 0
         if resumed:
             self.arrays, self.done = resumed.arrays, resumed.facts["done"]
+            # The winners are evaluated again, since a metric may have been added or changed.
+            self.arrays["metrics"] = as_named(self.arrays["metrics"], study.metric_names)
+            for point in np.flatnonzero(~np.isnan(self.arrays["metrics"]["fuel_t"][:, 0])).tolist():
+                ours, theirs = self._columns(points[point])
+                designs = np.full(
+                    (picks, len(points[point].variables) + len(points[point].baseline.route.legs)), np.nan
+                )
+                designs[:, theirs] = self.arrays["designs"][point][:, ours]
+                if len(theirs) == designs.shape[1]:
+                    found = search_model(points[point]).evaluate(filled(points[point].variables, designs))
+                    self.arrays["metrics"][point] = found.metrics
+
+    def _columns(self, searched: Study) -> tuple[list[int], list[int]]:
+        """Where the study's designs, and those of a point that pins some variables, hold the same thing."""
+        ours, theirs = ([*study.variables, *study.baseline.route.legs] for study in (self.study, searched))
+        common = [one for one in ours if one in theirs]
+        return [ours.index(one) for one in common], [theirs.index(one) for one in common]
 
     def add(self, front: xr.Dataset | None) -> None:
         """`front` is None where nothing is feasible."""
@@ -42,14 +62,10 @@ class Winners:
             return
         scores, searched = front_scores(front), stored_study(front)
         picked = front.isel(design=[*best_for_each(scores), knee(scores)])
-        self.arrays["metrics"][point] = np.column_stack([picked[name] for name in METRICS])
-        rows, designs = design_rows(picked, searched), self.arrays["designs"][point]
-        for column, variable in enumerate(self.study.variables):
-            if variable in searched.variables:  # not pinned by the sweep
-                unused = picked[variable.path].isnull() | (picked[variable.path] == "")
-                designs[:, column] = np.where(unused, np.nan, rows[:, searched.variables.index(variable)])
-        if searched.baseline.route.legs == self.study.baseline.route.legs:
-            designs[:, len(self.study.variables) :] = rows[:, len(searched.variables) :]
+        for name in self.study.metric_names:
+            self.arrays["metrics"][name][point] = picked[name]
+        ours, theirs = self._columns(searched)
+        self.arrays["designs"][point][:, ours] = design_rows(picked, searched)[:, theirs]
         outline = np.sort(spread_out(scores, FRONT_SIZE))
         self.arrays["fronts"][point, : len(outline)] = np.column_stack(
             [front[name][outline] for name in self.objectives]
@@ -58,7 +74,7 @@ class Winners:
     def snapshot(self, **facts: Any) -> Snapshot:
         return Snapshot(facts | {"done": self.done}, self.arrays)
 
-    def dataset(self, grid: Grid, **facts: Any) -> xr.Dataset:
+    def dataset(self, grid: SweepGrid, **facts: Any) -> xr.Dataset:
         study, axes = self.study, tuple(variable.path for variable in grid.variables)
         metrics, designs, fronts = (
             self.arrays[name].reshape(*grid.shape, *self.arrays[name].shape[1:])
@@ -68,14 +84,14 @@ class Winners:
         variables = metric_variables(dims, metrics, study.currency)
         for column, variable in enumerate(study.variables):
             if variable.path not in axes:
-                values = variable_values(variable, designs[..., column])
+                values = variable.shown(designs[..., column])
                 variables[variable.path] = labelled(dims, values, *describe_path(variable.path, study.currency))
         speeds = designs[..., len(study.variables) :]
-        variables["leg_speed_kn"] = labelled((*dims, "leg"), speeds, "Leg speed through the water", "kn")
+        variables[LEG_SPEED] = labelled((*dims, "leg"), speeds, "Leg speed through the water", "kn")
         for column, name in enumerate(self.objectives):
-            label, unit = f"{METRICS[name].label} along the front", METRICS[name].unit_in(study.currency)
+            label, unit = f"{metric_named(name).label} along the front", metric_named(name).unit_in(study.currency)
             variables[f"front_{name}"] = labelled((*axes, "design"), fronts[..., column], label, unit)
-        variables["feasible"] = labelled(axes, ~np.isnan(metrics[..., 0, 0]), "Some design is feasible")
+        variables["feasible"] = labelled(axes, ~np.isnan(metrics["fuel_t"][..., 0]), "Some design is feasible")
         legs = np.array([leg.name for leg in study.baseline.route.legs], dtype=str)
         coords = {**grid.coords(study.currency), "best_for": [*self.objectives, KNEE], "leg": legs}
         return xr.Dataset(

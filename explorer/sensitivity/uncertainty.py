@@ -6,12 +6,19 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats
+from explorer.errors import InputError
 from explorer.execution.runner import Progress, Runner
-from explorer.metrics import METRICS
+from explorer.labelled import labelled
+from explorer.metrics import metric_named
 from explorer.model.model import Model
-from explorer.model.steps import labelled
 from explorer.results.front import design_rows
-from explorer.study.study import Study
+from explorer.schema.document import ShipSpec
+from explorer.schema.paths import Document, value_at
+from explorer.schema.validation import validate
+from explorer.schema.values import RIVALS
+from explorer.ship.checks import applies
+from explorer.study.study import Study, has_place_for, with_values
+from explorer.study.variables import BASELINE, VARIANT, Variable, filled, is_number, label_of
 
 PERCENTILES = (10, 50, 90)
 DESIGNS_AT_ONCE = 200_000  # with their samples
@@ -24,6 +31,41 @@ def scenarios(study: Study, count: int, seed: int) -> Floats:
     return np.column_stack([one.distribution.quantile(p) for one, p in zip(study.uncertain, slices, strict=True)])
 
 
+def _ships_compared(study: Study) -> Iterator[tuple[str, Document]]:
+    """The baseline, the reference, the variants that the search may choose, and each with each of its choices."""
+    variants = next((v.choices for v in study.variables if v.path == VARIANT), ())
+    yield study.reference, study.reference_document(study.default_variant)
+    for name in dict.fromkeys([BASELINE, *variants]):
+        yield name, (ship := study.ship_document(name))
+        for variable in (v for v in study.variables if v.categorical and v.path != VARIANT):
+            for choice in variable.choices:
+                yield f"{variable.path} = {label_of(choice)}", with_values(ship, [(variable.path, choice)])[0]
+
+
+def _unscalable(study: Study, variable: Variable, ships: list[tuple[str, Document, ShipSpec]]) -> Iterator[str]:
+    path, (table, _, key) = variable.path, variable.path.rpartition(".")
+    stating = [path, *(f"{table}.{rival}" for pair in RIVALS if key in pair for rival in pair)]
+    ships = [(name, ship, spec) for name, ship, spec in ships if has_place_for(ship, path, 1.0) and applies(spec, path)]
+    if len({repr([value_at(spec, one) for one in stating]) for *_, spec in ships}) > 1:
+        if not is_number(base := value_at(study.baseline.spec, path)) or base == 0:
+            yield "differs between designs, so a draw must scale each one's value. Give the baseline one above 0."
+        elif lacking := [name for name, _, spec in ships if not is_number(value_at(spec, path))]:
+            yield f'differs between designs, so a draw must scale each one\'s value, but "{lacking[0]}" has none.'
+    for name, ship, _ in ships:
+        for value in variable.extremes if (scale := study.scale_of(ship, path)) != 1 else ():
+            for fault in validate(ShipSpec, with_values(ship, [(path, scale * value)])[0])[1]:
+                yield f'scales the value of "{name}" too far: {fault} Narrow the distribution with min and max.'
+
+
+def require_scalable(study: Study) -> None:
+    """Refuse a distribution that would erase a difference between designs."""
+    found = [(name, ship, validate(ShipSpec, ship)[0]) for name, ship in _ships_compared(study) if study.uncertain]
+    ships = [(name, ship, spec) for name, ship, spec in found if spec]
+    causes = ((one.path, cause) for one in study.uncertain for cause in _unscalable(study, one.variable, ships))
+    if problems := [f"{study.label}: uncertainty.{path} {cause}" for path, cause in causes]:
+        raise InputError(*problems)
+
+
 def _crossed(designs: Floats, samples: Floats) -> Iterator[Floats]:
     at_once = max(DESIGNS_AT_ONCE // len(samples), 1)
     for start in range(0, len(designs), at_once):
@@ -31,30 +73,34 @@ def _crossed(designs: Floats, samples: Floats) -> Iterator[Floats]:
         yield np.hstack([np.tile(samples, (len(part), 1)), np.repeat(part, len(samples), axis=0)])
 
 
+def _percentiles(name: str, values: Floats) -> Floats:
+    """From values by design and sample. NaN sorts last, which is the worse end unless more is better."""
+    ordered = -np.sort(-values, axis=1)[:, ::-1] if metric_named(name).more_is_better else np.sort(values, axis=1)
+    return ordered[:, [values.shape[1] * percentile // 100 for percentile in PERCENTILES]]
+
+
 def with_uncertainty(front: xr.Dataset, study: Study, runner: Runner, progress: Progress) -> xr.Dataset:
     """`front` with P10, P50 and P90 of each metric, and each design's chance of being feasible.
 
     A sample that the design cannot sail counts as worse than all others, so a percentile among those is NaN.
     """
-    assert study.brief.search is not None
-    samples = scenarios(study, study.brief.search.uncertainty_samples, study.brief.search.seed)
+    assert study.settings.search is not None
+    samples = scenarios(study, study.settings.search.uncertainty_samples, study.settings.search.seed)
     uncertain = [one.variable for one in study.uncertain]
-    model = Model(study, [*uncertain, *study.variables], study.baseline.route.legs, shared=[v.path for v in uncertain])
-    designs, spreads, chances = design_rows(front, study), [], []
+    model = Model(study, [*uncertain, *study.variables], study.baseline.route.legs)
+    designs, spreads, chances = filled(study.variables, design_rows(front, study)), [], []
     runner.use(model, next(_crossed(designs[:1], samples)))
     runner.spread(len(designs) * len(samples) * runner.seconds_per_design)
     for batch in _crossed(designs, samples):
         outcome = runner.evaluate(batch)
-        ordered = np.sort(outcome.metrics.reshape(-1, len(samples), len(METRICS)), axis=1)  # NaN sorts last
-        spreads.append(ordered[:, [len(samples) * percentile // 100 for percentile in PERCENTILES]])
+        by_design = outcome.metrics.reshape(-1, len(samples))
+        spreads.append({name: _percentiles(name, by_design[name]) for name in study.metric_names})
         chances.append((outcome.violation == 0).reshape(-1, len(samples)).mean(axis=1))
         progress(sum(map(len, chances)), len(designs))
-    spread = np.concatenate(spreads)
     added = {"chance_feasible": labelled("design", np.concatenate(chances), "Chance of being feasible")}
-    for column, (name, metric) in enumerate(METRICS.items()):
+    for name in study.metric_names:
+        metric, spread = metric_named(name), np.concatenate([part[name] for part in spreads])
         for row, percentile in enumerate(PERCENTILES if front[name].notnull().any() else ()):
             label = f"{metric.label}, P{percentile}"
-            added[f"{name}_p{percentile}"] = labelled(
-                "design", spread[:, row, column], label, metric.unit_in(study.currency)
-            )
+            added[f"{name}_p{percentile}"] = labelled("design", spread[:, row], label, metric.unit_in(study.currency))
     return front.assign(added).assign_attrs(uncertainty_samples=len(samples))

@@ -8,16 +8,13 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.model.model import Model
 from explorer.study.checks import check_variables
+from explorer.study.overrides import plain
 from explorer.study.study import Study
 from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
 
-# The world the ship sails in. A change to it also applies to the ship that payback is taken against.
-CIRCUMSTANCES = ("water", "hull", "voyage", "fuels", "economics", "costs", "regulations")
-
 
 def listed(path: str, values: Sequence[Any]) -> Variable:
-    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
-    choices = tuple(whole_if_possible(value) if is_number(value) else value for value in plain)
+    choices = tuple(whole_if_possible(value) if is_number(value) else value for value in plain(list(values)))
     if not choices or len(set(map(label_of, choices))) < len(choices):
         raise InputError(f"--vary {path} needs one or more values, all different.")
     return Variable(path, choices=choices)
@@ -29,20 +26,21 @@ def ranged(path: str, bounds: Sequence[float]) -> Variable:
     return Variable(path, float(bounds[0]), float(bounds[1]))
 
 
-def checked(study: Study, variables: Sequence[Variable], variant: str | None) -> list[Variable]:
+def checked(
+    study: Study, variables: Sequence[Variable], variant: str | None, origin: str = "--vary "
+) -> list[Variable]:
     if not variables:
         raise InputError("Nothing is varied. Give at least one --vary.")
     chosen = variant or study.default_variant
     ships = {name: study.ship_document(name) for name in (chosen, *study.variants)}
-    found, problems = check_variables(list(variables), ships, study.files, "--vary ")
+    found, problems = check_variables(list(variables), ships, study.files, study.settings.format, origin)
     if problems:
         raise InputError(*problems)
     return found
 
 
 def model_around(study: Study, variables: Sequence[Variable], variant: str | None) -> Model:
-    shared = [variable.path for variable in variables if variable.path.split(".")[0] in CIRCUMSTANCES]
-    return Model(study, checked(study, variables, variant), variant=variant, shared=shared)
+    return Model(study, checked(study, variables, variant), variant=variant)
 
 
 def idle_notes(model: Model, sample: np.ndarray) -> list[str]:

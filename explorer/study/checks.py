@@ -5,25 +5,39 @@ from dataclasses import replace
 from typing import Any
 
 from explorer.errors import InputError, Problems
-from explorer.study.blueprint import draw_up
-from explorer.study.files import Files
-from explorer.study.messages import Fault, validate
-from explorer.study.paths import Document, is_within, nest, overlay, value_at
-from explorer.study.rules import variant_fault
-from explorer.study.schema.document import FORMAT, Brief, ShipSpec
-from explorer.study.study import Study, has_place_for, ship_tables, with_values
+from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.paths import Document, is_within, nest, overlay, value_at
+from explorer.schema.validation import Fault, is_real, validate
+from explorer.schema.values import FORMAT
+from explorer.ship.resolving import resolve_ship
+from explorer.ship.value_checks import faults_of, table_checks
+from explorer.study.study import (
+    Study,
+    UserMetrics,
+    Values,
+    has_place_for,
+    in_current_format,
+    variant_faults,
+    variant_tables,
+    with_values,
+)
 from explorer.study.uncertainty import Uncertain, parse_uncertainty
 from explorer.study.variables import BASELINE, VARIANT, Variable, parse_variables
+from explorer.tables.files import Files
 
 _FIXED = ("economics.payback_against", "economics.currency")
 
 
-def _problems_of(ship: Document, files: Files, *, as_ship: bool = True) -> tuple[str, ...]:
+def _problems_of(ship: Document, files: Files, version: Any, checks: Any = "all") -> tuple[str, ...]:
     try:
-        draw_up(ship, files, as_ship=as_ship)
+        resolve_ship(in_current_format(ship, version), files, checks)
     except InputError as error:
         return error.problems
     return ()
+
+
+def _format(document: Document) -> Any:
+    return document.get("format", 1)
 
 
 def _table(document: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -38,7 +52,7 @@ def _misplaced(ship: Document, path: str, value: Any) -> Fault:
     return Fault(path, f"belongs to {path.rpartition('.')[0]}, which the ship does not have.")
 
 
-def _hosts(ships: list[Document], variables: list[Variable], path: str) -> Iterator[Document]:
+def hosts(ships: list[Document], variables: list[Variable], path: str) -> Iterator[Document]:
     """Ships that might have a place for `path`: the variants, and those with a choice of a table above it."""
     yield from ships
     for other in variables:
@@ -50,23 +64,23 @@ def _with_whole_steps(variable: Variable, host: Document) -> tuple[Variable, tup
     """A range over a count moves in steps of 1. Returns the variable, and the values that vouch for all others."""
     counts = any("whole number" in fault.text for fault in _faults_at(host, variable.path, 0.5))
     if variable.choices or not counts:
-        return variable, variable.extremes
+        numbers = variable.extremes
+        return variable, (min(numbers), max(numbers)) if not variable.categorical and is_real(
+            variable.path
+        ) else numbers
     step = variable.step or 1.0
     second = variable.value_of(min(variable.low + step, variable.high))
     return replace(variable, step=step), (*variable.extremes, second)
 
 
-def _problems_in_tables(host: Document, path: str, choice: Any, files: Files) -> list[str]:
+def _problems_in_tables(host: Document, path: str, choice: Any, files: Files, version: Any) -> list[str]:
     """What is wrong with the curves and files that a choice brings. Whether it suits the ship is left to the search."""
-    known, found = (
-        _problems_of(host, files, as_ship=False),
-        _problems_of(with_values(host, [(path, choice)])[0], files, as_ship=False),
-    )
+    known, found = (_problems_of(s, files, version, "tables") for s in (host, with_values(host, [(path, choice)])[0]))
     return [problem for problem in found if problem not in known]
 
 
 def check_variables(
-    variables: list[Variable], ships: Mapping[str, Document], files: Files, origin: str
+    variables: list[Variable], ships: Mapping[str, Document], files: Files, version: Any, origin: str
 ) -> tuple[list[Variable], list[str]]:
     """The variables and their problems, each starting with `origin`. Reads the files they name."""
     checked, problems = [], []
@@ -74,18 +88,18 @@ def check_variables(
         path, sample = variable.path, variable.extremes[0]
         if path == VARIANT:
             names = variable.choices or ("a range",)
-            problems += [str(fault) for name in names for fault in variant_fault(f"{origin}{path}", name, list(ships))]
-        elif path.split(".")[0] in Brief.model_fields or path in _FIXED:
+            problems += [str(fault) for name in names for fault in variant_faults(f"{origin}{path}", name, list(ships))]
+        elif path.split(".")[0] in StudySettings.model_fields or path in _FIXED:
             problems.append(f"{origin}{path} cannot vary: it is not a property of the ship or its voyage.")
         elif host := next(
-            (s for s in _hosts(list(ships.values()), variables, path) if has_place_for(s, path, sample)), None
+            (s for s in hosts(list(ships.values()), variables, path) if has_place_for(s, path, sample)), None
         ):
             variable, values = _with_whole_steps(variable, host)
             for value in values:
                 faults = _faults_at(host, path, value)
                 problems += [f"{origin}{fault}" for fault in faults]
                 if not faults and (variable.categorical or path.rpartition(".")[2].isdecimal()):
-                    problems += _problems_in_tables(host, path, value, files)
+                    problems += _problems_in_tables(host, path, value, files, version)
         else:
             problems.append(f"{origin}{_misplaced(ships[BASELINE], path, sample)}")
         checked.append(variable)
@@ -98,7 +112,9 @@ def _uncertainty(
     label = files.study_label
     uncertain, faults = parse_uncertainty(_table(document, "uncertainty"))
     problems.add(*(f"{label}: {fault}" for fault in faults))
-    checked, found = check_variables([one.variable for one in uncertain], ships, files, f"{label}: uncertainty.")
+    checked, found = check_variables(
+        [one.variable for one in uncertain], ships, files, _format(document), f"{label}: uncertainty."
+    )
     problems.add(
         *(
             f"{problem} Bound the distribution with min and max."
@@ -118,40 +134,54 @@ def _uncertainty(
 
 
 def _faults_at(ship: Document, path: str, value: Any) -> list[Fault]:
-    faults = validate(ShipSpec, with_values(ship, [(path, value)])[0])[1]
-    return [fault for fault in faults if is_within(fault.path, path)]
+    spec, faults = validate(ShipSpec, with_values(ship, [(path, value)])[0])
+    return [fault for fault in (faults_of(table_checks(spec)) if spec else faults) if is_within(fault.path, path)]
 
 
 def _variants(document: Document, files: Files, problems: Problems) -> dict[str, Document]:
     """The baseline and each variant. A problem that a variant inherits is reported once."""
-    label, ships = files.study_label, {BASELINE: ship_tables(document)}
-    inherited = _problems_of(ships[BASELINE], files)
+    label, ships = files.study_label, {BASELINE: variant_tables(document)}
+    inherited = _problems_of(ships[BASELINE], files, _format(document))
     problems.add(*inherited)
     for name, changes in _table(document, "variants").items():
         if name == BASELINE:
             problems.add(f"{label}: variants.{BASELINE} is the file's own ship. Give the variant another name.")
         elif isinstance(changes, Mapping):
             ships[name] = overlay(ships[BASELINE], changes)
-            own = (problem for problem in _problems_of(ships[name], files) if problem not in inherited)
+            own = (
+                problem for problem in _problems_of(ships[name], files, _format(document)) if problem not in inherited
+            )
             problems.add(*(problem.replace(f"{label}: ", f"{label}: variants.{name}: ", 1) for problem in own))
     return ships
 
 
-def check_study(document: Document, files: Files, default_name: str) -> Study:
-    label, problems = files.study_label, Problems()
-    version = document.get("format", FORMAT)
-    if isinstance(version, int) and version != FORMAT:
+def check_study(
+    document: Document,
+    files: Files,
+    default_name: str,
+    user_metrics: UserMetrics | None = None,
+    overrides: Values = (),
+    written: Document | None = None,
+) -> Study:
+    """`document` is `written` with the `overrides` of the ship's tables applied."""
+    label, problems, version = files.study_label, Problems(), _format(document)
+    if type(version) is int and not 1 <= version <= FORMAT:
         advice = "Upgrade Ship Explorer." if version > FORMAT else f"Write format = {FORMAT}."
-        raise InputError(f"{label}: format is {version}, but this version reads format {FORMAT}. {advice}")
-    ships = _variants(document, files, problems)
-    brief, faults = validate(Brief, {key: value for key, value in document.items() if key in Brief.model_fields})
+        raise InputError(f"{label}: format is {version}, but this version reads formats 1 to {FORMAT}. {advice}")
+    ships, metrics = _variants(document, files, problems), dict(user_metrics or {})
+    questions = {key: value for key, value in document.items() if key in StudySettings.model_fields}
+    settings, faults = validate(StudySettings, questions, user_metrics=metrics)
     variables, variable_faults = parse_variables(_table(document, "variables"))
     reference = value_at(document, "economics.payback_against") or BASELINE
-    faults += [*variable_faults, *variant_fault("economics.payback_against", reference, list(ships))]
+    faults += [*variable_faults, *variant_faults("economics.payback_against", reference, list(ships))]
     problems.add(*(f"{label}: {fault}" for fault in faults))
-    variables, found = check_variables(variables, ships, files, f"{label}: variables.")
+    variables, found = check_variables(variables, ships, files, version, f"{label}: variables.")
     problems.add(*found)
     uncertain = _uncertainty(document, ships, variables, files, problems)
     problems.raise_if_any()
-    assert brief is not None
-    return Study(document, files, brief, tuple(variables), tuple(uncertain), brief.name or default_name)
+    assert settings is not None
+    name, changes = settings.name or default_name, tuple(overrides)
+    study = Study(document, files, settings, (*variables,), (*uncertain,), name, metrics, changes, written or document)
+    for variant in study.variants if changes else ():
+        study.reference_document(variant)  # reads the files that only the reference names, so that results hold them
+    return study

@@ -1,19 +1,24 @@
-"""Find and load a study."""
+"""Find and load a study, and pack it with its tables to store in results and send to workers."""
 
+import base64
+import json
 import os
 import re
 import tomllib
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from explorer.errors import InputError, suggestion
+from explorer.schema.paths import Document
 from explorer.study.checks import check_study
-from explorer.study.files import Files
-from explorer.study.overrides import plain, with_overrides
-from explorer.study.paths import Document
-from explorer.study.study import Study
-from explorer.tables import decode_text, read_source
+from explorer.study.overrides import is_of_ship, plain, with_overrides
+from explorer.study.study import Study, UserMetrics
+from explorer.study.user_metrics import checked_metrics
+from explorer.tables import Source, decode_text, read_source
+from explorer.tables.files import Files
+from explorer.tables.frames import source_of
 
 STUDY_FILE = "study.toml"
 MAX_STUDY_BYTES = 5_000_000
@@ -64,19 +69,72 @@ def read_toml(path: Path) -> Document:
     return parse_toml(decode_text(source), str(path))
 
 
-def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+def _with_overrides(
+    document: Document,
+    files: Files,
+    name: str,
+    metrics: UserMetrics | None,
+    given: Mapping[str, Any],
+    before: Study | None = None,
+) -> Study:
+    given = plain(given)
+    of_ship = {path: value for path, value in given.items() if is_of_ship(path)}
+    written = with_overrides(before.written if before else document, {p: given[p] for p in given if p not in of_ship})
+    overrides = (*(before.overrides if before else ()), *of_ship.items())
+    return check_study(with_overrides(document, given), files, name, metrics, overrides, written)
+
+
+def load_study(
+    study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None, *, metrics: UserMetrics | None = None
+) -> Study:
     """Load and check a study file, a folder holding `study.toml`, or a bundled study by name.
 
     `overrides` maps dotted paths to values, like `--set`: they change the baseline and win over variants and
-    variables. Raises `InputError`, which lists every problem found.
+    variables. `metrics` are as in `make_study`. Raises `InputError`, which lists every problem found.
     """
     path = find_study(study)
-    document = with_overrides(read_toml(path), overrides or {})
     label = f"{path.parent.name}/{STUDY_FILE}" if path in bundled_studies().values() else str(path)
     name = path.resolve().parent.name if path.name == STUDY_FILE else path.stem
-    return check_study(document, Files(label, path.resolve().parent), name)
+    files = Files(label, path.resolve().parent)
+    return _with_overrides(read_toml(path), files, name, checked_metrics(metrics), overrides or {})
+
+
+def make_study(
+    document: Mapping[str, Any], tables: Mapping[str, Any] | None = None, metrics: UserMetrics | None = None
+) -> Study:
+    """Check a study that is given as a mapping shaped like the TOML file.
+
+    `tables` maps the file names in it to DataFrames or paths. `metrics` maps names to functions that take a Dataset
+    along `design`, with the built-in metrics and the variables, and return one number for each design.
+    """
+    if not isinstance(document, Mapping):
+        raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
+    files = Files("The study", None, {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()})
+    return check_study(plain(document), files, "study", checked_metrics(metrics))
 
 
 def override(study: Study, overrides: Mapping[str, Any]) -> Study:
     """A copy of `study` with these values set."""
-    return check_study(with_overrides(study.document, overrides), study.files, study.name) if overrides else study
+    if not overrides:
+        return study
+    return _with_overrides(study.document, study.files, study.name, study.user_metrics, overrides, study)
+
+
+def pack(study: Study) -> str:
+    def encoded(source: Source) -> str:
+        return study.files.parsed(source.name, lambda: base64.b64encode(zlib.compress(source.data, 1)).decode())
+
+    files = {name: encoded(source) for name, source in sorted(study.files.sources.items())}
+    packed: dict[str, Any] = {"name": study.name, "document": study.document, "files": files}
+    packed |= {"metrics": list(study.user_metrics)} if study.user_metrics else {}
+    packed |= {"overrides": study.overrides, "written": study.written} if study.overrides else {}
+    return json.dumps(packed)
+
+
+def unpack(text: str, label: str) -> Study:
+    """Its user's metrics have names but no code."""
+    packed = json.loads(text)
+    sources = {name: Source(name, zlib.decompress(base64.b64decode(data))) for name, data in packed["files"].items()}
+    metrics, overrides = dict.fromkeys(packed.get("metrics", ())), map(tuple, packed.get("overrides", ()))
+    files = Files(label, None, sources)
+    return check_study(packed["document"], files, packed["name"], metrics, overrides, packed.get("written"))

@@ -1,38 +1,60 @@
-"""A checked study."""
+"""A study, and the one resolver that turns "this study with these values" into the tables of a ship."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from explorer.errors import InputError
-from explorer.study.blueprint import Blueprint, draw_up
-from explorer.study.files import Files
-from explorer.study.messages import validate
-from explorer.study.paths import Document, nest, overlay, value_at
-from explorer.study.rules import variant_fault
-from explorer.study.schema.document import Brief, ShipSpec
+from explorer.errors import InputError, suggestion
+from explorer.metrics import METRICS
+from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.paths import Document, is_within, leaves, nest, overlay, value_at
+from explorer.schema.validation import Fault, is_circumstance, validate
+from explorer.schema.voyage import HOTEL_KEYS
+from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.study.uncertainty import Uncertain
-from explorer.study.variables import BASELINE, VARIANT, Variable
+from explorer.study.variables import BASELINE, VARIANT, Variable, is_number
+from explorer.tables.files import Files
 
-SCHEDULED_PATHS = ("battery.capacity_kwh", "operation.start_cost")
+Values = Iterable[tuple[str, Any]]  # by path, in the order in which they apply
+UserMetrics = Mapping[str, Callable[[Any], Any] | None]  # None where a result holds a metric's values without its code
+
+# By format, the defaults that the next one changed. Each is written out wherever a ship has its table.
+OLD_DEFAULTS: dict[int, dict[str, Any]] = {1: {"voyage.column_format": 1}}
 
 
-def ship_tables(document: Mapping[str, Any]) -> Document:
-    return {key: value for key, value in document.items() if key not in Brief.model_fields}
+def variant_tables(document: Document, variant: str = BASELINE) -> Document:
+    """The tables of the baseline or a variant."""
+    ship = {key: value for key, value in document.items() if key not in StudySettings.model_fields}
+    return ship if variant == BASELINE else overlay(ship, document["variants"][variant])
+
+
+def in_current_format(ship: Document, version: Any) -> Document:
+    """The tables of a ship from a study of format `version`, with that format's defaults as keys."""
+    for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
+        for path, value in defaults.items():
+            if isinstance(value_at(ship, path.rpartition(".")[0]), Mapping) and value_at(ship, path) is None:
+                ship = overlay(ship, nest(path, value))
+    return ship
+
+
+def variant_faults(path: str, name: object, variants: list[str]) -> list[Fault]:
+    text = f"names {name!r}, which is not a variant. {suggestion(str(name), variants)}"
+    return [] if name in variants else [Fault(path, text)]
 
 
 def has_place_for(ship: Document, path: str, value: Any) -> bool:
     """Whether `path` names a key of this ship. Setting one never brings equipment on board."""
     parent = path.rpartition(".")[0]
     optional = path.split(".")[0] in ("water", "operation", "fuels", "economics", "costs", "regulations")
-    if parent and not optional and parent != "gensets" and value_at(ship, parent) is None:
+    if parent and not optional and parent != "gensets" and value_at(ship, parent) in (None, False):
         return False
     faults = validate(ShipSpec, overlay(ship, nest(path, value)))[1]
     return not any(fault.unknown_key and fault.path == path for fault in faults)
 
 
-def with_values(ship: Document, values: Iterable[tuple[str, Any]]) -> tuple[Document, set[str]]:
+def with_values(ship: Document, values: Values) -> tuple[Document, set[str]]:
     """`ship` with those of `values` that it has a place for, whole tables first, and their paths."""
     placed = set()
     for path, value in sorted(values, key=lambda item: item[0].count(".")):
@@ -43,29 +65,41 @@ def with_values(ship: Document, values: Iterable[tuple[str, Any]]) -> tuple[Docu
     return ship, placed
 
 
+def is_of_voyage(path: str) -> bool:
+    """The payback reference always sails the design's voyage, but with its own hotel load."""
+    return is_within(path, "voyage") and path.rpartition(".")[2] not in HOTEL_KEYS
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A ship, its voyage and what may vary, with all its tables. Get one from `load_study`.
+    """A ship, its voyage and what may vary, with all its tables. Get one from `load_study` or `make_study`.
 
     Its public attributes are `name` and `variants`.
     """
 
     document: Document = field(repr=False)
     files: Files = field(repr=False)
-    brief: Brief = field(repr=False)
+    settings: StudySettings = field(repr=False)
     variables: tuple[Variable, ...] = field(repr=False)
     uncertain: tuple[Uncertain, ...] = field(repr=False)
     name: str
+    user_metrics: UserMetrics = field(repr=False)
+    overrides: tuple[tuple[str, Any], ...] = field(repr=False)  # of the ship's tables; `document` has them applied
+    written: Document = field(repr=False)  # `document` without them
 
     @property
     def variants(self) -> list[str]:
         """The names of the baseline and the variants."""
-        return [BASELINE, *self.brief.variants]
+        return [BASELINE, *self.settings.variants]
 
     @property
     def label(self) -> str:
         """What messages call the study file."""
         return self.files.study_label
+
+    @property
+    def metric_names(self) -> list[str]:
+        return [*METRICS, *self.user_metrics]
 
     @property
     def default_variant(self) -> str:
@@ -74,21 +108,58 @@ class Study:
         return pinned[0] if pinned else BASELINE
 
     @cached_property
-    def baseline(self) -> Blueprint:
-        return draw_up(self.ship_document(), self.files)
-
-    @cached_property
-    def is_scheduled(self) -> bool:
-        """Whether any ship of the study has a battery or a cost of starting, so that the order of steps matters."""
-        ships = [self.ship_document(variant) for variant in self.variants]
-        return any(value_at(ship, path) for ship in ships for path in SCHEDULED_PATHS)
+    def baseline(self) -> ResolvedShip:
+        return self.resolve(self.ship_document())
 
     @property
     def currency(self) -> str:
         return self.baseline.spec.economics.currency
 
+    @property
+    def reference(self) -> str:
+        """The variant that payback is taken against."""
+        return self.baseline.spec.economics.payback_against
+
+    def resolve(self, ship: Document, checks: Any = "all") -> ResolvedShip:
+        return resolve_ship(in_current_format(ship, self.settings.format), self.files, checks)
+
     def ship_document(self, variant: str = BASELINE) -> Document:
-        for fault in variant_fault("the variant", variant, self.variants):
+        for fault in variant_faults("the variant", variant, self.variants):
             raise InputError(f"{self.label}: {fault}")
-        ship = ship_tables(self.document)
-        return ship if variant == BASELINE else overlay(ship, self.brief.variants[variant])
+        return variant_tables(self.document, variant)
+
+    def sails_own_voyage(self, ship: ShipSpec) -> bool:
+        return ship.voyage.reading == self.baseline.spec.voyage.reading
+
+    def scale_of(self, ship: Document, path: str) -> float:
+        """A ship's own value over the baseline's, by which a draw from a distribution keeps their difference."""
+        own, base = (value_at(spec, path) for spec in (validate(ShipSpec, ship)[0], self.baseline.spec))
+        return own / base if is_number(own) and is_number(base) and base else 1.0
+
+    def shares(self, variant: str, path: str) -> bool:
+        """Whether a change at `path` of a design of `variant` is one to the payback reference too.
+
+        It is for a circumstance, unless either ship's variant sets that path itself.
+        """
+        changes = (self.written.get("variants", {}).get(name, {}) for name in (variant, self.reference))
+        own = (own for table in changes for own, _ in leaves(table, lambda _: False))
+        return is_of_voyage(path) or (is_circumstance(path) and not any(is_within(path, one) for one in own))
+
+    def reference_document(self, variant: str, values: Values = ()) -> Document:
+        """The ship that payback is taken against, for the design that `values` make of `variant`."""
+        values = list(values)
+        voyage = with_values(self.ship_document(variant), values)[0]["voyage"]
+
+        def changed(ship: Document, changes: Values) -> Document:
+            for path, value in (leaf for change in changes for leaf in leaves(nest(*change), lambda _: False)):
+                if self.shares(variant, path) and not is_of_voyage(path):
+                    ship = with_values(ship, [(path, value)])[0]
+            hotel = {key: load for key, load in ship.get("voyage", {}).items() if key in HOTEL_KEYS}
+            return ship | {"voyage": {key: value for key, value in voyage.items() if key not in HOTEL_KEYS} | hotel}
+
+        ship = self.ship_document(self.reference)
+        if self.overrides:
+            with suppress(InputError):  # a file that is no ship without its overrides is compared with them
+                self.resolve(as_written := changed(variant_tables(self.written, self.reference), self.overrides))
+                ship = as_written
+        return changed(ship, values)

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import model_validator
 
 from evaluators.records import Floats
-from explorer.study.messages import Fault, validate
-from explorer.study.paths import leaves
-from explorer.study.schema.values import Positive, Section
+from explorer.schema.paths import leaves
+from explorer.schema.validation import Fault, validate
+from explorer.schema.values import Positive, Section
 from explorer.study.variables import Variable
 
 TAIL_SIGMAS = 4.0  # an open-ended distribution is cut here, so that all its values can be checked
@@ -86,7 +86,7 @@ class Uncertain:
     @property
     def variable(self) -> Variable:
         low, high = self.distribution.range
-        return Variable(self.path, float(low), float(high))
+        return Variable(self.path, float(low), float(high), drawn=True)
 
 
 def is_distribution(table: Mapping[str, Any]) -> bool:

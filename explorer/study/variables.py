@@ -1,18 +1,19 @@
 """What may vary: a range, a stepped range or a list of choices."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from evaluators.records import Floats
-from explorer.study.messages import Fault, validate
-from explorer.study.paths import leaves
-from explorer.study.schema.values import Positive, Section
+from explorer.schema.paths import leaves
+from explorer.schema.validation import Fault, validate
+from explorer.schema.values import Positive, Section
 
 VARIANT = "variant"
 BASELINE = "baseline"
@@ -40,8 +41,9 @@ class Variable:
     high: float = 0.0
     step: float | None = None
     choices: tuple[Any, ...] = ()
+    drawn: bool = False  # from a distribution: each ship's own value is scaled, the reference's too
 
-    @property
+    @cached_property
     def categorical(self) -> bool:
         return not all(map(is_number, self.choices))
 
@@ -67,9 +69,22 @@ class Variable:
         decimals = max(-int(Decimal(repr(number)).as_tuple().exponent) for number in (self.low, self.step or 1.0))
         return np.round(self.low + level * (self.step or 0.0), max(decimals, 0))
 
+    def shown(self, numbers: Floats) -> np.ndarray:
+        """Numbers as they are, and other choices by their labels; empty text where a choice does not apply."""
+        if not self.categorical:
+            return numbers
+        labels = np.array([*map(label_of, self.choices), ""], dtype=object)
+        return labels[np.where(np.isnan(numbers), -1, numbers).astype(int)]
+
     def value_of(self, number: float) -> Any:
         """What the study file would say for a design's number."""
         return self.choices[int(number)] if self.categorical else whole_if_possible(number)
+
+
+def filled(variables: Sequence[Variable], designs: Floats) -> Floats:
+    """`designs` with a valid number in place of each NaN, since any value does where none applies."""
+    valid = [0.0 if variable.categorical else variable.extremes[0] for variable in variables]
+    return np.where(np.isnan(designs), np.pad(valid, (0, designs.shape[1] - len(valid))), designs)
 
 
 def whole_if_possible(number: float) -> float:

@@ -10,7 +10,7 @@ from typing import IO, Any
 from explorer.errors import InputError
 from explorer.tables.delimited import open_text
 from explorer.tables.encoding import wide_encoding
-from explorer.tables.grid import HEAD_ROWS, Grid
+from explorer.tables.grid import HEAD_ROWS, CellGrid
 from explorer.tables.headers import HeaderMatcher, Match
 from explorer.tables.parquet import SIGNATURE, parquet_grids
 from explorer.tables.reader import no_rows, read_grid
@@ -51,7 +51,7 @@ def read_chunks(
         raise no_rows(str(path))
 
 
-def _match(grid: Grid, matcher: HeaderMatcher) -> list[Match]:
+def _match(grid: CellGrid, matcher: HeaderMatcher) -> list[Match]:
     try:
         return matcher.match(grid.headers, grid.units_row, grid.where(grid.header_line))
     except InputError as error:
@@ -60,11 +60,11 @@ def _match(grid: Grid, matcher: HeaderMatcher) -> list[Match]:
         raise _with_columns(error, grid) from None
 
 
-def _with_columns(error: InputError, grid: Grid) -> InputError:
+def _with_columns(error: InputError, grid: CellGrid) -> InputError:
     return InputError(*error.problems, f"{grid.name} has the columns: {', '.join(filter(None, grid.headers))}.")
 
 
-def _proof(grids: Iterator[Grid], matches: list[Match], options: ReadOptions, keys: list[str]) -> dict[str, Any]:
+def _proof(grids: Iterator[CellGrid], matches: list[Match], options: ReadOptions, keys: list[str]) -> dict[str, Any]:
     for grid in grids:
         with suppress(InputError):
             proven = read_grid(grid, matches, options).proven
@@ -73,7 +73,7 @@ def _proof(grids: Iterator[Grid], matches: list[Match], options: ReadOptions, ke
     return {}
 
 
-def _grids(path: Path, matcher: HeaderMatcher, size: int) -> Iterator[Grid]:
+def _grids(path: Path, matcher: HeaderMatcher, size: int) -> Iterator[CellGrid]:
     name, options = str(path), matcher.options
     with opened(path, name) as file:
         start = file.read(4096)

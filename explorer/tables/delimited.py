@@ -14,7 +14,7 @@ from explorer.errors import InputError
 from explorer.tables.bulk import read_regular_lines
 from explorer.tables.cells import Cells
 from explorer.tables.encoding import decode
-from explorer.tables.grid import HEAD_ROWS, TOTAL, Grid, Row, find_header
+from explorer.tables.grid import HEAD_ROWS, TOTAL, CellGrid, Row, find_header
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.numerals import decimal_marks
 from explorer.tables.request import Kind, ReadOptions
@@ -26,7 +26,7 @@ _SEPARATORS = ",;\t|"
 
 
 @dataclass
-class TextGrid(Grid):
+class TextGrid(CellGrid):
     data: bytes = b""  # UTF-8 with \n ending each line
     separator: str = ","
     skipped: int = 0  # lines of the file that lie between the header and the rows in `data`

@@ -25,7 +25,7 @@ Row = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """A table whose header is found and whose cells are still as the file has them."""
 
     name: str

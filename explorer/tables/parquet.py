@@ -8,14 +8,14 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.tables.cells import Cells
-from explorer.tables.grid import Grid
+from explorer.tables.grid import CellGrid
 from explorer.tables.request import Kind
 
 SIGNATURE = b"PAR1"
 
 
 @dataclass
-class BatchGrid(Grid):
+class BatchGrid(CellGrid):
     batch: Any = None
     skipped: int = 0  # rows before this batch
 
@@ -38,7 +38,7 @@ def _cells(column: Any, kind: Kind) -> Cells:
     return texts.dictionary_encode().to_pandas().array if kind == "text" else texts.to_numpy(zero_copy_only=False)
 
 
-def parquet_grids(file: BinaryIO, name: str, rows: int) -> Iterator[Grid]:
+def parquet_grids(file: BinaryIO, name: str, rows: int) -> Iterator[CellGrid]:
     try:
         from pyarrow import ArrowException, parquet
     except ImportError:

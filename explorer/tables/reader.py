@@ -7,7 +7,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.tables.cells import BadCells, as_objects, distinct, read_texts
 from explorer.tables.delimited import open_text
-from explorer.tables.grid import Grid
+from explorer.tables.grid import CellGrid
 from explorer.tables.headers import HeaderMatcher, Match
 from explorer.tables.numerals import decimal_marks
 from explorer.tables.quantities import Context, read_quantity
@@ -42,7 +42,7 @@ def no_rows(name: str) -> InputError:
     return InputError(f"{name} has a header but no rows of data.")
 
 
-def read_grid(grid: Grid, matches: list[Match], options: ReadOptions) -> Table:
+def read_grid(grid: CellGrid, matches: list[Match], options: ReadOptions) -> Table:
     """The rows of `grid`, which may be none."""
     lines, cells = _read_cells(grid, matches, options)
     context = _context(grid, matches, lines, cells, options)
@@ -71,11 +71,11 @@ def read_grid(grid: Grid, matches: list[Match], options: ReadOptions) -> Table:
     return Table(grid.name, lines, tuple(grid.notes), tuple(filter(None, grid.headers)), values, units, proven)
 
 
-def _open(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> Grid:
+def _open(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> CellGrid:
     return (open_workbook if is_workbook(source) else open_text)(source, matcher, options)
 
 
-def _read_cells(grid: Grid, matches: list[Match], options: ReadOptions) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+def _read_cells(grid: CellGrid, matches: list[Match], options: ReadOptions) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """The lines and the cells by position, with times of day joined to the dates in their own column."""
     kinds: dict[int, Kind] = {match.position: match.column.kind for match in matches}
     times = [position for position, kind in kinds.items() if kind == "time"]
@@ -90,7 +90,7 @@ def _read_cells(grid: Grid, matches: list[Match], options: ReadOptions) -> tuple
 
 
 def _context(
-    grid: Grid, matches: list[Match], lines: np.ndarray, cells: dict[int, np.ndarray], options: ReadOptions
+    grid: CellGrid, matches: list[Match], lines: np.ndarray, cells: dict[int, np.ndarray], options: ReadOptions
 ) -> Context:
     marks = set(filter(None, [options.decimal or grid.decimal_seen]))
     for match in matches if options.decimal is None else ():

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from explorer.errors import InputError, suggestion
-from explorer.tables.grid import HEAD_ROWS, Grid, Row, find_header
+from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, find_header
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.request import ReadOptions
 from explorer.tables.source import Source
@@ -22,7 +22,7 @@ _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>/]*)>(.*?)</c>', re.S)
 
 
 @dataclass
-class SheetGrid(Grid):
+class SheetGrid(CellGrid):
     rows: tuple[list[Any], ...] = ()
     is_workbook = True
 

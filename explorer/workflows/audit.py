@@ -5,20 +5,19 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from evaluators.dispatch.battery.schedule import needs_schedule
-from evaluators.dispatch.battery.stages import pieces
 from evaluators.dispatch.exhaustive import ExhaustiveSearch, Fineness
 from evaluators.dispatch.exhaustive_schedule import least_voyage_cost
 from evaluators.dispatch.policy import Dispatch
+from evaluators.dispatch.schedule.sailing import needs_schedule
+from evaluators.dispatch.schedule.stages import pieces
 from evaluators.limits import Limit
 from evaluators.machinery.battery import initial_charge
 from evaluators.propeller.geometry import Pitch
 from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.execution.runner import Progress, no_progress
-from explorer.metrics import COLUMN
+from explorer.labelled import labelled
 from explorer.model.model import Detail, Model
-from explorer.model.steps import labelled
 from explorer.results.front import front_scores, one_design, reopen, require_front
 from explorer.results.pareto import knee, spread_out
 from explorer.study.study import Study
@@ -49,11 +48,11 @@ class _Finding(NamedTuple):
     passed: bool
 
 
-def _audit_steps(model: Model, detail: Detail) -> _Finding:
-    ship, steps = detail.ship[0], detail.layout.blueprint.route.merged.steps
+def _audit_steps(detail: Detail) -> _Finding:
+    ship, steps = detail.ship[0], detail.layout.resolved.route.merged.steps
     rows = np.unique(np.linspace(0, len(steps) - 1, MAX_STEPS).round().astype(int))
     rows = rows[~detail.steps["excess"][rows][:, [Limit.HULL_RANGE, Limit.DEPTH, Limit.HEADWAY]].any(axis=1)]
-    search, results = ExhaustiveSearch(ship, model.library.tables[ship.tables]), detail.steps[rows]
+    search, results = ExhaustiveSearch(ship, detail.layout.resolved.tables[0]), detail.steps[rows]
     theirs = np.array([search.least_cost(steps[row], detail.steps[row]) for row in rows])
     feasible, solved = ~results["excess"].any(axis=1), np.isfinite(theirs)
     both = feasible & solved & (results["duration"] > 0) & (theirs > 0)  # a design condition only has to be feasible
@@ -70,16 +69,16 @@ def _audit_steps(model: Model, detail: Detail) -> _Finding:
     )
 
 
-def _audit_schedule(model: Model, detail: Detail) -> _Finding:
+def _audit_schedule(detail: Detail) -> _Finding:
     """Steps depend on each other, so only the voyage as a whole can be compared."""
-    ship, steps, results = detail.ship[0], detail.layout.blueprint.route.steps, detail.steps
-    counts, distinct = [pieces(ship.battery, duration) for duration in results["duration"]], len(set(steps["like"]))
+    ship, steps, results = detail.ship[0], detail.layout.resolved.route.steps, detail.steps
+    counts, distinct = [pieces(ship.battery, duration) for duration in results["duration"]], len(set(steps["same_as"]))
     if distinct > MAX_STEPS or sum(counts) > MAX_STAGES:
         limits = f"{MAX_STEPS} distinct steps and {MAX_STAGES:,} stages"
         raise InputError(
             f"A schedule of over {limits} is too long to audit. Shorten it with voyage.start and voyage.end."
         )
-    search = ExhaustiveSearch(ship, model.library.tables[ship.tables], FOR_SCHEDULES)
+    search = ExhaustiveSearch(ship, detail.layout.resolved.tables[0], FOR_SCHEDULES)
     theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.battery))
     sails, solved = bool(detail.totals["sails"][0]), bool(np.isfinite(theirs))
     gap = float(detail.totals["weighted"][0] / theirs - 1) if sails and solved and theirs else 0.0
@@ -95,8 +94,8 @@ def _audit_schedule(model: Model, detail: Detail) -> _Finding:
 
 def _audit_design(model: Model, design: Floats) -> dict[str, float]:
     detail = model.detail(design)
-    finding = (_audit_schedule if needs_schedule(detail.ship)[0] else _audit_steps)(model, detail)
-    return {"fuel_t": detail.metrics[COLUMN["fuel_t"]], **finding._asdict()}
+    finding = (_audit_schedule if needs_schedule(detail.ship)[0] else _audit_steps)(detail)
+    return {"fuel_t": detail.metrics["fuel_t"], **finding._asdict()}
 
 
 def run_audit(subject: Study | xr.Dataset, design: int | None, progress: Progress) -> xr.Dataset:

@@ -10,20 +10,28 @@ import xarray as xr
 from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
 from explorer.execution.runner import Runner
 from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
+from explorer.model.evaluation import with_ratings
 from explorer.model.model import Model
 from explorer.model.prices import require_prices
-from explorer.model.ratings import with_ratings
-from explorer.results.checkpoint import Checkpoint, Checkpoints, Snapshot, require_same_study
-from explorer.results.front import front_dataset, objective_scores, presentation_order, search_model
+from explorer.results.checkpoint import (
+    CHECKPOINT_FORMAT,
+    Checkpoint,
+    Checkpoints,
+    Snapshot,
+    require_same_study,
+    same_figures,
+    sample_rows,
+)
+from explorer.results.front import front_dataset, presentation_order, search_model
+from explorer.results.pareto import objective_scores
+from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.driver import Driver
-from explorer.search.epoch import evaluated
 from explorer.search.opening import latin_hypercube
 from explorer.search.space import Space
-from explorer.search.state import from_snapshot
-from explorer.sensitivity.uncertainty import with_uncertainty
+from explorer.search.state import SearchState, from_snapshot, with_figures
+from explorer.sensitivity.uncertainty import require_scalable, with_uncertainty
 from explorer.study.loading import override
-from explorer.study.schema.document import Search
 from explorer.study.study import Study
 from explorer.study.variables import label_of
 from explorer.workflows.job import Folder, Job
@@ -34,12 +42,12 @@ log = logging.getLogger(__name__)
 FRONT_FILES = ("front.nc", "front.csv", REPORT)
 
 
-def settings_of(study: Study) -> Search:
-    if study.brief.search is None:
+def settings_of(study: Study) -> SearchSettings:
+    if study.settings.search is None:
         raise InputError(
             f'{study.label}: search is missing. Add [search] with objectives, such as ["fuel_t", "capex"].'
         )
-    return study.brief.search
+    return study.settings.search
 
 
 def search_space(study: Study) -> Space:
@@ -48,7 +56,8 @@ def search_space(study: Study) -> Space:
     if space.size == 0:
         raise InputError(f"{study.label}: nothing varies. Add [variables], or give a leg a min_speed and a max_speed.")
     sample = np.vstack([space.named_designs(), space.decode(latin_hypercube(64, space.size, np.random.default_rng(0)))])
-    require_prices(space.model, sample, [*settings.objectives, *study.brief.constraints])
+    require_prices(space.model, sample, [*settings.objectives, *study.settings.constraints])
+    require_scalable(study)
     return space
 
 
@@ -68,11 +77,11 @@ def _nothing_feasible(model: Model, nearest: Evaluated, evaluations: int) -> NoF
     return NoFeasibleDesignError("\n".join(lines))
 
 
-def _on_full_track(model: Model, best: Evaluated, settings: Search, runner: Runner | None) -> Evaluated:
+def _on_full_track(model: Model, best: Evaluated, settings: SearchSettings, runner: Runner | None) -> Evaluated:
     """Sail the designs found on a condensed track through all of it. Some may then fail, or be beaten."""
     if runner:
         runner.use(model, best.designs[:16])
-    found = evaluated(best.designs, runner.evaluate(best.designs) if runner else model.evaluate(best.designs))
+    found = Evaluated.of(best.designs, runner.evaluate(best.designs) if runner else model.evaluate(best.designs))
     if failed := np.count_nonzero((found.violation > 0) & (best.violation == 0)):
         log.warning(
             "%d designs fail on the full track and are left out. Raise voyage.condense_to to avoid that.", failed
@@ -88,13 +97,13 @@ def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runn
         if archive.has_front
         else archive.best
     )
-    if best.count and any(layout.blueprint.route.condensed for layout in model.fleet.layouts(best.designs)[0]):
+    if best.count and any(layout.resolved.route.condensed for layout in model.builder.layouts(best.designs)[0]):
         best = _on_full_track(model, best, settings, runner)
     if not (best.violation == 0).any():
         raise _nothing_feasible(model, best, archive.sifted_at)
     front = front_dataset(
-        model.study,
-        model.applicable(best.designs),
+        model,
+        best.designs,
         best.metrics,
         best.low_pitch,
         objectives=settings.objectives,
@@ -105,7 +114,7 @@ def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runn
         non_dominated=archive.best.count,
         convergence=archive.convergence(),
     )
-    return front if front["cii"].isnull().all() else with_ratings(front, model.fleet.build(best.designs).ships)
+    return front if front["cii"].isnull().all() else with_ratings(front, model.builder.build(best.designs).ships)
 
 
 def _as_resumed(study: Study, asked: dict[str, int], checkpoint: Checkpoint, job: Job) -> dict[str, int]:
@@ -115,10 +124,25 @@ def _as_resumed(study: Study, asked: dict[str, int], checkpoint: Checkpoint, job
     now = {key: getattr(settings_of(study), key) for key in in_file}
     chosen = {f"search.{key}": now[key] if now[key] != in_file[key] else getattr(then, key) for key in in_file} | asked
     budget = {"search.evaluations": chosen["search.evaluations"]}
-    require_same_study(job.folder, override(checkpoint.study, budget), override(study, chosen))
+    require_same_study(
+        job.folder, checkpoint._replace(study=override(checkpoint.study, budget)), override(study, chosen)
+    )
     if chosen["search.evaluations"] < then.evaluations:
         raise InputError(f"{job.folder} has a budget of {then.evaluations:,} evaluations, which can only be raised.")
     return chosen
+
+
+def _resumed(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, Evaluated]:
+    """The stored search. Its designs are evaluated again if a metric has been added or changed since."""
+
+    def anew(found: Evaluated) -> Evaluated:
+        return Evaluated.of(found.designs, model.evaluate(found.designs)) if found.count else Evaluated.none(model)
+
+    state, journal = from_snapshot(checkpoint.snapshot)
+    stored = Evaluated.join([state.archive.best, journal])
+    sample = stored.rows(sample_rows(stored.count))
+    holds = checkpoint.version == CHECKPOINT_FORMAT and same_figures(sample.metrics, anew(sample).metrics)
+    return (state, journal) if holds else with_figures(state, journal, anew)
 
 
 def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None = None, **facts: Any) -> xr.Dataset:
@@ -131,16 +155,16 @@ def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None
         return Snapshot(state.facts | facts, state.arrays)
 
     def on_progress(driver: Driver) -> None:
-        job.progress(driver.ledger.spent, settings.evaluations)
+        job.progress(driver.log.spent, settings.evaluations)
         checkpoints.save_if_due(snapshot)
 
-    driver = Driver(space, settings, runner, from_snapshot(checkpoint.snapshot) if checkpoint else None, on_progress)
+    driver = Driver(space, settings, runner, _resumed(space.model, checkpoint) if checkpoint else None, on_progress)
     try:
         archive, reason = driver.run()
     except StoppedError as stop:
         archive, reason = driver.so_far(), str(stop)
-    except ResourceError:
-        if driver.ledger.spent:
+    except (ResourceError, InputError):  # the latter from a user's metric
+        if driver.log.spent:
             with suppress(ResourceError):  # when it is the disk that failed, the last checkpoint stays
                 checkpoints.save(snapshot)
         raise

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from explorer.errors import InputError
+from explorer.errors import InputError, whole_number
 from explorer.execution.placement import Placement
 from explorer.execution.runner import Progress, Runner, no_progress
 from explorer.execution.stopping import Stop
@@ -30,7 +30,8 @@ class Job:
 
     @staticmethod
     def from_arguments(client: Any, workers: int, folder: Folder | None, **others: Any) -> "Job":
-        return Job(Placement(client=client, workers=workers), None if folder is None else Path(folder), **others)
+        placement = Placement(client=client, workers=workers and whole_number(workers, "workers"))
+        return Job(placement, None if folder is None else Path(folder), **others)
 
     @contextmanager
     def running(self, outputs: Sequence[str]) -> Iterator[Runner]:

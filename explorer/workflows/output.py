@@ -46,7 +46,7 @@ def write_report(result: xr.Dataset, file: Folder) -> Path:
 
 def write_figures(result: xr.Dataset, folder: Folder, formats: Sequence[str] = ("png",)) -> list[Path]:
     """Write a result's static figures into `folder` as "png" or "svg", replacing those of the same name."""
-    from explorer.report.figures import result_figures
+    from explorer.report.static_figures import result_figures
 
     for kind in set(formats) - {"png", "svg"}:
         raise InputError(f'Figures can be png or svg, not "{kind}".')

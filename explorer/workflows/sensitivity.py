@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from explorer.errors import InputError
+from explorer.errors import InputError, whole_number
 from explorer.execution.stopping import StoppedError
 from explorer.sensitivity.indices import designs_at, indices_dataset, sample_count, unit_samples
 from explorer.sensitivity.varying import idle_notes, model_around, ranged
@@ -23,7 +23,7 @@ def run_sensitivity(
     seed: int,
     variant: str | None,
 ) -> xr.Dataset:
-    count = sample_count(method, samples, len(vary))
+    count, seed = sample_count(method, samples, len(vary)), whole_number(seed, "--seed")
     if seed < 0:
         raise InputError(f"--seed is {seed}, but cannot be negative.")
     model = model_around(study, [ranged(path, bounds) for path, bounds in vary.items()], variant)

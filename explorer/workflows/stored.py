@@ -8,7 +8,7 @@ from explorer.errors import InputError
 from explorer.results.checkpoint import has_checkpoint, load_checkpoint
 from explorer.results.front import require_whole
 from explorer.results.storage import read_netcdf
-from explorer.study.packing import pack
+from explorer.study.loading import pack
 from explorer.workflows.job import Folder
 
 UNFINISHED = "not finished"

@@ -8,11 +8,11 @@ from typing import Any
 
 import xarray as xr
 
-from explorer.errors import NoFeasibleDesignError, ResourceError
-from explorer.execution.runner import Runner, evaluate_designs
+from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
+from explorer.execution.runner import Runner, evaluate_batch
 from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
 from explorer.results.checkpoint import Checkpoints, Snapshot, differences, require_same_study
-from explorer.sensitivity.grid import MAX_POINTS, MAX_SEARCHES, Grid, Tally, refuse_large, sweep_dataset
+from explorer.sensitivity.grid import MAX_POINTS, MAX_SEARCHES, SweepGrid, SweepOutcomes, refuse_large, sweep_dataset
 from explorer.sensitivity.optimised import Winners
 from explorer.sensitivity.varying import checked, idle_notes, listed, model_around
 from explorer.study.loading import override
@@ -31,9 +31,7 @@ def _resumed(job: Job, study: Study, request: dict[str, Any]) -> Snapshot | None
     checkpoint = job.checkpoint("sweep")
     if checkpoint is None or job.folder is None:
         return None
-    require_same_study(
-        job.folder, checkpoint.study, study, list(differences(checkpoint.snapshot.facts["request"], request))
-    )
+    require_same_study(job.folder, checkpoint, study, differences(checkpoint.snapshot.facts["request"], request))
     return checkpoint.snapshot
 
 
@@ -45,7 +43,7 @@ def _work_through(steps: Iterator[None], checkpoints: Checkpoints, snapshot: Cal
     except StoppedError as stop:
         checkpoints.save(snapshot)
         return str(stop)
-    except ResourceError:
+    except (ResourceError, InputError):  # the latter from a user's metric
         with suppress(ResourceError):
             checkpoints.save(snapshot)
         raise
@@ -56,31 +54,33 @@ def _work_through(steps: Iterator[None], checkpoints: Checkpoints, snapshot: Cal
 def _evaluate_grid(
     study: Study, variables: list[Variable], variant: str | None, job: Job, runner: Runner, request: dict[str, Any]
 ) -> xr.Dataset:
-    model, grid = model_around(study, variables, variant), Grid(variables)
-    tally, notes = Tally(len(grid), _resumed(job, study, request)), idle_notes(model, grid.sample())
+    model, grid = model_around(study, variables, variant), SweepGrid(variables)
+    outcomes, notes = SweepOutcomes(model, grid, _resumed(job, study, request)), idle_notes(model, grid.sample())
 
     def steps() -> Iterator[None]:
         runner.use(model, grid.sample())
-        runner.spread((len(grid) - tally.done) * runner.seconds_per_design)
-        for outcome in runner.in_batches(evaluate_designs, Grid(variables, start=tally.done)):
-            tally.add(outcome)
-            job.progress(tally.done, len(grid))
+        runner.spread((len(grid) - outcomes.done) * runner.seconds_per_design)
+        for outcome in runner.in_batches(evaluate_batch, SweepGrid(variables, start=outcomes.done)):
+            outcomes.add(outcome)
+            job.progress(outcomes.done, len(grid))
             yield
 
     reason = _work_through(
-        steps(), Checkpoints(job.folder, "sweep", study, resumed=job.resume), lambda: tally.snapshot(request=request)
+        steps(), Checkpoints(job.folder, "sweep", study, resumed=job.resume), lambda: outcomes.snapshot(request=request)
     )
-    return sweep_dataset(model, grid, tally, stop_reason=reason, notes=notes, variant=variant or study.default_variant)
+    return sweep_dataset(
+        model, grid, outcomes, stop_reason=reason, notes=notes, variant=variant or study.default_variant
+    )
 
 
 def _search_grid(
     study: Study, variables: list[Variable], job: Job, runner: Runner, request: dict[str, Any]
 ) -> xr.Dataset:
-    grid, settings, paths = Grid(variables), settings_of(study), [variable.path for variable in variables]
+    grid, settings, paths = SweepGrid(variables), settings_of(study), [variable.path for variable in variables]
     points = [
         override(study, dict(zip(paths, values, strict=True))) for values in product(*(v.choices for v in variables))
     ]
-    winners = Winners(study, settings.objectives, len(grid), _resumed(job, study, request))
+    winners = Winners(study, settings.objectives, points, _resumed(job, study, request))
 
     def progress(spent: int, _: int) -> None:
         job.progress(winners.done * settings.evaluations + spent, len(grid) * settings.evaluations)

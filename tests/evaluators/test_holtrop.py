@@ -9,7 +9,7 @@ import explorer
 from evaluators.constants import KNOT
 from evaluators.hull.demand import HullState, prepare_hull
 from evaluators.hull.holtrop import holtrop_resistance
-from explorer.model.binding import ship_record
+from explorer.ship.records import ship_records
 from explorer.study.notes import study_notes
 from tests.support import make_study
 
@@ -69,7 +69,7 @@ def study_at(ship, speeds, changes=None, **conditions):
 
 
 def components(study, speed_kn):
-    ship, state = ship_record(study.baseline.spec), HullState.new()
+    ship, state = ship_records(study.baseline.spec), HullState.new()[0]
     prepare_hull(ship, state)
     holtrop_resistance(ship.hull, state.terms, ship.water, speed_kn * KNOT, state.parts)
     return ship.hull, state.terms, state.parts

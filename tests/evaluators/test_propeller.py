@@ -9,14 +9,14 @@ from evaluators.propeller.cavitation import burrill_limit, keller_area_ratio, pr
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.propeller.operation import lowest_speed, operate
-from evaluators.propeller.wageningen import coefficient, fit_series
+from evaluators.propeller.series import coefficient, fit_series
 
 NO_TABLE = OpenWaterTable.new()
 
 
 def series_propeller(**values):
     defaults = {"blades": 5, "area_ratio": 0.75, "diameter": 4.5, "max_pitch_ratio": 1.4, "zero_thrust_kq": 0.004}
-    propeller = Propeller.new(model=PropellerModel.WAGENINGEN_B, max_cavitation=np.nan, **defaults | values)
+    propeller = Propeller.new(model=PropellerModel.SERIES, max_cavitation=np.nan, **defaults | values)
     fit_series(propeller)
     return propeller
 

@@ -132,8 +132,8 @@ def cost_by_the_audits_own_curves(search, result, set_loads):
 def gaps_to_exhaustive_search(seed, drive):
     model = Model(random_plant(seed, drive))
     detail = model.detail(np.empty(0))
-    search = ExhaustiveSearch(detail.ship[0], model.library.tables[0])
-    theirs = np.array([search.least_cost(*pair) for pair in zip(model.library.steps, detail.steps, strict=True)])
+    search = ExhaustiveSearch(detail.ship[0], detail.layout.resolved.tables[0])
+    theirs = np.array([search.least_cost(*pair) for pair in zip(detail.layout.steps, detail.steps, strict=True)])
     feasible = ~detail.steps["excess"].any(axis=1)
     for result, set_loads in zip(detail.steps[feasible], detail.set_loads[feasible], strict=True):
         assert result.weighted_flow == pytest.approx(cost_by_the_audits_own_curves(search, result, set_loads))

@@ -3,12 +3,12 @@
 import numpy as np
 
 from evaluators.economics.regulations import RATINGS, cii_rating
-from explorer.model.figures import own_metrics
-from explorer.model.ratings import required_by_year
+from explorer.metrics import METRICS, Sailed
+from explorer.model.evaluation import required_by_year
 from explorer.report.charts import BLUE, GOLD, GREY, INK, ORANGE, RED, TEAL, Axis, Chart, Each, Series
 from explorer.report.design.operation import along_voyage
 from explorer.report.design.voyages import Voyages
-from explorer.study.regulations import cii_years
+from explorer.ship.regulations import cii_years
 
 
 def state_of_charge(voyages: Voyages) -> Chart | None:
@@ -36,8 +36,8 @@ def state_of_charge(voyages: Voyages) -> Chart | None:
 
 
 def cii_by_year(voyages: Voyages) -> Chart | None:
-    attained = own_metrics(voyages.ships, voyages.totals).get("cii")
-    if attained is None or np.isnan(attained).all():
+    attained = METRICS["cii"].formula(Sailed(voyages.ships, voyages.totals))
+    if np.isnan(attained).all():
         return None
     years, required, boundaries = (
         cii_years(),

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from evaluators.constants import GRAM_PER_KWH, RPM
+from evaluators.curves import values_at
+from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
 from evaluators.records import Floats
 from explorer.report.charts import INK, Axis, Chart, Each, Series
 from explorer.report.design.operation import mode_colours
@@ -14,32 +16,19 @@ SPEEDS = np.linspace(0.3, 1.05, 31)  # shares of rated
 POWERS = np.linspace(0.04, 1.12, 55)
 
 
-def _across_speeds(engine_map: Any, values: Floats) -> Floats:
-    return np.interp(SPEEDS, engine_map["speed"][: engine_map["speeds"]], values[: engine_map["speeds"]])
+def _read_map(engine_map: Any) -> tuple[Floats, Floats]:
+    """Consumption by `POWERS` and `SPEEDS` in units of the engine's `sfoc`, and the power it can give at `SPEEDS`.
 
-
-def relative_consumption(engine_map: Any) -> Floats:
-    """By `POWERS` and `SPEEDS`, in units of the engine's `sfoc`. Beyond its data the map's edge is repeated."""
-    speeds, loads = engine_map["speeds"], engine_map["loads"]
-    if speeds == 0:
-        return np.full((len(POWERS), len(SPEEDS)), np.nan)
-    load = engine_map["load"][:loads]
-    flows = np.column_stack([_across_speeds(engine_map, engine_map["flow"][:, i]) for i in range(loads)])
-    power_per_load = SPEEDS.clip(engine_map["speed"][0], engine_map["speed"][speeds - 1])
-    columns = []
-    for flow, unit in zip(flows, power_per_load, strict=True):
-        power = np.minimum(POWERS, load[-1] * unit)
-        columns.append(np.interp(power, load * unit, flow) / power)
-    return np.column_stack(columns)
-
-
-def _limit(engine_map: Any) -> Floats:
-    """The power it can give at `SPEEDS`; NaN outside its curve."""
-    curve = engine_map["limit"]
-    if curve["points"] == 0:
-        return np.full(len(SPEEDS), np.nan)
-    speeds, powers = curve["x"][: curve["points"]], curve["y"][: curve["points"]]
-    return np.interp(SPEEDS, speeds, powers)
+    Beyond its data the map's edge is repeated.
+    """
+    if (count := engine_map["speeds"]) == 0:
+        return np.full((len(POWERS), len(SPEEDS)), np.nan), np.full(len(SPEEDS), np.nan)
+    engine, running, columns = MainEngine.new(power=1.0, sfoc=1.0), RunningEngine.new(), []
+    for speed in SPEEDS.clip(engine_map["speed"][0], engine_map["speed"][count - 1]):
+        run_engine(engine, engine_map, 0.0, speed, running)
+        powers = np.minimum(POWERS, running.flow.x[running.flow.points - 1])
+        columns.append(values_at(running.flow, powers) / powers)
+    return np.column_stack(columns), values_at(engine_map["limit"], SPEEDS)
 
 
 def engine_map_chart(voyages: Voyages) -> Chart | None:
@@ -47,11 +36,10 @@ def engine_map_chart(voyages: Voyages) -> Chart | None:
     if not engines["count"].any():
         return None
     used, index = np.unique(voyages.ships["tables"], return_inverse=True)
-    maps, on_board = voyages.tables["engine"][used], np.where(engines["count"] > 0, 1.0, np.nan)
-    consumption = Each(
-        np.array([relative_consumption(one) for one in maps]), index, on_board * engines["sfoc"] / GRAM_PER_KWH
-    )
-    limits = np.array([_limit(one) for one in maps])[index] * (100 * on_board * engines["max_load"])[:, None]
+    maps, tops = zip(*(_read_map(voyages.tables["engine"][table]) for table in used), strict=True)
+    on_board = np.where(engines["count"] > 0, 1.0, np.nan)
+    consumption = Each(np.array(maps), index, on_board * engines["sfoc"] / GRAM_PER_KWH)
+    limits = np.array(tops)[index] * (100 * on_board * engines["max_load"])[:, None]
     top = np.maximum(limits.max(axis=1, keepdims=True), 100 * POWERS[-1])
     with np.errstate(divide="ignore", invalid="ignore"):
         speed = points["main_engine_rpm"] * RPM / engines["rated_speed"][:, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from evaluators.propeller.geometry import Pitch, PropellerModel
 from evaluators.propeller.operation import fill_curves, open_water_efficiency
-from evaluators.propeller.wageningen import MAX_PITCH_RATIO, MIN_PITCH_RATIO
+from evaluators.propeller.series import PITCH_RANGES
 from evaluators.records import Floats
 from explorer.report.charts import BLUE, MUTED, ORANGE, RED, TEAL, Axis, Chart, Each, Series
 from explorer.report.design.voyages import Voyages
@@ -17,7 +17,10 @@ def _pitch_range(voyages: Voyages) -> tuple[Floats, Floats]:
     tables, index = voyages.tables["open_water"], voyages.ships["tables"]
     own, pitches = voyages.ships["propeller"]["model"] == PropellerModel.TABLE, tables["pitch_ratio"][index]
     highest = pitches[np.arange(len(index)), tables["rows"][index] - 1]
-    return np.where(own, pitches[:, 0], MIN_PITCH_RATIO), np.where(own, highest, MAX_PITCH_RATIO)
+    low, high = PITCH_RANGES[voyages.ships["propeller"]["series"]].T
+    stated = voyages.ships["propeller"]["pitch_ratio"]  # of a table that does not give its pitch
+    lowest, highest = (np.where(np.isnan(pitch), stated, pitch) for pitch in (pitches[:, 0], highest))
+    return np.where(own, lowest, low), np.where(own, highest, high)
 
 
 def open_water_curves(voyages: Voyages, pitch_ratios: Floats) -> tuple[Floats, Floats]:
@@ -25,10 +28,12 @@ def open_water_curves(voyages: Voyages, pitch_ratios: Floats) -> tuple[Floats, F
     propellers = voyages.ships["propeller"]
     kt, kq = np.full((2, len(propellers), len(ADVANCE_RATIOS)), np.nan)
     drawn = np.flatnonzero(
-        np.isin(propellers["model"], (PropellerModel.WAGENINGEN_B, PropellerModel.TABLE)) & (pitch_ratios != 0)
+        np.isin(propellers["model"], (PropellerModel.SERIES, PropellerModel.TABLE)) & (pitch_ratios != 0)
     )
     # Rounded, so that designs whose curves look alike share them in the page.
-    shape = [propellers[name] for name in ("model", "blades", "scale_correction")] + [propellers["area_ratio"].round(2)]
+    shape = [propellers[name] for name in ("model", "series", "blades", "scale_correction")] + [
+        propellers["area_ratio"].round(2)
+    ]
     shapes = np.nan_to_num(np.column_stack([*shape, voyages.ships["tables"], pitch_ratios])[drawn])
     _, first, same_as = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
     for row in drawn[first]:

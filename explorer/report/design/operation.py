@@ -21,6 +21,7 @@ from explorer.report.charts import (
     colours_for,
 )
 from explorer.report.design.voyages import Voyages
+from explorer.step_results import STEP_RESULTS
 
 # All by their names in `step_variables`. Those that no design uses are left out.
 SOURCES = {
@@ -34,15 +35,6 @@ FLOWS: dict[str, tuple[str, str, Symbol]] = {
     "hotel_kw": ("Hotel load", "#f2c53d", "circle"),
     "pti_output_kw": ("PTI to shaft", ORANGE, "up"),
     "pto_output_kw": ("PTO to bus", "#5fd0b0", "down"),
-}
-_TABULATED = {
-    "duration_h": "Time, h",
-    "speed_kn": "Speed, kn",
-    "propeller_rpm": "Propeller, rpm",
-    "pitch_ratio": "P/D",
-    **{name: f"{label}, kW" for name, (label, *_) in (FLOWS | SOURCES).items()},
-    "gensets_running": "Gensets running",
-    "fuel_kg_h": "Fuel, kg/h",
 }
 _MODE_COLOURS = {
     "engine + gensets": BLUE,
@@ -128,7 +120,7 @@ def speeds_and_modes(voyages: Voyages) -> Chart:
 def step_table(voyages: Voyages) -> RowTable:
     stages = voyages.stages
     columns = {"Rows" if voyages.condensed else "Step": Each(stages["name"]), "Mode": Each(stages["mode"])}
-    columns |= {label: Each(stages[name]) for name, label in _TABULATED.items() if _used(voyages, name)}
+    columns |= {r.in_report: Each(stages[n]) for n, r in STEP_RESULTS.items() if r.in_report and _used(voyages, n)}
     if stages["low_pitch"].any():
         columns["Extrapolated"] = Each(np.where(stages["low_pitch"], "low pitch", ""))
     return RowTable("The voyage in figures" + (", as means over time" if voyages.condensed else ""), columns)

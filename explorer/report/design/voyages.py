@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from evaluators.constants import HOUR
 from evaluators.records import Floats, Ints, Rows
 from evaluators.steps import Totals
 from explorer.model.model import Model
-from explorer.model.steps import step_variables
-from explorer.study.route import Route
+from explorer.step_results import step_variables
+from explorer.voyage.route import Route
 
 MAX_STAGES = 48
 
-Arrays = dict[str, np.ndarray]  # the variables of `step_variables`, with `name` and `duration_h`, by design and column
+Arrays = dict[str, np.ndarray]  # the variables of `step_variables`, with `name`, by design and column
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,19 +105,18 @@ def _joined(parts: list[_Part], designs: int) -> Arrays:
 
 
 def sail_designs(model: Model, designs: Floats) -> Voyages:
-    batch = model.fleet.build(designs)
-    routes = [layout.blueprint.route for layout in batch.layouts]
+    batch = model.builder.build(designs)
+    routes = [layout.resolved.route for layout in batch.layouts]
     totals, stages, points = Totals.zeros(len(designs)), [], []
     for route in dict.fromkeys(routes):
         rows = np.flatnonzero(batch.per_design([other is route for other in routes]))
-        ships = batch.ships if len(rows) == len(designs) else model.fleet.build(designs[rows]).ships
-        passages = model.sail(ships, designs[rows], by_step=True)
+        part = batch if len(rows) == len(designs) else model.builder.build(designs[rows])
+        ships, passages = part.ships, part.sail(model.leg_speeds(designs[rows]), by_step=True)
         totals[rows] = passages.totals
         steps = {name: variable.values for name, variable in step_variables(ships, passages.steps).items()}
-        steps["duration_h"] = passages.steps["duration"] / HOUR
         short = len(route.steps) <= MAX_STAGES
         stages.append(_Part(rows, _each_row(route, steps) if short else _stretches(route, steps)))
         points.append(stages[-1] if short else _Part(rows, _sample(route, steps)))
     condensed = any(len(route.steps) > MAX_STAGES for route in routes)
     count = len(designs)
-    return Voyages(batch.ships, model.library.tables, totals, _joined(stages, count), _joined(points, count), condensed)
+    return Voyages(batch.ships, batch.tables, totals, _joined(stages, count), _joined(points, count), condensed)

@@ -2,10 +2,9 @@
 
 import math
 
-from explorer.metrics import COLUMN
 from explorer.report.blocks import Card, Cards
-from explorer.report.front.columns import Column
-from explorer.report.front.subject import BALANCED, Subject
+from explorer.report.front.columns import FrontColumn
+from explorer.report.front.reported import BALANCED, ReportedFront
 from explorer.report.phrases import (
     LOW_PITCH,
     capitalised,
@@ -23,7 +22,7 @@ MAX_CHANGES = 10
 _SPEED_SAVES = ("fuel_t", "co2_t", "running_cost", "annual_cost")
 
 
-def _changes(columns: list[Column], row: int) -> list[str]:
+def _changes(columns: list[FrontColumn], row: int) -> list[str]:
     lines = []
     for column in columns:
         old, new = readable(column.baseline), readable(column.at(row))
@@ -57,28 +56,28 @@ def _share_of_speed(metric: str, value: float, unslowed: float, baseline: float)
     return f"{amount} of its {noun} saving comes from sailing slower: at the baseline's speeds it gives {left}."
 
 
-def speed_caveats(subject: Subject) -> dict[int, str]:
+def speed_caveats(reported: ReportedFront) -> dict[int, str]:
     """For each featured design that is slower than the baseline: how much of its saving is due to that."""
-    base, times = subject.baseline_metrics, subject.front["voyage_time_h"].values
-    slower = [row for row in subject.featured if times[row] > base["voyage_time_h"] * (1 + NOTICEABLE)]
+    base, times = reported.baseline_metrics, reported.front["voyage_time_h"].values
+    slower = [row for row in reported.featured if times[row] > base["voyage_time_h"] * (1 + NOTICEABLE)]
     caveats = {
         row: f"It takes {change(times[row], base['voyage_time_h'])[1:]} longer than the baseline." for row in slower
     }
-    if slower and subject.model.legs:
-        unslowed = subject.designs[slower]
-        unslowed[:, len(subject.model.variables) :] = subject.baseline_speeds
-        for row, metrics in zip(slower, subject.model.evaluate(unslowed).metrics.tolist(), strict=True):
-            names = [name for name in subject.objectives if name in _SPEED_SAVES] or ["fuel_t"]
-            metric = next((name for name in names if best_of(name) in subject.featured[row]), names[0])
-            value = float(subject.front[metric].values[row])
+    if slower and reported.model.legs:
+        unslowed = reported.designs[slower]
+        unslowed[:, len(reported.model.variables) :] = reported.baseline_speeds
+        for row, metrics in zip(slower, reported.model.evaluate(unslowed).metrics, strict=True):
+            names = [name for name in reported.objectives if name in _SPEED_SAVES] or ["fuel_t"]
+            metric = next((name for name in names if best_of(name) in reported.featured[row]), names[0])
+            value = float(reported.front[metric].values[row])
             caveats[row] = (
-                f"{caveats[row]} {_share_of_speed(metric, value, metrics[COLUMN[metric]], base[metric])}".strip()
+                f"{caveats[row]} {_share_of_speed(metric, value, float(metrics[metric]), base[metric])}".strip()
             )
     return caveats
 
 
-def _baseline_card(subject: Subject, columns: list[Column]) -> Card:
-    values = {name: subject.baseline_metrics[name] for name in subject.objectives}
+def _baseline_card(reported: ReportedFront, columns: list[FrontColumn]) -> Card:
+    values = {name: reported.baseline_metrics[name] for name in reported.objectives}
     lines = [
         f"{column.axis.label}: {readable(column.baseline, column.axis.unit)}"
         for column in columns
@@ -86,26 +85,26 @@ def _baseline_card(subject: Subject, columns: list[Column]) -> Card:
     ][:MAX_CHANGES]
     if speeds := [float(column.baseline) for column in columns if column.role == "speed"]:
         lines.append(f"Leg speeds: {_span(speeds)}")
-    subtitle = "Infeasible" if subject.baseline.violations else "The ship in the study"
-    figures = metric_figures(values, subject.model.study.currency, None)
-    return Card("Baseline", subtitle, figures, lines, warnings_of(subject.baseline), "baseline")
+    subtitle = "Infeasible" if reported.baseline.violations else "The ship in the study"
+    figures = metric_figures(values, reported.model.study.currency, None)
+    return Card("Baseline", subtitle, figures, lines, warnings_of(reported.baseline), "baseline")
 
 
 def title_of(roles: list[str]) -> str:
     return capitalised(", ".join(roles))
 
 
-def answer_cards(subject: Subject, columns: list[Column], caveats: dict[int, str]) -> Cards:
-    cards = [_baseline_card(subject, columns)]
-    for row, roles in subject.featured.items():
-        values = subject.values(row, subject.objectives)
-        figures = metric_figures(values, subject.model.study.currency, subject.baseline_metrics)
+def answer_cards(reported: ReportedFront, columns: list[FrontColumn], caveats: dict[int, str]) -> Cards:
+    cards = [_baseline_card(reported, columns)]
+    for row, roles in reported.featured.items():
+        values = reported.values(row, reported.objectives)
+        figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
         warnings = [caveats[row]] if row in caveats else []
-        if subject.front["low_pitch"].values[row]:
+        if reported.front["low_pitch"].values[row]:
             warnings.append(LOW_PITCH)
-        if "chance_feasible" in subject.front and (chance := subject.front["chance_feasible"].values[row]) < 1:
+        if "chance_feasible" in reported.front and (chance := reported.front["chance_feasible"].values[row]) < 1:
             warnings.append(f"It is feasible in {math.floor(100 * chance)} % of the uncertain cases.")
-        subtitle, lines = f"Design {subject.number(row)}", _changes(columns, row)
+        subtitle, lines = f"Design {reported.number(row)}", _changes(columns, row)
         cards.append(
             Card(
                 title_of(roles),
@@ -113,7 +112,7 @@ def answer_cards(subject: Subject, columns: list[Column], caveats: dict[int, str
                 figures,
                 lines,
                 warnings,
-                "featured" if row == subject.first else "plain",
+                "featured" if row == reported.first else "plain",
                 row,
             )
         )
@@ -131,28 +130,28 @@ def _payback(years: float, against: str) -> str:
     )
 
 
-def lead(subject: Subject, caveats: dict[int, str]) -> list[str]:
-    row, count = subject.first, len(subject.designs)
-    values, currency = subject.values(row, subject.objectives), subject.model.study.currency
+def lead(reported: ReportedFront, caveats: dict[int, str]) -> list[str]:
+    row, count = reported.first, len(reported.designs)
+    values, currency = reported.values(row, reported.objectives), reported.model.study.currency
     name = (
         "The balanced design"
-        if BALANCED in subject.featured[row]
+        if BALANCED in reported.featured[row]
         else "The best design"
         if count > 1 or len(values) == 1
         else "The design"
     )
-    if compared := differences(values, subject.baseline_metrics):
-        opening = f"Against the baseline, {in_sentence(name)} (no. {subject.number(row)}) gives {compared}."
+    if compared := differences(values, reported.baseline_metrics):
+        opening = f"Against the baseline, {in_sentence(name)} (no. {reported.number(row)}) gives {compared}."
     else:
         own = [f"{in_sentence(f.label)} {f.value} {f.unit}".strip() for f in metric_figures(values, currency, None)]
-        opening = f"{name} is number {subject.number(row)}, with {listing(own)}."
-    against = subject.model.study.baseline.spec.economics.payback_against
+        opening = f"{name} is number {reported.number(row)}, with {listing(own)}."
+    against = reported.model.study.reference
     more = [_payback(values["payback_years"], against)] if "payback_years" in values else []
     more += [caveats[row]] if row in caveats else []
-    if broken := subject.baseline.violations:
+    if broken := reported.baseline.violations:
         more.append(f"The baseline itself is infeasible ({broken[0]}), so compare with care.")
     if count > 1:
-        goals = listing([noun_of(objective) for objective in subject.objectives])
+        goals = listing([noun_of(objective) for objective in reported.objectives])
         more.append(
             f"It is one of {counted(count, 'design')} here that nothing the search tried beats on {goals} together."
         )

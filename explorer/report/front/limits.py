@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.labelled import LEG_SPEED
 from explorer.report.blocks import Block, Notes, Table, Text
 from explorer.report.charts import Axis
 from explorer.report.front.columns import MAX_LEGS
-from explorer.report.front.subject import MAX_STEPS_SAILED, Subject
+from explorer.report.front.reported import MAX_STEPS_SAILED, ReportedFront
 from explorer.report.phrases import capitalised, listing, metric_axis
-from explorer.results.front import LEG_SPEED
 from explorer.study.variables import Variable
 from explorer.wording import in_sentence, readable
 
@@ -31,8 +31,8 @@ class _Range(NamedTuple):
     variable: Variable | None = None
 
 
-def _ranges(subject: Subject) -> Iterator[_Range]:
-    model, front = subject.model, subject.front
+def _ranges(reported: ReportedFront) -> Iterator[_Range]:
+    model, front = reported.model, reported.front
     for index, variable in enumerate(model.variables):
         if not variable.categorical and variable.levels != 1:
             ends = (
@@ -59,31 +59,33 @@ def _nudged(span: _Range, values: Floats, sign: int) -> Floats:
     return np.clip(values + sign * step, span.low, span.high)
 
 
-def binding_limits(subject: Subject) -> Block:
+def binding_limits(reported: ReportedFront) -> Block:
     """Move each variable of the featured designs a little, and see which limit breaks."""
-    spans, trials, moves = list(_ranges(subject)), [], []
-    affordable = max(MAX_STEPS_SAILED // max(2 * len(spans) * subject.steps_each, 1), 1)
-    tried = list(subject.featured)[:affordable]
+    spans, trials, moves = list(_ranges(reported)), [], []
+    affordable = max(MAX_STEPS_SAILED // max(2 * len(spans) * reported.steps_each, 1), 1)
+    tried = list(reported.featured)[:affordable]
     for row in tried:
         for span in (span for span in spans if not np.isnan(span.values[row]).any()):
             for sign, word in ((-1, "lower"), (1, "higher")):
-                trial = subject.designs[row].copy()
+                trial = reported.designs[row].copy()
                 trial[span.columns] = _nudged(span, trial[span.columns], sign)
-                if (trial != subject.designs[row]).any():
+                if (trial != reported.designs[row]).any():
                     trials.append(trial)
                     moves.append((row, f"{word} {in_sentence(span.axis.label)}"))
     broken: dict[tuple[int, int], list[str]] = {}
-    for (row, move), cause in zip(moves, subject.model.evaluate(np.array(trials)).cause if trials else (), strict=True):
+    for (row, move), cause in zip(
+        moves, reported.model.evaluate(np.array(trials)).cause if trials else (), strict=True
+    ):
         if cause >= 0:
             broken.setdefault((row, int(cause)), []).append(move)
-    which = f"design{'s' * (len(tried) > 1)} {listing([str(subject.number(row)) for row in tried])}"
+    which = f"design{'s' * (len(tried) > 1)} {listing([str(reported.number(row)) for row in tried])}"
     method = f"Each numeric variable of {which} was moved by one step, or {100 * NUDGE:g} % of its range, either way."
     if not broken:
         return Text(f"{method} No such move breaks a limit.")
     rows = [
         [
-            f"{subject.number(row)} ({subject.featured[row][0]})",
-            capitalised(subject.model.causes[cause]),
+            f"{reported.number(row)} ({reported.featured[row][0]})",
+            capitalised(reported.model.causes[cause]),
             capitalised(listing(found)),
         ]
         for (row, cause), found in broken.items()
@@ -91,10 +93,10 @@ def binding_limits(subject: Subject) -> Block:
     return Table(["Design", "Limit", "Broken by"], rows, "Limits that bind", method, text_columns=3)
 
 
-def constraint_table(subject: Subject) -> Table:
+def constraint_table(reported: ReportedFront) -> Table:
     rows = []
-    for name, bounds in subject.model.constraints.items():
-        axis, values = metric_axis(name, subject.model.study.currency), subject.front[name].values
+    for name, bounds in reported.model.study.settings.constraints.items():
+        axis, values = metric_axis(name, reported.model.study.currency), reported.front[name].values
         for word, bound in (("at most", bounds.max), ("at least", bounds.min)):
             if bound is not None:
                 gap = np.abs(values - bound)
@@ -112,9 +114,9 @@ def constraint_table(subject: Subject) -> Table:
     return Table(headers, rows, "Constraints", text_columns=2)
 
 
-def bound_table(subject: Subject) -> Block:
+def bound_table(reported: ReportedFront) -> Block:
     found = []
-    for span in _ranges(subject):
+    for span in _ranges(reported):
         for word, bound in (("lower", span.low), ("upper", span.high)):
             on_bound = np.asarray((np.abs(span.values - bound) <= ON_BOUND * (span.high - span.low)).any(axis=1))
             if on_bound.any():
@@ -123,12 +125,12 @@ def bound_table(subject: Subject) -> Block:
                     if len(bound) == 1
                     else f"{word}, on some leg"
                 )
-                featured = ", ".join(str(subject.number(row)) for row in subject.featured if on_bound[row])
+                featured = ", ".join(str(reported.number(row)) for row in reported.featured if on_bound[row])
                 found.append((int(on_bound.sum()), [span.axis.label, place, featured]))
     if not found:
         return Text("No variable sits on a bound of its range.")
     rows = [
-        [*cells, f"{count:,} of {len(subject.designs):,}"] for count, cells in sorted(found, key=lambda item: -item[0])
+        [*cells, f"{count:,} of {len(reported.designs):,}"] for count, cells in sorted(found, key=lambda item: -item[0])
     ]
     caption = "Here the range in the study decides, not the physics. Widen it if the ship allows."
     return Table(
@@ -136,15 +138,17 @@ def bound_table(subject: Subject) -> Block:
     )
 
 
-def extrapolation(subject: Subject) -> Block:
-    flagged = subject.front["low_pitch"].values
-    sailed = {"The baseline, and so every saving against it": subject.baseline}
+def extrapolation(reported: ReportedFront) -> Block:
+    flagged = reported.front["low_pitch"].values
+    sailed = {"The baseline, and so every saving against it": reported.baseline}
     sailed |= {
-        f"Design {subject.number(r)}": subject.model.detail(subject.designs[r]) for r in subject.featured if flagged[r]
+        f"Design {reported.number(r)}": reported.model.detail(reported.designs[r])
+        for r in reported.featured
+        if flagged[r]
     }
     items = []
     for name, detail in sailed.items():
-        route = detail.layout.blueprint.route
+        route = detail.layout.resolved.route
         steps = np.flatnonzero(detail.steps["low_pitch"] & (route.merged.steps["duration"] != 0))
         if len(steps):
             share = detail.steps["duration"][steps].sum() / detail.steps["duration"].sum()
@@ -153,7 +157,7 @@ def extrapolation(subject: Subject) -> Block:
     if not (items or flagged.any()):
         return Text("No design sails a step on an extrapolated model.")
     cause = (
-        "Below P/D 0.5 the B-series ends, and torque is an estimate that rests on propeller.zero_thrust_kq. "
+        "Below the lowest pitch of the propeller's data, torque is an estimate that rests on propeller.zero_thrust_kq. "
         f"Designs on the front with such a step: {flagged.sum():,} of {len(flagged):,}."
     )
     return Notes([cause, *items], "Steps on an extrapolated model", "warning")

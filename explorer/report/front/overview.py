@@ -4,21 +4,20 @@ import re
 
 import numpy as np
 
-from explorer.metrics import METRICS
 from explorer.report.blocks import Block, Text
 from explorer.report.charts import BLUE, INK, MUTED, ORANGE, RED, Axis, Chart, Series
 from explorer.report.front.answer import title_of
-from explorer.report.front.columns import Column
-from explorer.report.front.subject import BALANCED, Subject
+from explorer.report.front.columns import FrontColumn
+from explorer.report.front.reported import BALANCED, ReportedFront
 from explorer.report.phrases import counted, differences
 from explorer.results.front import LEVELLED_OFF, history, late_gain
 from explorer.wording import in_sentence
 
 
-def default_view(columns: list[Column]) -> tuple[Column, Column, Column | None]:
+def default_view(columns: list[FrontColumn]) -> tuple[FrontColumn, FrontColumn, FrontColumn | None]:
     """The scatter's x, y and colour: objectives first, and payback last since it is often zero or never."""
 
-    def rank(column: Column) -> tuple[bool, ...]:
+    def rank(column: FrontColumn) -> tuple[bool, ...]:
         flat = len(np.unique(column.values)) < 2
         return (
             not np.isfinite(column.values).any(),
@@ -34,7 +33,7 @@ def default_view(columns: list[Column]) -> tuple[Column, Column, Column | None]:
     return x, y, rest[0] if rest and rest[0].role == "objective" else None
 
 
-def front_chart(subject: Subject, columns: list[Column]) -> Chart:
+def front_chart(reported: ReportedFront, columns: list[FrontColumn]) -> Chart:
     x, y, colour = default_view(columns)
     size = 5 if len(x.values) > 50 else 10
     series = [
@@ -49,15 +48,15 @@ def front_chart(subject: Subject, columns: list[Column]) -> Chart:
         )
     ]
     # Voyage time is always named, so that a saving from sailing slower does not pass for one of the plant.
-    compared = list(dict.fromkeys(key for key in (x.key, y.key, "voyage_time_h") if key in METRICS))
-    if saved := differences(subject.values(subject.first, compared), subject.baseline_metrics):
-        across, up = (np.array([column.baseline, column.values[subject.first]]) for column in (x, y))
+    compared = list(dict.fromkeys(key for key in (x.key, y.key, "voyage_time_h") if key in reported.metrics))
+    if saved := differences(reported.values(reported.first, compared), reported.baseline_metrics):
+        across, up = (np.array([column.baseline, column.values[reported.first]]) for column in (x, y))
         series.append(Series("line", "", across, up, colour=MUTED, dashed=True))
         middle = across[[0]] + np.diff(across) / 3, up[[0]] + np.diff(up) / 3
         series.append(
             Series("points", "", *middle, labels=[re.sub(", | and ", "\n", saved)], symbol="none", annotate=True)
         )
-    label = "Baseline (infeasible)" if subject.baseline.violations else "Baseline"
+    label = "Baseline (infeasible)" if reported.baseline.violations else "Baseline"
     series.append(
         Series(
             "points",
@@ -71,7 +70,7 @@ def front_chart(subject: Subject, columns: list[Column]) -> Chart:
             annotate=True,
         )
     )
-    for row, roles in subject.featured.items():
+    for row, roles in reported.featured.items():
         balanced = BALANCED in roles
         series.append(
             Series(
@@ -79,7 +78,7 @@ def front_chart(subject: Subject, columns: list[Column]) -> Chart:
                 "",
                 x.values[[row]],
                 y.values[[row]],
-                labels=[f"{title_of(roles)} (no. {subject.number(row)})"],
+                labels=[f"{title_of(roles)} (no. {reported.number(row)})"],
                 colour=RED if balanced else ORANGE,
                 symbol="star" if balanced else "diamond",
                 size=22 if balanced else 11,
@@ -93,16 +92,16 @@ def front_chart(subject: Subject, columns: list[Column]) -> Chart:
     ]
     z = colour.axis if colour else None
     return Chart(
-        "front", subject.model.study.name, x.axis, y.axis, series, z=z, caption=" ".join(hidden), wide=True, height=520
+        "front", reported.model.study.name, x.axis, y.axis, series, z=z, caption=" ".join(hidden), wide=True, height=520
     )
 
 
-def convergence(subject: Subject) -> Block:
-    spent, volume = history(subject.front)
+def convergence(reported: ReportedFront) -> Block:
+    spent, volume = history(reported.front)
     if len(spent) == 0:
         return Text("This front has no record of its convergence.")
     caption = "Hypervolume is the share of the objective space that the front beats."
-    if not np.isnan(gain := late_gain(subject.front)):
+    if not np.isnan(gain := late_gain(reported.front)):
         verdict = (
             "more evaluations may well find better designs" if gain > LEVELLED_OFF else "the search had levelled off"
         )

@@ -6,7 +6,7 @@ from evaluators.control.estimator import estimate
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import OpenWaterTable, make_open_water_table
 from evaluators.propeller.operation import lowest_speed, operate
-from evaluators.propeller.wageningen import fit_series, wageningen_b
+from evaluators.propeller.series import fit_series, wageningen_b
 
 DENSITY, DIAMETER = 1025.0, 2.0
 
@@ -19,7 +19,7 @@ def propeller_of(model, pitch=Pitch.CONTROLLABLE, **values):
 
 
 def series(pitch=Pitch.CONTROLLABLE, **values):
-    return propeller_of(PropellerModel.WAGENINGEN_B, pitch, **values), OpenWaterTable.new()
+    return propeller_of(PropellerModel.SERIES, pitch, **values), OpenWaterTable.new()
 
 
 def tabulated():

@@ -3,11 +3,11 @@ from pytest import approx
 
 from evaluators.control.estimator import estimate
 from evaluators.monitoring.gauge_chart import draw_chart
-from evaluators.monitoring.losses import Transmission
+from evaluators.monitoring.shaft_line import Transmission
 from evaluators.monitoring.thrust import propeller_thrust, virtual_shaft_speed
 from evaluators.propeller.geometry import Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import OpenWaterTable
-from evaluators.propeller.wageningen import fit_series
+from evaluators.propeller.series import fit_series
 
 
 def test_a_gear_has_its_rated_efficiency_at_full_load_and_less_at_part_load():
@@ -23,7 +23,7 @@ def test_virtual_shaft_speed_is_zero_at_zero_thrust_pitch_and_real_at_nominal():
 def test_the_chart_gives_the_estimator_s_answers():
     shape = {"blades": 5, "area_ratio": 0.8, "diameter": 3.2, "zero_thrust_kq": 0.004}
     propeller, table = (
-        Propeller.new(model=PropellerModel.WAGENINGEN_B, pitch=Pitch.CONTROLLABLE, **shape),
+        Propeller.new(model=PropellerModel.SERIES, pitch=Pitch.CONTROLLABLE, **shape),
         OpenWaterTable.new(),
     )
     fit_series(propeller)

@@ -12,7 +12,9 @@ def test_a_fuel_left_without_its_price_is_named(cli):
 def test_a_changed_or_infeasible_reference_ship_is_named(cli):
     assert "ayback is taken against" not in cli("evaluate", "coaster", "--variant", "variable_speed").err
     ran = cli("evaluate", "coaster", "--variant", "variable_speed", "--set", "main_engine.power_kw=1500")
-    assert '--set also changes "baseline"' in ran.err
+    assert 'against "baseline" as the file has it, without the change to main_engine.power_kw' in ran.err
+    assert "not feasible" not in ran.err
+    ran = cli("evaluate", "coaster", "--variant", "fixed_pitch", "--set", "hull.resistance_factor=2")
     assert 'against "baseline", which is not feasible' in ran.err
 
 

@@ -7,7 +7,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 import explorer
 from evaluators.machinery import typical_map
-from evaluators.propeller.wageningen import THRUST_SERIES, TORQUE_SERIES, wageningen_b
+from evaluators.propeller.series import THRUST_SERIES, TORQUE_SERIES, wageningen_b
 from explorer.study.loading import override
 from explorer.tables import write_csv
 from tests.support import make_study
@@ -36,7 +36,7 @@ class Reference:
     def __init__(self, study):
         spec = study.baseline.spec
         self.propeller, self.engine, self.gearbox = spec.propeller, spec.main_engine, spec.gearbox
-        self.rotative, self.slope_rule = spec.hull.rotative_efficiency, study.brief.combinator.efficiency_slope
+        self.rotative, self.slope_rule = spec.hull.rotative_efficiency, study.settings.combinator.efficiency_slope
         self.rated = self.engine.rated_rpm / 60 / self.gearbox.ratio
         self.idle = self.engine.idle_rpm / self.engine.rated_rpm
         self.kt, self.data_kq, self.edge, self.full = straight_kt, straight_kq, 0.6, 1.2
@@ -47,7 +47,9 @@ class Reference:
         self.flow = RegularGridInterpolator((typical_map.SPEED, torque), flow, bounds_error=False, fill_value=None)
 
     def series(self, table):
-        terms = np.einsum("stuv,u,v", table, self.propeller.area_ratio ** np.r_[:3], self.propeller.blades ** np.r_[:3])
+        terms = np.einsum(
+            "stuv,u,v", table[0], self.propeller.area_ratio ** np.r_[:3], self.propeller.blades ** np.r_[:3]
+        )
         return lambda j, p: polyval2d(*np.broadcast_arrays(j, p), terms)
 
     def kq(self, j, p):

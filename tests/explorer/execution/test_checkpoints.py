@@ -9,7 +9,7 @@ import pytest
 import explorer
 from explorer.execution import runner, stopping
 from explorer.results import checkpoint
-from explorer.search import ledger
+from explorer.search import evaluation_log
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorit
     search = {"algorithm": algorithm, "population": 16, "objectives": ["fuel_t", "capex"][: 1 + (algorithm != "ga")]}
     study = explorer.load_study("trawler", {"search": search, "constraints.voyage_time_h.max": 7.1})
     whole = explorer.explore(study, evaluations=1500)
-    monkeypatch.setattr(ledger, "COSTLY_S", 0.0 if costly else 1.0)
+    monkeypatch.setattr(evaluation_log, "COSTLY_S", 0.0 if costly else 1.0)
     monkeypatch.setattr("explorer.workflows.output.write_report", lambda *_: None)
     stops, front = 0, None
     while front is None or front.attrs["stop_reason"] == stopping.OUT_OF_TIME:

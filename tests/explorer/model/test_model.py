@@ -6,10 +6,10 @@ from scipy.interpolate import PchipInterpolator
 
 import explorer
 from explorer.metrics import METRICS
-from explorer.model.binding import binding_of
 from explorer.model.model import Model
+from explorer.schema.paths import leaves
+from explorer.ship.records import varies_as_column
 from explorer.study.loading import override
-from explorer.study.paths import leaves
 from explorer.study.variables import Variable
 from tests.support import PLAIN_PLANT, make_study
 
@@ -93,7 +93,7 @@ def test_payback_gives_no_credit_for_slow_steaming_and_none_where_the_baseline_c
     model = Model(study, [Variable("variant", choices=("baseline", "big"))], study.baseline.route.legs)
     outcome = model.evaluate(np.array([[0, 6.0], [1, 12.0], [1, 15.5]]))
     assert not outcome.violation.any()
-    slow, better, too_fast = outcome.metrics[:, list(METRICS).index("payback_years")]
+    slow, better, too_fast = outcome.metrics["payback_years"]
     assert (slow, too_fast) == (0, np.inf)
     assert 0 < better < np.inf
 
@@ -103,15 +103,15 @@ def test_every_real_number_gives_the_same_result_in_a_batch_as_in_the_file(trawl
     numbers = {
         path: value
         for path, value in leaves(ship, lambda _: False)
-        if binding_of(path) and not isinstance(value, dict | list)
+        if varies_as_column(path) and not isinstance(value, dict | list)
     }
     assert len(numbers) > 30
     for path, value in numbers.items():
         new = value * 0.97 + 0.001 * (value == 0)
-        model = Model(trawler, [Variable(path, new, new)], variant="variable_speed", shared=[path])
+        model = Model(trawler, [Variable(path, new, new)], variant="variable_speed")
         alone = explorer.evaluate(override(trawler, {path: new}), "variable_speed")
         np.testing.assert_array_equal(
-            model.evaluate(np.array([[new]])).metrics[0], [alone[name] for name in METRICS], path
+            model.evaluate(np.array([[new]])).metrics[0].tolist(), [alone[name] for name in METRICS], path
         )
 
 

@@ -138,10 +138,13 @@ def random_front():
         outcome = model.evaluate(designs)
         rows = np.flatnonzero(outcome.violation == 0)[:size]
         assert len(rows) == size
-        facts = {"objectives": study.brief.search.objectives, "seed": 0, "evaluations": tries, "stop_reason": "drawn"}
-        return front_dataset(
-            study, model.applicable(designs[rows]), outcome.metrics[rows], outcome.low_pitch[rows], **facts
-        )
+        facts = {
+            "objectives": study.settings.search.objectives,
+            "seed": 0,
+            "evaluations": tries,
+            "stop_reason": "drawn",
+        }
+        return front_dataset(model, designs[rows], outcome.metrics[rows], outcome.low_pitch[rows], **facts)
 
     return draw
 

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import explorer
+from explorer.metrics import METRICS, Metric
 from explorer.results.checkpoint import load_checkpoint
 from tests.support import ROOT
 
@@ -56,3 +57,54 @@ def test_a_sweep_is_rebuilt_from_its_checkpoint(stored):
     grid = {"gearbox.ratio": [4.0, 4.5, 5.0], "variant": ["baseline", "variable_speed"]}
     again = explorer.sweep(explorer.load_study(stored / "study"), grid, folder=stored / "sweep", resume=True)
     xr.testing.assert_equal(again["fuel_t"], before["fuel_t"])
+
+
+def test_a_stored_front_exports_and_passes_its_audit(stored, cli):
+    assert cli("export", stored / "front", "--knee", "-o", "design").status == 0
+    assert cli("export", stored / "front", "-o", "front.xlsx").status == 0
+    assert cli("audit", stored / "front", "--design", 3).status == 0
+    exported, front = explorer.load_study("design"), explorer.open_result(stored / "front")
+    assert exported.settings.format == 2
+    for name in ("fuel_t", "npv"):
+        expected = front[name].sel(design=explorer.pick_design(front)).item()
+        assert explorer.evaluate(exported)[name].item() == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.fixture
+def added_metric(monkeypatch):
+    """It comes first, so that every stored metric has another place."""
+    before = dict(METRICS)
+    METRICS.clear()
+    METRICS.update({"fuel_kg": Metric("Fuel", "kg", lambda sailed: sailed.totals["fuel"])} | before)
+    yield
+    del METRICS["fuel_kg"]
+
+
+@pytest.mark.usefixtures("added_metric")
+def test_results_open_and_checkpoints_resume_with_a_metric_added_since(stored, cli):
+    study = explorer.load_study(stored / "study")
+    for kind in ("front", "sweep", "optimised", "sensitivity"):
+        assert cli("show", stored / kind).status == cli("report", stored / kind).status == 0
+    assert cli("show", stored / "front", "--design", 3).status == 0
+    (stored / "front/front.nc").unlink()
+    assert cli("report", stored / "front").status == 0
+    best = explorer.open_result(stored / "optimised")
+    grid = {"gearbox.ratio": [4.0, 4.5, 5.0], "variant": ["baseline", "variable_speed"]}
+    prices = {"fuels.mdo.price_per_t": [500, 900]}
+    resumed = [
+        explorer.explore(study, folder=stored / "front", resume=True, evaluations=600),
+        explorer.sweep(study, grid, folder=stored / "sweep", resume=True),
+        explorer.sweep(study, prices, optimise=True, folder=stored / "optimised", resume=True),
+    ]
+    for result in resumed:
+        assert result["fuel_t"].notnull().any()
+        np.testing.assert_allclose(result["fuel_kg"], 1000 * result["fuel_t"])
+    np.testing.assert_allclose(resumed[2]["annual_cost"], best["annual_cost"], rtol=1e-6)
+
+
+def test_a_finished_sweep_is_not_evaluated_again(stored, monkeypatch):
+    monkeypatch.setattr("explorer.sensitivity.grid.SweepOutcomes.add", lambda *_: pytest.fail("evaluated again"))
+    grid = {"gearbox.ratio": [4.0, 4.5, 5.0], "variant": ["baseline", "variable_speed"]}
+    before = explorer.open_result(stored / "sweep")
+    again = explorer.sweep(explorer.load_study(stored / "study"), grid, folder=stored / "sweep", resume=True)
+    assert again.attrs["infeasible"] == before.attrs["infeasible"]

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import explorer
 from explorer.metrics import METRICS
 from explorer.results.front import front_scores, search_model
+from explorer.schema.document import SearchSettings
 from explorer.search.driver import sends_whole_epochs
 from explorer.search.space import Space
 from explorer.study.loading import override
-from explorer.study.schema.document import Search
 
 
 def test_the_yangtze_front_reaches_the_optima_of_dynamic_programming():
@@ -133,6 +133,6 @@ def test_a_price_that_an_objective_needs_is_required(trawler, missing):
 
 
 def test_cheap_evaluations_travel_as_epochs_and_costly_ones_as_batches():
-    settings = Search(objectives=["fuel_t"])
+    settings = SearchSettings(objectives=["fuel_t"])
     assert sends_whole_epochs(settings, 2, 50e-6, 10)
     assert not sends_whole_epochs(settings, 200, 0.1, 10)

@@ -1,6 +1,7 @@
 import pytest
 
 import explorer
+from explorer.model.model import Model
 from explorer.study.loading import bundled_studies, override
 
 
@@ -20,7 +21,7 @@ def test_every_variant_is_feasible_and_a_short_search_finds_a_front(name):
 @pytest.mark.parametrize("name", bundled_studies())
 def test_under_the_same_reserve_the_optimal_split_never_burns_more_than_the_rules(name, reserve):
     settings = {"operation.spinning_reserve": reserve, "operation.minimise": "fuel"}
-    if explorer.load_study(name).is_scheduled:
+    if Model(explorer.load_study(name)).ordered:
         settings["variants"] = settings["variables"] = False  # the rules schedule no battery
     best, ruled = (
         explorer.compare(explorer.load_study(name, settings | {"operation.dispatch": way}))

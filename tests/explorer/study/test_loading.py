@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 import explorer
 from explorer import InputError
-from explorer.study.packing import pack, unpack
-from explorer.study.paths import changes_between, overlay
+from explorer.schema.paths import changes_between, overlay
+from explorer.study.loading import pack, unpack
 from tests.support import PLAIN_PLANT, ROOT, make_study, random_plant
 
 
@@ -46,7 +46,7 @@ def problems(study="trawler", **overrides):
         ("constraints.fuel_t", {"min": 5, "max": 4}, "constraints.fuel_t has min 5 above its max 4."),
         ("search.objectives", ["fuel"], "Did you mean fuel_t?"),
         ("uncertainty.hull.coefficient", {"mean": 1, "std": 1}, "Bound the distribution with min and max."),
-        ("format", 2, "format is 2, but this version reads format 1."),
+        ("format", 3, "format is 3, but this version reads formats 1 to 2."),
     ],
 )
 def test_bad_input_is_named_once(path, value, text):

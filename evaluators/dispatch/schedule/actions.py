@@ -1,0 +1,217 @@
+"""The ways to run one step with a battery: its power, and the least cost of the rest of the plant.
+
+Cost is piecewise linear in battery power, and an optimal schedule sits on its corners nearly everywhere: engines off,
+at a breakpoint or at a limit. So the actions are the best such corner in each band of battery power, an exact split
+in the middle of a band that has none, and exact splits at rest and at both power limits.
+"""
+
+import numpy as np
+
+from evaluators.curves import inverse_at, value_at
+from evaluators.dispatch.envelope import cost_on
+from evaluators.dispatch.plant import Mode
+from evaluators.dispatch.preparation import Prepared, connect_bus, counted_sets
+from evaluators.dispatch.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
+from evaluators.dispatch.station import ANY_NUMBER, PowerStation
+from evaluators.dispatch.workspace import Workspace
+from evaluators.jit import kernel
+from evaluators.limits import ROUNDING
+from evaluators.machinery.battery import charge_limit, has_battery, storing_rate
+from evaluators.records import Record, Rows
+from evaluators.ship import Ship
+from evaluators.steps import Step
+
+AT_REST, FULL_CHARGE, FULL_DISCHARGE = 0, 1, 2
+FIRST_BAND = 3  # the slots after these three are the bands
+
+
+class Action(Record):
+    power: float  # W from the battery to the bus
+    rate: float  # W into its cells
+    cost: float  # each second, with the battery's wear; infinite in an empty slot
+    extra_discharge: float  # how far the power can rise, and fall, with the same machines running
+    extra_charge: float
+    extra_discharge_cost: float  # what the rest of the plant then pays for a joule; negative where it saves
+    extra_charge_cost: float
+    commitment: int
+    as_reserve: int  # 1 if it counts on the battery as spinning reserve
+    trailing: int
+    gear: int
+    speed: float
+
+
+class Offer(Record):
+    """What the actions being listed have in common."""
+
+    hotel: float
+    bands: int
+    energy_value: float  # about what a stored joule is worth
+    action: Action
+
+
+@kernel
+def commitments(ship: Ship, station: PowerStation) -> int:
+    """How many combinations of running sets and engines are told apart; one where starts cost nothing."""
+    sets = counted_sets(station)
+    return 1 if sets == ANY_NUMBER else (sets + 1) * (ship.main_engine.count + 1)
+
+
+@kernel
+def commit(ship: Ship, prepared: Prepared, step: Step, action: Action, work: Workspace) -> bool:
+    """Connect the bus for an action's commitment. False if the step allows no such thing."""
+    engines = ship.main_engine.count
+    counted = prepared.curves.shape[2] > 1
+    running = action.commitment // (engines + 1) if counted else ANY_NUMBER
+    connect_bus(prepared.curves, step, engines, running, action.as_reserve, work.bus)
+    if counted:
+        work.bus.least_engines = action.commitment % (engines + 1)
+        work.bus.most_engines = min(work.bus.most_engines, work.bus.least_engines)
+    return work.bus.least_engines <= work.bus.most_engines and work.bus.first < work.bus.end
+
+
+@kernel
+def _band(ship: Ship, power: float, bands: int) -> int:
+    low, high = -charge_limit(ship.battery), ship.battery.power
+    return FIRST_BAND + min(max(int(bands * (power - low) / (high - low)), 0), bands - 1)
+
+
+@kernel
+def _draw(work: Workspace, mode: int, assist: float) -> float:
+    return (
+        0.0 if mode == Mode.OFF else value_at(work.plant.pti_draw if mode == Mode.PTI else work.plant.pto_draw, assist)
+    )
+
+
+@kernel
+def _keep(ship: Ship, offer: Offer, power: float, cost: float, slots: Rows, slot: int) -> bool:
+    """Put the action into `slot` if it beats the one there."""
+    battery, held = ship.battery, slots[slot]
+    rate = storing_rate(battery, power) if power != 0.0 else 0.0
+    cost += max(-rate, 0.0) * battery.wear_weight
+    if (
+        power > 0.0 and offer.action.as_reserve
+    ) or not cost - offer.energy_value * rate < held.cost - offer.energy_value * held.rate:
+        return False
+    slots[slot] = offer.action
+    held.power, held.rate, held.cost = power, rate, cost
+    return True
+
+
+@kernel
+def _leeway(
+    work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, wanted: float
+) -> tuple[float, float]:
+    """How much of `wanted` W more (or less) the plant can give the bus with the same machines, and the cost a joule.
+
+    Either the bus's own sources move, or the shaft machine does.
+    """
+    moved = min(max(load + wanted, pool[regime.first].start), pool[regime.last].end)
+    room = abs(moved - load)
+    cost = cost_on(pool[bus_segment(pool, regime, moved)], moved) - cost_on(pool[bus_segment(pool, regime, load)], load)
+    if regime.mode != Mode.OFF and regime.engines > 0:
+        draw, free = work.plant.pti_draw if regime.mode == Mode.PTI else work.plant.pto_draw, work.free_regime
+        free.mode, free.engines, free.least, free.most = regime.mode, regime.engines, -np.inf, np.inf
+        least, most, _ = assist_range(free, work.shaft)
+        other = min(max(inverse_at(draw, value_at(draw, assist) - wanted), least), most)
+        other_room = abs(value_at(draw, other) - value_at(draw, assist))
+        other_cost = engine_cost(work.plant, work.shaft, regime.engines, other) - engine_cost(
+            work.plant, work.shaft, regime.engines, assist
+        )
+        if other_room > 1.001 * room or (other_room > 0.999 * room and other_cost < cost):
+            room, cost = other_room, other_cost
+    return room, cost / room if room > 0.0 else 0.0
+
+
+@kernel
+def _set_leeway(
+    ship: Ship, work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, bands: int, action: Action
+) -> None:
+    battery = ship.battery
+    reach = 2.0 * (battery.power + charge_limit(battery)) / bands  # as far as the next action can be
+    more = min(reach, (0.0 if action.as_reserve else battery.power) - action.power)
+    action.extra_discharge, action.extra_discharge_cost = _leeway(work, pool, regime, assist, load, -max(more, 0.0))
+    less = min(reach, action.power + charge_limit(battery))
+    action.extra_charge, action.extra_charge_cost = _leeway(work, pool, regime, assist, load, max(less, 0.0))
+
+
+@kernel
+def _offer_exact(
+    ship: Ship, work: Workspace, prepared: Prepared, offer: Offer, power: float, slots: Rows, slot: int
+) -> None:
+    work.bus.hotel, work.bus.battery = offer.hotel - power, power
+    list_regimes(work.plant, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
+    cost, index, assist = best_split(work.plant, work.shaft, work.bus, prepared.pool, prepared.regimes)
+    if index >= 0 and _keep(ship, offer, power, cost, slots, slot):
+        regime = prepared.regimes[index]
+        load = work.bus.hotel + _draw(work, regime.mode, assist)
+        _set_leeway(ship, work, prepared.pool, regime, assist, load, offer.bands, slots[slot])
+
+
+@kernel
+def _offer_bus_corners(
+    ship: Ship, work: Workspace, pool: Rows, offer: Offer, regime: Regime, assist: float, slots: Rows
+) -> None:
+    """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve."""
+    needed = offer.hotel + _draw(work, regime.mode, assist)
+    shaft_cost = engine_cost(work.plant, work.shaft, regime.engines, assist)
+    low, high = -charge_limit(ship.battery) * (1.0 + ROUNDING), ship.battery.power * (1.0 + ROUNDING)
+    regime.first = work.bus.first
+    for index in range(work.bus.first, work.bus.end):
+        segment = pool[index]
+        regime.last = segment.last
+        for at_end in range(0 if index == regime.first else 1, 2):
+            load = segment.end if at_end else segment.start
+            if low <= needed - load <= high:
+                slot = _band(ship, needed - load, offer.bands)
+                if _keep(ship, offer, needed - load, shaft_cost + cost_on(segment, load), slots, slot):
+                    _set_leeway(ship, work, pool, regime, assist, load, offer.bands, slots[slot])
+        if index == segment.last:
+            regime.first = index + 1
+
+
+@kernel
+def _offer_corners(ship: Ship, work: Workspace, pool: Rows, offer: Offer, slots: Rows) -> None:
+    plant, shaft, regime, flow = work.plant, work.shaft, work.corner_regime, work.shaft.engine.flow
+    turning = shaft.speed > 0.0
+    for mode in (Mode.OFF, Mode.PTI, Mode.PTO):
+        if mode != Mode.OFF and not (turning and (plant.pti if mode == Mode.PTI else plant.pto)):
+            continue
+        draw = plant.pti_draw if mode == Mode.PTI else plant.pto_draw
+        for engines in range(work.bus.least_engines, work.bus.most_engines + 1 if turning else 1):
+            regime.mode, regime.engines, regime.least, regime.most = mode, engines, -np.inf, np.inf
+            least, most, gap = assist_range(regime, shaft)
+            if gap > ROUNDING * shaft.demand or (mode == Mode.PTO and engines == 0):
+                continue
+            for corner in range(2 + draw.points + flow.points if most > least else 1):
+                assist = least if corner == 0 else most
+                if corner >= 2:
+                    at = corner - 2
+                    assist = draw.x[at] if at < draw.points else shaft.demand - engines * flow.x[at - draw.points]
+                if corner < 2 or least < assist < most:
+                    _offer_bus_corners(ship, work, pool, offer, regime, 0.0 if mode == Mode.OFF else assist, slots)
+
+
+@kernel
+def offer_actions(ship: Ship, step: Step, work: Workspace, prepared: Prepared, offer: Offer, slots: Rows) -> None:
+    """Add to `slots[commitment, as_reserve, slot]` what can be done with the shaft as it is set."""
+    battery, action = ship.battery, offer.action
+    action.gear, action.speed = work.shaft.gear, work.shaft.point.speed
+    for commitment in range(slots.shape[0]):
+        for as_reserve in range(slots.shape[1]):
+            action.commitment, action.as_reserve = commitment, as_reserve
+            if not commit(ship, prepared, step, action, work):
+                continue
+            own = slots[commitment, as_reserve]
+            if has_battery(battery):
+                _offer_corners(ship, work, prepared.pool, offer, own)
+            for slot in range(len(own)):
+                power = (slot - FIRST_BAND + 0.5) / offer.bands * (
+                    battery.power + charge_limit(battery)
+                ) - charge_limit(battery)
+                if slot < FIRST_BAND:
+                    power = (
+                        0.0 if slot == AT_REST else battery.power if slot == FULL_DISCHARGE else -charge_limit(battery)
+                    )
+                wanted = slot < FIRST_BAND or own[slot].cost == np.inf
+                if slot == AT_REST or (has_battery(battery) and wanted):
+                    _offer_exact(ship, work, prepared, offer, power, own, slot)

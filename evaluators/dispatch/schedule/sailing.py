@@ -1,0 +1,203 @@
+"""Sail designs whose steps depend on each other, through a battery or the cost of starting an engine."""
+
+from math import isnan
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.dispatch.drive import meet_demand
+from evaluators.dispatch.outcome import reset_result
+from evaluators.dispatch.preparation import Prepared, connect_bus, prepare_design
+from evaluators.dispatch.schedule.actions import commitments
+from evaluators.dispatch.schedule.programme import best_schedule
+from evaluators.dispatch.schedule.replay import fold_in, run_action
+from evaluators.dispatch.schedule.stages import RESULT, fineness, list_stages, set_terms
+from evaluators.dispatch.schedule.transition import Stages, Terms, floor_after, starts
+from evaluators.dispatch.schedule.trimming import Schedule
+from evaluators.dispatch.station import ANY_NUMBER
+from evaluators.hull.demand import set_demand, speed_of
+from evaluators.jit import allocating_kernel, kernel
+from evaluators.limits import ROUNDING, Limit
+from evaluators.machinery.battery import has_battery
+from evaluators.records import Floats, Ints, Record, Rows
+from evaluators.ship import Ship, Tables
+from evaluators.steps import Passages, Step, StepResult, broken
+from evaluators.totals import book_step, settle
+
+
+class Course(Record):
+    """How far the schedule has been run."""
+
+    terms: Terms
+    stage: int
+    energy: float
+    commitment: int
+
+
+COURSE = Course.dtype
+
+
+class _Plan(NamedTuple):
+    stages: Stages
+    counts: Ints  # of stages in each step
+    spans: Ints  # where each step's actions lie
+    schedule: Schedule
+    course: Rows  # of length one
+    scratch: Rows
+    part_loads: Floats
+
+
+def needs_schedule(ships: Rows) -> np.ndarray:
+    return (ships["battery"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
+
+
+@kernel
+def _sustained_power(ship: Ship, terms: Terms) -> float:
+    """What a full battery can hold for its stated endurance."""
+    battery = ship.battery
+    return min(battery.power, terms.top * battery.efficiency / battery.endurance) if has_battery(battery) else 0.0
+
+
+@kernel
+def _meet_condition(
+    ship: Ship,
+    tables: Tables,
+    step: Step,
+    actions: Rows,
+    terms: Terms,
+    workspaces: Rows,
+    prepared: Prepared,
+    results: Rows,
+    set_loads: Floats,
+) -> None:
+    """A step outside the schedule: a design condition, or one that no action gets through."""
+    limit, chosen = _sustained_power(ship, terms) if step.duration == 0.0 else ship.battery.power, -1
+    for index in range(len(actions) if step.duration == 0.0 else 0):
+        action = actions[index]
+        usable = action.power <= limit * (1.0 + ROUNDING) and not (action.as_reserve and terms.top < terms.reserve)
+        if usable and (
+            chosen < 0 or (abs(action.power), action.cost) < (abs(actions[chosen].power), actions[chosen].cost)
+        ):
+            chosen = index
+    if chosen >= 0:
+        run_action(
+            ship, tables, step, actions[chosen], actions[chosen].power, workspaces, prepared, results[0], set_loads
+        )
+        return
+    connect_bus(prepared.curves, step, ship.main_engine.count, ANY_NUMBER, 0, workspaces[0].bus)
+    workspaces[0].bus.standby = limit if has_battery(ship.battery) else 0.0
+    meet_demand(ship, tables, step, workspaces, prepared, results, set_loads)
+
+
+@kernel
+def _note_lack(ship: Ship, course: Course, stages: Stages, lacking: float, result: StepResult) -> None:
+    """Energy missing in the last stage may only be missing from the recharge."""
+    terms = course.terms
+    unreturned = min(lacking, floor_after(terms, stages, course.stage))
+    if lacking > ROUNDING * terms.top:
+        result.shortfall += lacking
+        result.excess[Limit.RECHARGE.value] += unreturned / terms.top
+        result.excess[Limit.BATTERY.value] += (lacking - unreturned) / terms.top
+
+
+@kernel
+def _run_stages(
+    ship: Ship,
+    tables: Tables,
+    step: Step,
+    count: int,
+    plan: _Plan,
+    workspaces: Rows,
+    prepared: Prepared,
+    results: Rows,
+    set_loads: Floats,
+) -> None:
+    """Run the next `count` stages. `results[0]` holds their demand, and becomes their mean."""
+    stages, schedule, course, scratch = plan.stages, plan.schedule, plan.course[0], plan.scratch
+    result, terms, scratch[0] = results[0], course.terms, results[0]
+    for piece in range(count):
+        action = stages.actions[schedule.chosen[course.stage]]
+        course.energy, power = schedule.energy[course.stage], schedule.power[course.stage]
+        scratch[1] = scratch[0]
+        part = scratch[1] if piece else result
+        run_action(
+            ship, tables, step, action, power, workspaces, prepared, part, plan.part_loads if piece else set_loads
+        )
+        if piece:
+            fold_in(result, set_loads, part, plan.part_loads, 1.0 / (piece + 1))
+        result.starts += starts(terms, course.commitment, action.commitment) if course.stage else 0
+        _note_lack(ship, course, stages, schedule.lacking[course.stage], result)
+        course.stage, course.commitment = course.stage + 1, action.commitment
+
+
+@allocating_kernel
+def _plan(
+    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, sets: int
+) -> _Plan:
+    course = np.zeros(1, COURSE)
+    terms, states = course[0].terms, commitments(ship, workspaces[0].station)
+    set_terms(ship, workspaces[0].plant, terms)
+    stages, counts, spans = list_stages(ship, tables, steps, speeds, workspaces, prepared, terms)
+    schedule = best_schedule(ship.battery, terms, stages, states, *fineness(ship.battery, len(stages.duration), states))
+    return _Plan(stages, counts, spans, schedule, course, np.zeros(2, RESULT), np.empty(sets))
+
+
+@kernel
+def _run_plan(
+    ship: Ship,
+    tables: Tables,
+    steps: Rows,
+    speeds: Floats,
+    workspaces: Rows,
+    prepared: Prepared,
+    plan: _Plan,
+    design: int,
+    out: Passages,
+) -> None:
+    course, work, totals, battery = plan.course[0], workspaces[0], out.totals[design], ship.battery
+    terms = course.terms
+    course.energy, totals.sails = terms.initial, True
+    for index in range(len(steps)):
+        step, count = steps[index], plan.counts[index]
+        row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
+        results, set_loads = out.steps[row, column:], out.set_loads[row, column]
+        result = results[0]
+        set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
+        if count and plan.schedule.chosen[course.stage + count - 1] >= 0:
+            _run_stages(ship, tables, step, count, plan, workspaces, prepared, results, set_loads)
+        else:
+            own = plan.stages.actions[plan.spans[index, 0] : plan.spans[index, 1]]
+            _meet_condition(ship, tables, step, own, terms, workspaces, prepared, results, set_loads)
+            if count and not broken(result):  # the schedule broke off earlier, so this step's fuel means nothing
+                reset_result(result, np.nan)
+                result.excess[Limit.MIN_LOAD.value] = ROUNDING
+            course.stage += count
+        if has_battery(battery) and not isnan(result.fuel_flow):
+            result.state_of_charge = battery.min_soc + course.energy / battery.capacity
+        book_step(ship, index, step, result, design, out)
+    if terms.refill_cost > 0.0:
+        refill = max(terms.initial - course.energy, 0.0) / battery.efficiency
+        totals.shore += refill
+        totals.weighted += refill * ship.shore.weight
+    settle(ship, totals)
+
+
+@allocating_kernel
+def sail_scheduled(
+    ships: Rows,
+    order: Ints,
+    tables: Rows,
+    steps: Rows,
+    speeds: Floats,
+    codes: Ints,
+    workspaces: Rows,
+    prepared: Prepared,
+    out: Passages,
+) -> None:
+    """The steps of these designs must be in their order, and not merged."""
+    for design in order:
+        ship = ships[design]
+        prepared = prepare_design(ship, tables[ship.tables], workspaces, codes, prepared)
+        own = steps[ship.voyage.first_step : ship.voyage.first_step + ship.voyage.steps]
+        plan = _plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, out.set_loads.shape[2])
+        _run_plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, plan, design, out)

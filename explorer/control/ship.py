@@ -1,0 +1,120 @@
+"""One variant's shaft line as the control kernels take it, and what they leave out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from evaluators.constants import KNOT
+from evaluators.control.engine_line import EngineLine
+from evaluators.curves import make_curve
+from evaluators.hull.demand import HullState, prepare_hull, set_demand
+from evaluators.machinery.fuel import blend
+from evaluators.machinery.main_engine import idle_share
+from evaluators.propeller.series import fit_series
+from evaluators.records import Rows
+from evaluators.ship import Ship
+from evaluators.steps import State, StepResult
+from explorer.errors import InputError
+from explorer.schema.document import ShipSpec
+from explorer.ship.records import ship_records
+from explorer.ship.resolving import ResolvedShip
+from explorer.study.study import Study
+from explorer.study.variables import BASELINE
+
+
+@dataclass(frozen=True, eq=False)
+class ControlledShip:
+    study: Study
+    variant: str
+    resolved: ResolvedShip
+    ship: Ship
+    hull: HullState
+    drive: EngineLine
+
+    @property
+    def curve_name(self) -> str:
+        """The study's own way of setting pitch and speed; empty where it leaves both free."""
+        spec = self.resolved.spec
+        return "operation.combinator" if spec.operation.combinator else "" if spec.variable_speed else "rated speed"
+
+    @property
+    def steps_under_way(self) -> np.ndarray:
+        """The merged steps in which hull and propeller models apply."""
+        steps = self.resolved.route.merged.steps
+        return np.flatnonzero(np.isnan(steps["propulsion"]) & (steps["state"] != State.BERTH))
+
+    @property
+    def highest_speed(self) -> float:
+        """Of the voyage, in m/s."""
+        route = self.resolved.route
+        return max([*np.nan_to_num(route.merged.steps["speed"]), *(leg.max_kn * KNOT for leg in route.legs)])
+
+    def demands(self, steps: Rows) -> Rows:
+        """What the hull asks in each of `steps`, with all shaft lines driven."""
+        results = StepResult.zeros(len(steps))
+        for step, result in zip(steps, results, strict=True):
+            set_demand(self.ship, self.resolved.tables[0], self.hull, step, float(step["speed"]), result)
+        return results
+
+    def notes(self) -> Iterator[str]:
+        spec = self.resolved.spec
+        if not spec.variable_speed:
+            yield (
+                'The main engine is fixed-speed. The optimum assumes main_engine.speed = "variable", from '
+                f"{self.drive.idle:.0%} of rated speed: it shows what that change would give."
+            )
+        if spec.machine and spec.machine.power_kw:
+            yield (
+                "The shaft machine is left out: the main engine drives the propeller alone. With a PTO load the best "
+                "speed and the saving differ; `compare` shows the whole plant."
+            )
+        if self.drive.engine.count > 1:
+            yield f"All {self.drive.engine.count} engines of a shaft line run, and share its load equally."
+        if spec.gearbox and spec.gearbox.speeds == 2:
+            yield "Only gearbox.ratio is used. Set it to the second ratio to see the other gear."
+        if np.isnan(self.drive.propeller.max_cavitation):
+            yield "Burrill's limit is not applied, since propeller.max_cavitation is not given."
+
+
+def _lack(spec: ShipSpec) -> str:
+    if spec.pitch is None:
+        cause = "propeller is missing" if spec.propeller is None else 'propeller.model is "efficiency"'
+        return f'{cause}, but pitch control needs a "wageningen_b" or "table" propeller with pitch = "controllable".'
+    if spec.pitch != "controllable":
+        return 'propeller.pitch is "fixed", but pitch control needs "controllable".'
+    if spec.engine is None:
+        cause = "main_engine is missing" if spec.main_engine is None else "main_engine.count is 0"
+        return f"{cause}, but pitch control needs an engine whose fuel it can minimise."
+    return ""
+
+
+def controlled_ship(study: Study, variant: str | None) -> ControlledShip:
+    variant = variant or study.default_variant
+    resolved = study.resolve(study.ship_document(variant))
+    if lack := _lack(resolved.spec):
+        suited = [v for v in study.variants if not _lack(study.resolve(study.ship_document(v)).spec)]
+        where = "" if variant == BASELINE else f"variants.{variant}: "
+        raise InputError(f"{study.label}: {where}{lack}" + (f" Try --variant {suited[0]}." if suited else ""))
+    ship, tables, hull = ship_records(resolved.spec)[0], resolved.tables[0], HullState.new()
+    prepare_hull(ship, hull)
+    fit_series(ship.propeller)
+    burner = ship.main_engine.burner
+    blend(burner, ship.fuels)
+    ship.main_engine.sfoc *= burner.main_mass + burner.pilot_mass  # flows are of the fuels actually burnt
+    drive = EngineLine.new(
+        propeller=ship.propeller,
+        table=tables.open_water,
+        engine=ship.main_engine,
+        engine_map=tables.engine,
+        fixed_curve=tables.combinator,
+        density=ship.water.density,
+        rotative_efficiency=hull.rotative_efficiency if resolved.spec.hull else 1.0,
+        gear_efficiency=ship.gearbox.efficiency,
+        rated_speed=ship.main_engine.rated_speed / ship.gearbox.ratio,
+        idle=min(idle_share(ship.main_engine, tables.engine), 1.0),
+        slope_rule=study.settings.combinator.efficiency_slope,
+    )
+    if not (resolved.spec.variable_speed or resolved.spec.operation.combinator):
+        drive.fixed_curve = make_curve([1.0, 1.0], [0.0, 0.0])  # a curve of one speed, at which only the pitch moves
+    return ControlledShip(study, variant, resolved, ship, hull, drive)

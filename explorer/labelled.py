@@ -1,0 +1,34 @@
+"""Arrays with the names and units that results give them."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from evaluators.records import Rows
+from explorer.metrics import METRICS, metric_named
+
+LEG_SPEED = "leg_speed_kn"
+
+
+def labelled(dims: str | tuple[str, ...], values: object, label: str, unit: str = "") -> xr.Variable:
+    # The usual path imports dask.array, which takes as long as all else in evaluating one design.
+    return xr.Variable(dims, np.asarray(values), {"long_name": label, "units": unit or "1"}, fastpath=True)
+
+
+def metric_variables(dims: tuple[str, ...], metrics: Rows, currency: str) -> dict[str, xr.Variable]:
+    return {
+        name: labelled(dims, np.array(metrics[name]), metric_named(name).label, metric_named(name).unit_in(currency))
+        for name in metrics.dtype.names or ()
+    }
+
+
+def metrics_in(result: xr.Dataset) -> list[str]:
+    """The built-in metrics that a result has, and its user's own."""
+    return [name for name in (*METRICS, *json.loads(result.attrs.get("user_metrics", "[]"))) if name in result]
+
+
+def user_metrics_attribute(names: Mapping[str, Any]) -> dict[str, str]:
+    return {"user_metrics": json.dumps(list(names))} if names else {}

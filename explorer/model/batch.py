@@ -1,0 +1,227 @@
+"""Turn a batch of designs into ship records without a Python object for each.
+
+Designs that agree on all counts and choices share a *layout*, which is resolved and converted once. Real-valued
+variables are then checked and written over copies of its record, a whole column at a time.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from evaluators.machinery.battery import Battery
+from evaluators.records import Floats, Ints, Rows, join_rows
+from evaluators.ship import Ship
+from evaluators.steps import Passages
+from evaluators.voyage import sail
+from explorer.errors import InputError
+from explorer.schema.document import ShipSpec
+from explorer.schema.paths import Document, value_at
+from explorer.schema.validation import is_circumstance
+from explorer.ship.checks import applies
+from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column, with_column
+from explorer.ship.resolving import ResolvedShip
+from explorer.ship.value_checks import ship_checks, table_checks
+from explorer.study.study import Study, Values, with_values
+from explorer.study.variables import VARIANT, Variable, is_number, label_of
+from explorer.tables.files import BoundedCache
+
+# Layouts kept. A real value that changes curves or steps gives each design a layout and tables of its own.
+LAYOUTS_KEPT, OWN_TABLES_KEPT = 4096, 32
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    variant: str
+    document: Document
+    resolved: ResolvedShip  # where these choices make no ship, the baseline stands in
+    buildable: bool
+    record: Rows
+    steps: Rows  # as the kernels sail them
+    has_legs: bool  # it sails the baseline's voyage, to which a design's leg speeds belong
+    applies: np.ndarray  # this and the next two: for each variable
+    fields: list[tuple[Field, float] | None]
+    scales: Floats
+    columns: dict[str, int]  # the real-valued variables that its checks see, and their places in a design
+
+    def with_columns(self, designs: Floats) -> ShipSpec:
+        spec = self.resolved.spec
+        for path, index in self.columns.items():
+            spec = with_column(spec, path, designs[:, index] * self.scales[index])
+        return spec
+
+    def broken(self, spec: ShipSpec) -> Iterator[Any]:
+        return (check.broken for check in (*table_checks(spec), *ship_checks(spec, self.resolved.tables[0])))
+
+    @cached_property
+    def verdict(self) -> bool | None:
+        """Whether its designs make ships. None where that, or a derived field, turns on their real values."""
+        if not self.buildable:
+            return False
+        spec = self.with_columns(np.empty((0, len(self.scales))))
+        broken = list(self.broken(spec))
+        found = (*broken, *(value for _, value in derived_fields(spec)))
+        return None if any(np.size(value) == 0 for value in found) else not any(broken)
+
+    def value_at(self, path: str) -> Any:
+        """None where it makes no difference."""
+        return value_at(self.resolved.spec, path) if applies(self.resolved.spec, path) else None
+
+    def own_value(self, variable: Variable) -> float | str:
+        """What this ship has for a variable that was not varied, as results show it."""
+        if variable.path == VARIANT:
+            return self.variant
+        value, written = self.value_at(variable.path), value_at(self.document, variable.path)
+        if not variable.categorical:
+            return float(value) if is_number(value) else np.nan
+        if value is None:
+            return label_of(False) if False in variable.choices else ""
+        if isinstance(written, dict) and "name" not in written and written not in variable.choices:
+            return "as in the study"
+        return label_of(value if written is None else written)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    ships: Rows
+    tables: Rows  # the curves and steps that `ships` point into
+    steps: Rows
+    buildable: np.ndarray
+    layouts: list[Layout]
+    layout_of: Ints
+
+    def per_design(self, values: Sequence[Any]) -> np.ndarray:
+        """Spread one value for each layout over the designs."""
+        return np.array(values)[self.layout_of]
+
+    def sail(self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False) -> Passages:
+        return sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step)
+
+
+def _shared(parts: list[Rows]) -> tuple[Rows, Ints]:
+    """The distinct `parts` as one array, and where in it each part starts."""
+    distinct = {id(part): part for part in parts}
+    starts = dict(zip(distinct, np.cumsum([0, *map(len, distinct.values())]).tolist(), strict=False))
+    return join_rows(list(distinct.values())), np.array([starts[id(part)] for part in parts])
+
+
+class DesignBatchBuilder:
+    """A design is a row with a number for each variable. `ordered` keeps the steps in their order, unmerged."""
+
+    def __init__(
+        self, study: Study, variables: Sequence[Variable], variant: str, *, condensed: bool, ordered: bool
+    ) -> None:
+        self.study, self.variables, self.variant = study, tuple(variables), variant
+        self._condensed, self._ordered = condensed, ordered
+        self._real = [i for i, v in enumerate(variables) if not v.categorical and varies_as_column(v.path)]
+        self._structural = [i for i, v in enumerate(variables) if i not in self._real and self._may_take(v)]
+        self.has_own_tables = any(
+            not variables[i].categorical and (variables[i].levels or np.inf) > 2 * OWN_TABLES_KEPT
+            for i in self._structural
+        )
+        self._layouts = BoundedCache(OWN_TABLES_KEPT if self.has_own_tables else LAYOUTS_KEPT)
+
+    def layouts(self, designs: Floats) -> tuple[list[Layout], Ints]:
+        """The distinct layouts of `designs`, and each design's."""
+        code = np.zeros(len(designs), dtype=np.int64)
+        for index in self._structural:
+            distinct, level = np.unique(designs[:, index], return_inverse=True)
+            code = code if code.max(initial=0) < 2**31 else np.unique(code, return_inverse=True)[1]
+            code = code * len(distinct) + level
+        _, first, layout_of = np.unique(code, return_index=True, return_inverse=True)
+        keys = map(tuple, designs[first][:, self._structural].tolist())
+        return [self._layouts(key, partial(self._lay_out, key)) for key in keys], layout_of
+
+    def build(self, designs: Floats) -> Batch:
+        layouts, layout_of = self.layouts(designs)
+        templates = join_rows([layout.record for layout in layouts])
+        ships = templates.view(f"V{Ship.dtype.itemsize}")[layout_of].view(Ship.dtype)
+        tables, first_table = _shared([layout.resolved.tables for layout in layouts])
+        steps, first_step = _shared([layout.steps for layout in layouts])
+        ships["tables"], ships["voyage"]["first_step"] = first_table[layout_of], first_step[layout_of]
+        values = designs[:, : len(self.variables)] * np.array([layout.scales for layout in layouts])[layout_of]
+        for index in self._real:
+            fields = [layout.fields[index] for layout in layouts]
+            for field, to_si in filter(None, set(fields)):
+                rows = np.array([other == (field, to_si) for other in fields])[layout_of]
+                np.copyto(field.of(ships), values[:, index] * to_si, where=rows)
+        buildable = np.array([layout.verdict is not False for layout in layouts])[layout_of]
+        for place, layout in enumerate(layouts):
+            if layout.verdict is None:
+                spec = layout.with_columns(designs[rows := np.flatnonzero(layout_of == place)])
+                buildable[rows] = ~np.any(np.broadcast_arrays(*layout.broken(spec)), axis=0)
+                for field, value in derived_fields(spec):
+                    field.of(ships)[rows] = value
+        ships["voyage"]["steps"] *= buildable
+        if (absent := (ships["battery"]["capacity"] > 0) != (ships["battery"]["power"] > 0)).any():
+            ships["battery"][absent] = Battery.new()  # a zero for either means no battery
+        return Batch(ships, tables, steps, buildable, layouts, layout_of)
+
+    def document(self, design: Floats) -> Document:
+        """The ship tables of one design."""
+        layout = self.layouts(design[None])[0][0]
+        values = [
+            (path, self.variables[i].value_of(design[i] * layout.scales[i])) for path, i in layout.columns.items()
+        ]
+        return with_values(layout.document, values)[0]
+
+    def _may_take(self, variable: Variable) -> bool:
+        return True
+
+    def _takes(self, variant: str, variable: Variable) -> bool:
+        return True
+
+    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
+        return with_values(self.study.ship_document(variant), choices)
+
+    def _lay_out(self, key: tuple[float, ...]) -> Layout:
+        study, variables = self.study, self.variables
+        chosen = dict(zip(self._structural, key, strict=True))
+        choices = {variables[i].path: variables[i].value_of(x) for i, x in chosen.items() if not variables[i].drawn}
+        variant = choices.pop(VARIANT, self.variant)
+        document, placed = self._resolve(variant, choices.items())
+        scales = np.array([study.scale_of(document, v.path) if v.drawn else 1.0 for v in variables])
+        draws = [(variables[i].path, x * float(scales[i])) for i, x in chosen.items() if variables[i].drawn]
+        # A number in the file stays, since curves in kW or rpm belong to it. Otherwise any valid one will do.
+        real = {variables[i].path: i for i in self._real if self._takes(variant, variables[i])}
+        given = {path for path in real if is_number(value_at(document, path))}
+        stand_ins = [(path, variables[i].extremes[-1]) for path, i in real.items() if path not in given]
+        document, filled = with_values(document, draws + stand_ins)
+        placed |= given | filled | {VARIANT}
+        try:
+            resolved, buildable = study.resolve(document, "layout"), True
+        except InputError:
+            resolved, buildable = study.baseline, False
+        spec, route = resolved.spec, resolved.route.in_order if self._ordered else resolved.route
+        used = np.array([v.path in placed and (not buildable or applies(spec, v.path)) for v in variables], dtype=bool)
+        # A search leaves out a value that makes no difference. One that the user asks for is checked all the same.
+        columns = {p: i for p, i in real.items() if used[i] or (p in placed and variables[i] not in study.variables)}
+        written = [buildable and used[i] and v.path in real for i, v in enumerate(variables)]
+        fields = [field_at(spec, v.path) if one else None for v, one in zip(variables, written, strict=True)]
+        sailed, has_legs = (self._condensed and route.condensed) or route, study.sails_own_voyage(spec)
+        record, steps = ship_records(spec), sailed.merged.steps if has_legs else sailed.at_stated_speeds
+        record["voyage"]["steps"] = len(steps)
+        resolved = replace(resolved, route=route)
+        return Layout(variant, document, resolved, buildable, record, steps, has_legs, used, fields, scales, columns)
+
+
+class ReferenceBatchBuilder(DesignBatchBuilder):
+    """For each design, the ship that its payback is taken against."""
+
+    def _may_take(self, variable: Variable) -> bool:
+        in_tables = any(isinstance(choice, dict) for choice in variable.choices)
+        return variable.drawn or in_tables or variable.path == VARIANT or is_circumstance(variable.path)
+
+    def _takes(self, variant: str, variable: Variable) -> bool:
+        return variable.drawn or self.study.shares(variant, variable.path)
+
+    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
+        return self.study.reference_document(variant, choices), set()
+
+    def questions(self, designs: Floats) -> Floats:
+        """Equal rows for designs that have the same reference and leg speeds."""
+        layouts, layout_of = self.layouts(designs)
+        taken = np.array([layout.applies[self._real] for layout in layouts])[layout_of]
+        return np.column_stack([layout_of, designs[:, self._real] * taken, designs[:, len(self.variables) :]])

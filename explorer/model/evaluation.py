@@ -1,0 +1,85 @@
+"""One design's voyage, and all variants side by side, as labelled arrays in the units users read."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from evaluators.constants import HOUR, KILOWATT, TONNE
+from evaluators.economics.regulations import cii_rating, required_cii
+from evaluators.records import Floats, Rows
+from explorer.labelled import labelled, metric_variables, user_metrics_attribute
+from explorer.model.model import Detail, Model
+from explorer.ship.regulations import cii_years, in_year
+from explorer.step_results import step_variables
+from explorer.study.study import Study
+
+
+def required_by_year(ships: Rows) -> Floats:
+    """By design and year."""
+    return required_cii(
+        ships["regulations"]["cii_reference"][:, None], [in_year("cii_reduction", year) for year in cii_years()]
+    )
+
+
+def with_ratings(result: xr.Dataset, ships: Rows) -> xr.Dataset:
+    """`result` with `cii_rating` along `year`, if it has a CII. `ships` are its designs."""
+    attained = result["cii"]
+    if np.isnan(attained.values).all():
+        return result
+    ratio = np.reshape(attained.values, (-1, 1)) / required_by_year(ships)
+    letters = cii_rating(ratio, ships["regulations"]["cii_boundaries"][:, None]).reshape(*attained.shape, -1)
+    rating = labelled((*map(str, attained.dims), "year"), letters, "CII rating")
+    return result.assign(cii_rating=rating).assign_coords(year=cii_years())
+
+
+def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
+    """The metrics and every step."""
+    results, resolved = detail.steps, detail.layout.resolved
+    route = resolved.route
+    steps = xr.Dataset(step_variables(detail.ship, results[None])).isel(design=0)
+    steps["each_genset_kw"] = labelled(("step", "genset"), detail.set_loads / KILOWATT, "Power of each genset", "kW")
+    steps, own = steps.isel(step=route.merged.of_row), route.steps["duration"]
+    hours = np.where(np.isnan(own), results["duration"][route.merged.of_row], own) / HOUR
+    steps["duration_h"] = labelled("step", hours, "Duration", "h")
+    with np.errstate(invalid="ignore"):
+        fuel = np.where(hours == 0, 0.0, hours * steps["fuel_kg_h"].values / TONNE)
+    sets = [f"{name} {i + 1}" for name, group in resolved.spec.gensets.items() for i in range(group.count)]
+    head = metric_variables((), detail.metrics, study.currency) | {
+        "feasible": labelled((), not detail.violations, "No limit or constraint is broken"),
+        "step_fuel_t": labelled("step", fuel, "Fuel in this step", "t"),
+    }
+    coords = {
+        "name": labelled("step", np.array(list(route.names), dtype=object), "Step"),
+        "genset": labelled("genset", sets, "Genset"),
+    }
+    attributes = {
+        "study": study.name,
+        "violations": json.dumps(detail.violations),
+        **user_metrics_attribute(study.user_metrics),
+    }
+    return with_ratings(xr.Dataset(head | dict(steps.data_vars), coords, attributes), detail.ship)
+
+
+def variant_detail(study: Study, variant: str | None = None) -> Detail:
+    return Model(study, variant=variant).detail(np.empty(0))
+
+
+def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
+    """Sail the baseline, or a variant, with the best load split at every step.
+
+    Returns each metric and `feasible` as scalars, and the machinery's state along `step`. The attribute
+    `violations` is a JSON list that says what an infeasible design breaks.
+    """
+    return detail_dataset(study, variant_detail(study, variant))
+
+
+def compare(study: Study) -> xr.Dataset:
+    """The metrics of the baseline and each variant along `variant`, with `feasible` and `violations`."""
+    details = [variant_detail(study, variant) for variant in study.variants]
+    variables = metric_variables(("variant",), np.array([detail.metrics for detail in details]), study.currency)
+    variables["feasible"] = labelled("variant", [not detail.violations for detail in details], "Breaks no limit")
+    variables["violations"] = labelled("variant", ["; ".join(detail.violations) for detail in details], "Violations")
+    return xr.Dataset(
+        variables, {"variant": study.variants}, {"study": study.name, **user_metrics_attribute(study.user_metrics)}
+    )

@@ -1,0 +1,171 @@
+"""A whole study file: one ship, and the questions asked about it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+
+from evaluators.machinery.fuel import MAX_FUELS
+from evaluators.machinery.genset import MAX_GROUPS
+from explorer.errors import suggestion
+from explorer.metrics import METRICS
+from explorer.schema.analyses import Combinator, Log, Simulation
+from explorer.schema.hull import Hull, Propeller, Water
+from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
+from explorer.schema.money import Costs, Economics, Fuel, Regulations
+from explorer.schema.values import Circumstance, Probability, Section
+from explorer.schema.voyage import Voyage
+
+
+def _path_part(name: str) -> str:
+    if not name.strip() or "." in name or "/" in name:
+        raise ValueError("must be a name without dots or slashes, since it becomes part of a path.")
+    return name
+
+
+def _metric(name: str, info: ValidationInfo) -> str:
+    if name not in (known := [*METRICS, *(info.context or ())]):
+        raise ValueError(f"names {name!r}, which is not a metric. {suggestion(name, known)}")
+    return name
+
+
+def _distinct(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("names a metric twice.")
+    return names
+
+
+Name = Annotated[str, AfterValidator(_path_part)]
+_PRESENT = BeforeValidator(lambda t: {k: v for k, v in t.items() if v is not False} if isinstance(t, dict) else t)
+MetricName = Annotated[str, AfterValidator(_metric)]
+
+
+class ShipSpec(Section):
+    """The tables that describe one ship. Variants and variables change these."""
+
+    water: Circumstance[Water] = Field(default_factory=Water)
+    hull: Hull | None = None
+    propeller: Propeller | None = None
+    gearbox: Gearbox | None = None
+    main_engine: MainEngine | None = None
+    shaft_machine: ShaftMachine | None = None
+    gensets: Annotated[dict[Name, GensetGroup], Field(max_length=MAX_GROUPS), _PRESENT] = Field(default_factory=dict)
+    battery: Battery | None = None
+    shore: Shore | None = None
+    operation: Operation = Field(default_factory=Operation)
+    voyage: Circumstance[Voyage]
+    fuels: Circumstance[Annotated[dict[Name, Fuel], Field(max_length=MAX_FUELS), _PRESENT]] = Field(
+        default_factory=dict
+    )
+    economics: Circumstance[Economics] = Field(default_factory=Economics)
+    costs: Costs = Field(default_factory=Costs)
+    regulations: Circumstance[Regulations | None] = None
+
+    @property
+    def engine(self) -> MainEngine | None:
+        """The main engine, if any is on board."""
+        return self.main_engine if self.main_engine and self.main_engine.count else None
+
+    @property
+    def machine(self) -> ShaftMachine | None:
+        """The shaft machine, if one is on board."""
+        return self.shaft_machine if self.shaft_machine and self.shaft_machine.modes else None
+
+    @property
+    def pitch(self) -> str | None:
+        """None unless the propeller has an open-water model."""
+        return getattr(self.propeller, "pitch", None)
+
+    @property
+    def variable_speed(self) -> bool:
+        if self.engine:
+            return self.engine.speed == "variable" or (self.engine.speed is None and self.pitch == "fixed")
+        return self.machine is not None and self.machine.speed == "variable"
+
+    @property
+    def burners(self) -> dict[str, MainEngine | GensetGroup]:
+        """All engines by their path, whether or not any is on board."""
+        groups = {f"gensets.{name}": group for name, group in self.gensets.items()}
+        return {"main_engine": self.main_engine, **groups} if self.main_engine else {**groups}
+
+    @property
+    def has_battery(self) -> Any:
+        return self.battery is not None and (self.battery.capacity_kwh > 0) & (self.battery.power_kw > 0)
+
+    @property
+    def fuel_names(self) -> list[str]:
+        used = (name for engine in self.burners.values() for name in (engine.fuel, engine.sfoc_fuel, engine.pilot_fuel))
+        return list(dict.fromkeys([*self.fuels, *filter(None, used)]))
+
+
+class Bounds(Section):
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("needs a min or a max.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"has min {self.min:g} above its max {self.max:g}.")
+        return self
+
+
+# The settings of He et al. (2021): 900 individuals for 300 generations, with no help from the problem's structure.
+_PRESETS = {
+    "yangtze": {
+        "algorithm": "ga",
+        "islands": 1,
+        "population": 900,
+        "evaluations": 900 * 300,
+        "crossover_probability": 0.8,
+        "mutation_probability": 0.001,
+        "assist": "none",
+    }
+}
+
+
+class SearchSettings(Section):
+    objectives: Annotated[list[MetricName], Field(min_length=1), AfterValidator(_distinct)]
+    algorithm: Literal["nsga2", "nsga3", "smsemoa", "ga"] = "nsga2"
+    preset: Literal["yangtze"] | None = None
+    assist: Literal["full", "none"] = "full"
+    evaluations: Annotated[int, Field(ge=1)] = 20_000
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    islands: Annotated[int, Field(ge=1, le=4096)] = 4
+    population: Annotated[int, Field(ge=8, le=10_000)] = 50
+    front_size: Annotated[int, Field(ge=18, le=100_000)] = 1000
+    stall_evaluations: Annotated[int, Field(ge=1)] | None = None
+    stall_gain: Probability = 0.001
+    crossover_probability: Probability = 0.8
+    mutation_probability: Probability = 0.2
+    uncertainty_samples: Annotated[int, Field(ge=16, le=65_536)] = 128
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, given: Any) -> Any:
+        return {**_PRESETS.get(str(given.get("preset")), {}), **given} if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _fits_its_algorithm(self) -> Self:
+        if self.algorithm == "ga" and len(self.objectives) > 1:
+            raise ValueError('has algorithm = "ga", which takes one objective. Bound the others in [constraints].')
+        if self.algorithm != "ga" and (
+            unused := {"crossover_probability", "mutation_probability"} & self.model_fields_set
+        ):
+            raise ValueError(f'sets {min(unused)}, which applies only to algorithm = "ga".')
+        return self
+
+
+class StudySettings(Section):
+    """The tables that ask questions about the ship."""
+
+    format: int = 1  # a file that does not say dates from the first
+    name: str | None = None
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    variables: dict[str, Any] = Field(default_factory=dict)
+    uncertainty: dict[str, Any] = Field(default_factory=dict)
+    constraints: dict[MetricName, Bounds] = Field(default_factory=dict)
+    search: SearchSettings | None = None
+    combinator: Combinator = Field(default_factory=Combinator)
+    simulation: Simulation = Field(default_factory=Simulation)
+    log: Log = Field(default_factory=Log)

@@ -1,0 +1,132 @@
+"""The water, the hull and the propellers."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from evaluators.propeller.series import SERIES
+from explorer.schema.values import Circumstance, Efficiency, NotNegative, Positive, Section, Share, TableFile
+
+Interaction = Annotated[float, Field(ge=-0.2, le=0.7)]
+Rotative = Annotated[float, Field(ge=0.8, le=1.15)]
+_B_SERIES = SERIES["wageningen_b"]
+
+
+def _within(bounds: tuple[float, float]) -> Any:
+    return Field(ge=bounds[0], le=bounds[1])
+
+
+class Water(Section):
+    density_kg_m3: Annotated[float, Field(ge=950, le=1100)] = 1025.0
+    viscosity_m2_s: Annotated[float, Field(ge=5e-7, le=2.5e-6)] = 1.1883e-6
+
+
+class _Hull(Section):
+    """Its form is the ship. Its condition, and estimates of how it behaves, are circumstances."""
+
+    resistance_factor: Circumstance[Positive] = 1.0
+    sea_margin: Circumstance[Annotated[float, Field(ge=0, le=1.5)]] = 0.0
+    windage_area_m2: Positive | None = None
+    wind_drag_coefficient: Circumstance[Annotated[float, Field(gt=0, le=2)]] = 0.8
+
+
+class _HullOfUnknownForm(_Hull):
+    wake_fraction: Circumstance[Interaction] = 0.0
+    thrust_deduction: Circumstance[Interaction] = 0.0
+    rotative_efficiency: Circumstance[Rotative] = 1.0
+    midship_area_m2: Positive | None = None
+
+
+class PowerLawHull(_HullOfUnknownForm):
+    model: Literal["power_law"]
+    coefficient: Circumstance[NotNegative | None] = None
+    exponent: Circumstance[Annotated[float, Field(gt=0, le=8)]] = 2.0
+
+
+class TableHull(_HullOfUnknownForm, TableFile):
+    model: Literal["table"]
+    file: str
+
+
+class Appendage(Section):
+    area_m2: NotNegative
+    form_factor: Annotated[float, Field(ge=1, le=6)]
+
+
+class HoltropHull(_Hull):
+    model: Literal["holtrop"]
+    edition: Circumstance[Literal[1982, 1984]] = 1984
+    length_m: Annotated[float, Field(ge=5, le=600)]
+    beam_m: Positive
+    draught_m: Positive | None = None
+    draught_fore_m: Positive | None = None
+    draught_aft_m: Positive | None = None
+    volume_m3: Positive | None = None
+    block_coefficient: Annotated[float, Field(ge=0.3, le=0.92)] | None = None
+    design_speed_kn: Positive | None = None
+    midship_coefficient: Annotated[float, Field(ge=0.5, le=1)] | None = None
+    waterplane_coefficient: Annotated[float, Field(ge=0.5, lt=1)] | None = None
+    lcb_percent: Annotated[float, Field(ge=-10, le=10)] | None = None
+    stern: Literal["conventional", "open"] = "conventional"
+    stern_shape: Annotated[float, Field(ge=-25, le=10)] = 0.0
+    transom_area_m2: NotNegative = 0.0
+    bulb_area_m2: NotNegative = 0.0
+    bulb_height_m: Positive | None = None
+    wetted_area_m2: Positive | None = None
+    entrance_angle_deg: Annotated[float, Field(gt=0, lt=85)] | None = None
+    roughness_um: Circumstance[Annotated[float, Field(ge=0, le=10_000)]] = 150.0
+    tunnel_diameter_m: NotNegative = 0.0
+    appendages: list[Appendage] = Field(default_factory=list)
+    wake_fraction: Circumstance[Interaction | None] = None
+    thrust_deduction: Circumstance[Interaction | None] = None
+    rotative_efficiency: Circumstance[Rotative | None] = None
+
+    @model_validator(mode="after")
+    def _has_its_main_dimensions(self) -> Self:
+        if self.draught_m is None and None in (self.draught_fore_m, self.draught_aft_m):
+            raise ValueError("needs draught_m, or both draught_fore_m and draught_aft_m.")
+        if (self.volume_m3, self.block_coefficient, self.design_speed_kn) == (None, None, None):
+            raise ValueError("needs volume_m3 or block_coefficient, or design_speed_kn to estimate them from.")
+        return self
+
+
+class _Propeller(Section):
+    count: Annotated[int, Field(ge=1, le=2)] = 1
+
+
+class EfficiencyPropeller(_Propeller):
+    model: Literal["efficiency"]
+    efficiency: Efficiency
+
+
+class OpenWaterPropeller(_Propeller):
+    pitch: Literal["fixed", "controllable"] = "fixed"
+    diameter_m: Annotated[float, Field(gt=0, le=15)]
+    hub_loss: Share = 0.0
+    zero_thrust_kq: Circumstance[Annotated[float, Field(ge=0, le=0.02)]] = 0.004
+    immersion_m: NotNegative | None = None
+    max_cavitation: Annotated[float, Field(ge=0.025, le=0.1)] | None = None
+    keller_margin: Share | None = None
+    trailing_drag: Share | None = None
+
+
+class WageningenPropeller(OpenWaterPropeller):
+    model: Literal["wageningen_b"]
+    blades: Annotated[int, _within(_B_SERIES.blades)]
+    area_ratio: Annotated[float, _within(_B_SERIES.area_ratio)]
+    pitch_ratio: Annotated[float, _within(_B_SERIES.pitch_ratio)] | None = None
+    max_pitch_ratio: Annotated[float, _within(_B_SERIES.pitch_ratio)] = _B_SERIES.pitch_ratio[1]
+    scale_correction: Literal["ittc78", "none"] | None = None
+
+
+class TablePropeller(OpenWaterPropeller, TableFile):
+    model: Literal["table"]
+    file: str
+    blades: Annotated[int, Field(ge=2, le=9)] | None = None
+    area_ratio: Annotated[float, Field(ge=0.2, le=1.5)] | None = None
+    pitch_ratio: Annotated[float, Field(gt=0, le=2.5)] | None = None
+    max_pitch_ratio: Annotated[float, Field(gt=0, le=2.5)] | None = None
+
+
+Hull = Annotated[PowerLawHull | TableHull | HoltropHull, Field(discriminator="model")]
+Propeller = Annotated[EfficiencyPropeller | WageningenPropeller | TablePropeller, Field(discriminator="model")]

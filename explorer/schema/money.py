@@ -1,0 +1,71 @@
+"""Fuels, prices and financial terms."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from explorer.schema.values import Circumstance, NotNegative, Positive, Probability, Section, Share
+
+MarketPrice = Circumstance[NotNegative | None]
+
+
+class Fuel(Section):
+    price_per_t: NotNegative | None = None
+    like: str | None = None
+    lhv_mj_kg: Annotated[float, Field(ge=5, le=125)] | None = None
+    co2_factor: Annotated[float, Field(ge=0, le=3.7)] | None = None
+    ch4_factor: Share | None = None
+    n2o_factor: Share | None = None
+    methane_slip: Share | None = None
+    fueleu_lcv_mj_kg: Annotated[float, Field(ge=5, le=125)] | None = None
+    well_to_tank_g_mj: float | None = None
+    fueleu_reward: Annotated[float, Field(ge=1, le=2)] | None = None
+
+
+class Regulations(Section):
+    year: Annotated[int, Field(ge=2019, le=2100)] = 2026
+    ship_type: str | None = None
+    deadweight_t: Positive | None = None
+    gross_tonnage: Positive | None = None
+    cargo_t: Positive | None = None
+    eu_share: Probability = 0.0
+    ets_price_per_t: NotNegative = 0.0
+    deficit_years: Annotated[int, Field(ge=1, le=100)] = 1
+    # These replace the built-in constants.
+    gwp_ch4: NotNegative | None = None
+    gwp_n2o: NotNegative | None = None
+    cii_a: Positive | None = None
+    cii_c: NotNegative | None = None
+    cii_reduction: Share | None = None
+    cii_boundaries: Annotated[list[Positive], Field(min_length=4, max_length=4), AfterValidator(sorted)] | None = None
+    fueleu_limit_g_mj: NotNegative | None = None
+    fueleu_penalty_per_t: NotNegative | None = None
+    ets_phase_in: Probability | None = None
+    ets_gwp_ch4: NotNegative | None = None
+    ets_gwp_n2o: NotNegative | None = None
+
+
+class Economics(Section):
+    currency: str = "EUR"
+    lifetime_years: Positive = 20.0
+    discount_rate: Share = 0.08
+    maintenance_rate: Share = 0.0
+    carbon_price_per_t: NotNegative = 0.0
+    time_cost_per_h: NotNegative = 0.0
+    payback_against: str = "baseline"
+
+
+class Costs(Section):
+    fixed_pitch_per_kw: MarketPrice = None
+    controllable_pitch_per_kw: MarketPrice = None
+    gearbox_per_kw: MarketPrice = None
+    two_speed_gearbox_per_kw: MarketPrice = None
+    converter_per_kw: MarketPrice = None
+    main_engine_per_kw: MarketPrice = None
+    genset_per_kw: MarketPrice = None
+    shaft_machine_per_kw: MarketPrice = None
+    fuel_cell_per_kw: MarketPrice = None
+    battery_per_kwh: MarketPrice = None
+    battery_per_kw: MarketPrice = None
+    shore_per_kw: MarketPrice = None
+    other: NotNegative | None = None

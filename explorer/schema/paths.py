@@ -1,0 +1,127 @@
+"""Dotted paths: the one way variants, variables, --set and sweeps address a study's values."""
+
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, get_args
+
+from explorer.errors import InputError
+from explorer.schema.hull import Hull, Propeller
+from explorer.schema.values import RIVALS
+
+Document = dict[str, Any]
+
+CURVES = ("sfoc", "efficiency", "limit", "combinator")
+RATINGS = {"power_kw": "rated_power_kw", "rated_rpm": "rated_rpm"}  # a machine's keys, and what its curves call them
+_KEYS_OF_MODEL = {
+    (section, get_args(model.model_fields["model"].annotation)[0]): set(model.model_fields)
+    for section, union in (("hull", Hull), ("propeller", Propeller))
+    for model in get_args(get_args(union)[0])
+}
+
+
+def nest(path: str, value: Any) -> Document:
+    for part in reversed(path.split(".")):
+        value = {part: value}
+    return value
+
+
+def value_at(document: Any, path: str) -> Any:
+    """The value at `path` in a document or a validated model; None if there is none."""
+    for part in path.split("."):
+        if isinstance(document, Mapping):
+            document = document.get(part)
+        elif isinstance(document, list):
+            document = document[int(part)] if part.isdecimal() and int(part) < len(document) else None
+        else:
+            document = getattr(document, part) if part in getattr(type(document), "model_fields", ()) else None
+    return document
+
+
+def is_within(path: str, ancestor: str) -> bool:
+    return f"{path}.".startswith(f"{ancestor}.")
+
+
+def leaves(document: Mapping[str, Any], is_leaf: Callable[[Mapping[str, Any]], bool]) -> Iterator[tuple[str, Any]]:
+    """Each value with its path. Tables are entered unless they are empty or `is_leaf` says so."""
+    for key, value in document.items():
+        if isinstance(value, Mapping) and value and not is_leaf(value):
+            yield from ((f"{key}.{path}", leaf) for path, leaf in leaves(value, is_leaf))
+        else:
+            yield key, value
+
+
+def _rated_curves(machine: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[tuple[str, Document]]:
+    """A curve in a file keeps the rating it was written for, so that it scales with a new one."""
+    old = {
+        own: machine[key]
+        for key, own in RATINGS.items()
+        if machine.get(key) and changes.get(key, machine[key]) != machine[key]
+    }
+    for name in CURVES[:3] if old else ():
+        curve = {"file": machine[name]} if isinstance(machine.get(name), str) else machine.get(name)
+        if isinstance(curve, Mapping) and "file" in curve:
+            yield name, {**old, **curve}
+
+
+def overlay(document: Any, changes: Any, key: str = "") -> Any:
+    """`document` with `changes` laid over it. Tables merge, whole curves replace, and `false` removes a key."""
+    if not isinstance(changes, Mapping):
+        return changes
+    if isinstance(document, list) and all(at.isdecimal() and int(at) < len(document) for at in changes):
+        return [overlay(item, changes[str(i)]) if str(i) in changes else item for i, item in enumerate(document)]
+    whole_curve = key in CURVES and ("file" in changes or len(changes.keys() - {"columns", *RATINGS.values()}) > 1)
+    merged = dict(document) if isinstance(document, Mapping) and not whole_curve else {}
+    if known := _KEYS_OF_MODEL.get((key, str(changes.get("model")))):
+        merged = {name: value for name, value in merged.items() if name in known}
+    for pair in RIVALS:
+        for one, other in (pair, pair[::-1]):
+            if changes.get(one, False) is not False:
+                merged.pop(other, None)
+    merged.update(list(_rated_curves(merged, changes)))
+    restated = any(changes.get(name, False) is not False for name in ("sfoc", "sfoc_g_kwh"))
+    if "fuel" in changes and ("sfoc" in merged or "sfoc_g_kwh" in merged):
+        # A consumption stays stated in the fuel it was written for, unless it is written anew.
+        stated = merged.pop("sfoc_fuel", merged.get("fuel", "mdo"))
+        merged |= {} if restated or stated == changes["fuel"] else {"sfoc_fuel": stated}
+    for name, value in changes.items():
+        if "." in name and key != "variants":  # a path written in quotes
+            merged = overlay(merged, nest(name, value), key)
+        elif value is False and (name in merged or name == "sfoc_fuel"):
+            merged.pop(name, None)
+        else:
+            merged[name] = overlay(merged.get(name), value, name)
+    return merged
+
+
+def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any]) -> Document:
+    """The changes that `overlay` needs to turn `start` into `goal`."""
+    changes: Document = {}
+    for key, value in goal.items():
+        old = start.get(key)
+        if old != value:
+            merges = isinstance(old, Mapping) and isinstance(value, Mapping) and key not in CURVES
+            changes[key] = changes_between(start[key], value) if merges else value
+    changes |= {name: goal[name] for name, _ in _rated_curves(start, changes) if name in goal}
+    if "fuel" in changes:
+        changes["sfoc_fuel"] = goal.get("sfoc_fuel", False)
+    left = overlay(start, changes) if "model" not in changes else start
+    gone = [key for key in left if key not in goal]
+    if "model" in changes:  # keys the new model does not know go by themselves
+        known = [keys for (_, model), keys in _KEYS_OF_MODEL.items() if model == changes["model"]]
+        gone = [key for key in gone if any(key in keys for keys in known)]
+    return changes | dict.fromkeys(gone, False)
+
+
+def parse_value(text: str) -> Any:
+    """A value as TOML would read it; a bare word is text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def split_assignment(text: str, option: str) -> tuple[str, str]:
+    path, equals, value = text.partition("=")
+    if not (equals and path.strip() and value.strip()):
+        raise InputError(f"{option} {text}: expected PATH=VALUE, such as gearbox.ratio=5.2.")
+    return path.strip(), value

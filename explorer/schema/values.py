@@ -1,0 +1,85 @@
+"""The building blocks of the schema."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from explorer.tables import ReadOptions
+
+FORMAT = 2  # of study files
+
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Share = Annotated[float, Field(ge=0, lt=1)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Load = Annotated[float, Field(ge=0, le=1.5)]
+
+# A key describes the ship unless it is declared a circumstance: the world, which the payback reference sails in too.
+_Value = TypeVar("_Value")
+CIRCUMSTANCE = "circumstance"
+Circumstance = Annotated[_Value, CIRCUMSTANCE]
+
+# Keys that say the same thing in different ways. A later one replaces the other; one table may not hold both.
+RIVALS = [
+    ("sfoc", "sfoc_g_kwh"),
+    ("volume_m3", "block_coefficient"),
+    ("draught_m", "draught_fore_m"),
+    ("draught_m", "draught_aft_m"),
+]
+
+
+class Section(BaseModel):
+    """A table of the study file. A `ValueError` from a validator is shown after the table's path."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_absent(cls, given: Any) -> Any:
+        """`false` takes a key away, also where there was none."""
+        if not isinstance(given, dict):
+            return given
+        removable = (key for key, field in cls.model_fields.items() if field.annotation is not bool)
+        absent = {key for key in removable if given.get(key) is False}
+        return {key: value for key, value in given.items() if key not in absent}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Any:
+        for one, other in RIVALS:
+            if getattr(self, one, None) is not None and getattr(self, other, None) is not None:
+                raise ValueError(f"has both {one} and {other}. Keep one.")
+        return self
+
+
+class TableFormat(Section):
+    """What a table's file may leave open."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day_first", "month_first"] | None = None
+
+    def read_options(self, key: str) -> ReadOptions:
+        return ReadOptions(key, self.columns, self.sheet, self.encoding, self.decimal, self.date_order)
+
+
+class TableFile(TableFormat):
+    """A table in a file."""
+
+    file: str | None = None
+
+
+class RatedTable(TableFile):
+    """A machine's curve. A file in kW or rpm is read against these ratings, or else against the machine's."""
+
+    rated_power_kw: Positive | None = None
+    rated_rpm: Positive | None = None
+
+
+def _file_name_as_table(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str) else value
+
+
+OR_FILE_NAME = BeforeValidator(_file_name_as_table)

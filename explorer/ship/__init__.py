@@ -1,0 +1,1 @@
+"""One ship: its curves, fuels and checks, and the records that the kernels take."""

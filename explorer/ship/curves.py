@@ -1,0 +1,177 @@
+"""A study's hull, engine and machine curves, checked and put into the form the kernels take."""
+
+import numpy as np
+
+from evaluators.constants import GRAM_PER_KWH, KILOWATT, RPM
+from evaluators.curves import MAX_POINTS, Curve, make_curve
+from evaluators.hull.resistance import HullTable, make_hull_table
+from evaluators.machinery import typical_map
+from evaluators.machinery.genset import make_flow_curve
+from evaluators.machinery.main_engine import MAX_MAP_SPEEDS, EngineMap, make_engine_map
+from evaluators.machinery.shaft_machine import make_loss_curve
+from evaluators.records import Floats
+from explorer.errors import InputError
+from explorer.schema.hull import TableHull
+from explorer.schema.machinery import EfficiencyTable, Engine, GensetGroup, MainEngine, ShaftMachine
+from explorer.schema.values import RatedTable
+from explorer.ship.points import Points, points_in_file, points_in_study
+from explorer.tables import Column
+from explorer.tables.files import Files
+
+# Tables hold consumption over this, in kg/J. The fold's tolerances count on costs of order one.
+NOMINAL_SFOC = 200 * GRAM_PER_KWH
+
+_LOAD = (Column("load", "fraction", ("engine_load", "mcr")), Column("power", "power", ("output",)))
+_SPEED = (Column("speed", "fraction"), Column("engine_speed", "rpm", ("rpm",)))
+_SFOC = Column("sfoc", "sfoc", ("g_kwh", "bsfc", "sfc", "consumption"), required=True)
+_AS_SHARE = "must be a share of the rating, above 0 and at most 1.5 (write 75 % as 0.75, or put % in the header)"
+_RATED_TORQUE = (np.array([0.0, 1.0]), np.array([0.0, 1.0]))
+
+
+def _power(curve: RatedTable | None, machine: Engine | ShaftMachine) -> float:
+    """The rating in W that a curve in kW belongs to."""
+    return ((curve and curve.rated_power_kw) or machine.power_kw) * KILOWATT
+
+
+def _speed(curve: RatedTable | None, engine: MainEngine) -> float:
+    return ((curve and curve.rated_rpm) or engine.rated_rpm or 0.0) * RPM
+
+
+def _share(points: Points, name: str, absolute: str, rating: float) -> Points:
+    """`points` with column `name` as a share of `rating`, from column `absolute` if need be."""
+    if points.one_of(name, absolute) == absolute:
+        if not rating:
+            raise InputError(f"{points.origin} gives {absolute}, so the study must give the rating it belongs to.")
+        points = points.with_column(name, points[absolute] / rating)
+    points.require(name, (points[name] > 0) & (points[name] <= 1.5), _AS_SHARE)
+    return points
+
+
+def hull_table(files: Files, hull: TableHull) -> HullTable:
+    columns = (
+        Column("speed", "speed", ("ship_speed", "v"), required=True),
+        Column("effective_power", "power", ("pe", "power")),
+        Column("resistance", "force", ("total_resistance", "rt")),
+    )
+    points = points_in_file(files, hull, "hull", columns)
+    quantity = points.one_of("effective_power", "resistance")
+    points = points.subset((points["speed"] != 0) | (points[quantity] != 0))  # the origin goes without saying
+    for name in ("speed", quantity):
+        points.require(name, points[name] > 0, "must be above 0")
+    points = points.along("speed")
+    return make_hull_table(points["speed"], points[quantity], gives_power=quantity == "effective_power")
+
+
+def _consumption(files: Files, engine: Engine, key: str) -> Points:
+    """Points of `sfoc`, over `NOMINAL_SFOC`, against `load`, or against `speed` and `torque`."""
+    spec, key = engine.sfoc, f"{key}.sfoc"
+    assert spec is not None
+    if spec.file:
+        points = points_in_file(files, spec, key, (*_LOAD, *_SPEED, Column("torque", "fraction"), _SFOC))
+    elif spec.speed is None and spec.torque is None:
+        points = points_in_study(files, key, {"load": spec.load, "g_kwh": spec.g_kwh})
+    else:
+        speeds, torques, rows = spec.speed or [], spec.torque or [], spec.g_kwh or []
+        if not rows or [len(row) if isinstance(row, list) else 0 for row in rows] != [len(torques)] * len(speeds):
+            shape = "a row for each speed, with a value for each torque"
+            raise InputError(f"{files.study_label}: {key} is a map, so g_kwh needs {shape}.")
+        cells = [
+            (n, q, value) for n, row in zip(speeds, rows, strict=True) for q, value in zip(torques, row, strict=True)
+        ]
+        points = points_in_study(
+            files, key, dict(zip(("speed", "torque", "g_kwh"), zip(*cells, strict=True), strict=True))
+        )
+    if "g_kwh" in points:
+        points = points.with_column("sfoc", points["g_kwh"] * GRAM_PER_KWH)
+    g_kwh = points["sfoc"] / GRAM_PER_KWH
+    points.require(points.one_of("g_kwh", "sfoc"), (g_kwh >= 20) & (g_kwh <= 5000), "must be 20 to 5,000 g/kWh")
+    return points.with_column("sfoc", points["sfoc"] / NOMINAL_SFOC)
+
+
+def _curve_over_load(points: Points, engine: Engine) -> tuple[Floats, Floats]:
+    points = _share(points, "load", "power", _power(engine.sfoc, engine)).along("load")
+    return points["load"], points["sfoc"]
+
+
+def genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
+    if group.sfoc is None and group.kind == "fuel_cell":
+        return make_flow_curve(np.array([0.5, 1.0]), np.ones(2))
+    if group.sfoc is None:
+        return make_flow_curve(typical_map.TORQUE, typical_map.AT_RATED_SPEED)
+    points = _consumption(files, group, key)
+    if "torque" in points:
+        raise InputError(f"{points.origin} is a map, but a genset turns at one speed. Give a curve over load.")
+    return make_flow_curve(*_curve_over_load(points, group))
+
+
+def _limit(files: Files, engine: MainEngine) -> tuple[Floats, Floats]:
+    spec, key = engine.limit, "main_engine.limit"
+    if spec is None:
+        return _RATED_TORQUE
+    if spec.file:
+        points = points_in_file(files, spec, key, (*_SPEED, *_LOAD))
+    else:
+        points = points_in_study(files, key, {"speed": spec.speed, "power": spec.power})
+        points = points.with_column("load", points["power"])
+    points = _share(points, "load", "power", _power(spec, engine))
+    points = _share(points, "speed", "engine_speed", _speed(spec, engine)).along("speed")
+    _reaches_rated_speed(points)
+    return points["speed"], points["load"]
+
+
+def _reaches_rated_speed(points: Points) -> None:
+    if points["speed"].max() < 1 - 1e-9:
+        raise InputError(f"{points.origin} ends at {points['speed'].max():.0%} of rated speed, but must reach it.")
+
+
+def _map_rows(points: Points, engine: MainEngine) -> list[Points]:
+    points = _share(points, "speed", "engine_speed", _speed(engine.sfoc, engine))
+    if "torque" not in points:
+        points = _share(points, "load", "power", _power(engine.sfoc, engine))
+        points = points.with_column("torque", points["load"] / points["speed"])
+    points.require("torque", (points["torque"] > 0) & (points["torque"] <= 1.5), _AS_SHARE)
+    _reaches_rated_speed(points)
+    speeds = np.unique(points["speed"])
+    if not 2 <= len(speeds) <= MAX_MAP_SPEEDS or len(np.unique(points["torque"].round(9))) > MAX_POINTS:
+        raise InputError(f"{points.origin} needs 2 to {MAX_MAP_SPEEDS} speeds and at most {MAX_POINTS} torques.")
+    return [points.subset(points["speed"] == speed).along("torque") for speed in speeds]
+
+
+def _on_common_torques(row: Points, torques: Floats) -> Floats:
+    """A row's SFOC at `torques`, with fuel flow linear between its points and along its end segments."""
+    torque, flow = row["torque"], row["torque"] * row["sfoc"]
+    i = np.clip(np.searchsorted(torque, torques) - 1, 0, len(torque) - 2)
+    linear = flow[i] + (flow[i + 1] - flow[i]) * (torques - torque[i]) / (torque[i + 1] - torque[i])
+    return np.where(torques < torque[0], np.maximum(linear / torques, row["sfoc"][0]), linear / torques)
+
+
+def engine_map(files: Files, engine: MainEngine) -> EngineMap:
+    limit = make_curve(*_limit(files, engine))
+    if engine.sfoc is None:
+        return make_engine_map(typical_map.SPEED, typical_map.TORQUE, typical_map.RELATIVE_SFOC, limit)
+    points = _consumption(files, engine, "main_engine")
+    speed = next((points[name] for name in ("speed", "engine_speed") if name in points), None)
+    # A datasheet lists one speed for each load, along the propeller curve or at rated speed: that is a curve.
+    if speed is None or ("torque" not in points and len(np.unique(speed)) in (1, len(speed))):
+        load, sfoc = _curve_over_load(points, engine)
+        return make_engine_map(np.ones(1), load, sfoc[None], limit)
+    rows = _map_rows(points, engine)
+    torques = np.unique(np.concatenate([row["torque"] for row in rows]).round(9))
+    speeds = np.array([row["speed"][0] for row in rows])
+    sfoc = np.array([_on_common_torques(row, torques) for row in rows])
+    return make_engine_map(speeds, torques, sfoc, limit, np.array([row["torque"][-1] for row in rows]))
+
+
+def machine_loss(files: Files, machine: ShaftMachine) -> Curve:
+    spec, key = machine.efficiency, "shaft_machine.efficiency"
+    assert isinstance(spec, EfficiencyTable)
+    if spec.file:
+        points = points_in_file(files, spec, key, (*_LOAD, Column("value", "fraction", ("efficiency",), required=True)))
+    else:
+        points = points_in_study(files, key, {"load": spec.load, "value": spec.value})
+    points = _share(points, "load", "power", _power(spec, machine)).along("load")
+    efficiency = points["value"]
+    points.require("value", (efficiency > 0) & (efficiency <= 1), "an efficiency must be above 0 and at most 1")
+    rises = np.diff(points["load"] / efficiency, prepend=0.0) > 0
+    points.require("value", rises, "then the machine would draw less power for more output")
+    return make_loss_curve(points["load"], efficiency)

@@ -1,0 +1,165 @@
+"""Copy a study's values into the kernels' records by name, so that a new key can be varied with no further code.
+
+For a batch, a real-valued key of a `ShipSpec` may hold a column with one value for each design.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from enum import IntEnum
+from functools import cache
+from typing import Any, NamedTuple, get_type_hints
+
+import numpy as np
+from pydantic import BaseModel
+
+from evaluators.economics.regulations import Regulations
+from evaluators.machinery.fuel import Fuel
+from evaluators.machinery.genset import GensetGroup
+from evaluators.machinery.main_engine import SpeedControl
+from evaluators.propeller.geometry import ScaleCorrection
+from evaluators.propeller.series import SERIES
+from evaluators.records import Record, Rows
+from evaluators.ship import Ship
+from explorer.schema import money
+from explorer.schema.document import ShipSpec
+from explorer.schema.hull import HoltropHull
+from explorer.schema.machinery import Engine
+from explorer.schema.paths import CURVES
+from explorer.schema.units import split_key
+from explorer.schema.validation import is_real
+from explorer.schema.voyage import TRACK_KEYS
+from explorer.ship.curves import NOMINAL_SFOC
+from explorer.ship.regulations import cii_line, constants, fuel_properties
+
+field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
+
+
+def field_of(key: str) -> tuple[str, float]:
+    """The name of a key's field, and the factor to SI."""
+    stem, ending = split_key(key)
+    return stem + ending.in_kernels, ending.to_si
+
+
+def copy_section(section: BaseModel | Mapping[str, Any], record: Any, kind: type[Record]) -> None:
+    """Real-valued fields that the section does not give become NaN."""
+    hints = field_types(kind)
+    for name, hint in hints.items():
+        if hint is float:
+            record[name] = np.nan
+    for key, value in dict(section).items():
+        field, to_si = field_of(key)
+        hint = hints.get(field)
+        if isinstance(value, str) and isinstance(hint, type) and issubclass(hint, IntEnum):
+            record[field] = hint["SERIES" if value in SERIES else value.upper()]
+        elif hint and isinstance(value, int | float | np.ndarray):
+            record[field] = value * to_si
+
+
+_LISTS: dict[str, type[Record]] = {"gensets": GensetGroup, "fuels": Fuel}
+_COPIED = ("water", "hull", "propeller", "gearbox", "battery", "shore", "operation", "voyage", "economics", "costs")
+
+
+def varies_as_column(path: str) -> bool:
+    """False for what changes the ship's tables or steps: a count, a choice, a curve's point, a track's setting."""
+    section, *keys = path.split(".")
+    in_curve = not set(keys[section in _LISTS : -1]).isdisjoint(CURVES)
+    return is_real(path) and not in_curve and not (section == "voyage" and keys[0] in TRACK_KEYS)
+
+
+def with_column(spec: Any, path: str, column: Any) -> Any:
+    """A copy of `spec` with `column` at `path`, unchecked."""
+    key, _, rest = path.partition(".")
+    if not key:
+        return column
+    if isinstance(spec, list):
+        return [with_column(item, rest, column) if at == int(key) else item for at, item in enumerate(spec)]
+    if isinstance(spec, dict):
+        return spec | {key: with_column(spec[key], rest, column)}
+    return spec.model_copy(update={key: with_column(getattr(spec, key), rest, column)})
+
+
+class Field(NamedTuple):
+    """A place in the record of a ship."""
+
+    names: tuple[str, ...]
+    slot: int | None = None  # which genset group or fuel
+
+    def of(self, ships: Rows) -> np.ndarray:
+        """A view of it over `ships`."""
+        view = ships[self.names[0]] if self.slot is None else ships[self.names[0]][:, self.slot]
+        for name in self.names[1:]:
+            view = view[name]
+        return view
+
+
+def field_at(spec: ShipSpec, path: str) -> tuple[Field, float] | None:
+    """The field that a real-valued key is copied to, and the factor to SI. None if others are only derived from it."""
+    section, *keys = path.split(".")
+    field, to_si = field_of(keys[-1])
+    record = _LISTS.get(section) or field_types(Ship)[section]
+    if len(keys) != 1 + (section in _LISTS) or field_types(record).get(field) is not float:
+        return None
+    names = {"gensets": list(spec.gensets), "fuels": spec.fuel_names}.get(section)
+    return Field((section, field), names.index(keys[0]) if names else None), to_si
+
+
+def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
+    """The real-valued fields that are no plain copy of a key."""
+    if spec.engine:
+        yield Field(("main_engine", "burner", "pilot_share")), spec.engine.pilot_share
+    for slot, group in enumerate(spec.gensets.values()):
+        yield Field(("gensets", "burner", "pilot_share"), slot), group.pilot_share
+    for slot, (name, fuel) in enumerate(spec.fuels.items()):
+        yield Field(("fuels", "fueleu_lcv"), slot), 1e6 * fuel_properties(name, fuel).get("fueleu_lcv_mj_kg", np.nan)
+    if isinstance(spec.hull, HoltropHull):
+        parts = spec.hull.appendages
+        yield Field(("hull", "appendage_area")), sum(part.area_m2 for part in parts)
+        yield Field(("hull", "appendage_drag_area")), sum(part.area_m2 * part.form_factor for part in parts)
+    for name, value in cii_line(spec.regulations).items() if spec.regulations else ():
+        yield Field(("regulations", name)), value
+
+
+def _copy_engine(engine: Engine, record: Any, kind: type[Record], spec: ShipSpec) -> None:
+    copy_section(engine, record, kind)
+    burner, index = record["burner"], spec.fuel_names.index
+    burner["fuel"], burner["sfoc_fuel"] = index(engine.fuel), index(engine.sfoc_fuel or engine.fuel)
+    burner["pilot_fuel"] = index(engine.pilot_fuel or engine.fuel)
+    if engine.sfoc is not None:
+        record["sfoc"] = NOMINAL_SFOC
+
+
+def _copy_fuels(spec: ShipSpec, fuels: Rows) -> None:
+    engines = (engine for engine in spec.burners.values() if getattr(engine, "kind", "engine") == "engine")
+    burnt = {fuel for engine in engines if engine.count for fuel in (engine.fuel, engine.pilot_fuel)}
+    for index, name in enumerate(spec.fuel_names):
+        copy_section(fuel_properties(name, spec.fuels.get(name), in_fuel_cells=name not in burnt), fuels[index], Fuel)
+
+
+def ship_records(spec: ShipSpec) -> Rows:
+    """The record of one ship as an array of one, but for where its tables and steps lie."""
+    ships = Ship.zeros(1)
+    ship = ships[0]
+    ship.groups, ship.fuel_kinds, ship.converter = len(spec.gensets), len(spec.fuel_names), spec.variable_speed
+    ship.propeller.count, ship.gearbox.ratio, ship.gearbox.efficiency = 1, 1.0, 1.0
+    for name in _COPIED:
+        if section := getattr(spec, name):
+            copy_section(section, ship[name], field_types(Ship)[name])
+    if spec.propeller and spec.propeller.model in SERIES:
+        ship.propeller.series = list(SERIES).index(spec.propeller.model)
+    if isinstance(spec.hull, HoltropHull) and getattr(spec.propeller, "scale_correction", "none") is None:
+        ship.propeller.scale_correction = ScaleCorrection.ITTC78  # Holtrop's allowances assume it
+    if spec.gearbox and spec.gearbox.ratio is None:
+        ship.gearbox.ratio = 1.0
+    if spec.engine:
+        _copy_engine(spec.engine, ship.main_engine, field_types(Ship)["main_engine"], spec)
+        ship.main_engine.speed = SpeedControl.VARIABLE if spec.variable_speed else SpeedControl.FIXED
+    if spec.machine:
+        copy_section(spec.machine, ship.shaft_machine, field_types(Ship)["shaft_machine"])
+        ship.shaft_machine.pti, ship.shaft_machine.pto = "pti" in spec.machine.modes, "pto" in spec.machine.modes
+    for index, group in enumerate(spec.gensets.values()):
+        _copy_engine(group, ship.gensets[index], GensetGroup, spec)
+    _copy_fuels(spec, ship.fuels)
+    copy_section(constants(spec.regulations or money.Regulations()), ship.regulations, Regulations)
+    ship.regulations.apply = spec.regulations is not None
+    for field, value in derived_fields(spec):
+        field.of(ships)[:] = value
+    return ships

@@ -1,0 +1,60 @@
+"""The built-in fuels and constants of `regulations.toml`, with a study's own laid over them."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from explorer.schema.money import Fuel, Regulations
+
+
+@cache
+def built_in() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def fuel_properties(name: str, own: Fuel | None, *, in_fuel_cells: bool = False) -> dict[str, Any]:
+    """What the study says of a fuel, over what is built in for it or for the fuel it is like."""
+    given = {key: value for key, value in own or () if value is not None}
+    known = built_in()["fuels"].get(given.pop("like", name), {})
+    known = built_in()["fuels"][known["like"]] if "like" in known else known
+    if "lhv_mj_kg" in given:
+        given.setdefault("fueleu_lcv_mj_kg", given["lhv_mj_kg"])
+    known = known | (known.get("in_fuel_cells", {}) if in_fuel_cells else {})
+    return {"ch4_factor": 0, "n2o_factor": 0, "methane_slip": 0, "fueleu_reward": 1} | known | given
+
+
+def in_year(key: str, year: int) -> float:
+    return [value for since, value in built_in()["by_year"][key].items() if int(since) <= year][-1]
+
+
+def cii_years() -> list[int]:
+    """The years for which a reduction is set."""
+    return [int(year) for year, reduction in built_in()["by_year"]["cii_reduction"].items() if reduction]
+
+
+def constants(rules: Regulations) -> dict[str, Any]:
+    by_year = {key: in_year(key, rules.year) for key in built_in()["by_year"]}
+    return built_in()["constants"] | by_year | rules.model_dump(exclude_none=True)
+
+
+def size_key(ship_type: str) -> str:
+    return built_in()["ship_types"][ship_type][0]["by"]
+
+
+def cii_line(rules: Regulations) -> dict[str, Any]:
+    """The fields of the CII's reference line. The ship's size and the study's own constants may be columns."""
+    if rules.ship_type is None:
+        return {}
+    size, lines = getattr(rules, size_key(rules.ship_type)), built_in()["ship_types"][rules.ship_type]
+    chosen = np.argmax([np.asarray(size) >= line.get("from", 0) for line in lines], axis=0)
+
+    def constant(key: str, own: Any = None, default: float = 0.0) -> Any:
+        return np.array([line.get(key, default) for line in lines], dtype=float)[chosen] if own is None else own
+
+    capacity = np.clip(size, constant("least"), constant("most", default=np.inf))
+    boundaries = rules.cii_boundaries and np.sort(np.stack(np.broadcast_arrays(*rules.cii_boundaries), axis=-1))
+    reference = constant("a", rules.cii_a) * capacity ** -constant("c", rules.cii_c)
+    return {"cii_capacity": size, "cii_reference": reference, "cii_boundaries": constant("d", boundaries)}

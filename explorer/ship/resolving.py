@@ -1,0 +1,98 @@
+"""From the tables that describe a ship to one that can sail: checked, with its curves and its voyage read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from evaluators.records import Rows
+from evaluators.ship import Tables
+from explorer.errors import InputError, Problems
+from explorer.schema.document import ShipSpec
+from explorer.schema.hull import TableHull, TablePropeller
+from explorer.schema.machinery import EfficiencyTable
+from explorer.schema.paths import Document, nest, overlay, value_at
+from explorer.schema.validation import Fault, validate
+from explorer.ship import curves, propeller_curves
+from explorer.ship.checks import ship_faults
+from explorer.ship.value_checks import faults_of, ship_checks, table_checks
+from explorer.tables.files import Files
+from explorer.voyage.reading import read_route
+from explorer.voyage.route import Route
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedShip:
+    spec: ShipSpec
+    tables: Rows  # one `Tables`, shared by all ships with the same curves
+    route: Route
+
+
+def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
+    parts: dict[tuple[str, int | None], Any] = {}
+
+    def fill(name: str, read: Callable[..., Any], part: BaseModel, *key: str, slot: int | None = None) -> None:
+        with problems.collect():
+            parts[name, slot] = files.parsed((name, key, part.model_dump_json()), lambda: read(files, part, *key))
+
+    def assemble() -> Rows:
+        tables = Tables.zeros(1)
+        for (name, slot), part in parts.items():
+            tables[name][0 if slot is None else (0, slot)] = part
+        return tables
+
+    if isinstance(ship.hull, TableHull):
+        fill("hull", curves.hull_table, ship.hull)
+    if isinstance(ship.propeller, TablePropeller):
+        fill("open_water", propeller_curves.open_water_table, ship.propeller)
+    if ship.operation.combinator:
+        fill("combinator", propeller_curves.combinator_curve, ship.operation.combinator)
+    if ship.main_engine:
+        fill("engine", curves.engine_map, ship.main_engine)
+    if ship.shaft_machine and isinstance(ship.shaft_machine.efficiency, EfficiencyTable):
+        fill("machine_loss", curves.machine_loss, ship.shaft_machine)
+    for slot, (name, group) in enumerate(ship.gensets.items()):
+        fill("genset_flow", curves.genset_flow, group, f"gensets.{name}", slot=slot)
+    return files.parsed(tuple((place, sha256(part.tobytes()).digest()) for place, part in parts.items()), assemble)
+
+
+def _valid_sections(document: Document, faults: list[Fault]) -> ShipSpec | None:
+    """The ship without its faulty keys and tables, so that the files of the rest can still be checked."""
+    for _ in range(4):
+        for fault in faults:
+            path = fault.path
+            while "." in path and (value_at(document, path) is None or path.rpartition(".")[2].isdigit()):
+                path = path.rpartition(".")[0]
+            if value_at(document, path) is not None:
+                document = overlay(document, nest(path, False))
+        ship, faults = validate(ShipSpec, {"voyage": {"file": ""}} | document)
+        if ship:
+            return ship
+    return None
+
+
+def resolve_ship(document: Document, files: Files, checks: Literal["tables", "layout", "all"] = "all") -> ResolvedShip:
+    """The ship that `document` describes. Raises one `InputError` with all that is wrong with it and its files.
+
+    "tables" checks each table by itself. "layout" also checks that they fit together, but leaves the size of real
+    values to the batch that varies them.
+    """
+    problems = Problems()
+    spec, faults = validate(ShipSpec, document)
+    ship = spec or _valid_sections(document, faults)
+    faults += faults_of(table_checks(ship)) if ship and checks == "all" else []
+    problems.add(*(f"{files.study_label}: {fault}" for fault in faults))
+    if ship is None:
+        raise InputError(*problems.found)
+    tables, route = _read_tables(files, ship, problems), None
+    if spec or ship.voyage.file:
+        with problems.collect():
+            route = read_route(files, ship.voyage)
+    if spec and checks != "tables":
+        faults = [*(faults_of(ship_checks(spec, tables[0])) if checks == "all" else []), *ship_faults(spec, route)]
+        problems.add(*(f"{files.study_label}: {fault}" for fault in faults))
+    problems.raise_if_any()
+    assert spec is not None and route is not None
+    return ResolvedShip(spec, tables, route)

@@ -1,0 +1,124 @@
+"""The checks that turn on the size of real values.
+
+They are written for columns, so that one ship in a file and a whole batch of designs meet the same rules.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evaluators.hull.form import complete_forms
+from evaluators.hull.geometry import Hull
+from evaluators.records import Floats, Rows
+from evaluators.ship import Tables
+from explorer.schema.document import ShipSpec
+from explorer.schema.hull import HoltropHull, TablePropeller
+from explorer.schema.machinery import Engine
+from explorer.schema.validation import Fault
+from explorer.ship.records import copy_section
+from explorer.ship.regulations import fuel_properties
+
+HIGHEST_EFFICIENCY = 0.75
+
+
+class Check(NamedTuple):
+    path: str
+    broken: Any  # true, or a column that is true for the designs that break it
+    text: str
+    values: tuple[Any, ...] = ()  # to format the text with
+
+
+def faults_of(checks: Iterable[Check]) -> list[Fault]:
+    """Of one ship."""
+    return [Fault(path, text.format(*values)) for path, broken, text, values in checks if broken]
+
+
+def table_checks(ship: ShipSpec) -> Iterator[Check]:
+    """Of keys within one table."""
+    engine, machine, battery = ship.main_engine, ship.shaft_machine, ship.battery
+    for path, one in (*ship.burners.items(), *([("shaft_machine", machine)] if machine else [])):
+        text = "has min_load {:g}, which is not below its max_load {:g}."
+        yield Check(path, one.min_load >= one.max_load, text, (one.min_load, one.max_load))
+        if isinstance(one, Engine) and one.pilot_fuel is None:
+            yield Check(path, one.pilot_share > 0, "has a pilot_share, so it needs its pilot_fuel.")
+    if engine and engine.idle_rpm is not None and engine.rated_rpm is not None:
+        idle, rated = engine.idle_rpm, engine.rated_rpm
+        yield Check("main_engine", idle > rated, "has idle_rpm {:g} above its rated_rpm {:g}.", (idle, rated))
+    if machine:
+        low, high = machine.pto_min_speed, machine.pto_max_speed
+        yield Check("shaft_machine", low > high, "has pto_min_speed {:g} above its pto_max_speed {:g}.", (low, high))
+    if battery:
+        low, high, first = battery.min_soc, battery.max_soc, battery.initial_soc
+        yield Check("battery", low >= high, "has min_soc {:g}, which is not below its max_soc {:g}.", (low, high))
+        if first is not None:
+            outside = (low < high) & ((first < low) | (first > high))
+            yield Check("battery", outside, "has initial_soc {:g}, outside its {:g} to {:g}.", (first, low, high))
+
+
+def hull_forms(hull: HoltropHull) -> tuple[Rows, Floats, Floats]:
+    """The form with its estimates, its prismatic coefficient and its length of run: numbers, or else columns."""
+    shape = np.broadcast_shapes(*(value.shape for _, value in hull if isinstance(value, np.ndarray)))
+    forms = Hull.zeros(max(shape, default=1))
+    copy_section(hull, forms, Hull)
+    prismatic, run = np.empty((2, len(forms)))
+    complete_forms(forms, prismatic, run)
+    return forms.reshape(shape), prismatic.reshape(shape), run.reshape(shape)
+
+
+def _form_checks(hull: HoltropHull) -> Iterator[Check]:
+    """Forms for which the formulas give no number, or a senseless one. Of the first three, one is enough."""
+    form, cp, run = hull_forms(hull)
+    cb, lcb, bulb, height = (form[name] for name in ("block_coefficient", "lcb_percent", "bulb_area", "bulb_height"))
+    block, prismatic, fore = (cb >= 0.3) & (cb <= 0.92), (cp >= 0.35) & (cp <= 0.93), form["draught_fore"]
+    yield Check("hull.volume_m3", ~block, "gives a block coefficient of {:.2f}, but that must be 0.3 to 0.92.", (cb,))
+    text = "gives a prismatic coefficient of {:.2f}, but that must be 0.35 to 0.93."
+    yield Check("hull.midship_coefficient", block & ~prismatic, text, (cp,))
+    too_far = block & prismatic & ((run <= 0) | (1 - cp <= 0.0225 * abs(lcb)))
+    yield Check("hull.lcb_percent", too_far, "is {:.2f}, too far from midships for so full a hull.", (lcb,))
+    text = "is {:g}, but must be under half the length."
+    yield Check("hull.beam_m", form["length"] <= 2 * form["beam"], text, (form["beam"],))
+    text = "must be less than the midship section's {:.0f} m2."
+    yield Check("hull.transom_area_m2", form["transom_area"] >= form["midship_area"], text, (form["midship_area"],))
+    dry = (bulb > 0) & ((height > 0.6 * fore) | (height + 0.25 * bulb**0.5 >= fore))
+    yield Check("hull.bulb_height_m", dry, "must be at most 0.6 of the forward draught, with the bulb under water.")
+
+
+def _efficiency_checks(ship: ShipSpec) -> Iterator[Check]:
+    for path, engine in ship.burners.items():
+        listed = (engine.sfoc and engine.sfoc.g_kwh) or []
+        least = min((value for value in listed if isinstance(value, int | float) and value > 0), default=None)
+        least, stated = least or engine.sfoc_g_kwh, engine.sfoc_fuel or engine.fuel
+        heat = fuel_properties(stated, ship.fuels.get(stated)).get("lhv_mj_kg")
+        if least is not None and heat is not None:
+            share = 3600 / (least * heat)
+            text = "would turn {:.0%} of its {} into power, at {:g} g/kWh. If the figure is for diesel, add {}"
+            yield Check(path, share > HIGHEST_EFFICIENCY, text, (share, stated, least, f'{path}.sfoc_fuel = "mdo".'))
+
+
+def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
+    """Of the ship as a whole."""
+    if isinstance(ship.hull, HoltropHull):
+        yield from _form_checks(ship.hull)
+    if isinstance(propeller := ship.propeller, TablePropeller) and tables.open_water.rows:
+        key = "max_pitch_ratio" if propeller.pitch == "controllable" else "pitch_ratio"
+        low, high = tables.open_water.pitch_ratio[[0, tables.open_water.rows - 1]]
+        if (pitch := getattr(propeller, key)) is not None:
+            outside, text = (pitch < low - 1e-9) | (pitch > high + 1e-9), "is {:g}, but {} covers {:g} to {:g}."
+            yield Check(f"propeller.{key}", outside, text, (pitch, propeller.file, low, high))
+    if not (ship.shore or any(engine.count for engine in ship.burners.values())):
+        text = "are missing, and there is no main engine: nothing on board gives power."
+        yield Check("gensets", np.logical_not(ship.has_battery), text)
+    yield from _efficiency_checks(ship)
+    for name, fuel in ship.fuels.items():
+        if ship.regulations and "well_to_tank_g_mj" not in fuel_properties(name, fuel):
+            yield Check(
+                f"fuels.{name}.well_to_tank_g_mj", ship.regulations.eu_share > 0, "is missing; FuelEU needs it."
+            )
+    if ship.battery and ship.battery.recharge == "after_voyage" and ship.shore is None:
+        yield Check(
+            "battery.recharge", ship.has_battery, 'is "after_voyage", which needs a [shore] table with its price.'
+        )
+    if ship.operation.dispatch == "rules":
+        text = 'is "rules", which schedule neither a battery nor starts. Use "optimal".'
+        yield Check("operation.dispatch", ship.has_battery | (ship.operation.start_cost > 0), text)

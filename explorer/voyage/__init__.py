@@ -1,0 +1,1 @@
+"""The voyage: its columns, and the tables and tracks that it is read from."""

@@ -1,0 +1,108 @@
+"""The columns of a voyage. Each is declared here, and tables, tracks, condensing and export all read this entry."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import inf, nan
+
+import numpy as np
+
+from evaluators.records import Floats, Rows
+from evaluators.steps import Step
+from explorer.schema.values import FORMAT
+from explorer.tables import Column, Kind
+
+Quantities = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class InTrack:
+    """How a track reads a quantity, and how condensing keeps the fuel and the peaks that depend on it."""
+
+    aliases: tuple[str, ...] = ()
+    exponent: int = 1  # of its mean. An angle is averaged by its cosine, since port and starboard are alike
+    speed_weight: int = 0  # the power of speed that weights the mean, beside time
+    importance: float = 1.0  # roughly how far it moves fuel over its range, against speed
+    only_under_way: bool = False  # it does nothing to a ship at rest
+    zero_differs: bool = False  # steps with and without it are never merged
+    by_size: bool = False  # a negative value counts by its size: going astern, or a depth measured upwards
+    # Measures that rise with the power it causes, from its values, the speed and all quantities. Their peaks are kept.
+    peaks: Callable[[Floats, Floats, Quantities], list[Floats]] = lambda values, speed, others: []
+
+
+@dataclass(frozen=True)
+class VoyageColumn:
+    name: str  # without a unit. It fills the field of `Step` that has this name, in SI units
+    kind: Kind
+    unit: str = ""  # that it is written in
+    aliases: tuple[str, ...] = ()
+    default: float = nan
+    least: float = 0.0
+    most: float = inf
+    track: InTrack | None = None
+    since_format: int = 1  # studies of earlier formats ignore it
+
+
+def _wind_peaks(wind: Floats, speed: Floats, others: Quantities) -> list[Floats]:
+    head_wind = speed + wind * np.cos(others.get("wind_angle", 0.0))
+    return [speed * head_wind * np.abs(head_wind)]
+
+
+# fmt: off
+COLUMNS = {column.name: column for column in (
+    VoyageColumn("name", "text", aliases=("leg", "step", "description")),
+    VoyageColumn("duration", "duration", "h"),
+    VoyageColumn("distance", "length", "nm"),
+    VoyageColumn("speed", "speed", "kn", ("speed_through_water", "stw"), track=InTrack(
+        ("stw", "speed_through_water", "log_speed", "ship_speed", "vessel_speed"),
+        exponent=3, zero_differs=True, by_size=True, peaks=lambda speed, *_: [speed**3])),
+    VoyageColumn("min_speed", "speed", "kn"),
+    VoyageColumn("max_speed", "speed", "kn"),
+    VoyageColumn("current", "speed", "kn", default=0.0, least=-inf, track=InTrack(("current_speed",), importance=0.05)),
+    VoyageColumn("state", "text", default=0),
+    VoyageColumn("hotel", "power", "kw", ("hotel_load",), track=InTrack(("hotel_load", "hotel_power"), importance=0.5)),
+    VoyageColumn("propulsion", "power", "kw", ("propulsion_power", "delivered_power"), track=InTrack(
+        ("propulsion_power", "delivered_power", "shaft_power", "power"),
+        zero_differs=True, by_size=True, peaks=lambda power, *_: [power])),
+    VoyageColumn("resistance_coefficient", "number"),
+    VoyageColumn("resistance_factor", "number", default=1.0, track=InTrack(
+        speed_weight=3, peaks=lambda factor, speed, _: [speed**3 * factor])),
+    VoyageColumn("tow_force", "force", "n", default=0.0, track=InTrack(
+        speed_weight=1, zero_differs=True, peaks=lambda force, speed, _: [force, force * speed])),
+    VoyageColumn("depth", "length", "m", ("water_depth",), track=InTrack(
+        ("water_depth",), exponent=-1, speed_weight=3, importance=0.3, only_under_way=True, by_size=True,
+        peaks=lambda depth, speed, _: [speed**3 / np.where(depth > 0, depth, inf)])),
+    VoyageColumn("wind_speed", "speed", "m_s", ("wind",), track=InTrack(
+        exponent=2, speed_weight=1, importance=0.3, only_under_way=True, peaks=_wind_peaks)),
+    VoyageColumn("wind_angle", "angle", "deg", default=0.0, least=-inf, track=InTrack(
+        speed_weight=1, importance=0.3, only_under_way=True)),
+    VoyageColumn("shore", "text", default=False),
+    VoyageColumn("zero_emission", "text", default=False),
+    VoyageColumn("gensets_out", "number", default=0),
+)}
+# fmt: on
+
+
+def step_columns() -> list[VoyageColumn]:
+    return [column for column in COLUMNS.values() if column.name in (Step.dtype.names or ())]
+
+
+def in_tracks() -> dict[str, InTrack]:
+    return {name: column.track for name, column in COLUMNS.items() if column.track}
+
+
+def headers(*, of_track: bool, after_format: int = 0, up_to_format: int = FORMAT) -> list[Column]:
+    """What to look for in a file."""
+    return [
+        Column(column.name, column.kind, column.track.aliases if of_track and column.track else column.aliases)
+        for column in COLUMNS.values()
+        if (column.track or not of_track) and after_format < column.since_format <= up_to_format
+    ]
+
+
+def blank_steps(count: int) -> Rows:
+    """Steps in which nothing is given."""
+    steps = Step.zeros(count)
+    for column in step_columns():
+        steps[column.name] = column.default
+    steps["leg"] = -1
+    return steps

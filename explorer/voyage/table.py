@@ -1,0 +1,185 @@
+"""A voyage written as a table, one row a step."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from evaluators.constants import HOUR, KNOT
+from evaluators.records import Floats, Rows
+from evaluators.steps import State
+from explorer.errors import InputError, Problems, suggestion
+from explorer.tables import ReadOptions, Source, Table, read_table, write_csv
+from explorer.tables.units import PLAIN, find_unit
+from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns
+from explorer.voyage.route import Leg, Route
+
+MAX_LISTED = 10  # rows listed for each kind of problem
+MAX_LEGS = 1000
+
+_FLAGS = dict.fromkeys(("1", "1.0", "yes", "true", "x"), True) | dict.fromkeys(("0", "0.0", "no", "false"), False)
+_STATES = {state.name.lower(): state for state in State}
+
+
+class _Rows:
+    """A voyage table being checked."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.problems = table, Problems()
+        self.names = table["name"] if "name" in table else np.full(len(table), "")
+
+    def __getitem__(self, column: str) -> Floats:
+        return self.table[column] if column in self.table else np.full(len(self.table), np.nan)
+
+    def has(self, column: str) -> np.ndarray:
+        return ~np.isnan(self[column])
+
+    def quote(self, column: str, row: int, sign: float = 1.0) -> str:
+        unit, factor = self.table.unit(column)
+        return f"{round(sign * self[column][row] / factor, 6)} {unit}".strip()
+
+    def refuse(self, wrong: np.ndarray, cause: str | Callable[[int], str]) -> None:
+        rows = np.flatnonzero(wrong)
+        for row in rows[:MAX_LISTED]:
+            name = f" ({self.names[row]})" if self.names[row] else ""
+            text = cause if isinstance(cause, str) else cause(row)
+            self.problems.add(f"{self.table.name}, line {self.table.lines[row]}{name}: {text}")
+        if len(rows) > MAX_LISTED:
+            self.problems.add(f"{self.table.name}: {len(rows) - MAX_LISTED:,} more rows have that problem.")
+
+    def refuse_outside(self, column: VoyageColumn) -> None:
+        name, (unit, factor) = column.name, self.table.unit(column.name)
+        low = f"cannot be below {column.least / factor:g} {unit}" if column.least else "cannot be negative"
+        for wrong, rule in (
+            (self[name] < column.least, low),
+            (self[name] > column.most, f"cannot be above {column.most / factor:g} {unit}"),
+        ):
+            self.refuse(wrong, lambda row, rule=rule: f"{name} is {self.quote(name, row)}, but {rule.strip()}.")  # type: ignore[misc]
+
+    def refuse_no_headway(self, column: str, among: np.ndarray) -> None:
+        def cause(row: int) -> str:
+            speed = f"{'a min_speed of ' if column == 'min_speed' else ''}{self.quote(column, row)}"
+            against = f" against a {self.quote('current', row, -1)} current" if self["current"][row] < 0 else ""
+            return f"{speed}{against} never arrives."
+
+        self.refuse(among & (self[column] >= 0) & (self[column] + np.nan_to_num(self["current"]) <= 1e-9), cause)
+
+
+def _states(rows: _Rows) -> np.ndarray:
+    if "state" not in rows.table:
+        return np.zeros(len(rows.table), dtype=int)
+    words = [text.lower() or "sea" for text in rows.table["state"]]
+    unknown = np.array([word not in _STATES for word in words])
+    rows.refuse(unknown, lambda row: f"{words[row]!r} is not a state. {suggestion(words[row], _STATES)}")
+    return np.array([_STATES.get(word, State.SEA) for word in words])
+
+
+def _flags() -> list[str]:
+    return [column.name for column in step_columns() if isinstance(column.default, bool)]
+
+
+def _flag(rows: _Rows, column: str, default: np.ndarray) -> np.ndarray:
+    if column not in rows.table:
+        return default
+    words = [text.lower() for text in rows.table[column]]
+    rows.refuse(
+        np.array([bool(word) and word not in _FLAGS for word in words]), f"{column} must be 1 or 0, or yes or no."
+    )
+    return np.array([_FLAGS.get(word, blank) for word, blank in zip(words, default, strict=True)])
+
+
+def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
+    for column in COLUMNS.values():
+        if column.kind != "text" and column.name in rows.table:
+            rows.refuse_outside(column)
+    timed, leg, powered = rows.has("duration"), rows.has("distance"), rows.has("propulsion")
+    free = rows.has("min_speed") & rows.has("max_speed")
+    rows.refuse(timed & leg, "has both a duration and a distance. Keep one.")
+    rows.refuse(~timed & ~leg, "needs a duration_h, or a distance_km or distance_nm.")
+    rows.refuse(leg & ~free & ~rows.has("speed"), "has a distance, so it needs a speed.")
+    rows.refuse(timed & ~powered & ~at_berth & ~rows.has("speed"), "needs a speed or propulsion_kw.")
+    rows.refuse(rows.has("min_speed") ^ rows.has("max_speed"), "needs both a min_speed and a max_speed, or neither.")
+    rows.refuse(free & timed & ~leg, "has a speed range, which needs a distance in place of its duration.")
+    rows.refuse(free & powered, "has a speed range, but its propulsion_kw would not follow the speed.")
+    moves = leg | (rows["propulsion"] > 0) | (rows["speed"] > 0) | (rows["tow_force"] > 0)
+    rows.refuse(at_berth & moves, "is at berth, so it can have no distance, speed, tow force or propulsion power.")
+    rows.refuse(
+        rows["min_speed"] > rows["max_speed"],
+        lambda row: f"min_speed {rows.quote('min_speed', row)} is above max_speed {rows.quote('max_speed', row)}.",
+    )
+    rows.refuse(rows["depth"] == 0, "depth is 0. Leave it blank for deep water.")
+    out = rows["gensets_out"]
+    rows.refuse((out % 1 > 0) | (out > 512), "gensets_out must be a whole number of sets.")
+    rows.refuse_no_headway("speed", leg)
+    rows.refuse_no_headway("min_speed", leg)
+    if free.sum() > MAX_LEGS:
+        rows.problems.add(f"{rows.table.name} has {free.sum():,} legs with a speed range; the limit is {MAX_LEGS:,}.")
+    if conditions:
+        rows.refuse(leg | (rows["duration"] > 0), "is a design condition, so it can take no time.")
+    elif not ((rows["duration"] > 0) | (rows["distance"] > 0)).any() and not rows.problems.found:
+        rows.problems.add(f"{rows.table.name} has no step that takes any time.")
+    rows.problems.raise_if_any()
+
+
+def _distinct_names(rows: _Rows) -> list[str]:
+    names = [name or f"step {row + 1}" for row, name in enumerate(rows.names)]
+    uses = Counter(names)
+    return [name if uses[name] == 1 else f"{name} (step {row + 1})" for row, name in enumerate(names)]
+
+
+def read_voyage_table(source: Source, options: ReadOptions, column_format: int, *, conditions: bool = False) -> Route:
+    """With `conditions`, every row is a design condition and needs no duration."""
+    table = read_table(source, headers(of_track=False, up_to_format=column_format), options)
+    if conditions and "duration" not in table:
+        values, units = {**table.values, "duration": np.zeros(len(table))}, {**table.units, "duration": ("h", HOUR)}
+        table = replace(table, values=values, units=units)
+    if "duration" not in table and "distance" not in table:
+        raise InputError(
+            f"{table.name} needs a column duration_h, distance_km or distance_nm. It has {', '.join(table.headers)}."
+        )
+    rows, steps = _Rows(table), blank_steps(len(table))
+    steps["state"] = _states(rows)
+    steps["shore"] = steps["state"] == State.BERTH
+    for name in _flags():
+        steps[name] = _flag(rows, name, steps[name])
+    _check(rows, steps["state"] == State.BERTH, conditions)
+    for name in (column.name for column in step_columns() if column.kind != "text"):
+        steps[name] = np.where(rows.has(name), rows[name], steps[name])
+    free = np.flatnonzero(rows.has("min_speed"))
+    steps["leg"][free] = np.arange(len(free))
+    steps["speed"] = np.where(rows.has("speed"), rows["speed"], (rows["min_speed"] + rows["max_speed"]) / 2)
+    steps["speed"][steps["state"] == State.BERTH] = 0.0
+    names = _distinct_names(rows)
+    legs = tuple(Leg(names[row], int(row), *_in_knots(rows["min_speed"][row], rows["max_speed"][row])) for row in free)
+    return Route(table.name, steps, names, legs, table.notes)
+
+
+def _in_knots(*speeds: float) -> list[float]:
+    return [round(float(speed) / KNOT, 12) for speed in speeds]
+
+
+def write_voyage_table(route: Route, steps: Rows) -> str:
+    """`route` as CSV, with `steps` in place of its own."""
+    columns: dict[str, list[object]] = {"name": list(route.names)}
+    for column in (column for column in step_columns() if column.kind != "text"):
+        if not np.array_equal(steps[column.name], np.full(len(steps), column.default), equal_nan=True):
+            unit = find_unit(column.kind, column.unit) or PLAIN
+            header = f"{column.name}_{column.unit}".removesuffix("_")
+            columns[header] = [_shortest(value, unit.factor) for value in steps[column.name].tolist()]
+    if route.legs:
+        ranges = {leg.row: leg for leg in route.legs}
+        columns["min_speed_kn"] = [ranges[row].min_kn if row in ranges else None for row in range(len(steps))]
+        columns["max_speed_kn"] = [ranges[row].max_kn if row in ranges else None for row in range(len(steps))]
+    for flag in _flags():
+        if steps[flag].any() or steps["state"].any():
+            columns[flag] = steps[flag].astype(int).tolist()
+    if steps["state"].any():
+        columns["state"] = [State(state).name.lower() for state in steps["state"]]
+    return write_csv(columns, zip(*columns.values(), strict=True))
+
+
+def _shortest(value: float, unit: float) -> float:
+    """`value` in `unit`, without the trailing digits that the division adds."""
+    short = float(f"{value / unit:.12g}")
+    return short if short * unit == value else value / unit

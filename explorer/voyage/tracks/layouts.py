@@ -1,0 +1,79 @@
+"""The headers of AIS exports and ships' logs."""
+
+from dataclasses import replace
+
+from explorer.tables import Column, ReadOptions, Source, Table, find_columns, read_table
+from explorer.voyage.columns import headers
+
+_TIME_NAMES = (
+    "timestamp",
+    "date_time",
+    "base_date_time",
+    "msgtime",
+    "position_timestamp",
+    "position_updated_at",
+    "dt_pos",
+    "elapsed_time",
+    "utc",
+)
+TIME = Column("time", "time", (*_TIME_NAMES, "date"), required=True)
+_MMSI = Column("mmsi", "number", ("mmsi_number", "ssvid"))
+SPEED = next(column for column in headers(of_track=True) if column.name == "speed")
+_SOG = Column("sog", "speed", ("speed_over_ground", "gps_speed"), default_unit="kn")
+_LATITUDE = Column("latitude", "angle", ("lat",), default_unit="deg")
+_COMMON = (
+    TIME,
+    _MMSI,
+    _SOG,
+    _LATITUDE,
+    Column("longitude", "angle", ("lon", "long", "lng"), default_unit="deg"),
+    Column("status", "text", ("navigational_status", "navigation_status", "nav_status", "navstat")),
+    Column("ship_name", "text", ("vessel_name",)),
+)
+_PARTICULARS = (
+    Column("name", "text"),
+    Column("ship_type", "text", ("vessel_type", "ship_and_cargo_type", "type_name", "ais_type")),
+    Column("length", "length", ("loa", "ship_length"), default_unit="m"),
+    Column("beam", "length", ("width", "breadth"), default_unit="m"),
+    Column("draught", "length", ("draft",), default_unit="m"),
+    Column("to_bow", "length", ("a",), default_unit="m"),
+    Column("to_stern", "length", ("b",), default_unit="m"),
+    Column("to_port", "length", ("c",), default_unit="m"),
+    Column("to_starboard", "length", ("d",), default_unit="m"),
+)
+_DANISH_MARK = Column("type_of_mobile", "text")
+
+
+def is_track(source: Source, options: ReadOptions) -> bool:
+    """Whether a voyage file has a row for each moment, rather than for each step of stated time or distance."""
+    columns = (
+        Column("time", "time", _TIME_NAMES),
+        Column("date", "time"),
+        Column("duration", "duration"),
+        Column("distance", "length"),
+        Column("name", "text"),
+        _MMSI,
+        _SOG,
+        SPEED,
+    )
+    found = find_columns(source, columns, options)
+    if {"mmsi", "sog"} <= found or {"mmsi", "time"} <= found:
+        return True
+    if "duration" in found:
+        return False
+    # A log may carry the distance run, but then it has no named legs.
+    if "distance" in found:
+        return "time" in found and "name" not in found
+    return bool(found & {"time", "date"})
+
+
+def read_reports(source: Source, options: ReadOptions, column_format: int) -> Table:
+    """The file's rows, with what its layout fixes filled in: AIS speed is in knots, Danish dates are day first."""
+    found = find_columns(source, (TIME, _MMSI, _SOG, SPEED, _LATITUDE, _DANISH_MARK), options)
+    if _DANISH_MARK.name in found and options.date_order is None:
+        options = replace(options, date_order="day_first")
+    others = [column for column in headers(of_track=True, up_to_format=column_format) if column != SPEED]
+    if "mmsi" not in found:
+        return read_table(source, (*_COMMON, *others, SPEED), options)
+    speed = SPEED if "sog" in found else replace(SPEED, default_unit="kn")
+    return read_table(source, (*_COMMON, *others, speed, *_PARTICULARS), options)

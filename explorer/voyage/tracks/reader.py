@@ -1,0 +1,134 @@
+"""From an AIS export or a time series to a track."""
+
+import math
+
+import numpy as np
+
+from explorer.errors import InputError, Problems
+from explorer.tables import ReadOptions, Source
+from explorer.tables.units import KNOT
+from explorer.voyage.columns import COLUMNS, in_tracks
+from explorer.voyage.tracks import speeds, timeline
+from explorer.voyage.tracks.layouts import read_reports
+from explorer.voyage.tracks.reports import Reports
+from explorer.voyage.tracks.ships import choose_ship, take_particulars
+from explorer.voyage.tracks.states import find_states
+from explorer.voyage.tracks.track import State, Track, TrackSettings
+
+_LOGGER_CODES = (-99, -99.9, -999, -999.9, -999.25, -9999, -99999)
+
+
+def read_track(source: Source, options: ReadOptions, settings: TrackSettings) -> Track:
+    """One ship's reports as steps in time order. `Track.notes` says all that was changed or left out."""
+    _check_settings(settings, options.key)
+    reports, factors, is_elapsed = _load(source, options, settings.column_format)
+    is_over_ground = _choose_speed(reports, factors)
+    choose_ship(reports, settings.mmsi)
+    if is_elapsed:
+        timeline.check_elapsed_time(reports)
+    timeline.sort_and_trim(reports, settings)
+    ship = take_particulars(reports)
+    _blank_unavailable(reports, factors)
+    if "speed" in reports:
+        speeds.blank_unavailable(reports, settings.speed_scale)
+        speeds.check_scale(reports, settings.speed_scale)
+        if is_over_ground:
+            speeds.blank_glitches(reports)
+    _keep_usable(reports)
+    duration = timeline.step_durations(reports, settings)
+    state = find_states(reports, duration, settings.manoeuvring_speed_kn * KNOT)
+    if "speed" in reports:
+        _speed_through_water(reports, state, is_over_ground)
+    sea, manoeuvring, berth = np.bincount(state, duration, len(State)) / 3600
+    reports.note(
+        f"{len(reports):,} steps: {sea:,.1f} h at sea, {manoeuvring:,.1f} h manoeuvring, "
+        f"{berth:,.1f} h at berth or anchor."
+    )
+    quantities = {name: reports[name] for name in in_tracks() if name in reports}
+    return Track(source.name, reports["line"], reports["time"], duration, state, quantities, ship, tuple(reports.notes))
+
+
+def _check_settings(settings: TrackSettings, key: str) -> None:
+    problems = Problems()
+    for name in ("max_gap_h", "speed_scale", "manoeuvring_speed_kn"):
+        if (value := getattr(settings, name)) is not None and not 0 < value < math.inf:
+            problems.add(f"{key}.{name} must be a number above 0, not {value}.")
+    problems.raise_if_any()
+
+
+def _load(source: Source, options: ReadOptions, column_format: int) -> tuple[Reports, dict[str, float], bool]:
+    """The reports, the factor from each column's unit to SI, and whether time counts from the start of the log."""
+    table = read_reports(source, options, column_format)
+    reports = Reports(source.name, options.key, {"line": table.lines, **table.values}, list(table.notes))
+    return reports, {name: table.unit(name)[1] for name in table.values}, bool(table.unit("time")[0])
+
+
+def _choose_speed(reports: Reports, factors: dict[str, float]) -> bool:
+    """Leave at most one speed, through the water if there is one, and return whether it is over ground."""
+    for name in ("speed", "sog", "propulsion"):
+        if name in reports and np.isnan(reports[name]).all():
+            del reports.columns[name]
+    over_ground = reports.columns.pop("sog", None)
+    if over_ground is not None and "speed" in reports:
+        reports.note("the speed through the water is used, not the speed over ground.")
+        return False
+    if over_ground is not None:
+        reports.columns["speed"], factors["speed"] = over_ground, factors["sog"]
+        return True
+    if "speed" not in reports and "propulsion" not in reports:
+        raise InputError(
+            f"{reports.name} has times but no speed or power. Give it a column speed_kn or propulsion_kw, "
+            f'or name yours, as in {reports.key}.columns.speed_kn = "its header".'
+        )
+    return "mmsi" in reports
+
+
+def _blank_unavailable(reports: Reports, factors: dict[str, float]) -> None:
+    """Blank the numbers that stand for no value: loggers' -999, a depth of 0, and AIS's latitude 91."""
+    for name in in_tracks():
+        if name in reports:
+            is_code = np.isin(np.round(reports[name] / factors[name], 6), _LOGGER_CODES)
+            if name == "depth":
+                is_code |= reports[name] == 0
+            reports[name][is_code] = np.nan
+    if "latitude" in reports and "longitude" in reports:
+        north, east = reports["latitude"], reports["longitude"]
+        is_unknown = (np.abs(north) > np.pi / 2) | np.isclose(east, np.radians(181), 0, 1e-12)
+        north[is_unknown | ((north == 0) & (east == 0))] = np.nan
+
+
+def _keep_usable(reports: Reports) -> None:
+    drivers = [name for name in ("speed", "propulsion") if name in reports]
+    is_unusable = np.all([np.isnan(reports[name]) for name in drivers], axis=0)
+    reports.drop(is_unusable, f"where {' or '.join(drivers)} is not available")
+    timeline.drop_repeats(reports)
+    if len(reports) < 2:
+        raise InputError(f"{reports.name} needs at least two usable rows at different times, and has {len(reports)}.")
+    problems = Problems()
+    for name in (name for name in in_tracks() if name in reports):
+        if (is_blank := np.isnan(reports[name])).any():
+            reports.note(f"{name} is blank or not available in {reports.describe(is_blank)}.")
+        if (is_above := reports[name] > COLUMNS[name].most).any():
+            problems.add(f"{reports.name}: {name} is impossibly high in {reports.describe(is_above)}.")
+        if COLUMNS[name].least < 0 or not (is_negative := reports[name] < 0).any():
+            continue
+        if not in_tracks()[name].by_size:
+            problems.add(f"{reports.name}: {name} is negative in {reports.describe(is_negative)}.")
+        else:
+            reports.note(f"{name} is negative in {reports.describe(is_negative)}; its size is used.")
+            reports.columns[name] = np.abs(reports[name])
+    problems.raise_if_any()
+
+
+def _speed_through_water(reports: Reports, state: np.ndarray, is_over_ground: bool) -> None:
+    speed = reports["speed"]
+    if is_over_ground and "current" in reports:
+        # She cannot be slower than the water, so what would pass for drifting is no distance sailed.
+        reports.columns["current"] = np.where(reports["current"] > speed, speed, reports["current"])
+        speed = speed - np.nan_to_num(reports["current"])
+        reports.note("the speed is over ground; the current is subtracted to give speed through the water.")
+    elif is_over_ground:
+        reports.note("AIS and GPS speed is over ground. It is used as speed through the water, as if with no current.")
+    if ((state == State.BERTH) & (speed > 0)).any():
+        reports.note("the small speeds reported at berth or anchor count as zero.")
+    reports.columns["speed"] = np.where((state == State.BERTH) & (speed > 0), 0.0, speed)

@@ -1,0 +1,112 @@
+"""Evaluate designs that a Python program chooses: as columns, or through pymoo."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from evaluators.constants import KNOT
+from evaluators.records import Floats
+from explorer.errors import InputError, suggestion
+from explorer.execution.runner import Runner
+from explorer.labelled import LEG_SPEED, labelled, metric_variables, user_metrics_attribute
+from explorer.metrics import blank_metrics
+from explorer.model.model import Model, Outcome
+from explorer.schema.units import describe_path
+from explorer.sensitivity.varying import checked
+from explorer.study.overrides import plain
+from explorer.study.study import Study
+from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
+from explorer.workflows.job import Job
+
+
+def _as_frame(designs: Any) -> pd.DataFrame:
+    if not isinstance(designs, Mapping | pd.DataFrame):
+        raise InputError(f"designs is a {type(designs).__name__}, but must be a DataFrame or a mapping of columns.")
+    try:
+        frame = designs if isinstance(designs, pd.DataFrame) else pd.DataFrame(dict(designs))
+    except (ValueError, TypeError):
+        raise InputError("designs needs columns of equal length, each a list with one value for each design.") from None
+    if frame.empty or not frame.columns.is_unique:
+        raise InputError("designs needs at least one row and one column, and no column twice.")
+    return frame.rename(columns=str)
+
+
+def _variable(study: Study, path: str, column: pd.Series) -> tuple[Variable, Floats]:
+    """The values of a column as a variable's choices, and each design's number. A catalogue's entry goes by name."""
+    if column.dtype.kind in "fiu":
+        numbers = column.to_numpy(dtype=float)
+        return Variable(path, choices=tuple(map(whole_if_possible, np.unique(numbers).tolist()))), numbers
+    named = {
+        label_of(choice): choice for variable in study.variables if variable.path == path for choice in variable.choices
+    }
+    values = [named.get(value, value) if isinstance(value, str) else value for value in plain(list(column))]
+    if all(map(is_number, values)):
+        return _variable(study, path, pd.Series(values, dtype=float))
+    codes, _ = pd.factorize(np.array([repr(value) for value in values], dtype=object))
+    return Variable(path, choices=tuple(values[row] for row in np.unique(codes, return_index=True)[1])), codes
+
+
+def _leg_speeds(study: Study, frame: pd.DataFrame) -> Floats:
+    route = study.baseline.route
+    names = [f"{LEG_SPEED}.{leg.name}" for leg in route.legs]
+    speeds = np.tile(route.steps["speed"][[leg.row for leg in route.legs]] / KNOT, (len(frame), 1))
+    for name, column in frame.items():
+        if name not in names:
+            raise InputError(f"designs: {name} is not a leg with a range of speed. {suggestion(str(name), names)}")
+        values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
+        if not (np.isfinite(values) & (values >= 0)).all():
+            raise InputError(f"designs: {name} must hold speeds in knots, none of them negative.")
+        speeds[:, names.index(name)] = values
+    return speeds
+
+
+def _evaluate(study: Study, frame: pd.DataFrame, variant: str | None, runner: Runner) -> tuple[Model, Outcome]:
+    """Designs that give a value in every column of `frame`."""
+    is_speed = frame.columns.str.startswith(LEG_SPEED) if frame.columns.size else np.zeros(0, dtype=bool)
+    found = [_variable(study, str(path), column) for path, column in frame.loc[:, ~is_speed].items()]
+    variables = checked(study, [variable for variable, _ in found], variant, "designs: ") if found else []
+    model = Model(study, variables, study.baseline.route.legs, variant=variant)
+    designs = np.column_stack([*(numbers for _, numbers in found), _leg_speeds(study, frame.loc[:, is_speed])])
+    if runner.placement.remote or runner.placement.workers != 1:
+        runner.use(model, designs[:64])
+        runner.spread(len(designs) * runner.seconds_per_design)
+        return model, runner.evaluate(designs)
+    return model, model.evaluate(designs)
+
+
+def evaluate_designs(
+    study: Study,
+    designs: Mapping[str, Any] | pd.DataFrame,
+    client: Any = None,
+    *,
+    variant: str | None = None,
+    workers: int = 1,
+) -> xr.Dataset:
+    """The metrics of each row of `designs`, with `feasible` and the `cause` of the worst violation, along `design`.
+
+    A column is a dotted path, `variant` or `leg_speed_kn.NAME`. What has no column, or a missing value, stays as in the
+    baseline or `variant`. Runs in this process, on `workers` local processes, or on a Dask `client`.
+    """
+    frame = _as_frame(designs)
+    metrics, cause = blank_metrics(len(frame), study.metric_names), np.empty(len(frame), dtype=object)
+    patterns, pattern_of = np.unique((frame.notna() & (frame != "")).to_numpy(bool), axis=0, return_inverse=True)
+    with Runner(Job.from_arguments(client, workers, None).placement) as runner:
+        for index, given in enumerate(patterns):
+            rows = np.flatnonzero(pattern_of == index)
+            model, outcome = _evaluate(study, frame.iloc[rows, given].infer_objects(), variant, runner)
+            metrics[rows], cause[rows] = outcome.metrics, np.array([*model.causes, ""], dtype=object)[outcome.cause]
+    data = metric_variables(("design",), metrics, study.currency)
+    data["feasible"] = labelled("design", cause == "", "No limit or constraint is broken")
+    data["cause"] = labelled("design", cause, "The limit that is broken most")
+    for path, column in frame.items():
+        values = (
+            column.to_numpy()
+            if column.dtype.kind in "fiu"
+            else column.map(label_of, na_action="ignore").fillna("").to_numpy(object)
+        )
+        data[str(path)] = labelled("design", values, *describe_path(str(path), study.currency))
+    numbers = np.arange(len(frame)) if isinstance(frame.index, pd.MultiIndex) else frame.index.to_numpy()
+    return xr.Dataset(data, {"design": numbers}, {"study": study.name, **user_metrics_attribute(study.user_metrics)})

@@ -1,0 +1,36 @@
+"""The bundled studies as format 1 was released with them, and the figures that it gave."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import explorer
+from tests.support import ROOT
+
+RELEASED = sorted((ROOT / "tests/fixtures/format-1/bundled").iterdir())
+
+
+def assert_released(result, figures):
+    for name in figures.keys() - {"variant"}:
+        expected = np.array([np.nan if value is None else float(value) for value in figures[name]])
+        # Net present value is a difference of large sums, and a battery's schedule turns on rounding.
+        slack = 1e-7 * np.nan_to_num(result["annual_cost"].values).max() if name == "npv" else 0.0
+        np.testing.assert_allclose(result[name], expected, rtol=1e-6, atol=slack, err_msg=name)
+
+
+@pytest.mark.parametrize("folder", RELEASED, ids=lambda folder: folder.name)
+def test_a_format_1_study_gives_the_released_figures(folder):
+    released, study = json.loads((folder / "released.json").read_text()), explorer.load_study(folder)
+    assert study.variants == released["variants"]["variant"]
+    assert_released(explorer.compare(study), released["variants"])
+    assert_released(explorer.evaluate_designs(study, pd.DataFrame(released["designs"])), released["metrics"])
+
+
+@pytest.mark.parametrize("folder", RELEASED, ids=lambda folder: folder.name)
+def test_a_bundled_study_keeps_its_variants_and_variables(folder):
+    then, now = explorer.load_study(folder), explorer.load_study(folder.name)
+    assert (now.variants, now.variables) == (then.variants, then.variables)
+    if folder.name in ("trawler", "yangtze"):
+        assert_released(explorer.compare(now), json.loads((folder / "released.json").read_text())["variants"])
