@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
 from benchmarks.reference.battery_milp import Case, random_case, solve
 from explorer.model.model import Model
-from explorer.results.extract import write_study
+from explorer.workflows.export import write_study
 
 STEPS, YEAR, GAP, PATIENCE_S = 200, 105_120, 0.005, 30
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from explorer.tables import ReadOptions, read_source
-from explorer.voyage.tracks import TrackSettings, read_track
+from explorer.schema.voyage import Voyage
+from explorer.tables import read_source
+from explorer.voyage.tracks import read_track
 
 
 def write_synthetic_ais(path: Path, rows: int, seed: int = 0) -> None:
@@ -44,7 +45,7 @@ def time_against_pandas(path: Path, repeats: int = 3) -> tuple[float, float]:
     ours, theirs = [], []
     for _ in range(repeats):
         start = time.perf_counter()
-        read_track(read_source(path, path.name), ReadOptions("voyage"), TrackSettings())
+        read_track(read_source(path, path.name), Voyage(file=""))
         middle = time.perf_counter()
         pd.read_csv(path, parse_dates=["BaseDateTime"])
         ours.append(middle - start)

@@ -1,9 +1,9 @@
 """One design as the kernels see it, in SI units. NaN marks a value that was not given."""
 
+from enum import IntEnum
 from typing import Annotated
 
 from evaluators.curves import Curve
-from evaluators.dispatch.policy import Operation
 from evaluators.economics.capital import Costs, Economics
 from evaluators.economics.regulations import Regulations
 from evaluators.hull.geometry import Hull, Water
@@ -16,6 +16,35 @@ from evaluators.machinery.shaft_machine import ShaftMachine
 from evaluators.propeller.geometry import Propeller
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.records import Record, Rows
+
+
+class Sharing(IntEnum):
+    OPTIMAL = 0
+    EQUAL = 1
+
+
+class Goal(IntEnum):
+    COST = 0
+    FUEL = 1
+    CO2 = 2
+
+
+class Dispatch(IntEnum):
+    OPTIMAL = 0
+    RULES = 1
+
+
+class Operation(Record):
+    """How the crew may run the plant."""
+
+    dispatch: Dispatch
+    start_reserve: float  # by the rules, one more set starts when less than this share is unused
+    genset_sharing: Sharing
+    minimise: Goal
+    spinning_reserve: float  # share of the running capacity that stays unused
+    min_running_gensets: int
+    start_cost: float
+    start_weight: float  # what a start counts for in the split, filled in for each design
 
 
 class Gearbox(Record):

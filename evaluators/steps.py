@@ -1,12 +1,34 @@
-"""A step of a voyage, and what the ship does during it. SI units; NaN marks a value that was not given."""
+"""A step of a voyage, what the ship does in it and the limits it can break. SI units; NaN marks a value not given."""
 
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 from evaluators.jit import inlined_kernel
-from evaluators.limits import LIMITS
 from evaluators.machinery.fuel import MAX_FUELS
 from evaluators.records import Floats, Record, Rows
+
+
+class Limit(IntEnum):
+    """Each is graded, as a share of the limit, so that a search can find its way back."""
+
+    HULL_RANGE = 0
+    HEADWAY = 1
+    OVERSPEED = 2
+    PITCH = 3
+    PROPELLER_RANGE = 4
+    BURRILL = 5
+    KELLER = 6
+    MAIN_ENGINE = 7
+    SHAFT_MACHINE = 8
+    BUS = 9
+    MIN_LOAD = 10
+    DEPTH = 11
+    BATTERY = 12
+    RECHARGE = 13
+
+
+LIMITS = len(Limit)
+ROUNDING = 1e-9  # a limit passed by less than this share is met
 
 
 class State(IntEnum):
@@ -107,7 +129,6 @@ class Totals(Record):
     violation: float  # sum of all excesses
     sails: bool  # no step that takes time breaks a limit
     low_pitch: bool
-    worst_step: int
     worst_limit: int
     worst_excess: float
 

@@ -4,13 +4,12 @@ from math import isnan
 
 from evaluators.economics.regulations import allowance_cost, well_to_wake
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.limits import LIMITS
 from evaluators.ship import Ship
-from evaluators.steps import Passages, State, Step, StepResult, Totals, broken
+from evaluators.steps import LIMITS, Passages, State, Step, StepResult, Totals, broken
 
 
 @inlined_kernel
-def _add_step(ship: Ship, index: int, step: Step, result: StepResult, totals: Totals) -> None:
+def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> None:
     takes_time, time = step.duration != 0.0, result.duration
     if takes_time:
         totals.time += time
@@ -32,7 +31,7 @@ def _add_step(ship: Ship, index: int, step: Step, result: StepResult, totals: To
             totals.violation += excess
             totals.sails &= not takes_time
             if excess > totals.worst_excess:
-                totals.worst_step, totals.worst_limit, totals.worst_excess = index, limit, excess
+                totals.worst_limit, totals.worst_excess = limit, excess
 
 
 @kernel
@@ -54,9 +53,9 @@ def settle(ship: Ship, totals: Totals) -> None:
 
 
 @inlined_kernel
-def book_step(ship: Ship, index: int, step: Step, result: StepResult, design: int, out: Passages) -> None:
+def book_step(ship: Ship, step: Step, result: StepResult, design: int, out: Passages) -> None:
     """Add a step to its design's totals, and to its leg's where those are asked for."""
-    _add_step(ship, index, step, result, out.totals[design])
+    _add_step(ship, step, result, out.totals[design])
     if 0 <= step.leg < out.legs.shape[1]:
-        _add_step(ship, index, step, result, out.legs[design, step.leg])
+        _add_step(ship, step, result, out.legs[design, step.leg])
         settle(ship, out.legs[design, step.leg])

@@ -45,13 +45,8 @@ def _workspaces() -> Rows:
 
 def warm_up(*, scheduled: bool) -> None:
     """Compile or load the kernels. Those that schedule a battery are left out until a study needs them."""
-    ships, tables, steps, speeds, none = (
-        Ship.zeros(0),
-        Tables.zeros(0),
-        Step.zeros(0),
-        np.empty((0, 0)),
-        np.empty(0, np.int64),
-    )
+    ships, tables, steps = Ship.zeros(0), Tables.zeros(0), Step.zeros(0)
+    speeds, none = np.empty((0, 0)), np.empty(0, np.int64)
     out = sail(ships, tables, steps, speeds)
     for run in (_sail, sail_scheduled)[: 1 + scheduled]:
         run(ships, none, tables, steps, speeds, none, _workspaces(), nothing_prepared(), out)
@@ -77,7 +72,7 @@ def _sail_design(
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
         connect_bus(prepared.curves, step, work.plant.engines, ANY_NUMBER, 0, work.bus)
         meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.set_loads[row, column])
-        book_step(ship, index, step, result, design, out)
+        book_step(ship, step, result, design, out)
     settle(ship, totals)
 
 

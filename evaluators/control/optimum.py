@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from evaluators.control.engine_line import BOUNDS, Bound, EngineLine, Setting, first_broken, set_loading, turn_at
 from evaluators.jit import kernel
-from evaluators.limits import ROUNDING
 from evaluators.machinery.main_engine import RunningEngine
 from evaluators.propeller.operation import combinator_speed, lowest_speed
 from evaluators.records import Floats, Record, Rows
+from evaluators.steps import ROUNDING
 
 SCAN_POINTS = 129
 GOLDEN = (sqrt(5.0) - 1.0) / 2.0

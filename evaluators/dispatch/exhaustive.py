@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.policy import Sharing
 from evaluators.machinery.genset import SourceKind
 from evaluators.machinery.main_engine import SpeedControl
 from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch
 from evaluators.propeller.operation import combinator_speed, lowest_speed, operate
 from evaluators.records import Floats
-from evaluators.ship import Ship, Tables
+from evaluators.ship import Sharing, Ship, Tables
 from evaluators.steps import State, Step, StepResult
 
 SLACK = 1 + 1e-10

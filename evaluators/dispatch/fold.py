@@ -7,13 +7,12 @@ import numpy as np
 
 from evaluators.dispatch.combine import share_equally, share_optimally
 from evaluators.dispatch.envelope import SEGMENT, TINY, concatenated, joined, lower_envelope
-from evaluators.dispatch.policy import Dispatch, Operation, Sharing
-from evaluators.dispatch.start_stop import fold_by_rules
+from evaluators.dispatch.rules import fold_by_rules
 from evaluators.dispatch.station import ANY_NUMBER, SHORE, PowerStation, Supply, available_sets, one_set
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Record, Rows
-from evaluators.ship import Tables
+from evaluators.ship import Dispatch, Operation, Sharing, Tables
 
 
 class Lineup(Record):

@@ -8,11 +8,10 @@ from evaluators.dispatch.split import Regime, bus_segment
 from evaluators.dispatch.station import SHORE
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.limits import Limit
 from evaluators.machinery.fuel import MAX_FUELS, Burner
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import StepResult
+from evaluators.steps import Limit, StepResult
 
 
 @inlined_kernel

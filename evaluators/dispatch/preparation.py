@@ -8,7 +8,6 @@ from evaluators.dispatch.envelope import SEGMENT
 from evaluators.dispatch.fold import fold_sources
 from evaluators.dispatch.free_speed import SCAN_POINTS, Sample
 from evaluators.dispatch.plant import prepare_plant
-from evaluators.dispatch.policy import Dispatch
 from evaluators.dispatch.split import Bus, Regime
 from evaluators.dispatch.station import ANY_NUMBER, PowerStation, describe_station, scale_pool
 from evaluators.dispatch.weights import set_weights
@@ -16,7 +15,7 @@ from evaluators.hull.demand import prepare_hull
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Ints, Rows
-from evaluators.ship import Ship, Tables
+from evaluators.ship import Dispatch, Ship, Tables
 from evaluators.steps import Step
 
 REGIME, SAMPLE = Regime.dtype, Sample.dtype

@@ -4,8 +4,8 @@ from evaluators.curves import inverse_at, value_at
 from evaluators.dispatch.plant import Plant, Shaft
 from evaluators.dispatch.split import Bus, assist_range
 from evaluators.jit import kernel
-from evaluators.limits import ROUNDING, Limit
 from evaluators.records import Rows
+from evaluators.steps import ROUNDING, Limit
 
 NO_SUPPLY = 10.0  # the excess reported where nothing on board could serve the load
 

@@ -10,8 +10,8 @@ from evaluators.curves import Curve, inverse_at, segment_of, value_at
 from evaluators.dispatch.envelope import cost_on
 from evaluators.dispatch.plant import Mode, Plant, Shaft
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.limits import ROUNDING
 from evaluators.records import Record, Rows
+from evaluators.steps import ROUNDING
 
 
 class Regime(Record):

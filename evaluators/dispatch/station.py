@@ -9,13 +9,12 @@ import numpy as np
 
 from evaluators.curves import Curve
 from evaluators.dispatch.envelope import SEGMENT, TINY
-from evaluators.dispatch.policy import Operation
 from evaluators.dispatch.weights import DIESEL_PER_JOULE
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.battery import has_battery
 from evaluators.machinery.genset import MAX_GROUPS, SourceKind
 from evaluators.records import Record, Rows
-from evaluators.ship import Ship
+from evaluators.ship import Operation, Ship
 
 SHORE = MAX_GROUPS  # its number among the groups
 ANY_NUMBER = -1

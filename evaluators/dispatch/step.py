@@ -6,19 +6,17 @@ import numpy as np
 
 from evaluators.dispatch.free_speed import SpeedSearch, search_speed, set_speed
 from evaluators.dispatch.plant import Plant, Shaft, turn_shaft
-from evaluators.dispatch.policy import Dispatch
 from evaluators.dispatch.rules import rule_split
 from evaluators.dispatch.shortfall import shortfall
 from evaluators.dispatch.split import best_split, list_regimes
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.limits import ROUNDING, Limit
 from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
 from evaluators.propeller.geometry import Pitch
 from evaluators.propeller.operation import combinator_speed, lowest_speed
 from evaluators.records import Rows
-from evaluators.ship import Ship, Tables
-from evaluators.steps import StepResult
+from evaluators.ship import Dispatch, Ship, Tables
+from evaluators.steps import ROUNDING, Limit, StepResult
 
 UNRATED_SPAN = 3.0  # with no rated speed, search up to this many times the speed at full pitch
 RULE_POINTS = 33  # speeds at which the rules are tried

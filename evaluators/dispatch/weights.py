@@ -1,10 +1,9 @@
 """What each fuel, shore power, running time and battery wear count for in the load split."""
 
-from evaluators.dispatch.policy import Goal
 from evaluators.economics.regulations import allowance_cost
 from evaluators.jit import kernel
 from evaluators.machinery.fuel import Burner, Fuel, blend
-from evaluators.ship import Ship
+from evaluators.ship import Goal, Ship
 
 TOKEN = 1e-6  # keeps what the goal ignores from being used without need
 DIESEL_PER_JOULE = 5e-8  # kg; sets the scale of a token weight for electricity

@@ -6,22 +6,23 @@ import numpy as np
 
 from evaluators.constants import GRAVITY
 from evaluators.hull import interaction
-from evaluators.hull.environment import (
+from evaluators.hull.form import complete_form
+from evaluators.hull.geometry import HullModel
+from evaluators.hull.holtrop import HoltropTerms, Resistance, fill_terms, highest_froude_number, holtrop_resistance
+from evaluators.hull.resistance import (
     HIGHEST_DEPTH_FROUDE,
     added_wind_resistance,
     depth_froude_number,
     lackenby_speed_loss,
+    power_law_resistance,
+    speed_over_table,
+    tabulated_resistance,
 )
-from evaluators.hull.form import complete_form
-from evaluators.hull.geometry import HullModel
-from evaluators.hull.holtrop import HoltropTerms, Resistance, fill_terms, highest_froude_number, holtrop_resistance
-from evaluators.hull.resistance import power_law_resistance, speed_over_table, tabulated_resistance
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.limits import LIMITS, Limit
 from evaluators.propeller.geometry import has_open_water
 from evaluators.records import Floats, Record
 from evaluators.ship import Ship, Tables, Voyage
-from evaluators.steps import State, Step, StepResult
+from evaluators.steps import LIMITS, Limit, State, Step, StepResult
 
 CREEPING = 0.25  # m/s; below it the friction line means little, and resistance falls as the square of speed
 HIGHEST_WAKE = 0.7

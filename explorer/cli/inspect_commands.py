@@ -48,15 +48,10 @@ def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
 
 
 def _show_other(result: "Dataset", as_json: bool) -> None:
-    from explorer.cli import analysis_views, assess_view, control_views
+    from explorer.cli import analysis_views, operation_views
     from explorer.cli.terminal import print_json
 
-    views = {
-        "sweep": analysis_views.print_sweep,
-        "sensitivity": analysis_views.print_indices,
-        "assessment": assess_view.print_assessment,
-        **control_views.VIEWS,
-    }
+    views = {"sweep": analysis_views.print_sweep, "sensitivity": analysis_views.print_indices, **operation_views.VIEWS}
     if as_json:
         print_json(analysis_views.dataset_json(result))
     else:

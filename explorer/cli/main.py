@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from explorer.cli import assess_command, control_commands, inspect_commands, search_commands, study_commands
+from explorer.cli import inspect_commands, operation_commands, search_commands, study_commands
 from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
 
 BAD_INPUT, NOTHING_FEASIBLE, INTERRUPTED = 2, 3, 130
@@ -27,9 +27,9 @@ for command in (
     search_commands.sweep,
     search_commands.sensitivity,
     study_commands.audit,
-    control_commands.combinator,
-    control_commands.simulate,
-    assess_command.assess,
+    operation_commands.combinator,
+    operation_commands.simulate,
+    operation_commands.assess,
 ):
     app.command()(command)
 

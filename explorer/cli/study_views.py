@@ -10,6 +10,7 @@ import xarray as xr
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
 from explorer.model.model import Model
+from explorer.report.charts import Axis
 from explorer.step_results import STEP_RESULTS
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
@@ -28,9 +29,8 @@ def print_reference_note(study: Study, variant: str) -> None:
         tell(f'Note: Payback is taken against "{study.reference}", which is not feasible: {violations[0]}.')
 
 
-def heading(variable: xr.DataArray, separator: str = ", ") -> str:
-    unit = variable.attrs.get("units", "1")
-    return variable.attrs.get("long_name", str(variable.name)) + ("" if unit == "1" else f"{separator}{unit}")
+def heading(variable: xr.DataArray) -> str:
+    return Axis.of(variable).title
 
 
 def _shown_metrics(evaluations: list[xr.Dataset]) -> list[str]:

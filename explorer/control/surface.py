@@ -1,4 +1,4 @@
-"""The combinator surface: the best pitch and speed over thrust and advance speed."""
+"""The combinator surface: the best pitch and speed over thrust and advance speed, with its least-squares fits."""
 
 import math
 from collections import Counter
@@ -7,18 +7,45 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from evaluators.constants import KNOT
-from evaluators.control.engine_line import Bound, EngineLine, open_water_efficiency
+from evaluators.constants import HOUR, KNOT
+from evaluators.control.engine_line import Bound, EngineLine
+from evaluators.control.fitting import fit_fuel, fit_open_water
 from evaluators.control.optimum import can_run, settings_for
-from evaluators.propeller.operation import full_pitch
+from evaluators.propeller.operation import full_pitch, open_water_efficiency
 from evaluators.records import Floats, Rows
-from explorer.control.fits import fit_dataset
 from explorer.control.quantities import LOW_PITCH, bound_names, line_variables, ship_fuel_kg_h
 from explorer.control.ship import ControlledShip
 from explorer.errors import NoFeasibleDesignError
 from explorer.labelled import labelled
 from explorer.results.storage import stamp
 from explorer.tables import write_csv
+
+
+def fit_dataset(drive: EngineLine) -> xr.Dataset:
+    (kt, kq), fuel = fit_open_water(drive), fit_fuel(drive)
+    residuals = [surface.residual for surface in (kt, kq, fuel)]
+    powers, point, engine_point = ("j_exponent", "pitch_exponent"), "open_water_point", "engine_point"
+    variables = {
+        "kt_terms": labelled(powers, kt.terms, "KT after hub loss: coefficients of J and P/D"),
+        "kq_terms": labelled(powers, kq.terms, "KQ: coefficients of J and P/D"),
+        "fuel_terms": labelled(
+            ("power_exponent", "speed_exponent"),
+            fuel.terms * HOUR,
+            "Fuel flow of one engine: coefficients of power and speed over rated",
+            "kg/h",
+        ),
+        "fit_rms_residual": labelled("fit", [np.sqrt(np.mean(r**2)) for r in residuals], "Root mean square residual"),
+        "fit_max_residual": labelled("fit", [np.abs(r).max() for r in residuals], "Largest residual"),
+        "fit_advance_ratio": labelled(point, kt.x, "Advance ratio J"),
+        "fit_pitch_ratio": labelled(point, kt.y, "Pitch ratio P/D"),
+        "kt_residual": labelled(point, kt.residual, "Residual of KT over its largest value"),
+        "kq_residual": labelled(point, kq.residual, "Residual of KQ over its largest value"),
+        "fit_engine_load": labelled(engine_point, fuel.x, "Engine power over rated"),
+        "fit_engine_speed": labelled(engine_point, fuel.y, "Engine speed over rated"),
+        "fuel_residual": labelled(engine_point, fuel.residual, "Residual of fuel flow over the flow"),
+    }
+    return xr.Dataset(variables, {"fit": ["kt", "kq", "fuel"]})
+
 
 GRID = ("thrust_n", "advance_speed_kn")
 LOOKUP = ("pitch_ratio", "propeller_rpm", "main_engine_rpm", "main_engine_kw", "fuel_kg_h", "sfoc_g_kwh")
@@ -55,7 +82,7 @@ def _optimum(drive: EngineLine, best: Rows) -> dict[str, xr.Variable]:
         return np.where(feasible, values, np.nan)
 
     speed, pitch, power, flow = map(known, (point["speed"], point["pitch_ratio"], best["power"], best["fuel_flow"]))
-    efficiency = np.vectorize(open_water_efficiency)(point["advance_ratio"], point["kt"], point["kq"])
+    efficiency = open_water_efficiency(known(point["kt"]), known(point["kq"]), point["advance_ratio"])
     return line_variables(drive, GRID, speed, pitch, power, flow) | {
         "propeller_efficiency": labelled(GRID, known(efficiency), "Open-water efficiency"),
         "feasible": labelled(GRID, feasible.copy(), "Some setting meets every limit"),

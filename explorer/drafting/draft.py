@@ -22,7 +22,6 @@ from explorer.study.checks import check_study
 from explorer.study.loading import STUDY_FILE, parse_toml
 from explorer.tables import Source, write_csv
 from explorer.tables.files import Files
-from explorer.voyage.reading import track_settings
 from explorer.voyage.tracks import Track, read_track
 
 CONDITIONS = "conditions.csv"
@@ -49,7 +48,7 @@ def _read(source: Source, given: Mapping[str, Any]) -> Track:
     if voyage is None:
         raise InputError(*(f"--set {fault}" for fault in faults))
     try:
-        track = read_track(source, voyage.read_options("voyage"), track_settings(voyage))
+        track = read_track(source, voyage)
     except InputError as error:
         raise InputError(*error.problems, "Here, give a key as --set KEY=VALUE, and the ship as --mmsi N.") from None
     if track.speed is None or not np.nanmax(track.speed) > KNOT:

@@ -1,7 +1,7 @@
 """Start or join a Dask cluster."""
 
 import logging
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import dask
 from distributed import Client, LocalCluster
@@ -59,27 +59,22 @@ def connect(placement: Placement, local_workers: int, stack: ExitStack) -> tuple
             client = Client(placement.scheduler, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise ResourceError(f"The scheduler at {placement.scheduler} cannot be reached: {error}") from None
-        return stack.enter_context(_Closing(client)), 0
+        return _closed_by(stack, client), 0
     if placement.cluster:
         from explorer.execution.jobqueue import start_jobs
 
         cluster, most = start_jobs(placement.cluster, stack)
     else:
         cluster, most = _local_cluster(local_workers, stack), local_workers
-    return stack.enter_context(_Closing(Client(cluster, set_as_default=False))), most
+    return _closed_by(stack, Client(cluster, set_as_default=False)), most
 
 
-class _Closing:
-    """Closes a client without making it the default meanwhile, and without waiting long for a lost scheduler."""
+def _closed_by(stack: ExitStack, client: Client) -> Client:
+    """Without making it the default meanwhile, and without waiting long for a lost scheduler."""
 
-    def __init__(self, client: Client) -> None:
-        self.client = client
+    @stack.callback
+    def close() -> None:
+        with suppress(OSError, TimeoutError):
+            client.close(timeout=5)
 
-    def __enter__(self) -> Client:
-        return self.client
-
-    def __exit__(self, *_: object) -> None:
-        try:
-            self.client.close(timeout=5)
-        except (OSError, TimeoutError):
-            log.debug("The Dask client did not close cleanly.")
+    return client

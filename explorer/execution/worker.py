@@ -11,10 +11,10 @@ from distributed import WorkerPlugin, get_worker
 
 from explorer.errors import ResourceError
 from explorer.model.model import Model
+from explorer.model.user_metrics import blaming
 from explorer.provenance import build
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
-from explorer.study.user_metrics import blaming
 
 
 def installed_build() -> str:

@@ -9,13 +9,14 @@ import xarray as xr
 
 from evaluators.constants import KNOT
 from evaluators.economics.finance import running_cost
-from evaluators.limits import LIMITS
 from evaluators.records import Floats, Ints, Rows, join_rows
+from evaluators.steps import LIMITS
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, labelled, metric_variables
 from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
 from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout, ReferenceBatchBuilder
 from explorer.model.compiling import load_kernels
+from explorer.model.user_metrics import add_user_metrics
 from explorer.model.violations import (
     LIMIT_NAMES,
     UNBUILDABLE,
@@ -26,8 +27,7 @@ from explorer.model.violations import (
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.schema.units import describe_path
 from explorer.study.study import Study
-from explorer.study.user_metrics import apply_metric
-from explorer.study.variables import Variable, parse_variables
+from explorer.study.variables import Variable
 from explorer.voyage.route import Leg
 
 CHUNK = 1024  # designs in one kernel call: their records then stay in the processor's cache
@@ -92,8 +92,8 @@ class Model:
         same_changes = all(variable.drawn or study.shares(variant, variable.path) for variable in variables)
         self._is_reference = same_changes and reference == study.ship_document(variant)
         self._last_reference: tuple[Any, Floats] = None, np.empty((0, 3))
-        self._user_metrics = {name: function for name, function in study.user_metrics.items() if function}
-        known = {*METRICS, *self._user_metrics}
+        self._has_code = any(study.user_metrics.values())
+        known = study.metric_names if self._has_code else METRICS
         self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
         unmet = (f"constraint on {name}" for name in self.constraints)
         self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *unmet]
@@ -155,20 +155,6 @@ class Model:
         data[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
         return xr.Dataset(data, {"design": np.arange(len(designs)), "leg": legs})
 
-    def _for_user_metrics(self, designs: Floats, batch: Batch, metrics: Rows) -> xr.Dataset:
-        """A metric finds all the study's variables and legs, also in a command that does not vary them."""
-        study, given = self.study, self.design_dataset(designs, as_named(metrics, METRICS))
-        for variable in (*study.variables, *parse_variables(study.written.get("variables") or {})[0]):
-            if variable.path not in given:
-                own = batch.per_design([layout.own_value(variable) for layout in batch.layouts])
-                given[variable.path] = labelled("design", own, *describe_path(variable.path, study.currency))
-        if not self.legs and (legs := study.baseline.route.legs):
-            stated = study.baseline.route.steps["speed"][[leg.row for leg in legs]] / KNOT
-            speeds = np.where(batch.per_design([layout.has_legs for layout in batch.layouts])[:, None], stated, np.nan)
-            given = given.drop_dims("leg").assign_coords(leg=[leg.name for leg in legs])
-            given[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
-        return given
-
     def _evaluate(self, designs: Floats) -> Outcome:
         batch = self.builder.build(designs)
         totals = batch.sail(self.leg_speeds(designs)).totals
@@ -188,10 +174,8 @@ class Model:
             metrics[name] = metric.of(sailed)
         if not batch.buildable.all():
             metrics[~batch.buildable] = np.nan
-        if self._user_metrics:
-            given = self._for_user_metrics(designs, batch, metrics)
-            for name, function in self._user_metrics.items():
-                metrics[name] = np.where(batch.buildable, apply_metric(name, function, given), np.nan)
+        if self._has_code:
+            add_user_metrics(metrics, self.design_dataset(designs, as_named(metrics, METRICS)), self.study, batch)
         return metrics
 
     def _sail_references(self, designs: Floats) -> Floats:

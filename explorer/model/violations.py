@@ -6,8 +6,8 @@ import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT
 from evaluators.dispatch.shortfall import NO_SUPPLY
-from evaluators.limits import Limit
 from evaluators.records import Floats, Rows
+from evaluators.steps import Limit
 from explorer.metrics import METRICS
 from explorer.schema.document import Bounds
 from explorer.voyage.route import Route

@@ -12,13 +12,12 @@ from explorer.labelled import labelled
 from explorer.monitoring import machinery, remarks
 from explorer.monitoring.enrichment import Enricher, mode_name
 from explorer.monitoring.performance import Variables, performance
-from explorer.monitoring.profile import Profile, measured_profile
+from explorer.monitoring.profile import Profile, measured_profile, yearly_fuel
 from explorer.monitoring.screening import ACCEPTED, LONG_GAP, OUT_OF_SERVICE, Screen
 from explorer.monitoring.sensors import SIDES
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import LogStream, UnsortedError
 from explorer.monitoring.totals import LogTotals
-from explorer.monitoring.yearly import yearly_fuel
 from explorer.results.storage import stamp
 from explorer.schema.analyses import HOURS_IN_YEAR
 from explorer.study.study import Study

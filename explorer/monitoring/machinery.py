@@ -9,8 +9,7 @@ from evaluators.curves import values_at
 from explorer.labelled import labelled
 from explorer.monitoring.performance import Variables, ratio
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.time_sums import TimeSums
-from explorer.monitoring.totals import ENGINE_STEP, GENSET_STEP, LogTotals, thrust_step
+from explorer.monitoring.totals import ENGINE_STEP, GENSET_STEP, LogTotals, TimeSums, thrust_step
 
 
 def _stacked(by_shaft: list[TimeSums]) -> pd.DataFrame:

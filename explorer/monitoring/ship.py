@@ -9,8 +9,8 @@ from evaluators.constants import KNOT
 from evaluators.curves import Curve
 from evaluators.machinery.fuel import blend
 from evaluators.machinery.shaft_machine import fill_input_curve
-from evaluators.monitoring.gauge_chart import GaugeChart, draw_chart
 from evaluators.monitoring.shaft_line import Line, Transmission
+from evaluators.monitoring.thrust import GaugeChart, draw_chart
 from evaluators.propeller.operation import full_pitch
 from evaluators.propeller.series import fit_series
 from evaluators.records import Floats, Ints, Rows

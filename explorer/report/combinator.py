@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from explorer.control.summary import fit_rows, limit_rows, saving_percent, surface_findings
-from explorer.report.about import about
 from explorer.report.blocks import Block, Notes, Page, Section, Table
 from explorer.report.charts import BLUE, GOLD, INK, ORANGE, PURPLE, RED, TEAL, Axis, Chart, Kind, Series
+from explorer.report.phrases import about
 from explorer.results.storage import stored_study
 
 _BINDING = {

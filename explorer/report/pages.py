@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import xarray as xr
 
 from explorer.errors import InputError
-from explorer.report.assessment.page import assessment_page
+from explorer.report.assessment import assessment_page
 from explorer.report.blocks import Page
 from explorer.report.combinator import combinator_page
 from explorer.report.front.page import front_page

@@ -1,11 +1,16 @@
-"""Wording that several pages share."""
+"""Wording that several pages share, and their closing section."""
 
+import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from explorer.metrics import metric_named
 from explorer.model.model import Detail
-from explorer.report.blocks import Figure
+from explorer.provenance import versions
+from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
+from explorer.study.notes import study_notes
+from explorer.study.study import Study
 from explorer.wording import change, noun_of, readable
 
 LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
@@ -60,3 +65,29 @@ def differences(values: Mapping[str, float], baseline: Mapping[str, float]) -> s
             amount = "the same" if text == "+0.0 %" else f"{text[1:]} {'less' if text[0] == '-' else 'more'}"
             parts.append(f"{amount} {noun_of(name)}")
     return listing(parts)
+
+
+_FACTS = {
+    "variant": "Variant",
+    "algorithm": "Algorithm",
+    "method": "Method",
+    "samples": "Samples",
+    "evaluations": "Evaluations",
+    "evaluated": "Points evaluated",
+    "non_dominated": "Unbeaten designs found",
+    "uncertainty_samples": "Uncertainty samples",
+    "stop_reason": "Why it stopped",
+}
+
+
+def about(study: Study, attrs: Mapping[str, Any]) -> Section:
+    """`attrs` are those of the result."""
+    libraries = json.loads(attrs["versions"]) if "versions" in attrs else versions()
+    rows = [["Study", study.name], *([label, attrs[key]] for key, label in _FACTS.items() if key in attrs)]
+    if "seed" in attrs:
+        rows.append(["Seed", str(attrs["seed"])])
+    rows.append(
+        ["Software", ", ".join(f"{name} {number}".removesuffix(" unknown") for name, number in libraries.items())]
+    )
+    notes = Notes(study_notes(study), "Notes on the study")
+    return Section("Provenance", [notes, Table((), rows, text_columns=2)])

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from explorer.report.about import about
 from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Text
 from explorer.report.charts import BLUE, ORANGE, PURPLE, Axis, Chart, Series
-from explorer.report.phrases import grouped, listing, metric_axis
+from explorer.report.phrases import about, grouped, listing, metric_axis
 from explorer.results.storage import stored_study
 from explorer.schema.units import describe_path
 from explorer.wording import in_sentence, noun_of

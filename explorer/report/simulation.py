@@ -6,9 +6,9 @@ import xarray as xr
 
 from explorer.control.history import CONTROLS
 from explorer.control.summary import simulation_findings, steady_rows
-from explorer.report.about import about
 from explorer.report.blocks import Notes, Page, Section, Table
 from explorer.report.charts import BLUE, INK, ORANGE, TEAL, Axis, Chart, Series, evenly
+from explorer.report.phrases import about
 from explorer.results.storage import stored_study
 
 MOST_POINTS = 2000

@@ -8,11 +8,10 @@ import xarray as xr
 
 from explorer.labelled import metrics_in
 from explorer.metrics import HEADLINE, metric_named
-from explorer.report.about import about
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
 from explorer.report.grids import ascending, drawing_order, grid_sentence, is_numeric, level_names, placed, point_name
-from explorer.report.phrases import capitalised
+from explorer.report.phrases import about, capitalised
 from explorer.results.storage import stored_study
 from explorer.wording import noun_of, readable
 

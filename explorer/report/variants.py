@@ -7,12 +7,11 @@ import numpy as np
 from explorer.metrics import metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
-from explorer.report.about import about
 from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.voyages import sail_designs
-from explorer.report.phrases import counted, differences, listing, metric_axis, metric_figures, warnings_of
+from explorer.report.phrases import about, counted, differences, listing, metric_axis, metric_figures, warnings_of
 from explorer.schema.paths import leaves
 from explorer.schema.units import describe_path
 from explorer.study.study import Study

@@ -8,13 +8,14 @@ import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evaluators.records import Rows
-from explorer.errors import InputError
+from explorer.errors import InputError, ResourceError
 from explorer.metrics import blank_metrics
 from explorer.results.storage import write_atomically
 from explorer.schema.paths import CURVES, RATINGS, leaves
@@ -35,6 +36,7 @@ _FORMAT_1_CAUSES = (
     "minimum load, depth of water, battery capacity, recharging the battery, choices that make no ship"
 )
 _CURVE_FILE = rf"({'|'.join(CURVES)})\.file$"  # the same as the curve given by its name alone
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error)
 SAMPLE = 16  # stored designs that a resumed run evaluates again, to see that their figures still hold
 LATEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 LEAST_INTERVAL_S = 1.0
@@ -65,6 +67,18 @@ class Checkpoints:
     def save_if_due(self, snapshot: Callable[[], Snapshot]) -> None:
         if time.monotonic() >= self._due:
             self.save(snapshot)
+
+    @contextmanager
+    def saved_after(self, snapshot: Callable[[], Snapshot], has_progress: Callable[[], object]) -> Iterator[None]:
+        """Save when the block ends, also through a failed resource or a user's metric."""
+        try:
+            yield
+        except (ResourceError, InputError):
+            with suppress(ResourceError):  # when it is the disk that failed, the last checkpoint stays
+                if has_progress():
+                    self.save(snapshot)
+            raise
+        self.save(snapshot)
 
     def save(self, snapshot: Callable[[], Snapshot]) -> None:
         if self._folder is None:
@@ -116,16 +130,7 @@ def load_checkpoint(folder: Path, *, set_aside_damaged: bool = False) -> Checkpo
             raise
         except FileNotFoundError:
             continue
-        except (
-            OSError,
-            ValueError,
-            KeyError,
-            TypeError,
-            EOFError,
-            NotImplementedError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ):
+        except _DAMAGE:
             damaged.append(path)
             continue
         for bad in damaged:

@@ -35,25 +35,7 @@ _ENDINGS = {
     "_m": Ending("m", 1.0),
     "_h": Ending("h", HOUR),
 }
-_ACRONYMS = {
-    "sfoc",
-    "kq",
-    "co2",
-    "lcb",
-    "soc",
-    "lhv",
-    "cii",
-    "ets",
-    "eu",
-    "gwp",
-    "pto",
-    "mdo",
-    "mgo",
-    "lfo",
-    "hfo",
-    "lng",
-    "lpg",
-}
+_ACRONYMS = "sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
 
 
 def split_key(key: str) -> tuple[str, Ending]:
@@ -68,10 +50,8 @@ def describe_path(path: str, currency: str) -> tuple[str, str]:
     """A readable name and the unit: "Main engine power" and "kW" for `main_engine.power_kw`."""
     stem, ending = split_key(path)
     section, *rest = stem.split(".")
-    parts = {"gensets": [*rest[:1], "gensets", *rest[1:]], "fuels": rest, "regulations": rest}.get(section) or [
-        section,
-        *rest,
-    ]
-    words = " ".join(word.upper() if word in _ACRONYMS else word for word in "_".join(parts).split("_"))
+    parts = {"gensets": [*rest[:1], "gensets", *rest[1:]], "fuels": rest, "regulations": rest}.get(section)
+    parts = parts or [section, *rest]
+    words = " ".join(word.upper() if word in _ACRONYMS.split() else word for word in "_".join(parts).split("_"))
     words = words.replace("gensets ", "genset ") + (" speed" if ending.unit == "rpm" else "")
     return words[:1].upper() + words[1:], ending.unit.replace("{currency}", currency)

@@ -11,8 +11,8 @@ from deap import algorithms, base, tools
 
 from evaluators.records import Floats
 from explorer.schema.document import SearchSettings
-from explorer.search.island import Island
 from explorer.search.space import Space
+from explorer.search.state import Island
 
 ELITE_SHARE = 0.08
 _GLOBAL_RANDOM = threading.Lock()

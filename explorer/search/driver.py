@@ -17,11 +17,10 @@ from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
 from explorer.search.epoch import Epoch, EpochResult, evolve, evolve_on_worker
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.island import Island
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
 from explorer.search.polish import polish
 from explorer.search.space import Space
-from explorer.search.state import SearchState, to_snapshot
+from explorer.search.state import Island, SearchState, to_snapshot
 
 BUDGET_SPENT = "evaluation budget spent"
 ENUMERATED = "every design was evaluated"

@@ -10,8 +10,8 @@ from explorer.model.model import Model
 from explorer.results.pareto import objective_scores
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Evaluated, best_of
-from explorer.search.island import Engine, Island
 from explorer.search.space import Space
+from explorer.search.state import Engine, Island
 
 
 class Epoch(NamedTuple):

@@ -9,10 +9,9 @@ from explorer.results.pareto import objective_scores
 from explorer.schema.document import Bounds, SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.island import Island
 from explorer.search.leg_speeds import Schedules, plan_legs
 from explorer.search.space import Space
-from explorer.search.state import SearchState
+from explorer.search.state import Island, SearchState
 
 SCHEDULES_KEPT = 48  # for repairing children's leg speeds
 # Evaluations for the legs' curves and for the schedules found, where only speeds vary and where hardware does too.

@@ -11,9 +11,9 @@ from pymoo.core.termination import NoTermination
 
 from evaluators.records import Floats
 from explorer.schema.document import SearchSettings
-from explorer.search.island import Island
 from explorer.search.operators import ArrayMating, ArraySurvival
 from explorer.search.space import Space
+from explorer.search.state import Island
 
 
 @cache

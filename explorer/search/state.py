@@ -1,7 +1,8 @@
 """A search between two epochs: all that is needed to carry on as if it had never stopped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -9,7 +10,36 @@ from evaluators.records import Floats
 from explorer.model.model import Model
 from explorer.results.checkpoint import Snapshot
 from explorer.search.archive import Archive, Evaluated, best_of
-from explorer.search.island import Island
+
+
+class Island(NamedTuple):
+    genes: Floats
+    scores: Floats
+    violation: Floats
+    random_state: Mapping[str, Any]
+
+    def generator(self) -> np.random.Generator:
+        generator = np.random.default_rng(0)
+        generator.bit_generator.state = self.random_state
+        return generator
+
+    def joined_by(self, genes: Floats, scores: Floats, violation: Floats) -> "Island":
+        return self._replace(
+            genes=np.vstack([self.genes, genes]),
+            scores=np.vstack([self.scores, scores]),
+            violation=np.concatenate([self.violation, violation]),
+        )
+
+
+class Engine(Protocol):
+    """An algorithm at work on one island. The caller evaluates."""
+
+    def ask(self) -> Floats:
+        """Genes of the next generation; none when mating finds nothing new."""
+
+    def tell(self, scores: Floats, violation: Floats) -> None: ...
+
+    def island(self) -> Island: ...
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
 from explorer.tables import Source, decode_text, read_source
 from explorer.tables.files import Files
-from explorer.tables.frames import source_of
 
 STUDY_FILE = "study.toml"
 MAX_STUDY_BYTES = 5_000_000
@@ -97,20 +96,6 @@ def load_study(
     name = path.resolve().parent.name if path.name == STUDY_FILE else path.stem
     files = Files(label, path.resolve().parent)
     return _with_overrides(read_toml(path), files, name, checked_metrics(metrics), overrides or {})
-
-
-def make_study(
-    document: Mapping[str, Any], tables: Mapping[str, Any] | None = None, metrics: UserMetrics | None = None
-) -> Study:
-    """Check a study that is given as a mapping shaped like the TOML file.
-
-    `tables` maps the file names in it to DataFrames or paths. `metrics` maps names to functions that take a Dataset
-    along `design`, with the built-in metrics and the variables, and return one number for each design.
-    """
-    if not isinstance(document, Mapping):
-        raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
-    files = Files("The study", None, {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()})
-    return check_study(plain(document), files, "study", checked_metrics(metrics))
 
 
 def override(study: Study, overrides: Mapping[str, Any]) -> Study:

@@ -1,14 +1,8 @@
-"""A user's own metrics: Python functions that stand beside the built-in ones."""
+"""Check the Python functions that a user sets beside the built-in metrics."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Mapping
 
-import numpy as np
-import xarray as xr
-
-from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.metrics import METRICS
 from explorer.schema.document import ShipSpec
@@ -33,26 +27,3 @@ def checked_metrics(metrics: UserMetrics | None) -> UserMetrics:
         if not callable(function):
             raise InputError(f"The metric {name} is a {type(function).__name__}, but must be a function.")
     return dict(metrics or {})
-
-
-@contextmanager
-def blaming(name: str, what: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        raise InputError(f"The metric {name} {what}: {type(error).__name__}: {error}") from error
-
-
-def apply_metric(name: str, function: Callable[[xr.Dataset], Any], designs: xr.Dataset) -> Floats:
-    count = designs.sizes["design"]
-    with blaming(name, "failed"):
-        returned = function(designs.copy(deep=True))
-    try:
-        values = np.asarray(returned)
-    except ValueError:  # rows of unequal length
-        values = np.asarray(returned, dtype=object)
-    if values.shape != (count,) or values.dtype.kind not in "fiub":
-        got = f"shape {values.shape}" if values.dtype.kind in "fiub" else f"a {type(returned).__name__} of other things"
-        got = "None" if returned is None else got
-        raise InputError(f"The metric {name} returned {got}, but must return one number for each design: ({count},).")
-    return values.astype(float)

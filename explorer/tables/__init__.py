@@ -2,10 +2,9 @@
 
 from explorer.tables.chunks import read_chunks
 from explorer.tables.encoding import decode_text
+from explorer.tables.files import Source, read_source
 from explorer.tables.reader import find_columns, read_table
-from explorer.tables.request import Column, Kind, ReadOptions
-from explorer.tables.source import Source, read_source
-from explorer.tables.table import Table
+from explorer.tables.request import Column, Kind, ReadOptions, Table
 from explorer.tables.writer import write_csv
 
 __all__ = [

@@ -10,13 +10,12 @@ from typing import IO, Any
 from explorer.errors import InputError
 from explorer.tables.delimited import open_text
 from explorer.tables.encoding import wide_encoding
+from explorer.tables.files import Source, opened, read_source
 from explorer.tables.grid import HEAD_ROWS, CellGrid
 from explorer.tables.headers import HeaderMatcher, Match
 from explorer.tables.parquet import SIGNATURE, parquet_grids
 from explorer.tables.reader import no_rows, read_grid
-from explorer.tables.request import Column, ReadOptions
-from explorer.tables.source import Source, opened, read_source
-from explorer.tables.table import Table
+from explorer.tables.request import Column, ReadOptions, Table
 from explorer.tables.workbook import is_workbook, open_workbook
 
 CHUNK_BYTES = 16_000_000

@@ -14,11 +14,11 @@ from explorer.errors import InputError
 from explorer.tables.bulk import read_regular_lines
 from explorer.tables.cells import Cells
 from explorer.tables.encoding import decode
+from explorer.tables.files import Source
 from explorer.tables.grid import HEAD_ROWS, TOTAL, CellGrid, Row, find_header
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.numerals import decimal_marks
 from explorer.tables.request import Kind, ReadOptions
-from explorer.tables.source import Source
 
 BULK_BYTES = 100_000
 _HEAD_BYTES = 200_000

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 
 from explorer.errors import InputError
-from explorer.tables.source import Source
+from explorer.tables.files import Source
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from explorer.errors import InputError
-from explorer.tables.source import Source, read_source
+from explorer.tables.files import Source, read_source
 from explorer.tables.writer import write_csv
 
 

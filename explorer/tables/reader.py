@@ -7,13 +7,12 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.tables.cells import BadCells, as_objects, distinct, read_texts
 from explorer.tables.delimited import open_text
+from explorer.tables.files import Source
 from explorer.tables.grid import CellGrid
 from explorer.tables.headers import HeaderMatcher, Match
 from explorer.tables.numerals import decimal_marks
 from explorer.tables.quantities import Context, read_quantity
-from explorer.tables.request import Column, Kind, ReadOptions
-from explorer.tables.source import Source
-from explorer.tables.table import Table
+from explorer.tables.request import Column, Kind, ReadOptions, Table
 from explorer.tables.timestamps import is_clock, join_date_and_clock, read_times
 from explorer.tables.units import PLAIN, Unit, squash
 from explorer.tables.workbook import is_workbook, open_workbook

@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from explorer.errors import InputError, suggestion
+from explorer.tables.files import Source
 from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, find_header
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.request import ReadOptions
-from explorer.tables.source import Source
 
 MAX_UNPACKED_BYTES = 300_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -1,7 +1,7 @@
 """The voyage that a study names: a table, an AIS export or a time series, and its design conditions."""
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ from evaluators.steps import State
 from explorer.errors import InputError
 from explorer.schema.values import TableFile
 from explorer.schema.voyage import TRACK_KEYS, Voyage
-from explorer.tables import ReadOptions, Source, find_columns
+from explorer.tables import Source, find_columns
 from explorer.tables.files import Files
 from explorer.voyage.columns import COLUMNS, blank_steps, headers
 from explorer.voyage.route import Route
 from explorer.voyage.table import read_voyage_table
-from explorer.voyage.tracks import Track, TrackSettings, condense, is_track, read_track
+from explorer.voyage.tracks import Track, condense, is_track, read_track
 
 
 class _Times(Sequence[str]):
@@ -44,12 +44,8 @@ def _route(track: Track) -> Route:
     return Route(track.name, steps, _Times(track.start), notes=track.notes)
 
 
-def track_settings(voyage: Voyage) -> TrackSettings:
-    return TrackSettings(**{field.name: getattr(voyage, field.name) for field in fields(TrackSettings)})
-
-
-def _route_from_track(source: Source, options: ReadOptions, voyage: Voyage) -> Route:
-    track = read_track(source, options, track_settings(voyage))
+def _route_from_track(source: Source, voyage: Voyage) -> Route:
+    track = read_track(source, voyage)
     route = _route(track)
     if 0 < voyage.condense_to < len(route.merged.steps):
         condensed = _route(condense(track, voyage.condense_to))
@@ -65,7 +61,7 @@ def _read(files: Files, voyage: Voyage, table: TableFile, key: str) -> Route:
     is_main, options = table is voyage, table.read_options(key)
     source = files.source(table.file, f"{key}.file" if is_main else key)
     if of_track := is_main and is_track(source, options):
-        route = _route_from_track(source, options, voyage)
+        route = _route_from_track(source, voyage)
     elif is_main and (unused := sorted(TRACK_KEYS & voyage.model_fields_set)):
         raise InputError(f"{files.study_label}: voyage.{unused[0]} applies to a track, but {voyage.file} has no times.")
     else:

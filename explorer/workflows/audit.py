@@ -7,13 +7,13 @@ import xarray as xr
 
 from evaluators.dispatch.exhaustive import ExhaustiveSearch, Fineness
 from evaluators.dispatch.exhaustive_schedule import least_voyage_cost
-from evaluators.dispatch.policy import Dispatch
 from evaluators.dispatch.schedule.sailing import needs_schedule
 from evaluators.dispatch.schedule.stages import pieces
-from evaluators.limits import Limit
 from evaluators.machinery.battery import initial_charge
 from evaluators.propeller.geometry import Pitch
 from evaluators.records import Floats
+from evaluators.ship import Dispatch
+from evaluators.steps import Limit
 from explorer.errors import InputError
 from explorer.execution.runner import Progress, no_progress
 from explorer.labelled import labelled

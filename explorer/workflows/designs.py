@@ -1,4 +1,4 @@
-"""Evaluate designs that a Python program chooses: as columns, or through pymoo."""
+"""Studies and designs that a Python program hands over as mappings and DataFrames."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,10 +16,28 @@ from explorer.metrics import blank_metrics
 from explorer.model.model import Model, Outcome
 from explorer.schema.units import describe_path
 from explorer.sensitivity.varying import checked
+from explorer.study.checks import check_study
 from explorer.study.overrides import plain
-from explorer.study.study import Study
+from explorer.study.study import Study, UserMetrics
+from explorer.study.user_metrics import checked_metrics
 from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
+from explorer.tables.files import Files
+from explorer.tables.frames import source_of
 from explorer.workflows.job import Job
+
+
+def make_study(
+    document: Mapping[str, Any], tables: Mapping[str, Any] | None = None, metrics: UserMetrics | None = None
+) -> Study:
+    """Check a study that is given as a mapping shaped like the TOML file.
+
+    `tables` maps the file names in it to DataFrames or paths. `metrics` maps names to functions that take a Dataset
+    along `design`, with the built-in metrics and the variables, and return one number for each design.
+    """
+    if not isinstance(document, Mapping):
+        raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
+    files = Files("The study", None, {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()})
+    return check_study(plain(document), files, "study", checked_metrics(metrics))
 
 
 def _as_frame(designs: Any) -> pd.DataFrame:

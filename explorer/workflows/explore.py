@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
+from explorer.errors import InputError, NoFeasibleDesignError
 from explorer.execution.runner import Runner
 from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
 from explorer.model.evaluation import with_ratings
@@ -159,16 +159,11 @@ def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None
         checkpoints.save_if_due(snapshot)
 
     driver = Driver(space, settings, runner, _resumed(space.model, checkpoint) if checkpoint else None, on_progress)
-    try:
-        archive, reason = driver.run()
-    except StoppedError as stop:
-        archive, reason = driver.so_far(), str(stop)
-    except (ResourceError, InputError):  # the latter from a user's metric
-        if driver.log.spent:
-            with suppress(ResourceError):  # when it is the disk that failed, the last checkpoint stays
-                checkpoints.save(snapshot)
-        raise
-    checkpoints.save(snapshot)
+    with checkpoints.saved_after(snapshot, lambda: driver.log.spent):
+        try:
+            archive, reason = driver.run()
+        except StoppedError as stop:
+            archive, reason = driver.so_far(), str(stop)
     if reason == INTERRUPTED and not archive.has_front:
         raise KeyboardInterrupt
     if reason not in (INTERRUPTED, OUT_OF_TIME):

@@ -2,13 +2,12 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import product
 from typing import Any
 
 import xarray as xr
 
-from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
+from explorer.errors import NoFeasibleDesignError
 from explorer.execution.runner import Runner, evaluate_batch
 from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
 from explorer.results.checkpoint import Checkpoints, Snapshot, differences, require_same_study
@@ -37,17 +36,12 @@ def _resumed(job: Job, study: Study, request: dict[str, Any]) -> Snapshot | None
 
 def _work_through(steps: Iterator[None], checkpoints: Checkpoints, snapshot: Callable[[], Snapshot]) -> str:
     """Run `steps` with checkpoints between them. Returns why they ended."""
-    try:
-        for _ in steps:
-            checkpoints.save_if_due(snapshot)
-    except StoppedError as stop:
-        checkpoints.save(snapshot)
-        return str(stop)
-    except (ResourceError, InputError):  # the latter from a user's metric
-        with suppress(ResourceError):
-            checkpoints.save(snapshot)
-        raise
-    checkpoints.save(snapshot)
+    with checkpoints.saved_after(snapshot, lambda: True):
+        try:
+            for _ in steps:
+                checkpoints.save_if_due(snapshot)
+        except StoppedError as stop:
+            return str(stop)
     return FINISHED
 
 

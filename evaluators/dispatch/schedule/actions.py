@@ -15,11 +15,10 @@ from evaluators.dispatch.split import Regime, assist_range, best_split, bus_segm
 from evaluators.dispatch.station import ANY_NUMBER, PowerStation
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import kernel
-from evaluators.limits import ROUNDING
 from evaluators.machinery.battery import charge_limit, has_battery, storing_rate
 from evaluators.records import Record, Rows
 from evaluators.ship import Ship
-from evaluators.steps import Step
+from evaluators.steps import ROUNDING, Step
 
 AT_REST, FULL_CHARGE, FULL_DISCHARGE = 0, 1, 2
 FIRST_BAND = 3  # the slots after these three are the bands

@@ -12,12 +12,11 @@ from evaluators.dispatch.station import ANY_NUMBER
 from evaluators.dispatch.step import choose_operation, keller_excess, select_gear, set_loading, without_open_water
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import kernel
-from evaluators.limits import ROUNDING
 from evaluators.propeller.geometry import Pitch
 from evaluators.propeller.operation import combinator_speed, operate
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import State, Step, StepResult
+from evaluators.steps import ROUNDING, State, Step, StepResult
 
 FREE_SPEEDS = 7  # tried across the range, beside the best for the propeller and the best with the battery at rest
 GOLDEN = 0.381966

@@ -12,12 +12,11 @@ from evaluators.dispatch.schedule.listing import set_shaft
 from evaluators.dispatch.split import list_regimes
 from evaluators.dispatch.step import consider
 from evaluators.jit import kernel
-from evaluators.limits import LIMITS
 from evaluators.machinery.battery import storing_rate
 from evaluators.machinery.fuel import MAX_FUELS
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import Step, StepResult
+from evaluators.steps import LIMITS, Step, StepResult
 
 
 @kernel

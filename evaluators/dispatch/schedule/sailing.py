@@ -17,11 +17,10 @@ from evaluators.dispatch.schedule.trimming import Schedule
 from evaluators.dispatch.station import ANY_NUMBER
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
-from evaluators.limits import ROUNDING, Limit
 from evaluators.machinery.battery import has_battery
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import Passages, Step, StepResult, broken
+from evaluators.steps import ROUNDING, Limit, Passages, Step, StepResult, broken
 from evaluators.totals import book_step, settle
 
 
@@ -174,7 +173,7 @@ def _run_plan(
             course.stage += count
         if has_battery(battery) and not isnan(result.fuel_flow):
             result.state_of_charge = battery.min_soc + course.energy / battery.capacity
-        book_step(ship, index, step, result, design, out)
+        book_step(ship, step, result, design, out)
     if terms.refill_cost > 0.0:
         refill = max(terms.initial - course.energy, 0.0) / battery.efficiency
         totals.shore += refill

@@ -7,8 +7,7 @@ import numpy as np
 from explorer.model.model import Model
 from explorer.report.blocks import Block
 from explorer.report.charts import Chart
-from explorer.report.design.costs import cost_charts
-from explorer.report.design.energy import cii_by_year, state_of_charge
+from explorer.report.design.energy import cii_by_year, cost_charts, state_of_charge
 from explorer.report.design.engine_map import engine_map_chart
 from explorer.report.design.open_water import open_water_diagram
 from explorer.report.design.operation import load_split, speeds_and_modes, step_table

@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Ints
-from explorer.report.about import about
 from explorer.report.blocks import Page, Section, Widget
 from explorer.report.charts import Axis
 from explorer.report.design.blocks import design_blocks
@@ -17,6 +16,7 @@ from explorer.report.front.columns import FrontColumn, columns_of
 from explorer.report.front.overview import convergence, default_view, front_chart
 from explorer.report.front.reported import BALANCED, MAX_STEPS_SAILED, ReportedFront
 from explorer.report.payload import Exact
+from explorer.report.phrases import about
 from explorer.results.pareto import normalised, spread_out
 
 MAX_STAGES_STORED = 80_000  # over all designs

@@ -1,27 +1,24 @@
 """From an AIS export or a time series to a track."""
 
-import math
-
 import numpy as np
 
 from explorer.errors import InputError, Problems
+from explorer.schema.voyage import Voyage
 from explorer.tables import ReadOptions, Source
 from explorer.tables.units import KNOT
 from explorer.voyage.columns import COLUMNS, in_tracks
 from explorer.voyage.tracks import speeds, timeline
 from explorer.voyage.tracks.layouts import read_reports
-from explorer.voyage.tracks.reports import Reports
 from explorer.voyage.tracks.ships import choose_ship, take_particulars
 from explorer.voyage.tracks.states import find_states
-from explorer.voyage.tracks.track import State, Track, TrackSettings
+from explorer.voyage.tracks.track import Reports, State, Track
 
 _LOGGER_CODES = (-99, -99.9, -999, -999.9, -999.25, -9999, -99999)
 
 
-def read_track(source: Source, options: ReadOptions, settings: TrackSettings) -> Track:
+def read_track(source: Source, settings: Voyage) -> Track:
     """One ship's reports as steps in time order. `Track.notes` says all that was changed or left out."""
-    _check_settings(settings, options.key)
-    reports, factors, is_elapsed = _load(source, options, settings.column_format)
+    reports, factors, is_elapsed = _load(source, settings.read_options("voyage"), settings.column_format)
     is_over_ground = _choose_speed(reports, factors)
     choose_ship(reports, settings.mmsi)
     if is_elapsed:
@@ -46,14 +43,6 @@ def read_track(source: Source, options: ReadOptions, settings: TrackSettings) ->
     )
     quantities = {name: reports[name] for name in in_tracks() if name in reports}
     return Track(source.name, reports["line"], reports["time"], duration, state, quantities, ship, tuple(reports.notes))
-
-
-def _check_settings(settings: TrackSettings, key: str) -> None:
-    problems = Problems()
-    for name in ("max_gap_h", "speed_scale", "manoeuvring_speed_kn"):
-        if (value := getattr(settings, name)) is not None and not 0 < value < math.inf:
-            problems.add(f"{key}.{name} must be a number above 0, not {value}.")
-    problems.raise_if_any()
 
 
 def _load(source: Source, options: ReadOptions, column_format: int) -> tuple[Reports, dict[str, float], bool]:

@@ -6,8 +6,7 @@ from collections import Counter
 import numpy as np
 
 from explorer.errors import InputError
-from explorer.voyage.tracks.reports import Reports
-from explorer.voyage.tracks.track import Particulars
+from explorer.voyage.tracks.track import Particulars, Reports
 
 _MAX_LISTED = 20
 _SAMPLE_ROWS = 5000

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.tables.units import KNOT
-from explorer.voyage.tracks.reports import Reports
+from explorer.voyage.tracks.track import Reports
 
 _FASTEST_SHIP = 60 * KNOT
 _AIS_LIMIT = 102.15 * KNOT  # 102.2 means "or more", and 102.3 "not available"

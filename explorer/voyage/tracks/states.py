@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.tables.units import KNOT
-from explorer.voyage.tracks.reports import Reports
-from explorer.voyage.tracks.track import State
+from explorer.voyage.tracks.track import Reports, State
 
 _STILL_SPEED = 0.5 * KNOT
 _SWINGING_SPEED = 1.5 * KNOT

@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from explorer.errors import InputError
-from explorer.voyage.tracks.reports import Reports
-from explorer.voyage.tracks.track import TrackSettings
+from explorer.schema.voyage import Voyage
+from explorer.voyage.tracks.track import Reports
 
 _HOUR = 3600.0
 
@@ -22,7 +22,7 @@ def check_elapsed_time(reports: Reports) -> None:
         )
 
 
-def sort_and_trim(reports: Reports, settings: TrackSettings) -> None:
+def sort_and_trim(reports: Reports, settings: Voyage) -> None:
     reports.drop(np.isnan(reports["time"]), "with no time")
     if not len(reports):
         raise InputError(f"{reports.name} has no row with a time.")
@@ -41,7 +41,7 @@ def drop_repeats(reports: Reports) -> None:
     reports.drop(np.diff(reports["time"], prepend=-np.inf) == 0, "with the same time as another")
 
 
-def step_durations(reports: Reports, settings: TrackSettings) -> np.ndarray:
+def step_durations(reports: Reports, settings: Voyage) -> np.ndarray:
     """Each report holds until the next. The last, and one before a gap that is skipped, get no time."""
     intervals = np.diff(reports["time"])
     limit = settings.max_gap_h * _HOUR if settings.max_gap_h else max(_HOUR, 3 * float(np.median(intervals)))

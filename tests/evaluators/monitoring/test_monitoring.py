@@ -2,9 +2,8 @@ import numpy as np
 from pytest import approx
 
 from evaluators.control.estimator import estimate
-from evaluators.monitoring.gauge_chart import draw_chart
 from evaluators.monitoring.shaft_line import Transmission
-from evaluators.monitoring.thrust import propeller_thrust, virtual_shaft_speed
+from evaluators.monitoring.thrust import draw_chart, propeller_thrust, virtual_shaft_speed
 from evaluators.propeller.geometry import Pitch, Propeller, PropellerModel
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.propeller.series import fit_series

@@ -10,8 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from benchmarks.tracks import write_synthetic_ais
 from explorer.errors import InputError
+from explorer.schema.voyage import Voyage
 from explorer.tables import ReadOptions, Source, read_source
-from explorer.voyage.tracks import Particulars, State, TrackSettings, is_track, read_track
+from explorer.voyage.tracks import Particulars, State, is_track, read_track
 
 KNOT = 1852 / 3600
 START = datetime(2024, 3, 4, tzinfo=UTC)
@@ -30,7 +31,7 @@ def ais(knots, minutes=None, layout=NOAA):
 
 
 def read(text, **keys):
-    return read_track(Source("ais.csv", text.encode()), OPTIONS, TrackSettings(**keys))
+    return read_track(Source("ais.csv", text.encode()), Voyage(file="", **keys))
 
 
 def refusal(text, **keys):
@@ -184,6 +185,6 @@ def test_what_cannot_be_a_track_is_named(text, message):
 
 def test_the_benchmarks_file_reads_whole(tmp_path):
     write_synthetic_ais(tmp_path / "ais.csv", 3000)
-    track = read_track(read_source(tmp_path / "ais.csv", "ais.csv"), OPTIONS, TrackSettings())
+    track = read_track(read_source(tmp_path / "ais.csv", "ais.csv"), Voyage(file=""))
     assert_array_equal(track.lines, np.arange(3000) + 2)
     assert set(track.state) == set(State)

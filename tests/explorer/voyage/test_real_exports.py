@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from explorer.errors import InputError
-from explorer.tables import ReadOptions, read_source
-from explorer.voyage.tracks import TrackSettings, condense, read_track
+from explorer.schema.voyage import Voyage
+from explorer.tables import read_source
+from explorer.voyage.tracks import condense, read_track
 
 DATA = Path(__file__).resolve().parents[3].parent / "shared" / "data"
 
@@ -14,7 +15,7 @@ DATA = Path(__file__).resolve().parents[3].parent / "shared" / "data"
 def read(name, **keys):
     if not (DATA / name).is_file():
         pytest.skip(f"the real export ../shared/data/{name} is not in this checkout")
-    return read_track(read_source(DATA / name, name), ReadOptions("voyage"), TrackSettings(**keys))
+    return read_track(read_source(DATA / name, name), Voyage(file="", **keys))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Print a combinator surface and a simulation."""
+"""Print an assessment, a combinator surface and a simulation."""
 
 import json
 
@@ -6,8 +6,28 @@ import xarray as xr
 
 from explorer.cli.terminal import print_table, say
 from explorer.control.summary import Rows, fit_rows, limit_rows, simulation_findings, steady_rows, surface_findings
+from explorer.monitoring import summary
 from explorer.report.charts import evenly
 from explorer.wording import readable
+
+
+def print_assessment(result: xr.Dataset) -> None:
+    say(f"{result.attrs['name']}: {int(result['accepted_rows']):,} rows accepted.")
+    for line in summary.headlines(result):
+        say(line)
+    has_modes = result.sizes["mode"] > 1
+    for listing in (summary.by_speed, *[summary.by_mode] * has_modes, summary.chain, summary.left_out):
+        headers, rows = listing(result)
+        if rows:
+            say()
+            print_table(headers, [[readable(cell) for cell in row] for row in rows])
+    say()
+    if has_modes:
+        say(summary.FAIR_COMPARISON)
+    for key, label in (("warnings", "Warning"), ("missing", "Missing"), ("notes", "Note")):
+        for line in json.loads(result.attrs[key]):
+            say(f"{label}: {line}")
+
 
 ROWS_SHOWN, COLUMNS_SHOWN = 8, 5
 
@@ -45,4 +65,4 @@ def print_simulation(history: xr.Dataset) -> None:
     _print(history, findings, [steady_rows(history)], (0, 1))
 
 
-VIEWS = {"combinator": print_combinator, "simulation": print_simulation}
+VIEWS = {"assessment": print_assessment, "combinator": print_combinator, "simulation": print_simulation}

@@ -1,12 +1,18 @@
-"""The charts of an assessment. Each function gives none where the log lacks the sensors."""
+"""The page of an assessment: its charts and its sections."""
 
+import json
 from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
 
+from explorer.monitoring import summary
 from explorer.monitoring.performance import EFFICIENCIES, ratio
+from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Text
 from explorer.report.charts import BLUE, GREY, INK, ORANGE, RED, Axis, Chart, Series, colours_for
+from explorer.report.phrases import about, listing
+from explorer.results.storage import stored_study
+from explorer.wording import readable
 
 SPEED = Axis("Speed through the water", "kn", from_zero=True)
 HOURS = Axis("Time", "h")
@@ -160,3 +166,63 @@ def model_charts(result: xr.Dataset) -> Iterator[Chart]:
         caption = "The model runs the machinery as the study says, by default in the best way. A crew may not."
         axis = Axis("Fuel flow", "kg/h", from_zero=True)
         yield Chart("model", "Logged fuel and the model's", SPEED, axis, series, caption=caption, wide=True)
+
+
+MAX_VOYAGES = 50
+
+
+def _voyages(result: xr.Dataset) -> Table:
+    shown = result.isel(voyage=slice(MAX_VOYAGES))
+    times = [
+        [str(time)[:16].replace("T", " ") for time in shown[name].values] for name in ("voyage_start", "voyage_end")
+    ]
+    sums = [shown[name].values for name in ("voyage_hours", "voyage_distance_nm", "voyage_fuel_t")]
+    caption = f"The first {MAX_VOYAGES} of {result.sizes['voyage']:,}." if result.sizes["voyage"] > MAX_VOYAGES else ""
+    headers = ["Start, UTC", "End, UTC", "Hours", "Miles", "Fuel, t"]
+    return Table(headers, list(zip(*times, *sums, strict=True)), "Voyages", caption, text_columns=2)
+
+
+def _modes(result: xr.Dataset) -> list[Block]:
+    if result.sizes["mode"] < 2:
+        return []
+    warning = Notes([summary.FAIR_COMPARISON], "Before comparing modes", "warning")
+    return [warning, *mode_charts(result), Table(*summary.by_mode(result))]
+
+
+def _efficiencies(result: xr.Dataset) -> list[Block]:
+    views = efficiency_charts(result)
+    return [Table(*summary.chain(result)), Tabs("Efficiency", views)] if views else []
+
+
+def assessment_page(result: xr.Dataset) -> Page:
+    study = stored_study(result)
+    warnings, missing, notes, logs = (json.loads(result.attrs[key]) for key in ("warnings", "missing", "notes", "logs"))
+    reuse = (
+        "voyage.csv holds the logged profile with its spread of load. To design for it, set voyage.file to it and "
+        f"voyage.trips_per_year to {readable(float(result['trips_per_year']))}."
+    )
+    blocks: dict[str, list[Block]] = {
+        "Fuel and speed": [
+            Notes(warnings, "Read these first", "warning"),
+            *fuel_charts(result),
+            *profile_charts(result),
+            Table(*summary.by_speed(result), text_columns=0),
+        ],
+        "Modes": _modes(result),
+        "Efficiencies": _efficiencies(result),
+        "Propellers": [*propeller_charts(result)],
+        "Engines": [*machinery_charts(result)],
+        "Back to design": [Text(reuse), *model_charts(result)],
+        "The log": [
+            Text(f"{int(result['accepted_rows']):,} rows were accepted from {listing(logs)}."),
+            Table(*summary.left_out(result)),
+            _voyages(result),
+            Notes(missing, "What more sensors would add"),
+            Notes(notes, "Notes on the log"),
+        ],
+    }
+    sections = [Section(title, parts) for title, parts in blocks.items() if parts]
+    first, *rest = summary.headlines(result)
+    return Page(
+        "Energy performance from the log", study.name, [first, " ".join(rest)], [*sections, about(study, result.attrs)]
+    )

@@ -1,0 +1,61 @@
+"""Work out a user's own metrics for a batch of designs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from evaluators.constants import KNOT
+from evaluators.records import Floats, Rows
+from explorer.errors import InputError
+from explorer.labelled import LEG_SPEED, labelled
+from explorer.model.batch import Batch
+from explorer.schema.units import describe_path
+from explorer.study.study import Study
+from explorer.study.variables import parse_variables
+
+
+@contextmanager
+def blaming(name: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        raise InputError(f"The metric {name} {what}: {type(error).__name__}: {error}") from error
+
+
+def _apply(name: str, function: Callable[[xr.Dataset], Any], designs: xr.Dataset) -> Floats:
+    count = designs.sizes["design"]
+    with blaming(name, "failed"):
+        returned = function(designs.copy(deep=True))
+    try:
+        values = np.asarray(returned)
+    except ValueError:  # rows of unequal length
+        values = np.asarray(returned, dtype=object)
+    if values.shape != (count,) or values.dtype.kind not in "fiub":
+        got = f"shape {values.shape}" if values.dtype.kind in "fiub" else f"a {type(returned).__name__} of other things"
+        got = "None" if returned is None else got
+        raise InputError(f"The metric {name} returned {got}, but must return one number for each design: ({count},).")
+    return values.astype(float)
+
+
+def _completed(given: xr.Dataset, study: Study, batch: Batch) -> xr.Dataset:
+    """A metric finds all the study's variables and legs, also in a command that does not vary them."""
+    for variable in (*study.variables, *parse_variables(study.written.get("variables") or {})[0]):
+        if variable.path not in given:
+            own = batch.per_design([layout.own_value(variable) for layout in batch.layouts])
+            given[variable.path] = labelled("design", own, *describe_path(variable.path, study.currency))
+    if not given.sizes["leg"] and (legs := study.baseline.route.legs):
+        stated = study.baseline.route.steps["speed"][[leg.row for leg in legs]] / KNOT
+        speeds = np.where(batch.per_design([layout.has_legs for layout in batch.layouts])[:, None], stated, np.nan)
+        given = given.drop_dims("leg").assign_coords(leg=[leg.name for leg in legs])
+        given[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
+    return given
+
+
+def add_user_metrics(metrics: Rows, designs: xr.Dataset, study: Study, batch: Batch) -> None:
+    given = _completed(designs, study, batch)
+    for name, function in study.user_metrics.items():
+        assert function is not None
+        metrics[name] = np.where(batch.buildable, _apply(name, function, given), np.nan)

@@ -1,0 +1,90 @@
+"""A ship in service: assess her log, find her best pitch and speed, and run the control loop that holds them."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from explorer.control.history import simulation_dataset
+from explorer.control.ship import controlled_ship
+from explorer.control.surface import combinator_dataset, lookup_csv
+from explorer.errors import InputError
+from explorer.model.compiling import announcing_compilation
+from explorer.monitoring.assessment import assess_log
+from explorer.monitoring.profile import VOYAGE
+from explorer.results.folder import claim
+from explorer.results.storage import write_atomically
+from explorer.study.study import Study
+from explorer.workflows.job import Folder
+from explorer.workflows.output import REPORT, write_result
+
+_OUTPUTS = ("assessment.nc", VOYAGE, REPORT)
+
+
+def _written(
+    work: Callable[[], xr.Dataset],
+    kind: str,
+    tables: Mapping[str, Callable[[xr.Dataset], str]],
+    folder: Folder | None,
+    force: bool,
+) -> xr.Dataset:
+    """The result of `work`, written with its `tables` if there is a folder."""
+    with announcing_compilation():
+        if folder is None:
+            return work()
+        with claim(Path(folder), (f"{kind}.nc", *tables, REPORT), replace=force):
+            result = work()
+            for name, text_of in tables.items():
+                write_atomically(Path(folder) / name, text_of(result))
+            write_result(result, Path(folder))
+    return result
+
+
+def _protect_inputs(study: Study, logs: list[Path], folder: Path) -> None:
+    tables = [study.files.folder / name for name in study.files.sources] if study.files.folder else []
+    written = {(folder / name).resolve() for name in _OUTPUTS}
+    for path in (*logs, *tables):
+        if path.resolve() in written:
+            raise InputError(f"The results would replace {path}, which is an input. Choose another folder.")
+
+
+def assess(
+    study: Study, logs: Folder | Sequence[Folder], *, folder: Folder | None = None, force: bool = False
+) -> xr.Dataset:
+    """Fuel for each mile and the chain of efficiencies, by speed and mode, from one log file or several.
+
+    Returns `fuel_kg_nm`, `fuel_kg_nm_std` and `hours` over `speed_kn`, and all else that the sensors allow. The
+    attributes `warnings`, `missing` and `notes` are JSON lists, and `voyage_csv` is the measured profile as a voyage.
+    With a `folder`, writes `assessment.nc`, `voyage.csv` and `report.html` there.
+    """
+    paths = [Path(logs)] if isinstance(logs, str | os.PathLike) else [Path(log) for log in logs]
+    if not paths:
+        raise InputError("There is no log file to assess.")
+    if folder is not None:
+        _protect_inputs(study, paths, Path(folder))
+    tables = {VOYAGE: lambda result: result.attrs["voyage_csv"]}
+    return _written(lambda: assess_log(study, paths), "assessment", tables, folder, force)
+
+
+def combinator(
+    study: Study, *, variant: str | None = None, folder: Folder | None = None, force: bool = False
+) -> xr.Dataset:
+    """The pitch and speed that burn least, over `(thrust_n, advance_speed_kn)`, as the study's `[combinator]` says.
+
+    `limit` names what binds at each point; where `feasible` is false the numbers are NaN. The result also holds the
+    least-squares surfaces of KT, KQ and fuel flow. With a `folder` it is written there, with a CSV and a report.
+    """
+    tables = {"combinator.csv": lookup_csv}
+    return _written(lambda: combinator_dataset(controlled_ship(study, variant)), "combinator", tables, folder, force)
+
+
+def simulate(
+    study: Study, *, variant: str | None = None, folder: Folder | None = None, force: bool = False
+) -> xr.Dataset:
+    """A fixed curve, optimal control, and that with thrust correction, as the study's `[simulation]` says.
+
+    Returns each second over `(control, time_s)`, and the `steady_` states over `(control, phase)`. With a `folder`
+    the result is written there, with a report.
+    """
+    return _written(lambda: simulation_dataset(controlled_ship(study, variant)), "simulation", {}, folder, force)
