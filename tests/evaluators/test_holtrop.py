@@ -69,7 +69,7 @@ def study_at(ship, speeds, changes=None, **conditions):
 
 
 def components(study, speed_kn):
-    ship, state = ship_records(study.baseline.spec), HullState.new()[0]
+    ship, state = ship_records(study.baseline.spec)[0], HullState.new()
     prepare_hull(ship, state)
     holtrop_resistance(ship.hull, state.terms, ship.water, speed_kn * KNOT, state.parts)
     return ship.hull, state.terms, state.parts

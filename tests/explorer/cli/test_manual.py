@@ -26,10 +26,11 @@ def test_every_command_runs(page, cli, tmp_path):
         assert ran.status == 0, f"{line}\n{ran.err}"
 
 
-def test_the_python_example_runs():
+def test_the_python_examples_run():
     names = {}
-    exec(blocks(ROOT / "docs/results.md", "python")[0], names)
+    exec("".join(blocks(ROOT / "docs/python.md", "python")), names)
     assert names["cube"]["fuel_t"].size == 3
+    assert names["best"]["feasible"].all()
 
 
 def anchors(page):

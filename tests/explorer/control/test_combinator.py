@@ -169,3 +169,14 @@ def test_the_stored_polynomials_reproduce_the_models_within_their_stated_residua
     at_rated = 100 * 0.220 * 1.029
     assert polyval2d(1.0, 1.0, surface["fuel_terms"].values) == pytest.approx(at_rated, rel=largest["fuel"])
     assert surface["fit_rms_residual"].sel(fit="fuel") < 0.03
+
+
+def test_the_efficiency_shown_is_thrust_power_over_delivered_power():
+    study = explorer.load_study("cpp_ferry", {"combinator.grid_steps": 6})
+    surface, ship = explorer.combinator(study), study.baseline.spec
+    delivered = 1e3 * surface["main_engine_kw"] * ship.gearbox.efficiency / ship.propeller.count
+    expected = (
+        surface["thrust_n"] * surface["advance_speed_kn"] * 1852 / 3600 / (delivered * ship.hull.rotative_efficiency)
+    )
+    assert expected.max() > 0.4
+    np.testing.assert_allclose(surface["propeller_efficiency"], expected, rtol=1e-6)

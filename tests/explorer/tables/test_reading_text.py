@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from explorer.errors import InputError
-from explorer.tables import Column, ReadOptions, Source, decode_text, find_columns, read_source, read_table, source
+from explorer.tables import Column, ReadOptions, Source, decode_text, files, find_columns, read_source, read_table
 
 KNOT = 1852 / 3600
 VOYAGE = (
@@ -188,7 +188,7 @@ def test_find_columns_does_not_judge_the_header():
 def test_files_that_cannot_be_read(tmp_path, monkeypatch):
     (tmp_path / "big.csv").write_text(PLAIN)
     assert read_source(tmp_path / "big.csv", "big.csv").data == PLAIN.encode()
-    monkeypatch.setattr(source, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 10)
     for name, message in (("none.csv", "does not exist"), (".", "is a folder"), ("big.csv", "the limit is")):
         with pytest.raises(InputError, match=message):
             read_source(tmp_path / name, name)
