@@ -125,14 +125,9 @@ class DesignBatchBuilder:
 
     def layouts(self, designs: Floats) -> tuple[list[Layout], Ints]:
         """The distinct layouts of `designs`, and each design's."""
-        code = np.zeros(len(designs), dtype=np.int64)
-        for index in self._structural:
-            distinct, level = np.unique(designs[:, index], return_inverse=True)
-            code = code if code.max(initial=0) < 2**31 else np.unique(code, return_inverse=True)[1]
-            code = code * len(distinct) + level
-        _, first, layout_of = np.unique(code, return_index=True, return_inverse=True)
-        keys = map(tuple, designs[first][:, self._structural].tolist())
-        return [self._layouts(key, partial(self._lay_out, key)) for key in keys], layout_of
+        places: dict[tuple[float, ...], int] = {}
+        layout_of = [places.setdefault(key, len(places)) for key in map(tuple, designs[:, self._structural].tolist())]
+        return [self._layouts(key, partial(self._lay_out, key)) for key in places], np.array(layout_of, dtype=np.int64)
 
     def build(self, designs: Floats) -> Batch:
         layouts, layout_of = self.layouts(designs)
@@ -220,8 +215,9 @@ class ReferenceBatchBuilder(DesignBatchBuilder):
     def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
         return self.study.reference_document(variant, choices), set()
 
-    def questions(self, designs: Floats) -> Floats:
-        """Equal rows for designs that have the same reference and leg speeds."""
+    def questions(self, designs: Floats) -> tuple[list[Layout], np.ndarray]:
+        """The layouts, and a value for each design that is equal for those with the same reference and leg speeds."""
         layouts, layout_of = self.layouts(designs)
-        taken = np.array([layout.applies[self._real] for layout in layouts])[layout_of]
-        return np.column_stack([layout_of, designs[:, self._real] * taken, designs[:, len(self.variables) :]])
+        used = [index for index in self._real if any(layout.applies[index] for layout in layouts)]
+        rows = np.column_stack([layout_of, designs[:, used], designs[:, len(self.variables) :]])
+        return layouts, np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]

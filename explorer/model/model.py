@@ -179,11 +179,9 @@ class Model:
         return metrics
 
     def _sail_references(self, designs: Floats) -> Floats:
-        inputs = np.ascontiguousarray(self.references.questions(designs))
-        rows = inputs.view(f"V{8 * inputs.shape[1]}")[:, 0]
+        layouts, rows = self.references.questions(designs)
         questions, distinct, same_as = np.unique(rows, return_index=True, return_inverse=True)
-        asked = self.references.layouts(designs[distinct])[0], questions.tobytes()
-        if asked != self._last_reference[0]:
+        if (asked := (layouts, questions.tobytes())) != self._last_reference[0]:
             batch = self.references.build(designs[distinct])
             totals = batch.sail(self.leg_speeds(designs[distinct])).totals
             self._last_reference = asked, Sailed(batch.ships, totals).comparison

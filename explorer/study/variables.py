@@ -66,8 +66,11 @@ class Variable:
             return level.astype(float)
         if self.choices:
             return np.array(self.choices, dtype=float)[level]
-        decimals = max(-int(Decimal(repr(number)).as_tuple().exponent) for number in (self.low, self.step or 1.0))
-        return np.round(self.low + level * (self.step or 0.0), max(decimals, 0))
+        return np.round(self.low + level * (self.step or 0.0), self._decimals)
+
+    @cached_property
+    def _decimals(self) -> int:
+        return max(0, *(-int(Decimal(repr(number)).as_tuple().exponent) for number in (self.low, self.step or 1.0)))
 
     def shown(self, numbers: Floats) -> np.ndarray:
         """Numbers as they are, and other choices by their labels; empty text where a choice does not apply."""
