@@ -80,10 +80,8 @@ def advance_range(propeller: Propeller, table: OpenWaterTable, p: float) -> tupl
         if table.rows > 1 and p > table.pitch_ratio[0]:
             first = interpolate(table.pitch_ratio, table.first_j, table.rows, p)
             last = interpolate(table.pitch_ratio, table.last_j, table.rows, p)
-    at_first, at_last = (
-        coefficients(propeller, table, first, p)[THRUST],
-        coefficients(propeller, table, last, p)[THRUST],
-    )
+    at_first = coefficients(propeller, table, first, p)[THRUST]
+    at_last = coefficients(propeller, table, last, p)[THRUST]
     if isnan(at_first) or at_first <= 0.0:
         return np.nan, np.nan
     if at_last < 0.0:

@@ -100,13 +100,11 @@ def _fold_by_merit(station: PowerStation, tables: Tables, supply: Supply, pool: 
 def _with_shore(station: PowerStation, curve: Rows, alone: bool, pool: Rows) -> tuple[Rows, Rows]:
     shore = np.zeros(1, SEGMENT)
     cable = shore[0]
-    cable.end, cable.slope, cable.group, cable.share, cable.parent = (
-        station.shore_power,
-        station.shore_cost,
-        SHORE,
-        1.0,
-        -1,
-    )
+    cable.end = station.shore_power
+    cable.slope = station.shore_cost
+    cable.group = SHORE
+    cable.share = 1.0
+    cable.parent = -1
     both = share_optimally(curve, len(pool), shore)
     return concatenated(pool, curve), lower_envelope(concatenated(shore[: 1 if alone else 0], both))
 

@@ -80,8 +80,5 @@ def rule_split(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) 
                 best_rank, best_regime, best_assist = rank, index, assist
     if best_regime < 0:
         return np.inf, -1, 0.0
-    return (
-        least_cost(plant, shaft, bus, pool, regimes[best_regime], best_assist, best_assist)[0],
-        best_regime,
-        best_assist,
-    )
+    cost = least_cost(plant, shaft, bus, pool, regimes[best_regime], best_assist, best_assist)[0]
+    return cost, best_regime, best_assist

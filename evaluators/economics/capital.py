@@ -32,10 +32,8 @@ def priced_power(ships: Rows) -> dict[str, Floats]:
     engines, machines = propeller["count"] * engine["count"] * engine["power"], propeller["count"] * machine["power"]
     drive = np.maximum(engines, machines * machine["pti"])
     propellers = drive * (propeller["model"] != PropellerModel.ABSENT)
-    sets, cells = (
-        gensets["count"] * gensets["power"] * np.isnan(gensets["price"]),
-        gensets["kind"] == SourceKind.FUEL_CELL,
-    )
+    sets = gensets["count"] * gensets["power"] * np.isnan(gensets["price"])
+    cells = gensets["kind"] == SourceKind.FUEL_CELL
     return {
         "fixed_pitch": propellers * (propeller["pitch"] == Pitch.FIXED),
         "controllable_pitch": propellers * (propeller["pitch"] == Pitch.CONTROLLABLE),

@@ -99,11 +99,9 @@ def lowest_speed(propeller: Propeller, table: OpenWaterTable, loading: Loading) 
     """Rev/s that give the thrust at full pitch: the only speed of a fixed-pitch propeller."""
     if loading.thrust <= 0.0:
         return 0.0
-    pitch, thrust, inflow = (
-        full_pitch(propeller, table),
-        _blade_thrust(propeller, loading),
-        loading.advance_speed / propeller.diameter,
-    )
+    pitch = full_pitch(propeller, table)
+    thrust = _blade_thrust(propeller, loading)
+    inflow = loading.advance_speed / propeller.diameter
     if propeller.model == PropellerModel.TABLE:
         return table_speed_for_thrust(table, pitch, thrust, inflow)
     return speed_for_thrust(propeller.thrust_terms, pitch, thrust, inflow)

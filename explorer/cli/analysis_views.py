@@ -15,12 +15,9 @@ MAX_POINTS_SHOWN = 40
 
 
 def dataset_json(result: xr.Dataset) -> dict[str, Any]:
+    lists = ("warnings", "missing", "notes", "infeasible")
     return {
-        **{
-            key: json.loads(result.attrs[key])
-            for key in ("warnings", "missing", "notes", "infeasible")
-            if key in result.attrs
-        },
+        **{key: json.loads(result.attrs[key]) for key in lists if key in result.attrs},
         "coords": {name: coord.values for name, coord in result.coords.items()},
         "data": {name: {"dims": values.dims, "values": values.values} for name, values in result.data_vars.items()},
     }

@@ -86,11 +86,9 @@ def show(
         if selects:
             raise InputError("To select from several fronts, add --merge.")
         comparison = compare_fronts(opened)
-        return (
-            print_json(comparison.to_pandas().reset_index().to_dict("records"))
-            if as_json
-            else front_views.print_front_comparison(comparison)
-        )
+        if as_json:
+            return print_json(comparison.to_pandas().reset_index().to_dict("records"))
+        return front_views.print_front_comparison(comparison)
     if opened[0].attrs["ship_explorer"] != "front" and not (selects or merge or output):
         return _show_other(opened[0], as_json)
     whole = merge_fronts(opened) if len(opened) > 1 else opened[0]

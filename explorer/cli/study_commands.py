@@ -55,11 +55,8 @@ def check(study: StudyName, settings: Settings = None, as_json: Json = False) ->
     if as_json:
         print_json({"valid": True, **{name.replace(" ", "_"): count for name, count in counts.items()}, "notes": notes})
         return
-    say(
-        f"{loaded.label} is valid. "
-        + ", ".join(f"{name}: {count:,}" for name, count in counts.items()).capitalize()
-        + "."
-    )
+    listed = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
+    say(f"{loaded.label} is valid. {listed.capitalize()}.")
     for note in notes:
         say(f"Note: {note}")
 

@@ -10,8 +10,7 @@ from evaluators.control.engine_line import BOUNDS, Bound, EngineLine
 from evaluators.control.optimum import can_run, settings_for
 from evaluators.control.simulation import Control, Second, Trial, run_trial
 from evaluators.records import Rows
-from explorer.control.quantities import BOUND_NAMES, LOW_PITCH, bound_names, line_variables, ship_fuel_kg_h
-from explorer.control.ship import ControlledShip
+from explorer.control.ship import BOUND_NAMES, LOW_PITCH, ControlledShip, bound_names, line_variables, ship_fuel_kg_h
 from explorer.control.trial import ADDED_MASS, set_up, starting_step
 from explorer.errors import NoFeasibleDesignError
 from explorer.labelled import labelled

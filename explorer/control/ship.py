@@ -1,24 +1,26 @@
-"""One variant's shaft line as the control kernels take it, and what they leave out."""
+"""One variant's shaft line as the control kernels take it, what they leave out, and what results say of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
-from evaluators.constants import KNOT
-from evaluators.control.engine_line import EngineLine
+from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, KNOT, RPM
+from evaluators.control.engine_line import Bound, EngineLine
 from evaluators.curves import make_curve
 from evaluators.hull.demand import HullState, prepare_hull, set_demand
 from evaluators.machinery.fuel import blend
 from evaluators.machinery.main_engine import idle_share
 from evaluators.propeller.series import fit_series
-from evaluators.records import Rows
+from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship
 from evaluators.steps import State, StepResult
 from explorer.errors import InputError
+from explorer.labelled import labelled
 from explorer.schema.document import ShipSpec
 from explorer.ship.records import ship_records
-from explorer.ship.resolving import ResolvedShip
+from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE
 
@@ -91,9 +93,9 @@ def _lack(spec: ShipSpec) -> str:
 
 def controlled_ship(study: Study, variant: str | None) -> ControlledShip:
     variant = variant or study.default_variant
-    resolved = study.resolve(study.ship_document(variant))
+    resolved = resolve_ship(study.ship_document(variant), study.files)
     if lack := _lack(resolved.spec):
-        suited = [v for v in study.variants if not _lack(study.resolve(study.ship_document(v)).spec)]
+        suited = [v for v in study.variants if not _lack(resolve_ship(study.ship_document(v), study.files).spec)]
         where = "" if variant == BASELINE else f"variants.{variant}: "
         raise InputError(f"{study.label}: {where}{lack}" + (f" Try --variant {suited[0]}." if suited else ""))
     ship, tables, hull = ship_records(resolved.spec)[0], resolved.tables[0], HullState.new()
@@ -118,3 +120,44 @@ def controlled_ship(study: Study, variant: str | None) -> ControlledShip:
     if not (resolved.spec.variable_speed or resolved.spec.operation.combinator):
         drive.fixed_curve = make_curve([1.0, 1.0], [0.0, 0.0])  # a curve of one speed, at which only the pitch moves
     return ControlledShip(study, variant, resolved, ship, hull, drive)
+
+
+BOUND_NAMES = {
+    Bound.NONE: "none",
+    Bound.FULL_PITCH: "full pitch",
+    Bound.DATA_RANGE: "propeller data",
+    Bound.RATED_SPEED: "rated speed",
+    Bound.MAX_LOAD: "engine load",
+    Bound.MIN_LOAD: "minimum load",
+    Bound.IDLE_SPEED: "idle speed",
+    Bound.CAVITATION: "cavitation",
+    Bound.EFFICIENCY_SLOPE: "efficiency slope",
+}
+LOW_PITCH = "Torque from the low-pitch extension"
+
+
+def bound_names(bounds: Ints) -> np.ndarray:
+    return np.array([BOUND_NAMES[bound] for bound in Bound], dtype=object)[bounds]
+
+
+def ship_fuel_kg_h(drive: EngineLine, line_flow: Floats) -> Floats:
+    return line_flow * drive.propeller.count * HOUR
+
+
+def line_variables(
+    drive: EngineLine, dims: tuple[str, ...], speed: Floats, pitch: Floats, power: Floats, flow: Floats
+) -> dict[str, xr.Variable]:
+    """From shaft `speed`, each engine's `power` and one line's fuel `flow`. Power and fuel become the ship's."""
+    share = speed / drive.rated_speed
+    turning = np.maximum(share, drive.idle)  # below idle the clutch slips
+    line_power = drive.engine.count * power * turning / share
+    with np.errstate(divide="ignore"):
+        sfoc = np.where(line_power > 0, flow / line_power / GRAM_PER_KWH, np.nan)
+    return {
+        "pitch_ratio": labelled(dims, pitch, "Pitch ratio P/D"),
+        "propeller_rpm": labelled(dims, speed / RPM, "Propeller speed", "rpm"),
+        "main_engine_rpm": labelled(dims, turning * drive.engine.rated_speed / RPM, "Main engine speed", "rpm"),
+        "main_engine_kw": labelled(dims, drive.propeller.count * line_power / KILOWATT, "Main engine power", "kW"),
+        "fuel_kg_h": labelled(dims, ship_fuel_kg_h(drive, flow), "Fuel flow", "kg/h"),
+        "sfoc_g_kwh": labelled(dims, sfoc, "Specific consumption", "g/kWh"),
+    }

@@ -13,8 +13,7 @@ from evaluators.control.fitting import fit_fuel, fit_open_water
 from evaluators.control.optimum import can_run, settings_for
 from evaluators.propeller.operation import full_pitch, open_water_efficiency
 from evaluators.records import Floats, Rows
-from explorer.control.quantities import LOW_PITCH, bound_names, line_variables, ship_fuel_kg_h
-from explorer.control.ship import ControlledShip
+from explorer.control.ship import LOW_PITCH, ControlledShip, bound_names, line_variables, ship_fuel_kg_h
 from explorer.errors import NoFeasibleDesignError
 from explorer.labelled import labelled
 from explorer.results.storage import stamp

@@ -11,8 +11,7 @@ from evaluators.control.simulation import Trial
 from evaluators.curves import make_curve
 from evaluators.hull.geometry import HullModel
 from evaluators.records import Rows
-from explorer.control.quantities import BOUND_NAMES
-from explorer.control.ship import ControlledShip
+from explorer.control.ship import BOUND_NAMES, ControlledShip
 from explorer.errors import InputError, NoFeasibleDesignError, suggestion
 from explorer.schema.analyses import LONGEST_SIMULATION_S
 from explorer.wording import readable

@@ -189,10 +189,8 @@ def _money(sheet: Sheet) -> None:
 def draft(source: Source, given: Mapping[str, Any]) -> dict[str, bytes]:
     """The files of a study for the ship in an AIS export. `given` values, by dotted path, replace the guesses."""
     track, sheet = _read(source, given), Sheet(given)
-    guesses, file = (
-        guesses_for(track.ship.type),
-        f"track-{source.name}" if source.name in (STUDY_FILE, CONDITIONS) else source.name,
-    )
+    guesses = guesses_for(track.ship.type)
+    file = f"track-{source.name}" if source.name in (STUDY_FILE, CONDITIONS) else source.name
     sheet.put("", "format", FORMAT, "")
     sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({guesses.kind})", "")
     service_kn, draught, volume = _hull(sheet, track, guesses, given)

@@ -11,14 +11,8 @@ GUESS = "guess"
 
 def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
-        return (
-            "{ "
-            + ", ".join(
-                f"{json.dumps(key)} = {_toml(item)}".replace(f'"{key}"', key, key.isidentifier())
-                for key, item in value.items()
-            )
-            + " }"
-        )
+        pairs = (f"{key if key.isidentifier() else json.dumps(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")

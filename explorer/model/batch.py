@@ -22,7 +22,7 @@ from explorer.schema.paths import Document, value_at
 from explorer.schema.validation import is_circumstance
 from explorer.ship.checks import applies
 from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column, with_column
-from explorer.ship.resolving import ResolvedShip
+from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.value_checks import ship_checks, table_checks
 from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable, is_number, label_of
@@ -186,7 +186,7 @@ class DesignBatchBuilder:
         document, filled = with_values(document, draws + stand_ins)
         placed |= given | filled | {VARIANT}
         try:
-            resolved, buildable = study.resolve(document, "layout"), True
+            resolved, buildable = resolve_ship(document, study.files, "layout"), True
         except InputError:
             resolved, buildable = study.baseline, False
         spec, route = resolved.spec, resolved.route.in_order if self._ordered else resolved.route

@@ -26,6 +26,7 @@ from explorer.model.violations import (
 )
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.schema.units import describe_path
+from explorer.ship.resolving import resolve_ship
 from explorer.study.study import Study
 from explorer.study.variables import Variable
 from explorer.voyage.route import Leg
@@ -120,7 +121,7 @@ class Model:
         broken += constraint_violations(self.constraints, metrics)
         if not batch.buildable[0]:
             try:
-                self.study.resolve(self.builder.document(design))
+                resolve_ship(self.builder.document(design), self.study.files)
             except InputError as error:
                 broken = [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
         return Detail(layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken)

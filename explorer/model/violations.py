@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT
-from evaluators.dispatch.shortfall import NO_SUPPLY
+from evaluators.dispatch.step import NO_SUPPLY
 from evaluators.records import Floats, Rows
 from evaluators.steps import Limit
 from explorer.metrics import METRICS

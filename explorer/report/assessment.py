@@ -94,20 +94,12 @@ def mode_charts(result: xr.Dataset) -> Iterator[Chart]:
 
 
 def efficiency_charts(result: xr.Dataset) -> dict[str, list[Chart]]:
-    return {
-        label: [
-            Chart(
-                f"efficiency-{name}",
-                f"{label} efficiency",
-                SPEED,
-                EFFICIENCY,
-                _by_mode(result, 100 * values),
-                wide=True,
-            )
-        ]
-        for name, (label, *_) in EFFICIENCIES.items()
-        if (values := result.get(f"mode_{name}_efficiency")) is not None and values.notnull().any()
-    }
+    views = {}
+    for name, (label, *_) in EFFICIENCIES.items():
+        if (values := result.get(f"mode_{name}_efficiency")) is not None and values.notnull().any():
+            series = _by_mode(result, 100 * values)
+            views[label] = [Chart(f"efficiency-{name}", f"{label} efficiency", SPEED, EFFICIENCY, series, wide=True)]
+    return views
 
 
 def propeller_charts(result: xr.Dataset) -> Iterator[Chart]:
@@ -126,10 +118,8 @@ def propeller_charts(result: xr.Dataset) -> Iterator[Chart]:
             "virtual-speed", "Virtual shaft speed", SPEED, Axis("Virtual shaft speed", "rpm"), series, caption=caption
         )
     if "wake_fraction" in result:
-        days, first = (
-            (result["day"] - result["day"][0]).values / np.timedelta64(1, "D"),
-            str(result["day"].values[0])[:10],
-        )
+        days = (result["day"] - result["day"][0]).values / np.timedelta64(1, "D")
+        first = str(result["day"].values[0])[:10]
         series = [Series("line", "The study's", days, result["design_wake_fraction"].values, colour=GREY)]
         for shaft in result["shaft"].values.tolist():
             series.append(Series("points", shaft.capitalize(), days, result["wake_fraction"].sel(shaft=shaft).values))

@@ -1,6 +1,7 @@
-"""The page of a sweep that evaluates each point."""
+"""The page of a sweep that evaluates each point, and the axes of any sweep."""
 
 import json
+from dataclasses import replace
 from math import prod
 
 import numpy as np
@@ -10,10 +11,51 @@ from explorer.labelled import metrics_in
 from explorer.metrics import HEADLINE, metric_named
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
-from explorer.report.grids import ascending, drawing_order, grid_sentence, is_numeric, level_names, placed, point_name
-from explorer.report.phrases import about, capitalised
+from explorer.report.phrases import about, capitalised, listing
 from explorer.results.storage import stored_study
-from explorer.wording import noun_of, readable
+from explorer.wording import in_sentence, noun_of, readable
+
+
+def is_numeric(coordinate: xr.DataArray) -> bool:
+    return coordinate.dtype.kind in "fiu"
+
+
+def level_names(coordinate: xr.DataArray) -> list[str]:
+    """Its values with their unit, with more digits where they would otherwise read alike."""
+    unit, values = Axis.of(coordinate).unit, coordinate.values.tolist()
+    names = [readable(value, unit) for value in values]
+    return names if len(set(names)) == len(names) else [readable(str(value)) for value in values]
+
+
+def placed(coordinate: xr.DataArray) -> tuple[Axis, np.ndarray]:
+    """A chart's axis for it, and the place of each value."""
+    if is_numeric(coordinate):
+        return Axis.of(coordinate), coordinate.values
+    return replace(Axis.of(coordinate), ticks=level_names(coordinate)), np.arange(coordinate.size)
+
+
+def drawing_order(cube: xr.Dataset) -> list[str]:
+    """The swept paths: numbers before words, and longer before shorter."""
+    paths = map(str, cube["feasible"].dims)
+    return sorted(paths, key=lambda path: (cube.sizes[path] == 1, not is_numeric(cube[path]), -cube.sizes[path]))
+
+
+def ascending(cube: xr.Dataset, path: str) -> np.ndarray:
+    return np.argsort(cube[path].values) if is_numeric(cube[path]) else np.arange(cube.sizes[path])
+
+
+def point_name(cube: xr.Dataset, point: dict[str, int]) -> str:
+    parts = [f"{in_sentence(Axis.of(cube[path]).label)} {level_names(cube[path][[i]])[0]}" for path, i in point.items()]
+    return listing(parts)
+
+
+def grid_sentence(cube: xr.Dataset) -> str:
+    paths = list(map(str, cube["feasible"].dims))
+    axes = listing([f"{in_sentence(Axis.of(cube[path]).label)} ({cube.sizes[path]:,})" for path in paths])
+    points, done = prod(cube.sizes[path] for path in paths), int(cube.attrs["evaluated"])
+    stopped = f" It stopped after {done:,} of them: {cube.attrs['stop_reason']}." if done < points else ""
+    return f"The grid over {axes} has {points:,} point{'s' * (points > 1)}.{stopped}"
+
 
 MAX_POINTS_SHOWN = 50_000
 MAX_LEVELS = (1000, 200, 40)  # along x, along y, and in a selector
@@ -92,17 +134,9 @@ def _least(cube: xr.Dataset, metric: str) -> tuple[str, str, str]:
 def sweep_page(cube: xr.Dataset) -> Page:
     study, paths, feasible = stored_study(cube), drawing_order(cube), int(cube["feasible"].sum())
     shown = _thinned(cube, paths)
-    asked = [
-        *HEADLINE,
-        *study.user_metrics,
-        *study.settings.constraints,
-        *(study.settings.search.objectives if study.settings.search else ()),
-    ]
-    present = [
-        name
-        for name in metrics_in(cube)
-        if name in asked or (metric_named(name).needs and study.baseline.spec.regulations)
-    ]
+    search, regulated = study.settings.search, study.baseline.spec.regulations
+    asked = [*HEADLINE, *study.user_metrics, *study.settings.constraints, *(search.objectives if search else ())]
+    present = [name for name in metrics_in(cube) if name in asked or (metric_named(name).needs and regulated)]
     metrics = [name for name in present if np.nan_to_num(cube[name].values).any()] or present[:1]
     row = int(_planes(shown["feasible"], paths).sum(axis=(1, 2)).argmax())
     views = {metric_named(name).label: _metric_view(shown, paths, name, row) for name in metrics}
@@ -118,14 +152,10 @@ def sweep_page(cube: xr.Dataset) -> Page:
         for name, (least, most, where) in extremes.items()
     ]
     causes = [[capitalised(cause), count] for cause, count in json.loads(cube.attrs["infeasible"]).items()]
+    blank = "They have no figures, and are blank in the charts."
     tables = [
         Table(["Metric", "Least at", "Least", "Greatest"], rows, "Over the feasible points", text_columns=2),
-        Table(
-            ["Limit broken most", "Points"],
-            causes,
-            "Infeasible points",
-            "They have no figures, and are blank in the charts.",
-        ),
+        Table(["Limit broken most", "Points"], causes, "Infeasible points", blank),
     ]
     facts = {key: value for key, value in cube.attrs.items() if key not in paths}  # a swept variant is no fact
     sections = [

@@ -35,14 +35,8 @@ def _card(study: Study, variant: str, detail: Detail, metrics: Metrics) -> Card:
     is_baseline = variant == BASELINE
     figures = metric_figures(metrics[variant], study.currency, None if is_baseline else metrics[BASELINE])
     subtitle = "Infeasible" if detail.violations else "Feasible"
-    return Card(
-        variant,
-        subtitle,
-        figures,
-        _changes(study, variant),
-        warnings_of(detail),
-        "baseline" if is_baseline else "plain",
-    )
+    lines, warnings = _changes(study, variant), warnings_of(detail)
+    return Card(variant, subtitle, figures, lines, warnings, "baseline" if is_baseline else "plain")
 
 
 def _lead(study: Study, details: Mapping[str, Detail], metrics: Metrics) -> list[str]:
@@ -69,16 +63,8 @@ def _comparison(study: Study, details: Mapping[str, Detail], metrics: Metrics, n
     values, axis = np.array([metrics[variant][name] for variant in details]), metric_axis(name, study.currency)
     verdicts = ["Infeasible" if detail.violations else "Feasible" for detail in details.values()]
     colours = {"Feasible": BLUE, "Infeasible": RED}
-    bars = Series(
-        "hbars",
-        "",
-        values,
-        np.arange(len(values)),
-        colour=BLUE,
-        group=verdicts if "Infeasible" in verdicts else None,
-        colours=colours,
-        annotate=True,
-    )
+    group, places = verdicts if "Infeasible" in verdicts else None, np.arange(len(values))
+    bars = Series("hbars", "", values, places, colour=BLUE, group=group, colours=colours, annotate=True)
     return Chart(name, axis.label, axis, Axis(ticks=list(details)), [bars], stacked=True, height=120 + 36 * len(values))
 
 

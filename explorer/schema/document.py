@@ -12,8 +12,23 @@ from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
+from explorer.schema.paths import Document
 from explorer.schema.values import Circumstance, Probability, Section
 from explorer.schema.voyage import Voyage
+
+# By format, the defaults that the next one changed. Each is written out wherever a ship has its table.
+OLD_DEFAULTS: dict[int, dict[str, Any]] = {1: {"voyage.column_format": 1}}
+
+
+def in_current_format(ship: Document) -> Document:
+    """A ship's tables without their `format`, and with the defaults of an earlier one as keys."""
+    version, ship = ship.get("format", 1), {key: value for key, value in ship.items() if key != "format"}
+    for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
+        for path, value in defaults.items():
+            table, _, key = path.partition(".")
+            if isinstance(ship.get(table), dict) and ship[table].get(key, False) is False:
+                ship[table] = ship[table] | {key: value}
+    return ship
 
 
 def _path_part(name: str) -> str:
@@ -59,6 +74,11 @@ class ShipSpec(Section):
     economics: Circumstance[Economics] = Field(default_factory=Economics)
     costs: Costs = Field(default_factory=Costs)
     regulations: Circumstance[Regulations | None] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _migrated(cls, given: Any) -> Any:
+        return in_current_format(given) if isinstance(given, dict) else given
 
     @property
     def engine(self) -> MainEngine | None:

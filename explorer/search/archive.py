@@ -33,10 +33,8 @@ class Evaluated(NamedTuple):
 
     @staticmethod
     def none(model: Model) -> "Evaluated":
-        designs, metrics = (
-            np.empty((0, len(model.variables) + len(model.legs))),
-            blank_metrics(0, model.study.metric_names),
-        )
+        designs = np.empty((0, len(model.variables) + len(model.legs)))
+        metrics = blank_metrics(0, model.study.metric_names)
         return Evaluated(designs, metrics, np.empty(0), np.empty(0, dtype=bool))
 
     @staticmethod

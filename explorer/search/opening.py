@@ -79,10 +79,8 @@ def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> S
     planning = _planning(space, settings)
     kept: Floats = np.empty((0, len(space.model.legs)))
     scale = min(1.0, 0.75 * (budget - log.spent) / max(sum(planning), 1))
-    samples, seeds = (
-        max(int(planning[0] * scale), min(planning[0], (budget - log.spent) // 4)),
-        int(planning[1] * scale * 0.9),
-    )
+    samples = max(int(planning[0] * scale), min(planning[0], (budget - log.spent) // 4))
+    seeds = int(planning[1] * scale * 0.9)
     if scale == 1.0:
         samples, seeds = planning
     if samples >= 4 and seeds >= 1:

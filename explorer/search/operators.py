@@ -1,8 +1,10 @@
 """pymoo operators that work on whole arrays, and know about mixed variables and leg speeds."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.survival import Survival
@@ -59,7 +61,7 @@ class ArrayMating(InfillCriterion):
                     children.setdefault(identity, child)
             if len(children) >= n_offsprings:
                 break
-        return Population.new(X=np.array(list(children.values())[:n_offsprings]).reshape(-1, self.space.size))
+        return population_of(list(children.values())[:n_offsprings])
 
     def _breed(self, genes: Floats, rankings: np.ndarray, random: np.random.Generator) -> Floats:
         size, count = self.space.size, len(rankings)
@@ -85,6 +87,11 @@ class ArrayMating(InfillCriterion):
     def _differential(self, parents: Floats, donors: Floats, random: np.random.Generator) -> Floats:
         step = random.uniform(0.1, 0.8, size=(len(parents), 1)) * (donors[0] - donors[1])
         return np.clip(parents + np.where(self.space.unordered, 0.0, step), 0.0, 1.0)
+
+
+def population_of(genes: Iterable[Floats]) -> Population:
+    """As `Population.new` makes it, in half the time."""
+    return np.fromiter((Individual(X=row.copy()) for row in genes), dtype=object).view(Population)
 
 
 def _pairs(rankings: np.ndarray, depth: float, random: np.random.Generator) -> np.ndarray:

@@ -5,13 +5,12 @@ from math import comb
 from typing import Any
 
 import numpy as np
-from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from evaluators.records import Floats
 from explorer.schema.document import SearchSettings
-from explorer.search.operators import ArrayMating, ArraySurvival
+from explorer.search.operators import ArrayMating, ArraySurvival, population_of
 from explorer.search.space import Space
 from explorer.search.state import Island
 
@@ -51,16 +50,13 @@ class PymooEngine:
         self._algorithm.setup(problem, termination=NoTermination(), seed=0)
         self._algorithm._set_optimum = lambda: None  # the archive keeps the front; this costs a tenth of a search
         self._algorithm.random_state = island.generator()
-        self._asked = Population.new(X=island.genes)
+        self._asked = population_of(island.genes)
         self.tell(island.scores, island.violation)
 
     def ask(self) -> Floats:
         self._asked = self._algorithm.ask()
-        return (
-            np.empty((0, self._algorithm.problem.n_var))
-            if self._asked is None
-            else np.array([one.X for one in self._asked])
-        )
+        genes = [] if self._asked is None else [one.X for one in self._asked]
+        return np.array(genes).reshape(-1, self._algorithm.problem.n_var)
 
     def tell(self, scores: Floats, violation: Floats) -> None:
         for one, score, excess in zip(self._asked, scores, violation[:, None], strict=True):

@@ -1,6 +1,6 @@
 """A search between two epochs: all that is needed to carry on as if it had never stopped."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.model.model import Model
-from explorer.results.checkpoint import Snapshot
+from explorer.results.checkpoint import CHECKPOINT_FORMAT, Checkpoint, Snapshot, same_figures, sample_rows
 from explorer.search.archive import Archive, Evaluated, best_of
 
 
@@ -89,10 +89,17 @@ def from_snapshot(snapshot: Snapshot) -> tuple[SearchState, Evaluated]:
     return SearchState(facts["evaluations"], facts["opening"], tuple(islands), archive, arrays["schedules"]), journal
 
 
-def with_figures(
-    state: SearchState, journal: Evaluated, anew: Callable[[Evaluated], Evaluated]
-) -> tuple[SearchState, Evaluated]:
-    """A stored search, with what its designs scored replaced."""
+def resumed_search(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, Evaluated]:
+    """The stored search. Its designs are evaluated again if a metric has been added or changed since."""
+
+    def anew(found: Evaluated) -> Evaluated:
+        return Evaluated.of(found.designs, model.evaluate(found.designs)) if found.count else Evaluated.none(model)
+
+    state, journal = from_snapshot(checkpoint.snapshot)
+    stored = Evaluated.join([state.archive.best, journal])
+    sample = stored.rows(sample_rows(stored.count))
+    if checkpoint.version == CHECKPOINT_FORMAT and same_figures(sample.metrics, anew(sample).metrics):
+        return state, journal
     archive, best = state.archive, anew(state.archive.best)
     archive = replace(archive, best=best.rows(best_of(best, archive.objectives)), waiting=anew(archive.waiting))
     return replace(state, archive=archive), anew(journal)

@@ -33,7 +33,7 @@ def checked(
         raise InputError("Nothing is varied. Give at least one --vary.")
     chosen = variant or study.default_variant
     ships = {name: study.ship_document(name) for name in (chosen, *study.variants)}
-    found, problems = check_variables(list(variables), ships, study.files, study.settings.format, origin)
+    found, problems = check_variables(list(variables), ships, study.files, origin)
     if problems:
         raise InputError(*problems)
     return found

@@ -11,16 +11,7 @@ from explorer.schema.validation import Fault, is_real, validate
 from explorer.schema.values import FORMAT
 from explorer.ship.resolving import resolve_ship
 from explorer.ship.value_checks import faults_of, table_checks
-from explorer.study.study import (
-    Study,
-    UserMetrics,
-    Values,
-    has_place_for,
-    in_current_format,
-    variant_faults,
-    variant_tables,
-    with_values,
-)
+from explorer.study.study import Study, UserMetrics, Values, has_place_for, variant_faults, variant_tables, with_values
 from explorer.study.uncertainty import Uncertain, parse_uncertainty
 from explorer.study.variables import BASELINE, VARIANT, Variable, parse_variables
 from explorer.tables.files import Files
@@ -28,16 +19,12 @@ from explorer.tables.files import Files
 _FIXED = ("economics.payback_against", "economics.currency")
 
 
-def _problems_of(ship: Document, files: Files, version: Any, checks: Any = "all") -> tuple[str, ...]:
+def _problems_of(ship: Document, files: Files, checks: Any = "all") -> tuple[str, ...]:
     try:
-        resolve_ship(in_current_format(ship, version), files, checks)
+        resolve_ship(ship, files, checks)
     except InputError as error:
         return error.problems
     return ()
-
-
-def _format(document: Document) -> Any:
-    return document.get("format", 1)
 
 
 def _table(document: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -52,7 +39,7 @@ def _misplaced(ship: Document, path: str, value: Any) -> Fault:
     return Fault(path, f"belongs to {path.rpartition('.')[0]}, which the ship does not have.")
 
 
-def hosts(ships: list[Document], variables: list[Variable], path: str) -> Iterator[Document]:
+def _hosts(ships: list[Document], variables: list[Variable], path: str) -> Iterator[Document]:
     """Ships that might have a place for `path`: the variants, and those with a choice of a table above it."""
     yield from ships
     for other in variables:
@@ -63,24 +50,23 @@ def hosts(ships: list[Document], variables: list[Variable], path: str) -> Iterat
 def _with_whole_steps(variable: Variable, host: Document) -> tuple[Variable, tuple[Any, ...]]:
     """A range over a count moves in steps of 1. Returns the variable, and the values that vouch for all others."""
     counts = any("whole number" in fault.text for fault in _faults_at(host, variable.path, 0.5))
+    if not variable.categorical and is_real(variable.path):
+        return variable, (min(variable.extremes), max(variable.extremes))
     if variable.choices or not counts:
-        numbers = variable.extremes
-        return variable, (min(numbers), max(numbers)) if not variable.categorical and is_real(
-            variable.path
-        ) else numbers
+        return variable, variable.extremes
     step = variable.step or 1.0
     second = variable.value_of(min(variable.low + step, variable.high))
     return replace(variable, step=step), (*variable.extremes, second)
 
 
-def _problems_in_tables(host: Document, path: str, choice: Any, files: Files, version: Any) -> list[str]:
+def _problems_in_tables(host: Document, path: str, choice: Any, files: Files) -> list[str]:
     """What is wrong with the curves and files that a choice brings. Whether it suits the ship is left to the search."""
-    known, found = (_problems_of(s, files, version, "tables") for s in (host, with_values(host, [(path, choice)])[0]))
+    known, found = (_problems_of(s, files, "tables") for s in (host, with_values(host, [(path, choice)])[0]))
     return [problem for problem in found if problem not in known]
 
 
 def check_variables(
-    variables: list[Variable], ships: Mapping[str, Document], files: Files, version: Any, origin: str
+    variables: list[Variable], ships: Mapping[str, Document], files: Files, origin: str
 ) -> tuple[list[Variable], list[str]]:
     """The variables and their problems, each starting with `origin`. Reads the files they name."""
     checked, problems = [], []
@@ -92,14 +78,14 @@ def check_variables(
         elif path.split(".")[0] in StudySettings.model_fields or path in _FIXED:
             problems.append(f"{origin}{path} cannot vary: it is not a property of the ship or its voyage.")
         elif host := next(
-            (s for s in hosts(list(ships.values()), variables, path) if has_place_for(s, path, sample)), None
+            (s for s in _hosts(list(ships.values()), variables, path) if has_place_for(s, path, sample)), None
         ):
             variable, values = _with_whole_steps(variable, host)
             for value in values:
                 faults = _faults_at(host, path, value)
                 problems += [f"{origin}{fault}" for fault in faults]
                 if not faults and (variable.categorical or path.rpartition(".")[2].isdecimal()):
-                    problems += _problems_in_tables(host, path, value, files, version)
+                    problems += _problems_in_tables(host, path, value, files)
         else:
             problems.append(f"{origin}{_misplaced(ships[BASELINE], path, sample)}")
         checked.append(variable)
@@ -112,17 +98,10 @@ def _uncertainty(
     label = files.study_label
     uncertain, faults = parse_uncertainty(_table(document, "uncertainty"))
     problems.add(*(f"{label}: {fault}" for fault in faults))
-    checked, found = check_variables(
-        [one.variable for one in uncertain], ships, files, _format(document), f"{label}: uncertainty."
-    )
-    problems.add(
-        *(
-            f"{problem} Bound the distribution with min and max."
-            if "but must be a" in problem and "whole" not in problem
-            else problem
-            for problem in found
-        )
-    )
+    checked, found = check_variables([one.variable for one in uncertain], ships, files, f"{label}: uncertainty.")
+    for problem in found:
+        unbounded = "but must be a" in problem and "whole" not in problem
+        problems.add(problem + " Bound the distribution with min and max." * unbounded)
     for variable in checked:
         if variable.step:
             problems.add(f"{label}: uncertainty.{variable.path} is a count, which cannot have a distribution.")
@@ -141,16 +120,16 @@ def _faults_at(ship: Document, path: str, value: Any) -> list[Fault]:
 def _variants(document: Document, files: Files, problems: Problems) -> dict[str, Document]:
     """The baseline and each variant. A problem that a variant inherits is reported once."""
     label, ships = files.study_label, {BASELINE: variant_tables(document)}
-    inherited = _problems_of(ships[BASELINE], files, _format(document))
+    inherited = _problems_of(ships[BASELINE], files)
     problems.add(*inherited)
     for name, changes in _table(document, "variants").items():
         if name == BASELINE:
             problems.add(f"{label}: variants.{BASELINE} is the file's own ship. Give the variant another name.")
+        elif value_at(changes, "format") is not None:
+            problems.add(f"{label}: variants.{name}: format belongs to the whole study.")
         elif isinstance(changes, Mapping):
             ships[name] = overlay(ships[BASELINE], changes)
-            own = (
-                problem for problem in _problems_of(ships[name], files, _format(document)) if problem not in inherited
-            )
+            own = (problem for problem in _problems_of(ships[name], files) if problem not in inherited)
             problems.add(*(problem.replace(f"{label}: ", f"{label}: variants.{name}: ", 1) for problem in own))
     return ships
 
@@ -164,7 +143,7 @@ def check_study(
     written: Document | None = None,
 ) -> Study:
     """`document` is `written` with the `overrides` of the ship's tables applied."""
-    label, problems, version = files.study_label, Problems(), _format(document)
+    label, problems, version = files.study_label, Problems(), document.get("format", 1)
     if type(version) is int and not 1 <= version <= FORMAT:
         advice = "Upgrade Ship Explorer." if version > FORMAT else f"Write format = {FORMAT}."
         raise InputError(f"{label}: format is {version}, but this version reads formats 1 to {FORMAT}. {advice}")
@@ -175,7 +154,7 @@ def check_study(
     reference = value_at(document, "economics.payback_against") or BASELINE
     faults += [*variable_faults, *variant_faults("economics.payback_against", reference, list(ships))]
     problems.add(*(f"{label}: {fault}" for fault in faults))
-    variables, found = check_variables(variables, ships, files, version, f"{label}: variables.")
+    variables, found = check_variables(variables, ships, files, f"{label}: variables.")
     problems.add(*found)
     uncertain = _uncertainty(document, ships, variables, files, problems)
     problems.raise_if_any()

@@ -9,7 +9,7 @@ from explorer.schema.hull import HoltropHull, OpenWaterPropeller
 from explorer.schema.paths import changes_between, is_within, leaves
 from explorer.ship.checks import missing_energy_prices
 from explorer.ship.records import field_of
-from explorer.ship.resolving import ResolvedShip
+from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.value_checks import hull_forms
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE
@@ -83,7 +83,7 @@ def _ship_notes(resolved: ResolvedShip, largest_searched: float) -> Iterator[str
 
 
 def study_notes(study: Study) -> list[str]:
-    ships = (study.resolve(study.ship_document(variant)) for variant in study.variants)
+    ships = (resolve_ship(study.ship_document(variant), study.files) for variant in study.variants)
     largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
     notes = [note for ship in ships for note in _ship_notes(ship, largest)]
     return list(dict.fromkeys([*notes, *_reference_notes(study)]))

@@ -20,23 +20,11 @@ from explorer.tables.files import Files
 Values = Iterable[tuple[str, Any]]  # by path, in the order in which they apply
 UserMetrics = Mapping[str, Callable[[Any], Any] | None]  # None where a result holds a metric's values without its code
 
-# By format, the defaults that the next one changed. Each is written out wherever a ship has its table.
-OLD_DEFAULTS: dict[int, dict[str, Any]] = {1: {"voyage.column_format": 1}}
-
 
 def variant_tables(document: Document, variant: str = BASELINE) -> Document:
-    """The tables of the baseline or a variant."""
-    ship = {key: value for key, value in document.items() if key not in StudySettings.model_fields}
+    """The tables of the baseline or a variant, with the format whose defaults they have."""
+    ship = {key: value for key, value in document.items() if key == "format" or key not in StudySettings.model_fields}
     return ship if variant == BASELINE else overlay(ship, document["variants"][variant])
-
-
-def in_current_format(ship: Document, version: Any) -> Document:
-    """The tables of a ship from a study of format `version`, with that format's defaults as keys."""
-    for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
-        for path, value in defaults.items():
-            if isinstance(value_at(ship, path.rpartition(".")[0]), Mapping) and value_at(ship, path) is None:
-                ship = overlay(ship, nest(path, value))
-    return ship
 
 
 def variant_faults(path: str, name: object, variants: list[str]) -> list[Fault]:
@@ -109,7 +97,7 @@ class Study:
 
     @cached_property
     def baseline(self) -> ResolvedShip:
-        return self.resolve(self.ship_document())
+        return resolve_ship(self.ship_document(), self.files)
 
     @property
     def currency(self) -> str:
@@ -119,9 +107,6 @@ class Study:
     def reference(self) -> str:
         """The variant that payback is taken against."""
         return self.baseline.spec.economics.payback_against
-
-    def resolve(self, ship: Document, checks: Any = "all") -> ResolvedShip:
-        return resolve_ship(in_current_format(ship, self.settings.format), self.files, checks)
 
     def ship_document(self, variant: str = BASELINE) -> Document:
         for fault in variant_faults("the variant", variant, self.variants):
@@ -160,6 +145,7 @@ class Study:
         ship = self.ship_document(self.reference)
         if self.overrides:
             with suppress(InputError):  # a file that is no ship without its overrides is compared with them
-                self.resolve(as_written := changed(variant_tables(self.written, self.reference), self.overrides))
+                as_written = changed(variant_tables(self.written, self.reference), self.overrides)
+                resolve_ship(as_written, self.files)
                 ship = as_written
         return changed(ship, values)

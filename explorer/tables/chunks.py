@@ -1,22 +1,67 @@
 """A file of any length as a series of tables, so that it never has to fit in memory."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
+
+import numpy as np
 
 from explorer.errors import InputError
+from explorer.tables.cells import Cells
 from explorer.tables.delimited import open_text
 from explorer.tables.encoding import wide_encoding
 from explorer.tables.files import Source, opened, read_source
 from explorer.tables.grid import HEAD_ROWS, CellGrid
 from explorer.tables.headers import HeaderMatcher, Match
-from explorer.tables.parquet import SIGNATURE, parquet_grids
 from explorer.tables.reader import no_rows, read_grid
-from explorer.tables.request import Column, ReadOptions, Table
+from explorer.tables.request import Column, Kind, ReadOptions, Table
 from explorer.tables.workbook import is_workbook, open_workbook
+
+SIGNATURE = b"PAR1"
+
+
+@dataclass
+class BatchGrid(CellGrid):
+    batch: Any = None
+    skipped: int = 0  # rows before this batch
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, row {line}" if line else self.name
+
+    def read(self, kinds: Mapping[int, Kind], decimal: str | None) -> tuple[np.ndarray, dict[int, Cells]]:
+        cells = {position: _cells(self.batch.column(position), kind) for position, kind in kinds.items()}
+        return self.skipped + 1 + np.arange(len(self.batch)), cells
+
+
+def _cells(column: Any, kind: Kind) -> Cells:
+    from pyarrow import types
+
+    if kind == "time" and types.is_timestamp(column.type):
+        return column.to_numpy(zero_copy_only=False)
+    if kind != "text" and any(test(column.type) for test in (types.is_integer, types.is_floating, types.is_decimal)):
+        return column.cast("float64", safe=False).to_numpy(zero_copy_only=False)
+    texts = column.cast("string").fill_null("")
+    return texts.dictionary_encode().to_pandas().array if kind == "text" else texts.to_numpy(zero_copy_only=False)
+
+
+def parquet_grids(file: BinaryIO, name: str, rows: int) -> Iterator[CellGrid]:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise InputError(
+            f"{name} is a Parquet file, which needs pyarrow. Install it with: pip install 'ship-explorer[parquet]'"
+        ) from None
+    try:
+        skipped = 0
+        for batch in parquet.ParquetFile(file, pre_buffer=False).iter_batches(rows, use_threads=False):
+            yield BatchGrid(name, [(0, batch.schema.names)], 0, batch=batch, skipped=skipped)
+            skipped += len(batch)
+    except ArrowException as error:
+        raise InputError(f"{name} cannot be read as Parquet: {error}") from None
+
 
 CHUNK_BYTES = 16_000_000
 _ROW_BYTES = 100  # about what a row takes as text

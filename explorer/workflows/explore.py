@@ -13,15 +13,7 @@ from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
 from explorer.model.evaluation import with_ratings
 from explorer.model.model import Model
 from explorer.model.prices import require_prices
-from explorer.results.checkpoint import (
-    CHECKPOINT_FORMAT,
-    Checkpoint,
-    Checkpoints,
-    Snapshot,
-    require_same_study,
-    same_figures,
-    sample_rows,
-)
+from explorer.results.checkpoint import Checkpoint, Checkpoints, Snapshot, require_same_study
 from explorer.results.front import front_dataset, presentation_order, search_model
 from explorer.results.pareto import objective_scores
 from explorer.schema.document import SearchSettings
@@ -29,7 +21,7 @@ from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.driver import Driver
 from explorer.search.opening import latin_hypercube
 from explorer.search.space import Space
-from explorer.search.state import SearchState, from_snapshot, with_figures
+from explorer.search.state import resumed_search
 from explorer.sensitivity.uncertainty import require_scalable, with_uncertainty
 from explorer.study.loading import override
 from explorer.study.study import Study
@@ -92,28 +84,16 @@ def _on_full_track(model: Model, best: Evaluated, settings: SearchSettings, runn
 
 def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runner | None = None) -> xr.Dataset:
     settings, model = settings_of(study), search_model(study)
-    best = (
-        archive.best.rows(presentation_order(archive.scores, settings.front_size))
-        if archive.has_front
-        else archive.best
+    best = archive.best.rows(
+        presentation_order(archive.scores, settings.front_size) if archive.has_front else slice(None)
     )
     if best.count and any(layout.resolved.route.condensed for layout in model.builder.layouts(best.designs)[0]):
         best = _on_full_track(model, best, settings, runner)
     if not (best.violation == 0).any():
         raise _nothing_feasible(model, best, archive.sifted_at)
-    front = front_dataset(
-        model,
-        best.designs,
-        best.metrics,
-        best.low_pitch,
-        objectives=settings.objectives,
-        algorithm=settings.algorithm,
-        seed=settings.seed,
-        evaluations=archive.sifted_at,
-        stop_reason=stop_reason,
-        non_dominated=archive.best.count,
-        convergence=archive.convergence(),
-    )
+    facts = {key: getattr(settings, key) for key in ("objectives", "algorithm", "seed")}
+    facts |= {"evaluations": archive.sifted_at, "stop_reason": stop_reason, "non_dominated": archive.best.count}
+    front = front_dataset(model, best.designs, best.metrics, best.low_pitch, **facts, convergence=archive.convergence())
     return front if front["cii"].isnull().all() else with_ratings(front, model.builder.build(best.designs).ships)
 
 
@@ -132,19 +112,6 @@ def _as_resumed(study: Study, asked: dict[str, int], checkpoint: Checkpoint, job
     return chosen
 
 
-def _resumed(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, Evaluated]:
-    """The stored search. Its designs are evaluated again if a metric has been added or changed since."""
-
-    def anew(found: Evaluated) -> Evaluated:
-        return Evaluated.of(found.designs, model.evaluate(found.designs)) if found.count else Evaluated.none(model)
-
-    state, journal = from_snapshot(checkpoint.snapshot)
-    stored = Evaluated.join([state.archive.best, journal])
-    sample = stored.rows(sample_rows(stored.count))
-    holds = checkpoint.version == CHECKPOINT_FORMAT and same_figures(sample.metrics, anew(sample).metrics)
-    return (state, journal) if holds else with_figures(state, journal, anew)
-
-
 def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None = None, **facts: Any) -> xr.Dataset:
     """Run the search with checkpoints. A stop leaves the front so far, with the reason in `stop_reason`."""
     study = space.model.study
@@ -158,7 +125,9 @@ def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None
         job.progress(driver.log.spent, settings.evaluations)
         checkpoints.save_if_due(snapshot)
 
-    driver = Driver(space, settings, runner, _resumed(space.model, checkpoint) if checkpoint else None, on_progress)
+    driver = Driver(
+        space, settings, runner, resumed_search(space.model, checkpoint) if checkpoint else None, on_progress
+    )
     with checkpoints.saved_after(snapshot, lambda: driver.log.spent):
         try:
             archive, reason = driver.run()

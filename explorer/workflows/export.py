@@ -16,12 +16,13 @@ from explorer.results.folder import prepare
 from explorer.results.front import one_design, reopen, require_front
 from explorer.results.spreadsheet import front_csv, front_xlsx
 from explorer.results.storage import write_atomically
+from explorer.schema.document import in_current_format
 from explorer.schema.paths import CURVES, Document, changes_between, overlay
 from explorer.schema.values import FORMAT, TableFile
 from explorer.schema.voyage import HOTEL_KEYS
 from explorer.study.checks import check_study
 from explorer.study.loading import STUDY_FILE
-from explorer.study.study import Study, in_current_format
+from explorer.study.study import Study
 from explorer.tables import Source
 from explorer.tables.files import Files
 from explorer.voyage.table import write_voyage_table
@@ -48,10 +49,7 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
     """The design as the baseline of a new study. The ship its payback is taken against becomes a variant."""
     study, count = model.study, len(model.variables)
     layout = model.builder.layouts(design[None])[0][0]
-    ship, reference = (
-        in_current_format(builder.document(design), study.settings.format)
-        for builder in (model.builder, model.references)
-    )
+    ship, reference = (in_current_format(builder.document(design)) for builder in (model.builder, model.references))
     route, files = layout.resolved.route, Files(study.label, study.files.folder, study.files.sources)
     if model.legs and layout.has_legs:
         steps = route.steps.copy()

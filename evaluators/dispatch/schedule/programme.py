@@ -152,11 +152,9 @@ def _trace(stages: Stages, trail: np.ndarray, done: int, index: int, chosen: Int
 def best_schedule(battery: Battery, terms: Terms, stages: Stages, commitments: int, cells: int, width: int) -> Schedule:
     """On a grid of `cells`, following `width` paths."""
     count, values = len(stages.duration), _look_ahead(battery, terms, stages, commitments, cells)
-    paths, reached, trail = (
-        np.zeros(width, PATH),
-        np.empty(commitments * cells, PATH),
-        np.empty((count, width, 2), np.uint16),
-    )
+    paths = np.zeros(width, PATH)
+    reached = np.empty(commitments * cells, PATH)
+    trail = np.empty((count, width, 2), np.uint16)
     paths[0].energy = terms.initial
     alive, done = 1, 0
     while done < count:

@@ -76,8 +76,6 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
     mean.engine_speed, mean.low_pitch = max(mean.engine_speed, part.engine_speed), mean.low_pitch or part.low_pitch
     for i in range(len(mean_loads)):
         if not (isnan(mean_loads[i]) and isnan(part_loads[i])):
-            before, now = (
-                (0.0 if isnan(mean_loads[i]) else mean_loads[i]),
-                (0.0 if isnan(part_loads[i]) else part_loads[i]),
-            )
+            before = 0.0 if isnan(mean_loads[i]) else mean_loads[i]
+            now = 0.0 if isnan(part_loads[i]) else part_loads[i]
             mean_loads[i] = kept * before + weight * now

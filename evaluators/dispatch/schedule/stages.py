@@ -88,11 +88,9 @@ def list_stages(
     for index in range(len(steps)):
         step = steps[index]
         if step.same_as < index:
-            spans[index, 0], spans[index, 1], durations[index] = (
-                spans[step.same_as, 0],
-                spans[step.same_as, 1],
-                step.duration,
-            )
+            spans[index, 0] = spans[step.same_as, 0]
+            spans[index, 1] = spans[step.same_as, 1]
+            durations[index] = step.duration
         else:
             set_demand(ship, tables, work.hull, step, speed_of(step, speeds), demand[0])
             list_actions(ship, tables, step, demand[0], workspaces, prepared, offer[0], slots)
@@ -103,17 +101,13 @@ def list_stages(
             spans[index, 1] = used
         counts[index] = pieces(ship.battery, durations[index]) if spans[index, 1] > spans[index, 0] else 0
     total = counts.sum()
-    stages, at = (
-        Stages(np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, np.empty(total + 1)),
-        0,
-    )
+    stages = Stages(np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, np.empty(total + 1))
+    at = 0
     for index in range(len(steps)):
         for _ in range(counts[index]):
-            stages.duration[at], stages.first[at], stages.end[at] = (
-                durations[index] / counts[index],
-                spans[index, 0],
-                spans[index, 1],
-            )
+            stages.duration[at] = durations[index] / counts[index]
+            stages.first[at] = spans[index, 0]
+            stages.end[at] = spans[index, 1]
             at += 1
     find_needed(ship.battery, terms, stages)
     return stages, counts, spans

@@ -1,19 +1,92 @@
-"""The charts and tables shown for a design."""
+"""The charts and tables shown for a design, with those of its costs, its battery's charge and its CII rating."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from evaluators.economics.capital import capex, capex_items
+from evaluators.economics.finance import capital_charge, running_items
+from evaluators.economics.regulations import RATINGS, cii_rating
+from evaluators.records import Floats
+from explorer.metrics import METRICS, Sailed
+from explorer.model.evaluation import required_by_year
 from explorer.model.model import Model
 from explorer.report.blocks import Block
-from explorer.report.charts import Chart
-from explorer.report.design.energy import cii_by_year, cost_charts, state_of_charge
+from explorer.report.charts import BLUE, GOLD, GREY, INK, ORANGE, RED, TEAL, Axis, Chart, Each, Series
 from explorer.report.design.engine_map import engine_map_chart
 from explorer.report.design.open_water import open_water_diagram
-from explorer.report.design.operation import load_split, speeds_and_modes, step_table
+from explorer.report.design.operation import along_voyage, load_split, speeds_and_modes, step_table
 from explorer.report.design.voyages import Voyages, sail_designs
+from explorer.report.phrases import capitalised, metric_axis
+from explorer.ship.regulations import cii_years
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE
+
+
+def _capital(voyages: Voyages) -> dict[str, Floats]:
+    return capex_items(voyages.ships)
+
+
+def _annual(voyages: Voyages) -> dict[str, Floats]:
+    price = capex(voyages.ships)
+    return {
+        "capital charge": capital_charge(voyages.ships, price),
+        **running_items(voyages.ships, voyages.totals, price),
+    }
+
+
+def cost_charts(voyages: Voyages, baseline: Voyages | None, currency: str) -> list[Chart]:
+    charts = []
+    for metric, items_of in (("capex", _capital), ("annual_cost", _annual)):
+        own, other = items_of(voyages), items_of(baseline or voyages)
+        names = [name for name in own if np.nan_to_num(own[name]).any() or np.nan_to_num(other[name]).any()]
+        if not names:
+            continue
+        places, values = np.arange(len(names)), Each(np.column_stack([own[name] for name in names]))
+        series = [Series("hbars", "This design", values, places, colour=BLUE, annotate=True)]
+        if baseline:
+            reference = np.array([other[name][0] for name in names])
+            series.append(Series("hbars", "Baseline", reference, places, colour=GREY, annotate=True))
+        axis, items = metric_axis(metric, currency), Axis(ticks=[capitalised(name) for name in names])
+        charts.append(Chart(metric.replace("_", "-"), f"{axis.label} by item", axis, items, series, height=340))
+    return charts
+
+
+def state_of_charge(voyages: Voyages) -> Chart | None:
+    charge, battery = 100 * voyages.stages["soc"], voyages.ships["battery"]
+    if np.isnan(charge).all():
+        return None
+    axis, places = along_voyage(voyages)
+    series = [
+        Series("line", "State of charge", places, Each(charge), colour=BLUE),
+        Series("points", "", places, Each(charge), colour=BLUE),
+    ]
+    for name, key in (("Limits", "min_soc"), ("", "max_soc")):
+        limit = np.where(np.isnan(charge), np.nan, 100 * battery[key][:, None])
+        series.append(Series("line", name, places, Each(limit), colour=GREY, dashed=True))
+    caption = "The mean over each stretch." if voyages.condensed else "At the end of each step."
+    level = Axis("State of charge", "%", from_zero=True)
+    return Chart("state-of-charge", "Battery", axis, level, series, caption=caption, height=380)
+
+
+def cii_by_year(voyages: Voyages) -> Chart | None:
+    attained = METRICS["cii"].formula(Sailed(voyages.ships, voyages.totals))
+    if np.isnan(attained).all():
+        return None
+    years = cii_years()
+    required = required_by_year(voyages.ships)
+    boundaries = voyages.ships["regulations"]["cii_boundaries"]
+    places, level = np.arange(len(years)), np.repeat(attained[:, None], len(years), axis=1)
+    series = []
+    for i, colour in enumerate((TEAL, GOLD, ORANGE, RED)):
+        line = Each(required * boundaries[:, i, None])
+        series.append(Series("line", f"{RATINGS[i]} | {RATINGS[i + 1]}", places, line, colour=colour, dashed=True))
+    letters = Each(cii_rating(level / required, boundaries[:, None]))
+    series.append(Series("points", "This design", places, Each(level), colour=INK, labels=letters, annotate=True))
+    caption = "An estimate for design: this voyage stands for the whole year, with none of the correction factors."
+    axes = Axis("Year", ticks=[str(year) for year in years]), Axis("CII", "g/(t nm)")
+    return Chart("cii", "CII rating by year", *axes, series, caption=caption, height=380)
+
 
 # Each returns None where no design has what it shows.
 DESIGN_CHARTS: list[Callable[[Voyages], Chart | None]] = [

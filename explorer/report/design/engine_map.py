@@ -54,13 +54,7 @@ def engine_map_chart(voyages: Voyages) -> Chart | None:
             "points", "", Each(100 * speed), load, group=modes, colours=mode_colours(voyages), labels=names, size=11
         ),
     ]
-    return Chart(
-        "engine-map",
-        "Main engine map",
-        Axis("Engine speed", "% of rated"),
-        Axis("Engine power", "% of rated", from_zero=True),
-        series,
-        z=Axis("Consumption", "g/kWh"),
-        caption="Contours are specific consumption in g/kWh. Dots are the steps in which the engine runs.",
-        height=400,
-    )
+    axes = Axis("Engine speed", "% of rated"), Axis("Engine power", "% of rated", from_zero=True)
+    caption = "Contours are specific consumption in g/kWh. Dots are the steps in which the engine runs."
+    z = Axis("Consumption", "g/kWh")
+    return Chart("engine-map", "Main engine map", *axes, series, z=z, caption=caption, height=400)

@@ -46,11 +46,9 @@ def open_water_curves(voyages: Voyages, pitch_ratios: Floats) -> tuple[Floats, F
 
 def _pitches_drawn(voyages: Voyages) -> list[Floats]:
     """A fixed pitch, or the round values on either side of those a controllable propeller uses; 0 for none."""
-    propellers, used, (lowest, highest) = (
-        voyages.ships["propeller"],
-        voyages.points["pitch_ratio"],
-        _pitch_range(voyages),
-    )
+    propellers = voyages.ships["propeller"]
+    used = voyages.points["pitch_ratio"]
+    lowest, highest = _pitch_range(voyages)
     used = np.where(voyages.points["kt"] > 0, used, np.nan)
     low = np.nan_to_num((np.floor(np.fmin.reduce(used, axis=1) * 10 + 1e-6) / 10).clip(lowest, highest))
     high = np.nan_to_num((np.ceil(np.fmax.reduce(used, axis=1) * 10 - 1e-6) / 10).clip(lowest, highest))

@@ -1,5 +1,7 @@
 """How the plant is run along the voyage."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -17,20 +19,19 @@ from explorer.report.charts import (
     Chart,
     Each,
     Series,
-    Symbol,
     colours_for,
 )
 from explorer.report.design.voyages import Voyages
 from explorer.step_results import STEP_RESULTS
 
 # All by their names in `step_variables`. Those that no design uses are left out.
-SOURCES = {
+SOURCES: dict[str, tuple[Any, ...]] = {
     "main_engine_kw": ("Main engines", BLUE),
     "genset_kw": ("Gensets", "#8fc1e3"),
     "shore_kw": ("Shore", TEAL),
     "battery_kw": ("Battery", PURPLE),
 }
-FLOWS: dict[str, tuple[str, str, Symbol]] = {
+FLOWS = {
     "propulsion_kw": ("Propulsion", INK, "diamond"),
     "hotel_kw": ("Hotel load", "#f2c53d", "circle"),
     "pti_output_kw": ("PTI to shaft", ORANGE, "up"),
@@ -58,10 +59,6 @@ def _used(voyages: Voyages, name: str) -> bool:
     return name in voyages.stages and bool(np.nan_to_num(voyages.stages[name]).any())
 
 
-def _unless_zero(values: np.ndarray) -> Each:
-    return Each(np.where(values == 0, np.nan, values))
-
-
 def along_voyage(voyages: Voyages) -> tuple[Axis, np.ndarray]:
     """The axis of the stages, and their places on it."""
     names = voyages.stages["name"]
@@ -71,23 +68,12 @@ def along_voyage(voyages: Voyages) -> tuple[Axis, np.ndarray]:
 
 def load_split(voyages: Voyages) -> Chart:
     (axis, places), stages = along_voyage(voyages), voyages.stages
-    series = [
-        Series("bars", label, places, _unless_zero(stages[name]), colour=colour)
-        for name, (label, colour) in SOURCES.items()
-        if _used(voyages, name)
-    ] + [
-        Series(
-            "points",
-            label,
-            places,
-            _unless_zero(stages[name]),
-            colour=colour,
-            symbol=symbol,
-            size=6 if voyages.condensed else 10,
-        )
-        for name, (label, colour, symbol) in FLOWS.items()
-        if _used(voyages, name)
-    ]
+    series, size = [], 6 if voyages.condensed else 10
+    for name, (label, colour, *symbol) in (SOURCES | FLOWS).items():
+        if _used(voyages, name):
+            values = Each(np.where(stages[name] == 0, np.nan, stages[name]))
+            style: dict[str, Any] = {"symbol": symbol[0], "size": size} if symbol else {}
+            series.append(Series("points" if symbol else "bars", label, places, values, colour=colour, **style))
     caption = "Bars are the power produced; marks are where it goes."
     caption += " A bar below zero charges the battery." if _used(voyages, "battery_kw") else ""
     caption += " Each is the mean over time of a stretch, so peaks are higher." if voyages.condensed else ""
@@ -100,18 +86,9 @@ def speeds_and_modes(voyages: Voyages) -> Chart:
     known, modes = _used(voyages, "speed_kn"), Each(stages["mode"])
     values = Each(stages["speed_kn" if known else "fuel_kg_h"])
     label, unit = ("Speed through the water", "kn") if known else ("Fuel flow", "kg/h")
-    series = [
-        Series("line", "", places, values, colour="#c3ccd5"),
-        Series(
-            "points",
-            "",
-            places,
-            values,
-            group=modes,
-            colours=mode_colours(voyages),
-            size=9 if voyages.condensed else 13,
-        ),
-    ]
+    size = 9 if voyages.condensed else 13
+    dots = Series("points", "", places, values, group=modes, colours=mode_colours(voyages), size=size)
+    series = [Series("line", "", places, values, colour="#c3ccd5"), dots]
     caption = f"Colours show which sources run{' longest in each stretch' if voyages.condensed else ''}."
     title = "Speed and mode" if known else "Fuel flow and mode"
     return Chart("modes", title, axis, Axis(label, unit, from_zero=True), series, caption=caption, height=420)

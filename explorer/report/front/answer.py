@@ -1,19 +1,12 @@
 """The answer in plain words: the baseline, the knee and the best designs."""
 
 import math
+from typing import Any
 
 from explorer.report.blocks import Card, Cards
 from explorer.report.front.columns import FrontColumn
 from explorer.report.front.reported import BALANCED, ReportedFront
-from explorer.report.phrases import (
-    LOW_PITCH,
-    capitalised,
-    counted,
-    differences,
-    listing,
-    metric_figures,
-    warnings_of,
-)
+from explorer.report.phrases import LOW_PITCH, capitalised, counted, differences, listing, metric_figures, warnings_of
 from explorer.study.variables import BASELINE
 from explorer.wording import best_of, change, in_sentence, noun_of, readable
 
@@ -105,17 +98,8 @@ def answer_cards(reported: ReportedFront, columns: list[FrontColumn], caveats: d
         if "chance_feasible" in reported.front and (chance := reported.front["chance_feasible"].values[row]) < 1:
             warnings.append(f"It is feasible in {math.floor(100 * chance)} % of the uncertain cases.")
         subtitle, lines = f"Design {reported.number(row)}", _changes(columns, row)
-        cards.append(
-            Card(
-                title_of(roles),
-                subtitle,
-                figures,
-                lines,
-                warnings,
-                "featured" if row == reported.first else "plain",
-                row,
-            )
-        )
+        tone: Any = "featured" if row == reported.first else "plain"
+        cards.append(Card(title_of(roles), subtitle, figures, lines, warnings, tone, row))
     return Cards(cards)
 
 
@@ -123,23 +107,16 @@ def _payback(years: float, against: str) -> str:
     other = "the baseline" if against == BASELINE else f"“{against}”"
     if years == 0:
         return f"It has nothing to pay back: it costs no more to buy or to run than {other} at the same speeds."
-    return (
-        "It never pays back."
-        if math.isinf(years)
-        else f"It pays back in {readable(years, 'years')} against {other} at the same speeds."
-    )
+    if math.isinf(years):
+        return "It never pays back."
+    return f"It pays back in {readable(years, 'years')} against {other} at the same speeds."
 
 
 def lead(reported: ReportedFront, caveats: dict[int, str]) -> list[str]:
     row, count = reported.first, len(reported.designs)
     values, currency = reported.values(row, reported.objectives), reported.model.study.currency
-    name = (
-        "The balanced design"
-        if BALANCED in reported.featured[row]
-        else "The best design"
-        if count > 1 or len(values) == 1
-        else "The design"
-    )
+    best = "The best design" if count > 1 or len(values) == 1 else "The design"
+    name = "The balanced design" if BALANCED in reported.featured[row] else best
     if compared := differences(values, reported.baseline_metrics):
         opening = f"Against the baseline, {in_sentence(name)} (no. {reported.number(row)}) gives {compared}."
     else:

@@ -35,11 +35,8 @@ def _ranges(reported: ReportedFront) -> Iterator[_Range]:
     model, front = reported.model, reported.front
     for index, variable in enumerate(model.variables):
         if not variable.categorical and variable.levels != 1:
-            ends = (
-                variable.at_level(np.array([0, variable.levels - 1]))
-                if variable.step and variable.levels
-                else variable.extremes
-            )
+            stepped = variable.step and variable.levels
+            ends = variable.at_level(np.array([0, (variable.levels or 1) - 1])) if stepped else variable.extremes
             low, high, found = np.array([min(ends)]), np.array([max(ends)]), front[variable.path]
             yield _Range(Axis.of(found), [index], low, high, found.values[:, None], variable)
     speeds, first = front[LEG_SPEED].transpose("design", "leg").values, len(model.variables)
@@ -82,14 +79,9 @@ def binding_limits(reported: ReportedFront) -> Block:
     method = f"Each numeric variable of {which} was moved by one step, or {100 * NUDGE:g} % of its range, either way."
     if not broken:
         return Text(f"{method} No such move breaks a limit.")
-    rows = [
-        [
-            f"{reported.number(row)} ({reported.featured[row][0]})",
-            capitalised(reported.model.causes[cause]),
-            capitalised(listing(found)),
-        ]
-        for (row, cause), found in broken.items()
-    ]
+    names = {row: f"{reported.number(row)} ({reported.featured[row][0]})" for row in tried}
+    causes = [capitalised(cause) for cause in reported.model.causes]
+    rows = [[names[row], causes[cause], capitalised(listing(found))] for (row, cause), found in broken.items()]
     return Table(["Design", "Limit", "Broken by"], rows, "Limits that bind", method, text_columns=3)
 
 
@@ -102,14 +94,8 @@ def constraint_table(reported: ReportedFront) -> Table:
                 gap = np.abs(values - bound)
                 close = int(np.count_nonzero(gap <= CLOSE * abs(bound)))
                 nearest = readable(float(values[gap.argmin()]), axis.unit)
-                rows.append(
-                    [
-                        f"{axis.label} {word} {readable(bound, axis.unit)}",
-                        "binds" if close else "does not bind",
-                        nearest,
-                        close,
-                    ]
-                )
+                rule = f"{axis.label} {word} {readable(bound, axis.unit)}"
+                rows.append([rule, "binds" if close else "does not bind", nearest, close])
     headers = ["Constraint", "Verdict", "Nearest design", f"Designs within {100 * CLOSE:g} %"]
     return Table(headers, rows, "Constraints", text_columns=2)
 
@@ -120,11 +106,7 @@ def bound_table(reported: ReportedFront) -> Block:
         for word, bound in (("lower", span.low), ("upper", span.high)):
             on_bound = np.asarray((np.abs(span.values - bound) <= ON_BOUND * (span.high - span.low)).any(axis=1))
             if on_bound.any():
-                place = (
-                    f"{word}, {readable(float(bound[0]), span.axis.unit)}"
-                    if len(bound) == 1
-                    else f"{word}, on some leg"
-                )
+                place = f"{word}, {readable(float(bound[0]), span.axis.unit) if len(bound) == 1 else 'on some leg'}"
                 featured = ", ".join(str(reported.number(row)) for row in reported.featured if on_bound[row])
                 found.append((int(on_bound.sum()), [span.axis.label, place, featured]))
     if not found:

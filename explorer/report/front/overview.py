@@ -1,6 +1,7 @@
 """Charts of the whole front."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -36,55 +37,24 @@ def default_view(columns: list[FrontColumn]) -> tuple[FrontColumn, FrontColumn, 
 def front_chart(reported: ReportedFront, columns: list[FrontColumn]) -> Chart:
     x, y, colour = default_view(columns)
     size = 5 if len(x.values) > 50 else 10
-    series = [
-        Series(
-            "points",
-            "",
-            x.values,
-            y.values,
-            z=colour.values if colour else None,
-            colour=BLUE,
-            size=size,
-        )
-    ]
+    shade = colour.values if colour else None
+    series = [Series("points", "", x.values, y.values, z=shade, colour=BLUE, size=size)]
+
+    def mark(across: Any, up: Any, label: str, **style: Any) -> None:
+        series.append(Series("points", "", [across], [up], labels=[label], annotate=True, **style))
+
     # Voyage time is always named, so that a saving from sailing slower does not pass for one of the plant.
     compared = list(dict.fromkeys(key for key in (x.key, y.key, "voyage_time_h") if key in reported.metrics))
     if saved := differences(reported.values(reported.first, compared), reported.baseline_metrics):
         across, up = (np.array([column.baseline, column.values[reported.first]]) for column in (x, y))
         series.append(Series("line", "", across, up, colour=MUTED, dashed=True))
-        middle = across[[0]] + np.diff(across) / 3, up[[0]] + np.diff(up) / 3
-        series.append(
-            Series("points", "", *middle, labels=[re.sub(", | and ", "\n", saved)], symbol="none", annotate=True)
-        )
+        mark(across @ [2 / 3, 1 / 3], up @ [2 / 3, 1 / 3], re.sub(", | and ", "\n", saved), symbol="none")
     label = "Baseline (infeasible)" if reported.baseline.violations else "Baseline"
-    series.append(
-        Series(
-            "points",
-            "",
-            [x.baseline],
-            [y.baseline],
-            labels=[label],
-            colour=INK,
-            symbol="square",
-            size=11,
-            annotate=True,
-        )
-    )
+    mark(x.baseline, y.baseline, label, colour=INK, symbol="square", size=11)
     for row, roles in reported.featured.items():
-        balanced = BALANCED in roles
-        series.append(
-            Series(
-                "points",
-                "",
-                x.values[[row]],
-                y.values[[row]],
-                labels=[f"{title_of(roles)} (no. {reported.number(row)})"],
-                colour=RED if balanced else ORANGE,
-                symbol="star" if balanced else "diamond",
-                size=22 if balanced else 11,
-                annotate=True,
-            )
-        )
+        hue, symbol, size = (RED, "star", 22) if BALANCED in roles else (ORANGE, "diamond", 11)
+        label = f"{title_of(roles)} (no. {reported.number(row)})"
+        mark(x.values[row], y.values[row], label, colour=hue, symbol=symbol, size=size)
     hidden = [
         f"{counted(count, 'design')} with {in_sentence(column.axis.label)} never: {fate}."
         for column, fate in ((x, "not drawn"), (y, "not drawn"), (colour, "grey"))

@@ -14,7 +14,7 @@ from explorer.report.charts import Axis, Chart, Series
 from explorer.report.design.engine_map import POWERS, SPEEDS, engine_map_chart
 from explorer.report.design.open_water import ADVANCE_RATIOS, open_water_curves
 from explorer.report.design.voyages import sail_designs
-from explorer.report.html import render
+from explorer.report.pages import render
 from explorer.report.static_figures import page_figures, result_figures
 
 
