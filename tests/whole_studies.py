@@ -138,6 +138,7 @@ def whole_study(seed, *, scheduled=True, bounded=True):
         "variants": {
             "device": {"hull": {"resistance_factor": 0.92}, "costs": {"other": 2e5}},
             "larger": {"gensets": {"aux": {"power_kw": 1.2 * aux["power_kw"]}}},
+            "gas": {"gensets": {"aux": {"fuel": "lng"}}},
             "own_curve": {"gensets": {"aux": {"sfoc": "aux.csv", "count": 4}}},
         },
     }

@@ -25,10 +25,11 @@ def _missing_costs(ships: Rows) -> Iterator[str]:
 
 
 def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[str]:
-    for name in (name for name in metrics if metric_named(name).needs):
+    for name in (name for name in metrics if metric_named(name).needs or name in model.study.user_metrics):
         found = model.evaluate(designs).metrics
-        if np.isnan(found[name][~np.isnan(found["fuel_t"])]).any():
-            yield f"{name} has no value: it needs {metric_named(name).needs}."
+        blank, needs = np.isnan(found[name][~np.isnan(found["fuel_t"])]), metric_named(name).needs
+        if blank.any() and (needs or blank.all()):
+            yield f"{name} has no value: it {f'needs {needs}' if needs else 'is NaN for every design tried'}."
 
 
 def require_prices(model: Model, designs: Floats, metrics: list[str]) -> None:

@@ -29,6 +29,8 @@ def _apply(name: str, function: Callable[[xr.Dataset], Any], designs: xr.Dataset
     count = designs.sizes["design"]
     with blaming(name, "failed"):
         returned = function(designs.copy(deep=True))
+        if isinstance(returned, xr.DataArray) and "design" in returned.indexes and returned.size == count:
+            returned = returned.sel(design=designs["design"])  # it may have sorted them
     try:
         values = np.asarray(returned)
     except ValueError:  # rows of unequal length

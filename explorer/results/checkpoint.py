@@ -143,11 +143,16 @@ def load_checkpoint(folder: Path, *, set_aside_damaged: bool = False) -> Checkpo
     raise InputError(f"{folder} holds no checkpoint to resume from.")
 
 
+def _values(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for path, value in leaves(table, lambda _: False):
+        if isinstance(value, list) and any(isinstance(entry, Mapping) for entry in value):  # a catalogue
+            yield from _values({f"{path}.{place}": entry for place, entry in enumerate(value)})
+        else:
+            yield re.sub(_CURVE_FILE, r"\1", path), value
+
+
 def differences(then: Mapping[str, Any], now: Mapping[str, Any], ignored: tuple[str, ...] = ()) -> Iterator[str]:
-    old, new = (
-        {re.sub(_CURVE_FILE, r"\1", path): value for path, value in found if not path.endswith(ignored)}
-        for found in (leaves(then, lambda _: False), leaves(now, lambda _: False))
-    )
+    old, new = ({path: value for path, value in _values(one) if not path.endswith(ignored)} for one in (then, now))
     for path in {**old, **new}:
         if old.get(path) != new.get(path):
             was, has_become = (json.dumps(values[path])[:80] if path in values else "absent" for values in (old, new))
@@ -158,15 +163,19 @@ def sample_rows(count: int) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, min(count, SAMPLE)).astype(int))
 
 
+def same_values(stored: Any, found: Any) -> bool:
+    return bool(np.allclose(stored, found, rtol=1e-6, atol=1e-3, equal_nan=True))
+
+
 def same_figures(stored: Rows, found: Rows) -> bool:
     """False once a metric has been added, corrected or given other code."""
     names = found.dtype.names or ()
-    return stored.dtype.names == names and all(np.allclose(stored[n], found[n], 1e-7, equal_nan=True) for n in names)
+    return stored.dtype.names == names and all(same_values(stored[name], found[name]) for name in names)
 
 
 def study_changes(then: Study, now: Study, version: int = CHECKPOINT_FORMAT) -> Iterator[str]:
-    # An override of a rating leaves the old one with the machine's curves, which format 1 did not.
-    ignored = tuple(f".{curve}.{key}" for curve in CURVES for key in RATINGS.values()) if version == 1 else ()
+    # An override leaves behind the rating and the fuel that a curve was written for, which format 1 did not.
+    ignored = ("sfoc_fuel", *(f".{curve}.{key}" for curve in CURVES for key in RATINGS.values())) * (version == 1)
     yield from differences(then.document, now.document, ignored)
     before, after = ([variable.path for variable in study.variables] for study in (then, now))
     if before != after and sorted(before) == sorted(after):

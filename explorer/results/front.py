@@ -1,6 +1,7 @@
 """A front as a dataset, and its designs back as the numbers a model takes."""
 
 import json
+import logging
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,15 @@ import xarray as xr
 from evaluators.records import Floats, Rows
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, labelled
+from explorer.metrics import METRICS
 from explorer.model.model import Model
+from explorer.results.checkpoint import same_values, sample_rows
 from explorer.results.pareto import objective_scores, spread_out
-from explorer.results.storage import stamp, stored_study
+from explorer.results.storage import RESULT_FORMAT, stamp, stored_study
 from explorer.study.study import Study
 from explorer.study.variables import filled, label_of
+
+log = logging.getLogger(__name__)
 
 LATE, LEVELLED_OFF = 0.75, 0.01  # of the evaluations; of the hypervolume, gained since
 
@@ -95,4 +100,10 @@ def reopen(front: xr.Dataset) -> tuple[Model, Floats]:
     """The model that made a front, and the front's designs."""
     require_front(front)
     study = stored_study(front)
-    return search_model(study), filled(study.variables, design_rows(front, study))
+    model, designs = search_model(study), filled(study.variables, design_rows(front, study))
+    if front.attrs["format_version"] < RESULT_FORMAT and len(rows := sample_rows(len(designs))):
+        found = model.evaluate(designs[rows]).metrics
+        if stale := [n for n in METRICS if n in front and not same_values(front[n].values[rows], found[n])]:
+            source, names = front.encoding.get("source", "This front"), ", ".join(stale)
+            log.warning("%s holds figures that have been corrected since: %s. Run its study again.", source, names)
+    return model, designs

@@ -8,7 +8,7 @@ import xarray as xr
 from explorer.errors import InputError
 from explorer.labelled import labelled
 from explorer.results.checkpoint import differences, study_changes
-from explorer.results.front import front_scores, objectives_of, presentation_order, require_front
+from explorer.results.front import front_scores, objectives_of, presentation_order, reopen, require_front
 from explorer.results.pareto import hypervolume, non_dominated
 from explorer.results.storage import stored_study
 from explorer.study.variables import BASELINE
@@ -57,7 +57,7 @@ def merge_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
     """The non-dominated designs of several searches of one study, numbered anew. Only `[search]` may differ."""
     pooled, first = np.vstack(_scores(fronts)), stored_study(fronts[0])
     for index, front in enumerate(fronts):
-        other = stored_study(front)
+        other = reopen(front)[0].study  # which warns of figures that no longer hold
         changes = [change for change in study_changes(first, other) if not change.startswith("search.")]
         ours, theirs = ({"reference": study.reference_document(BASELINE)} for study in (first, other))
         if changes := changes or list(differences(ours, theirs)):

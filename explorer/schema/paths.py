@@ -102,7 +102,7 @@ def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any]) -> Docume
             merges = isinstance(old, Mapping) and isinstance(value, Mapping) and key not in CURVES
             changes[key] = changes_between(start[key], value) if merges else value
     changes |= {name: goal[name] for name, _ in _rated_curves(start, changes) if name in goal}
-    if "fuel" in changes:
+    if start.get("fuel") != goal.get("fuel") and ("sfoc" in goal or "sfoc_g_kwh" in goal):
         changes["sfoc_fuel"] = goal.get("sfoc_fuel", False)
     left = overlay(start, changes) if "model" not in changes else start
     gone = [key for key in left if key not in goal]

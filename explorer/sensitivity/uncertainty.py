@@ -13,10 +13,11 @@ from explorer.metrics import metric_named
 from explorer.model.model import Model
 from explorer.results.front import design_rows
 from explorer.schema.document import ShipSpec
-from explorer.schema.paths import Document, value_at
+from explorer.schema.paths import Document
 from explorer.schema.validation import validate
 from explorer.schema.values import RIVALS
 from explorer.ship.checks import applies
+from explorer.ship.regulations import value_in_effect
 from explorer.study.study import Study, has_place_for, with_values
 from explorer.study.variables import BASELINE, VARIANT, Variable, filled, is_number, label_of
 
@@ -46,15 +47,19 @@ def _unscalable(study: Study, variable: Variable, ships: list[tuple[str, Documen
     path, (table, _, key) = variable.path, variable.path.rpartition(".")
     stating = [path, *(f"{table}.{rival}" for pair in RIVALS if key in pair for rival in pair)]
     ships = [(name, ship, spec) for name, ship, spec in ships if has_place_for(ship, path, 1.0) and applies(spec, path)]
-    if len({repr([value_at(spec, one) for one in stating]) for *_, spec in ships}) > 1:
-        if not is_number(base := value_at(study.baseline.spec, path)) or base == 0:
+    if rivals := [other.path for other in study.variables if other.path in stating]:
+        yield f"would replace the variable {rivals[0]}. It can be chosen or uncertain, not both."
+    if len({repr([value_in_effect(spec, one) for one in stating]) for *_, spec in ships}) > 1:
+        if not is_number(base := value_in_effect(study.baseline.spec, path)) or base == 0:
             yield "differs between designs, so a draw must scale each one's value. Give the baseline one above 0."
-        elif lacking := [name for name, _, spec in ships if not is_number(value_at(spec, path))]:
+        elif lacking := [name for name, _, spec in ships if not is_number(value_in_effect(spec, path))]:
             yield f'differs between designs, so a draw must scale each one\'s value, but "{lacking[0]}" has none.'
     for name, ship, _ in ships:
-        for value in variable.extremes if (scale := study.scale_of(ship, path)) != 1 else ():
+        scale = study.scale_of(ship, path)
+        for value in variable.extremes:
             for fault in validate(ShipSpec, with_values(ship, [(path, scale * value)])[0])[1]:
-                yield f'scales the value of "{name}" too far: {fault} Narrow the distribution with min and max.'
+                too_far = f'scales the value of "{name}" too far: {fault} Narrow the distribution with min and max.'
+                yield too_far if scale != 1 else f'makes no ship of "{name}": {fault}'
 
 
 def require_scalable(study: Study) -> None:

@@ -8,13 +8,16 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.model.model import Model
 from explorer.study.checks import check_variables
-from explorer.study.overrides import plain
+from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study
 from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
 
 
-def listed(path: str, values: Sequence[Any]) -> Variable:
-    choices = tuple(whole_if_possible(value) if is_number(value) else value for value in plain(list(values)))
+def listed(study: Study, path: str, values: Sequence[Any]) -> Variable:
+    values = [
+        by_name(study.document, path, value) if isinstance(value, str) else value for value in plain(list(values))
+    ]
+    choices = tuple(whole_if_possible(value) if is_number(value) else value for value in values)
     if not choices or len(set(map(label_of, choices))) < len(choices):
         raise InputError(f"--vary {path} needs one or more values, all different.")
     return Variable(path, choices=choices)

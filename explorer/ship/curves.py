@@ -169,7 +169,8 @@ def machine_loss(files: Files, machine: ShaftMachine) -> Curve:
         points = points_in_file(files, spec, key, (*_LOAD, Column("value", "fraction", ("efficiency",), required=True)))
     else:
         points = points_in_study(files, key, {"load": spec.load, "value": spec.value})
-    points = _share(points, "load", "power", _power(spec, machine)).along("load")
+    rating = _power(spec, machine) or float(np.max(points.columns.get("power", 0.0)))  # an absent machine has none
+    points = _share(points, "load", "power", rating).along("load")
     efficiency = points["value"]
     points.require("value", (efficiency > 0) & (efficiency <= 1), "an efficiency must be above 0 and at most 1")
     rises = np.diff(points["load"] / efficiency, prepend=0.0) > 0

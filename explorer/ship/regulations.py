@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from explorer.schema.document import ShipSpec
 from explorer.schema.money import Fuel, Regulations
+from explorer.schema.paths import value_at
 
 
 @cache
@@ -38,6 +40,16 @@ def cii_years() -> list[int]:
 def constants(rules: Regulations) -> dict[str, Any]:
     by_year = {key: in_year(key, rules.year) for key in built_in()["by_year"]}
     return built_in()["constants"] | by_year | rules.model_dump(exclude_none=True)
+
+
+def value_in_effect(ship: ShipSpec | None, path: str) -> Any:
+    """The value at `path`, or the built-in one where a fuel or a rule leaves it out."""
+    section, *keys = path.split(".")
+    if ship and section == "fuels" and len(keys) == 2:
+        return fuel_properties(keys[0], ship.fuels.get(keys[0])).get(keys[1])
+    if ship and section == "regulations" and len(keys) == 1:
+        return constants(ship.regulations or Regulations()).get(keys[0])
+    return value_at(ship, path)
 
 
 def size_key(ship_type: str) -> str:

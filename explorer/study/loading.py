@@ -13,7 +13,7 @@ from typing import Any
 from explorer.errors import InputError, suggestion
 from explorer.schema.paths import Document
 from explorer.study.checks import check_study
-from explorer.study.overrides import is_of_ship, plain, with_overrides
+from explorer.study.overrides import by_name, is_of_ship, plain, with_overrides
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
 from explorer.tables import Source, decode_text, read_source
@@ -76,7 +76,7 @@ def _with_overrides(
     given: Mapping[str, Any],
     before: Study | None = None,
 ) -> Study:
-    given = plain(given)
+    given = {path: by_name(document, path, value) for path, value in plain(given).items()}
     of_ship = {path: value for path, value in given.items() if is_of_ship(path)}
     written = with_overrides(before.written if before else document, {p: given[p] for p in given if p not in of_ship})
     overrides = (*(before.overrides if before else ()), *of_ship.items())

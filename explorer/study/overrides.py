@@ -12,34 +12,48 @@ from explorer.schema.paths import CURVES, RATINGS, Document, is_within, leaves, 
 from explorer.schema.validation import validate
 from explorer.study.study import variant_tables
 from explorer.study.uncertainty import is_distribution
-from explorer.study.variables import VARIANT, is_entry
+from explorer.study.variables import VARIANT, is_entry, label_of
 
 
-def _pin_in(changes: Any, path: str, value: Any, inherited: Any = None) -> Any:
-    """A variant or a choice of table that no longer overrules `path`."""
+def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
+    """A variant or a choice of table that no longer overrules `path`. It lies over `host`."""
     if not isinstance(changes, Mapping):
         return changes
-    changes = overlay({}, changes)
-    parent = path.rpartition(".")[0]
-    touched = isinstance(value_at(changes, parent), Mapping) if parent else True
-    if not touched or (not parent and isinstance(value, Mapping) and path not in changes):
+    changes, (parent, _, key) = overlay({}, changes), path.rpartition(".")
+    own, inherited = (value_at(table, parent) if parent else table for table in (changes, host))
+    if not isinstance(own, Mapping) or (not parent and isinstance(value, Mapping) and path not in changes):
         return changes
-    if value is False and value_at(changes, path) is None:
+    if value is False and key not in own:
         return changes
-    if inherited and path.rpartition(".")[2] in RATINGS and value_at(changes, path) is None:
-        changes = overlay(changes, nest(path, inherited))  # the rating that its own curves were written for
+    # Beside the new value, its curves must keep the rating, and its consumption the fuel, that they were written for.
+    if key in RATINGS and key not in own and (rating := value_at(inherited, key)):
+        changes = overlay(changes, nest(path, rating))
+    if key in ("sfoc", "sfoc_g_kwh") and "fuel" in own and (fuel := overlay(inherited, own).get("sfoc_fuel")):
+        changes = overlay(changes, nest(f"{parent}.sfoc_fuel".lstrip("."), fuel))
     return overlay(changes, nest(path, value))
 
 
-def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any) -> Document:
+def _entries(variables: Any) -> dict[str, Any]:
+    is_table = isinstance(variables, Mapping)
+    return dict(leaves(variables, lambda table: is_entry(table) or is_distribution(table))) if is_table else {}
+
+
+def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship: Document) -> Document:
     kept: Document = {}
-    for varied, entry in leaves(variables, lambda table: is_entry(table) or is_distribution(table)):
+    for varied, entry in _entries(variables).items():
         if is_within(path, varied) and path != varied and isinstance(value_at(entry, "choices"), list):
-            inner = path.removeprefix(f"{varied}.")
-            entry = {**entry, "choices": [_pin_in(choice, inner, value) for choice in entry["choices"]]}
+            inner, host = path.removeprefix(f"{varied}."), value_at(ship, varied)
+            entry = {**entry, "choices": [_pin_in(choice, inner, value, host) for choice in entry["choices"]]}
         if not is_within(varied, path):
             kept = overlay(kept, nest(varied, entry))
     return kept
+
+
+def by_name(document: Document, path: str, value: Any) -> Any:
+    """`value`, or the entry of the study's catalogue at `path` that it names."""
+    choices = value_at(_entries(document.get("variables")).get(path), "choices")
+    named = (one for one in choices if label_of(one) == value) if isinstance(choices, list) else iter(())
+    return next(named, value) if isinstance(value, str) else value
 
 
 def plain(value: Any) -> Any:
@@ -67,12 +81,13 @@ def is_of_ship(path: str) -> bool:
 
 
 def _only_others_have(before: Document, after: Document, table: str) -> bool:
-    """Whether the overrides were of equipment that a variant has, and are too few to give the baseline its own."""
+    """Whether the overrides are of a variant's or a choice's equipment, and too few to give the baseline its own."""
     variants = before["variants"].values() if isinstance(before.get("variants"), Mapping) else ()
-    if not table or value_at(before, table) or not any(value_at(changes, table) for changes in variants):
+    elsewhere = table in _entries(before.get("variables")) or any(value_at(changes, table) for changes in variants)
+    if not table or value_at(before, table) or not elsewhere:
         return False
     faults = validate(ShipSpec, variant_tables(after))[1]
-    return any(is_within(fault.path, table) and fault.text == "is missing." for fault in faults)
+    return any(is_within(fault.path, table) and not fault.unknown_key for fault in faults)
 
 
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
@@ -87,16 +102,16 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
             and isinstance(value, Mapping)
         ):
             document = overlay(document, nest(path, False))  # a new range replaces the old one
-        inherited, document = value_at(document, path), overlay(document, nest(path, value))
+        host, document = document, overlay(document, nest(path, value))
         if not is_of_ship(path):
             continue
         if isinstance(document.get("variants"), Mapping):
             document["variants"] = {
-                name: _pin_in(changes, path, value, inherited) for name, changes in document["variants"].items()
+                name: _pin_in(changes, path, value, host) for name, changes in document["variants"].items()
             }
         for table in ("variables", "uncertainty"):
             if isinstance(document.get(table), Mapping):
-                document[table] = _pinned_variables(document[table], path, value)
+                document[table] = _pinned_variables(document[table], path, value, host)
     for table in {path.rpartition(".")[0] for path in overrides if is_of_ship(path)}:
         if _only_others_have(before, document, table):
             document = overlay(document, nest(table, False))

@@ -12,6 +12,7 @@ from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.paths import Document, is_within, leaves, nest, overlay, value_at
 from explorer.schema.validation import Fault, is_circumstance, validate
 from explorer.schema.voyage import HOTEL_KEYS
+from explorer.ship.regulations import value_in_effect
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.study.uncertainty import Uncertain
 from explorer.study.variables import BASELINE, VARIANT, Variable, is_number
@@ -118,7 +119,7 @@ class Study:
 
     def scale_of(self, ship: Document, path: str) -> float:
         """A ship's own value over the baseline's, by which a draw from a distribution keeps their difference."""
-        own, base = (value_at(spec, path) for spec in (validate(ShipSpec, ship)[0], self.baseline.spec))
+        own, base = (value_in_effect(spec, path) for spec in (validate(ShipSpec, ship)[0], self.baseline.spec))
         return own / base if is_number(own) and is_number(base) and base else 1.0
 
     def shares(self, variant: str, path: str) -> bool:

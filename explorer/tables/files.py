@@ -75,9 +75,14 @@ class BoundedCache:
 
 
 class Files:
-    def __init__(self, study_label: str, folder: Path | None, sources: dict[str, Source] | None = None) -> None:
-        self.study_label = study_label
-        self.folder = folder
+    def __init__(
+        self,
+        study_label: str,
+        folder: Path | None,
+        sources: dict[str, Source] | None = None,
+        kept_in: str = "stored with this study",
+    ) -> None:
+        self.study_label, self.folder, self._kept_in = study_label, folder, kept_in
         self.sources = dict(sources or {})
         self.parsed, self.routes = BoundedCache(256), BoundedCache(16)
 
@@ -85,7 +90,7 @@ class Files:
         """The file that `key` names."""
         if name not in self.sources:
             if self.folder is None:
-                raise InputError(f"{self.study_label}: {key} names {name}, which is not stored with this study.")
+                raise InputError(f"{self.study_label}: {key} names {name}, which is not {self._kept_in}.")
             try:
                 self.sources[name] = read_source(self.folder / name.replace("\\", "/"), name)
             except InputError as error:

@@ -17,7 +17,7 @@ from explorer.model.model import Model, Outcome
 from explorer.schema.units import describe_path
 from explorer.sensitivity.varying import checked
 from explorer.study.checks import check_study
-from explorer.study.overrides import plain
+from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
 from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
@@ -36,8 +36,16 @@ def make_study(
     """
     if not isinstance(document, Mapping):
         raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
-    files = Files("The study", None, {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()})
+    if not isinstance(tables, Mapping | None):
+        raise InputError('tables must map the study\'s file names to their tables, as in {"voyage.csv": frame}.')
+    sources = {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()}
+    files = Files("The study", None, sources, kept_in="among the tables given")
     return check_study(plain(document), files, "study", checked_metrics(metrics))
+
+
+def require_study(study: object) -> None:
+    if not isinstance(study, Study):
+        raise InputError(f"study is a {type(study).__name__}, but must come from load_study or make_study.")
 
 
 def _as_frame(designs: Any) -> pd.DataFrame:
@@ -57,10 +65,11 @@ def _variable(study: Study, path: str, column: pd.Series) -> tuple[Variable, Flo
     if column.dtype.kind in "fiu":
         numbers = column.to_numpy(dtype=float)
         return Variable(path, choices=tuple(map(whole_if_possible, np.unique(numbers).tolist()))), numbers
+    values = plain(list(column))
     named = {
-        label_of(choice): choice for variable in study.variables if variable.path == path for choice in variable.choices
+        text: by_name(study.document, path, text) for text in {value for value in values if isinstance(value, str)}
     }
-    values = [named.get(value, value) if isinstance(value, str) else value for value in plain(list(column))]
+    values = [named[value] if isinstance(value, str) else value for value in values]
     if all(map(is_number, values)):
         return _variable(study, path, pd.Series(values, dtype=float))
     codes, _ = pd.factorize(np.array([repr(value) for value in values], dtype=object))
@@ -75,8 +84,8 @@ def _leg_speeds(study: Study, frame: pd.DataFrame) -> Floats:
         if name not in names:
             raise InputError(f"designs: {name} is not a leg with a range of speed. {suggestion(str(name), names)}")
         values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float)
-        if not (np.isfinite(values) & (values >= 0)).all():
-            raise InputError(f"designs: {name} must hold speeds in knots, none of them negative.")
+        if not (np.isfinite(values) & (values > 0)).all():
+            raise InputError(f"designs: {name} must hold speeds in knots, all above 0.")
         speeds[:, names.index(name)] = values
     return speeds
 
@@ -108,6 +117,7 @@ def evaluate_designs(
     A column is a dotted path, `variant` or `leg_speed_kn.NAME`. What has no column, or a missing value, stays as in the
     baseline or `variant`. Runs in this process, on `workers` local processes, or on a Dask `client`.
     """
+    require_study(study)
     frame = _as_frame(designs)
     metrics, cause = blank_metrics(len(frame), study.metric_names), np.empty(len(frame), dtype=object)
     patterns, pattern_of = np.unique((frame.notna() & (frame != "")).to_numpy(bool), axis=0, return_inverse=True)

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from evaluators.records import Floats
+from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED
 from explorer.results.front import search_model
 from explorer.results.pareto import WORST, minimised
 from explorer.search.space import Space
 from explorer.study.study import Study
+from explorer.workflows.designs import require_study
 from explorer.workflows.explore import search_space, settings_of
 
 
@@ -29,6 +31,10 @@ class StudyProblem(Problem):
         return self  # pymoo's history copies the problem at every generation, and nothing in it changes
 
     def _decoded(self, x: ArrayLike) -> Floats:
+        if x is None or np.shape(x)[-1:] != (self.n_var,):
+            raise InputError(
+                f"A design is a vector of {self.n_var} numbers. pymoo gives None where nothing is feasible."
+            )
         return self._space.decode(np.clip(np.atleast_2d(np.asarray(x, dtype=float)), 0.0, 1.0))
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
@@ -50,4 +56,5 @@ def pymoo_problem(study: Study) -> StudyProblem:
     `F` holds the objectives in their own units, negated where more is better, and 1e30 for no value or "never". `G` is
     one constraint, 0 for a feasible design. `problem.designs(X)` turns vectors into a table of designs.
     """
+    require_study(study)
     return StudyProblem(study)

@@ -103,7 +103,7 @@ def run_sweep(
     study: Study, vary: Mapping[str, Sequence[Any]], job: Job, variant: str | None, optimise: bool
 ) -> xr.Dataset:
     refuse_large([len(values) for values in vary.values()], MAX_SEARCHES if optimise else MAX_POINTS)
-    variables = checked(study, [listed(path, values) for path, values in vary.items()], variant)
+    variables = checked(study, [listed(study, path, values) for path, values in vary.items()], variant)
     if optimise:
         study = override(study, {"variant": variant} if variant else {})
         search_space(study)

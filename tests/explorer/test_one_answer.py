@@ -276,3 +276,73 @@ def test_an_absent_battery_needs_neither_a_shore_nor_an_optimal_dispatch():
     result = explorer.evaluate(make_study(DEVICE, YEAR, {"battery": battery, "operation.dispatch": "rules"}))
     assert result["fuel_t"] == pytest.approx(FUEL_T)
     assert json.loads(result.attrs["violations"]) == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "variant", "path", "value"),
+    [
+        ({"variants.gas.gensets.aux.fuel": "lng"}, "gas", "gensets.aux.sfoc_g_kwh", 210),
+        ({"variants.gas.gensets.aux.fuel": "lng"}, "gas", "gensets.aux.sfoc", "sfoc.csv"),
+        ({"variants.own.gensets.aux.sfoc": "sfoc.csv"}, "own", "gensets.aux.power_kw", 800),
+        ({"variants.more.gensets.big": {"power_kw": 400, "sfoc_g_kwh": 190}}, "more", "gensets.big.power_kw", 300),
+        ({"variables.gensets.aux.choices": [{"name": "a", "sfoc": "sfoc.csv"}]}, None, "gensets.aux", "a"),
+    ],
+)
+def test_set_means_for_a_variant_what_a_sweep_does(changes, variant, path, value):
+    study = make_study(GENSET, HOTEL, {"gensets.aux.sfoc_g_kwh": 220} | changes, CURVE_IN_KW)
+    by_set = explorer.evaluate(override(study, {path: value}), variant)
+    swept = explorer.sweep(study, {path: [value]}, variant=variant)
+    for name in ("fuel_t", "npv"):
+        assert swept[name].item() == pytest.approx(by_set[name].item())
+
+
+def test_set_scales_the_curve_of_a_catalogue_entry_that_inherits_its_rating():
+    changes = {"gensets.aux.sfoc_g_kwh": 220, "variables.gensets.aux.choices": [{"sfoc": "sfoc.csv"}]}
+    study = override(make_study(GENSET, HOTEL, changes, CURVE_IN_KW), {"gensets.aux.power_kw": 800})
+    assert explorer.explore(study)["fuel_t"].item() == pytest.approx(1.9475)
+
+
+def test_an_exported_design_keeps_a_reference_that_names_no_fuel():
+    gas = {"main_engine": {"fuel": "lng", "sfoc_g_kwh": 160}, "costs": {"other": 1e6}}
+    changes = {"variants.device": False, "variants.gas": gas, "fuels.lng.price_per_t": 400}
+    front = explorer.explore(
+        override(make_study(DEVICE, YEAR, changes | {"search.objectives": ["npv"]}), {"variant": "gas"})
+    )
+    assert explorer.evaluate(explorer.study_of_design(front, 0))["npv"] == pytest.approx(front["npv"].item())
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (
+            {
+                "variables.hull.block_coefficient": {"min": 0.7, "max": 0.8},
+                "uncertainty.hull.volume_m3": {"min": 5000, "max": 5200},
+            },
+            "would replace the variable",
+        ),
+        ({"uncertainty.hull.draught_fore_m": {"min": 5, "max": 6}}, "makes no ship"),
+    ],
+)
+def test_a_distribution_on_a_key_that_replaces_another_is_refused(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        explorer.explore(explorer.load_study("coaster", changes))
+
+
+def test_a_distribution_scales_a_built_in_value():
+    changes = {
+        "variants.device.fuels.mdo.co2_factor": 1.603,
+        "uncertainty.fuels.mdo.co2_factor": {"min": 3.1, "max": 3.3},
+    }
+    front = explorer.explore(make_study(DEVICE, YEAR, BOTH | changes))
+    assert (front["co2_t_p50"] / front["fuel_t"]).values == pytest.approx([1.6, 3.2], rel=1e-3)
+
+
+def test_an_absent_shaft_machine_may_have_a_curve_in_kw():
+    machine, files = (
+        {"power_kw": 0, "efficiency": "machine.csv"},
+        {"machine.csv": "power_kw,efficiency\n50,0.9\n500,0.95\n"},
+    )
+    assert explorer.evaluate(make_study(DEVICE, YEAR, {"shaft_machine": machine}, files))["fuel_t"] == pytest.approx(
+        FUEL_T
+    )

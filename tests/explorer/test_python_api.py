@@ -55,7 +55,8 @@ def test_a_dataframe_keeps_its_digits_times_flags_and_text():
     ("arguments", "text"),
     [
         (("trawler",), "must be a mapping"),
-        ((PLAIN_PLANT,), "voyage.file names voyage.csv, which is not"),
+        ((PLAIN_PLANT,), "voyage.file names voyage.csv, which is not among the tables"),
+        ((PLAIN_PLANT, HOUR), "tables must map"),
         ((PLAIN_PLANT, {"voyage.csv": [1]}), "must be a DataFrame or a path"),
         ((PLAIN_PLANT, {"voyage.csv": HOUR.assign(duration_h=-1)}), "voyage.csv, line 2: duration is -1.0 h"),
         ((PLAIN_PLANT, {"voyage.csv": HOUR}, {"fuel_t": len}), "a name that results already use"),
@@ -182,6 +183,7 @@ def test_a_design_that_a_metric_has_no_number_for_does_not_meet_its_constraint()
         (lambda designs: 5.0, r"crew_cost returned shape \(\)"),
         (lambda designs: designs["leg_speed_kn"], r"crew_cost returned shape \(\d+, \d+\)"),
         (lambda designs: designs["variant"], "crew_cost returned a DataArray"),
+        (lambda designs: np.nan * designs["capex"], "crew_cost has no value: it is NaN for every design"),
         (lambda designs: None, "crew_cost returned None"),
     ],
 )
@@ -262,3 +264,9 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
             exec("".join(cell["source"]), names)
     assert names["front"]["crew_cost"].max() <= names["document"]["constraints"]["crew_cost"]["max"]
     assert names["found"]["feasible"].all()
+
+
+def test_a_metric_may_return_its_designs_in_another_order():
+    study = trawler_with(lambda designs: designs.sortby("capex")["capex"], {})
+    found = explorer.evaluate_designs(study, {"gensets.aux.count": [3, 1, 2]})
+    np.testing.assert_array_equal(found["crew_cost"], found["capex"])

@@ -34,6 +34,7 @@ UNSTATED = {
     "shaft_machine.efficiency": 0.9,
     "shaft_machine.pto_min_speed": 0.5,
     "shaft_machine.gear_ratio": 4.0,
+    "gensets.aux.sfoc_g_kwh": 200.0,
     "gensets.aux.wear_factor": 1.1,
     "battery.max_soc": 0.7,
     "operation.start_cost": 5.0,

@@ -1,5 +1,6 @@
 """Files written in each released format keep opening. The fixtures are never written again."""
 
+import re
 import shutil
 
 import numpy as np
@@ -8,7 +9,8 @@ import xarray as xr
 
 import explorer
 from explorer.metrics import METRICS, Metric
-from explorer.results.checkpoint import load_checkpoint
+from explorer.results.checkpoint import load_checkpoint, study_changes
+from explorer.study.loading import override, pack, unpack
 from tests.support import ROOT
 
 FORMATS = sorted((ROOT / "tests/fixtures").glob("format-*"))
@@ -108,3 +110,26 @@ def test_a_finished_sweep_is_not_evaluated_again(stored, monkeypatch):
     before = explorer.open_result(stored / "sweep")
     again = explorer.sweep(explorer.load_study(stored / "study"), grid, folder=stored / "sweep", resume=True)
     assert again.attrs["infeasible"] == before.attrs["infeasible"]
+
+
+def test_a_front_whose_figures_were_corrected_since_says_so(caplog):
+    front = explorer.open_result(FORMATS[0] / "front")
+    explorer.study_of_design(front, 3)
+    assert not caplog.text
+    explorer.study_of_design(front.assign(npv=front["npv"] + 1000), 3)
+    assert "figures that have been corrected since: npv" in caplog.text
+
+
+def test_a_format_1_checkpoint_made_with_an_overridden_rating_is_of_the_same_study():
+    entries = [{"name": "a", "power_kw": 400, "sfoc": "genset_sfoc.csv"}]
+    catalogue = {
+        f"variables.gensets.{name}.choices": entries for name in explorer.load_study("yangtze").baseline.spec.gensets
+    }
+    now = override(
+        explorer.load_study("yangtze", catalogue),
+        {f"{p.removeprefix('variables.').removesuffix('.choices')}.power_kw": 450 for p in catalogue},
+    )
+    released = re.sub(r'\{"rated_power_kw": \d+, "file": ("[^"]+")\}', r"\1", pack(now))
+    assert released != pack(now)
+    assert list(study_changes(unpack(released, "then"), now, version=1)) == []
+    assert list(study_changes(unpack(released, "then"), now)) != []
