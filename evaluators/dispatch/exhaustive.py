@@ -56,19 +56,11 @@ class ExhaustiveSearch:
         self.sets: list[_Set] = []
         for index in range(ship.groups):
             group, curve = ship.gensets[index], tables.genset_flow[index]
-            load, flow = (
-                curve.x[: curve.points] * group.power,
-                curve.y[: curve.points] * group.power * group.sfoc * group.wear_factor,
-            )
+            load = curve.x[: curve.points] * group.power
+            flow = curve.y[: curve.points] * group.power * group.sfoc * group.wear_factor
             most = min(group.max_load * group.power, load[-1])
-            one = _Set(
-                group.power,
-                group.min_load * group.power,
-                most,
-                load,
-                flow * group.burner.weight + group.burner.standing,
-                group.kind == SourceKind.FUEL_CELL,
-            )
+            cost, clean = flow * group.burner.weight + group.burner.standing, group.kind == SourceKind.FUEL_CELL
+            one = _Set(group.power, group.min_load * group.power, most, load, cost, clean)
             self.sets += [one] * group.count
 
     def _running_together(self, sets: list[_Set], load: Floats) -> Floats:
@@ -148,12 +140,8 @@ class ExhaustiveSearch:
 
     def _shaft_states(self, step: Step, demand: StepResult, thrust: float) -> list[_Shaft]:
         """Every speed at which the propeller gives `thrust`."""
-        ship, propeller, machine, table = (
-            self.ship,
-            self.ship.propeller,
-            self.ship.shaft_machine,
-            self.tables.open_water,
-        )
+        ship, table = self.ship, self.tables.open_water
+        propeller, machine = ship.propeller, ship.shaft_machine
         variable = self.driver.speed == SpeedControl.VARIABLE
         if step.state == State.BERTH or (thrust == 0 and variable):
             return [_Shaft(0.0, 0.0, 0.0)]
@@ -167,10 +155,8 @@ class ExhaustiveSearch:
         )
         if propeller.keller_margin >= 0:
             head = pressure_head(ship.water.density, propeller.immersion)
-            if (
-                keller_area_ratio(thrust, propeller.diameter, propeller.blades, head, propeller.keller_margin)
-                > propeller.area_ratio * SLACK
-            ):
+            area = keller_area_ratio(thrust, propeller.diameter, propeller.blades, head, propeller.keller_margin)
+            if area > propeller.area_ratio * SLACK:
                 return []
         lowest, point, found = lowest_speed(propeller, table, loading), OperatingPoint.new(), []
         rated, own_gear = self.driver.rated_speed, ship.main_engine.count and machine.gear_ratio > 0
@@ -184,13 +170,8 @@ class ExhaustiveSearch:
                     operate(propeller, table, loading, speed, point)
                     share = 1.0 if np.isnan(rated) else min(speed / highest, 1.0)
                     if max(point.cavitation, 1 + point.outside) <= SLACK:
-                        found.append(
-                            _Shaft(
-                                share,
-                                speed * machine.gear_ratio / machine.rated_speed if own_gear else share,
-                                point.power,
-                            )
-                        )
+                        own_share = speed * machine.gear_ratio / machine.rated_speed if own_gear else share
+                        found.append(_Shaft(share, own_share, point.power))
         return found
 
     def _least_cost(self, step: Step, hotel: float, lines: int, shafts: list[_Shaft]) -> float:
@@ -198,16 +179,10 @@ class ExhaustiveSearch:
         machine_gear = gear * machine.gear_efficiency if machine.power else 1.0
         grid = np.linspace(0, machine.power * machine.max_load, self.fineness.machine + 1)
         # Beside the grid: the motor alone drives the propeller, or the generator alone feeds the bus.
-        motoring = (
-            np.append(grid, [shaft.power / machine_gear for shaft in shafts])
-            if machine.pti and machine.power
-            else grid[:0]
-        )
-        generating = (
-            np.append(grid, max(hotel, 0) / lines)
-            if machine.pto and machine.power and ship.main_engine.count
-            else grid[:0]
-        )
+        can_motor = machine.pti and machine.power
+        can_generate = machine.pto and machine.power and ship.main_engine.count
+        motoring = np.append(grid, [shaft.power / machine_gear for shaft in shafts]) if can_motor else grid[:0]
+        generating = np.append(grid, max(hotel, 0) / lines) if can_generate else grid[:0]
         output = np.concatenate([[0.0], motoring, generating])
         is_motor = np.arange(len(output)) <= len(motoring)
         drawn = np.append(0.0, self._machine_input(output[1:]) if len(output) > 1 else [])
@@ -219,11 +194,8 @@ class ExhaustiveSearch:
             allowed = (output >= machine.min_load * machine.power * speed / SLACK) & (output <= most * speed * SLACK)
             allowed &= (0 < speed <= SLACK) & (is_motor | (machine.pto_min_speed <= speed <= machine.pto_max_speed))
             allowed[0] = True  # the machine is off
-            cost = (
-                lines * self.engine_cost(share, (power - to_shaft[allowed]) / gear, not step.zero_emission)
-                + bus_cost[allowed]
-            )
-            best = min(best, cost.min())
+            engines = self.engine_cost(share, (power - to_shaft[allowed]) / gear, not step.zero_emission)
+            best = min(best, (lines * engines + bus_cost[allowed]).min())
         return float(best)
 
     def least_cost(self, step: Step, demand: StepResult) -> float:

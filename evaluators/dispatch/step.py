@@ -49,11 +49,8 @@ def shortfall(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) -
     assist = 0.0
     motors_drive = plant.pti and bus.most_engines == 0 and shaft.demand > 0.0  # so their draw counts in the load
     if spare < 0.0 and not motors_drive:
-        generators = (
-            -value_at(plant.pto_draw, shaft.least_pto)
-            if plant.pto and turning and bus.most_engines > 0 and shaft.pto_gap <= 0.0
-            else 0.0
-        )
+        generates = plant.pto and turning and bus.most_engines > 0 and shaft.pto_gap <= 0.0
+        generators = -value_at(plant.pto_draw, shaft.least_pto) if generates else 0.0
         if generators < -spare:
             return Limit.BUS.value, _excess(bus.hotel, gensets + generators)
         assist = inverse_at(plant.pto_draw, spare)

@@ -81,11 +81,8 @@ def fill_terms(hull: Hull, terms: HoltropTerms) -> None:
     length, beam, draught, volume, cp = hull.length, hull.beam, hull.draught, hull.volume, prismatic_coefficient(hull)
     breadth, slenderness = beam / length, length / volume ** (1 / 3)
     c7 = 0.229577 * breadth**0.33333 if breadth < 0.11 else breadth if breadth <= 0.25 else 0.5 - 0.0625 / breadth
-    c3 = (
-        0.56
-        * hull.bulb_area**1.5
-        / (beam * draught * (0.31 * sqrt(hull.bulb_area) + hull.draught_fore - hull.bulb_height))
-    )
+    over_bulb = 0.31 * sqrt(hull.bulb_area) + hull.draught_fore - hull.bulb_height
+    c3 = 0.56 * hull.bulb_area**1.5 / (beam * draught * over_bulb)
     c16 = 8.07981 * cp - 13.8673 * cp**2 + 6.984388 * cp**3 if cp < 0.8 else 1.73014 - 0.7067 * cp
     terms.form_factor = _form_factor(hull)
     terms.c1 = 2223105.0 * c7**3.78613 * (draught / beam) ** 1.07961 * (90.0 - hull.entrance_angle_deg) ** -1.37565

@@ -19,19 +19,10 @@ def _aft_fullness(hull: Hull) -> float:
 
 @kernel
 def _single_screw_wake(hull: Hull, diameter: float, cv: float) -> float:
-    length, beam, aft, cb, cp = (
-        hull.length,
-        hull.beam,
-        hull.draught_aft,
-        hull.block_coefficient,
-        prismatic_coefficient(hull),
-    )
-    area, fullness = hull.wetted_area + hull.appendage_area, _aft_fullness(hull)
-    c8 = (
-        area
-        / (length * diameter)
-        * (beam / aft if beam / aft < 5.0 else (7.0 * beam / aft - 25.0) / (beam / aft - 3.0))
-    )
+    length, beam, aft = hull.length, hull.beam, hull.draught_aft
+    cb, cp, fullness = hull.block_coefficient, prismatic_coefficient(hull), _aft_fullness(hull)
+    breadth = beam / aft if beam / aft < 5.0 else (7.0 * beam / aft - 25.0) / (beam / aft - 3.0)
+    c8 = (hull.wetted_area + hull.appendage_area) / (length * diameter) * breadth
     c9 = c8 if c8 < 28.0 else 32.0 - 16.0 / (c8 - 24.0)
     c11 = aft / diameter if aft / diameter < 2.0 else 0.0833333 * (aft / diameter) ** 3 + 1.33333
     viscous, potential = c9 * cv * length / aft, sqrt(beam / (length * fullness))
@@ -81,8 +72,5 @@ def rotative_efficiency(hull: Hull, propeller: Propeller) -> float:
         return 0.9737 + 0.111 * fullness - 0.06325 * (propeller.pitch_ratio if known else USUAL_PITCH_RATIO)
     if hull.stern == Stern.OPEN:
         return 0.98
-    return (
-        0.9922
-        - 0.05908 * (USUAL_AREA_RATIO if isnan(propeller.area_ratio) else propeller.area_ratio)
-        + 0.07424 * fullness
-    )
+    area_ratio = USUAL_AREA_RATIO if isnan(propeller.area_ratio) else propeller.area_ratio
+    return 0.9922 - 0.05908 * area_ratio + 0.07424 * fullness

@@ -73,9 +73,7 @@ def constraint_excess(constraints: Mapping[str, Bounds], metrics: Rows) -> Float
         for sign, bound in ((1.0, bounds.max), (-1.0, bounds.min)):
             if bound is not None:
                 passed = sign * (metrics[name] - bound) / (abs(bound) or 1.0)
-                if (
-                    name not in METRICS
-                ):  # a design that sails, and that a user's metric has no number for, does not pass
+                if name not in METRICS:  # a design that sails, but that a user's metric has no number for, fails
                     passed[np.isnan(passed) & ~np.isnan(metrics["fuel_t"])] = NO_SUPPLY
                 excess[:, column] += np.where(passed > 1e-12, np.minimum(passed, NO_SUPPLY), 0.0)
     return excess

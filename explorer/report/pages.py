@@ -15,12 +15,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from explorer.errors import InputError, ResourceError
 from explorer.report.assessment import assessment_page
 from explorer.report.blocks import Page, Widget
-from explorer.report.combinator import combinator_page
 from explorer.report.front.page import front_page
 from explorer.report.optimised import optimised_page
 from explorer.report.payload import Payload
+from explorer.report.pitch_control import combinator_page, simulation_page
 from explorer.report.sensitivity import sensitivity_page
-from explorer.report.simulation import simulation_page
 from explorer.report.sweep import sweep_page
 from explorer.report.variants import variants_page
 from explorer.study.study import Study

@@ -46,11 +46,8 @@ def _check_pitch(files: Files, propeller: TablePropeller, pitches: np.ndarray) -
         raise InputError(
             f"{propeller.file} has one pitch, but a controllable propeller needs a column pitch_ratio with several."
         )
-    if (
-        pitch is None
-        and propeller.pitch == "fixed"
-        and (len(pitches) > 1 or (np.isnan(pitches[0]) and propeller.max_cavitation))
-    ):
+    needed = len(pitches) > 1 or (np.isnan(pitches[0]) and propeller.max_cavitation)
+    if pitch is None and propeller.pitch == "fixed" and needed:
         raise InputError(f"{where} is missing; it is needed with {propeller.file}.")
 
 

@@ -51,19 +51,11 @@ def _ship_notes(resolved: ResolvedShip, largest_searched: float) -> Iterator[str
     ship = resolved.spec
     yield from resolved.route.notes
     if isinstance(ship.hull, HoltropHull):
-        speeds = [
-            *np.nan_to_num(resolved.route.merged.steps["speed"]),
-            *(leg.max_kn * KNOT for leg in resolved.route.legs),
-        ]
-        yield from _form_notes(
-            ship.hull, max(speeds), max(getattr(ship.propeller, "diameter_m", 0.0), largest_searched)
-        )
-    if (
-        ship.machine
-        and ship.machine.power_kw
-        and ship.variable_speed
-        and "converter_efficiency" not in ship.machine.model_fields_set
-    ):
+        legs = [leg.max_kn * KNOT for leg in resolved.route.legs]
+        top_speed = max([*np.nan_to_num(resolved.route.merged.steps["speed"]), *legs])
+        yield from _form_notes(ship.hull, top_speed, max(getattr(ship.propeller, "diameter_m", 0.0), largest_searched))
+    machine = ship.machine
+    if machine and machine.power_kw and ship.variable_speed and "converter_efficiency" not in machine.model_fields_set:
         yield "shaft_machine.converter_efficiency is not given, so the converter has no loss."
     if isinstance(ship.propeller, OpenWaterPropeller):
         if ship.propeller.max_cavitation is None and ship.propeller.keller_margin is None:

@@ -70,11 +70,10 @@ class Distribution(Section):
         if self.mode is not None:
             return stats.triang.ppf(probability, (self.mode - low) / (high - low), low, high - low)
         ends = np.array([low, high])
-        z = (
-            (ends - self.mean) / self.std
-            if self.mean is not None and self.std
-            else np.log(ends / (self.median or 1.0)) / (self.sigma or 1.0)
-        )
+        if self.mean is not None and self.std:
+            z = (ends - self.mean) / self.std
+        else:
+            z = np.log(ends / (self.median or 1.0)) / (self.sigma or 1.0)
         return self._from_normal(stats.truncnorm.ppf(probability, *z))
 
 

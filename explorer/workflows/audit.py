@@ -82,14 +82,8 @@ def _audit_schedule(detail: Detail) -> _Finding:
     theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.battery))
     sails, solved = bool(detail.totals["sails"][0]), bool(np.isfinite(theirs))
     gap = float(detail.totals["weighted"][0] / theirs - 1) if sails and solved and theirs else 0.0
-    return _Finding(
-        gap,
-        np.nan,
-        distinct,
-        distinct * (sails and not solved),
-        int(solved and not sails),
-        sails == solved and gap <= SCHEDULE_TOLERANCE,
-    )
+    passed = sails == solved and gap <= SCHEDULE_TOLERANCE
+    return _Finding(gap, np.nan, distinct, distinct * (sails and not solved), int(solved and not sails), passed)
 
 
 def _audit_design(model: Model, design: Floats) -> dict[str, float]:

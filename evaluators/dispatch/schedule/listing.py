@@ -60,13 +60,11 @@ def _speed_to_try(ship: Ship, tables: Tables, work: Workspace, turn: int) -> flo
     search, propeller = work.search, ship.propeller
     if propeller.pitch == Pitch.FIXED or not work.plant.variable_speed:
         return np.nan if turn > 0 else search.lowest if propeller.pitch == Pitch.FIXED else search.highest
+    if tables.combinator.points > 0 and turn > 0:
+        return np.nan
     if tables.combinator.points > 0:
         curve, table, point = tables.combinator, tables.open_water, work.shaft.point
-        return (
-            np.nan
-            if turn > 0
-            else combinator_speed(propeller, table, search.loading, curve, search.lowest, search.highest, point)
-        )
+        return combinator_speed(propeller, table, search.loading, curve, search.lowest, search.highest, point)
     if turn == 0:
         return _least_power_speed(ship, tables, work)
     if turn == 1:

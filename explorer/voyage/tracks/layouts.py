@@ -5,17 +5,8 @@ from dataclasses import replace
 from explorer.tables import Column, ReadOptions, Source, Table, find_columns, read_table
 from explorer.voyage.columns import headers
 
-_TIME_NAMES = (
-    "timestamp",
-    "date_time",
-    "base_date_time",
-    "msgtime",
-    "position_timestamp",
-    "position_updated_at",
-    "dt_pos",
-    "elapsed_time",
-    "utc",
-)
+_AIS_TIME_NAMES = ("base_date_time", "msgtime", "position_timestamp", "position_updated_at", "dt_pos")
+_TIME_NAMES = ("timestamp", "date_time", *_AIS_TIME_NAMES, "elapsed_time", "utc")
 TIME = Column("time", "time", (*_TIME_NAMES, "date"), required=True)
 _MMSI = Column("mmsi", "number", ("mmsi_number", "ssvid"))
 SPEED = next(column for column in headers(of_track=True) if column.name == "speed")
@@ -46,17 +37,9 @@ _DANISH_MARK = Column("type_of_mobile", "text")
 
 def is_track(source: Source, options: ReadOptions) -> bool:
     """Whether a voyage file has a row for each moment, rather than for each step of stated time or distance."""
-    columns = (
-        Column("time", "time", _TIME_NAMES),
-        Column("date", "time"),
-        Column("duration", "duration"),
-        Column("distance", "length"),
-        Column("name", "text"),
-        _MMSI,
-        _SOG,
-        SPEED,
-    )
-    found = find_columns(source, columns, options)
+    times = (Column("time", "time", _TIME_NAMES), Column("date", "time"), Column("duration", "duration"))
+    others = (Column("distance", "length"), Column("name", "text"), _MMSI, _SOG, SPEED)
+    found = find_columns(source, (*times, *others), options)
     if {"mmsi", "sog"} <= found or {"mmsi", "time"} <= found:
         return True
     if "duration" in found:
