@@ -104,7 +104,7 @@ def combinator_page(surface: xr.Dataset) -> Page:
 
 MOST_POINTS = 2000
 _COLOURS = dict(zip(CONTROLS, (ORANGE, BLUE, TEAL), strict=True))
-_SHOWN = ("speed_kn", "fuel_kg_h", "main_engine_rpm", "pitch_ratio", "thrust_n", "sfoc_g_kwh")
+_TRACED = ("speed_kn", "fuel_kg_h", "main_engine_rpm", "pitch_ratio", "thrust_n", "sfoc_g_kwh")
 
 
 def _traces(history: xr.Dataset, name: str) -> Chart:
@@ -138,7 +138,7 @@ def simulation_page(history: xr.Dataset) -> Page:
     estimates = [_estimate(shown, name) for name in ("thrust_n", "advance_speed_kn")]
     sections = [
         Section("Steady states", [notes, Table(*steady_rows(history), caption=caption, text_columns=2)]),
-        Section("Through the rise", [_traces(shown, name) for name in _SHOWN], rise),
+        Section("Through the rise", [_traces(shown, name) for name in _TRACED], rise),
         Section("The estimator", estimates, "From measured torque, rpm and pitch, in the run with thrust correction."),
         about(study, history.attrs),
     ]
