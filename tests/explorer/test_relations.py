@@ -66,6 +66,7 @@ def some_values(dice, ship, count):
         path: value for path, value in UNSTATED.items() if value_at(ship, path.rpartition(".")[0]) or "water" in path
     }
     known, values = unstated | stated, {}
+    known.pop("format", None)
     for path in dice.random.choice(list(known), count, replace=False).tolist():
         factor = dice.pick(0.0, 0.1, 3.0, *[dice.between(0.8, 1.25)] * 9)
         values[path] = dice.pick(1, 2) if type(known[path]) is int else known[path] * factor
