@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench validation clean
 
 demo: .venv/.installed
 	$(BIN)/ship-explorer run trawler
@@ -19,6 +19,9 @@ lint: .venv/.installed
 bench: .venv/.installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ONLY)
+
+validation: .venv/.installed
+	$(BIN)/python -m validation
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -12,7 +12,7 @@ from explorer.voyage.tracks import read_track
 
 
 def write_synthetic_ais(path: Path, rows: int, seed: int = 0) -> None:
-    """A synthetic coaster in NOAA's layout, reporting each minute: 4 h at berth, then 20 h out or home."""
+    """A synthetic coaster in NOAA's layout, reporting each minute: 4 h at berth, then 20 h out, or home light."""
     minute = np.arange(rows)
     day, of_day = np.divmod(minute, 1440)
     generator = np.random.default_rng(seed)
@@ -34,7 +34,7 @@ def write_synthetic_ais(path: Path, rows: int, seed: int = 0) -> None:
         "Status": np.where(knots > 0, 0, 5),
         "Length": 90,
         "Width": 14,
-        "Draft": 5.5,
+        "Draft": np.round(np.where(is_outbound, 5.5, 3.9) - generator.uniform(0, 0.4, day[-1] + 1)[day], 1),
         "Cargo": 70,
     }
     pd.DataFrame(report).to_csv(path, index=False)

@@ -49,6 +49,10 @@ class Step(Record):
     resistance_coefficient: float
     resistance_factor: float
     tow_force: float
+    fouling: float
+    draught: float
+    draught_fore: float
+    draught_aft: float
     depth: float
     wind_speed: float
     wind_angle: float  # of the true wind, off the bow
@@ -64,7 +68,11 @@ class StepResult(Record):
     duration: float
     speed: float
     resistance: float  # with the tow force
-    thrust: float  # of one propeller
+    thrust: float  # of one propeller; with `given_power`, at full pitch
+    given_power: float  # to one propeller, where the step gives it and the propeller sets the speed; else 0
+    efficient_speed: float  # rev/s at which a controllable propeller makes the most of that power; else 0
+    draught: float
+    extra_immersion: float  # of the propeller, over that at the design draught
     advance_speed: float
     wake_fraction: float
     thrust_deduction: float
@@ -83,6 +91,7 @@ class StepResult(Record):
     engines: int
     engine_speed: float  # share of rated
     engine_power: float
+    engine_flow: float  # of fuel
     clutch_loss: float
     pti_input: float
     pti_output: float

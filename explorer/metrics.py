@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.constants import HOUR, NAUTICAL_MILE, TONNE
+from evaluators.capability import bollard_pull, top_speed
+from evaluators.constants import GRAVITY, HOUR, KNOT, NAUTICAL_MILE, TONNE
 from evaluators.economics import finance, regulations
 from evaluators.economics.capital import capex
 from evaluators.records import Floats, Rows
 
 MWH, GJ, GRAM_PER_MJ = 1e6 * HOUR, 1e9, 1e-9
+Trial = Callable[[Rows, Rows, Rows], Floats]  # of the ships, their tables and a blank step for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Sailed:
     ships: Rows
     totals: Rows
     reference: Floats | None = None  # `comparison` of the ship that payback is taken against
+    on_trial: Callable[[Trial], Floats] | None = None  # sails them again, for a metric that is `on_request`
 
     @cached_property
     def capex(self) -> Floats:
@@ -47,6 +50,10 @@ class Sailed:
     def co2_per_mile(self, amount: Floats) -> Floats:
         return regulations.grams_per_mile(self.totals["co2"], amount, self.totals["distance"] / NAUTICAL_MILE)
 
+    def trial(self, trial: Trial) -> Floats:
+        assert self.on_trial is not None
+        return self.on_trial(trial)
+
     @property
     def rules(self) -> Rows:
         return self.ships["regulations"]
@@ -63,6 +70,7 @@ class Metric(NamedTuple):
     summed: bool = False  # over the steps, so that each leg has its own part
     headline: bool = False  # shown even where a table must be short
     more_is_better: bool = False
+    on_request: bool = False  # costly, so it is worked out only where the study names it
 
     def unit_in(self, currency: str) -> str:
         return self.unit.replace("{currency}", currency)
@@ -124,6 +132,12 @@ METRICS = {
         "[regulations]", regulated=True),
     "ets_cost": Metric(
         "EU ETS cost", "{currency}/year", lambda s: s.yearly(s.totals["allowances"]), "[regulations]", regulated=True),
+    "bollard_pull_t": Metric(
+        "Bollard pull", "t", lambda s: s.trial(bollard_pull) / (TONNE * GRAVITY),
+        "a hull, and a propeller with open-water data from J = 0", more_is_better=True, on_request=True),
+    "top_speed_kn": Metric(
+        "Top speed", "kn", lambda s: s.trial(top_speed) / KNOT,
+        "a hull and a propeller", more_is_better=True, on_request=True),
 }
 # fmt: on
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]

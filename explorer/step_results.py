@@ -6,20 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from evaluators.constants import HOUR, KILOWATT, KNOT, RPM
-from evaluators.propeller.operation import open_water_efficiency
+from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, KNOT, RPM, TONNE
+from evaluators.propeller.open_water import open_water_efficiency
 from evaluators.records import Rows
 from explorer.labelled import labelled
 
 _IN_SI = {"kn": KNOT, "kW": KILOWATT, "rpm": RPM, "kg/h": 1 / HOUR, "h": HOUR}
+_IN_SI |= {"g/kWh": GRAM_PER_KWH, "t/day": TONNE / (24 * HOUR)}
 
 
 class StepVariable(NamedTuple):
-    source: str | Callable[[Rows, Rows], Any]  # a field of `StepResult`, or a formula of it and the main engine
+    source: str | Callable[[Rows, Rows], Any]  # a field of `StepResult`, or a formula of it and the ship
     label: str
     unit: str = ""
     in_terminal: tuple[str, int] | None = None  # its heading and decimals, where the tables of steps have it
     in_report: str = ""
+    in_checks: tuple[str, int] | None = None  # the same for the table of what an engineer checks first
 
 
 def _modes(results: Rows, _: Rows) -> np.ndarray:
@@ -40,14 +42,25 @@ def _modes(results: Rows, _: Rows) -> np.ndarray:
     return np.where(np.isnan(results["fuel_flow"]), "infeasible", np.array(words, dtype=object)[code])
 
 
+def _thrust(results: Rows, ship: Rows) -> np.ndarray:
+    """A controllable propeller's thrust for a given power depends on the speed that was chosen."""
+    force = ship["water"]["density"] * results["propeller_speed"] ** 2 * ship["propeller"]["diameter"] ** 4
+    return np.where(results["given_power"] > 0, results["kt"] * force, results["thrust"])
+
+
+def _specific(flow: np.ndarray, power: np.ndarray) -> np.ndarray:
+    return np.where(power > 0, flow / power, np.nan)
+
+
 # fmt: off
 STEP_RESULTS = {
     "duration_h": StepVariable("duration", "Duration", "h", ("Time\nh", 2), "Time, h"),
     "speed_kn": StepVariable("speed", "Speed through the water", "kn", ("Speed\nkn", 1), "Speed, kn"),
+    "draught_m": StepVariable("draught", "Mean draught", "m", in_checks=("Draught\nm", 2)),
     "resistance_n": StepVariable("resistance", "Resistance with tow force", "N"),
-    "thrust_n": StepVariable("thrust", "Thrust of one propeller", "N"),
-    "wake_fraction": StepVariable("wake_fraction", "Wake fraction"),
-    "thrust_deduction": StepVariable("thrust_deduction", "Thrust deduction"),
+    "thrust_n": StepVariable(_thrust, "Thrust of one propeller", "N"),
+    "wake_fraction": StepVariable("wake_fraction", "Wake fraction", in_checks=("Wake\nw", 3)),
+    "thrust_deduction": StepVariable("thrust_deduction", "Thrust deduction", in_checks=("Deduction\nt", 3)),
     "rotative_efficiency": StepVariable("rotative_efficiency", "Relative rotative efficiency"),
     "driven_lines": StepVariable("driven_lines", "Shaft lines driven"),
     "propulsion_kw": StepVariable("propulsion", "Delivered power", "kW", ("Propul.\nkW", 0), "Propulsion, kW"),
@@ -76,11 +89,20 @@ STEP_RESULTS = {
     "fuel_kg_h": StepVariable("fuel_flow", "Fuel flow", "kg/h", ("Fuel\nkg/h", 1), "Fuel, kg/h"),
     "mode": StepVariable(_modes, "Sources running"),
     "propeller_efficiency": StepVariable(
-        lambda r, _: open_water_efficiency(r["kt"], r["kq"], r["advance_ratio"]), "Open-water efficiency"),
+        lambda r, _: open_water_efficiency(r["kt"], r["kq"], r["advance_ratio"]), "Open-water efficiency",
+        in_checks=("Propeller\nefficiency", 3)),
     "main_engine_load": StepVariable(
-        lambda r, engine: r["engine_power"] / (r["engines"] * engine["power"]), "Main engine power over rated"),
+        lambda r, ship: r["engine_power"] / (r["engines"] * ship["main_engine"]["power"]),
+        "Main engine power over rated", in_checks=("Engine\nload", 2)),
+    "sfoc_g_kwh": StepVariable(
+        lambda r, _: _specific(r["engine_flow"], r["engine_power"]), "Specific consumption of the main engines",
+        "g/kWh", in_checks=("Engine\ng/kWh", 1)),
+    "genset_sfoc_g_kwh": StepVariable(
+        lambda r, _: _specific(r["fuel_flow"] - r["engine_flow"], r["genset_power"]),
+        "Specific consumption of the gensets", "g/kWh", in_checks=("Gensets\ng/kWh", 1)),
+    "fuel_t_day": StepVariable("fuel_flow", "Fuel a day", "t/day", in_checks=("Fuel\nt/day", 2)),
     "main_engine_rpm": StepVariable(
-        lambda r, engine: np.where(r["engines"] > 0, r["engine_speed"] * engine["rated_speed"], np.nan),
+        lambda r, ship: np.where(r["engines"] > 0, r["engine_speed"] * ship["main_engine"]["rated_speed"], np.nan),
         "Main engine speed", "rpm"),
     "feasible_step": StepVariable(lambda r, _: ~r["excess"].any(axis=-1), "No limit is broken"),
 }
@@ -92,7 +114,7 @@ def step_variables(ships: Rows, results: Rows) -> dict[str, xr.Variable]:
     variables = {}
     for name, (source, label, unit, *_) in STEP_RESULTS.items():
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = results[source] if isinstance(source, str) else source(results, ships["main_engine"][:, None])
+            values = results[source] if isinstance(source, str) else source(results, ships[:, None])
         values = values / _IN_SI[unit] if unit in _IN_SI else values.copy()
         variables[name] = labelled(("design", "step"), values, label, unit)
     return variables

@@ -39,15 +39,30 @@ class Dice:
 
 
 def _hull(dice, tables):
-    shared = {"windage_area_m2": 150.0, **dice.maybe(sea_margin=0.15, resistance_factor=1.05)}
+    shared = {"windage_area_m2": 150.0, **dice.maybe(sea_margin=0.15, resistance_factor=1.05, fouling=0.05)}
     unknown_form = {"wake_fraction": 0.2, "thrust_deduction": 0.15, "midship_area_m2": 60.0, **shared}
     knots = np.array([3, 6, 9, 12, 15, 18.0])
     tables["hull.csv"] = pd.DataFrame({"speed_kn": knots, "effective_power_kw": 0.4 * knots**3})
-    form = dice.pick({"block_coefficient": 0.68}, {"volume_m3": 3400.0}, {"design_speed_kn": 13.0})
+    curves = (
+        pd.DataFrame({"draught_m": at, "speed_kn": knots, "shaft_power_kw": 0.13 * at * knots**3}) for at in (3.5, 5.5)
+    )
+    tables["trial.csv"] = pd.concat(curves)
+    form = dice.pick(
+        {"block_coefficient": 0.68}, {"volume_m3": 3400.0}, {"design_speed_kn": 13.0}, {"deadweight_t": 2000.0}
+    )
+    form |= dice.maybe(ship_type="general_cargo", shallow_water="raven")
     form |= dice.maybe(bulb_area_m2=4.0, transom_area_m2=3.0, appendages=[{"area_m2": 15.0, "form_factor": 1.5}])
     return dice.pick(
         {"model": "power_law", "coefficient": dice.between(2000, 3200), **unknown_form},
         {"model": "table", "file": "hull.csv", **unknown_form},
+        {
+            "model": "table",
+            "file": "trial.csv",
+            "draught_m": 5.0,
+            **unknown_form,
+            **dice.maybe(propulsive_efficiency=0.6),
+        },
+        {"model": "holtrop", "length_pp_m": 74.0, "beam_m": 13.0, "draught_m": 5.0, **form, **shared},
         {"model": "holtrop", "length_m": 76.0, "beam_m": 13.0, "draught_m": 5.0, **form, **shared},
     )
 
@@ -65,6 +80,7 @@ def _propeller(dice, tables):
         {"model": "efficiency", "efficiency": 0.62},
         {"model": "wageningen_b", **blades},
         {"model": "wageningen_b", **blades},
+        {"model": "ka", **{key: value for key, value in blades.items() if key not in ("blades", "area_ratio")}},
         {"model": "table", "file": "open_water.csv", **blades},
     )
 
@@ -91,6 +107,10 @@ def _voyage(dice, with_legs):
         {"name": "berth", "duration_h": 3, "state": "berth", "current_kn": dice.pick(0, 2)},
         {"name": "condition", "duration_h": 0, "speed_kn": 5, "gensets_out": dice.pick(0, 1)},
     ]
+    rows[2] |= dice.pick({}, {"draught_m": 4.0}, {"draught_fore_m": 3.2, "draught_aft_m": 4.4}) | dice.maybe(
+        fouling=0.1
+    )
+    rows[3] |= dice.maybe(speed_kn=7)
     rows[0] |= {"min_speed_kn": 8, "max_speed_kn": 11} if with_legs else {}
     return pd.DataFrame(rows)
 
@@ -142,6 +162,7 @@ def whole_study(seed, *, scheduled=True, bounded=True):
             "own_curve": {"gensets": {"aux": {"sfoc": "aux.csv", "count": 4}}},
         },
     }
+    document |= dice.pick({}, {}, {}, {"constraints": {"top_speed_kn": {"min": 0}}})
     battery = {"capacity_kwh": 400.0, "power_kw": 300.0, **dice.maybe(cycle_life=5000.0, initial_soc=0.6, min_soc=0.2)}
     if scheduled:
         document |= dice.pick({}, {}, {"battery": battery})

@@ -7,8 +7,15 @@ import numpy as np
 from evaluators.curves import interpolate
 from evaluators.jit import kernel
 from evaluators.propeller.geometry import Pitch, Propeller, PropellerModel
+from evaluators.propeller.open_water import (
+    ducted_pitch_slope,
+    highest_pitch,
+    lowest_pitch,
+    open_water,
+    thrust_kept,
+    torque_coefficient,
+)
 from evaluators.propeller.open_water_table import OpenWaterTable, low_pitch_slope
-from evaluators.propeller.operation import highest_pitch, lowest_pitch, open_water, thrust_kept, torque_coefficient
 from evaluators.propeller.series import coefficient
 
 THRUST, TORQUE = 0, 1  # places in what `coefficients` returns
@@ -30,6 +37,8 @@ def coefficients(propeller: Propeller, table: OpenWaterTable, j: float, p: float
     if propeller.model == PropellerModel.TABLE:
         edge_kt = open_water(propeller, table, j, edge)[0]
         kt = edge_kt - (edge - p) * low_pitch_slope(table, j, edge_kt)
+    elif propeller.ducted:
+        kt = coefficient(propeller.thrust_terms, j, edge) - (edge - p) * ducted_pitch_slope(propeller, j, edge)
     else:
         kt = coefficient(propeller.thrust_terms, j, p)
     return thrust_kept(propeller) * kt, torque_coefficient(propeller, table, j, p, kt)[0]

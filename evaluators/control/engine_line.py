@@ -9,8 +9,9 @@ from evaluators.curves import Curve, value_at
 from evaluators.jit import kernel
 from evaluators.machinery.main_engine import EngineMap, MainEngine, RunningEngine, run_engine
 from evaluators.propeller.geometry import Loading, OperatingPoint, Propeller
+from evaluators.propeller.open_water import open_water_efficiency
 from evaluators.propeller.open_water_table import OpenWaterTable
-from evaluators.propeller.operation import open_water_efficiency, operate
+from evaluators.propeller.operation import operate
 from evaluators.records import Floats, Record
 
 SLOPE_STEP = 0.002  # of J, either side: a table's curves are straight between their points
@@ -36,13 +37,14 @@ BOUNDS = len(Bound)
 class EngineLine(Record):
     """All engines of the line run and share its load equally. No shaft machine takes part."""
 
-    propeller: Propeller  # after `fit_series`
+    propeller: Propeller  # after `prepare_propeller`
     table: OpenWaterTable
     engine: MainEngine
     engine_map: EngineMap
     fixed_curve: Curve  # pitch ratio against the share of rated speed; no points where there is none
     density: float
     rotative_efficiency: float
+    extra_immersion: float
     gear_efficiency: float
     rated_speed: float  # rev/s of the propeller
     idle: float  # share of rated speed
@@ -75,6 +77,7 @@ def efficiency_slope(drive: EngineLine, j: float, p: float) -> float:
 def set_loading(drive: EngineLine, thrust: float, advance_speed: float, loading: Loading) -> None:
     loading.thrust, loading.advance_speed = thrust, advance_speed
     loading.density, loading.rotative_efficiency = drive.density, drive.rotative_efficiency
+    loading.extra_immersion = drive.extra_immersion
 
 
 @kernel

@@ -9,7 +9,7 @@ from evaluators.control.characteristic import advance_range, coefficients
 from evaluators.control.engine_line import EngineLine
 from evaluators.curves import value_at
 from evaluators.machinery.main_engine import RunningEngine, run_engine
-from evaluators.propeller.operation import full_pitch, lowest_pitch
+from evaluators.propeller.open_water import full_pitch, lowest_pitch
 from evaluators.records import Floats
 
 OPEN_WATER_DEGREES = (4, 4)  # in J and P/D

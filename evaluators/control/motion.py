@@ -9,7 +9,7 @@ from evaluators.curves import value_at
 from evaluators.jit import kernel
 from evaluators.machinery.main_engine import RunningEngine
 from evaluators.propeller.cavitation import burrill_usage
-from evaluators.propeller.operation import full_pitch, torque_coefficient
+from evaluators.propeller.open_water import full_pitch, torque_coefficient
 from evaluators.records import Record
 from evaluators.steps import StepResult
 
@@ -44,7 +44,9 @@ def load_propeller(drive: EngineLine, advance_speed: float, motion: Motion) -> N
     point.power = 2.0 * pi * point.speed * motion.torque
     _, outside, point.low_pitch = torque_coefficient(propeller, drive.table, j, p, point.kt)
     point.outside = outside if point.kt >= 0.0 else 1.0
-    point.cavitation = 0.0 if isnan(propeller.max_cavitation) else burrill_usage(propeller, loading, point.speed, p)
+    point.cavitation = (
+        0.0 if isnan(propeller.max_cavitation) else burrill_usage(propeller, loading, loading.thrust, point)
+    )
     judge(drive, motion.running, motion.now)
 
 

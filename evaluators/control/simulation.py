@@ -10,7 +10,8 @@ from evaluators.control.engine_line import Bound, EngineLine, first_broken
 from evaluators.control.estimator import calibrate
 from evaluators.control.motion import Motion, advance, load_propeller
 from evaluators.control.optimum import curve_setting
-from evaluators.hull.demand import HullState, set_demand
+from evaluators.hull.demand import set_demand
+from evaluators.hull.state import HullState
 from evaluators.jit import kernel
 from evaluators.records import Floats, Record, Rows
 from evaluators.ship import Ship, Tables

@@ -15,7 +15,7 @@ from evaluators.steps import State, Step, StepResult, broken
 
 @kernel
 def can_trail(ship: Ship, step: Step, demand: StepResult) -> bool:
-    return may_trail(ship) and step.state == State.SEA and demand.thrust > 0.0
+    return may_trail(ship) and step.state == State.SEA and demand.thrust > 0.0 and demand.given_power == 0.0
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from evaluators.machinery.genset import SourceKind
 from evaluators.machinery.main_engine import SpeedControl
-from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
+from evaluators.propeller.cavitation import keller_usage
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch
 from evaluators.propeller.operation import combinator_speed, lowest_speed, operate
 from evaluators.records import Floats
@@ -152,17 +152,18 @@ class ExhaustiveSearch:
             advance_speed=demand.advance_speed,
             density=ship.water.density,
             rotative_efficiency=demand.rotative_efficiency,
+            extra_immersion=demand.extra_immersion,
+            power=demand.given_power,
         )
-        if propeller.keller_margin >= 0:
-            head = pressure_head(ship.water.density, propeller.immersion)
-            area = keller_area_ratio(thrust, propeller.diameter, propeller.blades, head, propeller.keller_margin)
-            if area > propeller.area_ratio * SLACK:
-                return []
+        inflow = demand.advance_speed, ship.water.density, demand.extra_immersion
+        if propeller.keller_margin >= 0 and thrust > 0 and keller_usage(propeller, thrust, *inflow) > SLACK:
+            return []
         lowest, point, found = lowest_speed(propeller, table, loading), OperatingPoint.new(), []
         rated, own_gear = self.driver.rated_speed, ship.main_engine.count and machine.gear_ratio > 0
         for ratio in (ship.gearbox.ratio, ship.gearbox.second_ratio)[: max(ship.gearbox.speeds, 1)]:
             highest = 4 * lowest if np.isnan(rated) else rated / ratio
-            speeds = list(np.linspace(lowest, highest, self.fineness.speed)) if variable else [highest]
+            slowest = max(lowest, min(demand.efficient_speed, highest))
+            speeds = list(np.linspace(slowest, highest, self.fineness.speed)) if variable else [highest]
             if variable and self.tables.combinator.points:
                 speeds = [combinator_speed(propeller, table, loading, self.tables.combinator, lowest, highest, point)]
             for speed in [lowest] if propeller.pitch == Pitch.FIXED else speeds:
@@ -203,7 +204,7 @@ class ExhaustiveSearch:
         lines, drag = self.ship.propeller.count, self.ship.propeller.trailing_drag
         thrust = demand.thrust if demand.driven_lines == lines else demand.thrust / (2 * (1 + drag))
         best = self._least_cost(step, demand.hotel, lines, self._shaft_states(step, demand, thrust))
-        if lines == 2 and drag >= 0 and step.state == State.SEA and thrust > 0:
+        if lines == 2 and drag >= 0 and step.state == State.SEA and thrust > 0 and not demand.given_power:
             best = min(
                 best, self._least_cost(step, demand.hotel, 1, self._shaft_states(step, demand, 2 * (1 + drag) * thrust))
             )

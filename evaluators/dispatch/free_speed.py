@@ -45,7 +45,9 @@ class SpeedSearch(Record):
 
     loading: Loading
     ratio: float
-    lowest: float  # propeller rev/s
+    at_full_pitch: float  # propeller rev/s
+    efficient: float  # with a given power, a lower speed than this would lose thrust, and so is not free to choose
+    lowest: float
     highest: float
     first_suffices: bool  # a design condition only has to be feasible
     best_cost: float

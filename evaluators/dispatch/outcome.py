@@ -18,7 +18,7 @@ from evaluators.steps import Limit, StepResult
 def reset_result(result: StepResult, value: float) -> None:
     """Set everything the load split decides to `value`."""
     result.engines = result.gensets = 0
-    result.engine_speed = result.engine_power = result.clutch_loss = result.genset_power = value
+    result.engine_speed = result.engine_power = result.engine_flow = result.clutch_loss = result.genset_power = value
     result.pti_input = result.pti_output = result.pto_input = result.pto_output = value
     result.shore_power = result.battery_power = result.discharge = value
     result.fuel_flow = result.weighted_flow = result.running = result.upkeep = value
@@ -101,6 +101,7 @@ def _record_split(
         result.engine_power = result.engines * each / shaft.engine.clutch
         result.clutch_loss = result.engine_power * (1.0 - shaft.engine.clutch)
         _burn(engine.burner, result.engines, value_at(shaft.engine.flow, each), engine.maintenance_per_s, result)
+        result.engine_flow = result.fuel_flow
     if pool[regime.first].group >= 0:
         load = work.bus.hotel + result.pti_input - result.pto_output
         _share_out(ship, tables, pool, bus_segment(pool, regime, load), load, result, set_loads)

@@ -14,7 +14,7 @@ from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.main_engine import RunningEngine, SpeedControl, idle_share, run_engine
 from evaluators.machinery.shaft_machine import fill_input_curve
 from evaluators.propeller.geometry import OperatingPoint
-from evaluators.propeller.series import fit_series
+from evaluators.propeller.open_water import prepare_propeller
 from evaluators.records import Record
 from evaluators.ship import Ship, Tables
 
@@ -73,7 +73,7 @@ def _least_engine_cost(ship: Ship, tables: Tables) -> float:
 def prepare_plant(ship: Ship, tables: Tables, lines: int, plant: Plant) -> None:
     """Work out all that holds for every step of this design's voyage."""
     engine, machine = ship.main_engine, ship.shaft_machine
-    fit_series(ship.propeller)
+    prepare_propeller(ship.propeller, tables.open_water)
     plant.lines, plant.engines = lines, engine.count
     plant.engine_weight, plant.engine_standing = engine.burner.weight, engine.burner.standing
     plant.engine_cost = _least_engine_cost(ship, tables)

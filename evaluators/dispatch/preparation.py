@@ -11,7 +11,7 @@ from evaluators.dispatch.plant import prepare_plant
 from evaluators.dispatch.split import Bus, Regime
 from evaluators.dispatch.station import ANY_NUMBER, PowerStation, describe_station, scale_pool
 from evaluators.dispatch.weights import set_weights
-from evaluators.hull.demand import prepare_hull
+from evaluators.hull.state import prepare_hull
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Ints, Rows

@@ -11,7 +11,7 @@ from evaluators.dispatch.rules import rule_split
 from evaluators.dispatch.split import Bus, assist_range, best_split, list_regimes
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
+from evaluators.propeller.cavitation import keller_usage
 from evaluators.propeller.geometry import Pitch
 from evaluators.propeller.operation import combinator_speed, lowest_speed
 from evaluators.records import Rows
@@ -82,18 +82,20 @@ def set_loading(ship: Ship, tables: Tables, demand: StepResult, search: SpeedSea
     loading = search.loading
     loading.thrust, loading.advance_speed = demand.thrust, demand.advance_speed
     loading.density, loading.rotative_efficiency = ship.water.density, demand.rotative_efficiency
-    search.lowest = lowest_speed(ship.propeller, tables.open_water, loading)
+    loading.extra_immersion, loading.power = demand.extra_immersion, demand.given_power
+    search.at_full_pitch, search.efficient = (
+        lowest_speed(ship.propeller, tables.open_water, loading),
+        demand.efficient_speed,
+    )
     search.first_suffices = demand.duration == 0.0
 
 
 @kernel
-def keller_excess(ship: Ship, thrust: float) -> float:
-    propeller = ship.propeller
-    if isnan(propeller.keller_margin) or not thrust > 0.0:
+def keller_excess(ship: Ship, demand: StepResult) -> float:
+    if isnan(ship.propeller.keller_margin) or not demand.thrust > 0.0:
         return 0.0
-    head = pressure_head(ship.water.density, propeller.immersion)
-    area = keller_area_ratio(thrust, propeller.diameter, propeller.blades, head, propeller.keller_margin)
-    return _over(area / propeller.area_ratio)
+    density = ship.water.density
+    return _over(keller_usage(ship.propeller, demand.thrust, demand.advance_speed, density, demand.extra_immersion))
 
 
 @kernel
@@ -101,7 +103,10 @@ def select_gear(ship: Ship, plant: Plant, gear: int, search: SpeedSearch, shaft:
     """Returns the share by which the thrust needs more speed than this gear gives."""
     shaft.gear = gear
     search.ratio = ship.gearbox.ratio if gear == 1 else ship.gearbox.second_ratio
-    search.highest = UNRATED_SPAN * search.lowest if isnan(plant.rated_speed) else plant.rated_speed / search.ratio
+    search.highest = (
+        UNRATED_SPAN * search.at_full_pitch if isnan(plant.rated_speed) else plant.rated_speed / search.ratio
+    )
+    search.lowest = max(search.at_full_pitch, min(search.efficient, search.highest))
     return _over(search.lowest / search.highest)
 
 
@@ -184,6 +189,6 @@ def choose_operation(
             set_speed(ship, tables, plant, search, best.speed, shaft)
         result.excess[Limit.BURRILL.value] = _over(shaft.point.cavitation)
         result.excess[Limit.PROPELLER_RANGE.value] = _over(1.0 + shaft.point.outside)
-        result.excess[Limit.KELLER.value] = keller_excess(ship, result.thrust)
+        result.excess[Limit.KELLER.value] = keller_excess(ship, result)
     if best.regime < 0:
         result.excess[best.limit] = best.shortfall

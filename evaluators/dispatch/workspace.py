@@ -6,7 +6,7 @@ from evaluators.dispatch.free_speed import STACK_DEPTH, Interval, SpeedSearch
 from evaluators.dispatch.plant import Plant, Shaft
 from evaluators.dispatch.split import Bus, Regime
 from evaluators.dispatch.station import PowerStation, Supply
-from evaluators.hull.demand import HullState
+from evaluators.hull.state import HullState
 from evaluators.records import Record, Rows
 from evaluators.steps import StepResult
 

@@ -6,48 +6,23 @@ import numpy as np
 
 from evaluators.constants import GRAVITY
 from evaluators.hull import interaction
-from evaluators.hull.form import complete_form
-from evaluators.hull.geometry import HullModel
-from evaluators.hull.holtrop import HoltropTerms, Resistance, fill_terms, highest_froude_number, holtrop_resistance
-from evaluators.hull.resistance import (
-    HIGHEST_DEPTH_FROUDE,
-    added_wind_resistance,
-    depth_froude_number,
-    lackenby_speed_loss,
-    power_law_resistance,
-    speed_over_table,
-    tabulated_resistance,
-)
+from evaluators.hull.by_power import resistance_taking, resistance_with_more_power
+from evaluators.hull.geometry import Hull, HullModel, MarginOn, ShallowWater
+from evaluators.hull.holtrop import highest_froude_number, holtrop_resistance
+from evaluators.hull.resistance import Tabulated, added_wind_resistance, power_law_resistance, tabulated_resistance
+from evaluators.hull.shallow_water import lackenby_speed_loss, raven_power_factor, too_shallow
+from evaluators.hull.state import Condition, HullState, condition_of
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.propeller.geometry import has_open_water
-from evaluators.records import Floats, Record
+from evaluators.propeller import absorption
+from evaluators.propeller.geometry import Pitch, has_open_water
+from evaluators.propeller.open_water import full_pitch
+from evaluators.records import Floats
 from evaluators.ship import Ship, Tables, Voyage
 from evaluators.steps import LIMITS, Limit, State, Step, StepResult
 
 CREEPING = 0.25  # m/s; below it the friction line means little, and resistance falls as the square of speed
 HIGHEST_WAKE = 0.7
-
-
-class HullState(Record):
-    """What is worked out once for a design, and the components at the speed last asked for."""
-
-    terms: HoltropTerms
-    parts: Resistance
-    thrust_deduction: float
-    rotative_efficiency: float
-
-
-@kernel
-def prepare_hull(ship: Ship, state: HullState) -> None:
-    hull = ship.hull
-    state.thrust_deduction, state.rotative_efficiency = hull.thrust_deduction, hull.rotative_efficiency
-    if hull.model == HullModel.HOLTROP:
-        complete_form(hull)
-        fill_terms(hull, state.terms)
-        if isnan(hull.thrust_deduction):
-            state.thrust_deduction = interaction.thrust_deduction(hull, ship.propeller)
-        if isnan(hull.rotative_efficiency):
-            state.rotative_efficiency = interaction.rotative_efficiency(hull, ship.propeller)
+LIGHTEST, DEEPEST = 0.25, 1.5  # the draughts, over the design's, that a form is estimated for
 
 
 @kernel
@@ -63,42 +38,131 @@ def hotel_load(voyage: Voyage, step: Step) -> float:
     return voyage.hotel_factor * (voyage.hotel if isnan(load) else load)
 
 
-@kernel
-def _deep_water(ship: Ship, tables: Tables, state: HullState, step: Step, speed: float) -> tuple[float, float]:
-    """Calm-water resistance, and the share by which the speed lies outside the model's range."""
-    hull = ship.hull
+@inlined_kernel
+def _deep_water(
+    ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float
+) -> tuple[float, float]:
+    """Calm-water resistance, and the share by which the step lies outside the model's range."""
+    hull = condition.form
     if hull.model == HullModel.POWER_LAW:
         coefficient = hull.coefficient if isnan(step.resistance_coefficient) else step.resistance_coefficient
         return power_law_resistance(coefficient, hull.exponent, speed), 0.0
     if hull.model == HullModel.TABLE:
-        return tabulated_resistance(tables.hull, speed), speed_over_table(tables.hull, speed)
-    holtrop_resistance(hull, state.terms, ship.water, max(speed, CREEPING), state.parts)
-    outside = speed / sqrt(GRAVITY * hull.length) / highest_froude_number(hull) - 1.0
-    # A form that the formulas cannot describe gives NaN.
-    return state.parts.total * min(speed / CREEPING, 1.0) ** 2, outside if state.parts.total > 0.0 else 1.0
+        return tabulated_resistance(tables.hull, speed, hull.draught)
+    holtrop_resistance(hull, condition.terms, ship.water, max(speed, CREEPING), state.parts)
+    too_fast, share = (
+        speed / sqrt(GRAVITY * hull.length) / highest_froude_number(hull),
+        hull.draught / ship.hull.draught,
+    )
+    outside = max(too_fast, share / DEEPEST, LIGHTEST / share) - 1.0
+    resistance = state.parts.total * min(speed / CREEPING, 1.0) ** 2 * state.correction
+    return resistance, outside if state.parts.total > 0.0 else max(outside, 1.0)  # a form beyond the formulas gives NaN
 
 
-@kernel
-def _resistance(ship: Ship, tables: Tables, state: HullState, step: Step, speed: float, result: StepResult) -> float:
-    """With all margins, wind and the tow force; NaN outside the range of a model."""
-    hull, faster = ship.hull, 1.0
-    if not isnan(step.depth) and speed > 0.0:
-        too_shallow = depth_froude_number(step.depth, speed) / HIGHEST_DEPTH_FROUDE - 1.0
-        if hull.model == HullModel.HOLTROP:
-            too_shallow = max(too_shallow, max(hull.draught_fore, hull.draught_aft) / step.depth - 1.0)
-        if too_shallow > 0.0:
-            result.excess[Limit.DEPTH.value] = too_shallow
+@inlined_kernel
+def _wake(ship: Ship, state: HullState, form: Hull) -> float:
+    """After `_deep_water`. One that the study gives holds at every draught."""
+    hull, propeller = ship.hull, ship.propeller
+    if not isnan(hull.wake_fraction):
+        return hull.wake_fraction
+    wake = interaction.wake_fraction(form if propeller.count == 2 else hull, propeller, state.parts.cv)
+    if propeller.count == 2 or form.draught == hull.draught:
+        return wake
+    return 1.0 - (1.0 - wake) * interaction.inflow_at_draught(hull, form)
+
+
+@inlined_kernel
+def _set_inflow(ship: Ship, state: HullState, wake: float, speed: float, result: StepResult) -> None:
+    result.wake_fraction, result.thrust_deduction = wake, state.thrust_deduction
+    result.rotative_efficiency, result.advance_speed = state.rotative_efficiency, speed * (1.0 - wake)
+    loading = state.loading
+    loading.advance_speed, loading.rotative_efficiency = result.advance_speed, state.rotative_efficiency
+    loading.density = ship.water.density
+
+
+@inlined_kernel
+def _water_resistance(
+    ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float, result: StepResult
+) -> float:
+    """With all margins; NaN outside the range of a model. It also sets the propeller's inflow."""
+    hull, faster, on_power = condition.form, 1.0, 1.0 + ship.hull.fouling + step.fouling
+    shallow = not isnan(step.depth) and speed > 0.0
+    if shallow:
+        excess = too_shallow(hull, max(hull.draught_fore, hull.draught_aft), step.depth, speed)
+        if excess > 0.0:
+            result.excess[Limit.DEPTH.value] = excess
             return np.nan
-        faster += lackenby_speed_loss(hull.midship_area, step.depth, speed)
-    calm, outside = _deep_water(ship, tables, state, step, faster * speed)
+        if hull.shallow_water == ShallowWater.LACKENBY:
+            faster += lackenby_speed_loss(hull.midship_area, step.depth, speed)
+    calm, outside = _deep_water(ship, tables, state, condition, step, faster * speed)
+    if has_open_water(ship.propeller) and not outside > 1e-12:
+        wake = _wake(ship, state, hull)
+        if wake <= HIGHEST_WAKE:
+            _set_inflow(ship, state, wake, speed, result)
+        else:
+            outside = 1.0 if isnan(wake) else wake / HIGHEST_WAKE - 1.0
     if outside > 1e-12:
         result.excess[Limit.HULL_RANGE.value] = outside
         return np.nan
-    resistance = calm * faster * hull.resistance_factor * (1.0 + hull.sea_margin) * step.resistance_factor
+    if shallow and hull.shallow_water == ShallowWater.RAVEN:
+        on_power *= raven_power_factor(hull, ship.water, calm, step.depth, speed)
+    margin, calm = 1.0 + hull.sea_margin, calm * faster
+    if hull.sea_margin_on == MarginOn.POWER:
+        on_power, margin = on_power * margin, 1.0
+    if hull.model == HullModel.TABLE and tables.hull.quantity == Tabulated.DELIVERED_POWER and calm > 0.0:
+        in_table = on_power if isnan(hull.propulsive_efficiency) else 1.0  # exact for any pitch, if taken here
+        calm, on_power = resistance_taking(ship, tables, state, calm * speed * in_table, speed), on_power / in_table
+    resistance = calm * hull.resistance_factor * margin
+    if on_power != 1.0:
+        resistance = resistance_with_more_power(ship, tables, state, resistance, on_power)
+    return resistance * step.resistance_factor
+
+
+@inlined_kernel
+def _ask_for_thrust(
+    ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float, result: StepResult
+) -> None:
+    hull, propeller = ship.hull, ship.propeller
+    resistance = in_water = _water_resistance(ship, tables, state, condition, step, speed, result)
+    if isnan(resistance):
+        return
     if not isnan(step.wind_speed):
         drag_area = hull.windage_area * hull.wind_drag_coefficient
         resistance += added_wind_resistance(drag_area, speed, speed + step.current, step.wind_speed, step.wind_angle)
-    return max(resistance + step.tow_force, 0.0)
+    result.resistance = resistance = max(resistance + step.tow_force, 0.0)
+    if not has_open_water(propeller):
+        result.propulsion = resistance * speed / propeller.efficiency
+        return
+    if resistance > in_water and not hull.constant_deduction:  # a pull beyond the hull's own loses as at the bollard
+        thrust = in_water / (1.0 - state.thrust_deduction) + (resistance - in_water) / (1.0 - state.bollard_deduction)
+        result.thrust_deduction = 1.0 - resistance / thrust
+    result.thrust = resistance / (propeller.count * (1.0 - result.thrust_deduction))
+
+
+@kernel
+def _absorb_power(
+    ship: Ship, tables: Tables, state: HullState, condition: Condition, speed: float, result: StepResult
+) -> None:
+    """For a step that gives the delivered power, let the propeller say how fast it turns."""
+    propeller, table, power = ship.propeller, tables.open_water, result.propulsion / ship.propeller.count
+    if not ship.converter and (isnan(speed) or power == 0.0):
+        return
+    if ship.hull.model == HullModel.HOLTROP:
+        holtrop_resistance(
+            condition.form, condition.terms, ship.water, speed if speed > CREEPING else CREEPING, state.parts
+        )
+    wake = _wake(ship, state, condition.form)
+    _set_inflow(ship, state, wake if wake < HIGHEST_WAKE else HIGHEST_WAKE, speed, result)
+    result.thrust, result.given_power, loading = 0.0, power, state.loading
+    if power > 0.0:
+        if isnan(speed):
+            result.wake_fraction = np.nan
+            loading.advance_speed = result.advance_speed = absorption.usual_advance_speed(
+                propeller, table, loading, power
+            )
+        result.thrust = absorption.thrust_for_power(propeller, table, loading, power, full_pitch(propeller, table))
+        if propeller.pitch == Pitch.CONTROLLABLE and ship.converter and tables.combinator.points == 0:
+            result.efficient_speed = absorption.most_thrust_for_power(propeller, table, loading, power)[1]
 
 
 @kernel
@@ -113,24 +177,18 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
         if over_ground <= 0.0:
             result.excess[Limit.HEADWAY.value] = 1.0 - over_ground
     result.propulsion = step.propulsion
-    result.resistance = result.thrust = result.advance_speed = np.nan
+    result.resistance = result.thrust = result.advance_speed = result.draught = np.nan
     result.wake_fraction = result.thrust_deduction = result.rotative_efficiency = np.nan
+    result.given_power = result.efficient_speed = result.extra_immersion = 0.0
     if step.state == State.BERTH:
         result.propulsion = result.resistance = result.thrust = 0.0
-    elif isnan(step.propulsion):
-        hull, propeller = ship.hull, ship.propeller
-        result.resistance = _resistance(ship, tables, state, step, speed, result)
-        if not has_open_water(propeller):
-            result.propulsion = result.resistance * speed / propeller.efficiency
-        elif not isnan(result.resistance):
-            wake = (
-                interaction.wake_fraction(hull, propeller, state.parts.cv)
-                if isnan(hull.wake_fraction)
-                else hull.wake_fraction
-            )
-            if wake <= HIGHEST_WAKE:
-                result.wake_fraction, result.thrust_deduction = wake, state.thrust_deduction
-                result.rotative_efficiency, result.advance_speed = state.rotative_efficiency, speed * (1.0 - wake)
-                result.thrust = result.resistance / (propeller.count * (1.0 - state.thrust_deduction))
-            else:
-                result.excess[Limit.HULL_RANGE.value] = 1.0 if isnan(wake) else wake / HIGHEST_WAKE - 1.0
+        return
+    condition = state.conditions[condition_of(ship.hull, step, state)]
+    if condition.form.draught > 0.0:
+        result.draught = condition.form.draught
+    if ship.hull.draught > 0.0:
+        result.extra_immersion = condition.form.draught_aft - ship.hull.draught_aft
+    if isnan(step.propulsion):
+        _ask_for_thrust(ship, tables, state, condition, step, speed, result)
+    elif has_open_water(ship.propeller):
+        _absorb_power(ship, tables, state, condition, speed, result)

@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from evaluators.hull.ship_types import ShipType
 from evaluators.records import Record
 
 
@@ -22,6 +23,21 @@ class Stern(IntEnum):
     OPEN = 1
 
 
+class Correlation(IntEnum):
+    MODERN = 0  # for the types that it was fitted to
+    NONE = 1
+
+
+class MarginOn(IntEnum):
+    RESISTANCE = 0
+    POWER = 1
+
+
+class ShallowWater(IntEnum):
+    LACKENBY = 0
+    RAVEN = 1
+
+
 class Hull(Record):
     """NaN marks a value left out. `complete_form` fills in those that Holtrop's method can estimate."""
 
@@ -31,15 +47,26 @@ class Hull(Record):
     rotative_efficiency: float
     resistance_factor: float
     sea_margin: float
+    sea_margin_on: MarginOn
+    fouling: float
+    bollard_thrust_deduction: float
+    constant_deduction: bool  # the free-running value holds at the bollard too
     windage_area: float
     wind_drag_coefficient: float
     midship_area: float
     # power law
     coefficient: float
     exponent: float
+    # table
+    propulsive_efficiency: float
     # Holtrop
     edition: int
+    ship_type: ShipType
+    correlation: Correlation
+    shallow_water: ShallowWater
     length: float
+    length_pp: float
+    deadweight: float
     beam: float
     draught: float
     draught_fore: float

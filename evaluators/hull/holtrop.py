@@ -6,7 +6,7 @@ The printed examples follow from the wetted area with its appendages in RA and C
 from math import cos, exp, log10, pi, sqrt
 
 from evaluators.constants import GRAVITY
-from evaluators.hull.form import prismatic_coefficient, run_length
+from evaluators.hull.form import is_modern, prismatic_coefficient, run_length
 from evaluators.hull.geometry import Hull, Water
 from evaluators.jit import kernel
 from evaluators.records import Record
@@ -45,6 +45,18 @@ class Resistance(Record):
 
 
 @kernel
+def friction_coefficient(reynolds: float) -> float:
+    """ITTC 1957."""
+    return 0.075 / (log10(reynolds) - 2.0) ** 2
+
+
+@kernel
+def townsin_roughness(roughness: float, length: float, reynolds: float) -> float:
+    """What paint of an average `roughness` in m adds to the friction coefficient (Townsin)."""
+    return 0.044 * ((roughness / length) ** (1 / 3) - 10.0 * reynolds ** (-1 / 3)) + 0.000125
+
+
+@kernel
 def highest_froude_number(hull: Hull) -> float:
     """The 1982 wave formula was made for low speeds; the 1984 one includes fast ships."""
     return 0.5 if hull.edition == 1982 else 1.0
@@ -70,7 +82,9 @@ def _correlation_allowance(hull: Hull, c2: float) -> float:
     length = hull.length
     ca = 0.006 * (length + 100.0) ** -0.16 - 0.00205
     ca += 0.003 * sqrt(length / 7.5) * hull.block_coefficient**4 * c2 * (0.04 - min(hull.draught_fore / length, 0.04))
-    if hull.roughness > STANDARD_ROUGHNESS * (1.0 + 1e-9):
+    if is_modern(hull):  # Reynolds' number drops out of the difference
+        ca += townsin_roughness(hull.roughness, length, 1.0) - townsin_roughness(STANDARD_ROUGHNESS, length, 1.0)
+    elif hull.roughness > STANDARD_ROUGHNESS * (1.0 + 1e-9):
         ca += (0.105 * hull.roughness ** (1 / 3) - 0.005579) / length ** (1 / 3)
     return ca
 
@@ -139,7 +153,7 @@ def _transom_coefficient(hull: Hull, speed: float) -> float:
 def holtrop_resistance(hull: Hull, terms: HoltropTerms, water: Water, speed: float, parts: Resistance) -> None:
     """Fill `parts` at `speed` m/s, which is above zero. The correlation allowance covers still-air drag."""
     pressure, area = 0.5 * water.density * speed**2, hull.wetted_area + hull.appendage_area
-    cf = 0.075 / (log10(speed * hull.length / water.viscosity) - 2.0) ** 2  # ITTC 1957
+    cf = friction_coefficient(speed * hull.length / water.viscosity)
     parts.friction = pressure * hull.wetted_area * cf
     parts.appendages = pressure * hull.appendage_drag_area * cf
     parts.tunnel = 2.0 * pressure * pi * hull.tunnel_diameter**2 * TUNNEL_DRAG

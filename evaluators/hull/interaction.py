@@ -2,13 +2,15 @@
 
 from math import isnan, sqrt
 
-from evaluators.hull.form import prismatic_coefficient
+from evaluators.hull.form import is_modern, prismatic_coefficient
 from evaluators.hull.geometry import Hull, Stern
 from evaluators.jit import kernel
+from evaluators.propeller.absorption import USUAL_PITCH_RATIO
 from evaluators.propeller.geometry import Pitch, Propeller
 
-# Where a propeller has no one pitch ratio or no stated area ratio.
-USUAL_PITCH_RATIO, USUAL_AREA_RATIO = 1.0, 0.65
+USUAL_AREA_RATIO = 0.65  # where a propeller has no stated one
+# The hull alone takes 0.04 to 0.05 at the bollard. A nozzle's also stands for the thruster's leg and cavitation.
+BOLLARD_DEDUCTION, DUCTED_BOLLARD_DEDUCTION = 0.04, 0.08
 
 
 @kernel
@@ -45,7 +47,18 @@ def wake_fraction(hull: Hull, propeller: Propeller, cv: float) -> float:
         return 0.3095 * cb + 10.0 * cv * cb - 0.23 * propeller.diameter / sqrt(hull.beam * hull.draught)
     if hull.stern == Stern.OPEN:
         return 0.3 * cb + 10.0 * cv * cb - 0.1
-    return _single_screw_wake(hull, propeller.diameter, cv)
+    wake = _single_screw_wake(hull, propeller.diameter, cv)
+    if is_modern(hull):  # Holtrop's runs away on hulls fuller than his, where Taylor's stays near the model tests
+        taylor = 0.5 * cb - 0.05
+        return wake if wake < taylor else taylor
+    return wake
+
+
+@kernel
+def inflow_at_draught(hull: Hull, form: Hull) -> float:
+    """1 - w of a single screw when `hull` floats as `form`, over that at its design draught (Moor and O'Connor)."""
+    trim = 100.0 * (form.draught_aft - form.draught_fore - hull.draught_aft + hull.draught_fore) / hull.length
+    return 1.0 + (form.draught / hull.draught - 1.0) * (0.2882 + 0.1054 * trim)
 
 
 @kernel

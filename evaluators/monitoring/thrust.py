@@ -9,8 +9,8 @@ from evaluators.control.characteristic import THRUST, TORQUE, advance_range, coe
 from evaluators.control.estimator import Estimate, estimate
 from evaluators.jit import kernel
 from evaluators.propeller.geometry import Pitch, Propeller
+from evaluators.propeller.open_water import full_pitch
 from evaluators.propeller.open_water_table import OpenWaterTable
-from evaluators.propeller.operation import full_pitch
 from evaluators.records import Floats
 
 CELLS = 192  # along each axis

@@ -4,7 +4,9 @@ from math import pi
 
 from evaluators.constants import GRAVITY, NET_ATMOSPHERIC_PRESSURE
 from evaluators.jit import kernel
-from evaluators.propeller.geometry import Loading, Propeller
+from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch, Propeller, PropellerModel
+from evaluators.propeller.open_water import ducted_jet
+from evaluators.propeller.series import PITCH_RANGES, coefficient, nozzle_thrust, speed_for_thrust
 
 
 @kernel
@@ -37,10 +39,41 @@ def burrill_limit(sigma: float, back_cavitation: float) -> float:
 
 
 @kernel
-def burrill_usage(propeller: Propeller, loading: Loading, speed: float, pitch_ratio: float) -> float:
-    """Thrust loading over its limit at `speed` rev/s: above 1 the propeller cavitates more than allowed."""
-    section_speed = 0.7 * pi * speed * propeller.diameter
+def blade_share(propeller: Propeller, j: float, p: float, kt: float) -> float:
+    """The share of a ducted propeller's thrust that its blades carry. For a table it follows from momentum theory."""
+    if propeller.model == PropellerModel.TABLE:
+        return 0.5 + 0.5 * j / ducted_jet(kt, j) if kt > 0.0 else 1.0
+    p = max(p, PITCH_RANGES[propeller.series, 0])
+    whole = coefficient(propeller.thrust_terms, j, p)
+    return 1.0 - nozzle_thrust(propeller.series, j, p) / whole if whole > 1e-6 else 1.0
+
+
+@kernel
+def keller_usage(propeller: Propeller, thrust: float, advance_speed: float, density: float, deeper: float) -> float:
+    """The area ratio needed over that fitted, with the shaft `deeper` m below its design immersion.
+
+    The blades' share in a nozzle hardly depends on pitch, so a controllable propeller's is taken at P/D 1.
+    """
+    if propeller.ducted:
+        p = propeller.pitch_ratio if propeller.pitch == Pitch.FIXED else 1.0
+        kt, j = thrust / (density * propeller.diameter**4), advance_speed / propeller.diameter  # at 1 rev/s
+        if propeller.model == PropellerModel.SERIES:
+            j /= speed_for_thrust(propeller.thrust_terms, p, kt, j)
+        thrust *= blade_share(propeller, j, p, kt)
+    head = pressure_head(density, propeller.immersion + deeper)
+    return (
+        keller_area_ratio(thrust, propeller.diameter, propeller.blades, head, propeller.keller_margin)
+        / propeller.area_ratio
+    )
+
+
+@kernel
+def burrill_usage(propeller: Propeller, loading: Loading, thrust: float, point: OperatingPoint) -> float:
+    """The blades' thrust loading over its limit: above 1 the propeller cavitates more than allowed."""
+    if propeller.ducted:
+        thrust *= blade_share(propeller, point.advance_ratio, point.pitch_ratio, point.kt)
+    section_speed = 0.7 * pi * point.speed * propeller.diameter
     dynamic_pressure = 0.5 * loading.density * (loading.advance_speed**2 + section_speed**2)
-    projected_area = propeller.area_ratio * 0.25 * pi * propeller.diameter**2 * (1.067 - 0.229 * pitch_ratio)
-    sigma = pressure_head(loading.density, propeller.immersion) / dynamic_pressure
-    return loading.thrust / (projected_area * dynamic_pressure * burrill_limit(sigma, propeller.max_cavitation))
+    projected_area = propeller.area_ratio * 0.25 * pi * propeller.diameter**2 * (1.067 - 0.229 * point.pitch_ratio)
+    sigma = pressure_head(loading.density, propeller.immersion + loading.extra_immersion) / dynamic_pressure
+    return thrust / (projected_area * dynamic_pressure * burrill_limit(sigma, propeller.max_cavitation))

@@ -27,6 +27,7 @@ class ScaleCorrection(IntEnum):
 class Propeller(Record):
     model: PropellerModel
     series: int  # its place in `SERIES`
+    ducted: bool
     count: int  # shaft lines
     efficiency: float
     pitch: Pitch
@@ -37,6 +38,9 @@ class Propeller(Record):
     max_pitch_ratio: float
     hub_loss: float
     zero_thrust_kq: float
+    zero_thrust_rise: float  # of that KQ with J squared: a nozzle's drag has to be made up by the blades
+    tip_clearance: float  # share of the diameter
+    max_tip_speed: float
     immersion: float
     max_cavitation: float
     keller_margin: float
@@ -54,6 +58,8 @@ class Loading(Record):
     advance_speed: float  # m/s
     density: float  # kg/m3
     rotative_efficiency: float
+    extra_immersion: float  # m deeper than at the design draught
+    power: float  # W where that is given, and else 0. `thrust` is then what it gives at full pitch
 
 
 class OperatingPoint(Record):

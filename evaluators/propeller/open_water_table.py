@@ -18,6 +18,7 @@ PITCH_ROWS, COLUMNS = 49, 129
 
 class OpenWaterTable(Record):
     rows: int
+    needs_nozzle: bool  # somewhere it beats an open actuator disc
     pitch_ratio: Annotated[Floats, PITCH_ROWS]
     first_j: Annotated[Floats, PITCH_ROWS]
     last_j: Annotated[Floats, PITCH_ROWS]

@@ -18,28 +18,34 @@ class Series(NamedTuple):
     blades: tuple[int, int]
     area_ratio: tuple[float, float]
     pitch_ratio: tuple[float, float]
+    ducted: bool = False  # KT then includes the nozzle's thrust, KTN
 
 
 SERIES = {
     # Oosterveld and van Oossanen (1975), at a Reynolds number of 2e6
     "wageningen_b": Series(blades=(2, 7), area_ratio=(0.3, 1.05), pitch_ratio=(0.5, 1.4)),
+    # Oosterveld (1970), in nozzle 19A at model scale. The 3-65 is derived from the other two, and unconfirmed.
+    "ka_3-65": Series(blades=(3, 3), area_ratio=(0.65, 0.65), pitch_ratio=(0.6, 1.4), ducted=True),
+    "ka_4-70": Series(blades=(4, 4), area_ratio=(0.70, 0.70), pitch_ratio=(0.6, 1.4), ducted=True),
+    "ka_5-75": Series(blades=(5, 5), area_ratio=(0.75, 0.75), pitch_ratio=(0.6, 1.4), ducted=True),
 }
 BLADE_ROUGHNESS = 30e-6  # m
 
 
 def _read_series(quantity: str) -> Floats:
     """Coefficients by series, and by the exponents of J, P/D, area ratio and blade number."""
-    series = np.zeros((len(SERIES), 4, 7, 3, 3))
+    series = np.zeros((len(SERIES), 7, 7, 3, 3))
     for index, name in enumerate(SERIES):
         for line in Path(__file__).with_name(f"{name}.csv").read_text().splitlines():
             kind, coefficient, *exponents = line.split(",")
             if kind == quantity:
                 series[index, *map(int, exponents)] = float(coefficient)
-    assert not series[:, :, 4:6].any(), "the kernels below skip the fourth and fifth power of P/D"
     return series
 
 
-THRUST_SERIES, TORQUE_SERIES = _read_series("KT"), _read_series("KQ")
+THRUST_SERIES, TORQUE_SERIES, NOZZLE_SERIES = map(_read_series, ("KT", "KQ", "KTN"))
+for _collapsed in (THRUST_SERIES, TORQUE_SERIES[[not series.ducted for series in SERIES.values()]]):
+    assert not (_collapsed[:, 4:].any() or _collapsed[:, :, 4:6].any()), "`coefficient` skips these powers"
 PITCH_RANGES = np.array([series.pitch_ratio for series in SERIES.values()])
 
 
@@ -95,14 +101,37 @@ def coefficient(terms: Floats, j: float, p: float) -> float:
 
 
 @kernel
-def pitch_for_thrust(terms: Floats, j: float, kt: float, highest: float) -> float:
-    """The pitch ratio between 0 and `highest` that gives `kt`. KT rises with pitch throughout."""
+def _in_full(terms: Floats, j: float, p: float) -> float:
+    value = 0.0
+    for s in range(6, -1, -1):
+        row = 0.0
+        for t in range(6, -1, -1):
+            row = row * p + terms[s, t, 0, 0]
+        value = value * j + row
+    return value
+
+
+@kernel
+def ducted_torque(series: int, j: float, p: float) -> float:
+    """KQ of a ducted series, whose blades are fixed and whose polynomial is of a higher order."""
+    return _in_full(TORQUE_SERIES[series], j, p)
+
+
+@kernel
+def nozzle_thrust(series: int, j: float, p: float) -> float:
+    """KTN, the nozzle's part of KT. It is negative where the nozzle drags."""
+    return _in_full(NOZZLE_SERIES[series], j, p)
+
+
+@kernel
+def pitch_for_thrust(terms: Floats, j: float, kt: float, lowest: float, highest: float) -> float:
+    """The pitch ratio that gives `kt`, between two where KT rises with pitch. `lowest` is 0, or gives less."""
     c0, c1, c2 = _in_advance(terms, 0, j) - kt, _in_advance(terms, 1, j), _in_advance(terms, 2, j)
     c3, c6 = _in_advance(terms, 3, j), _in_advance(terms, 6, j)
-    if c0 >= 0.0:
+    if lowest == 0.0 and c0 >= 0.0:
         return 0.0
-    low, high = 0.0, highest
-    p = min(0.85 * j + 2.2 * kt, highest)  # close for the whole series, which saves an iteration
+    low, high = lowest, highest
+    p = min(max(0.85 * j + 2.2 * kt, lowest), highest)  # close for the whole series, which saves an iteration
     for _ in range(60):
         cube = p * p * p
         error = c0 + p * (c1 + p * (c2 + p * (c3 + cube * c6)))
@@ -136,7 +165,7 @@ def wageningen_b(
     """KT and KQ of a B-series propeller. Both are NaN beyond zero thrust; other arguments out of range are refused."""
     j, p = np.broadcast_arrays(np.asarray(advance_ratio, dtype=float), np.asarray(pitch_ratio, dtype=float))
     series = SERIES["wageningen_b"]
-    ranges: Any = zip((blades, area_ratio, p), series, strict=True)
+    ranges: Any = zip((blades, area_ratio, p), series, strict=False)
     if not all(np.all((low <= value) & (value <= high)) for value, (low, high) in ranges):
         raise ValueError("The B-series covers 2 to 7 blades, area ratios of 0.30 to 1.05 and P/D of 0.5 to 1.4.")
     propeller = Propeller.new(model=PropellerModel.SERIES, blades=blades, area_ratio=area_ratio)

@@ -13,6 +13,9 @@ def new(
     folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to put the study.")],
     original: Annotated[str | None, Option("--from", metavar="NAME", help="The study to start from.")] = None,
     ais: Annotated[Path | None, Option(metavar="FILE", help="Draft the study from this AIS export.")] = None,
+    ship: Annotated[
+        str | None, Option(metavar="TYPE", help="Draft it from --set values, such as for a tanker.")
+    ] = None,
     mmsi: Annotated[int | None, Option(metavar="N", help="The ship to take from an export with several.")] = None,
     settings: Settings = None,
     force: Force = False,
@@ -22,16 +25,18 @@ def new(
     from explorer.cli.terminal import say, tell
     from explorer.workflows.new import STARTER, copy_study, draft_study
 
-    if (ais and original) or (not ais and (mmsi is not None or settings)):
-        raise InputError("Give either --from NAME, or --ais FILE with any --mmsi and --set.")
-    if ais:
+    drafted_from = ais or ship
+    too_many = sum(origin is not None for origin in (original, ais, ship)) > 1
+    if too_many or (settings and drafted_from is None) or (mmsi is not None and not ais):
+        raise InputError("Give either --from NAME, --ship TYPE with --set, or --ais FILE with any --mmsi and --set.")
+    if drafted_from is not None:
         given = overrides(settings) | ({} if mmsi is None else {"voyage.mmsi": mmsi})
-        files, notes = draft_study(ais, folder, given, replace=force)
+        files, notes = draft_study(drafted_from, folder, given, replace=force)
         for note in notes:
             tell(f"Note: {note}")
     else:
         files = copy_study(original or STARTER, folder, replace=force)
-    advice = 'Replace the values marked "guess"' if ais else "Edit the study"
+    advice = 'Replace the values marked "guess"' if drafted_from else "Edit the study"
     say(f"Wrote {', '.join(map(str, files))}.\n{advice}, then: ship-explorer run {folder}")
 
 

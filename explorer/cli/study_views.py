@@ -53,10 +53,9 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def print_steps(evaluation: xr.Dataset) -> None:
+def _print_by_step(evaluation: xr.Dataset, styles: Mapping[str, tuple[str, int] | None]) -> None:
     shown = evaluation.isel(step=slice(MAX_STEPS_SHOWN))
-    styles = {name: result.in_terminal for name, result in STEP_RESULTS.items() if result.in_terminal}
-    columns = {name: style for name, style in styles.items() if np.nan_to_num(evaluation[name].values).any()}
+    columns = {name: style for name, style in styles.items() if style and np.nan_to_num(evaluation[name].values).any()}
     cells = [
         ["-" if np.isnan(x) else f"{x:,.{digits}f}" for x in shown[name].values]
         for name, (_, digits) in columns.items()
@@ -65,6 +64,12 @@ def print_steps(evaluation: xr.Dataset) -> None:
         f"{name}{'*' * int(low)}" for name, low in zip(shown["name"].values, shown["low_pitch"].values, strict=True)
     ]
     print_table(["\nStep", *(header for header, _ in columns.values())], zip(names, *cells, strict=True))
+
+
+def print_steps(evaluation: xr.Dataset) -> None:
+    _print_by_step(evaluation, {name: result.in_terminal for name, result in STEP_RESULTS.items()})
+    say()
+    _print_by_step(evaluation, {name: result.in_checks for name, result in STEP_RESULTS.items()})
     if (more := evaluation.sizes["step"] - MAX_STEPS_SHOWN) > 0:
         say(f"... and {more:,} more steps, which --json prints.")
     if evaluation["low_pitch"].values.any():

@@ -9,10 +9,11 @@ import xarray as xr
 from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, KNOT, RPM
 from evaluators.control.engine_line import Bound, EngineLine
 from evaluators.curves import make_curve
-from evaluators.hull.demand import HullState, prepare_hull, set_demand
+from evaluators.hull.demand import set_demand
+from evaluators.hull.state import HullState, prepare_hull
 from evaluators.machinery.fuel import blend
 from evaluators.machinery.main_engine import idle_share
-from evaluators.propeller.series import fit_series
+from evaluators.propeller.open_water import prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship
 from evaluators.steps import State, StepResult
@@ -82,7 +83,9 @@ class ControlledShip:
 def _lack(spec: ShipSpec) -> str:
     if spec.pitch is None:
         cause = "propeller is missing" if spec.propeller is None else 'propeller.model is "efficiency"'
-        return f'{cause}, but pitch control needs a "wageningen_b" or "table" propeller with pitch = "controllable".'
+        return (
+            f'{cause}, but pitch control needs a "wageningen_b", "ka" or "table" propeller with pitch = "controllable".'
+        )
     if spec.pitch != "controllable":
         return 'propeller.pitch is "fixed", but pitch control needs "controllable".'
     if spec.engine is None:
@@ -100,7 +103,7 @@ def controlled_ship(study: Study, variant: str | None) -> ControlledShip:
         raise InputError(f"{study.label}: {where}{lack}" + (f" Try --variant {suited[0]}." if suited else ""))
     ship, tables, hull = ship_records(resolved.spec)[0], resolved.tables[0], HullState.new()
     prepare_hull(ship, hull)
-    fit_series(ship.propeller)
+    prepare_propeller(ship.propeller, tables.open_water)
     burner = ship.main_engine.burner
     blend(burner, ship.fuels)
     ship.main_engine.sfoc *= burner.main_mass + burner.pilot_mass  # flows are of the fuels actually burnt

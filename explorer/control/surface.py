@@ -11,7 +11,7 @@ from evaluators.constants import HOUR, KNOT
 from evaluators.control.engine_line import Bound, EngineLine
 from evaluators.control.fitting import fit_fuel, fit_open_water
 from evaluators.control.optimum import can_run, settings_for
-from evaluators.propeller.operation import full_pitch, open_water_efficiency
+from evaluators.propeller.open_water import full_pitch, open_water_efficiency
 from evaluators.records import Floats, Rows
 from explorer.control.ship import LOW_PITCH, ControlledShip, bound_names, line_variables, ship_fuel_kg_h
 from explorer.errors import NoFeasibleDesignError

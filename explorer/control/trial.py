@@ -10,7 +10,9 @@ from evaluators.control.optimum import can_run, settings_for
 from evaluators.control.simulation import Trial
 from evaluators.curves import make_curve
 from evaluators.hull.geometry import HullModel
+from evaluators.hull.state import condition_of
 from evaluators.records import Rows
+from evaluators.steps import Step
 from explorer.control.ship import BOUND_NAMES, ControlledShip
 from explorer.errors import InputError, NoFeasibleDesignError, suggestion
 from explorer.schema.analyses import LONGEST_SIMULATION_S
@@ -62,6 +64,7 @@ def _starting_point(controlled: ControlledShip, name: str, step: Rows) -> tuple[
     """The hull's demand and the best setting for it."""
     demand, label = controlled.demands(step)[0], controlled.study.label
     where = f"{step['speed'][0] / KNOT:.4g} kn in {name!r}"
+    controlled.drive.extra_immersion = demand["extra_immersion"]
     if not demand["thrust"] > 0:
         cause = "needs no thrust" if demand["thrust"] == 0 else "lies outside the range of the hull's model"
         raise InputError(f"{label}: {where} {cause}. Change simulation.speed_kn or simulation.step.")
@@ -85,14 +88,16 @@ def _require_within(
         )
 
 
-def _displacement(controlled: ControlledShip, drag: float, notes: list[str]) -> float:
+def _displacement(controlled: ControlledShip, step: Step, drag: float, notes: list[str]) -> float:
     """In kg. `drag` is resistance over speed."""
     ship, given = controlled.ship, controlled.study.settings.simulation.displacement_t
     if given:
         _require_within(controlled, "displacement_t", given, 2 * drag / TONNE, SURGE_TIMES)
         return given * TONNE
     if ship.hull.model == HullModel.HOLTROP:
-        return ship.hull.volume * ship.water.density
+        return (
+            controlled.hull.conditions[condition_of(ship.hull, step, controlled.hull)].form.volume * ship.water.density
+        )
     notes.append(
         f"simulation.displacement_t is not given; {readable(float(drag * STOPPING_TIME / TONNE), 't')} is assumed. "
         "It shapes the transient, and not the steady states."
@@ -119,7 +124,7 @@ def set_up(controlled: ControlledShip, name: str, step: Rows) -> tuple[Trial, li
             f"operation.combinator is not given, so the fixed curve holds P/D {pitch:.3f}, the best at the start."
         )
     drag = demand["resistance"] / demand["speed"]
-    mass = (1 + ADDED_MASS) * _displacement(controlled, drag, notes)
+    mass = (1 + ADDED_MASS) * _displacement(controlled, step[0], drag, notes)
     surge_time = mass / (2 * drag)  # for resistance that rises as the square of speed
     enough = min(max(100 * math.ceil(SETTLING_TIMES * surge_time / 100), SHORTEST_DEFAULT), LONGEST_SIMULATION_S)
     seconds = round(asked.duration_s or enough)

@@ -1,1 +1,1 @@
-"""A first study from an AIS export: what the file says, and marked guesses for the rest."""
+"""A first study from a few particulars or an AIS export: what is known, and marked guesses for the rest."""

@@ -1,7 +1,6 @@
-"""Draft a study: the hull from the ship's dimensions, and machinery sized to its speeds."""
+"""Draft a study, from a ship's type and particulars or from her AIS track. Both are sized in the same way."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import sqrt
 from typing import Any, NamedTuple
 
@@ -9,211 +8,221 @@ import numpy as np
 
 from evaluators.constants import GRAVITY, HOUR, KNOT
 from evaluators.hull.form import block_coefficient_for
-from evaluators.propeller.cavitation import keller_area_ratio, pressure_head
-from explorer.drafting.guesses import TypeGuesses, guesses_for, rounded
+from evaluators.hull.ship_types import FORMS
+from explorer.drafting import guesses as rules
+from explorer.drafting.from_ais import put_particulars, read_ais
+from explorer.drafting.guesses import GUESSES, UNKNOWN, TypeGuesses, rounded
+from explorer.drafting.plant import put_machinery, put_money
 from explorer.drafting.sheet import GUESS, Sheet
+from explorer.drafting.sizing import Drive, Hull, Row, as_table, size_for_pull, size_for_speed
 from explorer.errors import InputError
-from explorer.model.evaluation import evaluate
-from explorer.schema.paths import Document, nest, overlay
+from explorer.model.model import Model
+from explorer.schema.document import ShipSpec
+from explorer.schema.hull import HoltropHull, known_ship_type
 from explorer.schema.validation import validate
 from explorer.schema.values import FORMAT
-from explorer.schema.voyage import Voyage
+from explorer.ship.value_checks import faults_of, form_checks, hull_forms
 from explorer.study.checks import check_study
 from explorer.study.loading import STUDY_FILE, parse_toml
-from explorer.tables import Source, write_csv
+from explorer.tables import Source
 from explorer.tables.files import Files
-from explorer.voyage.tracks import Track, read_track
+from explorer.voyage.columns import in_tracks
 
-CONDITIONS = "conditions.csv"
-FROM_AIS = "from the AIS file"
-ENGINE_MARGIN = 0.85  # of the rating, in the hardest condition
-HEADING = """A draft from an AIS track. Every value marked "guess" is a rule of thumb, as are the rows of
-conditions.csv. Replace them with the ship's own before trusting a result."""
-
-
-class Demand(NamedTuple):
-    """The most that any design condition asks of one shaft line."""
-
-    power_kw: float
-    rpm: float
-    thrust_n: float
-    resistance_n: float
+CONDITIONS, VOYAGE = "conditions.csv", "voyage.csv"
+HEADING = """A draft from {}. Every value marked "guess" is a rule of thumb, as are the rows of
+{}. Replace them with the ship's own before trusting a result."""
+SCATTER = 0.08  # of ln(resistance) about builders' figures, as `make validation` measures it
+_REQUIRED = (("length_pp_m", "length_m"), ("beam_m",), ("draught_m", "draught_aft_m"), ("design_speed_kn",))
+_DISPLACEMENT = ("hull.volume_m3", "hull.block_coefficient", "hull.deadweight_t")
 
 
-def _read(source: Source, given: Mapping[str, Any]) -> Track:
-    document: Document = {"voyage": {"file": source.name}}
-    for path, value in given.items():
-        document = overlay(document, nest(path, value))
-    voyage, faults = validate(Voyage, document["voyage"], "voyage")
-    if voyage is None:
-        raise InputError(*(f"--set {fault}" for fault in faults))
-    try:
-        track = read_track(source, voyage)
-    except InputError as error:
-        raise InputError(*error.problems, "Here, give a key as --set KEY=VALUE, and the ship as --mmsi N.") from None
-    if track.speed is None or not np.nanmax(track.speed) > KNOT:
-        raise InputError(f"{source.name}: the ship never moves, so there is no voyage to draft a study from.")
-    return track
+class Draft(NamedTuple):
+    files: dict[str, bytes]
+    warnings: list[str]
 
 
-def _dimension(sheet: Sheet, key: str, known: float | None, guess: float) -> float:
-    value = sheet.put("hull", key, known or rounded(guess), FROM_AIS if known else GUESS)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not value > 0:
-        raise InputError(f"--set hull.{key} must be a number above 0.")
-    return value
-
-
-def _hull(sheet: Sheet, track: Track, guesses: TypeGuesses, given: Mapping[str, Any]) -> tuple[float, float, float]:
-    """Returns the service speed in knots, the draught and the displaced volume."""
-    ship = track.ship
-    if not ship.length and "hull.length_m" not in given:
-        raise InputError(f"{track.name} does not give this ship's length. Add --set hull.length_m=METRES.")
-    sheet.put("hull", "model", "holtrop", "")
-    length = (
-        _dimension(sheet, "length_m", None, 1.0)
-        if "hull.length_m" in given
-        else rounded(0.96 * (ship.length or 1.0), 3)
-    )
-    sheet.put("hull", "length_m", length, f"{GUESS}: the waterline as 96 % of the length overall in the AIS file")
-    beam = _dimension(sheet, "beam_m", ship.beam, length ** (2 / 3))
-    draught = _dimension(sheet, "draught_m", ship.draught, beam / 2.8)
-    assert track.speed is not None
-    service = max(guesses.froude * sqrt(GRAVITY * length), float(np.nanmax(track.speed)))
-    block = rounded(block_coefficient_for(service / sqrt(GRAVITY * length)))
-    if "hull.volume_m3" not in given:
-        sheet.put("hull", "block_coefficient", block, f"{GUESS}, from the service speed")
-    rudders = [{"area_m2": rounded(0.035 * length * draught), "form_factor": 1.5 if guesses.lines == 1 else 2.8}]
-    sheet.put_all("hull", appendages=rudders, sea_margin=0.15)
-    return rounded(service / KNOT, 3, up=True), draught, block * length * beam * draught
-
-
-def _demand(sheet: Sheet, conditions: list[list[Any]]) -> Demand:
-    """Sail the conditions on a motor without limits."""
-    ship = {name: table for name, table in sheet.document().items() if name in ("hull", "propeller")}
-    ship = overlay(ship, {"propeller": {"pitch": "fixed"}, "voyage": {"file": CONDITIONS}})
-    ship |= {
-        "format": FORMAT,
-        "shaft_machine": {"power_kw": 1e7, "efficiency": 1},
-        "gensets": {"any": {"power_kw": 1e8, "sfoc_g_kwh": 200}},
-    }
-    table = write_csv(["speed_kn", "tow_force_n", "duration_h"], [[speed, tow, 1] for _, speed, tow, *_ in conditions])
-    steps = evaluate(
-        check_study(ship, Files("The draft", None, {CONDITIONS: Source(CONDITIONS, table.encode())}), "draft")
-    )
-    if steps["propulsion_kw"].isnull().any():
-        raise InputError(f"This ship is too fast for a displacement hull: {json.loads(steps.attrs['violations'])[0]}.")
-    power, rpm, thrust, resistance = (
-        float(steps[name].max()) for name in ("propulsion_kw", "propeller_rpm", "thrust_n", "resistance_n")
-    )
-    return Demand(power / ship["propeller"]["count"], rpm, thrust, resistance)
-
-
-def _propeller(sheet: Sheet, guesses: TypeGuesses, draught: float, conditions: list[list[Any]]) -> Demand:
-    """Adds a towing condition for a ship that tows."""
-    sheet.put("propeller", "model", "wageningen_b", "")
-    sheet.put_all("propeller", count=guesses.lines, pitch=guesses.pitch, blades=4, area_ratio=0.6, pitch_ratio=0.85)
-    diameter = sheet.put("propeller", "diameter_m", rounded(0.62 * draught))
-    immersion = sheet.put("propeller", "immersion_m", rounded(0.6 * draught))
-    if guesses.tows:
-        conditions.append(["towing (guess)", 4, rounded(_demand(sheet, conditions).resistance_n), "sea", None])
-    head = pressure_head(1025.0, float(immersion))
-    area = keller_area_ratio(_demand(sheet, conditions).thrust_n, float(diameter), 4, head, 0.2)
-    sheet.put("propeller", "area_ratio", rounded(min(max(1.15 * area, 0.5), 1.0), up=True))
-    demand = _demand(sheet, conditions)
-    if area < 1.0:
-        sheet.put("propeller", "keller_margin", 0.2)
-    return demand
-
-
-def _machinery(sheet: Sheet, demand: Demand, hotel_kw: float) -> None:
-    power = rounded(demand.power_kw / 0.98 / ENGINE_MARGIN, up=True)
-    rpm = 1600 if power < 1500 else 750
-    rpm = sheet.put("main_engine", "rated_rpm", rpm)
-    power = sheet.put("main_engine", "power_kw", power, f"{GUESS}: of each shaft line")
-    sheet.put_all("main_engine", speed="variable", max_load=0.9, sfoc_g_kwh=200 if rpm > 1000 else 182)
-    ratio = sheet.put("gearbox", "ratio", rounded(rpm / demand.rpm / 1.03, 3))
-    sheet.put("gearbox", "efficiency", 0.98)
-    genset = rounded(hotel_kw, up=True)
-    sheet.put_all("gensets.aux", count=3, power_kw=genset, sfoc_g_kwh=215 if genset < 500 else 200)
-    sheet.put("operation", "spinning_reserve", 0.1)
-
-    propeller = sheet.document()["propeller"]
-    lines, diameter = propeller["count"], propeller["diameter_m"]
-    machine = {"efficiency": 0.95, "converter_efficiency": 0.97}
-    sheet.put("variants.hybrid", "shaft_machine", {"power_kw": rounded(1.2 * hotel_kw / lines, up=True), **machine})
-    sheet.put("variants.electric", "main_engine", False, "")
-    sheet.put(
-        "variants.electric",
-        "shaft_machine",
-        {"power_kw": power, "modes": ["pti"], "rated_rpm": rpm, "max_load": 0.9, **machine},
-    )
-    large = rounded((lines * power / 0.92 + 1.6 * hotel_kw) / 4, up=True)
-    sheet.put(
-        "variants.electric", "gensets.aux", {"count": 4, "power_kw": large, "sfoc_g_kwh": 210 if large < 500 else 195}
-    )
-
-    def span(low: float, high: float) -> dict[str, float]:
-        step = rounded(low / 5, 1)
-        return {"min": rounded(step * max(round(low / step), 1), 3), "max": rounded(high, up=True), "step": step}
-
-    ranges = {
-        "variant": {"choices": ["baseline", "hybrid", "electric"]},
-        "propeller.diameter_m": {"min": rounded(0.85 * diameter), "max": rounded(1.12 * diameter)},
-        "propeller.pitch_ratio": {"min": 0.6, "max": 1.3},
-        "gearbox.ratio": {"min": rounded(0.7 * ratio), "max": rounded(1.6 * ratio)},
-        "main_engine.power_kw": span(0.5 * power, 1.3 * power) | {"step": rounded(power / 100, 1)},
-        "shaft_machine.power_kw": span(0.3 * hotel_kw / lines, max(1.2 * power, 2 * hotel_kw)),
-        "gensets.aux.count": {"min": 2, "max": 4},
-        "gensets.aux.power_kw": span(0.4 * genset, 1.4 * large),
-    }
-    for path, entry in ranges.items():
-        sheet.put("variables", path, entry, "" if path == "variant" else GUESS)
-
-
-def _money(sheet: Sheet) -> None:
-    sheet.put("fuels.mdo", "price_per_t", 650)
-    sheet.put_all("economics", currency="EUR", lifetime_years=20, discount_rate=0.08, maintenance_rate=0.02)
-    prices = {
-        "fixed_pitch": 80,
-        "controllable_pitch": 100,
-        "gearbox": 40,
-        "converter": 100,
-        "main_engine": 250,
-        "genset": 350,
-        "shaft_machine": 60,
-    }
-    sheet.put_all("costs", GUESS, **{f"{item}_per_kw": price for item, price in prices.items()})
-    sheet.put_all("search", "", objectives=["fuel_t", "capex", "annual_cost"], evaluations=10_000, seed=1)
-
-
-def draft(source: Source, given: Mapping[str, Any]) -> dict[str, bytes]:
-    """The files of a study for the ship in an AIS export. `given` values, by dotted path, replace the guesses."""
-    track, sheet = _read(source, given), Sheet(given)
-    guesses = guesses_for(track.ship.type)
-    file = f"track-{source.name}" if source.name in (STUDY_FILE, CONDITIONS) else source.name
+def _start(given: Mapping[str, Any], name: str) -> Sheet:
+    sheet = Sheet(given)
     sheet.put("", "format", FORMAT, "")
-    sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({guesses.kind})", "")
-    service_kn, draught, volume = _hull(sheet, track, guesses, given)
-    conditions: list[list[Any]] = [["service speed (guess)", service_kn, None, "sea", None]]
-    demand = _propeller(sheet, guesses, draught, conditions)
-    conditions.append(["manoeuvring with a genset out (guess)", 3, None, "manoeuvring", 1])
+    sheet.put("", "name", name, "")
+    sheet.put("hull", "model", "holtrop", "")
+    return sheet
 
+
+def _complete_hull(sheet: Sheet, fouling: float, remark: str) -> Hull:
+    sheet.put("hull", "sea_margin", rules.SEA_MARGIN, f"{GUESS}: on power, for the weather")
+    sheet.put("hull", "fouling", fouling, remark)
+    sheet.put_the_rest("hull")
+    sheet.put_the_rest("water")
+    tables = {name: table for name, table in sheet.document().items() if name in ("format", "hull", "water")}
+    ship, faults = validate(ShipSpec, tables | {"voyage": {"file": ""}})
+    if ship and isinstance(ship.hull, HoltropHull):
+        faults = faults_of(form_checks(ship.hull, ship.water.density_kg_m3))
+    if faults or not (ship and isinstance(hull := ship.hull, HoltropHull) and hull.design_speed_kn):
+        raise InputError(*[f"The draft: {fault}" for fault in faults] or ['A draft needs hull.model = "holtrop".'])
+    form = hull_forms(hull, ship.water.density_kg_m3)[0]
+    sizes = (float(form[name]) for name in ("length", "beam", "draught", "draught_aft", "volume"))
+    found = Hull(hull.ship_type, *sizes, hull.design_speed_kn)  # type: ignore[call-arg]
+    twin = (sheet.given("propeller.count") or _guesses(found).lines) == 2
+    on_skegs = hull.ship_type in ("lng_carrier", "tanker", "container_ship")
+    parts = {
+        "area_m2": rounded(0.035 * found.length * found.draught),
+        "form_factor": 2.8 if twin and not on_skegs else 1.5,
+    }
+    sheet.put("hull", "appendages", [parts])
+    return found
+
+
+def _guesses(hull: Hull) -> TypeGuesses:
+    return GUESSES.get(hull.ship_type or "", UNKNOWN)
+
+
+def _size(sheet: Sheet, hull: Hull, rows: list[Row]) -> tuple[Drive, list[Row]]:
+    """Returns the design conditions too. `rows` are steps that the ship must also manage."""
+    conditions: list[Row] = [{"name": "service speed", "speed_kn": hull.service_kn, "tow_force_n": None}]
+    drive = (size_for_pull if hull.ship_type == "tug" else size_for_speed)(
+        sheet, hull, _guesses(hull), rows, conditions
+    )
+    out = {"name": "manoeuvring with a genset out (guess)", "speed_kn": 3, "state": "manoeuvring", "gensets_out": 1}
+    return drive, [*conditions, out]
+
+
+def _usual_voyage(hull: Hull) -> list[Row]:
+    """The steps under way. A tow is a `share_of_pull`, until the pull is known."""
+
+    def step(name: str, hours: float, knots: float, **more: Any) -> Row:
+        return {"name": name, "duration_h": hours, "speed_kn": rounded(knots, 3), "fouling": rules.FOULING, **more}
+
+    guesses, speed = _guesses(hull), hull.service_kn
+    if hull.ship_type == "tug":
+        assisting = [step("assisting", 1, 2, share_of_pull=0.3), step("pulling hard", 0.1, 0.5, share_of_pull=0.8)]
+        return [step("transit", 1.5, 0.7 * speed), *assisting]
+    if guesses.tows:
+        return [step("steaming", 48, 0.9 * speed), step("trawling", 120, 4, share_of_pull=0.9)]
+    hours = 6 if hull.ship_type == "roro_passenger" else rounded(hull.length)
+    rows = [step("laden", hours, 0.9 * speed)]
+    if guesses.returns_in_ballast:
+        aft = max(0.62 * hull.draught, 1.1 * rules.largest_diameter(hull.ship_type, hull.draught))
+        fore = max(aft - 0.012 * hull.length, 0.4 * hull.draught)
+        rows.append(
+            step("in ballast", hours, 0.9 * speed, draught_fore_m=rounded(fore, 3), draught_aft_m=rounded(aft, 3))
+        )
+    return [*rows, step("manoeuvring", rounded(hours / 20), 0.35 * speed, state="manoeuvring")]
+
+
+def _warnings(hull: Hull, installed_kw: float) -> Iterator[str]:
+    guesses, kind = _guesses(hull), (hull.ship_type or "ship").replace("_", " ")
+    block = hull.volume / (hull.length * hull.beam * hull.draught)
+    usual_block = block_coefficient_for(hull.service_kn * KNOT / sqrt(GRAVITY * hull.length))
+    if block > usual_block + 0.14 and hull.ship_type not in ("tug", "fishing_vessel", "offshore_supply"):
+        yield f"A block coefficient of {block:.2f} is very full for this speed. Is the deadweight that at this draught?"
+    for what, value, unit, (low, high) in (
+        ("length", hull.length, "m", guesses.lengths_m),
+        ("service speed", hull.service_kn, "kn", guesses.speeds_kn),
+        ("installed power", installed_kw, "kW", guesses.powers_kw),
+    ):
+        if not low <= value <= high:
+            usual = f"the {low:,g} to {high:,g} {unit} usual for its type ({kind})"
+            yield f"The {what} of {rounded(value, 3):,g} {unit} is outside {usual}. Check the particulars and the type."
+
+
+def _finish(
+    sheet: Sheet,
+    hull: Hull,
+    drive: Drive,
+    seconds: float,
+    heading: str,
+    files: dict[str, bytes],
+    peak_hotel: float = 0.0,
+) -> Draft:
+    guesses = _guesses(hull)
+    hotel = sheet.put("voyage", "hotel_kw", rounded(guesses.hotel_kw * hull.volume ** (2 / 3)), f"{GUESS}: at sea")
+    hotel = sheet.number("voyage", "hotel_kw", hotel, f"{GUESS}: at sea") if hotel != 0 else 1.0
+    sheet.put_all("voyage", manoeuvring_hotel_kw=rounded(1.5 * hotel), berth_hotel_kw=rounded(0.6 * hotel))
+    trips = rounded(guesses.hours_a_year * HOUR / seconds)
+    sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the voyage repeated for {guesses.hours_a_year:,} h a year")
+    put_machinery(sheet, drive, max(hotel, peak_hotel / 1500))
+    put_money(sheet)
+    if hull.ship_type == "tug" and not sheet.has_given("constraints.bollard_pull_t"):
+        sheet.put("constraints", "bollard_pull_t", {"min": 0}, f"has it worked out; {CONDITIONS} has the pull required")
+    fitted = not np.isnan(FORMS[hull.ship_type or "unknown"].correction)
+    if not sheet.has_given("variables.hull.resistance_factor") and not sheet.has_given(
+        "uncertainty.hull.resistance_factor"
+    ):
+        remark = (
+            "the scatter about builders' figures" if fitted else f"{GUESS}: at least the scatter of the types fitted"
+        )
+        sheet.put(
+            "uncertainty",
+            "hull.resistance_factor",
+            {"median": sheet.given("hull.resistance_factor") or 1, "sigma": SCATTER},
+            remark,
+        )
+    sheet.put_the_rest()
+    files = {STUDY_FILE: sheet.text(heading).encode(), **files}
+    sources = {name: Source(name, data) for name, data in files.items()}
+    study = check_study(parse_toml(files[STUDY_FILE].decode(), "The draft"), Files("The draft", None, sources), "draft")
+    detail = Model(study, variant="baseline").detail(np.empty(0))
+    ship = detail.ship[0]
+    warnings = list(_warnings(hull, ship.propeller.count * ship.main_engine.count * ship.main_engine.power / 1000))
+    return Draft(
+        files, warnings + [f"The draft is not feasible as it stands: {text}." for text in detail.violations[:3]]
+    )
+
+
+def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
+    """`given` values, by dotted path, hold the main dimensions and the speed. Any others replace our guesses."""
+    try:
+        sheet = _start(given, known_ship_type(ship_type).replace("_", " ").capitalize())
+    except ValueError as error:
+        raise InputError(f"--ship {error}") from None
+    if missing := [keys[0] for keys in _REQUIRED if all(sheet.given(f"hull.{key}") is None for key in keys)]:
+        raise InputError(f"--ship needs {' '.join(f'--set hull.{key}=VALUE' for key in missing)}.")
+    sheet.put("hull", "ship_type", ship_type, "")
+    sheet.put_the_rest("hull")
+    hull = _complete_hull(sheet, 0, f"new and clean, as builders state it. {VOYAGE} adds {rules.FOULING:g} in service")
+    drive, conditions = _size(sheet, hull, rows := _usual_voyage(hull))
+    under_way = sum(row["duration_h"] for row in rows)
+    rows.append(
+        {
+            "name": "at berth",
+            "duration_h": rounded(under_way * (1.5 if hull.ship_type == "tug" else 0.3)),
+            "state": "berth",
+        }
+    )
+    sheet.put_all("voyage", "", file=VOYAGE, conditions=CONDITIONS)
+    files = {VOYAGE: as_table(rows), CONDITIONS: as_table(conditions)}
+    heading = HEADING.format("a few particulars", f"{VOYAGE} and {CONDITIONS}")
+    return _finish(sheet, hull, drive, HOUR * sum(row["duration_h"] for row in rows), heading, files)
+
+
+def draft_from_ais(source: Source, given: Mapping[str, Any]) -> Draft:
+    """The study of the ship in an AIS export. `given` values, by dotted path, replace our guesses."""
+    track = read_ais(source, given)
+    sheet = _start(given, "")
+    put_particulars(sheet, track)
+    hull = _complete_hull(sheet, rules.FOULING, f"{GUESS}: the share of power that fouling and ageing add")
+    if not any(map(sheet.given, _DISPLACEMENT)) and not sheet.given("hull.length_pp_m"):
+        block = rounded(hull.volume / (hull.length * hull.beam * hull.draught), 3)
+        sheet.put("hull", "block_coefficient", block, f"{GUESS}, from the type and the service speed")
+    kind = (hull.ship_type or "ship of unknown type").replace("_", " ")
+    sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({kind})", "")
+    hardest: list[Row] = []  # the deepest and the lightest that she is driven hard
+    if track.ship.draught and "draught" in track.quantities:
+        under_way = np.nan_to_num(track.quantities["speed"])
+        rows = {
+            int(np.argmax(peak)) for peak in in_tracks()["draught"].peaks(track.quantities["draught"], under_way, {})
+        }
+        hardest += [
+            {"speed_kn": under_way[row] / KNOT, "draught_m": track.quantities["draught"][row]} for row in sorted(rows)
+        ]
+    drive, conditions = _size(sheet, hull, hardest)
+    file = f"track-{source.name}" if source.name in (STUDY_FILE, CONDITIONS) else source.name
     sheet.put_all(
         "voyage", "", file=file, conditions=CONDITIONS, **({"mmsi": track.ship.mmsi} if track.ship.mmsi else {})
     )
-    hotel = sheet.put("voyage", "hotel_kw", rounded(guesses.hotel_kw * volume ** (2 / 3)), f"{GUESS}: at sea")
-    sheet.put_all("voyage", manoeuvring_hotel_kw=rounded(1.5 * hotel), berth_hotel_kw=rounded(0.6 * hotel))
-    trips = rounded(guesses.hours_a_year * HOUR / track.duration.sum())
-    sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the track repeated for {guesses.hours_a_year:,} h a year")
-    _machinery(sheet, demand, max(hotel, float(np.max(np.nan_to_num(track.quantities.get("hotel", 0.0)))) / 1500))
-    _money(sheet)
-    sheet.put_the_rest()
-
-    towing = (
-        "\nAIS does not show towing: add a column tow_force_n to the track, or its fuel is left out." * guesses.tows
-    )
-    table = write_csv(["name", "speed_kn", "tow_force_n", "state", "gensets_out"], conditions)
-    files = {STUDY_FILE: sheet.text(HEADING + towing).encode(), CONDITIONS: table.encode(), file: source.data}
-    sources = {name: Source(name, data) for name, data in files.items()}
-    check_study(parse_toml(files[STUDY_FILE].decode(), "The draft"), Files("The draft", None, sources), "draft")
-    return files
+    towing = "\nAIS does not show towing: add a column tow_force_n to the track, or its fuel is left out."
+    heading = HEADING.format("an AIS track", CONDITIONS) + towing * _guesses(hull).tows
+    files = {CONDITIONS: as_table(conditions), file: source.data}
+    peak_hotel = float(np.max(np.nan_to_num(track.quantities.get("hotel", 0.0))))
+    return _finish(sheet, hull, drive, track.duration.sum(), heading, files, peak_hotel)

@@ -2,11 +2,14 @@
 
 import json
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
-from explorer.schema.paths import Document, nest, overlay
+from explorer.errors import InputError
+from explorer.schema.paths import Document, is_within, nest, overlay
 
 GUESS = "guess"
+_SHIP_TABLES = ("hull", "propeller", "gearbox", "main_engine", "voyage")  # given whole, they count key by key
 
 
 def _toml(value: Any) -> str:
@@ -22,7 +25,9 @@ class Sheet:
     """Values by table and key. A value that the user gave wins over ours."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        self._given = dict(given)
+        ship = {path: value for path, value in given.items() if path in _SHIP_TABLES and isinstance(value, Mapping)}
+        self._given = {path: value for path, value in given.items() if path not in ship}
+        self._given |= {f"{table}.{key}": value for table, keys in ship.items() for key, value in keys.items()}
         self._tables: dict[str, dict[str, tuple[Any, str]]] = {"": {}}
 
     def put(self, table: str, key: str, value: Any, remark: str = GUESS) -> Any:
@@ -36,11 +41,26 @@ class Sheet:
         for key, value in values.items():
             self.put(table, key, value, remark)
 
-    def put_the_rest(self) -> None:
+    def given(self, path: str) -> Any:
+        """None unless the user gave it."""
+        return self._given.get(path)
+
+    def has_given(self, table: str) -> bool:
+        return any(is_within(path, table) for path in self._given)
+
+    def number(self, table: str, key: str, value: float | None, remark: str = GUESS) -> float:
+        """`put`, for a value that further guesses rest on."""
+        value = self.put(table, key, value, remark)
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < inf:
+            raise InputError(f"--set {table}.{key} must be a number above 0.")
+        return value
+
+    def put_the_rest(self, within: str = "") -> None:
         """Add what the user gave for keys that we do not write."""
         for path, value in self._given.items():
-            table = max((name for name in self._tables if path.startswith(f"{name}.")), key=len, default="")
-            self.put(table, path.removeprefix(f"{table}."), value)
+            if not within or is_within(path, within):
+                table = max((name for name in self._tables if path.startswith(f"{name}.")), key=len, default="")
+                self.put(table, path.removeprefix(f"{table}."), value)
 
     def document(self) -> Document:
         document: Document = {}

@@ -17,6 +17,7 @@ from evaluators.ship import Ship
 from evaluators.steps import Passages
 from evaluators.voyage import sail
 from explorer.errors import InputError
+from explorer.metrics import Trial
 from explorer.schema.document import ShipSpec
 from explorer.schema.paths import Document, value_at
 from explorer.schema.validation import is_circumstance
@@ -27,6 +28,7 @@ from explorer.ship.value_checks import ship_checks, table_checks
 from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable, is_number, label_of
 from explorer.tables.files import BoundedCache
+from explorer.voyage.columns import blank_steps
 
 # Layouts kept. A real value that changes curves or steps gives each design a layout and tables of its own.
 LAYOUTS_KEPT, OWN_TABLES_KEPT = 4096, 32
@@ -98,6 +100,9 @@ class Batch:
 
     def sail(self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False) -> Passages:
         return sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step)
+
+    def on_trial(self, trial: Trial) -> Floats:
+        return trial(self.ships, self.tables, blank_steps(len(self.ships)))
 
 
 def _shared(parts: list[Rows]) -> tuple[Rows, Ints]:

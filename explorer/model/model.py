@@ -18,10 +18,13 @@ from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Lay
 from explorer.model.compiling import load_kernels
 from explorer.model.user_metrics import add_user_metrics
 from explorer.model.violations import (
+    FIT_NAMES,
     LIMIT_NAMES,
     UNBUILDABLE,
     constraint_excess,
     constraint_violations,
+    fit_excess,
+    fit_violations,
     step_violations,
 )
 from explorer.schema.paths import Document, is_within, value_at
@@ -97,7 +100,8 @@ class Model:
         known = study.metric_names if self._has_code else METRICS
         self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
         unmet = (f"constraint on {name}" for name in self.constraints)
-        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *unmet]
+        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet]
+        self._requested = {*self.constraints, *(study.settings.search.objectives if study.settings.search else ())}
 
     def applicable(self, designs: Floats) -> Floats:
         """`designs` with NaN for every value that makes no difference."""
@@ -118,7 +122,7 @@ class Model:
         layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True)
         metrics = self._metrics(design[None], batch, passage.totals)
         broken = step_violations(layout.resolved.route, passage.steps[0])
-        broken += constraint_violations(self.constraints, metrics)
+        broken += fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
         if not batch.buildable[0]:
             try:
                 resolve_ship(self.builder.document(design), self.study.files)
@@ -160,19 +164,20 @@ class Model:
         batch = self.builder.build(designs)
         totals = batch.sail(self.leg_speeds(designs)).totals
         metrics = self._metrics(designs, batch, totals)
-        excess = constraint_excess(self.constraints, metrics)
+        excess = np.hstack([fit_excess(batch.ships), constraint_excess(self.constraints, metrics)])
         violation = np.where(batch.buildable, totals["violation"] + excess.sum(axis=1), UNBUILDABLE)
-        cause = np.where(
-            totals["violation"] > 0, totals["worst_limit"], LIMITS + 1 + excess.argmax(axis=1) if excess.size else -1
-        )
+        cause = np.where(totals["violation"] > 0, totals["worst_limit"], LIMITS + 1 + excess.argmax(axis=1))
         cause = np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)
         return Outcome(metrics, violation, cause, totals["low_pitch"].copy())
 
     def _metrics(self, designs: Floats, batch: Batch, totals: Rows) -> Rows:
-        sailed = Sailed(batch.ships, totals, None if self._is_reference else self._sail_references(designs))
+        sailed = Sailed(
+            batch.ships, totals, None if self._is_reference else self._sail_references(designs), batch.on_trial
+        )
         metrics = blank_metrics(len(designs), self.study.metric_names)
         for name, metric in METRICS.items():
-            metrics[name] = metric.of(sailed)
+            if not metric.on_request or name in self._requested:
+                metrics[name] = metric.of(sailed)
         if not batch.buildable.all():
             metrics[~batch.buildable] = np.nan
         if self._has_code:

@@ -6,8 +6,9 @@ import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT
 from evaluators.dispatch.step import NO_SUPPLY
+from evaluators.propeller.fit import fit_usage, tip_speed
 from evaluators.records import Floats, Rows
-from evaluators.steps import Limit
+from evaluators.steps import ROUNDING, Limit
 from explorer.metrics import METRICS
 from explorer.schema.document import Bounds
 from explorer.voyage.route import Route
@@ -40,6 +41,7 @@ _LIMITS = {
     ),
 }
 LIMIT_NAMES = {limit: _LIMITS[limit][0] for limit in Limit}
+FIT_NAMES = ("room for the propeller", "tip speed")
 
 
 def _percent(excess: float) -> str:
@@ -64,6 +66,23 @@ def step_violations(route: Route, results: Rows) -> list[str]:
         if rest := np.isin(route.merged.of_row, steps[MAX_STEPS_LISTED:]).sum():
             found.append((0.0, f"{rest:,} more steps break the limit on {LIMIT_NAMES[limit]}"))
     return [text for _, text in sorted(found, key=lambda item: -item[0])]
+
+
+def fit_excess(ships: Rows) -> Floats:
+    """By design, the share by which each of `FIT_NAMES` is passed."""
+    excess = fit_usage(ships) - 1.0
+    return np.where(excess > ROUNDING, np.minimum(excess, NO_SUPPLY), 0.0)
+
+
+def fit_violations(ship: Rows) -> list[str]:
+    """Of one design."""
+    (room, speed), draught = fit_excess(ship)[0], ship["hull"]["draught_aft"][0]
+    needed, parts = (1 + room) * draught, "its nozzle and " * bool(ship["propeller"]["ducted"][0])
+    found = (
+        f"the propeller needs a draught of {needed:.2f} m with {parts}propeller.tip_clearance, and has {draught:g} m",
+        f"the blade tips move at {tip_speed(ship)[0]:.1f} m/s, {_percent(speed)} over propeller.max_tip_speed_m_s",
+    )
+    return [text for text, excess in zip(found, (room, speed), strict=True) if excess]
 
 
 def constraint_excess(constraints: Mapping[str, Bounds], metrics: Rows) -> Floats:

@@ -36,11 +36,11 @@ def thrust_histogram(ship: LoggedShip, totals: LogTotals, bins: int) -> Variable
         hours = _grid(cells, "seconds", step=steps, bin=np.arange(bins)) / HOUR
         found["thrust_class_n"] = labelled("thrust_class_n", steps * thrust_step(ship), "Thrust", "N")
         found["thrust_hours"] = labelled(("thrust_class_n", "speed_kn"), hours, "Time", "h")
-    if ship.spec.pitch and (design := ship.at_speeds(np.arange(bins) * ship.bin_speeds[1])) is not None:
-        thrust = ship.lines * design["thrust"]
-        calm = thrust / (1 + ship.record.hull.sea_margin)
-        found["design_thrust_n"] = labelled("speed_kn", thrust, "Design thrust, with the sea margin", "N")
-        found["trial_thrust_n"] = labelled("speed_kn", calm, "Design thrust in calm water", "N")
+    for name, calm, label in (("design", False, ", with the sea margin"), ("trial", True, " in calm water")):
+        if ship.spec.pitch and (design := ship.at_speeds(np.arange(bins) * ship.bin_speeds[1], calm=calm)) is not None:
+            found[f"{name}_thrust_n"] = labelled(
+                "speed_kn", ship.lines * design["thrust"], f"Design thrust{label}", "N"
+            )
     return found
 
 

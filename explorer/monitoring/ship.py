@@ -11,8 +11,7 @@ from evaluators.machinery.fuel import blend
 from evaluators.machinery.shaft_machine import fill_input_curve
 from evaluators.monitoring.shaft_line import Line, Transmission
 from evaluators.monitoring.thrust import GaugeChart, draw_chart
-from evaluators.propeller.operation import full_pitch
-from evaluators.propeller.series import fit_series
+from evaluators.propeller.open_water import full_pitch, prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
 from explorer.model.model import Model
@@ -36,7 +35,7 @@ class LoggedShip:
         self._batch, self.spec = batch, batch.layouts[0].resolved.spec
         self.record: Any = batch.ships[0]
         self.tables: Any = batch.tables[0]
-        fit_series(self.record.propeller)
+        prepare_propeller(self.record.propeller, self.tables.open_water)
         self.lines = int(self.record.propeller.count)
         self.has_pti = bool(self.record.shaft_machine.pti and self.record.shaft_machine.power)
         self.has_pto = bool(self.record.shaft_machine.pto and self.record.shaft_machine.power and self.spec.engine)
@@ -95,21 +94,23 @@ class LoggedShip:
         outputs, inputs = curve.x[: curve.points], curve.y[: curve.points]
         return (output + np.interp(output, outputs, inputs - outputs)) * (output > 0)
 
-    def sail(self, steps: Rows, *, may_trail: bool = True) -> Rows:
+    def sail(self, steps: Rows, *, may_trail: bool = True, calm: bool = False) -> Rows:
         """What the model does in each of `steps`, with the best load split."""
         ships = self._batch.ships.copy()
         ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, len(steps)
         if not may_trail:
             ships["propeller"]["trailing_drag"] = np.nan
+        if calm:
+            ships["hull"]["sea_margin"] = ships["hull"]["fouling"] = 0.0
         return sail(ships, self._batch.tables, steps, np.empty((1, 0)), by_step=True).steps[0]
 
-    def at_speeds(self, speeds: Floats) -> Rows | None:
+    def at_speeds(self, speeds: Floats, *, calm: bool = False) -> Rows | None:
         """The model in the study's own conditions, with all shafts driven; None if it has no hull."""
         if not (self.spec.hull and self.spec.propeller):
             return None
         steps = blank_steps(len(speeds))
         steps["duration"], steps["speed"] = 1.0, speeds
-        return self.sail(steps, may_trail=False)
+        return self.sail(steps, may_trail=False, calm=calm)
 
     @cached_property
     def bin_speeds(self) -> Floats:

@@ -1,6 +1,6 @@
 """A whole study file: one ship, and the questions asked about it."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -16,18 +16,42 @@ from explorer.schema.paths import Document
 from explorer.schema.values import Circumstance, Probability, Section
 from explorer.schema.voyage import Voyage
 
+
+class OldDefault(NamedTuple):
+    path: str
+    value: Any
+    models: tuple[str, ...] = ()  # of hull or propeller, where not all have the key
+
+
+_OPEN_WATER = ("wageningen_b", "ka", "table")
 # By format, the defaults that the next one changed. Each is written out wherever a ship has its table.
-OLD_DEFAULTS: dict[int, dict[str, Any]] = {1: {"voyage.column_format": 1}}
+OLD_DEFAULTS = {
+    1: (
+        OldDefault("voyage.column_format", 1),
+        OldDefault("hull.sea_margin_on", "resistance"),
+        OldDefault("hull.bollard_thrust_deduction", "free_running"),
+        OldDefault("hull.correlation", "none", ("holtrop",)),
+        OldDefault("hull.power_is", "effective", ("table",)),
+        OldDefault("propeller.zero_thrust_kq", 0.004, ("wageningen_b", "table")),
+        OldDefault("propeller.tip_clearance", "none", _OPEN_WATER),
+        OldDefault("propeller.max_tip_speed_m_s", "none", _OPEN_WATER),
+    )
+}
 
 
 def in_current_format(ship: Document) -> Document:
     """A ship's tables without their `format`, and with the defaults of an earlier one as keys."""
     version, ship = ship.get("format", 1), {key: value for key, value in ship.items() if key != "format"}
     for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
-        for path, value in defaults.items():
-            table, _, key = path.partition(".")
-            if isinstance(ship.get(table), dict) and ship[table].get(key, False) is False:
-                ship[table] = ship[table] | {key: value}
+        for path, value, models in defaults:
+            name, _, key = path.partition(".")
+            table = ship.get(name)
+            if (
+                isinstance(table, dict)
+                and table.get(key, False) is False
+                and (not models or table.get("model") in models)
+            ):
+                ship[name] = table | {key: value}
     return ship
 
 

@@ -2,14 +2,44 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from evaluators.hull.ship_types import FORMS
 from evaluators.propeller.series import SERIES
-from explorer.schema.values import Circumstance, Efficiency, NotNegative, Positive, Section, Share, TableFile
+from explorer.errors import suggestion
+from explorer.schema.values import (
+    AS_NUMBER,
+    AS_WORD,
+    NUMBER_OR_WORD,
+    Circumstance,
+    Efficiency,
+    NotNegative,
+    Positive,
+    Section,
+    Share,
+    TableFile,
+)
 
 Interaction = Annotated[float, Field(ge=-0.2, le=0.7)]
 Rotative = Annotated[float, Field(ge=0.8, le=1.15)]
-_B_SERIES = SERIES["wageningen_b"]
+Allowance = Annotated[float, Field(ge=0, le=1.5)]
+BollardDeduction = Annotated[
+    Annotated[Interaction, AS_NUMBER] | Annotated[Literal["free_running"], AS_WORD], NUMBER_OR_WORD
+]
+Clearance = Annotated[
+    Annotated[float, Field(ge=0, le=1), AS_NUMBER] | Annotated[Literal["none"], AS_WORD], NUMBER_OR_WORD
+]
+TipSpeed = Annotated[Annotated[Positive, AS_NUMBER] | Annotated[Literal["none"], AS_WORD], NUMBER_OR_WORD]
+SHIP_TYPES = [name for name in FORMS if name != "unknown"]
+_B_SERIES, _KA_SERIES = SERIES["wageningen_b"], SERIES["ka_4-70"]
+
+
+def known_ship_type(name: str) -> str:
+    if name not in SHIP_TYPES:
+        hint = suggestion(name, SHIP_TYPES)
+        listed = "" if SHIP_TYPES[-1] in hint else f" Known: {', '.join(SHIP_TYPES)}."
+        raise ValueError(f'is "{name}", which is not a known ship type. {hint}{listed}')
+    return name
 
 
 def _within(bounds: tuple[float, float]) -> Any:
@@ -25,7 +55,10 @@ class _Hull(Section):
     """Its form is the ship. Its condition, and estimates of how it behaves, are circumstances."""
 
     resistance_factor: Circumstance[Positive] = 1.0
-    sea_margin: Circumstance[Annotated[float, Field(ge=0, le=1.5)]] = 0.0
+    sea_margin: Circumstance[Allowance] = 0.0
+    sea_margin_on: Circumstance[Literal["power", "resistance"]] = "power"
+    fouling: Circumstance[Allowance] = 0.0
+    bollard_thrust_deduction: Circumstance[BollardDeduction | None] = None
     windage_area_m2: Positive | None = None
     wind_drag_coefficient: Circumstance[Annotated[float, Field(gt=0, le=2)]] = 0.8
 
@@ -46,6 +79,9 @@ class PowerLawHull(_HullOfUnknownForm):
 class TableHull(_HullOfUnknownForm, TableFile):
     model: Literal["table"]
     file: str
+    draught_m: Positive | None = None
+    power_is: Circumstance[Literal["effective", "delivered", "shaft"] | None] = None
+    propulsive_efficiency: Circumstance[Efficiency | None] = None
 
 
 class Appendage(Section):
@@ -56,7 +92,12 @@ class Appendage(Section):
 class HoltropHull(_Hull):
     model: Literal["holtrop"]
     edition: Circumstance[Literal[1982, 1984]] = 1984
-    length_m: Annotated[float, Field(ge=5, le=600)]
+    ship_type: Circumstance[Annotated[str, AfterValidator(known_ship_type)] | None] = None
+    correlation: Circumstance[Literal["modern", "none"] | None] = None
+    shallow_water: Circumstance[Literal["lackenby", "raven"]] = "lackenby"
+    length_m: Annotated[float, Field(ge=5, le=600)] | None = None
+    length_pp_m: Annotated[float, Field(ge=5, le=600)] | None = None
+    deadweight_t: Positive | None = None
     beam_m: Positive
     draught_m: Positive | None = None
     draught_fore_m: Positive | None = None
@@ -70,7 +111,7 @@ class HoltropHull(_Hull):
     stern: Literal["conventional", "open"] = "conventional"
     stern_shape: Annotated[float, Field(ge=-25, le=10)] = 0.0
     transom_area_m2: NotNegative = 0.0
-    bulb_area_m2: NotNegative = 0.0
+    bulb_area_m2: NotNegative | None = None
     bulb_height_m: Positive | None = None
     wetted_area_m2: Positive | None = None
     entrance_angle_deg: Annotated[float, Field(gt=0, lt=85)] | None = None
@@ -85,8 +126,12 @@ class HoltropHull(_Hull):
     def _has_its_main_dimensions(self) -> Self:
         if self.draught_m is None and None in (self.draught_fore_m, self.draught_aft_m):
             raise ValueError("needs draught_m, or both draught_fore_m and draught_aft_m.")
-        if (self.volume_m3, self.block_coefficient, self.design_speed_kn) == (None, None, None):
-            raise ValueError("needs volume_m3 or block_coefficient, or design_speed_kn to estimate them from.")
+        if self.length_m is None and self.length_pp_m is None:
+            raise ValueError("needs length_m, on the waterline, or length_pp_m.")
+        if {self.volume_m3, self.block_coefficient, self.deadweight_t, self.design_speed_kn, self.ship_type} == {None}:
+            raise ValueError(
+                "needs volume_m3 or block_coefficient, or design_speed_kn or deadweight_t to estimate them from."
+            )
         return self
 
 
@@ -103,7 +148,9 @@ class OpenWaterPropeller(_Propeller):
     pitch: Literal["fixed", "controllable"] = "fixed"
     diameter_m: Annotated[float, Field(gt=0, le=15)]
     hub_loss: Share = 0.0
-    zero_thrust_kq: Circumstance[Annotated[float, Field(ge=0, le=0.02)]] = 0.004
+    zero_thrust_kq: Circumstance[Annotated[float, Field(ge=0, le=0.02)] | None] = None
+    tip_clearance: Clearance = 0.2
+    max_tip_speed_m_s: TipSpeed = 50.0
     immersion_m: NotNegative | None = None
     max_cavitation: Annotated[float, Field(ge=0.025, le=0.1)] | None = None
     keller_margin: Share | None = None
@@ -119,9 +166,17 @@ class WageningenPropeller(OpenWaterPropeller):
     scale_correction: Literal["ittc78", "none"] | None = None
 
 
+class KaPropeller(OpenWaterPropeller):
+    model: Literal["ka"]
+    series: Literal["3-65", "4-70", "5-75"] = "4-70"
+    pitch_ratio: Annotated[float, _within(_KA_SERIES.pitch_ratio)] | None = None
+    max_pitch_ratio: Annotated[float, _within(_KA_SERIES.pitch_ratio)] = _KA_SERIES.pitch_ratio[1]
+
+
 class TablePropeller(OpenWaterPropeller, TableFile):
     model: Literal["table"]
     file: str
+    ducted: bool = False
     blades: Annotated[int, Field(ge=2, le=9)] | None = None
     area_ratio: Annotated[float, Field(ge=0.2, le=1.5)] | None = None
     pitch_ratio: Annotated[float, Field(gt=0, le=2.5)] | None = None
@@ -129,4 +184,6 @@ class TablePropeller(OpenWaterPropeller, TableFile):
 
 
 Hull = Annotated[PowerLawHull | TableHull | HoltropHull, Field(discriminator="model")]
-Propeller = Annotated[EfficiencyPropeller | WageningenPropeller | TablePropeller, Field(discriminator="model")]
+Propeller = Annotated[
+    EfficiencyPropeller | WageningenPropeller | KaPropeller | TablePropeller, Field(discriminator="model")
+]

@@ -22,6 +22,7 @@ _ENDINGS = {
     "_g_mj": Ending("g/MJ", 1e-9),
     "_t": Ending("t", TONNE),
     "_kg_m3": Ending("kg/m3", 1.0),
+    "_m_s": Ending("m/s", 1.0),
     "_m2_s": Ending("m2/s", 1.0),
     "_years": Ending("years", 1.0, "_years"),
     "_percent": Ending("%", 1.0, "_percent"),
@@ -35,7 +36,7 @@ _ENDINGS = {
     "_m": Ending("m", 1.0),
     "_h": Ending("h", HOUR),
 }
-_ACRONYMS = "sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
+_ACRONYMS = "pp sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
 
 
 def split_key(key: str) -> tuple[str, Ending]:

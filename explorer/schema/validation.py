@@ -22,6 +22,7 @@ _BOUNDS = {
 _TYPES = {
     "float_type": "a number",
     "finite_number": "a finite number",
+    "bool_type": "true or false",
     "int_type": "a whole number",
     "string_type": "text in quotes",
     "list_type": "a list in [brackets]",
@@ -86,7 +87,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str
     models, known, naming = [model], [], False
     for part in map(str, location):
         tagged = [m for m in models if len(models) > 1 and part in get_args(m.model_fields["model"].annotation)]
-        if tagged or part in ("<table>", "<number>", "[key]"):
+        if tagged or part in ("<table>", "<number>", "<word>", "[key]"):
             models = tagged or models
             continue
         parts.append(part)

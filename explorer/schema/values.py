@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from explorer.tables import ReadOptions
 
@@ -19,6 +19,10 @@ Load = Annotated[float, Field(ge=0, le=1.5)]
 _Value = TypeVar("_Value")
 CIRCUMSTANCE = "circumstance"
 Circumstance = Annotated[_Value, CIRCUMSTANCE]
+
+# For a key that takes a number or a word, so that an error speaks only of the one that was meant.
+AS_NUMBER, AS_WORD = Tag("<number>"), Tag("<word>")
+NUMBER_OR_WORD = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<number>")
 
 # Keys that say the same thing in different ways. A later one replaces the other; one table may not hold both.
 RIVALS = [

@@ -11,7 +11,7 @@ import xarray as xr
 from evaluators.records import Floats, Rows
 from explorer.errors import InputError
 from explorer.labelled import labelled, metric_variables
-from explorer.metrics import blank_metrics
+from explorer.metrics import as_named, blank_metrics
 from explorer.model.model import Model, Outcome
 from explorer.results.checkpoint import Snapshot, same_figures, sample_rows
 from explorer.results.storage import stamp
@@ -73,7 +73,10 @@ class SweepOutcomes:
         if resumed and len(stored := resumed.arrays["metrics"]):
             rows, causes = sample_rows(len(stored)), resumed.facts["causes"]
             if set(causes) <= set(model.causes) and same_figures(stored[rows], _shown(model.evaluate(grid[rows]))):
-                self._add(stored, np.array([*map(model.causes.index, causes), -1])[resumed.arrays["cause"]])
+                self._add(
+                    as_named(stored, model.study.metric_names),
+                    np.array([*map(model.causes.index, causes), -1])[resumed.arrays["cause"]],
+                )
             else:
                 log.warning("The metrics have changed since the checkpoint, so its points are evaluated again.")
 

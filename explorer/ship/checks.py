@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluators.machinery.fuel import MAX_FUELS
+from evaluators.ship import Tables
 from evaluators.steps import State
 from explorer.schema.document import ShipSpec
-from explorer.schema.hull import OpenWaterPropeller, PowerLawHull, TablePropeller
+from explorer.schema.hull import HoltropHull, OpenWaterPropeller, PowerLawHull, TableHull, TablePropeller
 from explorer.schema.paths import is_within
 from explorer.schema.validation import Fault
 from explorer.ship.regulations import built_in, fuel_properties, size_key
@@ -102,6 +103,30 @@ def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
         yield Fault("propeller.model", f'is "efficiency", which cannot give the pull at zero speed in {route.file}.')
 
 
+def aground_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
+    """What keeps the hull from floating in each step. In a batch the kernels find the same, step by step."""
+    steps, hull = route.merged.steps, ship.hull
+    steps, names = steps[under_way := steps["state"] != State.BERTH], route.merged.first_row[under_way]
+    ends = np.fmax(steps["draught_fore"], steps["draught_aft"])
+    own = max(getattr(hull, key, None) or 0.0 for key in ("draught_m", "draught_fore_m", "draught_aft_m"))
+    deepest = np.nan_to_num(np.fmax(ends, steps["draught"]), nan=own)
+    if ship.voyage.column_format > 1 and (aground := np.flatnonzero(deepest > steps["depth"])).size:
+        row, more = aground[0], f", as in {aground.size - 1:,} more" * (aground.size > 1)
+        where = f'{steps["depth"][row]:g} m of water in "{route.names[names[row]]}" of {route.file}{more}'
+        yield Fault("voyage.file", f"has a draught of {deepest[row]:g} m in {where}. Depth counts from the surface.")
+
+
+def missing_draught(ship: ShipSpec, tables: Tables, route: Route) -> Iterator[Fault]:
+    steps, count = route.merged.steps, tables.hull.curves
+    if isinstance(ship.hull, TableHull) and count > 1 and ship.hull.draught_m is None:
+        has_own = ~np.isnan(steps["draught"]) | ~np.isnan(steps["draught_fore"] + steps["draught_aft"])
+        if (np.isnan(steps["propulsion"]) & (steps["state"] != State.BERTH) & ~has_own).any():
+            listed = ", ".join(f"{draught:g}" for draught in tables.hull.draught[:count])
+            yield Fault(
+                "hull.draught_m", f"is missing; {ship.hull.file} has curves at {listed} m. Say which the ship sails at."
+            )
+
+
 def ship_faults(ship: ShipSpec, route: Route | None) -> Iterator[Fault]:
     """What keeps these tables, each valid by itself, from making a ship."""
     if not ship.engine and not (ship.machine and "pti" in ship.machine.modes):
@@ -135,6 +160,8 @@ def _idle_paths(ship: ShipSpec) -> Iterator[str]:
     if not (ship.propeller and ship.propeller.count == 2):
         yield "propeller.trailing_drag"
     yield "operation.genset_sharing" if ship.operation.dispatch == "rules" else "operation.start_reserve"
+    if isinstance(hull := ship.hull, HoltropHull) and (hull.volume_m3, hull.block_coefficient) != (None, None):
+        yield from ("hull.deadweight_t", *(["hull.length_pp_m"] if hull.length_m is not None else []))
     if not ship.machine:
         yield "shaft_machine"
     yield from (path for path, engine in ship.burners.items() if engine.count == 0)

@@ -1,17 +1,15 @@
-"""A study's hull, engine and machine curves, checked and put into the form the kernels take."""
+"""A study's engine and machine curves, checked and put into the form the kernels take."""
 
 import numpy as np
 
 from evaluators.constants import GRAM_PER_KWH, KILOWATT, RPM
 from evaluators.curves import MAX_POINTS, Curve, make_curve
-from evaluators.hull.resistance import HullTable, make_hull_table
 from evaluators.machinery import typical_map
 from evaluators.machinery.genset import make_flow_curve
 from evaluators.machinery.main_engine import MAX_MAP_SPEEDS, EngineMap, make_engine_map
 from evaluators.machinery.shaft_machine import make_loss_curve
 from evaluators.records import Floats
 from explorer.errors import InputError
-from explorer.schema.hull import TableHull
 from explorer.schema.machinery import EfficiencyTable, Engine, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.values import RatedTable
 from explorer.ship.points import Points, points_in_file, points_in_study
@@ -45,21 +43,6 @@ def _share(points: Points, name: str, absolute: str, rating: float) -> Points:
         points = points.with_column(name, points[absolute] / rating)
     points.require(name, (points[name] > 0) & (points[name] <= 1.5), _AS_SHARE)
     return points
-
-
-def hull_table(files: Files, hull: TableHull) -> HullTable:
-    columns = (
-        Column("speed", "speed", ("ship_speed", "v"), required=True),
-        Column("effective_power", "power", ("pe", "power")),
-        Column("resistance", "force", ("total_resistance", "rt")),
-    )
-    points = points_in_file(files, hull, "hull", columns)
-    quantity = points.one_of("effective_power", "resistance")
-    points = points.subset((points["speed"] != 0) | (points[quantity] != 0))  # the origin goes without saying
-    for name in ("speed", quantity):
-        points.require(name, points[name] > 0, "must be above 0")
-    points = points.along("speed")
-    return make_hull_table(points["speed"], points[quantity], gives_power=quantity == "effective_power")
 
 
 def _consumption(files: Files, engine: Engine, key: str) -> Points:

@@ -19,6 +19,7 @@ class Points:
     places: np.ndarray  # of each point, for messages
     columns: Mapping[str, Floats]
     units: Mapping[str, tuple[str, float]]
+    notes: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns[name]
@@ -66,7 +67,8 @@ def points_in_file(files: Files, spec: TableFile, key: str, columns: Sequence[Co
     table = read_table(files.source(spec.file, key), columns, spec.read_options(key))
     names = [column.name for column in columns if column.name in table]
     places = np.array([f"{table.name}, line {line}" for line in table.lines])
-    return Points(table.name, places, {name: table[name] for name in names}, {name: table.unit(name) for name in names})
+    units = {name: table.unit(name) for name in names}
+    return Points(table.name, places, {name: table[name] for name in names}, units, table.notes)
 
 
 def points_in_study(files: Files, key: str, columns: Mapping[str, Sequence[float] | None]) -> Points:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evaluators.curves import Curve, make_curve
+from evaluators.propeller.open_water import ideal_ducted_torque_coefficient, ideal_torque_coefficient
 from evaluators.propeller.open_water_table import MAX_PITCHES, OpenWaterTable, make_open_water_table
-from evaluators.propeller.operation import ideal_torque_coefficient
 from explorer.errors import InputError
 from explorer.schema.hull import TablePropeller
 from explorer.schema.machinery import CombinatorTable
@@ -27,11 +27,10 @@ def _check_physics(points: Points, torque: str) -> None:
     points.require("j", points["j"] >= 0, "must be at least 0")
     points.require("kt", np.abs(points["kt"]) < 2, "must be between -2 and 2")
     thrusting = points["kt"] > 0
-    ideal = np.array(
-        [ideal_torque_coefficient(max(kt, 0.0), j) for kt, j in zip(points["kt"], points["j"], strict=True)]
-    )
+    kt = np.maximum(points["kt"], 0.0)
+    ideal, in_nozzle = ideal_torque_coefficient(kt, points["j"]), ideal_ducted_torque_coefficient(kt, points["j"])
     hint = "Is the column KQ, and not 10KQ?" if torque == "10kq" else "Check it."
-    possible = np.where(thrusting, points["torque"] >= ideal, np.isfinite(points["torque"]))
+    possible = np.where(thrusting, points["torque"] >= in_nozzle, np.isfinite(points["torque"]))
     points.require(torque, possible, f"no propeller gives that thrust for so little torque. {hint}")
     if not (ideal > LEAST_MERIT * points["torque"])[thrusting].any():
         raise InputError(
@@ -69,7 +68,14 @@ def open_water_table(files: Files, propeller: TablePropeller) -> OpenWaterTable:
             "kt", np.append(np.diff(curve["kt"]) < 0.02, curve["kt"][-1] < curve["kt"][-2]), "KT must fall as J rises"
         )
     _check_pitch(files, propeller, pitches)
-    return make_open_water_table(pitches, [(curve["j"], curve["kt"], curve["torque"]) for curve in curves])
+    table = make_open_water_table(pitches, [(curve["j"], curve["kt"], curve["torque"]) for curve in curves])
+    thrusting = points.subset(points["kt"] > 0)
+    table.needs_nozzle = (thrusting["torque"] < ideal_torque_coefficient(thrusting["kt"], thrusting["j"])).any()
+    return table
+
+
+def open_water_notes(files: Files, propeller: TablePropeller) -> tuple[str, ...]:
+    return points_in_file(files, propeller, "propeller", _OPEN_WATER).notes
 
 
 def combinator_curve(files: Files, spec: CombinatorTable) -> Curve:

@@ -15,13 +15,13 @@ from evaluators.economics.regulations import Regulations
 from evaluators.machinery.fuel import Fuel
 from evaluators.machinery.genset import GensetGroup
 from evaluators.machinery.main_engine import SpeedControl
-from evaluators.propeller.geometry import ScaleCorrection
+from evaluators.propeller.geometry import PropellerModel, ScaleCorrection
 from evaluators.propeller.series import SERIES
 from evaluators.records import Record, Rows
 from evaluators.ship import Ship
 from explorer.schema import money
 from explorer.schema.document import ShipSpec
-from explorer.schema.hull import HoltropHull
+from explorer.schema.hull import HoltropHull, Propeller
 from explorer.schema.machinery import Engine
 from explorer.schema.paths import CURVES
 from explorer.schema.units import split_key
@@ -49,7 +49,7 @@ def copy_section(section: BaseModel | Mapping[str, Any], record: Any, kind: type
         field, to_si = field_of(key)
         hint = hints.get(field)
         if isinstance(value, str) and isinstance(hint, type) and issubclass(hint, IntEnum):
-            record[field] = hint["SERIES" if value in SERIES else value.upper()]
+            record[field] = hint.__members__.get(value.upper(), 0)  # a series is not a model of its own
         elif hint and isinstance(value, int | float | np.ndarray):
             record[field] = value * to_si
 
@@ -134,6 +134,20 @@ def _copy_fuels(spec: ShipSpec, fuels: Rows) -> None:
         copy_section(fuel_properties(name, spec.fuels.get(name), in_fuel_cells=name not in burnt), fuels[index], Fuel)
 
 
+def _series_name(propeller: Propeller) -> str:
+    return "_".join(filter(None, (propeller.model, getattr(propeller, "series", None))))
+
+
+def _complete_propeller(spec: ShipSpec, record: Any) -> None:
+    propeller, record.zero_thrust_rise = spec.propeller, 0.0
+    if propeller and (series := SERIES.get(name := _series_name(propeller))):
+        record.model, record.series, record.ducted = PropellerModel.SERIES, list(SERIES).index(name), series.ducted
+        if not hasattr(propeller, "blades"):  # its name fixes them
+            record.blades, record.area_ratio = series.blades[0], series.area_ratio[0]
+    if isinstance(spec.hull, HoltropHull) and getattr(propeller, "scale_correction", "none") is None:
+        record.scale_correction = ScaleCorrection.ITTC78  # Holtrop's allowances assume it
+
+
 def ship_records(spec: ShipSpec) -> Rows:
     """The record of one ship as an array of one, but for where its tables and steps lie."""
     ships = Ship.zeros(1)
@@ -143,10 +157,8 @@ def ship_records(spec: ShipSpec) -> Rows:
     for name in _COPIED:
         if section := getattr(spec, name):
             copy_section(section, ship[name], field_types(Ship)[name])
-    if spec.propeller and spec.propeller.model in SERIES:
-        ship.propeller.series = list(SERIES).index(spec.propeller.model)
-    if isinstance(spec.hull, HoltropHull) and getattr(spec.propeller, "scale_correction", "none") is None:
-        ship.propeller.scale_correction = ScaleCorrection.ITTC78  # Holtrop's allowances assume it
+    ship.hull.constant_deduction = getattr(spec.hull, "bollard_thrust_deduction", None) == "free_running"
+    _complete_propeller(spec, ship.propeller)
     if spec.gearbox and spec.gearbox.ratio is None:
         ship.gearbox.ratio = 1.0
     if spec.engine:

@@ -15,8 +15,8 @@ from explorer.schema.hull import TableHull, TablePropeller
 from explorer.schema.machinery import EfficiencyTable
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
-from explorer.ship import curves, propeller_curves
-from explorer.ship.checks import ship_faults
+from explorer.ship import curves, hull_curves, propeller_curves
+from explorer.ship.checks import aground_faults, missing_draught, ship_faults
 from explorer.ship.value_checks import faults_of, ship_checks, table_checks
 from explorer.tables.files import Files
 from explorer.voyage.reading import read_route
@@ -44,7 +44,7 @@ def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
         return tables
 
     if isinstance(ship.hull, TableHull):
-        fill("hull", curves.hull_table, ship.hull)
+        fill("hull", hull_curves.hull_table, ship.hull)
     if isinstance(ship.propeller, TablePropeller):
         fill("open_water", propeller_curves.open_water_table, ship.propeller)
     if ship.operation.combinator:
@@ -92,6 +92,8 @@ def resolve_ship(document: Document, files: Files, checks: Literal["tables", "la
             route = read_route(files, ship.voyage)
     if spec and checks != "tables":
         faults = [*(faults_of(ship_checks(spec, tables[0])) if checks == "all" else []), *ship_faults(spec, route)]
+        faults += missing_draught(spec, tables[0], route) if route else []
+        faults += aground_faults(spec, route) if route and checks == "all" else []
         problems.add(*(f"{files.study_label}: {fault}" for fault in faults))
     problems.raise_if_any()
     assert spec is not None and route is not None

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evaluators.hull.form import complete_forms
+from evaluators.constants import TONNE
+from evaluators.hull.form import FULLEST, complete_forms
 from evaluators.hull.geometry import Hull
+from evaluators.hull.resistance import DRAUGHT_TOLERANCE
 from evaluators.records import Floats, Rows
 from evaluators.ship import Tables
 from explorer.schema.document import ShipSpec
-from explorer.schema.hull import HoltropHull, TablePropeller
+from explorer.schema.hull import HoltropHull, TableHull, TablePropeller
 from explorer.schema.machinery import Engine
 from explorer.schema.validation import Fault
 from explorer.ship.records import copy_section
@@ -56,22 +58,38 @@ def table_checks(ship: ShipSpec) -> Iterator[Check]:
             yield Check("battery", outside, "has initial_soc {:g}, outside its {:g} to {:g}.", (first, low, high))
 
 
-def hull_forms(hull: HoltropHull) -> tuple[Rows, Floats, Floats]:
+def hull_forms(hull: HoltropHull, density: Any) -> tuple[Rows, Floats, Floats]:
     """The form with its estimates, its prismatic coefficient and its length of run: numbers, or else columns."""
-    shape = np.broadcast_shapes(*(value.shape for _, value in hull if isinstance(value, np.ndarray)))
+    columns = (value for value in (*dict(hull).values(), density) if isinstance(value, np.ndarray))
+    shape = np.broadcast_shapes(*(column.shape for column in columns))
     forms = Hull.zeros(max(shape, default=1))
     copy_section(hull, forms, Hull)
     prismatic, run = np.empty((2, len(forms)))
-    complete_forms(forms, prismatic, run)
+    complete_forms(forms, np.full(len(forms), density), prismatic, run)
     return forms.reshape(shape), prismatic.reshape(shape), run.reshape(shape)
 
 
-def _form_checks(hull: HoltropHull) -> Iterator[Check]:
+def form_checks(hull: HoltropHull, density: Any) -> Iterator[Check]:
     """Forms for which the formulas give no number, or a senseless one. Of the first three, one is enough."""
-    form, cp, run = hull_forms(hull)
+    form, cp, run = hull_forms(hull, density)
     cb, lcb, bulb, height = (form[name] for name in ("block_coefficient", "lcb_percent", "bulb_area", "bulb_height"))
-    block, prismatic, fore = (cb >= 0.3) & (cb <= 0.92), (cp >= 0.35) & (cp <= 0.93), form["draught_fore"]
-    yield Check("hull.volume_m3", ~block, "gives a block coefficient of {:.2f}, but that must be 0.3 to 0.92.", (cb,))
+    block, prismatic, fore = (cb >= 0.3) & (cb <= 0.92), (cp >= 0.35) & (cp <= FULLEST), form["draught_fore"]
+    if hull.deadweight_t is not None and hull.volume_m3 is None and hull.block_coefficient is None:
+        text = "is {:,.0f}, which these dimensions cannot float: the block coefficient would be {:.2f}."
+        yield Check(
+            "hull.deadweight_t", cb > 0.92, text + " It is the deadweight at hull.draught_m.", (hull.deadweight_t, cb)
+        )
+        text = "is {:,.0f}, too little to sink this hull to its draught: the block coefficient would be {:.2f}."
+        yield Check("hull.deadweight_t", cb < 0.3, text, (hull.deadweight_t, cb))
+    else:
+        key = "volume_m3" if hull.block_coefficient is None else "block_coefficient"
+        yield Check(f"hull.{key}", ~block, "gives a block coefficient of {:.2f}, but that must be 0.3 to 0.92.", (cb,))
+        if hull.deadweight_t is not None:
+            tonnes, text = (
+                form["volume"] * density / TONNE,
+                "is {:,.0f}, which a hull that displaces {:,.0f} t cannot float.",
+            )
+            yield Check("hull.deadweight_t", hull.deadweight_t >= tonnes, text, (hull.deadweight_t, tonnes))
     text = "gives a prismatic coefficient of {:.2f}, but that must be 0.35 to 0.93."
     yield Check("hull.midship_coefficient", block & ~prismatic, text, (cp,))
     too_far = block & prismatic & ((run <= 0) | (1 - cp <= 0.0225 * abs(lcb)))
@@ -99,7 +117,17 @@ def _efficiency_checks(ship: ShipSpec) -> Iterator[Check]:
 def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
     """Of the ship as a whole."""
     if isinstance(ship.hull, HoltropHull):
-        yield from _form_checks(ship.hull)
+        yield from form_checks(ship.hull, ship.water.density_kg_m3)
+    if isinstance(hull := ship.hull, TableHull) and hull.draught_m is not None and tables.hull.curves:
+        low, high = tables.hull.draught[[0, tables.hull.curves - 1]]
+        outside = (hull.draught_m < (1 - DRAUGHT_TOLERANCE) * low) | (hull.draught_m > (1 + DRAUGHT_TOLERANCE) * high)
+        if tables.hull.curves > 1:  # a single curve may be for another condition than the design's
+            yield Check(
+                "hull.draught_m",
+                outside,
+                "is {:g}, but {} covers {:g} to {:g} m.",
+                (hull.draught_m, hull.file, low, high),
+            )
     if isinstance(propeller := ship.propeller, TablePropeller) and tables.open_water.rows:
         key = "max_pitch_ratio" if propeller.pitch == "controllable" else "pitch_ratio"
         low, high = tables.open_water.pitch_ratio[[0, tables.open_water.rows - 1]]

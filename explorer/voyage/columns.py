@@ -24,6 +24,7 @@ class InTrack:
     importance: float = 1.0  # roughly how far it moves fuel over its range, against speed
     only_under_way: bool = False  # it does nothing to a ship at rest
     zero_differs: bool = False  # steps with and without it are never merged
+    zero_is_blank: bool = False  # a sensor writes 0 where it has no reading
     by_size: bool = False  # a negative value counts by its size: going astern, or a depth measured upwards
     # Measures that rise with the power it causes, from its values, the speed and all quantities. Their peaks are kept.
     peaks: Callable[[Floats, Floats, Quantities], list[Floats]] = lambda values, speed, others: []
@@ -45,6 +46,18 @@ class VoyageColumn:
 def _wind_peaks(wind: Floats, speed: Floats, others: Quantities) -> list[Floats]:
     head_wind = speed + wind * np.cos(others.get("wind_angle", 0.0))
     return [speed * head_wind * np.abs(head_wind)]
+
+
+def _draught_peaks(draught: Floats, speed: Floats, _: Quantities) -> list[Floats]:
+    """Deep for the power, and light for cavitation."""
+    return [speed**3 * draught ** (2 / 3), speed**2 / np.where(draught > 0, draught, inf)]
+
+
+def _draught(name: str, *aliases: str) -> VoyageColumn:
+    track = InTrack(
+        aliases, speed_weight=3, importance=0.6, only_under_way=True, zero_is_blank=True, peaks=_draught_peaks
+    )
+    return VoyageColumn(name, "length", "m", aliases, most=35.0, track=track, since_format=2)
 
 
 # fmt: off
@@ -70,7 +83,12 @@ COLUMNS = {column.name: column for column in (
         speed_weight=1, zero_differs=True, peaks=lambda force, speed, _: [force, force * speed])),
     VoyageColumn("depth", "length", "m", ("water_depth",), track=InTrack(
         ("water_depth",), exponent=-1, speed_weight=3, importance=0.3, only_under_way=True, by_size=True,
-        peaks=lambda depth, speed, _: [speed**3 / np.where(depth > 0, depth, inf)])),
+        zero_is_blank=True, peaks=lambda depth, speed, _: [speed**3 / np.where(depth > 0, depth, inf)])),
+    VoyageColumn("fouling", "fraction", default=0.0, most=1.5, since_format=2, track=InTrack(
+        speed_weight=3, peaks=lambda share, speed, _: [speed**3 * (1 + share)])),
+    _draught("draught", "draft", "mean_draught", "mean_draft", "draught_mean", "draft_mean"),
+    _draught("draught_fore", "draft_fore", "draught_fwd", "draft_fwd", "fore_draught", "forward_draught"),
+    _draught("draught_aft", "draft_aft", "aft_draught", "aft_draft"),
     VoyageColumn("wind_speed", "speed", "m_s", ("wind",), track=InTrack(
         exponent=2, speed_weight=1, importance=0.3, only_under_way=True, peaks=_wind_peaks)),
     VoyageColumn("wind_angle", "angle", "deg", default=0.0, least=-inf, track=InTrack(

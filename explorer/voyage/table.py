@@ -89,6 +89,19 @@ def _flag(rows: _Rows, column: str, default: np.ndarray) -> np.ndarray:
     return np.array([_FLAGS.get(word, blank) for word, blank in zip(words, default, strict=True)])
 
 
+def _check_draughts(rows: _Rows) -> None:
+    mean, fore, aft = (rows[name] for name in ("draught", "draught_fore", "draught_aft"))
+    rows.refuse((mean == 0) | (fore == 0) | (aft == 0), "has a draught of 0. Leave it blank for the hull's own.")
+    rows.refuse(
+        np.isnan(mean) & (np.isnan(fore) != np.isnan(aft)),
+        "needs both draught_fore and draught_aft, or the mean draught.",
+    )
+    rows.refuse(
+        np.abs(mean - (fore + aft) / 2) > 0.03 * mean, "has a draught that is not the mean of those fore and aft."
+    )
+    rows.refuse(np.fmax(fore, aft) >= 2 * mean, "has a draught at one end that leaves none for the other.")
+
+
 def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
     for column in COLUMNS.values():
         if column.kind != "text" and column.name in rows.table:
@@ -109,6 +122,7 @@ def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
         lambda row: f"min_speed {rows.quote('min_speed', row)} is above max_speed {rows.quote('max_speed', row)}.",
     )
     rows.refuse(rows["depth"] == 0, "depth is 0. Leave it blank for deep water.")
+    _check_draughts(rows)
     out = rows["gensets_out"]
     rows.refuse((out % 1 > 0) | (out > 512), "gensets_out must be a whole number of sets.")
     rows.refuse_no_headway("speed", leg)

@@ -24,13 +24,18 @@ def copy_study(original: str, folder: Path, *, replace: bool) -> list[Path]:
     return write_files(folder, files, replace=replace)
 
 
-def draft_study(ais: Path, folder: Path, given: Mapping[str, Any], *, replace: bool) -> tuple[list[Path], list[str]]:
-    """Write a study drafted from an AIS export. Returns its files, and notes on what was read and estimated."""
-    from explorer.drafting.draft import draft
+def draft_study(
+    origin: Path | str, folder: Path, given: Mapping[str, Any], *, replace: bool
+) -> tuple[list[Path], list[str]]:
+    """Write a study drafted from an AIS export or a type of ship. Returns its files, and notes on it."""
+    from explorer.drafting.draft import draft_from_ais, draft_from_particulars
 
-    files = draft(read_source(ais, ais.name), given)
+    if isinstance(origin, Path):
+        files, warnings = draft_from_ais(read_source(origin, origin.name), given)
+    else:
+        files, warnings = draft_from_particulars(origin, given)
     written = write_files(folder, files, replace=replace)
-    return written, study_notes(load_study(folder))
+    return written, [*study_notes(load_study(folder)), *warnings]
 
 
 def write_files(folder: Path, files: dict[str, bytes], *, replace: bool) -> list[Path]:

@@ -7,8 +7,8 @@ import pytest
 
 import explorer
 from evaluators.constants import KNOT
-from evaluators.hull.demand import HullState, prepare_hull
 from evaluators.hull.holtrop import holtrop_resistance
+from evaluators.hull.state import HullState, prepare_hull
 from explorer.ship.records import ship_records
 from explorer.study.notes import study_notes
 from tests.support import make_study
@@ -71,8 +71,8 @@ def study_at(ship, speeds, changes=None, **conditions):
 def components(study, speed_kn):
     ship, state = ship_records(study.baseline.spec)[0], HullState.new()
     prepare_hull(ship, state)
-    holtrop_resistance(ship.hull, state.terms, ship.water, speed_kn * KNOT, state.parts)
-    return ship.hull, state.terms, state.parts
+    holtrop_resistance(ship.hull, state.conditions[0].terms, ship.water, speed_kn * KNOT, state.parts)
+    return ship.hull, state.conditions[0].terms, state.parts
 
 
 def test_holtrop_and_mennen_1982_example():

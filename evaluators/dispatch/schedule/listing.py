@@ -12,6 +12,7 @@ from evaluators.dispatch.station import ANY_NUMBER
 from evaluators.dispatch.step import choose_operation, keller_excess, select_gear, set_loading, without_open_water
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import kernel
+from evaluators.propeller.absorption import GOLDEN
 from evaluators.propeller.geometry import Pitch
 from evaluators.propeller.operation import combinator_speed, operate
 from evaluators.records import Rows
@@ -19,7 +20,6 @@ from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, State, Step, StepResult
 
 FREE_SPEEDS = 7  # tried across the range, beside the best for the propeller and the best with the battery at rest
-GOLDEN = 0.381966
 
 
 @kernel
@@ -96,7 +96,7 @@ def list_actions(
         own = work.spare
         if trailing:
             load_one_shaft(ship, own)
-        if keller_excess(ship, own.thrust) > 0.0:
+        if keller_excess(ship, own) > 0.0:
             continue
         has_choice = own.thrust > 0.0 or (
             own.thrust == 0.0 and step.state != State.BERTH and not work.plant.variable_speed

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluators.propeller.geometry import Pitch, PropellerModel
-from evaluators.propeller.operation import fill_curves, open_water_efficiency
+from evaluators.propeller.open_water import fill_curves, open_water_efficiency
 from evaluators.propeller.series import PITCH_RANGES
 from evaluators.records import Floats
 from explorer.report.charts import BLUE, MUTED, ORANGE, RED, TEAL, Axis, Chart, Each, Series

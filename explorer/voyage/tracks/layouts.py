@@ -59,4 +59,5 @@ def read_reports(source: Source, options: ReadOptions, column_format: int) -> Ta
     if "mmsi" not in found:
         return read_table(source, (*_COMMON, *others, SPEED), options)
     speed = SPEED if "sog" in found else replace(SPEED, default_unit="kn")
+    others = [column for column in others if column.name != "draught"]  # AIS fixes its unit, as the particulars say
     return read_table(source, (*_COMMON, *others, speed, *_PARTICULARS), options)

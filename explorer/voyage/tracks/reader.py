@@ -24,13 +24,13 @@ def read_track(source: Source, settings: Voyage) -> Track:
     if is_elapsed:
         timeline.check_elapsed_time(reports)
     timeline.sort_and_trim(reports, settings)
-    ship = take_particulars(reports)
+    ship = take_particulars(reports, keep_draught=COLUMNS["draught"].since_format <= settings.column_format)
     _blank_unavailable(reports, factors)
     if "speed" in reports:
-        speeds.blank_unavailable(reports, settings.speed_scale)
+        speeds.blank_unavailable(reports, settings.speed_scale, is_ais=ship.mmsi is not None)
         speeds.check_scale(reports, settings.speed_scale)
         if is_over_ground:
-            speeds.blank_glitches(reports)
+            speeds.blank_glitches(reports, ship)
     _keep_usable(reports)
     duration = timeline.step_durations(reports, settings)
     state = find_states(reports, duration, settings.manoeuvring_speed_kn * KNOT)
@@ -77,7 +77,7 @@ def _blank_unavailable(reports: Reports, factors: dict[str, float]) -> None:
     for name in in_tracks():
         if name in reports:
             is_code = np.isin(np.round(reports[name] / factors[name], 6), _LOGGER_CODES)
-            if name == "depth":
+            if in_tracks()[name].zero_is_blank:
                 is_code |= reports[name] == 0
             reports[name][is_code] = np.nan
     if "latitude" in reports and "longitude" in reports:

@@ -11,8 +11,9 @@ from explorer.voyage.tracks.track import Particulars, Reports
 _MAX_LISTED = 20
 _SAMPLE_ROWS = 5000
 _MAX_AIS_DRAUGHT = 25.5
+_LIGHTEST, _DEEPEST = 0.3, 0.7  # a believable draught: over the deepest one, and over the beam
 _NO_TEXT = ("", "0", "unknown", "undefined", "not available", "null", "n/a")
-_PARTICULARS = ("mmsi", "name", "ship_name", "ship_type", "length", "beam", "draught")
+_PARTICULARS = ("mmsi", "name", "ship_name", "ship_type", "length", "beam")
 _ANTENNA_OFFSETS = ("to_bow", "to_stern", "to_port", "to_starboard")
 # ITU-R M.1371 ship types, and the groups of NOAA's files before 2018.
 _TYPES = {
@@ -54,14 +55,32 @@ def choose_ship(reports: Reports, mmsi: int | None) -> None:
         reports.note(f"took MMSI {mmsi}, one of {len(ships):,} ships.")
 
 
-def take_particulars(reports: Reports) -> Particulars:
+def _clean_draughts(reports: Reports, beam: float | None) -> None:
+    """The crew type the draught in, and AIS sends it only now and then. So each report holds until the next."""
+    usual = _size(reports, "draught")
+    if usual is None:
+        del reports.columns["draught"]
+        return
+    draught = reports["draught"].copy()
+    if usual > min(_MAX_AIS_DRAUGHT, beam or np.inf):
+        reports.note(f"a draught of {usual:g} is taken as tenths of a metre.")
+        draught, usual = draught / 10, usual / 10
+    deepest = max(usual, min(_DEEPEST * (beam or np.inf), usual / _LIGHTEST, _MAX_AIS_DRAUGHT - 0.05))
+    believed = (draught > 0) & (draught <= deepest)
+    believed &= draught >= min(usual, _LIGHTEST * draught[believed].max())
+    if (is_slip := (draught > 0) & ~believed).any():
+        reports.note(f"the draught in {reports.describe(is_slip)} cannot be this ship's, and counts as not available.")
+    latest = np.maximum.accumulate(np.where(believed, np.arange(len(draught)), believed.argmax()))
+    reports.columns["draught"] = draught[latest]
+
+
+def take_particulars(reports: Reports, *, keep_draught: bool) -> Particulars:
     """The values reported most often. Their columns leave `reports`, which has no more use for them."""
     rows = slice(None)
     beam = _size(reports, "beam") or _span(reports, "to_port", "to_starboard")
+    if "draught" in reports and "mmsi" in reports:
+        _clean_draughts(reports, beam)
     draught = _size(reports, "draught")
-    if draught and draught > min(_MAX_AIS_DRAUGHT, beam or np.inf):
-        reports.note(f"a draught of {draught:g} is taken as tenths of a metre.")
-        draught /= 10
     mmsi = _size(reports, "mmsi")
     ship = Particulars(
         mmsi=int(mmsi) if mmsi else None,
@@ -70,8 +89,9 @@ def take_particulars(reports: Reports) -> Particulars:
         length=_size(reports, "length") or _span(reports, "to_bow", "to_stern"),
         beam=beam,
         draught=draught,
+        deepest_draught=draught and float(np.nanmax(reports["draught"])),
     )
-    for column in (*_PARTICULARS, *_ANTENNA_OFFSETS):
+    for column in (*_PARTICULARS, *_ANTENNA_OFFSETS, *([] if keep_draught else ["draught"])):
         reports.columns.pop(column, None)
     return ship
 

@@ -1,23 +1,30 @@
 """Reported speeds: their scale, the values that mean "not available", and glitches."""
 
+import re
+
 import numpy as np
 
+from evaluators.constants import GRAVITY
 from explorer.errors import InputError
 from explorer.tables.units import KNOT
-from explorer.voyage.tracks.track import Reports
+from explorer.voyage.tracks.track import Particulars, Reports
 
 _FASTEST_SHIP = 60 * KNOT
 _AIS_LIMIT = 102.15 * KNOT  # 102.2 means "or more", and 102.3 "not available"
 _LONGEST_STRAIGHT_RUN_S = 1800
 _GLITCH_INTERVAL_S = 600
 _SAMPLE_PAIRS = 50_000
+_LONG_RANGE_CODE = 63  # message 27, for satellites, has whole knots and this for "not available"
+_CLEAR_RUN_M = 500  # far more than the error of a position
+_DISPLACEMENT_TYPES = re.compile("cargo|bulk|container|tanker|tug|tow|dredg")
 
 
-def blank_unavailable(reports: Reports, scale: float | None) -> None:
-    """Scale the speeds, and blank AIS's code for no speed, whether written in knots or in tenths."""
+def blank_unavailable(reports: Reports, scale: float | None, *, is_ais: bool) -> None:
+    """Scale the speeds, and blank AIS's codes for no speed, whether written in knots or in tenths."""
     speed = reports["speed"] * (scale or 1.0)
     as_written = reports["speed"] / KNOT
     is_code = np.isclose(as_written, 102.3) | np.isclose(as_written, 1023) | np.isclose(speed / KNOT, 102.3)
+    is_code |= is_ais & np.isclose(speed / KNOT, _LONG_RANGE_CODE)
     reports.columns["speed"] = np.where(is_code, np.nan, speed)
     if scale not in (None, 1):
         reports.note(f"speeds multiplied by {scale:g} ({reports.key}.speed_scale).")
@@ -45,17 +52,47 @@ def check_scale(reports: Reports, scale: float | None) -> None:
         reports.note(f"the speeds are {ratio:.2f} times what the positions imply. Check their unit, or set {key}.")
 
 
-def blank_glitches(reports: Reports) -> None:
+def _fastest_possible(ship: Particulars) -> float:
+    """In m/s. A small craft may plane, and a passenger ship may be a fast one."""
+    if not ship.length:
+        return np.inf
+    froude = 0.6 if _DISPLACEMENT_TYPES.search(ship.type or "") else 1.1
+    return (
+        froude * float(np.sqrt(GRAVITY * ship.length))
+        if ship.length > 50 or (froude < 1 and ship.length > 20)
+        else np.inf
+    )
+
+
+def _ruled_out(reports: Reports, known: np.ndarray, ship: Particulars) -> np.ndarray:
+    """Which of the rows `known` have a speed that neither the hull, nor the positions and other reports, allow."""
+    from scipy.ndimage import median_filter  # slow to import, and most studies have no track
+
+    speed, gaps = reports["speed"][known], np.diff(reports["time"][known])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        implied = np.pad(reports.distance(known[:-1], known[1:]) / gaps, 1, constant_values=np.nan)
+    gaps = np.pad(gaps, 1, constant_values=np.inf)
+    made_good, nearest = np.fmax(implied[:-1], implied[1:]), np.minimum(gaps[:-1], gaps[1:])
+    is_confirmed = made_good > 0.7 * speed
+    wrong = (speed > _fastest_possible(ship)) & ~is_confirmed
+    if (is_confirmed & (speed > KNOT)).any():  # or the positions are themselves in doubt
+        wrong |= (speed > 3 * KNOT) & (made_good < 0.02 * speed) & (speed * nearest > _CLEAR_RUN_M)
+    stands_out = speed > 1.3 * median_filter(speed, 5, mode="mirror").max() + 2 * KNOT
+    if len(known) >= 20:
+        wrong |= stands_out & (nearest < _GLITCH_INTERVAL_S)
+    if (is_confirmed & (speed > KNOT)).sum() >= 3:  # enough to know how fast she goes
+        wrong |= (
+            stands_out & (speed > 1.3 * np.fmax(made_good, speed[is_confirmed].max()) + 2 * KNOT) & ~np.isnan(made_good)
+        )
+    return wrong
+
+
+def blank_glitches(reports: Reports, ship: Particulars) -> None:
     """Blank speeds over ground that no ship made: one of them would otherwise size the whole plant."""
     speed = np.where((reports["speed"] < 0) | (reports["speed"] > _AIS_LIMIT), np.nan, reports["speed"])
     known = np.flatnonzero(~np.isnan(speed))
-    if len(known) >= 20:
-        from scipy.ndimage import median_filter  # slow to import, and most studies have no track
-
-        sustained = median_filter(speed[known], 5, mode="mirror").max()
-        intervals = np.diff(reports["time"][known], prepend=-np.inf, append=np.inf)
-        is_brief = np.minimum(intervals[:-1], intervals[1:]) < _GLITCH_INTERVAL_S
-        speed[known[is_brief & (speed[known] > 1.3 * sustained + 2 * KNOT)]] = np.nan
+    if len(known):
+        speed[known[_ruled_out(reports, known, ship)]] = np.nan
     if (is_glitch := np.isnan(speed) & ~np.isnan(reports["speed"])).any():
         reports.note(f"the speed in {reports.describe(is_glitch)} is a glitch and counts as not available.")
     reports.columns["speed"] = speed

@@ -62,7 +62,8 @@ class Particulars:
     type: str | None = None
     length: float | None = None
     beam: float | None = None
-    draught: float | None = None
+    draught: float | None = None  # the most usual
+    deepest_draught: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

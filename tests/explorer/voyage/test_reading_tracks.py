@@ -76,7 +76,7 @@ def test_layouts(layout):
     assert track.start[0] == START.timestamp()
     assert_allclose(track.speed / KNOT, [10, 11, 12, 11])
     assert_array_equal(track.duration, [60, 60, 60, 0])
-    assert track.ship == Particulars(999000001, "TEST", "cargo", 90, 14, 5.5)
+    assert track.ship == Particulars(999000001, "TEST", "cargo", 90, 14, 5.5, 5.5)
     assert any("over ground" in note for note in track.notes)
 
 

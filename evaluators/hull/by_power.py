@@ -1,0 +1,61 @@
+"""The resistance that stands for a power, in the inflow of `state.loading`: for margins on power and trial curves."""
+
+from math import isnan
+
+from evaluators.hull.state import HullState
+from evaluators.jit import kernel
+from evaluators.propeller import absorption
+from evaluators.propeller.geometry import Pitch, has_open_water
+from evaluators.propeller.open_water import full_pitch, thrust_kept
+from evaluators.propeller.operation import kt_for_power, lowest_speed, operate, speed_at_pitch
+from evaluators.ship import Ship, Tables
+
+
+@kernel
+def _rated_speed(ship: Ship) -> float:
+    """Of the propeller, in the first gear."""
+    rated = ship.main_engine.rated_speed if ship.main_engine.count > 0 else ship.shaft_machine.rated_speed
+    return rated / ship.gearbox.ratio
+
+
+@kernel
+def _thrust_on_trial(ship: Ship, tables: Tables, state: HullState, power: float) -> float:
+    """Of one propeller. A controllable one turns at its best speed, or at rated speed where it has to."""
+    propeller, table, loading, rated = ship.propeller, tables.open_water, state.loading, _rated_speed(ship)
+    pitch = full_pitch(propeller, table)
+    at_full_pitch = absorption.thrust_for_power(propeller, table, loading, power, pitch)
+    if propeller.pitch == Pitch.FIXED or speed_at_pitch(propeller, table, loading, at_full_pitch, pitch) > rated:
+        return at_full_pitch
+    if ship.converter or not rated > 0.0:
+        most, best_speed = absorption.most_thrust_for_power(propeller, table, loading, power)
+        if not best_speed > rated > 0.0:
+            return most
+    force = thrust_kept(propeller) * loading.density * rated**2 * propeller.diameter**4
+    return force * kt_for_power(propeller, table, loading, power, rated)
+
+
+@kernel
+def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, resistance: float, factor: float) -> float:
+    """The resistance that takes `factor` times the power. Where pitch and speed are both free, at a usual pitch."""
+    propeller, table, loading = ship.propeller, tables.open_water, state.loading
+    if not (has_open_water(propeller) and resistance > 0.0):
+        return resistance * factor
+    kept = propeller.count * (1.0 - state.thrust_deduction)
+    loading.thrust, held = resistance / kept, propeller.pitch == Pitch.CONTROLLABLE and not ship.converter
+    if held and lowest_speed(propeller, table, loading) <= _rated_speed(ship):
+        operate(propeller, table, loading, _rated_speed(ship), state.point)
+        return kept * max(_thrust_on_trial(ship, tables, state, factor * state.point.power), loading.thrust)
+    pitch = full_pitch(propeller, table) if held else absorption.usual_pitch(propeller, table)
+    power = factor * absorption.power_for_thrust(propeller, table, loading, loading.thrust, pitch)
+    return kept * absorption.thrust_for_power(propeller, table, loading, power, pitch)
+
+
+@kernel
+def resistance_taking(ship: Ship, tables: Tables, state: HullState, power: float, speed: float) -> float:
+    """The resistance that `power` overcomes: at the trial's efficiency, or else with this ship's own propellers."""
+    lines = ship.propeller.count
+    if not isnan(ship.hull.propulsive_efficiency):
+        return power * ship.hull.propulsive_efficiency / speed
+    if not has_open_water(ship.propeller):
+        return power * ship.propeller.efficiency / speed
+    return lines * (1.0 - state.thrust_deduction) * _thrust_on_trial(ship, tables, state, power / lines)

@@ -1,0 +1,99 @@
+"""What is worked out once for a design's hull, and once for each draught that it sails at."""
+
+from math import isnan
+from typing import Annotated
+
+from evaluators.hull import interaction
+from evaluators.hull.form import complete_form, float_at, is_modern
+from evaluators.hull.geometry import Hull, HullModel
+from evaluators.hull.holtrop import HoltropTerms, Resistance, fill_terms
+from evaluators.hull.ship_types import USUAL
+from evaluators.jit import inlined_kernel, kernel
+from evaluators.propeller.geometry import Loading, OperatingPoint
+from evaluators.records import Record, Rows
+from evaluators.ship import Ship
+from evaluators.steps import Step
+
+CONDITIONS_KEPT = 8
+
+
+class Condition(Record):
+    """The hull at one pair of draughts."""
+
+    form: Hull
+    terms: HoltropTerms
+
+
+class HullState(Record):
+    conditions: Annotated[Rows, Condition, CONDITIONS_KEPT]  # the first is the design's own
+    worked_out: int  # conditions so far, besides that one
+    parts: Resistance  # at the speed last asked for
+    loading: Loading  # this and the next are scratch
+    point: OperatingPoint
+    correction: float  # of resistance
+    thrust_deduction: float
+    bollard_deduction: float
+    rotative_efficiency: float
+
+
+@kernel
+def prepare_hull(ship: Ship, state: HullState) -> None:
+    hull, design = ship.hull, state.conditions[0]
+    state.thrust_deduction, state.correction, state.worked_out = hull.thrust_deduction, 1.0, 0
+    state.rotative_efficiency = 1.0 if hull.model == HullModel.ABSENT else hull.rotative_efficiency
+    if hull.model == HullModel.HOLTROP:
+        complete_form(hull, ship.water.density)
+        fill_terms(hull, design.terms)
+        if is_modern(hull):
+            state.correction = USUAL[hull.ship_type].correction
+        if isnan(hull.thrust_deduction):
+            state.thrust_deduction = interaction.thrust_deduction(hull, ship.propeller)
+        if isnan(hull.rotative_efficiency):
+            state.rotative_efficiency = interaction.rotative_efficiency(hull, ship.propeller)
+    else:
+        hull.draught_fore = hull.draught_aft = hull.draught
+    design.form = hull
+    state.bollard_deduction = hull.bollard_thrust_deduction
+    if isnan(state.bollard_deduction):
+        usual = interaction.DUCTED_BOLLARD_DEDUCTION if ship.propeller.ducted else interaction.BOLLARD_DEDUCTION
+        state.bollard_deduction = min(usual, state.thrust_deduction)
+
+
+@inlined_kernel
+def draughts_of(hull: Hull, step: Step) -> tuple[float, float]:
+    """Forward and aft. A mean draught alone keeps the design's trim."""
+    fore, aft = step.draught_fore, step.draught_aft
+    if isnan(fore) and isnan(aft):
+        trim = 0.0 if isnan(hull.draught) else hull.draught_aft - hull.draught_fore
+        return step.draught - 0.5 * trim, step.draught + 0.5 * trim
+    return 2.0 * step.draught - aft if isnan(fore) else fore, 2.0 * step.draught - fore if isnan(aft) else aft
+
+
+@kernel
+def _work_out(hull: Hull, fore: float, aft: float, state: HullState) -> int:
+    place = 1 + state.worked_out % (CONDITIONS_KEPT - 1)
+    state.worked_out += 1
+    condition = state.conditions[place]
+    condition.form = hull
+    form = condition.form
+    if hull.model == HullModel.HOLTROP:
+        float_at(hull, fore, aft, form)
+        fill_terms(form, condition.terms)
+    else:
+        form.draught, form.draught_fore, form.draught_aft = 0.5 * (fore + aft), fore, aft
+        if hull.draught > 0.0:
+            form.midship_area *= form.draught / hull.draught
+    return place
+
+
+@inlined_kernel
+def condition_of(hull: Hull, step: Step, state: HullState) -> int:
+    """Its place in `state.conditions`."""
+    fore, aft = draughts_of(hull, step)
+    if isnan(fore) or isnan(aft):
+        return 0
+    for place in range(min(state.worked_out + 1, CONDITIONS_KEPT)):
+        form = state.conditions[place].form
+        if form.draught_fore == fore and form.draught_aft == aft:
+            return place
+    return _work_out(hull, fore, aft, state)

@@ -1,0 +1,128 @@
+"""What a user should know of how the hull and the propeller are modelled."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evaluators.constants import GRAVITY, KNOT
+from evaluators.hull.holtrop import holtrop_resistance
+from evaluators.hull.interaction import wake_fraction
+from evaluators.hull.resistance import Tabulated
+from evaluators.hull.ship_types import FORMS
+from evaluators.hull.state import HullState, prepare_hull
+from evaluators.records import Rows
+from evaluators.steps import State
+from explorer.schema.document import ShipSpec
+from explorer.schema.hull import HoltropHull, KaPropeller, OpenWaterPropeller, TableHull, TablePropeller
+from explorer.ship.hull_curves import hull_table_notes
+from explorer.ship.propeller_curves import open_water_notes
+from explorer.ship.records import field_of, ship_records
+from explorer.ship.resolving import ResolvedShip
+from explorer.ship.value_checks import hull_forms
+from explorer.tables.files import Files
+
+_ESTIMATED = (
+    "length_m",
+    "block_coefficient",
+    "midship_coefficient",
+    "waterplane_coefficient",
+    "lcb_percent",
+    "wetted_area_m2",
+)
+USUAL_FROUDE = {1982: 0.4, 1984: 0.8}
+HIGHEST_USUAL_WAKE = 0.45
+TOWING_SPEED = 3 * KNOT  # below it, a pull is close to the bollard condition
+
+
+def _under_way(resolved: ResolvedShip) -> Rows:
+    steps = resolved.route.merged.steps
+    return steps[steps["state"] != State.BERTH]
+
+
+def _form_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:
+    form, prismatic, _ = hull_forms(hull, ship.water.density_kg_m3)
+    keys = [*_ESTIMATED, *(("bulb_area_m2", "bulb_height_m") if form["bulb_area"] else ())]
+    keys = [key for key in keys if getattr(hull, key) is None and not (hull.volume_m3 and key == "block_coefficient")]
+    if estimates := [f"{key} = {float(f'{form[field_of(key)[0]]:.3g}'):g}" for key in keys]:
+        yield f"Estimated for the hull: {', '.join(estimates)}."
+    if hull.deadweight_t and (hull.volume_m3 or hull.block_coefficient):
+        yield "hull.deadweight_t is not used, since the block coefficient or the volume is given."
+    ranges = {
+        "prismatic coefficient": (prismatic, 0.55, 0.85),
+        "length over beam": (form["length"] / form["beam"], 3.9, 15.0),
+        "beam over draught": (form["beam"] / form["draught"], 2.1, 4.0),
+        "highest Froude number": (top_speed / np.sqrt(GRAVITY * form["length"]), 0.0, USUAL_FROUDE[hull.edition]),
+    }
+    for name, (value, low, high) in ranges.items():
+        if not low <= value <= high:
+            yield f"The hull's {name} of {value:.2f} is outside the range of Holtrop's method ({low:g} to {high:g})."
+
+
+def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:
+    if hull.correlation != "none" and hull.ship_type is None:
+        yield "Without hull.ship_type, Holtrop's method is as published, and overstates a modern cargo ship's power."
+    elif hull.correlation != "none" and np.isnan(FORMS[str(hull.ship_type)].correction):
+        yield f"The modern correlation has not been fitted to any {hull.ship_type}, so there is no correction."
+    if ship.pitch and hull.wake_fraction is None and top_speed > 0:
+        record, state = ship_records(ship)[0], HullState.new()
+        prepare_hull(record, state)
+        holtrop_resistance(record.hull, state.conditions[0].terms, record.water, top_speed, state.parts)
+        if (wake := wake_fraction(record.hull, record.propeller, state.parts.cv)) > HIGHEST_USUAL_WAKE:
+            advice = 'Give hull.wake_fraction, or hull.ship_type with hull.correlation = "modern".'
+            yield f"The wake fraction is estimated at {wake:.2f}, but few ships exceed {HIGHEST_USUAL_WAKE}. {advice}"
+
+
+def _table_notes(resolved: ResolvedShip, hull: TableHull, files: Files) -> Iterator[str]:
+    yield from hull_table_notes(files, hull)
+    if resolved.tables[0].hull.quantity == Tabulated.DELIVERED_POWER and hull.propulsive_efficiency is None:
+        yield (
+            f"{hull.file} gives the power at the propeller, so another propeller would seem to take the same. "
+            "To compare propellers, give the trial's hull.propulsive_efficiency."
+        )
+
+
+def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
+    ship, hull, steps = resolved.spec, resolved.spec.hull, _under_way(resolved)
+    if isinstance(hull, HoltropHull):
+        top_speed = max([0.0, *np.nan_to_num(steps["speed"]), *(leg.max_kn * KNOT for leg in resolved.route.legs)])
+        yield from _form_notes(ship, hull, top_speed)
+        yield from _correlation_notes(ship, hull, top_speed)
+    if isinstance(hull, TableHull):
+        yield from _table_notes(resolved, hull, files)
+    follows_draught = isinstance(hull, HoltropHull) or resolved.tables[0].hull.draught[0] > 0
+    if hull and not follows_draught and not np.isnan(np.fmax(steps["draught"], steps["draught_aft"])).all():
+        yield f"The draughts in {resolved.route.file} do not change the resistance: the hull has one curve for all."
+    if hull and ship.pitch and hull.sea_margin and hull.sea_margin_on == "resistance":
+        yield "The sea margin is on resistance, which adds more than its share to power. See hull.sea_margin_on."
+    has_deduction = isinstance(hull, HoltropHull) and hull.thrust_deduction is None
+    pulls = has_deduction and ((steps["tow_force"] > 0) & (steps["speed"] < TOWING_SPEED)).any()
+    if hull and ship.pitch and pulls and hull.bollard_thrust_deduction == "free_running":
+        yield "A pull at low speed has the free-running thrust deduction. Set hull.bollard_thrust_deduction = 0.04."
+
+
+def _draught_notes(resolved: ResolvedShip, propeller: OpenWaterPropeller, largest_searched: float) -> Iterator[str]:
+    hull, steps = resolved.spec.hull, _under_way(resolved)
+    mean = getattr(hull, "draught_m", None)
+    design, largest = getattr(hull, "draught_aft_m", None) or mean, max(propeller.diameter_m, largest_searched)
+    if design and largest > design and propeller.tip_clearance == "none":
+        yield f"A propeller of {largest:g} m is larger than the aft draught of {design:g} m."
+    aft = np.where(np.isnan(steps["draught_aft"]), steps["draught"], steps["draught_aft"])
+    if (lightest := np.fmin.reduce(aft, initial=np.inf)) < propeller.diameter_m:
+        yield f"At a draught of {lightest:g} m the propeller breaks the surface. Its loss of thrust is left out."
+
+
+def propeller_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -> Iterator[str]:
+    ship, propeller, steps = resolved.spec, resolved.spec.propeller, _under_way(resolved)
+    if not isinstance(propeller, OpenWaterPropeller):
+        return
+    yield from _draught_notes(resolved, propeller, largest_searched)
+    if isinstance(propeller, TablePropeller):
+        yield from open_water_notes(files, propeller)
+        if resolved.tables[0].open_water.needs_nozzle and not propeller.ducted:
+            yield f"The thrust in {propeller.file} needs a nozzle. If there is one, set propeller.ducted = true."
+    if isinstance(propeller, KaPropeller) and propeller.series == "3-65":
+        yield "The coefficients of the Ka 3-65 are derived from the other two series, and are unconfirmed."
+    if ship.variable_speed and ((steps["propulsion"] > 0) & np.isnan(steps["speed"])).any():
+        yield "Some steps give a power but no speed, so the ship is taken to run free, with no tow."
+    if propeller.max_cavitation is None and propeller.keller_margin is None:
+        yield "No cavitation limit is set (propeller.max_cavitation or propeller.keller_margin)."

@@ -1,0 +1,30 @@
+"""The figures of docs/validation.md: builders' powers and pulls, and model tests."""
+
+import pytest
+
+from evaluators.hull.ship_types import CARGO_CORRECTION, RORO_CORRECTION
+from explorer.drafting.draft import SCATTER
+from validation import model_tests
+from validation.ships import bollard_errors, fit, left_out_errors, read_ships, scatter, with_fit
+
+
+def test_service_power_of_ships_left_out_of_their_own_fit():
+    ships = with_fit(read_ships())
+    errors = left_out_errors(ships)
+    assert errors.abs().median() <= 0.08
+    assert abs(errors.median()) <= 0.03
+    assert fit(ships).to_dict() == pytest.approx({"cargo": CARGO_CORRECTION, "ro-ro": RORO_CORRECTION}, abs=0.002)
+    assert scatter(ships["needed"], ships["fitted"]) == pytest.approx(SCATTER, abs=0.005)
+
+
+def test_bollard_pull():
+    assert bollard_errors()["error"].abs().median() <= 0.07
+
+
+def test_tokyo_2015_model_tests():
+    errors = model_tests.resistance_errors()["by_type"].abs()
+    assert errors.max() < 0.08
+    propulsion = model_tests.jbc_propulsion(by_type=True)
+    assert propulsion["wake"] == pytest.approx(propulsion["scaled_wake"], abs=0.04)
+    for name in ("thrust_deduction", "rotative_efficiency"):
+        assert propulsion[name] == pytest.approx(model_tests.JBC_MEASURED[name], abs=0.02)

@@ -1,0 +1,111 @@
+"""Fit the modern correlation, print the tables of docs/validation.md, and draw its picture."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from validation import model_tests
+from validation.ships import (
+    bollard_errors,
+    fit,
+    left_out_errors,
+    needed_correction,
+    read_ships,
+    scatter,
+    service_power,
+    with_fit,
+)
+
+PICTURE = Path(__file__).parents[1] / "docs" / "validation.png"
+# Each row takes one more step from Holtrop's method as published.
+STEPS = {
+    "As published, with no bulb and the margin on resistance": {
+        "correlation": "none",
+        "bulb_area_m2": 0.0,
+        "sea_margin_on": "resistance",
+    },
+    "The sea margin on power": {"correlation": "none", "bulb_area_m2": 0.0},
+    "A bulb, as such ships have": {"correlation": "none"},
+    "The wake bounded on full hulls": {},
+}
+
+
+def _print(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"| {' | '.join(headers)} |\n|---|{'---:|' * (len(headers) - 1)}")
+    print("".join(f"| {' | '.join(map(str, row))} |\n" for row in rows))
+
+
+def _signed(error: float) -> str:
+    return f"{100 * error:+.1f} %".replace("-", "\N{MINUS SIGN}")
+
+
+def _summary(errors: pd.Series) -> list[str]:
+    return [f"{100 * errors.abs().median():.1f} %", _signed(errors.median())]
+
+
+def _draw(ships: pd.DataFrame) -> None:
+    figure, ends = Figure(figsize=(7, 6.4), layout="constrained"), np.array([2, 80])
+    axes, stated = figure.subplots(), ships["stated_kw"] / 1000
+    axes.fill_between(ends, 0.9 * ends, 1.1 * ends, color="0.92", label="within 10 %")
+    axes.plot(ends, ends, color="0.4", linewidth=0.8)
+    axes.scatter(stated, stated * (1 + ships["published"]), marker="+", color="0.6", label="Holtrop as published")
+    for (kind, own), marker in zip(ships.groupby("type"), "osD^vP<>X", strict=False):
+        power = own["stated_kw"] / 1000
+        axes.scatter(power, power * (1 + own["error"]), marker=marker, label=str(kind).replace("_", " "), zorder=3)
+    ticks = [2, 5, 10, 20, 50, 80]
+    axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
+    axes.set(xlabel="Service power that the builder states, MW", ylabel="Predicted, MW")
+    axes.set_title("Each ship is left out of its own fit")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_ticks(ticks, labels=[str(tick) for tick in ticks])
+        axis.set_ticks([], minor=True)
+    axes.legend(loc="lower right", frameon=False)
+    figure.savefig(PICTURE, dpi=110, metadata={"Software": None})
+
+
+def _ships() -> None:
+    ships = with_fit(read_ships())
+    ships["error"], ships["blind"] = left_out_errors(ships), left_out_errors(ships, with_deadweight=False)
+    groups = [*ships.groupby("type"), ("all", ships)]
+    rows = ([kind, len(own), *_summary(own["error"]), *_summary(own["blind"])] for kind, own in groups)
+    _print(["Type", "Ships", "Median error", "Bias", "Without the deadweight", "Its bias"], rows)
+    steps = {
+        name: [service_power(ship, 1.0, **hull) for ship in ships.itertuples()] / ships["stated_kw"] - 1
+        for name, hull in STEPS.items()
+    }
+    steps["The fitted factor"], ships["published"] = ships["error"], next(iter(steps.values()))
+    biases = ([name, *map(_signed, errors.groupby(ships["group"]).median())] for name, errors in steps.items())
+    _print(["Bias with", "Cargo ships", "Ro-ro ships"], biases)
+    blind = pd.Series([needed_correction(ship, with_deadweight=False) for ship in ships.itertuples()])
+    print(f"Corrections: {fit(ships).round(3).to_dict()}. Within 10 %: {(ships['error'].abs() <= 0.1).sum()} ships.")
+    spreads = (scatter(needed, ships["fitted"]) for needed in (ships["needed"], blind))
+    print("Scatter: {:.3f}, or {:.3f} without the deadweight.".format(*spreads))
+    worst = ships.loc[ships["error"].abs().nlargest(4).index]
+    print("Worst:", ", ".join(f"{ship.name} ({ship.year}) {_signed(ship.error)}" for ship in worst.itertuples()), "\n")
+    _draw(ships)
+
+
+def main() -> None:
+    _ships()
+    tests = model_tests.resistance_errors().itertuples()
+    rows = ([test.hull, test.froude, _signed(test.without_type), _signed(test.by_type)] for test in tests)
+    _print(["Hull", "Froude number", "Without a type", "With its type"], rows)
+    for by_type in (False, True):
+        print(
+            f"JBC, {by_type=}:",
+            {key: round(value, 3) for key, value in model_tests.jbc_propulsion(by_type=by_type).items()},
+        )
+    tugs = bollard_errors()
+    groups = [("in nozzles", tugs[tugs["nozzle"] == "yes"]), ("open", tugs[tugs["nozzle"] == "no"]), ("all", tugs)]
+    print()
+    _print(
+        ["Propellers", "Vessels", "Median error", "Bias"],
+        ([name, len(own), *_summary(own["error"])] for name, own in groups),
+    )
+
+
+if __name__ == "__main__":
+    main()
