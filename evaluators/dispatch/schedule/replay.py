@@ -55,6 +55,7 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
     kept = 1.0 - weight
     mean.propulsion = kept * mean.propulsion + weight * part.propulsion
     mean.engine_power = kept * mean.engine_power + weight * part.engine_power
+    mean.engine_flow = kept * mean.engine_flow + weight * part.engine_flow
     mean.clutch_loss = kept * mean.clutch_loss + weight * part.clutch_loss
     mean.pti_input = kept * mean.pti_input + weight * part.pti_input
     mean.pti_output = kept * mean.pti_output + weight * part.pti_output
