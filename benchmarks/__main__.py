@@ -12,7 +12,19 @@ from explorer.model.compiling import load_kernels
 from explorer.provenance import build
 from explorer.wording import readable
 
-SUITES = ("split", "peers", "fronts", "rivals", "commands", "released", "draughts", "scaling", "large_files", "battery")
+SUITES = (
+    "split",
+    "peers",
+    "fronts",
+    "rivals",
+    "commands",
+    "released",
+    "draughts",
+    "plants",
+    "scaling",
+    "large_files",
+    "battery",
+)
 
 
 def main(names: list[str]) -> int:

@@ -16,17 +16,19 @@ LEAST_PULL, MOST_PULL, MOST_SPEED = 1e2, 1e8, 40.0  # N and m/s
 
 def _most(ships: Rows, tables: Rows, steps: Rows, field: str, value_at: Callable[[Floats], Floats]) -> Floats:
     """The most of a step's `field` that breaks no limit; 0 if none does. `value_at` maps 0 to 1 on its range."""
-    ships, voyages = ships.copy(), np.empty((len(ships), 0))
+    ships, steps, voyages = ships.copy(), np.repeat(steps, len(ships)), np.empty((len(ships), 0))
     ships["voyage"]["first_step"], ships["voyage"]["steps"] = np.arange(len(ships)), ships["voyage"]["steps"] > 0
     ships["hull"]["sea_margin"] = 0.0
-    steps["duration"] = 0.0
+    steps["duration"] = steps["speed"] = 0.0
+    has_least_load = ships["main_engine"]["min_load"] + ships["shaft_machine"]["min_load"] > 0
+    has_least_load |= ships["gensets"]["min_load"].any(axis=1)
     low, high, best = np.zeros(len(ships)), np.ones(len(ships)), np.zeros(len(ships))
     for _ in range(HALVINGS):
         middle = 0.5 * (low + high)
         steps[field] = value_at(middle)
         totals = sail(ships, tables, steps, voyages).totals
         met = totals["violation"] == 0
-        rises = met | (totals["worst_limit"] == Limit.MIN_LOAD)
+        rises = met | ((totals["worst_limit"] == Limit.MIN_LOAD) & has_least_load)
         low, high, best = np.where(rises, middle, low), np.where(rises, high, middle), np.where(met, steps[field], best)
     no_data = (best == 0) & np.isin(totals["worst_limit"], (Limit.PROPELLER_RANGE, Limit.HULL_RANGE))
     return np.where(no_data, np.nan, best)
@@ -41,8 +43,7 @@ def _is_modelled(ships: Rows) -> np.ndarray:
 
 
 def bollard_pull(ships: Rows, tables: Rows, calm: Rows) -> Floats:
-    """In N. `calm` is a blank step for each ship."""
-    calm["speed"] = 0.0
+    """In N. `calm` holds a blank step."""
     pull = _most(ships, tables, calm, "tow_force", lambda share: LEAST_PULL * (MOST_PULL / LEAST_PULL) ** share)
     return np.where(_is_modelled(ships) & (ships["propeller"]["model"] != PropellerModel.EFFICIENCY), pull, np.nan)
 

@@ -57,6 +57,9 @@ class Step(Record):
     wind_speed: float
     wind_angle: float  # of the true wind, off the bow
     gensets_out: int
+    engines_out: int  # main engines, over all shaft lines
+    spinning_reserve: float  # this and the next replace the ship's
+    min_running_gensets: float
     shore: bool  # the ship can be plugged in
     zero_emission: bool  # no engine may run
     same_as: int  # in a voyage kept in order: the first step with the same conditions
@@ -109,6 +112,10 @@ class StepResult(Record):
     upkeep: float  # cost of their running, each second
     fuel_flow: float
     flow: Annotated[Floats, MAX_FUELS]
+    slip_co2e: (
+        float  # this and the next: each second, what the engines' own methane slip adds to their fuels' usual one
+    )
+    slip_cost: float
     weighted_flow: float  # what the split minimises
     excess: Annotated[Floats, LIMITS]
 
@@ -124,6 +131,9 @@ class Totals(Record):
     running: float  # s, over all engines and sets
     upkeep: float  # cost of running time and starts
     weighted: float
+    peak_load: float  # of a main engine, over its rating
+    slip_co2e: float
+    slip_cost: float
     fuel: float
     burnt: Annotated[Floats, MAX_FUELS]
     # what follows from the fuels burnt

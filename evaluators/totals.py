@@ -22,6 +22,10 @@ def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> Non
         totals.running += time * result.running
         totals.upkeep += time * result.upkeep + result.starts * ship.operation.start_cost
         totals.weighted += time * result.weighted_flow + result.starts * ship.operation.start_weight
+        totals.slip_co2e += time * result.slip_co2e
+        totals.slip_cost += time * result.slip_cost
+        if result.engine_power > totals.peak_load * result.engines * ship.main_engine.power:
+            totals.peak_load = result.engine_power / (result.engines * ship.main_engine.power)
         totals.low_pitch |= result.low_pitch
         for fuel in range(ship.fuel_kinds):
             totals.burnt[fuel] += time * result.flow[fuel]
@@ -39,6 +43,8 @@ def settle(ship: Ship, totals: Totals) -> None:
     """Work out what follows from the mass of each fuel burnt. A price left out counts as zero."""
     totals.co2 = totals.fuel_cost = totals.energy = totals.fuel_co2e = totals.allowances = 0.0 * totals.fuel
     totals.fueleu_energy = totals.rewarded_energy = 0.0
+    totals.fuel_co2e += totals.slip_co2e
+    totals.allowances += totals.slip_cost
     for index in range(ship.fuel_kinds):
         fuel, mass = ship.fuels[index], totals.burnt[index]
         if mass == 0.0:  # a fuel that is not used need not be fully described
@@ -46,10 +52,10 @@ def settle(ship: Ship, totals: Totals) -> None:
         totals.co2 += mass * fuel.co2_factor
         totals.fuel_cost += mass * (0.0 if isnan(fuel.price_per_kg) else fuel.price_per_kg)
         totals.energy += mass * fuel.lhv
-        totals.fuel_co2e += mass * well_to_wake(fuel, ship.regulations)
-        totals.allowances += mass * allowance_cost(fuel, ship.regulations)
+        totals.fuel_co2e += mass * well_to_wake(fuel, ship.regulations, fuel.methane_slip)
+        totals.allowances += mass * allowance_cost(fuel, ship.regulations, fuel.methane_slip)
         totals.fueleu_energy += mass * fuel.fueleu_lcv
-        totals.rewarded_energy += mass * fuel.fueleu_lcv * fuel.fueleu_reward
+        totals.rewarded_energy += mass * fuel.fueleu_lcv * (fuel.fueleu_reward if ship.regulations.rewards else 1.0)
 
 
 @inlined_kernel

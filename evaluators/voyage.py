@@ -3,12 +3,13 @@
 import numpy as np
 
 from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.preparation import Prepared, connect_bus, nothing_prepared, prepare_design, supply_codes
+from evaluators.dispatch.preparation import Prepared, connect_bus, nothing_prepared, prepare_design
 from evaluators.dispatch.schedule.sailing import needs_schedule, sail_scheduled
-from evaluators.dispatch.station import ANY_NUMBER
+from evaluators.dispatch.supply import ANY_LINEUP, list_supplies
 from evaluators.dispatch.workspace import Workspace
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
+from evaluators.machinery.mass import machinery_mass
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Passages, Step, StepResult, Totals
@@ -19,6 +20,8 @@ def sail(
     ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False
 ) -> Passages:
     """Sail each of `ships` at `leg_speeds[ship, leg]`, with the best load split. A ship with no steps stays in port."""
+    if (ships["hull"]["machinery_mass"] > 0).any():
+        ships["hull"]["extra_mass"] = machinery_mass(ships) - ships["hull"]["machinery_mass"]
     sets = ships["gensets"]["count"].sum(axis=1)
     shape = (len(ships), ships["voyage"]["steps"].max()) if by_step else (1, 1)
     out = Passages(
@@ -29,11 +32,11 @@ def sail(
     )
     order = np.lexsort((ships["tables"], sets))  # neighbours with the same gensets share a fold
     order = order[ships["voyage"]["steps"][order] > 0]
-    scheduled, codes = needs_schedule(ships)[order], np.union1d(supply_codes(steps), [0])
+    scheduled, supplies = needs_schedule(ships)[order], list_supplies(steps)
     speeds = np.ascontiguousarray(leg_speeds, dtype=float)
     for run, designs in ((_sail, order[~scheduled]), (sail_scheduled, order[scheduled])):
         if len(designs):
-            run(ships, designs, tables, steps, speeds, codes, _workspaces(), nothing_prepared(), out)
+            run(ships, designs, tables, steps, speeds, _workspaces(), nothing_prepared(supplies), out)
     return out
 
 
@@ -49,7 +52,7 @@ def warm_up(*, scheduled: bool) -> None:
     speeds, none = np.empty((0, 0)), np.empty(0, np.int64)
     out = sail(ships, tables, steps, speeds)
     for run in (_sail, sail_scheduled)[: 1 + scheduled]:
-        run(ships, none, tables, steps, speeds, none, _workspaces(), nothing_prepared(), out)
+        run(ships, none, tables, steps, speeds, _workspaces(), nothing_prepared(list_supplies(steps)), out)
 
 
 @kernel
@@ -70,7 +73,7 @@ def _sail_design(
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
         result = out.steps[row, column]
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
-        connect_bus(prepared.curves, step, work.plant.engines, ANY_NUMBER, 0, work.bus)
+        connect_bus(ship, prepared, step, ANY_LINEUP, 0, work)
         meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.set_loads[row, column])
         book_step(ship, step, result, design, out)
     settle(ship, totals)
@@ -83,12 +86,11 @@ def _sail(
     tables: Rows,
     steps: Rows,
     speeds: Floats,
-    codes: Ints,
     workspaces: Rows,
     prepared: Prepared,
     out: Passages,
 ) -> None:
     for design in order:
         ship = ships[design]
-        prepared = prepare_design(ship, tables[ship.tables], workspaces, codes, prepared)
+        prepared = prepare_design(ship, tables[ship.tables], workspaces, prepared)
         _sail_design(ship, tables[ship.tables], steps, speeds[design], workspaces, prepared, design, out)

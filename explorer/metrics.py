@@ -11,10 +11,13 @@ from evaluators.capability import bollard_pull, top_speed
 from evaluators.constants import GRAVITY, HOUR, KNOT, NAUTICAL_MILE, TONNE
 from evaluators.economics import finance, regulations
 from evaluators.economics.capital import capex
+from evaluators.economics.eedi import attained_index
+from evaluators.machinery.mass import machinery_mass
 from evaluators.records import Floats, Rows
+from evaluators.trial import light_running_margin
 
 MWH, GJ, GRAM_PER_MJ = 1e6 * HOUR, 1e9, 1e-9
-Trial = Callable[[Rows, Rows, Rows], Floats]  # of the ships, their tables and a blank step for each
+Trial = Callable[[Rows, Rows, Rows], Floats]  # of the ships, their tables and a blank step
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +27,7 @@ class Sailed:
     ships: Rows
     totals: Rows
     reference: Floats | None = None  # `comparison` of the ship that payback is taken against
-    on_trial: Callable[[Trial], Floats] | None = None  # sails them again, for a metric that is `on_request`
+    on_trial: Callable[[Trial], Floats] | None = None  # sails them again, in calm water
 
     @cached_property
     def capex(self) -> Floats:
@@ -54,6 +57,18 @@ class Sailed:
         assert self.on_trial is not None
         return self.on_trial(trial)
 
+    @cached_property
+    def index(self) -> Floats:
+        return self.trial(attained_index)
+
+    @property
+    def engine_power(self) -> Floats:
+        """W of all main engines; NaN where there are none."""
+        power = (
+            self.ships["propeller"]["count"] * self.ships["main_engine"]["count"] * self.ships["main_engine"]["power"]
+        )
+        return np.where(power > 0, power, np.nan)
+
     @property
     def rules(self) -> Rows:
         return self.ships["regulations"]
@@ -70,6 +85,7 @@ class Metric(NamedTuple):
     summed: bool = False  # over the steps, so that each leg has its own part
     headline: bool = False  # shown even where a table must be short
     more_is_better: bool = False
+    for_some: bool = False  # a search may mix designs that have it with others, which then meet any constraint on it
     on_request: bool = False  # costly, so it is worked out only where the study names it
 
     def unit_in(self, currency: str) -> str:
@@ -90,6 +106,7 @@ def _cii(s: Sailed) -> Floats:
 
 
 _CII_NEEDS = "regulations.ship_type, and a voyage with speeds"
+_INDEX_NEEDS = "regulations.ship_type and deadweight_t, a main engine, and a hull or regulations.reference_speed_kn"
 # fmt: off
 METRICS = {
     "fuel_t": Metric("Fuel per voyage", "t", lambda s: s.totals["fuel"] / TONNE, summed=True, headline=True),
@@ -138,6 +155,20 @@ METRICS = {
     "top_speed_kn": Metric(
         "Top speed", "kn", lambda s: s.trial(top_speed) / KNOT,
         "a hull and a propeller", more_is_better=True, on_request=True),
+    "machinery_mass_t": Metric("Machinery mass", "t", lambda s: machinery_mass(s.ships, s.totals["burnt"]) / TONNE),
+    "peak_engine_load": Metric(
+        "Highest main engine load in service", "", lambda s: s.totals["peak_load"] + 0 * s.totals["fuel"]),
+    "light_running_margin": Metric(
+        "Light running margin", "", lambda s: s.trial(light_running_margin),
+        'a hull, a fixed pitch, and a main engine whose type is not "thesis"', for_some=True),
+    "eedi": Metric("Attained EEDI or EEXI", "g/(t nm)", lambda s: s.index, _INDEX_NEEDS, regulated=True, for_some=True),
+    "eedi_ratio": Metric(
+        "Attained over required EEDI or EEXI", "", lambda s: s.index / s.rules["required_index"],
+        _INDEX_NEEDS + ", and a size for which one is required", regulated=True, for_some=True),
+    "min_power_ratio": Metric(
+        "Installed over minimum propulsion power", "", lambda s: s.engine_power / s.rules["minimum_power"],
+        "a bulk carrier or tanker of 20,000 t or more in [regulations]", regulated=True, more_is_better=True,
+        for_some=True),
 }
 # fmt: on
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]

@@ -50,7 +50,7 @@ def _hull(dice, tables):
     form = dice.pick(
         {"block_coefficient": 0.68}, {"volume_m3": 3400.0}, {"design_speed_kn": 13.0}, {"deadweight_t": 2000.0}
     )
-    form |= dice.maybe(ship_type="general_cargo", shallow_water="raven")
+    form |= dice.maybe(ship_type="general_cargo", shallow_water="raven", machinery_mass_t=50.0)
     form |= dice.maybe(bulb_area_m2=4.0, transom_area_m2=3.0, appendages=[{"area_m2": 15.0, "form_factor": 1.5}])
     return dice.pick(
         {"model": "power_law", "coefficient": dice.between(2000, 3200), **unknown_form},
@@ -95,6 +95,8 @@ def _engine(dice, tables, name, power, best, bounded):
         {}, {}, {"fuel": "b30"}, {"fuel": "lng", "sfoc_fuel": "mdo", "pilot_fuel": "mdo", "pilot_share": 0.02}
     )
     extras = dice.maybe(max_load=0.9, maintenance_per_h=4.0, price=2e5, **({"min_load": 0.1} if bounded else {}))
+    extras |= dice.pick({}, {}, {"type": dice.pick("two_stroke", "medium_speed", "high_speed", "thesis")})
+    extras |= dice.maybe(speed="variable") if name == "aux" else {}
     return {"power_kw": power, **consumption, **fuel, **extras}
 
 
@@ -111,6 +113,7 @@ def _voyage(dice, with_legs):
         fouling=0.1
     )
     rows[3] |= dice.maybe(speed_kn=7)
+    rows[1] |= dice.pick({}, {"spinning_reserve": 0.3}, {"min_running_gensets": 1})
     rows[0] |= {"min_speed_kn": 8, "max_speed_kn": 11} if with_legs else {}
     return pd.DataFrame(rows)
 
@@ -125,6 +128,7 @@ def whole_study(seed, *, scheduled=True, bounded=True):
     rating = 1800.0 if electric else 400.0
     tables["machine.csv"] = pd.DataFrame({"power_kw": rating * LOADS, "efficiency": [0.85, 0.92, 0.95, 0.955, 0.955]})
     machine = {"power_kw": rating, "efficiency": dice.pick(0.95, "machine.csv"), "converter_efficiency": 0.97}
+    machine |= dice.maybe(constant_power_speed=0.7)
     machine |= {
         "rated_rpm": 900.0,
         "speed": speed,
@@ -145,15 +149,23 @@ def whole_study(seed, *, scheduled=True, bounded=True):
         "voyage": {"file": "voyage.csv", "hotel_kw": 220.0, "trips_per_year": 300.0, **dice.maybe(berth_hotel_kw=90.0)},
         "fuels": {
             "mdo": {"price_per_t": 650.0},
-            "lng": {"price_per_t": 600.0},
+            "lng": {"price_per_t": 600.0, **dice.maybe(bunkers_t=80.0)},
             "hydrogen": {"price_per_t": 3000.0},
             "b30": {"like": "mdo", "lhv_mj_kg": 41.0, "co2_factor": 2.3, "price_per_t": 800.0},
         },
         "economics": {"discount_rate": 0.07, **dice.maybe(maintenance_rate=0.02, carbon_price_per_t=50.0)},
-        "costs": {f"{item}_per_kw": dice.between(40, 350) for item in PRICES} | {"battery_per_kwh": 500.0},
+        "costs": {f"{item}_per_kw": dice.between(40, 350) for item in PRICES}
+        | {"battery_per_kwh": 500.0}
+        | dice.maybe(size_exponent=0.8, propeller_per_m2=5000.0, gearbox_per_knm=500.0, genset_each=2e4),
         **dice.maybe(
             shore={"power_kw": 200.0, "price_per_kwh": 0.12, "co2e_g_kwh": 100.0},
-            regulations={"ship_type": "general_cargo", "deadweight_t": 19000.0, "cargo_t": 2500.0, "eu_share": 0.5},
+            regulations={
+                "ship_type": "general_cargo",
+                "deadweight_t": 19000.0,
+                "cargo_t": 2500.0,
+                "eu_share": 0.5,
+                "ets_price_per_t": 70.0,
+            },
         ),
         "variants": {
             "device": {"hull": {"resistance_factor": 0.92}, "costs": {"other": 2e5}},

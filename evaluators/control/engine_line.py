@@ -85,7 +85,7 @@ def judge(drive: EngineLine, running: RunningEngine, setting: Setting) -> None:
     """Fill in the engines' power, the fuel and the excesses at `setting.point`."""
     point, excess = setting.point, setting.excess
     share = point.speed / drive.rated_speed
-    run_engine(drive.engine, drive.engine_map, drive.idle, share, running)
+    run_engine(drive.engine, drive.engine_map, drive.idle, 0.0, share, running)
     setting.power = point.power / (drive.gear_efficiency * drive.engine.count)
     setting.fuel_flow = drive.engine.count * value_at(running.flow, setting.power)
     excess[Bound.NONE.value] = excess[Bound.FULL_PITCH.value] = 0.0

@@ -58,7 +58,7 @@ def fit_fuel(drive: EngineLine) -> Surface:
     """
     running, points = RunningEngine.new(), []
     for speed in np.linspace(drive.idle, 1.0, SAMPLES):
-        run_engine(drive.engine, drive.engine_map, drive.idle, speed, running)
+        run_engine(drive.engine, drive.engine_map, drive.idle, 0.0, speed, running)
         powers = np.linspace(max(running.lowest, LEAST_LOAD * running.highest), running.highest, SAMPLES)
         points += [(power / drive.engine.power, speed, value_at(running.flow, power)) for power in powers if power > 0]
     power, speed, flow = np.transpose(points)

@@ -5,8 +5,9 @@ from math import isnan
 import numpy as np
 
 from evaluators.dispatch.outcome import clear_propeller, record_choice, reset_result
-from evaluators.dispatch.preparation import Prepared, may_trail
+from evaluators.dispatch.preparation import Prepared, connect_bus, may_trail
 from evaluators.dispatch.step import choose_operation
+from evaluators.dispatch.supply import ANY_LINEUP
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship, Tables
@@ -37,7 +38,9 @@ def meet_demand(
         return
     trails = can_trail(ship, step, result)
     if trails:
-        workspaces[1].spare, workspaces[1].bus = result, workspaces[0].bus
+        workspaces[1].spare = result
+        connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[1])
+        workspaces[1].bus.standby = workspaces[0].bus.standby
         load_one_shaft(ship, spare)
     for line in range(2 if trails else 1):
         out, work = spare if line else result, workspaces[line]

@@ -51,6 +51,29 @@ def concatenated(first: Rows, second: Rows) -> Rows:
     return both
 
 
+@allocating_kernel
+def appended(pool: Rows, used: int, more: Rows) -> Rows:
+    """`pool` with `more` after its first `used` segments. It grows by doubling, so keep count of those in use."""
+    if used + len(more) > len(pool):
+        larger = np.empty(2 * (used + len(more)), SEGMENT)
+        for i in range(used):
+            larger[i] = pool[i]
+        pool = larger
+    for i in range(len(more)):
+        pool[used + i] = more[i]
+    return pool
+
+
+@allocating_kernel
+def between(curve: Rows, low: float, high: float) -> Rows:
+    part, count = np.empty(len(curve), SEGMENT), 0
+    for segment in curve:
+        part[count] = segment
+        part[count].start, part[count].end = max(segment.start, low), min(segment.end, high)
+        count += part[count].end - part[count].start > TINY
+    return part[:count]
+
+
 @kernel
 def _emit(segment: Segment, start: float, end: float, out: Rows, count: int) -> int:
     if end - start <= TINY:

@@ -27,6 +27,14 @@ class Fineness(NamedTuple):
     speed: int = 300  # propeller speeds, where they are free
 
 
+class Running(NamedTuple):
+    """Exactly these machines."""
+
+    sets: tuple[int, ...]  # of each group
+    engines: int  # on a driven line
+    lines: int
+
+
 class _Shaft(NamedTuple):
     share: float  # of the gearbox input's rated speed
     machine_share: float  # of the shaft machine's
@@ -40,6 +48,7 @@ class _Set(NamedTuple):
     load: Floats
     cost: Floats
     clean: bool = False
+    group: int = 0
 
     def cost_at(self, load: Floats) -> Floats:
         within = (load >= self.least / SLACK) & (load <= self.most * SLACK)
@@ -52,7 +61,7 @@ class ExhaustiveSearch:
     def __init__(self, ship: Ship, tables: Tables, fineness: Fineness | None = None) -> None:
         self.ship, self.tables, self.fineness = ship, tables, fineness or Fineness()
         self.driver = ship.main_engine if ship.main_engine.count else ship.shaft_machine
-        self.running: tuple[int, int] | None = None  # exactly so many sets, and engines on a line
+        self.running: Running | None = None
         self.sets: list[_Set] = []
         for index in range(ship.groups):
             group, curve = ship.gensets[index], tables.genset_flow[index]
@@ -60,7 +69,7 @@ class ExhaustiveSearch:
             flow = curve.y[: curve.points] * group.power * group.sfoc * group.wear_factor
             most = min(group.max_load * group.power, load[-1])
             cost, clean = flow * group.burner.weight + group.burner.standing, group.kind == SourceKind.FUEL_CELL
-            one = _Set(group.power, group.min_load * group.power, most, load, cost, clean)
+            one = _Set(group.power, group.min_load * group.power, most, load, cost, clean, index)
             self.sets += [one] * group.count
 
     def _running_together(self, sets: list[_Set], load: Floats) -> Floats:
@@ -85,19 +94,29 @@ class ExhaustiveSearch:
             )
         return best
 
+    def _rules(self, step: Step) -> tuple[float, int]:
+        """The reserve, and the least number of sets."""
+        reserve, least = self.ship.operation.spinning_reserve, self.ship.operation.min_running_gensets
+        if step.duration == 0 and (step.gensets_out or step.engines_out):
+            reserve, least = 0.0, max(least - step.gensets_out, 0)
+        reserve = reserve if np.isnan(step.spinning_reserve) else step.spinning_reserve
+        least = least if np.isnan(step.min_running_gensets) else int(step.min_running_gensets)
+        return reserve, 0 if step.zero_emission else least
+
     def _genset_cost(self, load: Floats, step: Step) -> Floats:
-        operation, wanted = self.ship.operation, self.running
-        least = 0 if step.zero_emission else operation.min_running_gensets
+        (reserve, least), wanted = self._rules(step), self.running
         available = sorted(self.sets, key=lambda one: -one.power)[step.gensets_out :]
         available = [one for one in available if one.clean or not step.zero_emission]
         kinds = list({id(one): one for one in available}.values())
-        best = np.where((np.abs(load) < 1e-6) & (least == 0 and not (wanted and wanted[0])), 0.0, np.inf)
+        best = np.where((np.abs(load) < 1e-6) & (least == 0 and not (wanted and any(wanted.sets))), 0.0, np.inf)
         for counts in product(*(range(sum(one is kind for one in available) + 1) for kind in kinds)):
             running = [kind for kind, count in zip(kinds, counts, strict=True) for _ in range(count)]
-            if len(running) >= max(least, 1) and (wanted is None or len(running) == wanted[0]):
-                usable = sum(one.most for one in running) * (1 - operation.spinning_reserve)
+            by_group = tuple(sum(one.group == group for one in running) for group in range(self.ship.groups))
+            if len(running) >= max(least, 1) and (wanted is None or by_group == wanted.sets):
+                usable = sum(one.most for one in running) * (1 - reserve)
                 rows = np.flatnonzero((load <= usable * SLACK) & (load >= sum(one.least for one in running) / SLACK))
-                best[rows] = np.minimum(best[rows], self._running_together(running, load[rows]))
+                if len(rows):
+                    best[rows] = np.minimum(best[rows], self._running_together(running, load[rows]))
         return best
 
     def bus_cost(self, load: Floats, step: Step) -> Floats:
@@ -105,7 +124,7 @@ class ExhaustiveSearch:
         if step.shore and shore.power:
             for taken in np.linspace(0, shore.power, 9)[1:]:
                 best = np.minimum(best, taken * shore.weight + self._genset_cost(load - taken, step))
-            alone = (load >= 0) & (load <= shore.power * SLACK) & (not (self.running and self.running[0]))
+            alone = (load >= 0) & (load <= shore.power * SLACK) & (not (self.running and any(self.running.sets)))
             best = np.where(alone, np.minimum(best, load * shore.weight), best)
         return best
 
@@ -118,24 +137,30 @@ class ExhaustiveSearch:
             drawn = output / machine.efficiency
         return drawn / (machine.converter_efficiency if self.ship.converter else 1.0)
 
-    def engine_cost(self, shaft: float, power: Floats, may_run: bool = True) -> Floats:
-        """Of one line's main engines giving `power` to a gearbox that turns at the share `shaft` of rated."""
+    def engine_cost(self, shaft: float, power: Floats, left: int, margin: float, generating: np.ndarray) -> Floats:
+        """Of the engines `left` on a line, giving `power` to a gearbox that turns at the share `shaft` of rated."""
         engine, chart = self.ship.main_engine, self.tables.engine
-        counts = range(engine.count + 1) if self.running is None else self.running[1:]
+        counts = [count for count in range(left + 1) if self.running is None or count == self.running.engines]
         best = np.where((np.abs(power) < 1e-6) & (0 in counts), 0.0, np.inf)
-        if engine.count == 0 or shaft == 0 or not may_run:
+        if left == 0 or shaft == 0:
             return best
         speeds, limit = chart.speed[: chart.speeds], chart.limit
-        idle = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0 else 0.3
+        idle = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0 else engine.least_speed
         speed = max(shaft, min(np.nanmax([idle, speeds[0] if len(speeds) > 1 else 0.0, limit.x[0]]), 1.0))
         flow = np.array([np.interp(speed, speeds, column) for column in chart.flow[: len(speeds), : chart.loads].T])
         scale = engine.power * (speed if len(speeds) > 1 else 1.0)
         can_give = engine.power * np.interp(speed, limit.x[: limit.points], limit.y[: limit.points])
         most = min(engine.max_load * can_give, scale * np.interp(speed, speeds, chart.top_load[: len(speeds)]))
+        most = min(most, (1 - margin) * engine.power) if margin else most
+        with_generator = chart.generating_limit
+        if points := with_generator.points:
+            allowed = engine.power * np.interp(speed, with_generator.x[:points], with_generator.y[:points])
         cost = flow * engine.power * engine.sfoc * engine.burner.weight + engine.burner.standing
         one = _Set(engine.power, engine.min_load * can_give, most, chart.load[: chart.loads] * scale, cost)
         for running in filter(None, counts):
-            best = np.minimum(best, running * one.cost_at(power * speed / shaft / running))
+            each = power * speed / shaft / running
+            too_much = generating & (each > allowed * SLACK) if points else False
+            best = np.minimum(best, np.where(too_much, np.inf, running * one.cost_at(each)))
         return best
 
     def _shaft_states(self, step: Step, demand: StepResult, thrust: float) -> list[_Shaft]:
@@ -189,13 +214,22 @@ class ExhaustiveSearch:
         drawn = np.append(0.0, self._machine_input(output[1:]) if len(output) > 1 else [])
         to_shaft = np.where(is_motor, machine_gear * output, -drawn / machine_gear)
         bus_cost = self.bus_cost(hotel + lines * np.where(is_motor, drawn, -output), step)
-        most = machine.max_load * machine.power * np.where(is_motor, 1.0, 1 - ship.operation.spinning_reserve)
-        best = np.inf
+        most = machine.max_load * machine.power * np.where(is_motor, 1.0, 1 - self._rules(step)[0])
+        on_lines = [ship.main_engine.count] * ship.propeller.count
+        for lost in range(step.engines_out):
+            on_lines[lost % len(on_lines)] -= 1
+        left = 0 if step.zero_emission else max(0, min(on_lines) if lines == len(on_lines) else max(on_lines))
+        best, margin = np.inf, ship.main_engine.margin * (step.duration != 0)
+        if self.running and self.running.engines and self.running.lines != lines:
+            return best
         for share, speed, power in shafts:
-            allowed = (output >= machine.min_load * machine.power * speed / SLACK) & (output <= most * speed * SLACK)
+            torque_share = min(speed / (machine.constant_power_speed or 1.0), 1.0)
+            allowed = (output >= machine.min_load * machine.power * speed / SLACK) & (
+                output <= most * torque_share * SLACK
+            )
             allowed &= (0 < speed <= SLACK) & (is_motor | (machine.pto_min_speed <= speed <= machine.pto_max_speed))
             allowed[0] = True  # the machine is off
-            engines = self.engine_cost(share, (power - to_shaft[allowed]) / gear, not step.zero_emission)
+            engines = self.engine_cost(share, (power - to_shaft[allowed]) / gear, left, margin, ~is_motor[allowed])
             best = min(best, (lines * engines + bus_cost[allowed]).min())
         return float(best)
 

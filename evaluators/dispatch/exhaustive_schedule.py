@@ -3,15 +3,16 @@
 Energy lives on a fine lattice and is rounded down at every stage, so this search can lose energy but never make it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.exhaustive import ExhaustiveSearch
+from evaluators.dispatch.exhaustive import ExhaustiveSearch, Running
 from evaluators.machinery.battery import Recharge
 from evaluators.records import Floats, Rows
+from evaluators.ship import Ship
 from evaluators.steps import Step, StepResult
 
 LEVELS = 8000
@@ -46,20 +47,39 @@ def _after(costs: Floats, option: _Option, time: float, level: float) -> Floats:
     return moved + option.cost * time
 
 
+def _every_way(ship: Ship) -> Iterator[Running]:
+    may_trail = ship.propeller.count == 2 and ship.propeller.trailing_drag >= 0
+    for *sets, engines in product(
+        *(range(count + 1) for count in (*ship.gensets["count"][: ship.groups], ship.main_engine.count))
+    ):
+        yield Running(tuple(sets), engines, ship.propeller.count)
+        if engines and may_trail:
+            yield Running(tuple(sets), engines, 1)
+
+
+def _machines(ship: Ship, running: Running | None) -> list[bool]:
+    """Whether each set and each main engine runs."""
+    if running is None:
+        return [False]
+    counts = [*running.sets, *(running.engines * (line < running.lines) for line in range(ship.propeller.count))]
+    on_board = [*ship.gensets["count"][: ship.groups], *[ship.main_engine.count] * ship.propeller.count]
+    return [number < count for count, most in zip(counts, on_board, strict=True) for number in range(most)]
+
+
 def least_voyage_cost(
     search: ExhaustiveSearch, steps: Rows, results: Rows, pieces: Sequence[int], initial_soc: float
 ) -> float:
     """The least weighted cost of a voyage whose steps are cut into `pieces`; infinite if the grid finds none."""
     ship, battery = search.ship, search.ship.battery
-    usable = battery.capacity * (battery.max_soc - battery.min_soc) if battery.capacity else 0.0
+    lowest = battery.min_soc * battery.capacity + battery.held_back if battery.capacity else 0.0
+    usable = battery.capacity * battery.max_soc - lowest if battery.capacity else 0.0
     level, start_cost = usable / LEVELS or 1.0, ship.operation.start_weight
-    begun = int((initial_soc - battery.min_soc) * battery.capacity / level + 1e-6) if usable else 0
-    counts = product(range(len(search.sets) + 1), range(ship.main_engine.count + 1))
-    lineups = list(counts) if start_cost else [None]
+    begun = int((initial_soc * battery.capacity - lowest) / level + 1e-6) if usable else 0
+    lineups: list[Running | None] = [*_every_way(ship)] if start_cost else [None]
     costs = np.full((len(lineups), LEVELS + 1 if usable else 1), np.inf)
     costs[:, begun] = 0.0
-    counted = np.array([lineup or (0, 0) for lineup in lineups]) * (1, ship.propeller.count)
-    switching = start_cost * np.maximum(counted[:, None] - counted, 0).sum(axis=2)
+    counted = np.array([_machines(ship, lineup) for lineup in lineups], dtype=bool)
+    switching = start_cost * (counted[:, None] & ~counted).sum(axis=2)
     known: dict[tuple[int, int], list[_Option]] = {}
     for step, result, count in zip(steps, results, pieces, strict=True):
         for _ in range(count):

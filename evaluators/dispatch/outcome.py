@@ -22,6 +22,7 @@ def reset_result(result: StepResult, value: float) -> None:
     result.pti_input = result.pti_output = result.pto_input = result.pto_output = value
     result.shore_power = result.battery_power = result.discharge = value
     result.fuel_flow = result.weighted_flow = result.running = result.upkeep = value
+    result.slip_co2e = result.slip_cost = value
     result.starts, result.shortfall, result.state_of_charge = 0, 0.0, np.nan
     for fuel in range(MAX_FUELS):
         result.flow[fuel] = value
@@ -51,6 +52,9 @@ def _burn(burner: Burner, engines: int, stated: float, upkeep: float, result: St
     result.flow[burner.pilot_fuel] += pilot
     result.fuel_flow += main + pilot
     result.weighted_flow += engines * (stated * burner.weight + burner.standing)
+    slip = engines * burner.steady_slip + main * burner.extra_slip_share
+    result.slip_co2e += slip * burner.slip_co2e
+    result.slip_cost += slip * burner.slip_cost
     result.running += engines
     result.upkeep += engines * upkeep
 

@@ -35,6 +35,8 @@ class Plant(Record):
     rated_speed: float  # rev/s at the gearbox input; NaN when nothing sets one
     idle: float
     variable_speed: bool
+    reserve: float  # this and the next are set for each step
+    margin: float
     pti: bool
     pto: bool
     machine_input: Curve  # input against output
@@ -106,15 +108,17 @@ def turn_shaft(ship: Ship, tables: Tables, plant: Plant, speed: float, shaft: Sh
     shaft.speed = speed
     shaft.demand = shaft.point.power / ship.gearbox.efficiency
     if plant.engines > 0 and speed > 0.0:
-        run_engine(ship.main_engine, tables.engine, plant.idle, speed, shaft.engine)
+        run_engine(ship.main_engine, tables.engine, plant.idle, plant.margin, speed, shaft.engine)
     if plant.pti or plant.pto:
         machine, drawn = ship.shaft_machine, plant.machine_input
         if plant.engines > 0 and shaft.point.speed > 0.0 and not isnan(machine.gear_ratio):
             speed = shaft.point.speed * machine.gear_ratio / machine.rated_speed
         least = machine.min_load * machine.power * speed
-        most = min(machine.max_load * machine.power * min(speed, 1.0), drawn.x[drawn.points - 1])
+        most = min(
+            machine.max_load * machine.power * min(speed / machine.constant_power_speed, 1.0), drawn.x[drawn.points - 1]
+        )
         shaft.least_pti, shaft.most_pti = least * machine.gear_efficiency, most * machine.gear_efficiency
-        shaft.least_pto = pto_assist(ship, value_at(drawn, most * (1.0 - ship.operation.spinning_reserve)))
+        shaft.least_pto = pto_assist(ship, value_at(drawn, most * (1.0 - plant.reserve)))
         shaft.most_pto = pto_assist(ship, value_at(drawn, least))
         shaft.pti_gap = (
             machine.power * (speed - 1.0) if plant.engines > 0 and not isnan(machine.gear_ratio) else -np.inf

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.envelope import SEGMENT
+from evaluators.dispatch.envelope import SEGMENT, appended
 from evaluators.dispatch.fold import fold_sources
 from evaluators.dispatch.free_speed import SCAN_POINTS, Sample
 from evaluators.dispatch.plant import prepare_plant
-from evaluators.dispatch.split import Bus, Regime
-from evaluators.dispatch.station import ANY_NUMBER, PowerStation, describe_station, scale_pool
+from evaluators.dispatch.split import Regime
+from evaluators.dispatch.station import PowerStation, counted_lineups, describe_station, scale_pool
+from evaluators.dispatch.supply import reserve_of, supply_of
 from evaluators.dispatch.weights import set_weights
+from evaluators.dispatch.workspace import Workspace
 from evaluators.hull.state import prepare_hull
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
-from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Ints, Rows
 from evaluators.ship import Dispatch, Ship, Tables
 from evaluators.steps import Step
@@ -26,29 +27,33 @@ class Prepared(NamedTuple):
 
     folded: Rows
     pool: Rows
-    curves: Ints  # first and end in the pool, by supply code, battery reserve, and sets running + 1
+    supplies: Rows
+    curves: Ints  # first and end in the pool, by supply, battery reserve, and lineup + 1
     regimes: Rows
     samples: Rows
 
 
-def nothing_prepared() -> Prepared:
-    curves = np.zeros((0, 0, 0, 2), np.int64)
-    return Prepared(
-        np.empty(0, SEGMENT), np.empty(0, SEGMENT), curves, np.empty(0, REGIME), np.empty((0, SCAN_POINTS), SAMPLE)
-    )
-
-
-def supply_codes(steps: Rows) -> Ints:
-    """One number for the sources that each step may use."""
-    return 4 * steps["gensets_out"] + 2 * steps["shore"] + steps["zero_emission"]
+def nothing_prepared(supplies: Rows) -> Prepared:
+    curves, samples = np.zeros((0, 0, 0, 2), np.int64), np.empty((0, SCAN_POINTS), SAMPLE)
+    return Prepared(np.empty(0, SEGMENT), np.empty(0, SEGMENT), supplies, curves, np.empty(0, REGIME), samples)
 
 
 @inlined_kernel
-def connect_bus(curves: Ints, step: Step, engines: int, running: int, battery_reserve: int, bus: Bus) -> None:
-    """Let the bus use the sources of `step`, with `running` sets and any of a line's `engines`."""
-    code = 4 * step.gensets_out + 2 * step.shore + step.zero_emission
-    bus.first, bus.end = curves[code, battery_reserve, running + 1, 0], curves[code, battery_reserve, running + 1, 1]
-    bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else engines
+def connect_bus(ship: Ship, prepared: Prepared, step: Step, lineup: int, battery_reserve: int, work: Workspace) -> None:
+    """Put `work` under the rules of `step`, with the sets of `lineup` and any of the main engines that are left."""
+    place, bus, plant = supply_of(step, prepared.supplies), work.bus, work.plant
+    bus.first, bus.end = (
+        prepared.curves[place, battery_reserve, lineup + 1, 0],
+        prepared.curves[place, battery_reserve, lineup + 1, 1],
+    )
+    plant.reserve = reserve_of(prepared.supplies[place], ship.operation)
+    plant.margin = ship.main_engine.margin if step.duration != 0.0 else 0.0
+    out = step.engines_out
+    if (
+        out > 0 and ship.propeller.count == 2
+    ):  # spread over the lines: both run as the weaker, or the stronger drives alone
+        out = (out + plant.lines - 1) // 2
+    bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(plant.engines - out, 0)
     bus.battery = bus.standby = 0.0
 
 
@@ -58,36 +63,36 @@ def may_trail(ship: Ship) -> bool:
     return twin and ship.operation.dispatch == Dispatch.OPTIMAL
 
 
-@kernel
-def counted_sets(station: PowerStation) -> int:
-    """The most sets that can run, where starts have a cost and so their number matters; otherwise ANY_NUMBER."""
-    sets = 0
-    for g in range(MAX_GROUPS):
-        sets += station.groups[g].count
-    return sets if station.operation.start_weight > 0.0 else ANY_NUMBER
+@allocating_kernel
+def _fold_all(station: PowerStation, tables: Tables, supplies: Rows) -> tuple[Rows, Ints]:
+    curves = np.zeros((len(supplies), 1 + (station.battery_reserve > 0.0), counted_lineups(station) + 1, 2), np.int64)
+    folded, used = np.empty(0, SEGMENT), 0
+    for place, supply in enumerate(supplies):
+        for reserve in range(curves.shape[1]):
+            for number in range(curves.shape[2]):
+                supply.lineup, supply.battery_reserve = number - 1, reserve > 0
+                pool, first = fold_sources(station, tables, supply)
+                for segment in pool:
+                    segment.parent += used * (segment.parent >= 0)
+                    segment.last += used * (segment.last >= 0)
+                curves[place, reserve, number, 0], curves[place, reserve, number, 1] = used + first, used + len(pool)
+                folded, used = appended(folded, used, pool), used + len(pool)
+    return folded[:used], curves
 
 
 @allocating_kernel
-def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, codes: Ints, before: Prepared) -> Prepared:
-    """`codes` are the ascending supply codes in use. The second workspace is for one shaft driving alone."""
-    work = workspaces[0]
-    folded, pool, curves, regimes, samples = before
+def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, before: Prepared) -> Prepared:
+    """The second workspace is for one shaft driving alone."""
+    work, keeps_reserve = workspaces[0], False
+    folded, pool, supplies, curves, regimes, samples = before
     set_weights(ship)
     prepare_hull(ship, work.hull)
     for trailing in range(2 if may_trail(ship) else 1):
         prepare_plant(ship, tables, ship.propeller.count - trailing, workspaces[trailing].plant)
-    if describe_station(ship, work.station):
-        supply, folded = work.supply, folded[:0]
-        curves = np.zeros(
-            (codes[-1] + 1, 1 + (work.station.battery_reserve > 0.0), counted_sets(work.station) + 2, 2), np.int64
-        )
-        for code in codes:
-            for reserve in range(curves.shape[1]):
-                for number in range(curves.shape[2]):
-                    supply.sets_out, supply.shore, supply.zero_emission = code // 4, code & 2 > 0, code & 1 > 0
-                    supply.running, supply.battery_reserve = number - 1, reserve > 0
-                    folded, curves[code, reserve, number, 0] = fold_sources(work.station, tables, supply, folded)
-                    curves[code, reserve, number, 1] = len(folded)
+    for supply in supplies:
+        keeps_reserve |= reserve_of(supply, ship.operation) > 0.0
+    if describe_station(ship, keeps_reserve, work.station):
+        folded, curves = _fold_all(work.station, tables, supplies)
         pool = np.empty(len(folded), SEGMENT)
     scale_pool(folded, work.station, pool)
     stretches = 1
@@ -96,4 +101,4 @@ def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, codes: Ints, be
     most = 3 * (work.plant.engines + 1) * stretches
     if len(regimes) < most:
         regimes, samples = np.empty(most, REGIME), np.empty((most, SCAN_POINTS), SAMPLE)
-    return Prepared(folded, pool, curves, regimes, samples)
+    return Prepared(folded, pool, supplies, curves, regimes, samples)

@@ -3,24 +3,15 @@
 import numpy as np
 
 from evaluators.dispatch.combine import share_equally
-from evaluators.dispatch.envelope import SEGMENT, TINY, concatenated
+from evaluators.dispatch.envelope import between, concatenated
 from evaluators.dispatch.plant import Mode, Plant, Shaft
 from evaluators.dispatch.split import Bus, assist_range, gap_allowed, least_cost
-from evaluators.dispatch.station import PowerStation, Supply, available_sets, one_set
+from evaluators.dispatch.station import PowerStation, available_sets, one_set
+from evaluators.dispatch.supply import Supply, least_running, reserve_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Rows
 from evaluators.ship import Tables
-
-
-@allocating_kernel
-def _between(curve: Rows, low: float, high: float) -> Rows:
-    part, count = np.empty(len(curve), SEGMENT), 0
-    for segment in curve:
-        part[count] = segment
-        part[count].start, part[count].end = max(segment.start, low), min(segment.end, high)
-        count += part[count].end - part[count].start > TINY
-    return part[:count]
 
 
 @kernel
@@ -40,22 +31,22 @@ def fold_by_rules(station: PowerStation, tables: Tables, supply: Supply, pool: R
     """Sets start one by one and share equally. Once all run, only the spinning reserve is kept."""
     operation, curve, together = station.operation, pool[:0], pool[:0]
     rating = capacity = served = 0.0
-    running = 0
+    running, least, reserve = 0, least_running(supply, operation), reserve_of(supply, operation)
     for turn in range(MAX_GROUPS):
         g = _in_starting_order(station, turn)
         for _ in range(available_sets(station, g, supply)):
             added, own = one_set(station.groups[g], g, tables.genset_flow[g]), station.groups[g].rating
             if len(added) == 0:
                 continue
-            if running >= max(operation.min_running_gensets, 1):
-                next_start = capacity * (1.0 - max(operation.start_reserve, operation.spinning_reserve))
-                curve, served = concatenated(curve, _between(together, served, next_start)), next_start
+            if running >= max(least, 1):
+                next_start = capacity * (1.0 - max(operation.start_reserve, reserve))
+                curve, served = concatenated(curve, between(together, served, next_start)), next_start
             position = len(pool) - len(together)
             together = share_equally(together, position, added, own / (rating + own)) if running else added
             pool = concatenated(pool, together)
             rating, capacity, running = rating + own, capacity + added[-1].end, running + 1
-    if running >= operation.min_running_gensets or supply.zero_emission:
-        curve = concatenated(curve, _between(together, served, capacity * (1.0 - operation.spinning_reserve)))
+    if running >= least:
+        curve = concatenated(curve, between(together, served, capacity * (1.0 - reserve)))
     return pool, curve
 
 

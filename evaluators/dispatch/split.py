@@ -79,7 +79,9 @@ def assist_range(regime: Regime, shaft: Shaft) -> tuple[float, float, float]:
         machine_least, machine_most, speed_gap = shaft.least_pto, shaft.most_pto, shaft.pto_gap
     engine_least = engine_most = shaft.demand
     if regime.engines > 0:
-        engine_least -= regime.engines * shaft.engine.highest
+        engine_least -= regime.engines * (
+            shaft.engine.highest_generating if regime.mode == Mode.PTO else shaft.engine.highest
+        )
         engine_most -= regime.engines * shaft.engine.lowest
     gap = max(
         speed_gap,

@@ -9,15 +9,15 @@ import numpy as np
 
 from evaluators.curves import Curve
 from evaluators.dispatch.envelope import SEGMENT, TINY
+from evaluators.dispatch.supply import Supply
 from evaluators.dispatch.weights import DIESEL_PER_JOULE
 from evaluators.jit import allocating_kernel, kernel
-from evaluators.machinery.battery import has_battery
+from evaluators.machinery.battery import sustained_power, usable_energy
 from evaluators.machinery.genset import MAX_GROUPS, SourceKind
 from evaluators.records import Record, Rows
 from evaluators.ship import Operation, Ship
 
 SHORE = MAX_GROUPS  # its number among the groups
-ANY_NUMBER = -1
 
 
 class ScaledGroup(Record):
@@ -44,16 +44,6 @@ class PowerStation(Record):
     cost_unit: float
 
 
-class Supply(Record):
-    """Which sources one curve may use."""
-
-    sets_out: int
-    shore: bool
-    zero_emission: bool
-    running: int  # exactly this many sets, or ANY_NUMBER
-    battery_reserve: bool
-
-
 @kernel
 def _policy(operation: Operation) -> tuple[int, int, int, float, float, bool]:
     choices = operation.dispatch, operation.genset_sharing, operation.min_running_gensets
@@ -61,7 +51,7 @@ def _policy(operation: Operation) -> tuple[int, int, int, float, float, bool]:
 
 
 @kernel
-def describe_station(ship: Ship, station: PowerStation) -> bool:
+def describe_station(ship: Ship, keeps_reserve: bool, station: PowerStation) -> bool:
     """Describe this ship's sources in `station`. True if that changes the fold."""
     changed = station.tables != ship.tables or _policy(station.operation) != _policy(ship.operation)
     station.tables, station.operation = ship.tables, ship.operation
@@ -80,7 +70,7 @@ def describe_station(ship: Ship, station: PowerStation) -> bool:
             changed |= now != (old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load)
             old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load = now
     shore_cost = ship.shore.weight * load_unit / cost_unit if ship.shore.power > 0.0 else 0.0
-    reserve = ship.battery.power if has_battery(ship.battery) and ship.operation.spinning_reserve > 0.0 else 0.0
+    reserve = sustained_power(ship.battery, usable_energy(ship.battery)) if keeps_reserve else 0.0
     others = (ship.shore.power / load_unit, shore_cost, reserve / load_unit)
     changed |= others != (station.shore_power, station.shore_cost, station.battery_reserve)
     station.shore_power, station.shore_cost, station.battery_reserve = others
@@ -97,6 +87,23 @@ def available_sets(station: PowerStation, index: int, supply: Supply) -> int:
         if other.rating > group.rating or (other.rating == group.rating and g < index):
             sets_out -= other.count
     return max(group.count - max(sets_out, 0), 0) if group.clean or not supply.zero_emission else 0
+
+
+@kernel
+def counted_lineups(station: PowerStation) -> int:
+    """How many choices of running sets there are, where starts have a cost and so they are told apart; otherwise 0."""
+    lineups = 1
+    for g in range(MAX_GROUPS):
+        lineups *= station.groups[g].count + 1
+    return lineups if station.operation.start_weight > 0.0 else 0
+
+
+@kernel
+def sets_running(station: PowerStation, lineup: int, index: int) -> int:
+    """Of one group. A lineup's number has a digit for each group."""
+    for g in range(index):
+        lineup //= station.groups[g].count + 1
+    return lineup % (station.groups[index].count + 1)
 
 
 @allocating_kernel

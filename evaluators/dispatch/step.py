@@ -57,7 +57,8 @@ def shortfall(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) -
     elif spare >= 0.0 and plant.pti and shaft.pti_gap <= 0.0:
         assist = min(shaft.most_pti, max(inverse_at(plant.pti_draw, spare), 0.0))
 
-    engines = bus.most_engines * shaft.engine.highest if bus.most_engines > 0 and turning else 0.0
+    each = shaft.engine.highest_generating if assist < 0.0 else shaft.engine.highest
+    engines = bus.most_engines * each if bus.most_engines > 0 and turning else 0.0
     if shaft.demand - assist <= engines:
         return Limit.MIN_LOAD.value, _below_minimum(shaft, bus, pool, regimes)
     if bus.most_engines > 0:

@@ -5,7 +5,7 @@ from typing import Annotated
 from evaluators.dispatch.free_speed import STACK_DEPTH, Interval, SpeedSearch
 from evaluators.dispatch.plant import Plant, Shaft
 from evaluators.dispatch.split import Bus, Regime
-from evaluators.dispatch.station import PowerStation, Supply
+from evaluators.dispatch.station import PowerStation
 from evaluators.hull.state import HullState
 from evaluators.records import Record, Rows
 from evaluators.steps import StepResult
@@ -26,7 +26,6 @@ class Choice(Record):
 
 class Workspace(Record):
     station: PowerStation
-    supply: Supply
     hull: HullState
     plant: Plant
     shaft: Shaft

@@ -1,5 +1,6 @@
 """Greenhouse gases and the rules on them: CII, EEOI, FuelEU Maritime and the EU ETS. Estimates for design."""
 
+from enum import IntEnum
 from typing import Annotated
 
 import numpy as np
@@ -13,6 +14,20 @@ PENALTY_FUEL_ENERGY = 41e6  # J in a kg of the VLSFO that FuelEU states its pena
 RATINGS = "ABCDE"
 
 
+class Index(IntEnum):
+    EEDI = 0
+    EEXI = 1
+
+
+class HullFactor(IntEnum):
+    """The types whose attained index is corrected for their form and speed."""
+
+    NONE = 0
+    GENERAL_CARGO = 1
+    RORO_CARGO = 2
+    RORO_PASSENGER = 3
+
+
 class Regulations(Record):
     """NaN where the study does not give what a figure needs."""
 
@@ -20,11 +35,23 @@ class Regulations(Record):
     gwp_ch4: float
     gwp_n2o: float
     cargo: float  # kg
+    index: Index
+    index_capacity: float  # this and the next six are filled in from the ship's type and size
+    required_index: float
+    minimum_power: float
+    hull_factor: HullFactor
+    average_speed: float  # kn. With the next in kW, the EEXI's average ship of this type and size
+    average_power: float
+    index_factor: float  # all that divides the attained index
+    reference_speed: float
+    power_limit: float
+    auxiliary_power: float
     cii_capacity: float  # deadweight or gross tonnage
     cii_reference: float  # g of CO2 for each unit of capacity and nautical mile
     cii_reduction: float
     cii_boundaries: Annotated[Floats, 4]
     eu_share: float
+    rewards: bool  # FuelEU still counts some fuels twice
     fueleu_limit: float  # kg CO2e/J
     fueleu_penalty_per_kg: float
     deficit_years: int
@@ -35,21 +62,23 @@ class Regulations(Record):
 
 
 @kernel
-def tank_to_wake(fuel: Fuel, gwp_ch4: float, gwp_n2o: float) -> float:
-    """kg CO2e for each kg of fuel, with the methane that slips through unburnt."""
-    burnt = fuel.co2_factor + gwp_ch4 * fuel.ch4_factor + gwp_n2o * fuel.n2o_factor
-    return (1.0 - fuel.methane_slip) * burnt + gwp_ch4 * fuel.methane_slip
+def _when_burnt(fuel: Fuel, co2_share: float, gwp_ch4: float, gwp_n2o: float) -> float:
+    return co2_share * fuel.co2_factor + gwp_ch4 * fuel.ch4_factor + gwp_n2o * fuel.n2o_factor
 
 
 @kernel
-def well_to_wake(fuel: Fuel, rules: Regulations) -> float:
-    return fuel.fueleu_lcv * fuel.well_to_tank + tank_to_wake(fuel, rules.gwp_ch4, rules.gwp_n2o)
+def well_to_wake(fuel: Fuel, rules: Regulations, slip: float) -> float:
+    """kg CO2e for each kg of fuel, of which the share `slip` leaves as methane."""
+    from_funnel = (1.0 - slip) * _when_burnt(fuel, 1.0, rules.gwp_ch4, rules.gwp_n2o) + rules.gwp_ch4 * slip
+    return fuel.fueleu_lcv * fuel.well_to_tank + from_funnel
 
 
 @kernel
-def allowance_cost(fuel: Fuel, rules: Regulations) -> float:
-    """What the EU ETS charges for each kg of fuel."""
-    emitted = tank_to_wake(fuel, rules.ets_gwp_ch4, rules.ets_gwp_n2o) if rules.ets_gwp_ch4 > 0.0 else fuel.co2_factor
+def allowance_cost(fuel: Fuel, rules: Regulations, slip: float) -> float:
+    """What the EU ETS charges for each kg of fuel, of which the share `slip` leaves as methane."""
+    gwp_n2o = rules.ets_gwp_n2o if rules.ets_gwp_ch4 > 0.0 else 0.0
+    burnt = _when_burnt(fuel, 1.0 - fuel.ets_zero_rated_share, rules.ets_gwp_ch4, gwp_n2o)
+    emitted = (1.0 - slip) * burnt + rules.ets_gwp_ch4 * slip
     return emitted * rules.eu_share * rules.ets_phase_in * rules.ets_price_per_kg
 
 

@@ -2,6 +2,8 @@
 
 from math import isnan
 
+import numpy as np
+
 from evaluators.hull.state import HullState
 from evaluators.jit import kernel
 from evaluators.propeller import absorption
@@ -9,6 +11,7 @@ from evaluators.propeller.geometry import Pitch, has_open_water
 from evaluators.propeller.open_water import full_pitch, thrust_kept
 from evaluators.propeller.operation import kt_for_power, lowest_speed, operate, speed_at_pitch
 from evaluators.ship import Ship, Tables
+from evaluators.steps import StepResult
 
 
 @kernel
@@ -35,19 +38,36 @@ def _thrust_on_trial(ship: Ship, tables: Tables, state: HullState, power: float)
 
 
 @kernel
-def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, resistance: float, factor: float) -> float:
-    """The resistance that takes `factor` times the power. Where pitch and speed are both free, at a usual pitch."""
+def _power_for(ship: Ship, tables: Tables, state: HullState, thrust: float) -> tuple[float, float]:
+    """The W to one propeller, and the pitch it is held at: NaN where it turns at rated speed instead."""
     propeller, table, loading = ship.propeller, tables.open_water, state.loading
-    if not (has_open_water(propeller) and resistance > 0.0):
-        return resistance * factor
-    kept = propeller.count * (1.0 - state.thrust_deduction)
-    loading.thrust, held = resistance / kept, propeller.pitch == Pitch.CONTROLLABLE and not ship.converter
+    loading.thrust, held = thrust, propeller.pitch == Pitch.CONTROLLABLE and not ship.converter
     if held and lowest_speed(propeller, table, loading) <= _rated_speed(ship):
         operate(propeller, table, loading, _rated_speed(ship), state.point)
-        return kept * max(_thrust_on_trial(ship, tables, state, factor * state.point.power), loading.thrust)
+        return state.point.power, np.nan
     pitch = full_pitch(propeller, table) if held else absorption.usual_pitch(propeller, table)
-    power = factor * absorption.power_for_thrust(propeller, table, loading, loading.thrust, pitch)
-    return kept * absorption.thrust_for_power(propeller, table, loading, power, pitch)
+    return absorption.power_for_thrust(propeller, table, loading, thrust, pitch), pitch
+
+
+@kernel
+def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, resistance: float, factor: float) -> float:
+    """The resistance that takes `factor` times the power. Where pitch and speed are both free, at a usual pitch."""
+    if not (has_open_water(ship.propeller) and resistance > 0.0):
+        return resistance * factor
+    kept = ship.propeller.count * (1.0 - state.thrust_deduction)
+    power, pitch = _power_for(ship, tables, state, resistance / kept)
+    if isnan(pitch):
+        return max(kept * _thrust_on_trial(ship, tables, state, factor * power), resistance)
+    return kept * absorption.thrust_for_power(ship.propeller, tables.open_water, state.loading, factor * power, pitch)
+
+
+@kernel
+def power_on_trial(ship: Ship, tables: Tables, state: HullState, demand: StepResult) -> tuple[float, float]:
+    """The W to all propellers for the `demand` last set, and the rev/s at full pitch."""
+    if not demand.thrust > 0.0:
+        return demand.propulsion, np.nan
+    power = _power_for(ship, tables, state, demand.thrust)[0]
+    return ship.propeller.count * power, lowest_speed(ship.propeller, tables.open_water, state.loading)
 
 
 @kernel

@@ -67,6 +67,8 @@ class Hull(Record):
     length: float
     length_pp: float
     deadweight: float
+    machinery_mass: float  # kg that the design draught allows for
+    extra_mass: float  # of this design over that, filled in before it sails
     beam: float
     draught: float
     draught_fore: float

@@ -19,7 +19,7 @@ class Form(NamedTuple):
 
 
 LIGHTWEIGHT_EXPONENT = 1.2
-CARGO_CORRECTION, RORO_CORRECTION = 0.838, 1.064  # `make validation` fits these two
+CARGO_CORRECTION, RORO_CORRECTION = 0.838, 1.059  # `make validation` fits these two
 FORMS = {
     "unknown": Form(1.02, nan, nan, 0.38, 0.0, nan),
     "bulk_carrier": Form(1.02, 0.84, 0.16, 0.32, 0.10, CARGO_CORRECTION),

@@ -31,6 +31,7 @@ class HullState(Record):
     loading: Loading  # this and the next are scratch
     point: OperatingPoint
     correction: float  # of resistance
+    sinkage: float  # m, by the machinery's extra mass
     thrust_deduction: float
     bollard_deduction: float
     rotative_efficiency: float
@@ -40,10 +41,15 @@ class HullState(Record):
 def prepare_hull(ship: Ship, state: HullState) -> None:
     hull, design = ship.hull, state.conditions[0]
     state.thrust_deduction, state.correction, state.worked_out = hull.thrust_deduction, 1.0, 0
+    state.sinkage = 0.0
     state.rotative_efficiency = 1.0 if hull.model == HullModel.ABSENT else hull.rotative_efficiency
     if hull.model == HullModel.HOLTROP:
         complete_form(hull, ship.water.density)
         fill_terms(hull, design.terms)
+        if not isnan(hull.extra_mass):
+            state.sinkage = hull.extra_mass / (
+                ship.water.density * hull.waterplane_coefficient * hull.length * hull.beam
+            )
         if is_modern(hull):
             state.correction = USUAL[hull.ship_type].correction
         if isnan(hull.thrust_deduction):
@@ -91,7 +97,10 @@ def condition_of(hull: Hull, step: Step, state: HullState) -> int:
     """Its place in `state.conditions`."""
     fore, aft = draughts_of(hull, step)
     if isnan(fore) or isnan(aft):
-        return 0
+        if state.sinkage == 0.0:
+            return 0
+        fore, aft = hull.draught_fore, hull.draught_aft
+    fore, aft = fore + state.sinkage, aft + state.sinkage
     for place in range(min(state.worked_out + 1, CONDITIONS_KEPT)):
         form = state.conditions[place].form
         if form.draught_fore == fore and form.draught_aft == aft:

@@ -12,6 +12,13 @@ class Recharge(IntEnum):
     AFTER_VOYAGE = 1  # from shore, which is paid for
 
 
+class ConditionsAt(IntEnum):
+    """The charge with which a design condition has to be met."""
+
+    LOWEST_CHARGE = 0
+    FULL_CHARGE = 1
+
+
 class Battery(Record):
     capacity: float  # J
     power: float  # W at the bus
@@ -25,6 +32,9 @@ class Battery(Record):
     max_step: float  # s; NaN for the default
     cycle_life: float
     life_years: float
+    conditions_at: ConditionsAt
+    mass_per_j: float
+    held_back: float  # J above `min_soc` that the voyage leaves for the design conditions, filled in for each design
     wear_weight: float  # what a joule out of the cells counts for in the split, filled in for each design
 
 
@@ -46,13 +56,31 @@ def has_battery(battery: Battery) -> bool:
 
 
 @kernel
+def lowest_charge(battery: Battery) -> float:
+    return battery.min_soc + battery.held_back / battery.capacity if battery.held_back > 0.0 else battery.min_soc
+
+
+@kernel
 def initial_charge(battery: Battery) -> float:
     """Unless stated: full if it is recharged after the voyage, and otherwise half way."""
-    if isnan(battery.initial_soc):
-        return (
-            battery.max_soc if battery.recharge == Recharge.AFTER_VOYAGE else 0.5 * (battery.min_soc + battery.max_soc)
-        )
-    return min(max(battery.initial_soc, battery.min_soc), battery.max_soc)
+    if not isnan(battery.initial_soc):
+        return min(max(battery.initial_soc, battery.min_soc), battery.max_soc)
+    return (
+        battery.max_soc
+        if battery.recharge == Recharge.AFTER_VOYAGE
+        else 0.5 * (lowest_charge(battery) + battery.max_soc)
+    )
+
+
+@kernel
+def energy_to_hold(battery: Battery, power: float) -> float:
+    """J with which it gives `power` for its endurance."""
+    return power * battery.endurance / battery.efficiency
+
+
+@kernel
+def sustained_power(battery: Battery, energy: float) -> float:
+    return min(battery.power, energy / energy_to_hold(battery, 1.0)) if has_battery(battery) else 0.0
 
 
 @kernel

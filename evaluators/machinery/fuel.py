@@ -15,6 +15,9 @@ class Fuel(Record):
     ch4_factor: float
     n2o_factor: float
     methane_slip: float  # share of the fuel that leaves unburnt
+    ets_zero_rated_share: float  # of its CO2
+    bunkers: float  # kg that its tanks hold
+    tank_mass_ratio: float  # of the tanks over the fuel in them
     fueleu_lcv: float  # J/kg
     well_to_tank: float  # kg CO2e for each J of `fueleu_lcv`
     fueleu_reward: float  # how many times its energy counts
@@ -27,7 +30,12 @@ class Burner(Record):
     sfoc_fuel: int
     pilot_fuel: int
     pilot_share: float  # of the energy
+    methane_slip: float  # kg/J near full load; NaN where the fuel's own share applies
     # filled in for each design
+    steady_slip: float  # kg/s while it runs
+    extra_slip_share: float  # of the main fuel, over that fuel's own share
+    slip_co2e: float  # this and the next: what a kg more that slips, and so is not burnt, adds
+    slip_cost: float
     main_mass: float  # kg for each kg stated
     pilot_mass: float
     weight: float  # what a stated kg counts for in the split

@@ -3,7 +3,9 @@
 from enum import IntEnum
 
 from evaluators.curves import Curve, make_curve
+from evaluators.machinery.engine_types import EngineType
 from evaluators.machinery.fuel import Burner, flow_with_idle
+from evaluators.machinery.main_engine import SpeedControl
 from evaluators.records import Floats, Record
 
 MAX_GROUPS = 16
@@ -25,6 +27,11 @@ class GensetGroup(Record):
     min_load: float
     max_load: float
     price: float
+    mass: float
+    type: EngineType
+    rated_speed: float
+    speed: SpeedControl
+    sfoc_on_oil: float
 
 
 def make_flow_curve(load: Floats, sfoc: Floats) -> Curve:

@@ -7,6 +7,7 @@ import numpy as np
 
 from evaluators.curves import MAX_POINTS, Curve, segment_of, value_at
 from evaluators.jit import kernel
+from evaluators.machinery.engine_types import EngineType
 from evaluators.machinery.fuel import Burner, flow_with_idle
 from evaluators.records import Floats, Record
 
@@ -23,6 +24,13 @@ class MainEngine(Record):
     power: float
     rated_speed: float
     idle_speed: float
+    least_speed: float  # share of rated, where `idle_speed` is not given
+    type: EngineType
+    l1_power: float  # the highest corner of its layout diagram, by which it is priced and weighed
+    l1_speed: float
+    mass: float
+    margin: float  # share of the rating that steps in service leave unused
+    sfoc_on_oil: float
     speed: SpeedControl
     burner: Burner
     maintenance_per_s: float  # of running
@@ -43,6 +51,7 @@ class EngineMap(Record):
     top_load: Annotated[Floats, MAX_MAP_SPEEDS]  # where each speed's data end
     flow: Annotated[Floats, MAX_MAP_SPEEDS, MAX_POINTS + 1]
     limit: Curve  # power it can give against speed, both as shares of rated
+    generating_limit: Curve  # the same while it drives a shaft generator; no points where that makes no difference
 
 
 class RunningEngine(Record):
@@ -52,6 +61,7 @@ class RunningEngine(Record):
     clutch: float  # share of the engine's power that the clutch passes on
     lowest: float  # W
     highest: float  # W
+    highest_generating: float
     flow: Curve  # kg/s against W
 
 
@@ -71,12 +81,14 @@ def make_engine_map(
 @kernel
 def idle_share(engine: MainEngine, engine_map: EngineMap) -> float:
     """The lowest speed the engine runs at, as a share of rated: idle, or where its map or limit curve starts."""
-    idle = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0.0 else 0.3
+    idle = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0.0 else engine.least_speed
     return max(idle, engine_map.speed[0] if engine_map.speeds > 1 else 0.0, engine_map.limit.x[0])
 
 
 @kernel
-def run_engine(engine: MainEngine, engine_map: EngineMap, idle: float, shaft: float, running: RunningEngine) -> None:
+def run_engine(
+    engine: MainEngine, engine_map: EngineMap, idle: float, margin: float, shaft: float, running: RunningEngine
+) -> None:
     """Fill `running` for a gearbox input turning at the share `shaft` of rated speed.
 
     A slipping clutch passes the torque on and turns the difference in speed into heat.
@@ -98,3 +110,8 @@ def run_engine(engine: MainEngine, engine_map: EngineMap, idle: float, shaft: fl
     running.lowest = engine.min_load * can_give
     top_load = engine_map.top_load[row] + blend * (engine_map.top_load[above] - engine_map.top_load[row])
     running.highest = min(engine.max_load * can_give, top_load * power_per_load * passed_on)
+    if margin > 0.0:
+        running.highest = min(running.highest, (1.0 - margin) * passed_on)
+    running.highest_generating = running.highest
+    if engine_map.generating_limit.points > 0:
+        running.highest_generating = min(running.highest, value_at(engine_map.generating_limit, speed) * passed_on)

@@ -22,6 +22,8 @@ class ShaftMachine(Record):
     gear_efficiency: float  # of that extra stage
     pto_min_speed: float  # the band in which it can generate, as shares of its rated speed
     pto_max_speed: float
+    constant_power_speed: float  # from this share of its rated speed it gives its full power
+    mass: float
     min_load: float
     max_load: float
 

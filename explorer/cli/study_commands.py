@@ -44,13 +44,13 @@ def check(study: StudyName, settings: Settings = None, as_json: Json = False) ->
     """Validate a study and its tables."""
     from explorer.cli.parsing import study_from
     from explorer.cli.terminal import print_json, say
-    from explorer.study.notes import study_notes
+    from explorer.study.notes import redundancy_notes, study_notes
     from explorer.workflows.explore import search_space
 
     loaded = study_from(study, settings)
     if loaded.settings.search:
         search_space(loaded)
-    route, notes = loaded.baseline.route, study_notes(loaded)
+    route, notes = loaded.baseline.route, [*study_notes(loaded), *redundancy_notes(loaded)]
     counts = {
         "steps": len(route.steps),
         "variants": len(loaded.variants) - 1,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.constants import GRAVITY, HOUR, KNOT
+from evaluators.hull.demand import DEEPEST, LIGHTEST
 from evaluators.hull.form import block_coefficient_for
 from evaluators.hull.ship_types import FORMS
 from explorer.drafting import guesses as rules
@@ -27,6 +28,7 @@ from explorer.study.loading import STUDY_FILE, parse_toml
 from explorer.tables import Source
 from explorer.tables.files import Files
 from explorer.voyage.columns import in_tracks
+from explorer.voyage.tracks import Track
 
 CONDITIONS, VOYAGE = "conditions.csv", "voyage.csv"
 HEADING = """A draft from {}. Every value marked "guess" is a rule of thumb, as are the rows of
@@ -87,11 +89,11 @@ def _size(sheet: Sheet, hull: Hull, rows: list[Row]) -> tuple[Drive, list[Row]]:
     return drive, [*conditions, out]
 
 
-def _usual_voyage(hull: Hull) -> list[Row]:
+def _usual_voyage(hull: Hull, fouling: float | None) -> list[Row]:
     """The steps under way. A tow is a `share_of_pull`, until the pull is known."""
 
     def step(name: str, hours: float, knots: float, **more: Any) -> Row:
-        return {"name": name, "duration_h": hours, "speed_kn": rounded(knots, 3), "fouling": rules.FOULING, **more}
+        return {"name": name, "duration_h": hours, "speed_kn": rounded(knots, 3), "fouling": fouling, **more}
 
     guesses, speed = _guesses(hull), hull.service_kn
     if hull.ship_type == "tug":
@@ -178,10 +180,13 @@ def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
         raise InputError(f"--ship {error}") from None
     if missing := [keys[0] for keys in _REQUIRED if all(sheet.given(f"hull.{key}") is None for key in keys)]:
         raise InputError(f"--ship needs {' '.join(f'--set hull.{key}=VALUE' for key in missing)}.")
+    if sheet.given("voyage.file") or sheet.given("voyage.conditions"):
+        raise InputError(f"--ship writes its own {VOYAGE} and {CONDITIONS}. Replace those afterwards.")
     sheet.put("hull", "ship_type", ship_type, "")
     sheet.put_the_rest("hull")
     hull = _complete_hull(sheet, 0, f"new and clean, as builders state it. {VOYAGE} adds {rules.FOULING:g} in service")
-    drive, conditions = _size(sheet, hull, rows := _usual_voyage(hull))
+    rows = _usual_voyage(hull, rules.FOULING if sheet.given("hull.fouling") is None else None)
+    drive, conditions = _size(sheet, hull, rows)
     under_way = sum(row["duration_h"] for row in rows)
     rows.append(
         {
@@ -194,6 +199,15 @@ def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
     files = {VOYAGE: as_table(rows), CONDITIONS: as_table(conditions)}
     heading = HEADING.format("a few particulars", f"{VOYAGE} and {CONDITIONS}")
     return _finish(sheet, hull, drive, HOUR * sum(row["duration_h"] for row in rows), heading, files)
+
+
+def _require_covered(track: Track, hull: Hull) -> None:
+    draught = track.quantities["draught"]
+    if (rows := np.flatnonzero((draught < LIGHTEST * hull.draught) | (draught > DEEPEST * hull.draught))).size:
+        raise InputError(
+            f"{track.name}, line {track.lines[rows[0]]}: a draught of {draught[rows[0]]:g} m cannot be that of a ship "
+            f"designed for {hull.draught:g} m. Correct it, or give the design draught as --set hull.draught_m=METRES."
+        )
 
 
 def draft_from_ais(source: Source, given: Mapping[str, Any]) -> Draft:
@@ -209,6 +223,7 @@ def draft_from_ais(source: Source, given: Mapping[str, Any]) -> Draft:
     sheet.put("", "name", f"{track.ship.name or track.ship.mmsi or source.name} ({kind})", "")
     hardest: list[Row] = []  # the deepest and the lightest that she is driven hard
     if track.ship.draught and "draught" in track.quantities:
+        _require_covered(track, hull)
         under_way = np.nan_to_num(track.quantities["speed"])
         rows = {
             int(np.argmax(peak)) for peak in in_tracks()["draught"].peaks(track.quantities["draught"], under_way, {})

@@ -56,8 +56,7 @@ def _cargo_type(length: float, beam: float, draught: float, knots: float) -> str
         return "vehicle_carrier"
     if length > 160 and beam < 31 and draught < 7.6 and knots > 16.5:
         return "roro_cargo"
-    has_bulk_draught = length > 250 and (draught > 16.5 or draught < 0.24 * beam)  # laden, or in ballast
-    is_box_ship = length > 296 and not has_bulk_draught and not 49.5 < beam < 50.5  # 50 m is a Newcastlemax
+    is_box_ship = length > 296 and length > 6.1 * beam  # ore carriers of that length are stouter
     if knots > 16.5 or length > 7.3 * beam or is_box_ship:
         return "container_ship"
     return "bulk_carrier" if length > 165 else "general_cargo"

@@ -4,6 +4,7 @@ from explorer.drafting import guesses as rules
 from explorer.drafting.guesses import rounded
 from explorer.drafting.sheet import GUESS, Sheet
 from explorer.drafting.sizing import Drive, is_direct
+from explorer.schema.machinery import MainEngine, type_for
 
 _MACHINE = {"efficiency": 0.95, "converter_efficiency": 0.97}
 
@@ -17,7 +18,9 @@ def _put_engine(sheet: Sheet, drive: Drive) -> tuple[float, float, float | None]
     """Returns its kW, its rpm and the gear ratio, which is None for a direct drive."""
     two_stroke = drive.delivered_kw >= rules.TWO_STROKE_FROM_KW and sheet.document()["propeller"]["pitch"] == "fixed"
     direct = two_stroke and is_direct(sheet, drive.propeller_rpm)
-    geared_rpm = 1600 if drive.delivered_kw < 1500 and drive.propeller_rpm > 170 else 750
+    geared_rpm: float = 1600 if drive.delivered_kw < 1500 and drive.propeller_rpm > 170 else 750
+    if sheet.given("gearbox.ratio"):
+        geared_rpm = rounded(drive.propeller_rpm * sheet.number("gearbox", "ratio", None), 3, up=True)
     rpm = sheet.number("main_engine", "rated_rpm", rounded(drive.propeller_rpm, 3, up=True) if direct else geared_rpm)
     direct, efficiency, ratio = is_direct(sheet, rpm), 1.0, None
     if not direct:
@@ -29,15 +32,22 @@ def _put_engine(sheet: Sheet, drive: Drive) -> tuple[float, float, float | None]
         "main_engine", "power_kw", rounded(drive.delivered_kw / efficiency / engines, 3, up=True), remark
     )
     sheet.put("main_engine", "speed", "variable")
-    if not sheet.has_given("main_engine.sfoc"):
-        sheet.put("main_engine", "sfoc_g_kwh", 165 if direct else 200 if rpm > 1000 else 182)
+    sheet.put(
+        "main_engine", "type", type_for({"rated_rpm": rpm}, is_set=False), f"{GUESS}: its consumption follows its size"
+    )
+    sheet.put(
+        "main_engine",
+        "margin",
+        MainEngine.model_fields["margin"].default,
+        "the default: the share left unused in service",
+    )
     return power * engines, rpm, ratio
 
 
 def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
     power, rpm, ratio = _put_engine(sheet, drive)
     genset, propeller = rounded(hotel_kw, up=True), sheet.document()["propeller"]
-    sheet.put_all("gensets.aux", count=3, power_kw=genset, sfoc_g_kwh=215 if genset < 500 else 200)
+    sheet.put_all("gensets.aux", count=3, power_kw=genset)
     sheet.put("operation", "spinning_reserve", 0.1)
     lines, diameter, each = propeller["count"], propeller["diameter_m"], sheet.document()["main_engine"]["power_kw"]
     sheet.put("variants.hybrid", "shaft_machine", {"power_kw": rounded(1.2 * hotel_kw / lines, up=True), **_MACHINE})
@@ -47,7 +57,7 @@ def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
         sheet.put("variants.electric", "main_engine", False, "")
         motor = {"power_kw": power, "modes": ["pti"], "rated_rpm": rpm, **_MACHINE}
         sheet.put("variants.electric", "shaft_machine", motor)
-        sets = {"count": 4, "power_kw": largest_set, "sfoc_g_kwh": 210 if largest_set < 500 else 195}
+        sets = {"count": 4, "power_kw": largest_set}
         sheet.put("variants.electric", "gensets.aux", sets)
     gearing, value, least, most = (
         ("gearbox.ratio", ratio, 0.7, 1.6) if ratio else ("main_engine.rated_rpm", rpm, 0.8, 1.25)
@@ -70,13 +80,13 @@ def put_money(sheet: Sheet) -> None:
     sheet.put("fuels.mdo", "price_per_t", 650)
     sheet.put_all("economics", currency="EUR", lifetime_years=20, discount_rate=0.08, maintenance_rate=0.02)
     prices = {
-        "fixed_pitch": 80,
-        "controllable_pitch": 100,
-        "gearbox": 40,
+        "fixed_pitch": 30,
+        "controllable_pitch": 70,
         "converter": 100,
         "main_engine": 250,
         "genset": 350,
         "shaft_machine": 60,
     }
     sheet.put_all("costs", GUESS, **{f"{item}_per_kw": price for item, price in prices.items()})
+    sheet.put_all("costs", propeller_per_m2=6000, gearbox_per_knm=600, size_exponent=0.85)
     sheet.put_all("search", "", objectives=["fuel_t", "capex", "annual_cost"], evaluations=10_000, seed=1)

@@ -9,7 +9,14 @@ from explorer.errors import InputError
 from explorer.schema.paths import Document, is_within, nest, overlay
 
 GUESS = "guess"
-_SHIP_TABLES = ("hull", "propeller", "gearbox", "main_engine", "voyage")  # given whole, they count key by key
+_SHIP_TABLES = (
+    "hull",
+    "propeller",
+    "gearbox",
+    "main_engine",
+    "voyage",
+    "constraints",
+)  # given whole, they count key by key
 
 
 def _toml(value: Any) -> str:
@@ -21,11 +28,21 @@ def _toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
 
 
+def _is_whole(path: str) -> bool:
+    return "." not in path or (path.startswith("constraints.") and path.count(".") == 1)
+
+
 class Sheet:
     """Values by table and key. A value that the user gave wins over ours."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        ship = {path: value for path, value in given.items() if path in _SHIP_TABLES and isinstance(value, Mapping)}
+        for table in (table for table in _SHIP_TABLES if not isinstance(given.get(table, {}), Mapping)):
+            raise InputError(f"--set {table} must be a table in a draft. To leave it out, edit the study afterwards.")
+        ship = {
+            path: value
+            for path, value in given.items()
+            if path.partition(".")[0] in _SHIP_TABLES and _is_whole(path) and isinstance(value, Mapping)
+        }
         self._given = {path: value for path, value in given.items() if path not in ship}
         self._given |= {f"{table}.{key}": value for table, keys in ship.items() for key, value in keys.items()}
         self._tables: dict[str, dict[str, tuple[Any, str]]] = {"": {}}

@@ -27,6 +27,7 @@ Row = dict[str, Any]  # of a voyage table
 PITCHES = np.arange(60, 131) / 100
 BOLLARD_PITCH = {"ka": 1.1, "wageningen_b": 0.8}
 SPARE_SPEED = 1.015  # of the propeller at rated speed, over what the hardest condition needs
+LIGHT_RUNNING = 1.025  # rated over service speed of a fixed pitch: a light running margin of about 5 %
 SPARE_POWER, SPARE_AREA = 1.03, 1.12
 _LIMITS = OpenWaterPropeller.model_fields
 
@@ -73,20 +74,31 @@ def _sail(sheet: Sheet, rows: list[Row], pitches: np.ndarray) -> Rows:
     return results[:, route.merged.of_row]
 
 
-def _rating(results: Rows, lines: int) -> tuple[np.ndarray, np.ndarray]:
-    """By pitch, the delivered kW and the rpm that leave the service margin, and reach every row."""
-    power, rpm = results["propulsion"] / lines / KILOWATT, results["propeller_speed"] / RPM
-    rated = np.maximum(power[:, 0] / rules.SERVICE_LOAD, SPARE_POWER * power.max(axis=1))
-    speed = np.maximum(rpm[:, 0] / rules.SERVICE_LOAD ** (1 / 3), SPARE_SPEED * rpm.max(axis=1))
-    torque = (power / np.maximum(rpm, 1e-9)).max(axis=1)
-    return np.maximum(rated, SPARE_SPEED * torque * speed), speed
+def _rating(results: Rows, conditions: int, propeller: dict[str, Any]) -> tuple[np.ndarray, np.ndarray]:
+    """By pitch, the delivered kW and the rpm that leave the service margin, and reach every row within an envelope."""
+    power, rpm = results["propulsion"] / propeller["count"] / KILOWATT, results["propeller_speed"] / RPM
+    fixed, in_service = propeller["pitch"] == "fixed", np.arange(power.shape[1]) >= conditions
+    speed = np.maximum(
+        rpm[:, 0] * (LIGHT_RUNNING if fixed else rules.SERVICE_LOAD ** (-1 / 3)), SPARE_SPEED * rpm.max(axis=1)
+    )
+    available = np.minimum(
+        np.maximum(rpm / speed[:, None], 0.3) ** (2.4 if fixed else 1.0), np.where(in_service, 0.9, 1.0)
+    )
+    return np.maximum(power[:, 0] / rules.SERVICE_LOAD, SPARE_POWER * (power / available).max(axis=1)), speed
+
+
+def _limit(sheet: Sheet, key: str, remark: str, lifted: float) -> float:
+    value = sheet.put("propeller", key, _LIMITS[key].default, remark)
+    return value if isinstance(value, int | float) else lifted
 
 
 def _put_propeller(sheet: Sheet, hull: Hull, guesses: TypeGuesses, most: float) -> dict[str, Any]:
     """All but its pitch, with a diameter of at `most` m. Returns the table."""
     in_nozzle = hull.ship_type == "tug" and not (sheet.given("propeller.blades") or sheet.given("propeller.area_ratio"))
-    model = sheet.put("propeller", "model", "ka" if in_nozzle else "wageningen_b", GUESS if in_nozzle else "")
-    if model not in BOLLARD_PITCH:
+    model = sheet.put(
+        "propeller", "model", "ka" if in_nozzle else "wageningen_b", GUESS if in_nozzle else "an open propeller"
+    )
+    if str(model) not in BOLLARD_PITCH:
         raise InputError(
             '--set propeller.model must be "wageningen_b" or "ka" in a draft. Change it in the file afterwards.'
         )
@@ -94,13 +106,12 @@ def _put_propeller(sheet: Sheet, hull: Hull, guesses: TypeGuesses, most: float) 
     sheet.put_all(
         "propeller", **({"series": "4-70"} if model == "ka" else {"blades": guesses.blades, "area_ratio": 0.6})
     )
-    clearance = _LIMITS["tip_clearance"].default
+    clearance = _limit(sheet, "tip_clearance", "the default, as a share of the diameter", 0.0)
     fits = 0.97 * hull.aft_draught / float(room_needed(model == "ka", clearance))
     diameter = sheet.number("propeller", "diameter_m", rounded(min(most, fits), 3))
     immersion = max(hull.aft_draught - float(room_needed(model == "ka", clearance / 2)) * diameter / 2, 0.6 * diameter)
     sheet.put("propeller", "immersion_m", rounded(immersion, 3))
-    sheet.put("propeller", "tip_clearance", clearance, "the default, as a share of the diameter")
-    sheet.put("propeller", "max_tip_speed_m_s", _LIMITS["max_tip_speed_m_s"].default, "the default")
+    _limit(sheet, "max_tip_speed_m_s", "the default", np.inf)
     sheet.put_the_rest("propeller")
     table: dict[str, Any] = sheet.document()["propeller"]
     return table
@@ -140,6 +151,12 @@ def _put_blade_area(sheet: Sheet, propeller: dict[str, Any], results: Rows) -> N
         sheet.put("propeller", "keller_margin", margin)
 
 
+def _pull_asked(sheet: Sheet) -> float:
+    """In N; 0 if none is."""
+    asked = sheet.given("constraints.bollard_pull_t.min") and sheet.number("constraints.bollard_pull_t", "min", None)
+    return (asked or 0.0) * TONNE * GRAVITY
+
+
 def size_for_speed(sheet: Sheet, hull: Hull, guesses: TypeGuesses, rows: list[Row], conditions: list[Row]) -> Drive:
     """The first condition is the service speed. A ship that tows gets one for that too."""
     propeller = _put_propeller(sheet, hull, guesses, largest_diameter(hull.ship_type, hull.draught))
@@ -149,11 +166,15 @@ def size_for_speed(sheet: Sheet, hull: Hull, guesses: TypeGuesses, rows: list[Ro
         pull = rounded(float(_sail(sheet, conditions, pitches[:1])["resistance"][0, 0]))
         conditions.append({"name": "towing (guess)", "speed_kn": 4, "tow_force_n": pull})
         _share_out(rows, pull)
+    if pull := _pull_asked(sheet):
+        conditions.append({"name": "bollard pull", "speed_kn": 0, "tow_force_n": pull})
     if propeller["model"] != "ka":
         _put_blade_area(sheet, propeller, _sail(sheet, conditions + rows, pitches[:1])[0])
     results = _sail(sheet, conditions + rows, pitches)
-    power, rpm = _rating(results, propeller["count"])
-    too_fast = np.maximum(pi * propeller["diameter_m"] * rpm * RPM - 0.95 * _LIMITS["max_tip_speed_m_s"].default, 0.0)
+    power, rpm = _rating(results, len(conditions), propeller)
+    too_fast = np.maximum(
+        pi * propeller["diameter_m"] * rpm * RPM - 0.95 * _limit(sheet, "max_tip_speed_m_s", "the default", np.inf), 0.0
+    )
     stated = _stated_rpm(sheet)
     best = np.lexsort((np.abs(rpm - stated), rpm > stated) if stated else (results["propulsion"][:, 0], too_fast))[0]
     sheet.put("propeller", "pitch_ratio", float(pitches[best]), f"{GUESS}: applies to fixed pitch")
@@ -170,16 +191,21 @@ def size_for_pull(sheet: Sheet, hull: Hull, guesses: TypeGuesses, rows: list[Row
     lines = sheet.given("propeller.count") or guesses.lines
     efficiency = sheet.number("gearbox", "efficiency", 0.93, f"{GUESS}: an azimuth thruster")
     stated = sheet.given("main_engine.power_kw") and sheet.number("main_engine", "power_kw", None)
-    asked = sheet.given("constraints.bollard_pull_t.min") and sheet.number("constraints.bollard_pull_t", "min", None)
-    pull = asked * TONNE * GRAVITY if asked else rules.TUG_PULL * hull.length * hull.beam**2
+    if stated and sheet.given("main_engine.count"):
+        stated *= sheet.number("main_engine", "count", None)
+    pull = _pull_asked(sheet) or rules.TUG_PULL * hull.length * hull.beam**2
     brake = stated or pull / rules.TUG_PULL_PER_KW / (lines if lines in (1, 2) else 2)
     propeller = _put_propeller(sheet, hull, guesses, sqrt(4 * brake / (pi * rules.TUG_KW_PER_M2)))
     if propeller["model"] != "ka":
         sheet.put("propeller", "area_ratio", 0.8)
-    pitch = _pitches(sheet, np.array([BOLLARD_PITCH[propeller["model"]]]))
-    sheet.put("propeller", "pitch_ratio", float(pitch[0]), f"{GUESS}: applies to fixed pitch")
     bollard: Row = {"name": "bollard pull (guess)", "speed_kn": 0, "tow_force_n": pull}
-    service, at_rest = _sail(sheet, [conditions[0], bollard], pitch)[0]
+    stated_rpm = _stated_rpm(sheet)
+    pitches = _pitches(sheet, PITCHES if stated_rpm else np.array([BOLLARD_PITCH[propeller["model"]]]))
+    results = _sail(sheet, [conditions[0], bollard], pitches)
+    to_rating = np.cbrt(stated * efficiency * lines * KILOWATT / results["propulsion"][:, 1]) if stated else 1.01
+    best = int(np.argmin(np.abs(to_rating * results["propeller_speed"][:, 1] / RPM - (stated_rpm or 0.0))))
+    sheet.put("propeller", "pitch_ratio", float(pitches[best]), f"{GUESS}: applies to fixed pitch")
+    service, at_rest = results[best]
     pulling, running = (float(result["propulsion"]) / lines / KILOWATT for result in (at_rest, service))
     power = stated * efficiency if stated else SPARE_POWER * max(pulling, running / rules.SERVICE_LOAD)
     # At rest, thrust goes as the square of the propeller's speed and power as its cube.

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from evaluators.machinery.battery import Battery
+from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
 from evaluators.records import Floats, Ints, Rows, join_rows
 from evaluators.ship import Ship
 from evaluators.steps import Passages
@@ -19,7 +20,8 @@ from evaluators.voyage import sail
 from explorer.errors import InputError
 from explorer.metrics import Trial
 from explorer.schema.document import ShipSpec
-from explorer.schema.paths import Document, value_at
+from explorer.schema.machinery import type_for
+from explorer.schema.paths import RATINGS, Document, nest, overlay, value_at
 from explorer.schema.validation import is_circumstance
 from explorer.ship.checks import applies
 from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column, with_column
@@ -32,6 +34,7 @@ from explorer.voyage.columns import blank_steps
 
 # Layouts kept. A real value that changes curves or steps gives each design a layout and tables of its own.
 LAYOUTS_KEPT, OWN_TABLES_KEPT = 4096, 32
+_CALM = blank_steps(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +105,7 @@ class Batch:
         return sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step)
 
     def on_trial(self, trial: Trial) -> Floats:
-        return trial(self.ships, self.tables, blank_steps(len(self.ships)))
+        return trial(self.ships, self.tables, _CALM)
 
 
 def _shared(parts: list[Rows]) -> tuple[Rows, Ints]:
@@ -122,6 +125,7 @@ class DesignBatchBuilder:
         self._condensed, self._ordered = condensed, ordered
         self._real = [i for i, v in enumerate(variables) if not v.categorical and varies_as_column(v.path)]
         self._structural = [i for i, v in enumerate(variables) if i not in self._real and self._may_take(v)]
+        self._type_bounds = {i: bounds for i in self._real if (bounds := self._bounds_of_types(variables[i]))}
         self.has_own_tables = any(
             not variables[i].categorical and (variables[i].levels or np.inf) > 2 * OWN_TABLES_KEPT
             for i in self._structural
@@ -131,7 +135,9 @@ class DesignBatchBuilder:
     def layouts(self, designs: Floats) -> tuple[list[Layout], Ints]:
         """The distinct layouts of `designs`, and each design's."""
         places: dict[tuple[float, ...], int] = {}
-        layout_of = [places.setdefault(key, len(places)) for key in map(tuple, designs[:, self._structural].tolist())]
+        classes = (np.searchsorted(bounds, designs[:, index], "right") for index, bounds in self._type_bounds.items())
+        keys = np.column_stack([designs[:, self._structural], *classes]).tolist()
+        layout_of = [places.setdefault(key, len(places)) for key in map(tuple, keys)]
         return [self._layouts(key, partial(self._lay_out, key)) for key in places], np.array(layout_of, dtype=np.int64)
 
     def build(self, designs: Floats) -> Batch:
@@ -167,6 +173,24 @@ class DesignBatchBuilder:
         ]
         return with_values(layout.document, values)[0]
 
+    def _bounds_of_types(self, variable: Variable) -> tuple[float, ...]:
+        """Where an engine's type follows a value that varies, each type needs a layout with its own curves."""
+        engine, _, key = variable.path.rpartition(".")
+        follows = self.study.settings.format > 1 and not variable.drawn and self._may_take(variable)
+        if not (follows and engine.partition(".")[0] in ("main_engine", "gensets") and key in RATINGS):
+            return ()
+        return RPM_BOUNDS if key == "rated_rpm" else MAIN_KW_BOUNDS if engine == "main_engine" else SET_KW_BOUNDS
+
+    def _with_types(self, document: Document, classes: Sequence[float]) -> Document:
+        sizes: dict[str, Document] = {}
+        for (index, bounds), place in zip(self._type_bounds.items(), classes, strict=True):
+            engine, _, key = self.variables[index].path.rpartition(".")
+            if isinstance(table := value_at(document, engine), dict) and not table.get("type"):
+                sizes[engine] = sizes.get(engine, table) | {key: (1.0, *bounds)[int(place)]}
+        for engine, table in sizes.items():
+            document = overlay(document, nest(f"{engine}.type", type_for(table, is_set=engine != "main_engine")))
+        return document
+
     def _may_take(self, variable: Variable) -> bool:
         return True
 
@@ -178,7 +202,7 @@ class DesignBatchBuilder:
 
     def _lay_out(self, key: tuple[float, ...]) -> Layout:
         study, variables = self.study, self.variables
-        chosen = dict(zip(self._structural, key, strict=True))
+        chosen = dict(zip(self._structural, key, strict=False))
         choices = {variables[i].path: variables[i].value_of(x) for i, x in chosen.items() if not variables[i].drawn}
         variant = choices.pop(VARIANT, self.variant)
         document, placed = self._resolve(variant, choices.items())
@@ -189,6 +213,7 @@ class DesignBatchBuilder:
         given = {path for path in real if is_number(value_at(document, path))}
         stand_ins = [(path, variables[i].extremes[-1]) for path, i in real.items() if path not in given]
         document, filled = with_values(document, draws + stand_ins)
+        document = self._with_types(document, key[len(self._structural) :])
         placed |= given | filled | {VARIANT}
         try:
             resolved, buildable = resolve_ship(document, study.files, "layout"), True

@@ -4,31 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evaluators.economics.capital import priced_power
-from evaluators.records import Floats, Rows
+from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.metrics import metric_named
 from explorer.model.model import Model
 from explorer.ship.checks import missing_energy_prices
-
-
-def _missing_costs(ships: Rows) -> Iterator[str]:
-    """Equipment needs a price if its size differs among the designs: only then could a zero steer the search."""
-    costs = ships["costs"]
-    no_costs = all(np.isnan(costs[name]).all() for name in costs.dtype.names or ())
-    sizes = {
-        (f"{item}_per_w", f"{item}_per_kw"): power for item, power in priced_power(ships).items() if item != "battery"
-    }
-    for (field, key), size in (sizes | {("battery_per_j", "battery_per_kwh"): ships["battery"]["capacity"]}).items():
-        if (no_costs or np.ptp(size) > 0) and (np.isnan(costs[field]) & (size > 0)).any():
-            yield f"costs.{key}"
+from explorer.ship.unpriced import missing_costs
 
 
 def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[str]:
     for name in (name for name in metrics if metric_named(name).needs or name in model.study.user_metrics):
         found = model.evaluate(designs).metrics
         blank, needs = np.isnan(found[name][~np.isnan(found["fuel_t"])]), metric_named(name).needs
-        if blank.any() and (needs or blank.all()):
+        if blank.any() and ((needs and not metric_named(name).for_some) or blank.all()):
             yield f"{name} has no value: it {f'needs {needs}' if needs else 'is NaN for every design tried'}."
 
 
@@ -39,7 +27,7 @@ def require_prices(model: Model, designs: Floats, metrics: list[str]) -> None:
         problems += [f"{path} is missing; {metric} needs it." for path in missing]
     if metric := next((name for name in metrics if metric_named(name).needs_capex), None):
         problems += [
-            f"{path} is missing; {metric} needs it. Write 0 to leave it out." for path in _missing_costs(batch.ships)
+            f"{path} is missing; {metric} needs it. Write 0 to leave it out." for path in missing_costs(batch.ships)
         ]
     if problems:
         raise InputError(*(f"{model.study.label}: {problem}" for problem in problems))

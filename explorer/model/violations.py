@@ -50,8 +50,8 @@ def _percent(excess: float) -> str:
     return f"{100 * excess:.0f} %" if excess >= 0.02 else f"{100 * excess:.1g} %" if excess >= 1e-5 else "just"
 
 
-def step_violations(route: Route, results: Rows) -> list[str]:
-    """The limits broken in the merged steps of one design, the worst first."""
+def step_violations(route: Route, results: Rows, reserves: Floats | None = None) -> list[str]:
+    """The limits broken in the merged steps of one design, the worst first. `reserves` is above 0 where one binds."""
     found = []
     for limit, (_, wording) in _LIMITS.items():
         excess = results["excess"][:, limit]
@@ -62,7 +62,10 @@ def step_violations(route: Route, results: Rows) -> list[str]:
             name = route.names[route.merged.first_row[step]] + (f" (and {alike:,} like it)" if alike else "")
             lack = results["excess"][step, [Limit.BATTERY, Limit.RECHARGE]].sum()
             kwh = readable(float(results["shortfall"][step] * excess[step] / (lack or 1.0) / (KILOWATT * HOUR)))
-            found.append((excess[step], f"{name}: {wording.format(_percent(excess[step]), kwh=kwh)}"))
+            text = wording.format(_percent(excess[step]), kwh=kwh)
+            if reserves is not None and reserves[step] > 0:
+                text += f", while they keep a spinning reserve of {100 * reserves[step]:g} %"
+            found.append((excess[step], f"{name}: {text}"))
         if rest := np.isin(route.merged.of_row, steps[MAX_STEPS_LISTED:]).sum():
             found.append((0.0, f"{rest:,} more steps break the limit on {LIMIT_NAMES[limit]}"))
     return [text for _, text in sorted(found, key=lambda item: -item[0])]

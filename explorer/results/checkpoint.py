@@ -16,7 +16,7 @@ import numpy as np
 
 from evaluators.records import Rows
 from explorer.errors import InputError, ResourceError
-from explorer.metrics import as_named, blank_metrics, metric_named
+from explorer.metrics import blank_metrics
 from explorer.results.storage import write_atomically
 from explorer.schema.paths import CURVES, RATINGS, leaves
 from explorer.study.loading import pack, unpack
@@ -169,10 +169,8 @@ def same_values(stored: Any, found: Any) -> bool:
 
 def same_figures(stored: Rows, found: Rows) -> bool:
     """False once a metric has been added, corrected or given other code."""
-    names, kept = found.dtype.names or (), stored.dtype.names or ()
-    unasked = [name for name in names if metric_named(name).on_request and np.isnan(found[name]).all()]
-    stored = as_named(stored, names)
-    return set(kept) | set(unasked) == set(names) and all(same_values(stored[name], found[name]) for name in names)
+    names = found.dtype.names or ()
+    return stored.dtype.names == names and all(same_values(stored[name], found[name]) for name in names)
 
 
 def study_changes(then: Study, now: Study, version: int = CHECKPOINT_FORMAT) -> Iterator[str]:

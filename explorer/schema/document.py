@@ -35,23 +35,35 @@ OLD_DEFAULTS = {
         OldDefault("propeller.zero_thrust_kq", 0.004, ("wageningen_b", "table")),
         OldDefault("propeller.tip_clearance", "none", _OPEN_WATER),
         OldDefault("propeller.max_tip_speed_m_s", "none", _OPEN_WATER),
+        OldDefault("main_engine.type", "thesis"),
+        OldDefault("main_engine.margin", 0.0),
+        OldDefault("gensets.*.type", "thesis"),
+        OldDefault("battery.conditions_at", "full_charge"),
+        OldDefault("costs.drive_power", "larger"),
     )
 }
+
+
+def _with_default(table: Any, keys: list[str], default: OldDefault) -> Any:
+    """`keys` lead from `table` to the default. A star stands for every name."""
+    if not isinstance(table, dict):
+        return table
+    key, *rest = keys
+    if rest:
+        return table | {name: _with_default(table[name], rest, default) for name in table if key in (name, "*")}
+    is_missing = table.get(key, False) is False and (not default.models or table.get("model") in default.models)
+    return table | {key: default.value} if is_missing else table
 
 
 def in_current_format(ship: Document) -> Document:
     """A ship's tables without their `format`, and with the defaults of an earlier one as keys."""
     version, ship = ship.get("format", 1), {key: value for key, value in ship.items() if key != "format"}
     for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
-        for path, value, models in defaults:
-            name, _, key = path.partition(".")
-            table = ship.get(name)
-            if (
-                isinstance(table, dict)
-                and table.get(key, False) is False
-                and (not models or table.get("model") in models)
-            ):
-                ship[name] = table | {key: value}
+        ship["costs"] = (
+            ship.get("costs") or {}
+        )  # every ship has them, and variants must agree on what they are paid for
+        for default in defaults:
+            ship = _with_default(ship, default.path.split("."), default)
     return ship
 
 

@@ -98,6 +98,7 @@ class HoltropHull(_Hull):
     length_m: Annotated[float, Field(ge=5, le=600)] | None = None
     length_pp_m: Annotated[float, Field(ge=5, le=600)] | None = None
     deadweight_t: Positive | None = None
+    machinery_mass_t: Circumstance[Positive | None] = None
     beam_m: Positive
     draught_m: Positive | None = None
     draught_fore_m: Positive | None = None

@@ -1,9 +1,12 @@
 """Gearbox, engines, shaft machine, battery and shore connection, and how they are run."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
+from evaluators.machinery.engine_types import EngineType, usual_type
+from explorer.errors import suggestion
 from explorer.schema.values import (
     OR_FILE_NAME,
     Circumstance,
@@ -54,12 +57,31 @@ class Gearbox(Section):
 
 class _Machine(Section):
     name: str | None = None
+    mass_t: NotNegative | None = None
     min_load: Share = 0.0
     max_load: Annotated[Load, Field(gt=0)] = 1.0
 
 
+def _engine_type(name: str) -> str:
+    if name not in (known := [kind.name.lower() for kind in EngineType]):
+        raise ValueError(f'is "{name}", which is not a type of engine. {suggestion(name, known)}')
+    return name
+
+
+def type_for(engine: Mapping[str, Any], *, is_set: bool) -> str:
+    """Of an engine whose table does not say."""
+    power, rpm = (value if type(value := engine.get(key)) in (int, float) else 0 for key in ("power_kw", "rated_rpm"))
+    return EngineType(int(usual_type(power, rpm, is_set=is_set))).name.lower()
+
+
 class Engine(_Machine):
+    is_set: ClassVar[bool] = False
+
+    type: Annotated[str, AfterValidator(_engine_type)]
     power_kw: Positive
+    rated_rpm: Positive | None = None
+    methane_slip_g_kwh: Annotated[float, Field(ge=0, le=50)] | None = None
+    sfoc_on_oil_g_kwh: Consumption | None = None
     fuel: str = "mdo"
     sfoc_fuel: str | None = None
     pilot_fuel: str | None = None
@@ -69,22 +91,47 @@ class Engine(_Machine):
     sfoc_g_kwh: Consumption | None = None
     price: NotNegative | None = None
 
+    @property
+    def engine_type(self) -> EngineType:
+        return EngineType[self.type.upper()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _typed(cls, given: Any) -> Any:
+        untyped = isinstance(given, dict) and given.get("type", False) is False
+        return given | {"type": type_for(given, is_set=cls.is_set)} if untyped else given
+
     @model_validator(mode="after")
     def _has_a_consumption(self) -> Self:
-        if self.sfoc is None and self.sfoc_g_kwh is None:
+        has_no_usual = self.type == "thesis" or getattr(self, "kind", None) == "fuel_cell"
+        if self.sfoc is None and self.sfoc_g_kwh is None and has_no_usual:
             raise ValueError("needs its consumption: sfoc_g_kwh for a typical engine, or an sfoc table.")
         return self
 
 
 class MainEngine(Engine):
     count: Annotated[int, Field(ge=0, le=8)] = 1
-    rated_rpm: Positive | None = None
     idle_rpm: Positive | None = None
     speed: Speed | None = None
     limit: Annotated[LimitTable, OR_FILE_NAME] | None = None
+    margin: Share = 0.1
+    l1_power_kw: Positive | None = None
+    l1_rpm: Positive | None = None
+    l2_power_kw: Positive | None = None
+    l3_rpm: Positive | None = None
+
+    @model_validator(mode="after")
+    def _has_its_layout(self) -> Self:
+        given = [value is not None for value in (self.l1_power_kw, self.l1_rpm, self.l2_power_kw, self.l3_rpm)]
+        if any(given) and not all(given[:2]):
+            raise ValueError("has a layout diagram, so it needs both l1_power_kw and l1_rpm.")
+        return self
 
 
 class GensetGroup(Engine):
+    is_set: ClassVar[bool] = True
+
+    speed: Speed = "fixed"
     count: Annotated[int, Field(ge=0, le=32)] = 1
     kind: Literal["engine", "fuel_cell"] = "engine"
     wear_factor: Annotated[float, Field(ge=0.8, le=2)] = 1.0
@@ -102,6 +149,7 @@ class ShaftMachine(_Machine):
     speed: Speed = "variable"
     gear_ratio: Positive | None = None
     gear_efficiency: Efficiency = 1.0
+    constant_power_speed: Annotated[float, Field(ge=0.1, le=1)] = 1.0
     pto_min_speed: Annotated[float, Field(ge=0, le=1)] = 0.0
     pto_max_speed: Efficiency = 1.0
 
@@ -139,6 +187,8 @@ class Battery(Section):
     recharge: Literal["on_voyage", "after_voyage"] = "on_voyage"
     endurance_h: Positive = 0.25
     max_step_h: Positive | None = None
+    conditions_at: Literal["lowest_charge", "full_charge"] = "lowest_charge"
+    mass_kg_kwh: NotNegative = 13.1
     cycle_life: Positive | None = None
     life_years: Positive | None = None
 

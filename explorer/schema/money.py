@@ -1,6 +1,6 @@
 """Fuels, prices and financial terms."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -20,6 +20,9 @@ class Fuel(Section):
     fueleu_lcv_mj_kg: Annotated[float, Field(ge=5, le=125)] | None = None
     well_to_tank_g_mj: float | None = None
     fueleu_reward: Annotated[float, Field(ge=1, le=2)] | None = None
+    ets_zero_rated_share: Probability | None = None
+    bunkers_t: NotNegative | None = None
+    tank_mass_ratio: NotNegative | None = None
 
 
 class Regulations(Section):
@@ -31,6 +34,12 @@ class Regulations(Section):
     eu_share: Probability = 0.0
     ets_price_per_t: NotNegative = 0.0
     deficit_years: Annotated[int, Field(ge=1, le=100)] = 1
+    index: Literal["eedi", "eexi"] = "eedi"
+    eedi_phase: Annotated[int, Field(ge=0, le=3)] = 3
+    reference_speed_kn: Positive | None = None
+    power_limit_kw: Positive | None = None
+    auxiliary_power_kw: Positive | None = None
+    capacity_factor: Positive = 1.0
     # These replace the built-in constants.
     gwp_ch4: NotNegative | None = None
     gwp_n2o: NotNegative | None = None
@@ -68,4 +77,14 @@ class Costs(Section):
     battery_per_kwh: MarketPrice = None
     battery_per_kw: MarketPrice = None
     shore_per_kw: MarketPrice = None
+    main_engine_each: MarketPrice = None
+    genset_each: MarketPrice = None
+    fuel_cell_each: MarketPrice = None
+    shaft_machine_each: MarketPrice = None
+    converter_each: MarketPrice = None
+    propeller_per_m2: MarketPrice = None
+    propeller_per_knm: MarketPrice = None
+    gearbox_per_knm: MarketPrice = None
+    size_exponent: Circumstance[Annotated[float, Field(ge=0.3, le=1.5)]] = 1.0
+    drive_power: Circumstance[Literal["sum", "larger"]] = "sum"
     other: NotNegative | None = None

@@ -12,6 +12,10 @@ class Ending(NamedTuple):
 
 
 _ENDINGS = {
+    "_kg_kwh": Ending("kg/kWh", 1 / (KILOWATT * HOUR), "_per_j"),
+    "_per_m2": Ending("{currency}/m2", 1.0, "_per_m2"),
+    "_per_knm": Ending("{currency}/kNm", 1e-3, "_per_nm"),
+    "_each": Ending("{currency}", 1.0, "_each"),
     "_per_kw": Ending("{currency}/kW", 1 / KILOWATT, "_per_w"),
     "_per_kwh": Ending("{currency}/kWh", 1 / (KILOWATT * HOUR), "_per_j"),
     "_per_t": Ending("{currency}/t", 1 / TONNE, "_per_kg"),
@@ -36,7 +40,7 @@ _ENDINGS = {
     "_m": Ending("m", 1.0),
     "_h": Ending("h", HOUR),
 }
-_ACRONYMS = "pp sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
+_ACRONYMS = "pp eedi l1 l2 l3 sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
 
 
 def split_key(key: str) -> tuple[str, Ending]:

@@ -99,8 +99,7 @@ def resumed_search(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, E
     stored = Evaluated.join([state.archive.best, journal])
     sample = stored.rows(sample_rows(stored.count))
     may_differ = checkpoint.version < CHECKPOINT_FORMAT or model.study.user_metrics  # in designs that a sample misses
-    found = anew(sample).metrics
-    if not may_differ and sample.metrics.dtype == found.dtype and same_figures(sample.metrics, found):
+    if not may_differ and same_figures(sample.metrics, anew(sample).metrics):
         return state, journal
     archive, best = state.archive, anew(state.archive.best)
     archive = replace(archive, best=best.rows(best_of(best, archive.objectives)), waiting=anew(archive.waiting))

@@ -11,7 +11,7 @@ import xarray as xr
 from evaluators.records import Floats, Rows
 from explorer.errors import InputError
 from explorer.labelled import labelled, metric_variables
-from explorer.metrics import as_named, blank_metrics
+from explorer.metrics import blank_metrics
 from explorer.model.model import Model, Outcome
 from explorer.results.checkpoint import Snapshot, same_figures, sample_rows
 from explorer.results.storage import stamp
@@ -74,7 +74,7 @@ class SweepOutcomes:
             rows, causes = sample_rows(len(stored)), resumed.facts["causes"]
             if set(causes) <= set(model.causes) and same_figures(stored[rows], _shown(model.evaluate(grid[rows]))):
                 self._add(
-                    as_named(stored, model.study.metric_names),
+                    stored,
                     np.array([*map(model.causes.index, causes), -1])[resumed.arrays["cause"]],
                 )
             else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.model.model import Model
+from explorer.ship.unpriced import unpriced_notes
 from explorer.study.checks import check_variables
 from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study
@@ -48,8 +49,10 @@ def model_around(study: Study, variables: Sequence[Variable], variant: str | Non
 
 def idle_notes(model: Model, sample: np.ndarray) -> list[str]:
     idle = [np.isnan(column).all() for column in model.applicable(sample).T]
+    unused = (v.path for v, is_idle in zip(model.variables, idle, strict=True) if is_idle)
     return [
-        f"{v.path} makes no difference to this ship." for v, unused in zip(model.variables, idle, strict=True) if unused
+        *(f"{path} makes no difference to this ship." for path in unused),
+        *unpriced_notes(model.builder.build(sample).ships, model.study.settings.format),
     ]
 
 

@@ -1,6 +1,7 @@
 """What a ship needs as a whole, and which keys make a difference to it."""
 
 from collections.abc import Iterator
+from math import prod
 
 import numpy as np
 
@@ -11,15 +12,18 @@ from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, OpenWaterPropeller, PowerLawHull, TableHull, TablePropeller
 from explorer.schema.paths import is_within
 from explorer.schema.validation import Fault
+from explorer.ship.engines import rated_rpm
 from explorer.ship.regulations import built_in, fuel_properties, size_key
 from explorer.voyage.route import Route
+
+MAX_LINEUPS_TIMES_SETS, MAX_COMMITMENTS = 150_000, 1300
 
 
 def _unknown(path: str, name: str, kind: str, known: list[str]) -> Fault:
     return Fault(path, f'is "{name}", which is not a known {kind}. Known: {", ".join(known)}.')
 
 
-def _fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
+def fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
     known = list(built_in()["fuels"])
     for name, fuel in ship.fuels.items():
         if fuel.like is not None and fuel.like not in known:
@@ -46,7 +50,7 @@ def missing_energy_prices(ship: ShipSpec) -> Iterator[str]:
         yield "shore.price_per_kwh"
 
 
-def _regulation_faults(ship: ShipSpec) -> Iterator[Fault]:
+def regulation_faults(ship: ShipSpec) -> Iterator[Fault]:
     if (rules := ship.regulations) is None:
         return
     if rules.ship_type is not None and rules.ship_type not in built_in()["ship_types"]:
@@ -54,6 +58,37 @@ def _regulation_faults(ship: ShipSpec) -> Iterator[Fault]:
         yield _unknown("regulations.ship_type", rules.ship_type, kind, list(built_in()["ship_types"]))
     elif rules.ship_type is not None and getattr(rules, size_key(rules.ship_type)) is None:
         yield Fault(f"regulations.{size_key(rules.ship_type)}", f"is missing; the CII of a {rules.ship_type} needs it.")
+
+
+def _has_rated_speed(ship: ShipSpec) -> bool:
+    return (rated_rpm(ship.engine) if ship.engine else ship.machine and ship.machine.rated_rpm) is not None
+
+
+def _plant_size_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
+    """Plants whose exact split would take too long to work out."""
+    groups, operation = [group for group in ship.gensets.values() if group.count], ship.operation
+    most = MAX_LINEUPS_TIMES_SETS // max(sum(group.count for group in groups), 1)
+    keeps_reserve = operation.spinning_reserve > 0 or (route.merged.steps["spinning_reserve"] > 0).any()
+    totals = {0.0}
+    for group in (
+        groups if operation.dispatch == "optimal" and (keeps_reserve or operation.genset_sharing == "equal") else ()
+    ):
+        totals = {
+            round(total + count * group.power_kw * group.max_load, 6)
+            for total in totals
+            for count in range(group.count + 1)
+        }
+        if len(totals) > most:
+            cause = "a spinning reserve" if keeps_reserve else "equal sharing"
+            yield Fault(
+                "gensets",
+                f"can run at over {most:,} different capacities, too many for {cause}. Use fewer sizes.",
+            )
+            break
+    ways = prod(group.count + 1 for group in groups) * (ship.engine.count + 1 if ship.engine else 1)
+    if operation.start_cost > 0 and ways > MAX_COMMITMENTS:
+        text = f"needs the {ways:,} choices of running machines told apart, but the limit is {MAX_COMMITMENTS:,}."
+        yield Fault("operation.start_cost", f"{text} Put like sets in one group.")
 
 
 def _drive_faults(ship: ShipSpec, propeller: OpenWaterPropeller) -> Iterator[Fault]:
@@ -75,9 +110,9 @@ def _drive_faults(ship: ShipSpec, propeller: OpenWaterPropeller) -> Iterator[Fau
     if ship.gearbox and ship.gearbox.speeds == 2 and ship.gearbox.second_ratio is None:
         yield Fault("gearbox.second_ratio", "is missing; a two-speed gearbox needs it.")
     driver, key = (ship.engine, "main_engine") if ship.engine else (ship.machine, "shaft_machine")
-    if driver and driver.rated_rpm is None and (ship.engine or not ship.variable_speed):
+    if driver and not _has_rated_speed(ship) and (ship.engine or not ship.variable_speed):
         yield Fault(f"{key}.rated_rpm", because)
-    if driver and driver.rated_rpm is None and ship.operation.combinator:
+    if driver and not _has_rated_speed(ship) and ship.operation.combinator:
         yield Fault(f"{key}.rated_rpm", "is missing; operation.combinator needs it.")
     if driver and propeller.pitch == "fixed" and not ship.variable_speed:
         yield Fault(f"{key}.speed", 'is "fixed", but a fixed-pitch propeller needs "variable" to change its thrust.')
@@ -135,10 +170,11 @@ def ship_faults(ship: ShipSpec, route: Route | None) -> Iterator[Fault]:
             yield Fault("main_engine", 'is missing, and no shaft_machine with the "pti" mode drives the propeller.')
     if isinstance(ship.propeller, OpenWaterPropeller):
         yield from _drive_faults(ship, ship.propeller)
-    yield from _fuel_faults(ship)
-    yield from _regulation_faults(ship)
+    yield from fuel_faults(ship)
+    yield from regulation_faults(ship)
     if route:
         yield from _route_faults(ship, route)
+        yield from _plant_size_faults(ship, route)
 
 
 def _idle_paths(ship: ShipSpec) -> Iterator[str]:
@@ -146,8 +182,7 @@ def _idle_paths(ship: ShipSpec) -> Iterator[str]:
     yield from ("propeller.pitch_ratio",) if ship.pitch == "controllable" else controllable
     if not (ship.gearbox and ship.gearbox.speeds == 2 and ship.pitch):
         yield "gearbox.second_ratio"
-    driver = ship.engine or ship.machine
-    if not (ship.pitch and driver and driver.rated_rpm):
+    if not (ship.pitch and _has_rated_speed(ship)):
         yield "gearbox.ratio"
     if not ship.variable_speed:
         yield from ("main_engine.idle_rpm", "shaft_machine.converter_efficiency")

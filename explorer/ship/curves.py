@@ -4,7 +4,7 @@ import numpy as np
 
 from evaluators.constants import GRAM_PER_KWH, KILOWATT, RPM
 from evaluators.curves import MAX_POINTS, Curve, make_curve
-from evaluators.machinery import typical_map
+from evaluators.machinery import engine_types
 from evaluators.machinery.genset import make_flow_curve
 from evaluators.machinery.main_engine import MAX_MAP_SPEEDS, EngineMap, make_engine_map
 from evaluators.machinery.shaft_machine import make_loss_curve
@@ -23,7 +23,6 @@ _LOAD = (Column("load", "fraction", ("engine_load", "mcr")), Column("power", "po
 _SPEED = (Column("speed", "fraction"), Column("engine_speed", "rpm", ("rpm",)))
 _SFOC = Column("sfoc", "sfoc", ("g_kwh", "bsfc", "sfc", "consumption"), required=True)
 _AS_SHARE = "must be a share of the rating, above 0 and at most 1.5 (write 75 % as 0.75, or put % in the header)"
-_RATED_TORQUE = (np.array([0.0, 1.0]), np.array([0.0, 1.0]))
 
 
 def _power(curve: RatedTable | None, machine: Engine | ShaftMachine) -> float:
@@ -77,10 +76,13 @@ def _curve_over_load(points: Points, engine: Engine) -> tuple[Floats, Floats]:
 
 
 def genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
+    if group.sfoc is None and group.kind == "fuel_cell" and group.type != "thesis":
+        efficiency = engine_types.FUEL_CELL_EFFICIENCY
+        return make_flow_curve(engine_types.FUEL_CELL_LOAD, efficiency.max() / efficiency)
     if group.sfoc is None and group.kind == "fuel_cell":
         return make_flow_curve(np.array([0.5, 1.0]), np.ones(2))
     if group.sfoc is None:
-        return make_flow_curve(typical_map.TORQUE, typical_map.AT_RATED_SPEED)
+        return make_flow_curve(*engine_types.set_curve(group.engine_type, variable_speed=group.speed == "variable"))
     points = _consumption(files, group, key)
     if "torque" in points:
         raise InputError(f"{points.origin} is a map, but a genset turns at one speed. Give a curve over load.")
@@ -90,7 +92,7 @@ def genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
 def _limit(files: Files, engine: MainEngine) -> tuple[Floats, Floats]:
     spec, key = engine.limit, "main_engine.limit"
     if spec is None:
-        return _RATED_TORQUE
+        return engine_types.envelope(engine.engine_type)
     if spec.file:
         points = points_in_file(files, spec, key, (*_SPEED, *_LOAD))
     else:
@@ -128,10 +130,10 @@ def _on_common_torques(row: Points, torques: Floats) -> Floats:
     return np.where(torques < torque[0], np.maximum(linear / torques, row["sfoc"][0]), linear / torques)
 
 
-def engine_map(files: Files, engine: MainEngine) -> EngineMap:
+def _consumption_map(files: Files, engine: MainEngine) -> EngineMap:
     limit = make_curve(*_limit(files, engine))
     if engine.sfoc is None:
-        return make_engine_map(typical_map.SPEED, typical_map.TORQUE, typical_map.RELATIVE_SFOC, limit)
+        return make_engine_map(*engine_types.relative_map(engine.engine_type), limit)
     points = _consumption(files, engine, "main_engine")
     speed = next((points[name] for name in ("speed", "engine_speed") if name in points), None)
     # A datasheet lists one speed for each load, along the propeller curve or at rated speed: that is a curve.
@@ -143,6 +145,13 @@ def engine_map(files: Files, engine: MainEngine) -> EngineMap:
     speeds = np.array([row["speed"][0] for row in rows])
     sfoc = np.array([_on_common_torques(row, torques) for row in rows])
     return make_engine_map(speeds, torques, sfoc, limit, np.array([row["torque"][-1] for row in rows]))
+
+
+def engine_map(files: Files, engine: MainEngine) -> EngineMap:
+    chart = _consumption_map(files, engine)
+    if engine.type == "two_stroke" and engine.limit is None:
+        chart.generating_limit = make_curve(*engine_types.GENERATING_LIMIT)
+    return chart
 
 
 def machine_loss(files: Files, machine: ShaftMachine) -> Curve:

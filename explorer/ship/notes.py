@@ -63,6 +63,8 @@ def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> I
         yield "Without hull.ship_type, Holtrop's method is as published, and overstates a modern cargo ship's power."
     elif hull.correlation != "none" and np.isnan(FORMS[str(hull.ship_type)].correction):
         yield f"The modern correlation has not been fitted to any {hull.ship_type}, so there is no correction."
+    if hull.ship_type == "tug":
+        yield "Holtrop's method was not made for tugs. Expect more power running free, and a lower top speed."
     if ship.pitch and hull.wake_fraction is None and top_speed > 0:
         record, state = ship_records(ship)[0], HullState.new()
         prepare_hull(record, state)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 from pydantic import BaseModel
 
+from evaluators.constants import GRAM_PER_KWH, RPM
 from evaluators.economics.regulations import Regulations
 from evaluators.machinery.fuel import Fuel
 from evaluators.machinery.genset import GensetGroup
@@ -28,6 +29,8 @@ from explorer.schema.units import split_key
 from explorer.schema.validation import is_real
 from explorer.schema.voyage import TRACK_KEYS
 from explorer.ship.curves import NOMINAL_SFOC
+from explorer.ship.efficiency_index import index_line
+from explorer.ship.engines import best_g_kwh, least_speed, methane_slip_g_kwh, rated_rpm
 from explorer.ship.regulations import cii_line, constants, fuel_properties
 
 field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
@@ -104,17 +107,22 @@ def field_at(spec: ShipSpec, path: str) -> tuple[Field, float] | None:
 
 def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
     """The real-valued fields that are no plain copy of a key."""
-    if spec.engine:
-        yield Field(("main_engine", "burner", "pilot_share")), spec.engine.pilot_share
-    for slot, group in enumerate(spec.gensets.values()):
-        yield Field(("gensets", "burner", "pilot_share"), slot), group.pilot_share
+    engines: list[tuple[str, int | None, Engine]] = [("gensets", *group) for group in enumerate(spec.gensets.values())]
+    for section, slot, engine in [("main_engine", None, spec.engine), *engines] if spec.engine else engines:
+        slip = methane_slip_g_kwh(engine, spec)
+        yield Field((section, "burner", "pilot_share"), slot), engine.pilot_share
+        yield Field((section, "burner", "methane_slip"), slot), np.nan if slip is None else slip * GRAM_PER_KWH
+        if (best := best_g_kwh(engine, spec)) is not None:
+            yield Field((section, "sfoc"), slot), best * GRAM_PER_KWH
+    if spec.engine and spec.engine.rated_rpm is None and (rpm := rated_rpm(spec.engine)) is not None:
+        yield Field(("main_engine", "rated_speed")), rpm * RPM
     for slot, (name, fuel) in enumerate(spec.fuels.items()):
         yield Field(("fuels", "fueleu_lcv"), slot), 1e6 * fuel_properties(name, fuel).get("fueleu_lcv_mj_kg", np.nan)
     if isinstance(spec.hull, HoltropHull):
         parts = spec.hull.appendages
         yield Field(("hull", "appendage_area")), sum(part.area_m2 for part in parts)
         yield Field(("hull", "appendage_drag_area")), sum(part.area_m2 * part.form_factor for part in parts)
-    for name, value in cii_line(spec.regulations).items() if spec.regulations else ():
+    for name, value in (cii_line(spec.regulations) | index_line(spec.regulations)).items() if spec.regulations else ():
         yield Field(("regulations", name)), value
 
 
@@ -164,6 +172,8 @@ def ship_records(spec: ShipSpec) -> Rows:
     if spec.engine:
         _copy_engine(spec.engine, ship.main_engine, field_types(Ship)["main_engine"], spec)
         ship.main_engine.speed = SpeedControl.VARIABLE if spec.variable_speed else SpeedControl.FIXED
+        ship.main_engine.least_speed = least_speed(spec.engine, spec)
+    ship.battery.held_back = 0.0
     if spec.machine:
         copy_section(spec.machine, ship.shaft_machine, field_types(Ship)["shaft_machine"])
         ship.shaft_machine.pti, ship.shaft_machine.pto = "pti" in spec.machine.modes, "pto" in spec.machine.modes

@@ -25,7 +25,18 @@ def fuel_properties(name: str, own: Fuel | None, *, in_fuel_cells: bool = False)
     if "lhv_mj_kg" in given:
         given.setdefault("fueleu_lcv_mj_kg", given["lhv_mj_kg"])
     known = known | (known.get("in_fuel_cells", {}) if in_fuel_cells else {})
-    return {"ch4_factor": 0, "n2o_factor": 0, "methane_slip": 0, "fueleu_reward": 1} | known | given
+    return (
+        {
+            "ch4_factor": 0,
+            "n2o_factor": 0,
+            "methane_slip": 0,
+            "fueleu_reward": 1,
+            "ets_zero_rated_share": 0,
+            "tank_mass_ratio": 0,
+        }
+        | known
+        | given
+    )
 
 
 def in_year(key: str, year: int) -> float:
@@ -39,7 +50,8 @@ def cii_years() -> list[int]:
 
 def constants(rules: Regulations) -> dict[str, Any]:
     by_year = {key: in_year(key, rules.year) for key in built_in()["by_year"]}
-    return built_in()["constants"] | by_year | rules.model_dump(exclude_none=True)
+    rewards = {"rewards": rules.year <= built_in()["constants"]["last_reward_year"]}
+    return built_in()["constants"] | by_year | rewards | rules.model_dump(exclude_none=True)
 
 
 def value_in_effect(ship: ShipSpec | None, path: str) -> Any:

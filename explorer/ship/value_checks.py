@@ -18,6 +18,7 @@ from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, TableHull, TablePropeller
 from explorer.schema.machinery import Engine
 from explorer.schema.validation import Fault
+from explorer.ship.engines import layout_shares, rated_rpm
 from explorer.ship.records import copy_section
 from explorer.ship.regulations import fuel_properties
 
@@ -44,9 +45,22 @@ def table_checks(ship: ShipSpec) -> Iterator[Check]:
         yield Check(path, one.min_load >= one.max_load, text, (one.min_load, one.max_load))
         if isinstance(one, Engine) and one.pilot_fuel is None:
             yield Check(path, one.pilot_share > 0, "has a pilot_share, so it needs its pilot_fuel.")
-    if engine and engine.idle_rpm is not None and engine.rated_rpm is not None:
-        idle, rated = engine.idle_rpm, engine.rated_rpm
+    if engine and engine.idle_rpm is not None and (rated := rated_rpm(engine)) is not None:
+        idle = engine.idle_rpm
         yield Check("main_engine", idle > rated, "has idle_rpm {:g} above its rated_rpm {:g}.", (idle, rated))
+    if engine and engine.l1_power_kw is not None:
+        speed, pressure, least_speed, least_pressure = layout_shares(engine)
+        outside = (
+            (speed > 1 + 1e-9)
+            | (speed < least_speed - 1e-9)
+            | (pressure > 1 + 1e-9)
+            | (pressure < least_pressure - 1e-9)
+        )
+        text = (
+            "is rated outside its layout diagram: at {:.0%} of L1's speed and {:.0%} of its mean effective pressure, "
+            "where it may have {:.0%} to 100% and {:.0%} to 100%."
+        )
+        yield Check("main_engine", outside, text, (speed, pressure, least_speed, least_pressure))
     if machine:
         low, high = machine.pto_min_speed, machine.pto_max_speed
         yield Check("shaft_machine", low > high, "has pto_min_speed {:g} above its pto_max_speed {:g}.", (low, high))

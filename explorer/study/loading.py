@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from explorer.errors import InputError, suggestion
-from explorer.schema.paths import Document
+from explorer.schema.paths import Document, is_within
 from explorer.study.checks import check_study
-from explorer.study.overrides import by_name, is_of_ship, plain, with_overrides
+from explorer.study.overrides import by_name, is_of_ship, plain, with_overrides, written_out_catalogues
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
 from explorer.tables import Source, decode_text, read_source
@@ -68,7 +68,7 @@ def read_toml(path: Path) -> Document:
     return parse_toml(decode_text(source), str(path))
 
 
-def _with_overrides(
+def study_with_overrides(
     document: Document,
     files: Files,
     name: str,
@@ -76,7 +76,11 @@ def _with_overrides(
     given: Mapping[str, Any],
     before: Study | None = None,
 ) -> Study:
-    given = {path: by_name(document, path, value) for path, value in plain(given).items()}
+    catalogues = written_out_catalogues(document, given := plain(given), files)
+    given = catalogues | {
+        path: value for path, value in given.items() if not any(is_within(path, one) for one in catalogues)
+    }
+    given = {path: by_name(with_overrides(document, catalogues), path, value) for path, value in given.items()}
     of_ship = {path: value for path, value in given.items() if is_of_ship(path)}
     written = with_overrides(before.written if before else document, {p: given[p] for p in given if p not in of_ship})
     overrides = (*(before.overrides if before else ()), *of_ship.items())
@@ -95,14 +99,14 @@ def load_study(
     label = f"{path.parent.name}/{STUDY_FILE}" if path in bundled_studies().values() else str(path)
     name = path.resolve().parent.name if path.name == STUDY_FILE else path.stem
     files = Files(label, path.resolve().parent)
-    return _with_overrides(read_toml(path), files, name, checked_metrics(metrics), overrides or {})
+    return study_with_overrides(read_toml(path), files, name, checked_metrics(metrics), overrides or {})
 
 
 def override(study: Study, overrides: Mapping[str, Any]) -> Study:
     """A copy of `study` with these values set."""
     if not overrides:
         return study
-    return _with_overrides(study.document, study.files, study.name, study.user_metrics, overrides, study)
+    return study_with_overrides(study.document, study.files, study.name, study.user_metrics, overrides, study)
 
 
 def pack(study: Study) -> str:

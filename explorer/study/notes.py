@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
+from evaluators.records import Rows, join_rows
+from explorer.schema.document import ShipSpec
 from explorer.schema.paths import changes_between, is_within, leaves
-from explorer.ship.checks import missing_energy_prices
+from explorer.schema.validation import validate
+from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
+from explorer.ship.engines import engine_notes
 from explorer.ship.notes import hull_notes, propeller_notes
+from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
-from explorer.study.study import Study
-from explorer.study.variables import BASELINE
+from explorer.ship.unpriced import unpriced_notes
+from explorer.study.study import Study, has_place_for, with_values
+from explorer.study.variables import BASELINE, VARIANT
 from explorer.tables.files import Files
 
 
@@ -26,25 +32,60 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
     yield from resolved.route.notes
     yield from hull_notes(resolved, files)
     yield from propeller_notes(resolved, files, largest_searched)
+    yield from engine_notes(ship)
+    cannot_trail = (
+        ship.propeller and ship.propeller.count == 2 and getattr(ship.propeller, "trailing_drag", None) is None
+    )
+    if cannot_trail and resolved.route.merged.steps["engines_out"].any():
+        yield "Without propeller.trailing_drag, both shafts run as the one that has lost an engine."
     machine = ship.machine
     if machine and machine.power_kw and ship.variable_speed and "converter_efficiency" not in machine.model_fields_set:
         yield "shaft_machine.converter_efficiency is not given, so the converter has no loss."
     if ship.pitch and not ship.engine and machine and machine.rated_rpm is None:
         yield "shaft_machine.rated_rpm is not given, so the motor gives its full power at any speed."
-    priced = ship.costs.model_fields_set or any(fuel.price_per_t for fuel in ship.fuels.values())
+    has_costs = ship.costs.model_fields_set - {"drive_power"}
+    priced = has_costs or any(fuel.price_per_t for fuel in ship.fuels.values())
     for path in missing_energy_prices(ship) if priced else ():
         yield f"{path} is not given, so that energy counts as free in running cost and payback."
     if ship.battery and ship.has_battery and ship.battery.recharge == "on_voyage" and ship.battery.initial_soc is None:
         yield "battery.initial_soc is not given, so the voyage starts and ends half charged. It can be a variable."
     if priced and "trips_per_year" not in ship.voyage.model_fields_set:
         yield "voyage.trips_per_year is not given, so yearly costs are for one voyage."
-    if ship.costs.model_fields_set:
+    if has_costs:
         for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
             yield f"economics.{key} is not given; {getattr(ship.economics, key):g} is assumed."
+
+
+def _range_of_ships(study: Study) -> Rows:
+    """The records of each variant, and of each at the ends of every variable."""
+    ships = [study.ship_document(variant) for variant in study.variants]
+    ends = [(v.path, end) for v in study.variables if v.path != VARIANT for end in (v.extremes[0], v.extremes[-1])]
+    hosts = ((next((ship for ship in ships if has_place_for(ship, *end)), None), end) for end in ends)
+    specs = (
+        validate(ShipSpec, ship)[0] for ship in (*ships, *(with_values(host, [end])[0] for host, end in hosts if host))
+    )
+    return join_rows(
+        [ship_records(spec) for spec in specs if spec and not any([*fuel_faults(spec), *regulation_faults(spec)])]
+    )
+
+
+def redundancy_notes(study: Study) -> list[str]:
+    """For `check` alone, since many ships need no such condition."""
+    ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
+    if any(
+        any(group.count for group in ship.spec.gensets.values()) and not ship.route.merged.steps["gensets_out"].any()
+        for ship in ships
+    ):
+        return ["No condition covers the loss of a genset. Add a step with duration_h = 0 and gensets_out = 1."]
+    return []
 
 
 def study_notes(study: Study) -> list[str]:
     ships = (resolve_ship(study.ship_document(variant), study.files) for variant in study.variants)
     largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
     notes = [note for ship in ships for note in _ship_notes(ship, study.files, largest)]
-    return list(dict.fromkeys([*notes, *_reference_notes(study)]))
+    return list(
+        dict.fromkeys(
+            [*notes, *unpriced_notes(_range_of_ships(study), study.settings.format), *_reference_notes(study)]
+        )
+    )

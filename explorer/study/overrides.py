@@ -10,9 +10,11 @@ import numpy as np
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.paths import CURVES, RATINGS, Document, is_within, leaves, nest, overlay, value_at
 from explorer.schema.validation import validate
+from explorer.study.catalogue import catalogue_choices
 from explorer.study.study import variant_tables
 from explorer.study.uncertainty import is_distribution
 from explorer.study.variables import VARIANT, is_entry, label_of
+from explorer.tables.files import Files
 
 
 def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
@@ -47,6 +49,14 @@ def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship:
         if not is_within(varied, path):
             kept = overlay(kept, nest(varied, entry))
     return kept
+
+
+def written_out_catalogues(document: Document, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    """By path from the study's top, the choices of each variable that names a catalogue once `overrides` apply."""
+    of_variables = {path: value for path, value in overrides.items() if is_within(path, "variables")}
+    entries = _entries(with_overrides(document, of_variables).get("variables")).items()
+    named = ((path, entry) for path, entry in entries if value_at(entry, "catalogue") is not None)
+    return {f"variables.{path}": {"choices": catalogue_choices(path, entry, files)} for path, entry in named}
 
 
 def by_name(document: Document, path: str, value: Any) -> Any:

@@ -117,7 +117,7 @@ class _Entry(Section):
 
 def is_entry(table: Mapping[str, Any]) -> bool:
     return not all(isinstance(value, Mapping) for value in table.values()) and any(
-        key in _Entry.model_fields for key in table
+        key in (*_Entry.model_fields, "catalogue") for key in table
     )
 
 

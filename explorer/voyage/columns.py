@@ -39,6 +39,7 @@ class VoyageColumn:
     default: float = nan
     least: float = 0.0
     most: float = inf
+    whole: bool = False  # it counts machines
     track: InTrack | None = None
     since_format: int = 1  # studies of earlier formats ignore it
 
@@ -95,7 +96,10 @@ COLUMNS = {column.name: column for column in (
         speed_weight=1, importance=0.3, only_under_way=True)),
     VoyageColumn("shore", "text", default=False),
     VoyageColumn("zero_emission", "text", default=False),
-    VoyageColumn("gensets_out", "number", default=0),
+    VoyageColumn("gensets_out", "number", default=0, most=512, whole=True),
+    VoyageColumn("engines_out", "number", default=0, most=16, whole=True, since_format=2),
+    VoyageColumn("spinning_reserve", "fraction", most=0.99, since_format=2),
+    VoyageColumn("min_running_gensets", "number", most=32, whole=True, since_format=2),
 )}
 # fmt: on
 

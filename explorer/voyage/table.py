@@ -56,6 +56,10 @@ class _Rows:
             (self[name] > column.most, f"cannot be above {column.most / factor:g} {unit}"),
         ):
             self.refuse(wrong, lambda row, rule=rule: f"{name} is {self.quote(name, row)}, but {rule.strip()}.")  # type: ignore[misc]
+        self.refuse(
+            column.whole & (self[name] % 1 > 0),
+            f"{name} must be a whole number of {'engines' if name == 'engines_out' else 'sets'}.",
+        )
 
     def refuse_no_headway(self, column: str, among: np.ndarray) -> None:
         def cause(row: int) -> str:
@@ -123,8 +127,6 @@ def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
     )
     rows.refuse(rows["depth"] == 0, "depth is 0. Leave it blank for deep water.")
     _check_draughts(rows)
-    out = rows["gensets_out"]
-    rows.refuse((out % 1 > 0) | (out > 512), "gensets_out must be a whole number of sets.")
     rows.refuse_no_headway("speed", leg)
     rows.refuse_no_headway("min_speed", leg)
     if free.sum() > MAX_LEGS:

@@ -69,6 +69,15 @@ def _audit_steps(detail: Detail) -> _Finding:
     )
 
 
+def _starts_shown(detail: Detail) -> int:
+    """The least that the machines seen running in each step imply. Those of a group are listed running first."""
+    timed = detail.steps["duration"] > 0
+    engines, sets = detail.steps["engines"][timed], ~np.isnan(detail.set_loads[timed])
+    if detail.ship[0].battery.capacity:  # a step then shows all that ran in any of its stages
+        return 0
+    return int(np.maximum(np.diff(engines), 0).sum() + (sets[1:] & ~sets[:-1]).sum())
+
+
 def _audit_schedule(detail: Detail) -> _Finding:
     """Steps depend on each other, so only the voyage as a whole can be compared."""
     ship, steps, results = detail.ship[0], detail.layout.resolved.route.steps, detail.steps
@@ -82,7 +91,8 @@ def _audit_schedule(detail: Detail) -> _Finding:
     theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.battery))
     sails, solved = bool(detail.totals["sails"][0]), bool(np.isfinite(theirs))
     gap = float(detail.totals["weighted"][0] / theirs - 1) if sails and solved and theirs else 0.0
-    passed = sails == solved and gap <= SCHEDULE_TOLERANCE
+    paid = int(results["starts"].sum()) >= _starts_shown(detail) * bool(ship.operation.start_cost)
+    passed = sails == solved and gap <= SCHEDULE_TOLERANCE and paid
     return _Finding(gap, np.nan, distinct, distinct * (sails and not solved), int(solved and not sails), passed)
 
 

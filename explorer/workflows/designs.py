@@ -16,7 +16,7 @@ from explorer.metrics import blank_metrics
 from explorer.model.model import Model, Outcome
 from explorer.schema.units import describe_path
 from explorer.sensitivity.varying import checked
-from explorer.study.checks import check_study
+from explorer.study.loading import study_with_overrides
 from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
@@ -40,7 +40,7 @@ def make_study(
         raise InputError('tables must map the study\'s file names to their tables, as in {"voyage.csv": frame}.')
     sources = {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()}
     files = Files("The study", None, sources, kept_in="among the tables given")
-    return check_study(plain(document), files, "study", checked_metrics(metrics))
+    return study_with_overrides(plain(document), files, "study", checked_metrics(metrics), {})
 
 
 def require_study(study: object) -> None:

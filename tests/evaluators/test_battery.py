@@ -138,7 +138,7 @@ def test_a_battery_is_spinning_reserve_only_while_it_has_the_energy():
         explorer.evaluate(make_study(plant, rows, {"battery": BATTERY | {"initial_soc": soc}}))[
             "gensets_running"
         ].item()
-        for soc in (0.5, 0.15)
+        for soc in (0.5, 0.101)
     ]
     assert running == [1, 2]
 

@@ -123,7 +123,10 @@ def cost_by_the_audits_own_curves(search, result, set_loads):
     if result.engines:
         shaft = result.engine_speed * (1 - result.clutch_loss / result.engine_power) if result.engine_power else 1.0
         line = (result.engine_power - result.clutch_loss) / result.driven_lines
-        cost = result.driven_lines * search.engine_cost(shaft, np.array([line]))[0]
+        cost = (
+            result.driven_lines
+            * search.engine_cost(shaft, np.array([line]), search.ship.main_engine.count, 0.0, np.array(False))[0]
+        )
     return cost + sum(
         one.cost_at(np.array(max(load, 0))) for one, load in zip(search.sets, set_loads, strict=True) if load == load
     )

@@ -31,6 +31,9 @@ UNSTATED = {
     "propeller.max_pitch_ratio": 1.0,
     "propeller.zero_thrust_kq": 0.005,
     "main_engine.min_load": 0.4,
+    "main_engine.margin": 0.3,
+    "main_engine.methane_slip_g_kwh": 3.0,
+    "gensets.aux.rated_rpm": 1200.0,
     "main_engine.pilot_share": 0.05,
     "main_engine.sfoc_g_kwh": 185.0,
     "main_engine.sfoc.g_kwh.2": 190.0,
@@ -156,6 +159,7 @@ PRICES_OF = {
 def test_equipment_that_is_absent_and_its_price_change_nothing(seed):
     dice, whole = Dice(seed + 1), whole_study(seed)
     whole.document.pop("variants")
+    whole.document["gensets"]["aux"].pop("speed", None)  # or it would have a converter of its own
     expected = explorer.evaluate(whole.study())
     for path, ways in ABSENT.items():
         if value_at(whole.document, path) is None:
@@ -167,6 +171,7 @@ def test_equipment_that_is_absent_and_its_price_change_nothing(seed):
 
 
 def least_fuel(whole, changes=None):
+    whole.document["hull"].pop("machinery_mass_t", None)  # more machinery would weigh
     result = explorer.evaluate(whole.study({"operation.minimise": "fuel", "variants": False} | (changes or {})))
     return float(result["fuel_t"]) if result["feasible"] else np.inf
 
@@ -183,7 +188,7 @@ def test_more_freedom_never_costs_more_fuel(seed):
         {"shore.power_kw": 500.0},
     ]
     if "main_engine" in ship:
-        freer += [{"main_engine.min_load": 0.0, "main_engine.max_load": 1.0}]
+        freer += [{"main_engine.min_load": 0.0, "main_engine.max_load": 1.0, "main_engine.margin": 0.0}]
         freer += [{"shaft_machine": {"power_kw": 300.0, "efficiency": 0.95}}] * ("shaft_machine" not in ship)
     if "shaft_machine" in ship:
         freer += [{"shaft_machine.modes": ["pti", "pto"]}]
@@ -212,6 +217,14 @@ def test_cutting_a_step_in_two_or_reordering_steps_changes_nothing(seed):
     shuffled = pd.concat([voyage.drop(index=row), *parts]).sample(frac=1, random_state=dice.random)
     variant = dice.pick(*whole.study().variants)
     assert_same(explorer.evaluate(whole.study(voyage=shuffled), variant), explorer.evaluate(whole.study(), variant))
+
+
+@settings(max_examples=EXAMPLES // 2)
+@given(seed=st.integers(0, 2**32))
+def test_the_split_passes_its_audit(seed):
+    whole = whole_study(seed, scheduled=False)
+    whole.document.pop("variants")
+    assert explorer.audit(whole.study())["passed"].all()
 
 
 def test_most_generated_studies_are_feasible():

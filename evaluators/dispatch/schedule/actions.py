@@ -10,14 +10,16 @@ import numpy as np
 from evaluators.curves import inverse_at, value_at
 from evaluators.dispatch.envelope import cost_on
 from evaluators.dispatch.plant import Mode
-from evaluators.dispatch.preparation import Prepared, connect_bus, counted_sets
+from evaluators.dispatch.preparation import Prepared, connect_bus
+from evaluators.dispatch.schedule.commitment import committed
 from evaluators.dispatch.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
-from evaluators.dispatch.station import ANY_NUMBER, PowerStation
+from evaluators.dispatch.station import SHORE
+from evaluators.dispatch.supply import ANY_LINEUP
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import kernel
-from evaluators.machinery.battery import charge_limit, has_battery, storing_rate
+from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, storing_rate, usable_energy
 from evaluators.records import Record, Rows
-from evaluators.ship import Ship
+from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Step
 
 AT_REST, FULL_CHARGE, FULL_DISCHARGE = 0, 1, 2
@@ -34,6 +36,8 @@ class Action(Record):
     extra_charge_cost: float
     commitment: int
     as_reserve: int  # 1 if it counts on the battery as spinning reserve
+    reserve: float  # J that it must hold for that
+    bus_load: float  # W on the sets and shore power
     trailing: int
     gear: int
     speed: float
@@ -49,23 +53,48 @@ class Offer(Record):
 
 
 @kernel
-def commitments(ship: Ship, station: PowerStation) -> int:
-    """How many combinations of running sets and engines are told apart; one where starts cost nothing."""
-    sets = counted_sets(station)
-    return 1 if sets == ANY_NUMBER else (sets + 1) * (ship.main_engine.count + 1)
+def commit(ship: Ship, prepared: Prepared, step: Step, action: Action, work: Workspace) -> bool:
+    """Connect the bus for an action's commitment. False if the step allows no such thing."""
+    counted, (lineup, engines, trailing) = prepared.curves.shape[2] > 1, committed(ship, action.commitment)
+    connect_bus(ship, prepared, step, lineup if counted else ANY_LINEUP, action.as_reserve, work)
+    if counted:
+        work.bus.least_engines, work.bus.most_engines = engines, min(work.bus.most_engines, engines)
+        if trailing != (action.trailing if engines > 0 else 0):
+            return False
+    useful = work.plant.reserve > 0.0 or not action.as_reserve
+    return useful and work.bus.least_engines <= work.bus.most_engines and work.bus.first < work.bus.end
 
 
 @kernel
-def commit(ship: Ship, prepared: Prepared, step: Step, action: Action, work: Workspace) -> bool:
-    """Connect the bus for an action's commitment. False if the step allows no such thing."""
-    engines = ship.main_engine.count
-    counted = prepared.curves.shape[2] > 1
-    running = action.commitment // (engines + 1) if counted else ANY_NUMBER
-    connect_bus(prepared.curves, step, engines, running, action.as_reserve, work.bus)
-    if counted:
-        work.bus.least_engines = action.commitment % (engines + 1)
-        work.bus.most_engines = min(work.bus.most_engines, work.bus.least_engines)
-    return work.bus.least_engines <= work.bus.most_engines and work.bus.first < work.bus.end
+def _reserve_lacking(ship: Ship, tables: Tables, pool: Rows, index: int, load: float, reserve: float) -> float:
+    """W that the battery has to stand by with, for the sets that serve `load` on segment `index` to keep `reserve`."""
+    lacking = 0.0
+    while index >= 0 and pool[index].group >= 0:
+        segment = pool[index]
+        own = segment.offset + segment.share * load
+        if segment.group != SHORE:
+            group, flow = ship.gensets[segment.group], tables.genset_flow[segment.group]
+            lacking += own / (1.0 - reserve) - group.power * min(group.max_load, flow.x[flow.points - 1])
+        load, index = load - own, segment.parent
+    return max(lacking, 0.0)
+
+
+@kernel
+def _set_reserves(ship: Ship, tables: Tables, work: Workspace, pool: Rows, slots: Rows) -> None:
+    """An action that counts on the battery needs the energy for that. It may ease towards less load, but not more."""
+    for action in slots:
+        if action.cost < np.inf and action.reserve < 0.0:
+            lacking, action.extra_charge = 0.0, 0.0
+            for index in range(work.bus.first, work.bus.end):
+                slack = ROUNDING * action.bus_load
+                if (
+                    pool[index].start <= action.bus_load + slack
+                    and pool[index].end >= action.bus_load - action.extra_discharge - slack
+                ):
+                    load = min(action.bus_load, pool[index].end)
+                    own = _reserve_lacking(ship, tables, pool, index, load, work.plant.reserve)
+                    lacking = max(lacking, own)
+            action.reserve = min(energy_to_hold(ship.battery, lacking), usable_energy(ship.battery))
 
 
 @kernel
@@ -125,7 +154,7 @@ def _leeway(
 def _set_leeway(
     ship: Ship, work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, bands: int, action: Action
 ) -> None:
-    battery = ship.battery
+    battery, action.bus_load = ship.battery, load
     reach = 2.0 * (battery.power + charge_limit(battery)) / bands  # as far as the next action can be
     more = min(reach, (0.0 if action.as_reserve else battery.power) - action.power)
     action.extra_discharge, action.extra_discharge_cost = _leeway(work, pool, regime, assist, load, -max(more, 0.0))
@@ -191,13 +220,15 @@ def _offer_corners(ship: Ship, work: Workspace, pool: Rows, offer: Offer, slots:
 
 
 @kernel
-def offer_actions(ship: Ship, step: Step, work: Workspace, prepared: Prepared, offer: Offer, slots: Rows) -> None:
+def offer_actions(
+    ship: Ship, tables: Tables, step: Step, work: Workspace, prepared: Prepared, offer: Offer, slots: Rows
+) -> None:
     """Add to `slots[commitment, as_reserve, slot]` what can be done with the shaft as it is set."""
     battery, action = ship.battery, offer.action
     action.gear, action.speed = work.shaft.gear, work.shaft.point.speed
     for commitment in range(slots.shape[0]):
         for as_reserve in range(slots.shape[1]):
-            action.commitment, action.as_reserve = commitment, as_reserve
+            action.commitment, action.as_reserve, action.reserve = commitment, as_reserve, -as_reserve  # not yet known
             if not commit(ship, prepared, step, action, work):
                 continue
             own = slots[commitment, as_reserve]
@@ -214,3 +245,5 @@ def offer_actions(ship: Ship, step: Step, work: Workspace, prepared: Prepared, o
                 wanted = slot < FIRST_BAND or own[slot].cost == np.inf
                 if slot == AT_REST or (has_battery(battery) and wanted):
                     _offer_exact(ship, work, prepared, offer, power, own, slot)
+            if as_reserve:
+                _set_reserves(ship, tables, work, prepared.pool, own)

@@ -8,8 +8,8 @@ from evaluators.dispatch.drive import can_trail, load_one_shaft
 from evaluators.dispatch.free_speed import set_speed
 from evaluators.dispatch.preparation import Prepared, connect_bus
 from evaluators.dispatch.schedule.actions import Action, Offer, offer_actions
-from evaluators.dispatch.station import ANY_NUMBER
 from evaluators.dispatch.step import choose_operation, keller_excess, select_gear, set_loading, without_open_water
+from evaluators.dispatch.supply import ANY_LINEUP
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import kernel
 from evaluators.propeller.absorption import GOLDEN
@@ -98,11 +98,11 @@ def list_actions(
             load_one_shaft(ship, own)
         if keller_excess(ship, own) > 0.0:
             continue
+        connect_bus(ship, prepared, step, ANY_LINEUP, 0, work)
         has_choice = own.thrust > 0.0 or (
             own.thrust == 0.0 and step.state != State.BERTH and not work.plant.variable_speed
         )
         if has_choice and work.plant.variable_speed and ship.propeller.pitch == Pitch.CONTROLLABLE:
-            connect_bus(prepared.curves, step, work.plant.engines, ANY_NUMBER, 0, work.bus)
             choose_operation(
                 ship, tables, work, prepared.pool, prepared.regimes, prepared.samples, step.state == State.BERTH, own
             )
@@ -116,4 +116,4 @@ def list_actions(
                 if isnan(action.speed):
                     break
                 if set_shaft(ship, tables, step, own, action, work):
-                    offer_actions(ship, step, work, prepared, offer, slots)
+                    offer_actions(ship, tables, step, work, prepared, offer, slots)

@@ -7,7 +7,7 @@ only chooses which of them go on. So no energy is ever rounded.
 
 import numpy as np
 
-from evaluators.dispatch.schedule.transition import Stages, Terms, starts, take
+from evaluators.dispatch.schedule.transition import Stages, Terms, take
 from evaluators.dispatch.schedule.trimming import Schedule, run_and_trim
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
 from evaluators.machinery.battery import Battery
@@ -72,10 +72,10 @@ def _look_ahead(battery: Battery, terms: Terms, stages: Stages, commitments: int
             commitment = stages.actions[number].commitment
             _try_action(battery, terms, stages, stage, number, values[stage + 1, commitment], best[commitment])
         least = min(best.min(), 1e30)
-        for before in range(commitments):
-            values[stage, before] = dead_end
-            for commitment in range(commitments):
-                paid = terms.start_cost * starts(terms, before, commitment) - least
+        values[stage] = dead_end
+        for commitment in range(commitments):
+            for before in range(commitments if best[commitment].min() < np.inf else 0):
+                paid = terms.start_cost * stages.starts[before, commitment] - least
                 for node in range(cells + 1):
                     values[stage, before, node] = min(values[stage, before, node], best[commitment, node] + paid)
     return values
@@ -95,11 +95,7 @@ def _extend(
         for number in range(stages.first[stage], stages.end[stage]):
             action = stages.actions[number]
             energy, cost = take(battery, terms, stages, stage, action, path.energy)
-            cost += path.cost + (
-                terms.start_cost * starts(terms, path.commitment, action.commitment)
-                if stage and terms.start_cost
-                else 0.0
-            )
+            cost += path.cost + (terms.start_cost * stages.starts[path.commitment, action.commitment] if stage else 0.0)
             outlook = cost + _to_come(later[action.commitment], terms, needed, per_joule, energy)
             end = reached[action.commitment * cells + int(max(energy - needed, 0.0) * per_joule)]
             if outlook < end.outlook:
@@ -131,11 +127,7 @@ def _rest_if_cheaper(terms: Terms, stages: Stages, cost: float, chosen: Ints) ->
             cheapest = np.inf
             for number in range(stages.first[stage], stages.end[stage]):
                 action = stages.actions[number]
-                if (
-                    action.power == 0.0
-                    and action.cost < cheapest
-                    and not (action.as_reserve and terms.initial < terms.reserve)
-                ):
+                if action.power == 0.0 and action.cost < cheapest and action.reserve <= terms.initial + terms.held_back:
                     cheapest, chosen[stage] = action.cost, number if writes else chosen[stage]
             total += cheapest * stages.duration[stage]
         if not total <= cost * (1.0 + 1e-12):

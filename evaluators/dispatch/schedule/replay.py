@@ -35,8 +35,8 @@ def run_action(
     work, best = workspaces[action.trailing], workspaces[action.trailing].best
     if action.trailing:
         load_one_shaft(ship, result)
-    set_shaft(ship, tables, step, result, action, work)
     commit(ship, prepared, step, action, work)
+    set_shaft(ship, tables, step, result, action, work)
     work.bus.hotel, work.bus.battery = result.hotel - power, power
     list_regimes(work.plant, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
     best.excess = best.cost = np.inf
@@ -67,6 +67,8 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
     mean.discharge = kept * mean.discharge + weight * part.discharge
     mean.fuel_flow = kept * mean.fuel_flow + weight * part.fuel_flow
     mean.weighted_flow = kept * mean.weighted_flow + weight * part.weighted_flow
+    mean.slip_co2e = kept * mean.slip_co2e + weight * part.slip_co2e
+    mean.slip_cost = kept * mean.slip_cost + weight * part.slip_cost
     mean.running = kept * mean.running + weight * part.running
     mean.upkeep = kept * mean.upkeep + weight * part.upkeep
     for fuel in range(MAX_FUELS):

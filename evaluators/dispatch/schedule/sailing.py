@@ -8,16 +8,16 @@ import numpy as np
 from evaluators.dispatch.drive import meet_demand
 from evaluators.dispatch.outcome import reset_result
 from evaluators.dispatch.preparation import Prepared, connect_bus, prepare_design
-from evaluators.dispatch.schedule.actions import commitments
+from evaluators.dispatch.schedule.commitment import commitments
 from evaluators.dispatch.schedule.programme import best_schedule
 from evaluators.dispatch.schedule.replay import fold_in, run_action
-from evaluators.dispatch.schedule.stages import RESULT, fineness, list_stages, set_terms
-from evaluators.dispatch.schedule.transition import Stages, Terms, floor_after, starts
+from evaluators.dispatch.schedule.stages import RESULT, energy_needed, fineness, list_stages
+from evaluators.dispatch.schedule.transition import Stages, Terms, floor_after
 from evaluators.dispatch.schedule.trimming import Schedule
-from evaluators.dispatch.station import ANY_NUMBER
+from evaluators.dispatch.supply import ANY_LINEUP
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
-from evaluators.machinery.battery import has_battery
+from evaluators.machinery.battery import has_battery, lowest_charge, sustained_power
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Limit, Passages, Step, StepResult, broken
@@ -51,13 +51,6 @@ def needs_schedule(ships: Rows) -> np.ndarray:
 
 
 @kernel
-def _sustained_power(ship: Ship, terms: Terms) -> float:
-    """What a full battery can hold for its stated endurance."""
-    battery = ship.battery
-    return min(battery.power, terms.top * battery.efficiency / battery.endurance) if has_battery(battery) else 0.0
-
-
-@kernel
 def _meet_condition(
     ship: Ship,
     tables: Tables,
@@ -70,22 +63,24 @@ def _meet_condition(
     set_loads: Floats,
 ) -> None:
     """A step outside the schedule: a design condition, or one that no action gets through."""
-    limit, chosen = _sustained_power(ship, terms) if step.duration == 0.0 else ship.battery.power, -1
+    battery, chosen, best = ship.battery, -1, (terms.for_conditions * (1.0 + ROUNDING), np.inf, np.inf)
     for index in range(len(actions) if step.duration == 0.0 else 0):
         action = actions[index]
-        usable = action.power <= limit * (1.0 + ROUNDING) and not (action.as_reserve and terms.top < terms.reserve)
-        if usable and (
-            chosen < 0 or (abs(action.power), action.cost) < (abs(actions[chosen].power), actions[chosen].cost)
-        ):
-            chosen = index
+        rank = (max(energy_needed(battery, action), terms.held_back), abs(action.power), action.cost)
+        if rank < best:
+            chosen, best = index, rank
     if chosen >= 0:
         run_action(
             ship, tables, step, actions[chosen], actions[chosen].power, workspaces, prepared, results[0], set_loads
         )
         return
-    connect_bus(prepared.curves, step, ship.main_engine.count, ANY_NUMBER, 0, workspaces[0].bus)
-    workspaces[0].bus.standby = limit if has_battery(ship.battery) else 0.0
+    connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
+    workspaces[0].bus.standby = sustained_power(battery, terms.for_conditions if step.duration == 0.0 else np.inf)
     meet_demand(ship, tables, step, workspaces, prepared, results, set_loads)
+    if workspaces[0].bus.standby > 0.0:  # that split leaves the battery out, and blames a least load for the gap
+        excess, results[0].excess[Limit.MIN_LOAD.value] = results[0].excess[Limit.MIN_LOAD.value], 0.0
+        if not broken(results[0]):
+            results[0].excess[Limit.MIN_LOAD.value] = excess
 
 
 @kernel
@@ -113,7 +108,7 @@ def _run_stages(
 ) -> None:
     """Run the next `count` stages. `results[0]` holds their demand, and becomes their mean."""
     stages, schedule, course, scratch = plan.stages, plan.schedule, plan.course[0], plan.scratch
-    result, terms, scratch[0] = results[0], course.terms, results[0]
+    result, scratch[0] = results[0], results[0]
     for piece in range(count):
         action = stages.actions[schedule.chosen[course.stage]]
         course.energy, power = schedule.energy[course.stage], schedule.power[course.stage]
@@ -124,7 +119,7 @@ def _run_stages(
         )
         if piece:
             fold_in(result, set_loads, part, plan.part_loads, 1.0 / (piece + 1))
-        result.starts += starts(terms, course.commitment, action.commitment) if course.stage else 0
+        result.starts += stages.starts[course.commitment, action.commitment] if course.stage else 0
         _note_lack(ship, course, stages, schedule.lacking[course.stage], result)
         course.stage, course.commitment = course.stage + 1, action.commitment
 
@@ -135,7 +130,6 @@ def _plan(
 ) -> _Plan:
     course = np.zeros(1, COURSE)
     terms, states = course[0].terms, commitments(ship, workspaces[0].station)
-    set_terms(ship, workspaces[0].plant, terms)
     stages, counts, spans = list_stages(ship, tables, steps, speeds, workspaces, prepared, terms)
     schedule = best_schedule(ship.battery, terms, stages, states, *fineness(ship.battery, len(stages.duration), states))
     return _Plan(stages, counts, spans, schedule, course, np.zeros(2, RESULT), np.empty(sets))
@@ -172,7 +166,7 @@ def _run_plan(
                 result.excess[Limit.MIN_LOAD.value] = ROUNDING
             course.stage += count
         if has_battery(battery) and not isnan(result.fuel_flow):
-            result.state_of_charge = battery.min_soc + course.energy / battery.capacity
+            result.state_of_charge = lowest_charge(battery) + course.energy / battery.capacity
         book_step(ship, step, result, design, out)
     if terms.refill_cost > 0.0:
         refill = max(terms.initial - course.energy, 0.0) / battery.efficiency
@@ -188,7 +182,6 @@ def sail_scheduled(
     tables: Rows,
     steps: Rows,
     speeds: Floats,
-    codes: Ints,
     workspaces: Rows,
     prepared: Prepared,
     out: Passages,
@@ -196,7 +189,7 @@ def sail_scheduled(
     """The steps of these designs must be in their order, and not merged."""
     for design in order:
         ship = ships[design]
-        prepared = prepare_design(ship, tables[ship.tables], workspaces, codes, prepared)
+        prepared = prepare_design(ship, tables[ship.tables], workspaces, prepared)
         own = steps[ship.voyage.first_step : ship.voyage.first_step + ship.voyage.steps]
         plan = _plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, out.set_loads.shape[2])
         _run_plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, plan, design, out)

@@ -7,13 +7,23 @@ import numpy as np
 from evaluators.constants import HOUR
 from evaluators.dispatch.plant import Plant
 from evaluators.dispatch.preparation import Prepared
-from evaluators.dispatch.schedule.actions import FIRST_BAND, Action, Offer, commitments
+from evaluators.dispatch.schedule.actions import FIRST_BAND, Action, Offer
+from evaluators.dispatch.schedule.commitment import commitments, count_starts
 from evaluators.dispatch.schedule.listing import list_actions
 from evaluators.dispatch.schedule.transition import Stages, Terms, find_needed
 from evaluators.dispatch.weights import DIESEL_PER_JOULE
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
-from evaluators.machinery.battery import Battery, Recharge, has_battery, initial_charge, usable_energy
+from evaluators.machinery.battery import (
+    Battery,
+    ConditionsAt,
+    Recharge,
+    energy_to_hold,
+    has_battery,
+    initial_charge,
+    lowest_charge,
+    usable_energy,
+)
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import StepResult
@@ -23,6 +33,7 @@ MOST_PIECES = 2000  # of one step
 FEWEST_BANDS, MOST_BANDS = 20, 96  # of battery power
 FEWEST_CELLS, MOST_CELLS = 48, 512
 FEWEST_PATHS, MOST_PATHS = 6, 48
+LEAST_WORKING_SHARE = 1e-6  # of the usable energy, that is never held back
 GRID_ENTRIES = 1e8  # of four bytes each
 
 
@@ -40,17 +51,45 @@ def pieces(battery: Battery, duration: float) -> int:
 
 
 @kernel
-def set_terms(ship: Ship, plant: Plant, terms: Terms) -> None:
+def energy_needed(battery: Battery, action: Action) -> float:
+    """J that an action needs in a design condition."""
+    return max(energy_to_hold(battery, action.power), action.reserve) if has_battery(battery) else 0.0
+
+
+@kernel
+def _hold_back(battery: Battery, steps: Rows, spans: Ints, actions: Rows, terms: Terms) -> None:
+    """Keep what the hardest design condition needs, so that it is met at the lowest charge of the voyage."""
+    battery.held_back, terms.for_conditions = 0.0, usable_energy(battery) if has_battery(battery) else 0.0
+    if not has_battery(battery) or battery.conditions_at == ConditionsAt.FULL_CHARGE:
+        return
+    terms.for_conditions *= 1.0 - LEAST_WORKING_SHARE
+    if not isnan(battery.initial_soc):
+        terms.for_conditions = min(terms.for_conditions, battery.capacity * (initial_charge(battery) - battery.min_soc))
+    for index in range(len(steps)):
+        least = np.inf
+        for action in actions[spans[index, 0] : spans[index, 1] if steps[index].duration == 0.0 else 0]:
+            least = min(least, energy_needed(battery, action))
+        if least <= terms.for_conditions:
+            battery.held_back = max(battery.held_back, least)
+
+
+@kernel
+def _energy_value(ship: Ship, plant: Plant) -> float:
+    return plant.engine_cost if plant.engine_cost < np.inf else ship.shore.weight
+
+
+@kernel
+def _set_terms(ship: Ship, plant: Plant, terms: Terms) -> None:
     battery, present = ship.battery, has_battery(ship.battery)
-    terms.top = usable_energy(battery) if present else 0.0
+    terms.top, terms.held_back = usable_energy(battery) - battery.held_back if present else 0.0, battery.held_back
     refilled = present and battery.recharge == Recharge.AFTER_VOYAGE
-    terms.initial = min(battery.capacity * (initial_charge(battery) - battery.min_soc), terms.top) if present else 0.0
+    above_lowest = battery.capacity * (initial_charge(battery) - lowest_charge(battery))
+    terms.initial = min(max(above_lowest, 0.0), terms.top) if present else 0.0
     terms.must_end_with = 0.0 if refilled else terms.initial
     terms.refill_cost = ship.shore.weight / battery.efficiency if refilled else 0.0
-    terms.reserve = battery.power * battery.endurance / battery.efficiency if present else 0.0
-    terms.value = plant.engine_cost if plant.engine_cost < np.inf else ship.shore.weight
+    terms.value = _energy_value(ship, plant)
     terms.lack_cost = 1e4 * max(terms.value, ship.shore.weight, battery.wear_weight, 1e-3 * DIESEL_PER_JOULE)
-    terms.start_cost, terms.engines, terms.lines = ship.operation.start_weight, plant.engines, plant.lines
+    terms.start_cost = ship.operation.start_weight
 
 
 @kernel
@@ -78,13 +117,13 @@ def _with_room(actions: Rows, used: int, more: int) -> Rows:
 def list_stages(
     ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, terms: Terms
 ) -> tuple[Stages, Ints, Ints]:
-    """The stages of `steps`, how many each step has, and where each step's actions lie. A step without any has none."""
+    """The stages of `steps`, how many each step has, and where each step's actions lie. It sets `terms` too."""
     work, demand, offer = workspaces[0], np.zeros(1, RESULT), np.zeros(1, OFFER)
     offer[0].bands = min(max(200 // len(steps), FEWEST_BANDS), MOST_BANDS) if has_battery(ship.battery) else 0
     slots = np.empty((commitments(ship, work.station), prepared.curves.shape[1], FIRST_BAND + offer[0].bands), ACTION)
     actions, used = np.empty(0, ACTION), 0
     spans, counts, durations = np.empty((len(steps), 2), np.int64), np.empty(len(steps), np.int64), np.empty(len(steps))
-    offer[0].energy_value = terms.value
+    offer[0].energy_value = _energy_value(ship, work.plant)
     for index in range(len(steps)):
         step = steps[index]
         if step.same_as < index:
@@ -100,8 +139,12 @@ def list_stages(
                 used += action.cost < np.inf
             spans[index, 1] = used
         counts[index] = pieces(ship.battery, durations[index]) if spans[index, 1] > spans[index, 0] else 0
-    total = counts.sum()
-    stages = Stages(np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, np.empty(total + 1))
+    _hold_back(ship.battery, steps, spans, actions, terms)
+    _set_terms(ship, work.plant, terms)
+    total, starts = counts.sum(), count_starts(ship, work.station)
+    stages = Stages(
+        np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, starts, np.empty(total + 1)
+    )
     at = 0
     for index in range(len(steps)):
         for _ in range(counts[index]):

@@ -11,18 +11,17 @@ from evaluators.records import Floats, Ints, Record, Rows
 
 
 class Terms(Record):
-    """Energies are in J above the least allowed."""
+    """Energies are in J above the least that the voyage may leave."""
 
     top: float
     initial: float
     must_end_with: float
-    reserve: float  # held by a battery that counts as spinning reserve
+    held_back: float  # below that least, for the design conditions. It counts as reserve too
+    for_conditions: float  # above `min_soc`: the most that one of them may need
     value: float  # about what a stored joule is worth
     lack_cost: float  # of a joule that the battery does not have: far above any real cost
     refill_cost: float  # of a joule put back after the voyage
     start_cost: float
-    engines: int  # on each line
-    lines: int
 
 
 class Stages(NamedTuple):
@@ -32,6 +31,7 @@ class Stages(NamedTuple):
     first: Ints
     end: Ints
     actions: Rows
+    starts: np.ndarray  # by the commitment before and after
     needed: Floats  # before each stage and after the last: the least energy with which the rest can be sailed
 
 
@@ -80,7 +80,7 @@ def take(
     """The energy after an action and its cost, which is infinite where it cannot be taken."""
     time = stages.duration[stage]
     after, cost = energy + action.rate * time, action.cost * time
-    if action.as_reserve and energy < terms.reserve:
+    if action.as_reserve and energy < action.reserve - terms.held_back:
         return energy, np.inf
     if stages.needed[stage + 1] <= after <= terms.top:
         return after, cost
@@ -88,13 +88,6 @@ def take(
     if after != after:
         return energy, np.inf
     return after, eased_cost(battery, action, power) * time + lacking * terms.lack_cost
-
-
-@kernel
-def starts(terms: Terms, before: int, after: int) -> int:
-    """Engines started in going from one commitment to another."""
-    each = terms.engines + 1
-    return max(after // each - before // each, 0) + terms.lines * max(after % each - before % each, 0)
 
 
 @kernel
@@ -110,5 +103,5 @@ def find_needed(battery: Battery, terms: Terms, stages: Stages) -> None:
                 if terms.top > 0.0
                 else 0.0
             )
-            least = min(least, max(stages.needed[stage + 1] - gained, terms.reserve if action.as_reserve else 0.0))
+            least = min(least, max(stages.needed[stage + 1] - gained, action.reserve - terms.held_back, 0.0))
         stages.needed[stage] = least

@@ -44,7 +44,7 @@ def _trim(battery: Battery, terms: Terms, stages: Stages, schedule: Schedule) ->
         if raised > power and saving > best:
             best, best_stage, best_power, best_used = saving, stage, raised, min(used, spare)
         if action.as_reserve and stage > 0:
-            spare = min(spare, schedule.energy[stage - 1] - terms.reserve)
+            spare = min(spare, schedule.energy[stage - 1] - max(action.reserve - terms.held_back, 0.0))
     if best_stage >= 0:
         schedule.power[best_stage] = best_power
         for stage in range(best_stage, len(schedule.chosen)):

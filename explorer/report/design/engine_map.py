@@ -25,7 +25,7 @@ def _read_map(engine_map: Any) -> tuple[Floats, Floats]:
         return np.full((len(POWERS), len(SPEEDS)), np.nan), np.full(len(SPEEDS), np.nan)
     engine, running, columns = MainEngine.new(power=1.0, sfoc=1.0), RunningEngine.new(), []
     for speed in SPEEDS.clip(engine_map["speed"][0], engine_map["speed"][count - 1]):
-        run_engine(engine, engine_map, 0.0, speed, running)
+        run_engine(engine, engine_map, 0.0, 0.0, speed, running)
         powers = np.minimum(POWERS, running.flow.x[running.flow.points - 1])
         columns.append(values_at(running.flow, powers) / powers)
     return np.column_stack(columns), values_at(engine_map["limit"], SPEEDS)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from math import ceil
 
 import numpy as np
 
@@ -12,6 +13,7 @@ _MAX_LISTED = 20
 _SAMPLE_ROWS = 5000
 _MAX_AIS_DRAUGHT = 25.5
 _LIGHTEST, _DEEPEST = 0.3, 0.7  # a believable draught: over the deepest one, and over the beam
+_REPEATS = 3
 _NO_TEXT = ("", "0", "unknown", "undefined", "not available", "null", "n/a")
 _PARTICULARS = ("mmsi", "name", "ship_name", "ship_type", "length", "beam")
 _ANTENNA_OFFSETS = ("to_bow", "to_stern", "to_port", "to_starboard")
@@ -65,9 +67,10 @@ def _clean_draughts(reports: Reports, beam: float | None) -> None:
     if usual > min(_MAX_AIS_DRAUGHT, beam or np.inf):
         reports.note(f"a draught of {usual:g} is taken as tenths of a metre.")
         draught, usual = draught / 10, usual / 10
-    deepest = max(usual, min(_DEEPEST * (beam or np.inf), usual / _LIGHTEST, _MAX_AIS_DRAUGHT - 0.05))
-    believed = (draught > 0) & (draught <= deepest)
-    believed &= draught >= min(usual, _LIGHTEST * draught[believed].max())
+    believed = (draught > 0) & (draught <= max(usual, min(_DEEPEST * (beam or np.inf), _MAX_AIS_DRAUGHT - 0.05)))
+    repeats = min(_REPEATS, ceil(believed.sum() / 5))  # a draught that is far the deepest has to be reported again
+    deepest = -np.partition(-draught[believed], repeats - 1)[repeats - 1]
+    believed &= (draught >= _LIGHTEST * deepest) & (draught <= 1.15 * deepest)
     if (is_slip := (draught > 0) & ~believed).any():
         reports.note(f"the draught in {reports.describe(is_slip)} cannot be this ship's, and counts as not available.")
     latest = np.maximum.accumulate(np.where(believed, np.arange(len(draught)), believed.argmax()))

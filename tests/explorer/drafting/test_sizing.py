@@ -66,7 +66,8 @@ def test_a_drafted_ship_can_be_searched_and_keeps_what_the_user_gave(cli):
     document, _ = drafted(cli, *settings("bulk_carrier", "main_engine.rated_rpm=78", "propeller.diameter_m=8.6"))
     result = explorer.evaluate(explorer.load_study("draft"))
     assert "gearbox" not in document
-    assert result["propeller_rpm"].max().item() == pytest.approx(78 * 0.85 ** (1 / 3), rel=0.02)
+    assert 0.03 < result["light_running_margin"] < 0.08
+    assert result["propeller_rpm"].max().item() == pytest.approx(78 / 1.025, rel=0.02)
     assert result["propulsion_kw"][1] < 0.8 * result["propulsion_kw"][0]  # in ballast
     front = explorer.explore(explorer.load_study("draft"), evaluations=600)
     assert front["fuel_t"].min() < result["fuel_t"]
@@ -89,6 +90,9 @@ def test_a_tug_is_sized_on_the_pull_that_is_asked_for(cli, pitch):
         (settings("tanker", "hull.deadweight_t=20000"), "cannot float"),
         (settings("tanker", "hull.beam_m=wide"), "must be a number"),
         (settings("tanker", "hull.design_speed_kn=90"), "no displacement hull"),
+        (settings("tanker", "main_engine=false"), "must be a table in a draft"),
+        (settings("tanker", "voyage.file=mine.csv"), "Replace those afterwards"),
+        (settings("tanker", "propeller.model=[1]"), 'must be "wageningen_b" or'),
         ([*settings("tanker"), "--from", "trawler"], "Give either"),
     ],
 )
@@ -96,6 +100,43 @@ def test_bad_particulars_exit_2_and_write_nothing(cli, arguments, cause):
     ran = cli("new", "draft", *arguments)
     assert (ran.status, Path("draft").exists()) == (2, False)
     assert cause in ran.err
+
+
+@pytest.mark.parametrize(
+    ("kind", "more"),
+    [
+        ("tanker", ["gearbox.ratio=5"]),
+        ("tanker", ["propeller.tip_clearance=0.8"]),
+        ("tanker", ["propeller.max_tip_speed_m_s=28"]),
+        ("tanker", ["hull.fouling=0.2", "main_engine.count=2"]),
+        ("offshore_supply", ["constraints.bollard_pull_t={min=45}"]),
+        (
+            "tug",
+            ["propeller.pitch=fixed", "main_engine.power_kw=2000", "main_engine.rated_rpm=1600", "gearbox.ratio=6"],
+        ),
+    ],
+)
+def test_the_rest_is_sized_around_what_is_given(cli, kind, more):
+    assert "not feasible" not in drafted(cli, *settings(kind, *more))[1]
+
+
+def test_fouling_that_is_given_is_not_added_again(cli):
+    drafted(cli, *settings("tanker", "hull.fouling=0.09"))
+    assert "0.09" not in Path("draft/voyage.csv").read_text()
+
+
+def test_a_tugs_engines_on_one_line_count_together(cli):
+    one, two = (
+        drafted(cli, *settings("tug", f"main_engine.power_kw={2000 // n}", f"main_engine.count={n}"))[0] for n in (1, 2)
+    )
+    assert one["propeller"] == two["propeller"]
+
+
+def test_one_mistyped_draught_does_not_resize_the_ship(cli):
+    track([11.0] * 40, (80, 183, 32, None), draughts=[11] * 20 + [17] + [11] * 19)
+    assert drafted(cli)[0]["hull"]["draught_m"] == 11
+    track([11.0] * 8, (80, 183, 32, 2.7))
+    assert "line 2: a draught of 2.7 m cannot be" in cli("new", "other", "--ais", "track.csv").err
 
 
 def test_a_guess_outside_what_such_ships_have_is_flagged(cli):
@@ -154,6 +195,7 @@ def test_each_step_of_a_track_has_the_draught_last_reported(cli):
         (("cargo", 300, 50, 9.5, 13), "bulk_carrier"),
         (("cargo", 362, 65, 23, 13), "bulk_carrier"),
         (("cargo", 366, 51, 14.5, 14), "container_ship"),
+        (("cargo", 366, 51, 12, 16), "container_ship"),
         (("cargo", 294, 32, 12, 15), "container_ship"),
         (("cargo", 172, 27, 9.5, 18), "container_ship"),
         (("cargo", 200, 32, 9, 18), "vehicle_carrier"),

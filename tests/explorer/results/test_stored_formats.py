@@ -104,7 +104,8 @@ def test_results_open_and_checkpoints_resume_with_a_metric_added_since(stored, c
     np.testing.assert_allclose(resumed[2]["annual_cost"], best["annual_cost"], rtol=1e-6)
 
 
-def test_a_finished_sweep_is_not_evaluated_again(stored, monkeypatch):
+def test_a_finished_sweep_with_every_metric_is_not_evaluated_again(monkeypatch, tmp_path):
+    stored = shutil.copytree(FORMATS[-1], tmp_path / "stored")
     monkeypatch.setattr("explorer.sensitivity.grid.SweepOutcomes.add", lambda *_: pytest.fail("evaluated again"))
     grid = {"gearbox.ratio": [4.0, 4.5, 5.0], "variant": ["baseline", "variable_speed"]}
     before = explorer.open_result(stored / "sweep")

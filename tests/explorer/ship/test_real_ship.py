@@ -27,7 +27,8 @@ COASTER = {
     "propeller": {"model": "wageningen_b", "pitch": "controllable", "blades": 4, "area_ratio": 0.68, "diameter_m": 3.3}
     | {"pitch_ratio": 0.8, "hub_loss": 0.015, "immersion_m": 3.7},
     "gearbox": {"ratio": 4.1},
-    "main_engine": {"power_kw": 2400, "rated_rpm": 750, "speed": "fixed", "sfoc_g_kwh": 185},
+    "main_engine": {"power_kw": 2400, "rated_rpm": 750, "speed": "fixed", "sfoc_g_kwh": 185}
+    | {"type": "thesis", "margin": 0},
 }
 TUG = {
     "format": 2,
@@ -36,7 +37,8 @@ TUG = {
     "propeller": {"model": "wageningen_b", "count": 2, "blades": 4, "area_ratio": 0.85, "diameter_m": 3.0}
     | {"pitch_ratio": 0.8, "immersion_m": 3},
     "gearbox": {"ratio": 7.4, "efficiency": 0.97},
-    "main_engine": {"power_kw": 1900, "rated_rpm": 1600, "idle_rpm": 600, "speed": "variable", "sfoc_g_kwh": 198},
+    "main_engine": {"power_kw": 1900, "rated_rpm": 1600, "idle_rpm": 600, "speed": "variable", "sfoc_g_kwh": 198}
+    | {"type": "thesis"},
 }
 FIXED_PITCH = {"propeller.pitch": "fixed", "main_engine.speed": "variable"}
 DRIVES = [
@@ -294,6 +296,7 @@ def test_a_propeller_must_fit_in_format_2(changes, cause):
     [
         {},
         {"propeller": {"model": "ka", "pitch": "controllable"}, "main_engine.min_load": 0.3},
+        {"shaft_machine": {"power_kw": 1500, "efficiency": 0.95}, "battery": {"capacity_kwh": 3000, "power_kw": 3000}},
         {
             "main_engine.power_kw": 800,
             "shaft_machine": {"power_kw": 400, "efficiency": 0.95},

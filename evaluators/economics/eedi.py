@@ -1,0 +1,178 @@
+"""The attained EEDI and EEXI (MEPC.364(79) and 350(78)), for a batch of designs. Estimates for design."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.constants import GRAM_PER_KWH, GRAVITY, KILOWATT, KNOT
+from evaluators.curves import values_at
+from evaluators.economics.regulations import HullFactor, Index
+from evaluators.hull.geometry import HullModel
+from evaluators.machinery.genset import SourceKind
+from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
+from evaluators.records import Floats, Rows
+from evaluators.trial import speed_at_power
+
+LOAD, LIMITED_LOAD, AUXILIARY_LOAD = 0.75, 0.83, 0.5
+GENERATOR_EFFICIENCY = 0.93  # unconfirmed
+_RORO_EXPONENTS = {HullFactor.RORO_CARGO: (2.0, 0.5, 0.75, 1.0), HullFactor.RORO_PASSENGER: (2.5, 0.75, 0.75, 1.0)}
+
+
+class Engines(NamedTuple):
+    """By design, and along a last axis by kind of engine."""
+
+    share: Floats  # of their power
+    co2: Floats  # g/kWh on their own fuel, with any pilot oil
+    co2_on_oil: Floats  # NaN unless they are dual-fuel
+
+
+class Powers(NamedTuple):
+    """In kW."""
+
+    main: Floats
+    auxiliary: Floats
+    from_shaft: Floats  # the part of that which a shaft generator gives
+    motor: Floats  # that the auxiliary engines give to a shaft motor
+
+
+def index_powers(
+    mcr: Floats, generator: Floats, motor_input: Floats, limit: Floats, auxiliary: Floats, *, existing: Floats
+) -> Powers:
+    """From the ratings in kW. A `limit` on propulsion and a stated `auxiliary` power are NaN where there is none."""
+    motor = LOAD * motor_input / GENERATOR_EFFICIENCY
+    installed = mcr + motor / LOAD
+    auxiliary = np.where(np.isnan(auxiliary), np.minimum(0.05 * installed, 0.025 * installed + 250), auxiliary)
+    taken_off = np.minimum(LOAD * generator, auxiliary / LOAD)
+    limited = np.where(existing, LIMITED_LOAD * limit, LOAD * limit)
+    return Powers(np.fmin(LOAD * (mcr - taken_off), limited), auxiliary, LOAD * taken_off, motor)
+
+
+def gas_factor(powers: Powers, main: Engines, auxiliary: Engines, gas_in_tanks: Floats) -> Floats:
+    """fDFgas, from the gas's share of the energy in the tanks."""
+    dual = [
+        power * (one.share * ~np.isnan(one.co2_on_oil)).sum(axis=-1)
+        for power, one in ((powers.main, main), (powers.auxiliary, auxiliary))
+    ]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.fmin((powers.main + powers.auxiliary) / (dual[0] + dual[1]) * gas_in_tanks, 1.0)
+
+
+def co2_per_hour(
+    powers: Powers, main: Engines, auxiliary: Engines, gas_in_tanks: Floats, hull_factor: Floats | float = 1.0
+) -> Floats:
+    """In g: the index's numerator. Gas counts in full where it is the primary fuel."""
+    gas = gas_factor(powers, main, auxiliary, gas_in_tanks)[..., None]
+    gas = np.where(gas >= 0.5, 1.0, gas)
+    of_main, of_sets = (
+        (one.share * np.where(np.isnan(one.co2_on_oil), one.co2, gas * one.co2 + (1 - gas) * one.co2_on_oil)).sum(
+            axis=-1
+        )
+        for one in (main, auxiliary)
+    )
+    of_sets = np.where(auxiliary.share.sum(axis=-1) > 0, of_sets, of_main)
+    propulsion = hull_factor * (powers.main * of_main + powers.motor * of_sets)
+    return np.asarray(propulsion + powers.from_shaft * of_main + (powers.auxiliary - powers.from_shaft) * of_sets)
+
+
+def approximate_speed(average_kn: Floats, average_mcr: Floats, main_power: Floats) -> Floats:
+    """The EEXI's reference speed in knots for a ship with no trial (unconfirmed)."""
+    return (average_kn - np.minimum(0.05 * average_kn, 1.0)) * np.cbrt(main_power / (LOAD * average_mcr))
+
+
+def _hull_factor(hull: Rows, kind: np.ndarray, speed: Floats) -> Floats:
+    """fj. It needs the form, so it is 1 for a hull that is not Holtrop's."""
+    length, beam, draught, volume = (hull[name] for name in ("length", "beam", "draught", "volume"))
+    length = np.where(np.isnan(hull["length_pp"]), length, hull["length_pp"])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        froude = np.minimum(speed / np.sqrt(GRAVITY * np.cbrt(volume)), 0.6)
+        factor = np.where(
+            kind == HullFactor.GENERAL_CARGO, 0.174 / (froude**2.3 * (volume / (length * beam * draught)) ** 0.3), 1.0
+        )
+        ratios = np.array(
+            [speed / np.sqrt(GRAVITY * length), length / beam, beam / draught, length / np.cbrt(volume)]
+        ).T
+        for roro, exponents in _RORO_EXPONENTS.items():
+            factor = np.where(kind == roro, 1 / np.prod(ratios**exponents, axis=1), factor)
+    return np.where(hull["model"] == HullModel.HOLTROP, np.minimum(factor, 1.0), 1.0)
+
+
+def _test_bed(ships: Rows, tables: Rows, sets: Rows) -> tuple[Floats, Floats]:
+    """Stated g/kWh: the main engine's at 75 %, on the propeller law if its speed varies, and each group's at 50 %."""
+    unit, running = MainEngine.new(power=1.0, sfoc=1.0), RunningEngine.new()
+    main, auxiliary = np.zeros(len(ships)), np.zeros(sets.shape)
+    for index, variable in set(zip(ships["tables"].tolist(), ships["converter"].tolist(), strict=True)):
+        rows, own = (ships["tables"] == index) & (ships["converter"] == variable), tables[index]
+        if own.engine.speeds:
+            run_engine(unit, own.engine, 0.0, 0.0, LOAD ** (1 / 3) if variable else 1.0, running)
+            main[rows] = values_at(running.flow, np.array(LOAD)) / LOAD
+        for group, flow in enumerate(own.genset_flow[: sets.shape[1]]):
+            auxiliary[rows, group] = values_at(flow, np.array(AUXILIARY_LOAD)) / AUXILIARY_LOAD if flow.points else 0.0
+    return main * ships["main_engine"]["sfoc"] / GRAM_PER_KWH, auxiliary * sets["sfoc"] / GRAM_PER_KWH
+
+
+def _engines(engines: Rows, fuels: Rows, g_kwh: Floats) -> Engines:
+    burner, power = engines["burner"], engines["count"] * engines["power"]
+    own, pilot, stated = (
+        np.take_along_axis(fuels, burner[name], axis=1) for name in ("fuel", "pilot_fuel", "sfoc_fuel")
+    )
+    co2 = g_kwh * (burner["main_mass"] * own["co2_factor"] + burner["pilot_mass"] * pilot["co2_factor"])
+    on_oil = np.where(
+        np.isnan(engines["sfoc_on_oil"]), g_kwh * stated["lhv"] / pilot["lhv"], engines["sfoc_on_oil"] / GRAM_PER_KWH
+    )
+    share = power / np.maximum(power.sum(axis=1, keepdims=True), 1.0)
+    return Engines(
+        share, co2, np.where((burner["pilot_share"] > 0) & (power > 0), on_oil * pilot["co2_factor"], np.nan)
+    )
+
+
+def _gas_in_tanks(fuels: Rows, *machines: Rows) -> Floats:
+    """Its share of the energy; 1 where no bunkers are stated."""
+    is_gas = np.zeros(fuels.shape, dtype=bool)
+    for one in machines:
+        design, kind = np.nonzero((one["burner"]["pilot_share"] > 0) & (one["count"] > 0))
+        is_gas[design, one["burner"]["fuel"][design, kind]] = True
+    energy = np.nan_to_num(fuels["bunkers"] * fuels["lhv"])
+    return np.where(energy.any(axis=1), (energy * is_gas).sum(axis=1) / np.maximum(energy.sum(axis=1), 1.0), 1.0)
+
+
+def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
+    """In g of CO2 for each t and nautical mile, of ships that have sailed. NaN without a main engine."""
+    rules, engine, machine, lines = (
+        ships["regulations"],
+        ships["main_engine"],
+        ships["shaft_machine"],
+        ships["propeller"]["count"],
+    )
+    if not (applies := (rules["index_capacity"] > 0) & (engine["count"] > 0)).any():
+        return np.full(len(ships), np.nan)
+    sets, fuels = (
+        ships["gensets"][:, : ships["groups"].max()].copy(),
+        ships["fuels"][:, : ships["fuel_kinds"].max()].copy(),
+    )
+    sets["count"] *= sets["kind"] == SourceKind.ENGINE
+    rating = lines * machine["power"] / KILOWATT
+    generator, motor = rating * machine["pto"], rating * (machine["pti"] & ~machine["pto"])
+    drawn = motor / np.where(machine["efficiency"] > 0, machine["efficiency"], 0.95)
+    mcr, stated = (
+        lines * engine["count"] * engine["power"] / KILOWATT,
+        (rules[name] / KILOWATT for name in ("power_limit", "auxiliary_power")),
+    )
+    powers = index_powers(mcr, generator, drawn, *stated, existing=rules["index"] == Index.EEXI)
+    delivered = (powers.main + LOAD * motor) * KILOWATT * ships["gearbox"]["efficiency"]
+    speed = np.fmax(
+        rules["reference_speed"],
+        speed_at_power(ships, tables, calm, np.where(applies & np.isnan(rules["reference_speed"]), delivered, np.nan)),
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        guess = KNOT * approximate_speed(rules["average_speed"], rules["average_power"], powers.main)
+        speed = np.where(np.isnan(speed) & (rules["index"] == Index.EEXI), guess, speed)
+        on_main, on_sets = _test_bed(ships, tables, sets)
+        main, auxiliary = _engines(engine[:, None], fuels, on_main[:, None]), _engines(sets, fuels, on_sets)
+        emitted = co2_per_hour(
+            powers,
+            main,
+            auxiliary,
+            _gas_in_tanks(fuels, engine[:, None], sets),
+            _hull_factor(ships["hull"], rules["hull_factor"], speed),
+        )
+        return np.where(applies, emitted / (rules["index_factor"] * rules["index_capacity"] * speed / KNOT), np.nan)

@@ -1,0 +1,54 @@
+"""Equipment whose size differs between designs, and that has no price: only then could a zero steer a choice."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from evaluators.economics.capital import priced_machines, priced_power
+from evaluators.records import Floats, Rows
+
+# The prices that may stand in for one by the kW.
+_INSTEAD = {
+    "fixed_pitch": ("propeller_per_m2", "propeller_per_nm"),
+    "controllable_pitch": ("propeller_per_m2", "propeller_per_nm"),
+    "gearbox": ("gearbox_per_nm",),
+    "two_speed_gearbox": ("gearbox_per_nm",),
+}
+
+
+def _lacks(costs: Rows, size: Floats, *fields: str) -> bool:
+    return bool(np.all([size > 0, *(np.isnan(costs[field]) for field in fields)], axis=0).any())
+
+
+def _has_prices(costs: Rows) -> bool:
+    prices = set(costs.dtype.names or ()) - {"size_exponent", "drive_power"}
+    return not all(np.isnan(costs[name]).all() for name in prices)
+
+
+def missing_costs(ships: Rows) -> Iterator[str]:
+    """The paths of such prices; of all that these designs need, if none is given."""
+    costs, powers = ships["costs"], priced_power(ships)
+    sizes: dict[str, Any] = {
+        f"{item}_per_kw": (size, f"{item}_per_w", *_INSTEAD.get(item, ()))
+        for item, size in powers.items()
+        if item != "battery"
+    }
+    for item, (count, power) in priced_machines(ships).items():
+        sizes[f"{item}_per_kw"] = ((count * power).sum(axis=1), f"{item}_per_w", f"{item}_each")
+    sizes["battery_per_kwh"] = (ships["battery"]["capacity"], "battery_per_j")
+    for key, (size, *fields) in sizes.items():
+        if (np.ptp(size) > 0 or not _has_prices(costs)) and _lacks(costs, size, *fields):
+            yield f"costs.{key}"
+
+
+def unpriced_notes(ships: Rows, study_format: int) -> Iterator[str]:
+    costs, battery, diameter = ships["costs"], ships["battery"]["power"], np.nan_to_num(ships["propeller"]["diameter"])
+    if not _has_prices(costs):
+        return
+    missing = list(missing_costs(ships))
+    missing += ["costs.battery_per_kw"] if np.ptp(battery) > 0 and _lacks(costs, battery, "battery_per_w") else []
+    for path in missing:
+        yield f"{path} is not given, so that equipment is free, although it differs between designs."
+    if study_format > 1 and len(set(diameter) - {0.0}) > 1 and _lacks(costs, diameter, "propeller_per_m2"):
+        yield "costs.propeller_per_m2 is not given, so a large propeller costs what a small one does."
