@@ -134,6 +134,8 @@ class DesignBatchBuilder:
 
     def layouts(self, designs: Floats) -> tuple[list[Layout], Ints]:
         """The distinct layouts of `designs`, and each design's."""
+        if not (self._structural or self._type_bounds) and len(designs):
+            return [self._layouts((), partial(self._lay_out, ()))], np.zeros(len(designs), dtype=np.int64)
         places: dict[tuple[float, ...], int] = {}
         classes = (np.searchsorted(bounds, designs[:, index], "right") for index, bounds in self._type_bounds.items())
         keys = np.column_stack([designs[:, self._structural], *classes]).tolist()

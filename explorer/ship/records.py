@@ -36,19 +36,26 @@ from explorer.ship.regulations import cii_line, constants, fuel_properties
 field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
+@cache
 def field_of(key: str) -> tuple[str, float]:
     """The name of a key's field, and the factor to SI."""
     stem, ending = split_key(key)
     return stem + ending.in_kernels, ending.to_si
 
 
+@cache
+def _real_fields(kind: type[Record]) -> list[str]:
+    return [name for name, hint in field_types(kind).items() if hint is float]
+
+
 def copy_section(section: BaseModel | Mapping[str, Any], record: Any, kind: type[Record]) -> None:
     """Real-valued fields that the section does not give become NaN."""
     hints = field_types(kind)
-    for name, hint in hints.items():
-        if hint is float:
-            record[name] = np.nan
-    for key, value in dict(section).items():
+    for name in _real_fields(kind):
+        record[name] = np.nan
+    for key, value in (section if isinstance(section, Mapping) else vars(section)).items():
+        if value is None:
+            continue
         field, to_si = field_of(key)
         hint = hints.get(field)
         if isinstance(value, str) and isinstance(hint, type) and issubclass(hint, IntEnum):

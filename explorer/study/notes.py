@@ -16,6 +16,8 @@ from explorer.study.study import Study, has_place_for, with_values
 from explorer.study.variables import BASELINE, VARIANT
 from explorer.tables.files import Files
 
+_SIZES = ("power_kw", "capacity_kwh", "diameter_m", "count", "speeds")
+
 
 def _reference_notes(study: Study) -> Iterator[str]:
     name, default = study.reference, study.default_variant
@@ -57,9 +59,10 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
 
 
 def _range_of_ships(study: Study) -> Rows:
-    """The records of each variant, and of each at the ends of every variable."""
+    """The records of each variant, and of each at the ends of every variable that sizes equipment."""
     ships = [study.ship_document(variant) for variant in study.variants]
-    ends = [(v.path, end) for v in study.variables if v.path != VARIANT for end in (v.extremes[0], v.extremes[-1])]
+    sizes = (v for v in study.variables if v.path != VARIANT and (v.categorical or v.path.endswith(_SIZES)))
+    ends = [(v.path, end) for v in sizes for end in (v.extremes[0], v.extremes[-1])]
     hosts = ((next((ship for ship in ships if has_place_for(ship, *end)), None), end) for end in ends)
     specs = (
         validate(ShipSpec, ship)[0] for ship in (*ships, *(with_values(host, [end])[0] for host, end in hosts if host))
