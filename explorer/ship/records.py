@@ -44,7 +44,7 @@ def field_of(key: str) -> tuple[str, float]:
 
 
 @cache
-def _real_fields(kind: type[Record]) -> list[str]:
+def _real_fields(kind: Any) -> list[str]:
     return [name for name, hint in field_types(kind).items() if hint is float]
 
 
