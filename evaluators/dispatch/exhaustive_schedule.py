@@ -47,7 +47,7 @@ def _after(costs: Floats, option: _Option, time: float, level: float) -> Floats:
     return moved + option.cost * time
 
 
-def _every_way(ship: Ship) -> Iterator[Running]:
+def every_way(ship: Ship) -> Iterator[Running]:
     may_trail = ship.propeller.count == 2 and ship.propeller.trailing_drag >= 0
     for *sets, engines in product(
         *(range(count + 1) for count in (*ship.gensets["count"][: ship.groups], ship.main_engine.count))
@@ -75,7 +75,7 @@ def least_voyage_cost(
     usable = battery.capacity * battery.max_soc - lowest if battery.capacity else 0.0
     level, start_cost = usable / LEVELS or 1.0, ship.operation.start_weight
     begun = int((initial_soc * battery.capacity - lowest) / level + 1e-6) if usable else 0
-    lineups: list[Running | None] = [*_every_way(ship)] if start_cost else [None]
+    lineups: list[Running | None] = [*every_way(ship)] if start_cost else [None]
     costs = np.full((len(lineups), LEVELS + 1 if usable else 1), np.inf)
     costs[:, begun] = 0.0
     counted = np.array([_machines(ship, lineup) for lineup in lineups], dtype=bool)
@@ -83,7 +83,8 @@ def least_voyage_cost(
     known: dict[tuple[int, int], list[_Option]] = {}
     for step, result, count in zip(steps, results, pieces, strict=True):
         for _ in range(count):
-            ready, costs = (costs + switching[:, :, None]).min(axis=1), np.full(costs.shape, np.inf)
+            ready = [(costs + starts[:, None]).min(axis=0) for starts in switching]
+            costs = np.full(costs.shape, np.inf)
             for index, search.running in enumerate(lineups):
                 if (step.same_as, index) not in known:
                     known[step.same_as, index] = _options(search, step, result)

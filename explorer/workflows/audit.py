@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from evaluators.dispatch.exhaustive import ExhaustiveSearch, Fineness
-from evaluators.dispatch.exhaustive_schedule import least_voyage_cost
+from evaluators.dispatch.exhaustive_schedule import every_way, least_voyage_cost
 from evaluators.dispatch.schedule.sailing import needs_schedule
 from evaluators.dispatch.schedule.stages import pieces
 from evaluators.machinery.battery import initial_charge
@@ -26,6 +26,7 @@ FIXED_SPEED_TOLERANCE, FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE = 1e-8, 5e-4, 5e
 DESIGNS = 8  # of a front, unless one is named
 MAX_STEPS = 400  # distinct steps of a design; more are sampled evenly
 MAX_STAGES = 20_000  # of a schedule
+MAX_WAYS = 200  # of running the machines, where starts cost and there is a battery
 FOR_SCHEDULES = Fineness(machine=40, genset=60, speed=16)  # each step is solved at many battery powers
 
 _FINDINGS = {
@@ -86,6 +87,11 @@ def _audit_schedule(detail: Detail) -> _Finding:
         limits = f"{MAX_STEPS} distinct steps and {MAX_STAGES:,} stages"
         raise InputError(
             f"A schedule of over {limits} is too long to audit. Shorten it with voyage.start and voyage.end."
+        )
+    if ship.battery.capacity and ship.operation.start_cost and (ways := len([*every_way(ship)])) > MAX_WAYS:
+        raise InputError(
+            f"This plant can run in {ways:,} ways, and with a battery and a start cost the audit takes {MAX_WAYS}. "
+            "Audit it with operation.start_cost = 0."
         )
     search = ExhaustiveSearch(ship, detail.layout.resolved.tables[0], FOR_SCHEDULES)
     theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.battery))
