@@ -62,6 +62,7 @@ class Voyage(Record):
     berth_hotel: float
     hotel_factor: float
     trips_per_year: float
+    hours_per_year: float  # in place of the trips, unless it is NaN
 
 
 class Ship(Record):

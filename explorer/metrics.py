@@ -48,7 +48,7 @@ class Sailed:
         return np.where((sails > 0) | np.isnan(self.running_cost), value, incomparable)
 
     def yearly(self, each_voyage: Floats) -> Floats:
-        return self.ships["voyage"]["trips_per_year"] * each_voyage
+        return finance.trips_per_year(self.ships, self.totals) * each_voyage
 
     def co2_per_mile(self, amount: Floats) -> Floats:
         return regulations.grams_per_mile(self.totals["co2"], amount, self.totals["distance"] / NAUTICAL_MILE)

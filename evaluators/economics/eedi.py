@@ -107,7 +107,10 @@ def _test_bed(ships: Rows, tables: Rows, sets: Rows) -> tuple[Floats, Floats]:
             main[rows] = values_at(running.flow, np.array(LOAD)) / LOAD
         for group, flow in enumerate(own.genset_flow[: sets.shape[1]]):
             auxiliary[rows, group] = values_at(flow, np.array(AUXILIARY_LOAD)) / AUXILIARY_LOAD if flow.points else 0.0
-    return main * ships["main_engine"]["sfoc"] / GRAM_PER_KWH, auxiliary * sets["sfoc"] / GRAM_PER_KWH
+    when_new = ships["main_engine"]["sfoc"] / np.where(
+        ships["main_engine"]["count"], ships["main_engine"]["wear_factor"], 1
+    )
+    return main * when_new / GRAM_PER_KWH, auxiliary * sets["sfoc"] / GRAM_PER_KWH
 
 
 def _engines(engines: Rows, fuels: Rows, g_kwh: Floats) -> Engines:

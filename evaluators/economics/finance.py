@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evaluators.constants import HOUR
 from evaluators.economics.capital import cell_price
 from evaluators.economics.regulations import fueleu_penalty
 from evaluators.records import Floats, Rows
@@ -23,9 +24,16 @@ def payback_years(extra_capex: ArrayLike, yearly_saving: ArrayLike) -> Floats:
     return np.where(saving < 0.0, np.inf, np.where(np.isnan(saving), np.nan, years))
 
 
+def trips_per_year(ships: Rows, totals: Rows) -> Floats:
+    voyage = ships["voyage"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        in_hours = voyage["hours_per_year"] * HOUR / totals["time"]
+    return np.where(np.isnan(voyage["hours_per_year"]), voyage["trips_per_year"], in_hours)
+
+
 def _battery_replacement(ships: Rows, totals: Rows) -> Floats:
     """The yearly share of the cells bought after the first set, as they wear out by throughput or by age."""
-    battery, yearly = ships["battery"], ships["voyage"]["trips_per_year"] * totals["discharged"]
+    battery, yearly = ships["battery"], trips_per_year(ships, totals) * totals["discharged"]
     with np.errstate(divide="ignore", invalid="ignore"):
         worn = np.fmax(yearly / (battery["capacity"] * battery["cycle_life"]), 1.0 / battery["life_years"])
         return np.where(
@@ -37,7 +45,7 @@ def _battery_replacement(ships: Rows, totals: Rows) -> Floats:
 
 def running_items(ships: Rows, totals: Rows, capex: Floats) -> dict[str, Floats]:
     """A year's running cost by kind, from the totals of one voyage."""
-    economics, trips = ships["economics"], ships["voyage"]["trips_per_year"]
+    economics, trips = ships["economics"], trips_per_year(ships, totals)
     with np.errstate(invalid="ignore"):  # a leg that never arrives has an infinite time
         return {
             "fuel": trips * totals["fuel_cost"],

@@ -113,6 +113,8 @@ def _water_resistance(
         in_table = on_power if isnan(hull.propulsive_efficiency) else 1.0  # exact for any pitch, if taken here
         calm, on_power = resistance_taking(ship, tables, state, calm * speed * in_table, speed), on_power / in_table
     resistance = calm * hull.resistance_factor * margin
+    if hull.draught_exponent != 0.0:
+        resistance *= (hull.draught / ship.hull.draught) ** hull.draught_exponent
     if on_power != 1.0:
         resistance = resistance_with_more_power(ship, tables, state, resistance, on_power)
     return resistance * step.resistance_factor

@@ -46,6 +46,7 @@ class Hull(Record):
     thrust_deduction: float
     rotative_efficiency: float
     resistance_factor: float
+    draught_exponent: float  # of the draught over the design's, on top of what the model does with draught
     sea_margin: float
     sea_margin_on: MarginOn
     fouling: float

@@ -35,6 +35,7 @@ class MainEngine(Record):
     burner: Burner
     maintenance_per_s: float  # of running
     sfoc: float  # kg/J that scale the map
+    wear_factor: float  # which `sfoc` includes
     min_load: float
     max_load: float
     price: float

@@ -54,7 +54,7 @@ def _of_shafts(ship: LoggedShip, prefix: str, lines: int) -> Iterator[Sensor]:
     yield _load(f"{prefix}shaft_power", "power", lines * power)
     yield _setting(f"{prefix}pitch_ratio", "number", HIGHEST_PITCH_RATIO)._replace(lowest=-HIGHEST_PITCH_RATIO)
     if ship.spec.engine:
-        yield _load(f"{prefix}engine_fuel", "mass_flow", _most_fuel(ship, lines * ship.engine_power))
+        yield _load(f"{prefix}engine_fuel", "fuel", _most_fuel(ship, lines * ship.engine_power))
         rated = ship.record.main_engine.rated_speed
         yield _setting(f"{prefix}engine_speed", "rpm", OVERLOAD * rated, f"{prefix}engine")
     for name, on_board in (("pti_power", ship.has_pti), ("pto_power", ship.has_pto)):
@@ -64,7 +64,7 @@ def _of_shafts(ship: LoggedShip, prefix: str, lines: int) -> Iterator[Sensor]:
 
 def _of_gensets(prefix: str, ship: LoggedShip, power: float) -> Iterator[Sensor]:
     yield _load(f"{prefix}power", "power", OVERLOAD * power)
-    yield _load(f"{prefix}fuel", "mass_flow", _most_fuel(ship, power))
+    yield _load(f"{prefix}fuel", "fuel", _most_fuel(ship, power))
 
 
 def genset_prefixes(ship: LoggedShip) -> list[str]:
@@ -79,7 +79,7 @@ def sensors_of(ship: LoggedShip) -> dict[str, Sensor]:
     installed = ship.lines * ship.engine_power + ship.genset_power
     sensors = [
         Sensor(Column("speed", "speed", SPEED.aliases, required=True), -STOPPED, ship.log.max_speed_kn * KNOT, True),
-        _load("fuel", "mass_flow", _most_fuel(ship, installed), "fuel_flow", "total_fuel")._replace(lowest=0.0),
+        _load("fuel", "fuel", _most_fuel(ship, installed), "fuel_flow", "total_fuel")._replace(lowest=0.0),
         _setting("hotel", "power", OVERLOAD * installed, "hotel_load"),
         *_of_shafts(ship, "", ship.lines),
         *(sensor for prefix in side_prefixes(ship) for sensor in _of_shafts(ship, prefix, 1)),

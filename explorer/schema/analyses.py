@@ -1,10 +1,11 @@
-"""The settings of `combinator`, `simulate` and `assess`."""
+"""The settings of `combinator`, `simulate`, `assess` and `calibrate`."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from explorer.schema.values import Efficiency, Positive, Section, Share, TableFormat
+from explorer.schema.values import Efficiency, HoursInYear, Positive, Section, Share, TableFormat
+from explorer.schema.voyage import Moment
 
 LONGEST_SIMULATION_S = 20_000
 
@@ -56,14 +57,18 @@ class Log(TableFormat):
     max_speed_kn: Annotated[float, Field(ge=1, le=100)] = 50.0
     max_gap_h: Positive | None = None
     max_stop_h: Positive = 6.0
+    port_stays: Literal["keep", "skip"] = "keep"
     stuck_after_h: Positive = 0.5
-    hours_per_year: Annotated[float, Field(gt=0, le=8784)] | None = None
+    hours_per_year: HoursInYear | None = None
     heating_value_mj_kg: Annotated[float, Field(ge=10, le=130)] | None = None
     gearbox_drag_share: Share = 0.0
     shaft_efficiency: Efficiency = 1.0
     shaft_drag_share: Share = 0.0
     zero_thrust_pitch_ratio: Annotated[float, Field(ge=-0.4, le=0.4)] = 0.0
     nominal_pitch_ratio: Annotated[float, Field(gt=0, le=2.5)] | None = None
+    # for `calibrate`
+    fit_share: Annotated[float, Field(ge=0.2, le=0.95)] = 2 / 3
+    hull_cleaned: list[Moment] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _pitches_are_ordered(self) -> Self:

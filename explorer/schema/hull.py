@@ -55,6 +55,7 @@ class _Hull(Section):
     """Its form is the ship. Its condition, and estimates of how it behaves, are circumstances."""
 
     resistance_factor: Circumstance[Positive] = 1.0
+    draught_exponent: Circumstance[Annotated[float, Field(ge=-3, le=3)]] = 0.0
     sea_margin: Circumstance[Allowance] = 0.0
     sea_margin_on: Circumstance[Literal["power", "resistance"]] = "power"
     fouling: Circumstance[Allowance] = 0.0
@@ -68,6 +69,7 @@ class _HullOfUnknownForm(_Hull):
     thrust_deduction: Circumstance[Interaction] = 0.0
     rotative_efficiency: Circumstance[Rotative] = 1.0
     midship_area_m2: Positive | None = None
+    draught_m: Positive | None = None
 
 
 class PowerLawHull(_HullOfUnknownForm):
@@ -79,7 +81,6 @@ class PowerLawHull(_HullOfUnknownForm):
 class TableHull(_HullOfUnknownForm, TableFile):
     model: Literal["table"]
     file: str
-    draught_m: Positive | None = None
     power_is: Circumstance[Literal["effective", "delivered", "shaft"] | None] = None
     propulsive_efficiency: Circumstance[Efficiency | None] = None
 

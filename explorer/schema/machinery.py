@@ -89,6 +89,7 @@ class Engine(_Machine):
     maintenance_per_h: NotNegative = 0.0
     sfoc: Annotated[SfocTable, OR_FILE_NAME] | None = None
     sfoc_g_kwh: Consumption | None = None
+    wear_factor: Annotated[float, Field(ge=0.8, le=2)] = 1.0
     price: NotNegative | None = None
 
     @property
@@ -134,7 +135,6 @@ class GensetGroup(Engine):
     speed: Speed = "fixed"
     count: Annotated[int, Field(ge=0, le=32)] = 1
     kind: Literal["engine", "fuel_cell"] = "engine"
-    wear_factor: Annotated[float, Field(ge=0.8, le=2)] = 1.0
 
 
 class ShaftMachine(_Machine):

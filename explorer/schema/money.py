@@ -13,6 +13,7 @@ class Fuel(Section):
     price_per_t: NotNegative | None = None
     like: str | None = None
     lhv_mj_kg: Annotated[float, Field(ge=5, le=125)] | None = None
+    density_kg_m3: Annotated[float, Field(ge=20, le=1100)] | None = None
     co2_factor: Annotated[float, Field(ge=0, le=3.7)] | None = None
     ch4_factor: Share | None = None
     n2o_factor: Share | None = None

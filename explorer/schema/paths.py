@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from explorer.errors import InputError
 from explorer.schema.hull import Hull, Propeller
-from explorer.schema.values import RIVALS
+from explorer.schema.values import RIVALS, TableFormat
 
 Document = dict[str, Any]
 
@@ -69,7 +69,10 @@ def overlay(document: Any, changes: Any, key: str = "") -> Any:
         return changes
     if isinstance(document, list) and all(at.isdecimal() and int(at) < len(document) for at in changes):
         return [overlay(item, changes[str(i)]) if str(i) in changes else item for i, item in enumerate(document)]
-    whole_curve = key in CURVES and ("file" in changes or len(changes.keys() - {"columns", *RATINGS.values()}) > 1)
+    points = changes.keys() - {*TableFormat.model_fields, *RATINGS.values()}
+    whole_curve = key in CURVES and ("file" in changes or len(points) > 1)
+    if isinstance(document, str) and key in (*CURVES, "conditions") and not points:
+        document = {"file": document}
     merged = dict(document) if isinstance(document, Mapping) and not whole_curve else {}
     if known := _KEYS_OF_MODEL.get((key, str(changes.get("model")))):
         merged = {name: value for name, value in merged.items() if name in known}

@@ -87,7 +87,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str
     models, known, naming = [model], [], False
     for part in map(str, location):
         tagged = [m for m in models if len(models) > 1 and part in get_args(m.model_fields["model"].annotation)]
-        if tagged or part in ("<table>", "<number>", "<word>", "[key]"):
+        if tagged or part in ("<table>", "<number>", "<word>", "<list>", "[key]"):
             models = tagged or models
             continue
         parts.append(part)

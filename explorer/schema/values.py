@@ -14,6 +14,7 @@ Efficiency = Annotated[float, Field(gt=0, le=1)]
 Share = Annotated[float, Field(ge=0, lt=1)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 Load = Annotated[float, Field(ge=0, le=1.5)]
+HoursInYear = Annotated[float, Field(gt=0, le=8784)]
 
 # A key describes the ship unless it is declared a circumstance: the world, which the payback reference sails in too.
 _Value = TypeVar("_Value")
@@ -30,6 +31,7 @@ RIVALS = [
     ("volume_m3", "block_coefficient"),
     ("draught_m", "draught_fore_m"),
     ("draught_m", "draught_aft_m"),
+    ("trips_per_year", "hours_per_year"),
 ]
 
 
@@ -51,22 +53,33 @@ class Section(BaseModel):
     @model_validator(mode="after")
     def _consistent(self) -> Any:
         for one, other in RIVALS:
-            if getattr(self, one, None) is not None and getattr(self, other, None) is not None:
+            if all(key in self.model_fields_set and getattr(self, key) is not None for key in (one, other)):
                 raise ValueError(f"has both {one} and {other}. Keep one.")
         return self
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Headers = Annotated[
+    Annotated[str, AS_WORD] | Annotated[list[str], Field(min_length=1), Tag("<list>")],
+    Discriminator(lambda value: "<list>" if isinstance(value, list) else "<word>"),
+]
 
 
 class TableFormat(Section):
     """What a table's file may leave open."""
 
-    columns: dict[str, str] = Field(default_factory=dict)
+    columns: dict[str, Headers] = Field(default_factory=dict)
+    ignore: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
 
     def read_options(self, key: str) -> ReadOptions:
-        return ReadOptions(key, self.columns, self.sheet, self.encoding, self.decimal, self.date_order)
+        return ReadOptions(key, self.columns, self.sheet, self.encoding, self.decimal, self.date_order, self.ignore)
 
 
 class TableFile(TableFormat):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from explorer.schema.values import FORMAT, OR_FILE_NAME, NotNegative, Positive, TableFile
+from explorer.schema.values import FORMAT, OR_FILE_NAME, HoursInYear, NotNegative, Positive, TableFile
 
 HOTEL_KEYS = {"hotel_kw", "manoeuvring_hotel_kw", "berth_hotel_kw", "hotel_factor"}
 TRACK_KEYS = {"mmsi", "start", "end", "max_gap_h", "gaps", "speed_scale", "manoeuvring_speed_kn", "condense_to"}
@@ -29,6 +29,7 @@ class Voyage(TableFile):
     berth_hotel_kw: NotNegative | None = None
     hotel_factor: NotNegative = 1.0
     trips_per_year: Positive = 1.0
+    hours_per_year: HoursInYear | None = None
     column_format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT  # columns that later formats added are not read
     # for an AIS export or a time series
     mmsi: Annotated[int, Field(ge=0)] | None = None

@@ -92,7 +92,11 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
     if isinstance(hull, TableHull):
         yield from _table_notes(resolved, hull, files)
     follows_draught = isinstance(hull, HoltropHull) or resolved.tables[0].hull.draught[0] > 0
-    if hull and not follows_draught and not np.isnan(np.fmax(steps["draught"], steps["draught_aft"])).all():
+    if (
+        hull
+        and not (follows_draught or hull.draught_exponent)
+        and not np.isnan(np.fmax(steps["draught"], steps["draught_aft"])).all()
+    ):
         yield f"The draughts in {resolved.route.file} do not change the resistance: the hull has one curve for all."
     if hull and ship.pitch and hull.sea_margin and hull.sea_margin_on == "resistance":
         yield "The sea margin is on resistance, which adds more than its share to power. See hull.sea_margin_on."

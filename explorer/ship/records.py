@@ -48,7 +48,7 @@ def _real_fields(kind: Any) -> list[str]:
     return [name for name, hint in field_types(kind).items() if hint is float]
 
 
-def copy_section(section: BaseModel | Mapping[str, Any], record: Any, kind: type[Record]) -> None:
+def copy_section(section: BaseModel | Mapping[str, Any], record: Any, kind: Any) -> None:
     """Real-valued fields that the section does not give become NaN."""
     hints = field_types(kind)
     for name in _real_fields(kind):
@@ -72,7 +72,7 @@ def varies_as_column(path: str) -> bool:
     """False for what changes the ship's tables or steps: a count, a choice, a curve's point, a track's setting."""
     section, *keys = path.split(".")
     in_curve = not set(keys[section in _LISTS : -1]).isdisjoint(CURVES)
-    return is_real(path) and not in_curve and not (section == "voyage" and keys[0] in TRACK_KEYS)
+    return is_real(path) and not in_curve and not (section == "voyage" and keys[0] in {*TRACK_KEYS, "hours_per_year"})
 
 
 def with_column(spec: Any, path: str, column: Any) -> Any:
@@ -119,7 +119,12 @@ def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
         slip = methane_slip_g_kwh(engine, spec)
         yield Field((section, "burner", "pilot_share"), slot), engine.pilot_share
         yield Field((section, "burner", "methane_slip"), slot), np.nan if slip is None else slip * GRAM_PER_KWH
-        if (best := best_g_kwh(engine, spec)) is not None:
+        best: Any = best_g_kwh(engine, spec)
+        if engine is spec.engine:  # a genset's wear is applied in the kernels, where it tells sets apart
+            best = engine.sfoc_g_kwh if best is None else best
+            stated = NOMINAL_SFOC if engine.sfoc else best * GRAM_PER_KWH
+            yield Field((section, "sfoc")), stated * engine.wear_factor
+        elif best is not None:
             yield Field((section, "sfoc"), slot), best * GRAM_PER_KWH
     if spec.engine and spec.engine.rated_rpm is None and (rpm := rated_rpm(spec.engine)) is not None:
         yield Field(("main_engine", "rated_speed")), rpm * RPM

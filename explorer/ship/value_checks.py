@@ -132,6 +132,9 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
     """Of the ship as a whole."""
     if isinstance(ship.hull, HoltropHull):
         yield from form_checks(ship.hull, ship.water.density_kg_m3)
+    if ship.hull and ship.hull.draught_m is None and not isinstance(ship.hull, HoltropHull):
+        text = "needs hull.draught_m, the draught at which it changes nothing."
+        yield Check("hull.draught_exponent", ship.hull.draught_exponent != 0, text)
     if isinstance(hull := ship.hull, TableHull) and hull.draught_m is not None and tables.hull.curves:
         low, high = tables.hull.draught[[0, tables.hull.curves - 1]]
         outside = (hull.draught_m < (1 - DRAUGHT_TOLERANCE) * low) | (hull.draught_m > (1 + DRAUGHT_TOLERANCE) * high)

@@ -51,7 +51,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
         yield f"{path} is not given, so that energy counts as free in running cost and payback."
     if ship.battery and ship.has_battery and ship.battery.recharge == "on_voyage" and ship.battery.initial_soc is None:
         yield "battery.initial_soc is not given, so the voyage starts and ends half charged. It can be a variable."
-    if priced and "trips_per_year" not in ship.voyage.model_fields_set:
+    if priced and ship.voyage.model_fields_set.isdisjoint({"trips_per_year", "hours_per_year"}):
         yield "voyage.trips_per_year is not given, so yearly costs are for one voyage."
     if has_costs:
         for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):

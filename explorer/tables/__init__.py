@@ -1,9 +1,9 @@
-"""The one reader for users' CSV and spreadsheet files."""
+"""The one reader for users' tables."""
 
 from explorer.tables.chunks import read_chunks
 from explorer.tables.encoding import decode_text
 from explorer.tables.files import Source, read_source
-from explorer.tables.reader import find_columns, read_table
+from explorer.tables.reader import as_table, find_columns, read_table
 from explorer.tables.request import Column, Kind, ReadOptions, Table
 from explorer.tables.writer import write_csv
 
@@ -13,6 +13,7 @@ __all__ = [
     "ReadOptions",
     "Source",
     "Table",
+    "as_table",
     "decode_text",
     "find_columns",
     "read_chunks",

@@ -1,8 +1,8 @@
 """A file of any length as a series of tables, so that it never has to fit in memory."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, BinaryIO
@@ -10,15 +10,18 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.tables.advice import Head
+from explorer.tables.archives import unpacked
 from explorer.tables.cells import Cells
+from explorer.tables.conversions import converter_for
 from explorer.tables.delimited import open_text
 from explorer.tables.encoding import wide_encoding
 from explorer.tables.files import Source, opened, read_source
-from explorer.tables.grid import HEAD_ROWS, CellGrid
+from explorer.tables.grid import HEAD_ROWS, CellGrid, upright
 from explorer.tables.headers import HeaderMatcher, Match
-from explorer.tables.reader import no_rows, read_grid
+from explorer.tables.reader import no_rows, open_grid, read_grid
 from explorer.tables.request import Column, Kind, ReadOptions, Table
-from explorer.tables.workbook import is_workbook, open_workbook
+from explorer.tables.workbook import is_workbook
 
 SIGNATURE = b"PAR1"
 
@@ -65,13 +68,14 @@ def parquet_grids(file: BinaryIO, name: str, rows: int) -> Iterator[CellGrid]:
 
 CHUNK_BYTES = 16_000_000
 _ROW_BYTES = 100  # about what a row takes as text
+_LONGEST_LINE = 4_000_000
 _TAIL = 2000  # a last piece shorter than this may be a footer, and stays with the rows before it
 
 
 def read_chunks(
     path: Path, columns: Sequence[Column], options: ReadOptions, chunk_bytes: int = CHUNK_BYTES
 ) -> Iterator[Table]:
-    """What `read_table` gives, in pieces. It takes Parquet too. A workbook comes as one piece."""
+    """What `read_table` gives, in pieces. It takes Parquet too. What is not delimited text comes whole."""
     matcher, matches, rows = HeaderMatcher(columns, options), None, 0
     for grid in _grids(path, matcher, chunk_bytes):
         matches = matches or _match(grid, matcher)
@@ -95,9 +99,16 @@ def read_chunks(
         raise no_rows(str(path))
 
 
+def head_of(path: Path, matcher: HeaderMatcher) -> Head:
+    with closing(_grids(path, matcher, _TAIL)) as grids:
+        if (grid := next(grids, None)) is None:
+            raise no_rows(str(path))
+        return grid.top
+
+
 def _match(grid: CellGrid, matcher: HeaderMatcher) -> list[Match]:
     try:
-        return matcher.match(grid.headers, grid.units_row, grid.where(grid.header_line))
+        return matcher.match(grid.top)
     except InputError as error:
         if "column among:" in str(error):
             raise
@@ -117,31 +128,39 @@ def _proof(grids: Iterator[CellGrid], matches: list[Match], options: ReadOptions
     return {}
 
 
-def _grids(path: Path, matcher: HeaderMatcher, size: int) -> Iterator[CellGrid]:
+def _grids(path: Path, matcher: HeaderMatcher, size: int) -> Generator[CellGrid]:
     name, options = str(path), matcher.options
-    with opened(path, name) as file:
+    with opened(path, name) as stored, unpacked(stored, name) as file:
         start = file.read(4096)
         file.seek(0)
         if start.startswith(SIGNATURE):
             yield from parquet_grids(file, name, max(size // _ROW_BYTES, 1))
-        elif is_workbook(Source(name, start)):
-            yield open_workbook(read_source(path, name), matcher, options)
+        elif is_workbook(Source(name, start)) or converter_for(start):
+            yield open_grid(read_source(path, name), matcher)
         else:
             if wide := wide_encoding(start, options.encoding):
                 options = replace(options, encoding=None)
-            blocks = _blocks(io.TextIOWrapper(file, wide, newline="") if wide else file, size)
+            blocks = _blocks(io.TextIOWrapper(file, wide, newline="") if wide else file, name, size)
             grid = open_text(Source(name, next(blocks)), matcher, options)
-            yield grid
+            yield upright(grid, matcher)
             for block in blocks:
                 grid = grid.continued(Source(name, block), options)
                 yield grid
 
 
-def _blocks(file: IO[Any], size: int) -> Iterator[bytes]:
+def _blocks(file: IO[Any], name: str, size: int) -> Iterator[bytes]:
     """Whole rows, about `size` at a time. The first block holds all the rows in which a header may stand."""
 
     def lines(count: int) -> bytes:
-        return b"".join(as_bytes(file.readline()) for _ in range(count))
+        return b"".join(line() for _ in range(count))
+
+    def line() -> bytes:
+        text = as_bytes(file.readline(_LONGEST_LINE))
+        if len(text) < _LONGEST_LINE:
+            return text
+        if b"\r" not in text:  # which ends lines in files from old Macs
+            raise InputError(f"{name} has a line of over {_LONGEST_LINE / 1e6:g} MB, so it is not a table.")
+        return text + as_bytes(file.readline())
 
     def as_bytes(text: str | bytes) -> bytes:
         return text.encode() if isinstance(text, str) else text

@@ -113,16 +113,24 @@ def open_text(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> T
         return split_at(declared[1].decode())
     separators = [mark for mark in _SEPARATORS if mark.encode() in start] or [","]
     best = max(map(split_at, separators), key=lambda grid: matcher.score(grid.headers))
-    # Any title splits at spaces, so they separate only where nothing else shows several columns.
-    if len(matcher.names_in(best.headers)) < 2 and len(matcher.names_in((spaced := split_at(" ")).headers)) >= 2:
+    # Any title splits at spaces, so they separate only where nothing else makes a table.
+    is_table = len(matcher.names_in(best.headers)) > 1 or 1 < len(best.headers) == len(
+        best.top.first_row or best.headers
+    )
+    if not is_table and len(matcher.names_in((spaced := split_at(" ")).headers)) > 1:
         return spaced
     return best
 
 
 def _as_utf8(source: Source, options: ReadOptions) -> tuple[bytes, list[str]]:
-    data, notes = source.data.removeprefix(codecs.BOM_UTF8), []
+    data, notes = source.data.removeprefix(codecs.BOM_UTF8), list(source.notes)
     # The common case is not decoded, which would hold a large file in memory three times.
-    if options.encoding or not data.isascii() or re.search(rb"[\x00-\x08]", data[:4096]) or data.startswith(b"%PDF"):
+    if (
+        options.encoding
+        or not data.isascii()
+        or re.search(rb"[\x00-\x08]", data[:4096])
+        or data.startswith((b"%PDF", b"{\\rtf"))
+    ):
         text, guess = decode(source, options.encoding)
         data = text.encode(errors="replace")
         if guess:

@@ -4,6 +4,8 @@ import codecs
 import re
 from itertools import islice
 
+import filetype
+
 from explorer.errors import InputError
 from explorer.tables.files import Source
 
@@ -14,13 +16,19 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY_FORMATS = {
+_FORMATS = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF document",
+    b"{\\rtf": "an RTF document",
     b"PAR1": "a Parquet file",
     b"\x89HDF": "an HDF or NetCDF file",
-    b"\x89PNG": "a picture",
+    b"CDF\x01": "a NetCDF file",
+    b"CDF\x02": "a NetCDF file",
+    b"GRIB\x00": "a GRIB file",
+    b"MATLAB 5.0": "a MATLAB file",
+    b"ARROW1": "an Arrow file",
+    b"\x00\x00\x27\x0a": "a shapefile",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "gb18030", "big5", "cp932", "cp949"]
 _SAMPLE_BYTES = 4096
@@ -36,9 +44,8 @@ def decode_text(source: Source, encoding: str | None = None) -> str:
 def decode(source: Source, encoding: str | None) -> tuple[str, str | None]:
     """The text of a file, and the name of its code page if that had to be guessed."""
     data = source.data
-    for signature, what in _BINARY_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"{source.name} is {what}, not a text file. Unpack it, or save it as text.")
+    if what := _other_format(data[:_SAMPLE_BYTES]):
+        raise InputError(f"{source.name} is {what}, not a text file. Unpack it, or save it as text.")
     marked = _marked(data)
     known = marked or encoding or _unmarked_utf16(data)
     if known and marked != "utf-8":
@@ -54,6 +61,15 @@ def decode(source: Source, encoding: str | None) -> tuple[str, str | None]:
         return data.decode("utf-8-sig", "surrogateescape").translate(_STRAY_BYTES), "UTF-8 with stray cp1252 bytes"
     code_page = _guess_code_page(sample)
     return data.decode(code_page, "replace"), code_page
+
+
+def _other_format(start: bytes) -> str | None:
+    if what := next((what for signature, what in _FORMATS.items() if start.startswith(signature)), None):
+        return what
+    # Some signatures are plain letters, such as BM, with which a table may well start.
+    if _marked(start) or not re.search(rb"[\x00-\x08]", start) or (kind := filetype.guess(start)) is None:
+        return None
+    return "a picture" if kind.mime.startswith("image") else f"a .{kind.extension} file ({kind.mime})"
 
 
 def wide_encoding(start: bytes, encoding: str | None) -> str | None:

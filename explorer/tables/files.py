@@ -19,6 +19,7 @@ class Source:
 
     name: str
     data: bytes = field(repr=False)
+    notes: tuple[str, ...] = ()  # on how it was turned into a table
 
 
 @contextmanager

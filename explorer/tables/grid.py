@@ -5,12 +5,14 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.tables.advice import Head, is_matrix
 from explorer.tables.cells import MAX_REPORTED, Cells, clean_text, is_blank
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.request import Kind
@@ -56,6 +58,12 @@ class CellGrid:
     @property
     def body_index(self) -> int:
         return self.header_index + (2 if self.units_row else 1)
+
+    @property
+    def top(self) -> Head:
+        below = (cells for _, cells in self.head[self.body_index :] if not all(map(is_blank, cells)))
+        first_row = tuple(map(clean_text, next(below, ())))
+        return Head(self.where(self.header_line), self.headers, self.units_row, first_row, self.is_workbook)
 
     @property
     def usual_decimal(self) -> str | None:
@@ -130,6 +138,39 @@ class CellGrid:
                     for line in lines[:MAX_REPORTED]
                 )
             )
+
+
+@dataclass
+class TurnedGrid(CellGrid):
+    """A table that lay on its side. Its lines are the file's columns."""
+
+    decimal: str | None = None
+
+    @property
+    def usual_decimal(self) -> str | None:
+        return self.decimal
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, column {line}"
+
+    def body(self) -> Iterable[Row]:
+        return [(line, list(map(clean_text, cells))) for line, cells in self.head[self.body_index :]]
+
+
+def upright(grid: CellGrid, matcher: HeaderMatcher) -> CellGrid:
+    """`grid`, turned if its names run down the first column."""
+    across = len(matcher.names_in(grid.headers))
+    if across > 1 or len(grid.head) >= HEAD_ROWS:
+        return grid
+    rows = [cells for _, cells in grid.head if sum(not is_blank(cell) for cell in cells) > 1]
+    columns: list[Row] = list(enumerate(zip_longest(*rows, fillvalue=""), 1))
+    turned = TurnedGrid(grid.name, columns, find_header(columns[:3], matcher), grid.notes, decimal=grid.usual_decimal)
+    down, named = matcher.score(turned.headers) if len(rows) > 1 else (0, 0)
+    if down <= 1 and not (down and named == len(rows) and is_matrix(grid.top)):
+        return grid
+    turned.is_workbook = grid.is_workbook
+    turned.notes.append(f"{grid.name}: the table lies on its side, so each of its columns counts as a line.")
+    return turned
 
 
 def find_header(head: Sequence[Row], matcher: HeaderMatcher) -> int:

@@ -3,15 +3,28 @@
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from itertools import combinations
 from typing import NamedTuple
 
 from explorer.errors import Problems, suggestion
+from explorer.tables.advice import Head, is_matrix, offer, other_unit, usual_name
 from explorer.tables.request import Column, ReadOptions
-from explorer.tables.units import UNITLESS_KINDS, Unit, find_unit, is_unit, squash, suffixes, words
+from explorer.tables.units import (
+    ADDITIVE_KINDS,
+    BRACKETS,
+    Unit,
+    are_alike,
+    find_unit,
+    is_unit,
+    squash,
+    suffixes,
+    unit_in,
+    words,
+)
 
 _MAPPED = -1
+_ALSO_WORDS = ("ps", "t", "s", "utc")  # port side, true, starboard, ...
 _QUALIFIERS = ("id", "no", "nr", "min", "max", "avg", "std", "dir")
-_BRACKETS = re.compile(r"(.+?)\s*[\[(]([^\[(]*)[\])]\s*")
 
 
 class Match(NamedTuple):
@@ -20,17 +33,11 @@ class Match(NamedTuple):
     rank: int  # a mapping in the study, then the name, then each alias
     header: str = ""
     position: int = 0
+    key: str = ""  # of the mapping. Headers that share one are summed
 
     @property
     def is_mapped(self) -> bool:
         return self.rank == _MAPPED
-
-
-def usual_name(column: Column) -> str:
-    """The column's name with its most usual unit, for messages."""
-    if column.kind in UNITLESS_KINDS or suffixes(column.kind)[0] == column.name:
-        return column.name
-    return f"{column.name}_{suffixes(column.kind)[0]}"
 
 
 class HeaderMatcher:
@@ -46,14 +53,20 @@ class HeaderMatcher:
                 unit = find_unit(column.kind, name)
                 self._names.setdefault(squash(name), Match(column, unit, rank))
         self._longest_first = sorted(self._names, key=len, reverse=True)
-        self._mapped = {_plain(header): name for name, header in options.columns.items()}
+        self._mapped = {plain(header): name for name, header in options.mapped}
+        self._ignored = set(map(plain, options.ignore))
+
+    def is_settled(self, header: str) -> bool:
+        """Whether the study says what to do with it."""
+        return plain(header) in self._mapped or plain(header) in self._ignored
 
     def recognise(self, header: str) -> Match | None:
-        if (name := self._mapped.get(_plain(header))) is None:
-            return self._by_name(header)
+        if (name := self._mapped.get(plain(header))) is None:
+            return None if plain(header) in self._ignored else self._by_name(header)
         if (match := self._by_name(name)) is None:
             return None
-        return Match(match.column, match.unit or _trailing_unit(match.column, header), _MAPPED)
+        own = unit_in(header, match.column.kind)
+        return Match(match.column, own if _is_day_total(match, own) else match.unit or own, _MAPPED, key=name)
 
     def names_in(self, row: Sequence[object]) -> set[str]:
         """The wanted columns that `row` would have as a header."""
@@ -65,48 +78,66 @@ class HeaderMatcher:
         filled = [cell for cell in row if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
         return len(self.names_in(filled)), len(filled)
 
-    def match(self, headers: Sequence[str], units_row: Sequence[str], where: str) -> list[Match]:
-        """The headers to read. Raises for all that is wrong with the header, which is at `where`."""
-        problems = Problems()
+    def match(self, head: Head) -> list[Match]:
+        """The headers to read. Raises for all that is wrong with the header."""
+        problems, where = Problems(), head.where
         found = [
             match._replace(header=header, position=position)
-            for position, header in enumerate(headers)
+            for position, header in enumerate(head.headers)
             if (match := self.recognise(header))
         ]
         chosen = [
-            self._with_units_row(match, units_row, where, problems)
+            self._with_units_row(match, head, problems)
             for match in found
             if not any(_outranks(other, match) for other in found)
         ]
-        for index, match in enumerate(chosen):
-            for other in chosen[:index]:
-                if (other.column, other.unit) == (match.column, match.unit):
-                    problems.add(
-                        f'{where}: columns {other.position + 1} ("{other.header}") and {match.position + 1} '
-                        f'("{match.header}") both give {match.column.name}. Remove or rename one.'
-                    )
-        self._check_mapping(headers, where, problems)
+        for other, match in combinations(chosen, 2):
+            if other.column == match.column and (problem := self._clash(other, match)):
+                problems.add(f"{where}: {problem}")
+        self._check_mapping(head, problems)
         present = {match.column for match in found}
         reported = set()
-        for header in headers:
-            if header and not self.recognise(header) and (miss := self._near_miss(header, present)):
+        for header in self.unknown(head):
+            if miss := self._near_miss(header, present):
                 reported.add(miss[0])
                 problems.add(f"{where}: {miss[1]}")
         for column in self.columns:
             if column.required and column not in present | reported:
-                problems.add(self.missing(column, headers, where))
+                problems.add(self.missing(column, head))
         if not chosen and not problems.found:
-            problems.add(self.missing(self.columns[0], headers, where))
+            problems.add(self.missing(next(column for column in self.columns if column.kind != "text"), head))
         problems.raise_if_any()
         return chosen
 
-    def missing(self, column: Column, headers: Sequence[str], where: str) -> str:
-        name = usual_name(column)
-        shown = ", ".join(header[:40] for header in headers[:30] if header)
-        return (
-            f"{where}: there is no {name} column among: {shown}. "
-            f"If it has another name, set {self.options.mapping_line(name, 'its header')}."
-        )
+    def unknown(self, head: Head) -> list[str]:
+        return [header for header in head.headers if header and not (self.is_settled(header) or self.recognise(header))]
+
+    def missing(self, column: Column, head: Head) -> str:
+        if is_matrix(head):
+            return (
+                f"{head.where}: there is no {usual_name(column)} column, and the header holds numbers. "
+                "If the table is a matrix, write it with one row for each value and a named column for each axis."
+            )
+        advice = offer(column, self.unknown(head), head, self.options)
+        return f"{head.where}: there is no {usual_name(column)} column among: {head.shown}. {advice}".strip()
+
+    def _clash(self, first: Match, second: Match) -> str | None:
+        """Why two headers cannot both be read as their column."""
+        both = f'columns {first.position + 1} ("{first.header}") and {second.position + 1} ("{second.header}")'
+        if first.unit and second.unit and not are_alike(first.unit, second.unit):
+            return (
+                f"{both} give {first.column.name} in {first.unit.label} and in {second.unit.label}, which do not mix."
+            )
+        if plain(first.header) == plain(second.header):
+            return f"{both} both give {first.column.name}. Remove or rename one."
+        if first.unit == second.unit and not (first.key and first.key == second.key):
+            how = (
+                "Keep one of their keys"
+                if first.key
+                else f"To read the first, set {self.options.ignoring_line(second.header)}"
+            )
+            return f"{both} both give {first.column.name}. {how}."
+        return None
 
     def _by_name(self, header: str) -> Match | None:
         parts = words(header)
@@ -119,7 +150,7 @@ class HeaderMatcher:
                 # "durations" is a plural, not a duration in seconds.
                 if (len(rest) > 1 or parts[-1] == rest) and (unit := find_unit(match.column.kind, rest)):
                     return match._replace(unit=unit)
-        if (split := _BRACKETS.fullmatch(header)) and (inner := self._by_name(split[1])):
+        if (split := BRACKETS.fullmatch(header)) and (inner := self._by_name(split[1])):
             remark = split[2]
             if inner.column.kind in ("text", "time") or (inner.column.kind == "number" and "%" not in remark):
                 return inner
@@ -127,34 +158,45 @@ class HeaderMatcher:
                 return inner
         return None
 
-    def _with_units_row(self, match: Match, units_row: Sequence[str], where: str, problems: Problems) -> Match:
-        text = units_row[match.position] if match.position < len(units_row) else ""
-        kind = match.column.kind
-        if not squash(text) or kind in ("text", "number") or (match.is_mapped and match.unit):
+    def _with_units_row(self, match: Match, head: Head, problems: Problems) -> Match:
+        text, kind = head.unit_under(match.header), match.column.kind
+        if not squash(text) or kind in ("text", "number"):
             return match
         unit = find_unit(kind, text)
+        if match.is_mapped and match.unit:  # `_check_mapping` judges it
+            return match._replace(unit=unit) if _is_day_total(match, unit) else match
         if unit is None and (match.unit or kind == "time") and not is_unit(text):
             return match
         if unit is None or match.unit not in (None, unit):
-            problems.add(
-                f'{where}: the unit "{text}" under "{match.header}" does not fit it. Correct it or set '
-                f"{self.options.mapping_line(usual_name(match.column), match.header)} with the right unit."
-            )
+            advice = other_unit(match.column, match.header, text, self.options)
+            problems.add(f'{head.where}: the unit "{text}" under "{match.header}" does not fit it. {advice}')
         return match._replace(unit=unit)
 
-    def _check_mapping(self, headers: Sequence[str], where: str, problems: Problems) -> None:
-        prefix = f"{self.options.key}.columns."
-        for name, header in self.options.columns.items():
-            if self._by_name(name) is None:
+    def _check_mapping(self, head: Head, problems: Problems) -> None:
+        prefix, in_file = f"{self.options.key}.columns.", {plain(header): header for header in head.headers}
+        for name, header in self.options.mapped:
+            if (match := self._by_name(name)) is None:
                 known = [usual_name(column) for column in self.columns]
                 problems.add(f"{prefix}{name} is not a known column. {suggestion(name, known, prefix)}")
-            elif self._mapped[_plain(header)] != name:
-                problems.add(f'{prefix}{name} and {prefix}{self._mapped[_plain(header)]} both name "{header}".')
-            elif _plain(header) not in map(_plain, headers):
+            elif self._mapped[plain(header)] != name:
+                problems.add(f'{prefix}{name} and {prefix}{self._mapped[plain(header)]} both name "{header}".')
+            elif plain(header) in self._ignored:
+                problems.add(f'{prefix}{name} names "{header}", which {self.options.key}.ignore leaves out.')
+            elif not isinstance(self.options.columns[name], str) and match.column.kind not in ADDITIVE_KINDS:
                 problems.add(
-                    f'{where}: {prefix}{name} names "{header}", which is not a header. '
-                    + suggestion(header, filter(None, headers))
+                    f"{prefix}{name} is a list, which is summed, but a sum of {match.column.name} means nothing."
                 )
+            elif not header.strip():
+                problems.add(f"{prefix}{name} is empty. To leave a column out, list it in {self.options.key}.ignore.")
+            elif plain(header) not in in_file:
+                problems.add(
+                    f'{head.where}: {prefix}{name} names "{header}", which is not a header. '
+                    + suggestion(header, filter(None, head.headers))
+                )
+            elif text := _contradiction(match, in_file[plain(header)], head):
+                own = find_unit(match.column.kind, text)
+                advice = f" Call the key {prefix}{match.column.name}_{own.suffix} instead." if own else ""
+                problems.add(f'{head.where}: {prefix}{name} names "{header}", but that is in {text}.{advice}')
 
     def _near_miss(self, header: str, present: set[Column]) -> tuple[Column, str] | None:
         """The column that an unknown header was probably meant to be. Ignoring it would change results unseen."""
@@ -167,21 +209,22 @@ class HeaderMatcher:
                 unit = find_unit(column.kind, rest)
                 if stem == name and column not in present and _looks_like_unit(rest, header):
                     known = ", ".join(suffixes(column.kind))
-                    return column, (
-                        f'"{header}" has no unit that {column.name} can have ({known or "it has none"}). '
-                        f"Correct it or set {self.options.mapping_line(usual_name(column), header)} "
-                        "with the right unit."
+                    advice = other_unit(column, header, rest, self.options)
+                    return (
+                        column,
+                        f'"{header}" has no unit that {column.name} can have ({known or "it has none"}). {advice}',
                     )
                 if (unit or (not rest and column not in present)) and _is_typo(stem, name):
                     meant = f"{column.name}_{unit.suffix}" if unit and unit.suffix else usual_name(column)
                     return column, (
                         f'"{header}" is not a known column. Did you mean {meant}? '
-                        "If it is something else, give it a more distinct name."
+                        f"If it is something else, set {self.options.ignoring_line(header)}."
                     )
         return None
 
 
-def _plain(header: str) -> str:
+def plain(header: str) -> str:
+    """What is compared of a header that the study names."""
     return squash(header) or header.strip()
 
 
@@ -189,14 +232,29 @@ def _outranks(other: Match, match: Match) -> bool:
     return other.column == match.column and other.rank < match.rank
 
 
-def _trailing_unit(column: Column, header: str) -> Unit | None:
-    parts = words(header)
-    units = (find_unit(column.kind, "".join(parts[cut:])) for cut in range(1, len(parts)))
-    return next(filter(None, units), None)
+def _is_day_total(mapped: Match, own: Unit | None) -> bool:
+    """Tonnes mapped to tonnes a day are a noon report's, whose day may be short."""
+    return bool(mapped.unit and own and (mapped.unit.label, own.label) == ("t/d", "t"))
+
+
+def _contradiction(mapped: Match, header: str, head: Head) -> str | None:
+    """The unit that the file gives `header`, if the mapping says another."""
+    kind, split = mapped.column.kind, BRACKETS.fullmatch(header)
+    stated = next((text for text in (split and split[2], head.unit_under(header)) if text and is_unit(text)), None)
+    own = find_unit(kind, stated) if stated else unit_in(header, kind)
+    if kind in ("text", "number") or (own is None and squash(stated or "") in _ALSO_WORDS):
+        return None
+    if own is None:
+        return stated
+    if kind == "power" and words(header)[-1] in ("ps", "w") and squash(stated or "") != "w":
+        return None
+    # A spreadsheet stores a cell that shows 75% as 0.75.
+    differs = mapped.unit and own != mapped.unit and not (own.label == "%" and head.is_workbook)
+    return own.label if own.label and differs and not _is_day_total(mapped, own) else None
 
 
 def _looks_like_unit(rest: str, header: str) -> bool:
-    is_bracketed = (split := _BRACKETS.fullmatch(header)) is not None and squash(split[2]) == rest
+    is_bracketed = (split := BRACKETS.fullmatch(header)) is not None and squash(split[2]) == rest
     is_short_word = len(rest) <= 3 and rest.isalpha() and rest not in _QUALIFIERS
     return is_bracketed or is_short_word or rest in ("mile", "miles") or (len(rest) > 3 and is_unit(rest))
 

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.tables.advice import no_unit
 from explorer.tables.cells import NOT_AVAILABLE, BadCells, distinct
-from explorer.tables.headers import Match, usual_name
+from explorer.tables.headers import Match
 from explorer.tables.numerals import normalise, readings, split_numeral
 from explorer.tables.request import Kind, ReadOptions
-from explorer.tables.units import PLAIN, UNITLESS_KINDS, Unit, find_unit, suffixes
+from explorer.tables.units import PLAIN, UNITLESS_KINDS, Unit, are_alike, find_unit, suffixes
 
 _LARGEST_PLAIN_FRACTION = 2.0
 _SECONDS, _HOURS = Unit("s", 1.0, "s"), Unit("h", 3600.0, "h")
@@ -50,7 +51,9 @@ def read_quantity(match: Match, cells: np.ndarray, context: Context) -> tuple[np
     if column.kind == "fraction":
         _check_fraction(match, cells, np.where(is_bare, numbers, np.nan), context)
     if unit is None and column.kind not in UNITLESS_KINDS:
-        context.bad.add(match.header, cells, is_bare, no_unit(match, context.options), once=True)
+        context.bad.add(
+            match.header, cells, is_bare, no_unit(column, match.header, numbers, context.options), once=True
+        )
     factors[np.isnan(factors)] = (unit or PLAIN).factor
     return _finite(match, cells, numbers, factors, context), unit or cell_unit or PLAIN
 
@@ -64,15 +67,6 @@ def _finite(
     return values
 
 
-def no_unit(match: Match, options: ReadOptions) -> str:
-    column = match.column
-    name = f"{column.name}_s" if column.kind == "time" else usual_name(column)
-    return (
-        f"has no unit. Put one in the header ({', '.join(suffixes(column.kind))}), "
-        f"or name it in the study, as in {options.mapping_line(name, match.header)}."
-    )
-
-
 def read_numbers(match: Match, cells: np.ndarray, context: Context) -> tuple[np.ndarray, np.ndarray, Unit | None]:
     """The numbers as written, the factor of any unit in each cell (else NaN), and the first such unit."""
     if cells.dtype != object:
@@ -84,6 +78,8 @@ def read_numbers(match: Match, cells: np.ndarray, context: Context) -> tuple[np.
     for index, value in enumerate(values):
         try:
             numbers[index], unit = _read_cell(value, match, context)
+            if unit and (usual := match.unit or first_unit) and not are_alike(unit, usual):
+                raise _UnreadableError(f"does not mix with the {usual.label} of this column.")
         except _UnreadableError as error:
             problems.setdefault(error.problem, []).append(index)
             continue

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.tables.advice import Head
+from explorer.tables.archives import unpack
 from explorer.tables.cells import BadCells, as_objects, distinct, read_texts
+from explorer.tables.conversions import as_csv
 from explorer.tables.delimited import open_text
 from explorer.tables.files import Source
-from explorer.tables.grid import CellGrid
+from explorer.tables.grid import CellGrid, upright
 from explorer.tables.headers import HeaderMatcher, Match
 from explorer.tables.numerals import decimal_marks
 from explorer.tables.quantities import Context, read_quantity
@@ -20,18 +23,21 @@ from explorer.tables.workbook import is_workbook, open_workbook
 _DATE_HEADERS = ("date", "dateutc", "utcdate", "dato", "datum")
 
 
+def find_head(source: Source, matcher: HeaderMatcher) -> Head:
+    return open_grid(source, matcher).top
+
+
 def find_columns(source: Source, columns: Sequence[Column], options: ReadOptions) -> set[str]:
     """The names of those `columns` that the header has, whatever else is wrong with it."""
     matcher = HeaderMatcher(columns, options)
-    return matcher.names_in(_open(source, matcher, options).headers)
+    return matcher.names_in(open_grid(source, matcher).headers)
 
 
 def read_table(source: Source, columns: Sequence[Column], options: ReadOptions) -> Table:
     """Read those `columns` that the file has, in SI units. Rows that are blank in all of them are left out."""
     matcher = HeaderMatcher(columns, options)
-    grid = _open(source, matcher, options)
-    matches = matcher.match(grid.headers, grid.units_row, grid.where(grid.header_line))
-    table = read_grid(grid, matches, options)
+    grid = open_grid(source, matcher)
+    table = read_grid(grid, matcher.match(grid.top), options)
     if not len(table):
         raise no_rows(source.name)
     return table
@@ -49,9 +55,12 @@ def read_grid(grid: CellGrid, matches: list[Match], options: ReadOptions) -> Tab
     values: dict[str, np.ndarray] = {}
     units: dict[str, tuple[str, float]] = {}
     is_filled = np.zeros(len(lines), dtype=bool)
+    sums: dict[str | int, list[Match]] = {}
     for match in matches if len(lines) else ():
-        name = match.column.name
-        column, unit = _read_column(match, cells[match.position], context)
+        sums.setdefault(match.key or match.position, []).append(match)
+    for parts in sums.values():
+        match, name = parts[0], parts[0].column.name
+        column, unit = _read_sum(parts, cells, context)
         if not is_filled.all():
             is_filled |= column != "" if match.column.kind == "text" else ~np.isnan(column)
         if name in values:
@@ -70,8 +79,14 @@ def read_grid(grid: CellGrid, matches: list[Match], options: ReadOptions) -> Tab
     return Table(grid.name, lines, tuple(grid.notes), tuple(filter(None, grid.headers)), values, units, proven)
 
 
-def _open(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> CellGrid:
-    return (open_workbook if is_workbook(source) else open_text)(source, matcher, options)
+def as_table(source: Source) -> Source:
+    """`source` unpacked, and as CSV if it is JSON, GPX or NMEA. A caller that reads it often does this first."""
+    return as_csv(unpack(source))
+
+
+def open_grid(source: Source, matcher: HeaderMatcher) -> CellGrid:
+    source = as_table(source)
+    return upright((open_workbook if is_workbook(source) else open_text)(source, matcher, matcher.options), matcher)
 
 
 def _read_cells(grid: CellGrid, matches: list[Match], options: ReadOptions) -> tuple[np.ndarray, dict[int, np.ndarray]]:
@@ -107,6 +122,18 @@ def _context(
         bad=BadCells(lines, grid.where),
         notes=grid.notes,
     )
+
+
+def _read_sum(parts: list[Match], cells: dict[int, np.ndarray], context: Context) -> tuple[np.ndarray, Unit]:
+    columns, units = zip(*(_read_column(part, cells[part.position], context) for part in parts), strict=True)
+    if len(parts) == 1:
+        return columns[0], units[0]
+    if parts[0].column.needs_all_parts and not units[0].is_amount:
+        return np.sum(columns, axis=0), units[0]
+    is_blank = np.isnan(columns)
+    if (is_blank.any(axis=0) & ~is_blank.all(axis=0)).any():
+        context.notes.append(f"{context.name}: a blank part of the sum {parts[0].key} counts as zero.")
+    return np.where(is_blank.all(axis=0), np.nan, np.nansum(columns, axis=0)), units[0]
 
 
 def _read_column(match: Match, cells: np.ndarray, context: Context) -> tuple[np.ndarray, Unit]:

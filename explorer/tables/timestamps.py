@@ -7,10 +7,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from explorer.tables.advice import no_unit
 from explorer.tables.cells import NOT_AVAILABLE, as_objects, clean_text, distinct
 from explorer.tables.headers import Match
 from explorer.tables.numerals import normalise, split_numeral
-from explorer.tables.quantities import Context, no_unit, read_numbers, read_quantity
+from explorer.tables.quantities import Context, read_numbers, read_quantity
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z| UTC|[-+]\d\d:?\d\d)?")
 _IN_UTC = re.compile(rb"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.(\d+))?(?:Z| UTC|\+00:?00)?")
@@ -147,7 +148,8 @@ def _read_counts(match: Match, cells: np.ndarray, context: Context) -> np.ndarra
             context.notes.append(f"{context.name}: column {match.header} read as spreadsheet dates.")
             # Ten decimals of a day leave an error of microseconds.
             return np.round((numbers - _SPREADSHEET_EPOCH_DAYS) * _DAY, 2)
-    context.bad.add(match.header, cells, np.isfinite(numbers), no_unit(match, context.options), once=True)
+    reason = no_unit(match.column, match.header, numbers, context.options)
+    context.bad.add(match.header, cells, np.isfinite(numbers), reason, once=True)
     return numbers
 
 

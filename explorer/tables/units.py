@@ -12,10 +12,14 @@ class Unit(NamedTuple):
     label: str
     factor: float  # to SI
     suffix: str  # as it ends a name in a study: speed_kmh
+    by_volume: bool = False  # of fuel
+    is_amount: bool = False  # of fuel, rather than a flow
 
 
 PLAIN = Unit("", 1.0, "")
+BRACKETS = re.compile(r"(.+?)\s*[\[(]([^\[(]*)[\])]\s*")
 KNOT = 1852 / 3600
+ADDITIVE_KINDS = ("number", "fraction", "duration", "length", "power", "force", "torque", "fuel")
 UNITLESS_KINDS = ("text", "number", "fraction", "time")
 
 _DURATIONS = {
@@ -60,11 +64,23 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
     },
     "torque": {Unit("N m", 1.0, "nm"): "", Unit("kN m", 1e3, "knm"): ""},
     "sfoc": {Unit("g/kWh", 1 / 3.6e9, "g_kwh"): "gperkwh", Unit("kg/kWh", 1 / 3.6e6, "kg_kwh"): "kgperkwh"},
-    "mass_flow": {
+    "fuel": {
         Unit("kg/h", 1 / 3600, "kg_h"): "kghr kgperh",
         Unit("kg/s", 1.0, "kg_s"): "",
-        Unit("t/h", 1 / 3.6, "t_h"): "",
-        Unit("t/d", 1 / 86.4, "t_d"): "tday mtday mtd tpd",
+        Unit("t/h", 1 / 3.6, "t_h"): "mth thr mthr tonneh tonnesh",
+        Unit("t/d", 1 / 86.4, "t_d"): "tday mtday mtd tpd tonnesday tonnesperday tonsday t24h mt24h",
+        Unit("kg/d", 1 / 86400, "kg_d"): "kgday",
+        Unit("l/h", 1e-3 / 3600, "l_h", by_volume=True): "lhr lph ltrh ltrhr litreh litresh literh litersh",
+        Unit("l/min", 1e-3 / 60, "l_min", by_volume=True): "lpm",
+        Unit("l/s", 1e-3, "l_s", by_volume=True): "",
+        Unit("l/d", 1e-3 / 86400, "l_d", by_volume=True): "lday",
+        Unit("m3/h", 1 / 3600, "m3_h", by_volume=True): "m3hr cbmh",
+        Unit("m3/s", 1.0, "m3_s", by_volume=True): "",
+        Unit("m3/d", 1 / 86400, "m3_d", by_volume=True): "m3day",
+        Unit("t", 1e3, "t", is_amount=True): "mt mts tonne tonnes ton tons",
+        Unit("kg", 1.0, "kg", is_amount=True): "kgs",
+        Unit("l", 1e-3, "l", by_volume=True, is_amount=True): "ltr ltrs litre litres liter liters",
+        Unit("m3", 1.0, "m3", by_volume=True, is_amount=True): "cbm",
     },
     "rpm": {Unit("rpm", 1 / 60, "rpm"): "rmin revmin 1min min1", Unit("rev/s", 1.0, "rps"): "revs 1s hz"},
     "angle": {Unit("deg", math.pi / 180, "deg"): "degree degrees", Unit("rad", 1.0, "rad"): "radian radians"},
@@ -96,7 +112,22 @@ _UNITS = {
 
 def find_unit(kind: Kind, text: str) -> Unit | None:
     spelling = squash(text)
-    return _UNITS[kind].get(spelling) or _UNITS[kind].get(spelling.removeprefix("in"))
+    known = _UNITS[kind]
+    return known.get(spelling) or known.get(spelling.removeprefix("in")) or known.get(spelling.replace("per", ""))
+
+
+def unit_in(header: str, kind: Kind) -> Unit | None:
+    """The unit that closes a header. Where it has brackets, that is all of what they hold: g/kWh is not hours."""
+    if split := BRACKETS.fullmatch(header):
+        return find_unit(kind, split[2])
+    parts = words(header)
+    endings = ("".join(parts[cut:]) for cut in range(1, len(parts)))
+    return next((find_unit(kind, ending) for ending in endings if is_unit(ending) or find_unit(kind, ending)), None)
+
+
+def are_alike(one: Unit, other: Unit) -> bool:
+    """Whether a factor alone turns one into the other."""
+    return (one.by_volume, one.is_amount) == (other.by_volume, other.is_amount)
 
 
 def is_unit(text: str) -> bool:

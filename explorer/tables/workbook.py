@@ -4,20 +4,22 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from xml.etree import ElementTree
 
+import filetype
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from explorer.errors import InputError, suggestion
 from explorer.tables.files import Source
-from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, find_header
+from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, find_header, upright
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.request import ReadOptions
 
 MAX_UNPACKED_BYTES = 300_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DOCUMENTS = ("doc", "docx", "odt", "ppt", "pptx", "odp")
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>/]*)>(.*?)</c>', re.S)
 
 
@@ -50,9 +52,10 @@ def open_workbook(source: Source, matcher: HeaderMatcher, options: ReadOptions) 
         name = _choose_sheet(grids, matcher, source, options)
         _restore_failed_formulas(source, name, grids[name].rows)
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError) as error:
+        if (kind := filetype.guess(source.data)) and kind.extension in _DOCUMENTS:
+            raise InputError(f"{source.name} is a .{kind.extension} document. Save its table as CSV.") from None
         raise InputError(
-            f"{source.name} cannot be read as a workbook ({error}). "
-            "If it is an archive, unpack it; otherwise save it again as xlsx or CSV, without a password."
+            f"{source.name} cannot be read as a workbook ({error}). Save it again as xlsx or CSV, without a password."
         ) from None
     if len(book.sheet_names) > 1 and options.sheet is None:
         grids[name].notes.append(f'{source.name}: read the sheet "{name}". {options.key}.sheet picks another.')
@@ -84,7 +87,7 @@ def _candidate_sheets(book: CalamineWorkbook, source: Source, options: ReadOptio
 
 def _choose_sheet(grids: dict[str, SheetGrid], matcher: HeaderMatcher, source: Source, options: ReadOptions) -> str:
     required = {column.name for column in matcher.columns if column.required}
-    found = {name: matcher.names_in(grid.headers) for name, grid in grids.items()}
+    found = {name: matcher.names_in(upright(replace(grid, notes=[]), matcher).headers) for name, grid in grids.items()}
     fitting = [name for name in grids if required <= found[name] and len(found[name]) >= min(2, len(matcher.columns))]
     if len(fitting) > 1:
         raise InputError(
