@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evaluators.constants import KNOT
+from evaluators.constants import HOUR, KNOT
 from explorer.drafting.guesses import GUESSES, UNKNOWN, rounded
 from explorer.drafting.sheet import GUESS, Sheet
 from explorer.errors import InputError
@@ -82,7 +82,10 @@ def infer_type(reported: str | None, length: float, beam: float, draught: float,
 def put_particulars(sheet: Sheet, track: Track) -> None:
     ship, stated = track.ship, next(filter(sheet.given, ("hull.length_m", "hull.length_pp_m")), None)
     if not ship.length and not stated:
-        raise InputError(f"{track.name} does not give this ship's length. Add --set hull.length_m=METRES.")
+        read = f"{track.duration.sum() / HOUR:,.1f} h at up to {np.nanmax(track.quantities['speed']) / KNOT:.1f} kn"
+        raise InputError(
+            f"{track.name} has a track of {read}, but does not give this ship's length. Add --set hull.length_m=METRES."
+        )
     waterline = 0.98 if (ship.length or 0.0) > 150 else 0.96
     remark = f"{GUESS}: the waterline as {100 * waterline:g} % of the length overall in the AIS file"
     key = (stated or "hull.length_m").removeprefix("hull.")

@@ -1,7 +1,7 @@
 """Evaluate batches of designs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from explorer.model.violations import (
     FIT_NAMES,
     LIMIT_NAMES,
     UNBUILDABLE,
+    binding_rules,
     constraint_excess,
     constraint_violations,
     fit_excess,
@@ -121,9 +122,8 @@ class Model:
         batch = self.builder.build(design[None])
         layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True)
         metrics = self._metrics(design[None], batch, passage.totals)
-        broken = step_violations(
-            layout.resolved.route, passage.steps[0], self._binding_reserves(design, batch, passage.steps[0])
-        )
+        rules = binding_rules(batch, self.leg_speeds(design[None]), passage.steps[0])
+        broken = step_violations(layout.resolved.route, passage.steps[0], rules)
         broken += fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
         if not batch.buildable[0]:
             try:
@@ -131,16 +131,6 @@ class Model:
             except InputError as error:
                 broken = [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
         return Detail(layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken)
-
-    def _binding_reserves(self, design: Floats, batch: Batch, results: Rows) -> Floats | None:
-        """By step, the spinning reserve where the step would be feasible without it, and else 0."""
-        own, broken = batch.steps["spinning_reserve"], results["excess"].any(axis=1)
-        reserves = np.where(np.isnan(own), batch.ships["operation"]["spinning_reserve"][0], own)
-        if not (broken.any() and reserves.any()):
-            return None
-        free = replace(batch, ships=batch.ships.copy(), steps=batch.steps.copy())
-        free.steps["spinning_reserve"] = 0.0
-        return reserves * ~free.sail(self.leg_speeds(design[None]), by_step=True).steps[0]["excess"].any(axis=1)
 
     def reference_violations(self) -> list[str]:
         """The limits that the payback reference breaks, where nothing varies."""

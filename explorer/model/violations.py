@@ -1,6 +1,7 @@
 """Broken limits and constraints, graded for the search and worded for the user."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from evaluators.propeller.fit import fit_usage, tip_speed
 from evaluators.records import Floats, Rows
 from evaluators.steps import ROUNDING, Limit
 from explorer.metrics import METRICS
+from explorer.model.batch import Batch
 from explorer.schema.document import Bounds
 from explorer.voyage.route import Route
 from explorer.wording import readable
@@ -50,8 +52,33 @@ def _percent(excess: float) -> str:
     return f"{100 * excess:.0f} %" if excess >= 0.02 else f"{100 * excess:.1g} %" if excess >= 1e-5 else "just"
 
 
-def step_violations(route: Route, results: Rows, reserves: Floats | None = None) -> list[str]:
-    """The limits broken in the merged steps of one design, the worst first. `reserves` is above 0 where one binds."""
+# The record and field of each rule that a study may lift, and how a message names it.
+_RULES = (
+    ("operation", "spinning_reserve", "while they keep a spinning reserve of {percent:g} %"),
+    ("operation", "min_running_gensets", "since min_running_gensets asks for {value:g} sets"),
+    ("main_engine", "margin", "while it keeps a main_engine.margin of {percent:g} %"),
+)
+
+
+def binding_rules(batch: Batch, leg_speeds: Floats, results: Rows) -> dict[int, str]:
+    """By step of one design, the rule without which it would be feasible."""
+    found: dict[int, str] = {}
+    broken = results["excess"].any(axis=1)
+    for record, field, wording in _RULES if broken.any() else ():
+        by_step = field in (batch.steps.dtype.names or ())
+        own = batch.steps[field] if by_step else np.full(len(results), np.nan)
+        values = np.where(np.isnan(own), batch.ships[record][field][0], own)
+        if values.any():
+            free = replace(batch, ships=batch.ships.copy(), steps=batch.steps.copy())
+            (free.steps if by_step else free.ships[record])[field] = 0
+            is_met = ~free.sail(leg_speeds, by_step=True).steps[0]["excess"].any(axis=1)
+            for step in np.flatnonzero(broken & is_met & (values > 0)).tolist():
+                found.setdefault(step, wording.format(value=values[step], percent=100 * values[step]))
+    return found
+
+
+def step_violations(route: Route, results: Rows, rules: Mapping[int, str] | None = None) -> list[str]:
+    """The limits broken in the merged steps of one design, the worst first. `rules` is from `binding_rules`."""
     found = []
     for limit, (_, wording) in _LIMITS.items():
         excess = results["excess"][:, limit]
@@ -63,8 +90,12 @@ def step_violations(route: Route, results: Rows, reserves: Floats | None = None)
             lack = results["excess"][step, [Limit.BATTERY, Limit.RECHARGE]].sum()
             kwh = readable(float(results["shortfall"][step] * excess[step] / (lack or 1.0) / (KILOWATT * HOUR)))
             text = wording.format(_percent(excess[step]), kwh=kwh)
-            if reserves is not None and reserves[step] > 0:
-                text += f", while they keep a spinning reserve of {100 * reserves[step]:g} %"
+            if rules and step in rules:
+                text = (
+                    f"too few sets are available, {rules[step]}"
+                    if limit == Limit.BUS and "sets" in rules[step]
+                    else f"{text}, {rules[step]}"
+                )
             found.append((excess[step], f"{name}: {text}"))
         if rest := np.isin(route.merged.of_row, steps[MAX_STEPS_LISTED:]).sum():
             found.append((0.0, f"{rest:,} more steps break the limit on {LIMIT_NAMES[limit]}"))

@@ -91,7 +91,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str
             models = tagged or models
             continue
         parts.append(part)
-        known = [key for m in models for key in m.model_fields]
+        known = [field.alias or key for m in models for key, field in m.model_fields.items()]
         if naming or part.isdigit():  # the name of a group, or a place in a list
             naming = False
             continue

@@ -1,11 +1,13 @@
 """What a ship's type and size require of its EEDI or EEXI, and of its power. The size may be a column."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from evaluators.constants import KILOWATT
 from evaluators.economics.regulations import HullFactor
+from explorer.schema.document import ShipSpec
 from explorer.schema.money import Regulations
 from explorer.ship.regulations import built_in
 
@@ -50,3 +52,17 @@ def index_line(rules: Regulations) -> dict[str, Any]:
         "average_power": power * np.minimum(size, most[1]) ** power_exponent,
         "index_factor": factor,
     }
+
+
+def index_notes(ship: ShipSpec) -> Iterator[str]:
+    rules = ship.regulations
+    if not (ship.engine and rules and index_line(rules)):
+        return
+    if "passenger" in str(rules.ship_type) and rules.auxiliary_power_kw is None:
+        yield (
+            "regulations.auxiliary_power_kw is not given, so the EEDI takes a cargo ship's, which is too low. "
+            "Give that of the electric power table."
+        )
+    stated = {name for name, fuel in ship.fuels.items() if fuel.bunkers_t is not None}
+    for gas in sorted({one.fuel for one in ship.burners.values() if one.pilot_fuel} - stated) if stated else ():
+        yield f"fuels.{gas}.bunkers_t is not given beside that of other fuels, so the EEDI counts no {gas} on board."

@@ -20,6 +20,7 @@ from explorer.tables.files import Files
 BUNDLED = ("man_2024",)
 _TYPES = [kind.name.lower() for kind in TYPICAL]
 _CONSUMPTIONS = ("sfoc_100", "sfoc_85", "sfoc_75", "sfoc_50")
+_OPTIONAL = (*_CONSUMPTIONS, "dry_mass_t", "price", "l2_power", "l3_rpm")
 _COLUMNS = (
     Column("class", "text", required=True),
     Column("type", "text", ("name",), required=True),
@@ -36,6 +37,7 @@ class CatalogueEntry(TableFormat):
     engine_class: str | None = Field(None, alias="class")
     min_kw: Positive | None = None
     max_kw: Positive | None = None
+    name_has: str = ""
 
 
 def _source(name: str, key: str, files: Files) -> Source:
@@ -59,6 +61,11 @@ def _problems(table: Table) -> Iterator[str]:
             yield f'{table.name}, line {line}: class is "{kind}", which is not known. {suggestion(kind, known)}'
         if not (table["type"][row] and table["power"][row] > 0 and table["rpm"][row] > 0):
             yield f"{table.name}, line {line}: an engine needs its type, and a power and an rpm above 0."
+        for name in _OPTIONAL:
+            most = {"l2_power": "power", "l3_rpm": "rpm"}.get(name)
+            if name in table and (table[name][row] <= 0 or (most and table[name][row] > table[most][row])):
+                rule = f"above 0 and at most its {most}" if most else "above 0, or blank"
+                yield f"{table.name}, line {line} ({table['type'][row]}): {name} must be {rule}."
 
 
 def _choice(table: Table, row: int, *, is_set: bool) -> Document:
@@ -95,9 +102,19 @@ def _choice(table: Table, row: int, *, is_set: bool) -> Document:
     )
 
 
+def _is_group(path: str) -> bool:
+    return path.startswith("gensets.") and path.count(".") == 1
+
+
+def bundled_engines(path: str) -> list[Document]:
+    """Those that could stand at `path`."""
+    names = BUNDLED if path == "main_engine" or _is_group(path) else ()
+    return [one for name in names for one in catalogue_choices(path, {"catalogue": name}, Files(name, None))]
+
+
 def catalogue_choices(path: str, raw: Mapping[str, Any], files: Files) -> list[Document]:
     """The engines that the entry of `variables` at `path` leaves, from the smallest up."""
-    key, label, is_set = f"variables.{path}", files.study_label, path.startswith("gensets.") and path.count(".") == 1
+    key, label, is_set = f"variables.{path}", files.study_label, _is_group(path)
     entry, faults = validate(CatalogueEntry, raw, key)
     if entry is None or not (is_set or path == "main_engine"):
         raise InputError(
@@ -114,12 +131,14 @@ def catalogue_choices(path: str, raw: Mapping[str, Any], files: Files) -> list[D
     rows = [row for row, kind in enumerate(table["class"]) if _class_of(kind).endswith("_genset") == is_set]
     of_class = [_choice(table, row, is_set=is_set) for row in rows]
     of_class = [one for one in of_class if not entry.engine_class or one["type"] == wanted]
+    of_class = [one for one in of_class if entry.name_has.casefold() in one["name"].casefold()]
     chosen = [one for one in of_class if (entry.min_kw or 0) <= one["power_kw"] <= (entry.max_kw or np.inf)]
     if not chosen:
         powers, what = (
             [one["power_kw"] for one in of_class],
             f"{entry.engine_class or ''} {'gensets' if is_set else 'main engines'}".strip(),
         )
+        what += f' with "{entry.name_has}" in their name' * bool(entry.name_has)
         has = f"its {what} have {min(powers):,.0f} to {max(powers):,.0f} kW" if powers else f"it has no {what}"
         raise InputError(f"{label}: {key} leaves no engine of {entry.catalogue}: {has}.")
     return sorted(chosen, key=lambda one: one["power_kw"])

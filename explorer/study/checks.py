@@ -83,7 +83,8 @@ def check_variables(
             variable, values = _with_whole_steps(variable, host)
             for value in values:
                 faults = _faults_at(host, path, value)
-                problems += [f"{origin}{fault}" for fault in faults]
+                which = f' (the choice "{name}")' if (name := value_at(value, "name")) else ""
+                problems += [f"{origin}{fault}{which}" for fault in faults]
                 if not faults and (variable.categorical or path.rpartition(".")[2].isdecimal()):
                     problems += _problems_in_tables(host, path, value, files)
         else:

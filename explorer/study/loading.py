@@ -80,7 +80,10 @@ def study_with_overrides(
     given = catalogues | {
         path: value for path, value in given.items() if not any(is_within(path, one) for one in catalogues)
     }
-    given = {path: by_name(with_overrides(document, catalogues), path, value) for path, value in given.items()}
+    named = {path: by_name(with_overrides(document, catalogues), path, value) for path, value in given.items()}
+    # An engine that is chosen by name goes first, so that it does not undo its own derating.
+    first = (path for path in given if path in catalogues or named[path] != given[path])
+    given = {path: named[path] for path in first} | named
     of_ship = {path: value for path, value in given.items() if is_of_ship(path)}
     written = with_overrides(before.written if before else document, {p: given[p] for p in given if p not in of_ship})
     overrides = (*(before.overrides if before else ()), *of_ship.items())

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 from evaluators.records import Rows, join_rows
 from explorer.schema.document import ShipSpec
-from explorer.schema.paths import changes_between, is_within, leaves
+from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
+from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.notes import hull_notes, propeller_notes
 from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.unpriced import unpriced_notes
 from explorer.study.study import Study, has_place_for, with_values
-from explorer.study.variables import BASELINE, VARIANT
+from explorer.study.variables import BASELINE, VARIANT, label_of
 from explorer.tables.files import Files
 
 _SIZES = ("power_kw", "capacity_kwh", "diameter_m", "count", "speeds")
@@ -35,6 +36,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
     yield from hull_notes(resolved, files)
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
+    yield from index_notes(ship)
     cannot_trail = (
         ship.propeller and ship.propeller.count == 2 and getattr(ship.propeller, "trailing_drag", None) is None
     )
@@ -50,7 +52,10 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
     for path in missing_energy_prices(ship) if priced else ():
         yield f"{path} is not given, so that energy counts as free in running cost and payback."
     if ship.battery and ship.has_battery and ship.battery.recharge == "on_voyage" and ship.battery.initial_soc is None:
-        yield "battery.initial_soc is not given, so the voyage starts and ends half charged. It can be a variable."
+        yield (
+            "battery.initial_soc is not given, so the voyage starts and ends half charged, "
+            "above any charge that design conditions need. It can be a variable."
+        )
     if priced and ship.voyage.model_fields_set.isdisjoint({"trips_per_year", "hours_per_year"}):
         yield "voyage.trips_per_year is not given, so yearly costs are for one voyage."
     if has_costs:
@@ -72,6 +77,17 @@ def _range_of_ships(study: Study) -> Rows:
     )
 
 
+def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
+    for variable in study.variables:
+        names = [label_of(one) for one in variable.choices if value_at(one, "sfoc_fuel") == "mdo"]
+        engines = (engine for ship in ships if (engine := ship.spec.burners.get(variable.path)) and engine.pilot_fuel)
+        if (engine := next(engines, None)) and not all("DF" in name for name in names):
+            yield (
+                f"Not every engine of variables.{variable.path} may be offered for {engine.fuel}. Ask the maker, "
+                'or keep the dual-fuel four-strokes with name_has = "DF".'
+            )
+
+
 def redundancy_notes(study: Study) -> list[str]:
     """For `check` alone, since many ships need no such condition."""
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
@@ -84,9 +100,10 @@ def redundancy_notes(study: Study) -> list[str]:
 
 
 def study_notes(study: Study) -> list[str]:
-    ships = (resolve_ship(study.ship_document(variant), study.files) for variant in study.variants)
+    ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
     largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
     notes = [note for ship in ships for note in _ship_notes(ship, study.files, largest)]
+    notes += _catalogue_notes(study, ships)
     return list(
         dict.fromkeys(
             [*notes, *unpriced_notes(_range_of_ships(study), study.settings.format), *_reference_notes(study)]

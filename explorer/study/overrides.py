@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from explorer.errors import InputError, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
-from explorer.schema.paths import CURVES, RATINGS, Document, is_within, leaves, nest, overlay, value_at
+from explorer.schema.paths import CURVES, RATINGS, Document, is_within, nest, overlay, value_at
 from explorer.schema.validation import validate
-from explorer.study.catalogue import catalogue_choices
+from explorer.ship.value_checks import faults_of, table_checks
+from explorer.study.catalogue import bundled_engines, catalogue_choices
 from explorer.study.study import variant_tables
 from explorer.study.uncertainty import is_distribution
-from explorer.study.variables import VARIANT, is_entry, label_of
+from explorer.study.variables import VARIANT, entries_in, is_entry, is_number, label_of
 from explorer.tables.files import Files
 
 
@@ -37,7 +39,7 @@ def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
 
 def _entries(variables: Any) -> dict[str, Any]:
     is_table = isinstance(variables, Mapping)
-    return dict(leaves(variables, lambda table: is_entry(table) or is_distribution(table))) if is_table else {}
+    return entries_in(variables, lambda table: is_entry(table) or is_distribution(table)) if is_table else {}
 
 
 def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship: Document) -> Document:
@@ -54,16 +56,37 @@ def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship:
 def written_out_catalogues(document: Document, overrides: Mapping[str, Any], files: Files) -> dict[str, Any]:
     """By path from the study's top, the choices of each variable that names a catalogue once `overrides` apply."""
     of_variables = {path: value for path, value in overrides.items() if is_within(path, "variables")}
-    entries = _entries(with_overrides(document, of_variables).get("variables")).items()
-    named = ((path, entry) for path, entry in entries if value_at(entry, "catalogue") is not None)
-    return {f"variables.{path}": {"choices": catalogue_choices(path, entry, files)} for path, entry in named}
+    entries, written = _entries(with_overrides(document, of_variables).get("variables")), {}
+    for path, entry in entries.items():
+        if value_at(entry, "catalogue") is not None:
+            inner = {
+                other.removeprefix(f"{path}."): one for other, one in entries.items() if other.startswith(f"{path}.")
+            }
+            written[f"variables.{path}"] = {"choices": catalogue_choices(path, entry, files), **inner}
+    return written
 
 
 def by_name(document: Document, path: str, value: Any) -> Any:
-    """`value`, or the entry of the study's catalogue at `path` that it names."""
-    choices = value_at(_entries(document.get("variables")).get(path), "choices")
-    named = (one for one in choices if label_of(one) == value) if isinstance(choices, list) else iter(())
-    return next(named, value) if isinstance(value, str) else value
+    """`value`, or the choice at `path` or the bundled engine that it names."""
+    if not (isinstance(value, str) or is_number(value)):
+        return value
+    choices, engines = value_at(_entries(document.get("variables")).get(path), "choices"), bundled_engines(path)
+    named = {label_of(one): one for one in (*engines, *(choices if isinstance(choices, list) else ()))}
+    if engines and label_of(value) not in named:
+        raise InputError(f'{path} is "{value}", which is no table and no known engine. {suggestion(str(value), named)}')
+    return named.get(label_of(value), value) if engines or isinstance(value, str) else value
+
+
+def _ratable_choices(document: Document) -> Document:
+    """`document` without those of its choices of main engine that cannot have the rating which is set."""
+    choices, ship = value_at(document, "variables.main_engine.choices"), variant_tables(document)
+
+    def fits(choice: Any) -> bool:
+        spec = validate(ShipSpec, overlay(ship, {"main_engine": choice}))[0]
+        return spec is None or not any("layout diagram" in fault.text for fault in faults_of(table_checks(spec)))
+
+    kept = list(filter(fits, choices)) if isinstance(choices, list) else []
+    return overlay(document, nest("variables.main_engine.choices", kept)) if kept else document
 
 
 def plain(value: Any) -> Any:
@@ -125,4 +148,4 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     for table in {path.rpartition(".")[0] for path in overrides if is_of_ship(path)}:
         if _only_others_have(before, document, table):
             document = overlay(document, nest(table, False))
-    return document
+    return _ratable_choices(document) if any(f"main_engine.{key}" in overrides for key in RATINGS) else document

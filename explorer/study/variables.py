@@ -1,7 +1,7 @@
 """What may vary: a range, a stepped range or a list of choices."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -121,9 +121,20 @@ def is_entry(table: Mapping[str, Any]) -> bool:
     )
 
 
+def entries_in(table: Mapping[str, Any], is_leaf: Callable[[Mapping[str, Any]], bool] = is_entry) -> dict[str, Any]:
+    """By path. A choice of a whole table may hold the entries of its own keys."""
+    entries = {}
+    for path, raw in leaves(table, is_leaf):
+        items = raw.items() if isinstance(raw, Mapping) and is_entry(raw) else ()
+        inner = {key: value for key, value in items if isinstance(value, Mapping) and is_entry(value)}
+        entries[path] = {key: value for key, value in raw.items() if key not in inner} if inner else raw
+        entries |= {f"{path}.{key}": value for key, value in inner.items()}
+    return entries
+
+
 def parse_variables(table: Mapping[str, Any]) -> tuple[list[Variable], list[Fault]]:
     variables, faults = [], []
-    for path, raw in leaves(table, is_entry):
+    for path, raw in entries_in(table).items():
         if not isinstance(raw, Mapping):
             faults.append(Fault(f"variables.{path}", "must be { min, max }, { min, max, step } or { choices }."))
             continue

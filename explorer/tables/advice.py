@@ -40,7 +40,7 @@ def usual_name(column: Column) -> str:
     """The column's name with its most usual unit, for messages."""
     if column.kind in UNITLESS_KINDS or suffixes(column.kind)[0] == column.name:
         return column.name
-    return f"{column.name}_{suffixes(column.kind)[0]}"
+    return f"{column.name}_{column.usual_unit or suffixes(column.kind)[0]}"
 
 
 def is_matrix(head: Head) -> bool:
@@ -95,7 +95,7 @@ def no_unit(column: Column, header: str, numbers: np.ndarray, options: ReadOptio
     advice = f"has no unit. Put one in the header ({', '.join(suffixes(column.kind))})"
     if BRACKETS.fullmatch(header) or (column.kind == "time" and (np.diff(known) < 0).any()):
         return f"{advice}."
-    unit = find_unit(column.kind, "s" if column.kind == "time" else suffixes(column.kind)[0])
+    unit = find_unit(column.kind, "s" if column.kind == "time" else column.usual_unit or suffixes(column.kind)[0])
     assert unit is not None
     name = f"{column.name}_s" if column.kind == "time" else usual_name(column)
     return f"{advice}, or in the study: if it is in {unit.label}, set {options.mapping_line(name, header)}."

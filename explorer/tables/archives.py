@@ -67,7 +67,9 @@ def unpacked(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
                     if stream.tell() > files.MAX_FILE_BYTES:
                         raise _too_large(name)
     except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, zstd.ZstdError, NotImplementedError) as error:
-        raise InputError(f"{name} is a damaged or incomplete archive or workbook ({error}).") from None
+        file.seek(0)
+        what = {_GZIP: "a gzip archive", _ZIP[:2]: "a workbook or a zip archive"}.get(file.read(2), "a zstd archive")
+        raise InputError(f"{name} cannot be read as {what}: it is damaged or incomplete ({error}).") from None
     file.seek(0)
     if opener is None:
         yield file

@@ -95,14 +95,11 @@ class HeaderMatcher:
             if other.column == match.column and (problem := self._clash(other, match)):
                 problems.add(f"{where}: {problem}")
         self._check_mapping(head, problems)
-        present = {match.column for match in found}
-        reported = set()
-        for header in self.unknown(head):
-            if miss := self._near_miss(header, present):
-                reported.add(miss[0])
-                problems.add(f"{where}: {miss[1]}")
+        misses = self.near_misses(head)
+        for _, problem in misses:
+            problems.add(problem)
         for column in self.columns:
-            if column.required and column not in present | reported:
+            if column.required and column not in {one[0] for one in (*found, *misses)}:
                 problems.add(self.missing(column, head))
         if not chosen and not problems.found:
             problems.add(self.missing(next(column for column in self.columns if column.kind != "text"), head))
@@ -112,14 +109,26 @@ class HeaderMatcher:
     def unknown(self, head: Head) -> list[str]:
         return [header for header in head.headers if header and not (self.is_settled(header) or self.recognise(header))]
 
+    def near_misses(self, head: Head) -> list[tuple[Column, str]]:
+        present = {match.column for header in head.headers if (match := self.recognise(header))}
+        misses = (self._near_miss(header, present) for header in self.unknown(head))
+        return [(miss[0], f"{head.where}: {miss[1]}") for miss in misses if miss]
+
+    def missing_any(self, columns: Sequence[Column], head: Head) -> str:
+        """For a table that needs one of `columns`, and has none."""
+        names, unknown = [usual_name(column) for column in columns], self.unknown(head)
+        offers = [text for column in columns if (text := offer(column, unknown, head, self.options))]
+        named = [text for text in offers if "its header" not in text]
+        wanted = " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+        return " ".join([f"{head.where}: there is no {wanted} column among: {head.shown}.", *(named or offers[:1])])
+
     def missing(self, column: Column, head: Head) -> str:
         if is_matrix(head):
             return (
                 f"{head.where}: there is no {usual_name(column)} column, and the header holds numbers. "
                 "If the table is a matrix, write it with one row for each value and a named column for each axis."
             )
-        advice = offer(column, self.unknown(head), head, self.options)
-        return f"{head.where}: there is no {usual_name(column)} column among: {head.shown}. {advice}".strip()
+        return self.missing_any([column], head)
 
     def _clash(self, first: Match, second: Match) -> str | None:
         """Why two headers cannot both be read as their column."""

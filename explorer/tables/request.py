@@ -41,6 +41,7 @@ class Column:
     default_unit: str | None = None
     or_scale: tuple[str, int] | None = None
     needs_all_parts: bool = False
+    usual_unit: str = ""  # that messages offer, in place of the first of its kind
 
 
 @dataclass(frozen=True)

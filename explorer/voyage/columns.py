@@ -8,8 +8,8 @@ import numpy as np
 
 from evaluators.records import Floats, Rows
 from evaluators.steps import Step
-from explorer.schema.values import FORMAT
-from explorer.tables import Column, Kind
+from explorer.tables import Column, Kind, ReadOptions
+from explorer.tables.units import find_unit
 
 Quantities = Mapping[str, Floats]
 
@@ -41,7 +41,25 @@ class VoyageColumn:
     most: float = inf
     whole: bool = False  # it counts machines
     track: InTrack | None = None
-    since_format: int = 1  # studies of earlier formats ignore it
+    since_format: int = 1  # studies of earlier formats ignore it, unless they map it
+    or_scale: tuple[str, int] | None = None  # as in `Column`
+
+    def header(self, *, of_track: bool = False) -> Column:
+        aliases = self.track.aliases if of_track and self.track else self.aliases
+        return Column(self.name, self.kind, aliases, or_scale=self.or_scale, usual_unit=self.unit)
+
+    def is_read(self, column_format: int, options: ReadOptions) -> bool:
+        units = (key.removeprefix(self.name) for key in options.columns if key.startswith(self.name))
+        return self.since_format <= column_format or any(not unit or find_unit(self.kind, unit) for unit in units)
+
+
+HIGHEST_BEAUFORT = 12
+_BEAUFORT_NAMES = ("bft", "wind_force", "wind_bft", "wind_bf", "wind_beaufort", "beaufort_scale", "wind_force_bft")
+
+
+def wind_of(beaufort: Floats) -> Floats:
+    """m/s at 10 m above the sea, by the WMO's formula."""
+    return 0.836 * beaufort**1.5
 
 
 def _wind_peaks(wind: Floats, speed: Floats, others: Quantities) -> list[Floats]:
@@ -65,6 +83,7 @@ def _draught(name: str, *aliases: str) -> VoyageColumn:
 COLUMNS = {column.name: column for column in (
     VoyageColumn("name", "text", aliases=("leg", "step", "description")),
     VoyageColumn("duration", "duration", "h"),
+    VoyageColumn("time_share", "fraction", aliases=("share_of_time",), most=1.0, since_format=2),
     VoyageColumn("distance", "length", "nm"),
     VoyageColumn("speed", "speed", "kn", ("speed_through_water", "stw"), track=InTrack(
         ("stw", "speed_through_water", "log_speed", "ship_speed", "vessel_speed"),
@@ -90,8 +109,10 @@ COLUMNS = {column.name: column for column in (
     _draught("draught", "draft", "mean_draught", "mean_draft", "draught_mean", "draft_mean"),
     _draught("draught_fore", "draft_fore", "draught_fwd", "draft_fwd", "fore_draught", "forward_draught"),
     _draught("draught_aft", "draft_aft", "aft_draught", "aft_draft"),
-    VoyageColumn("wind_speed", "speed", "m_s", ("wind",), track=InTrack(
+    VoyageColumn("wind_speed", "speed", "m_s", ("wind",), or_scale=("beaufort", HIGHEST_BEAUFORT), track=InTrack(
         exponent=2, speed_weight=1, importance=0.3, only_under_way=True, peaks=_wind_peaks)),
+    VoyageColumn("beaufort", "number", "", _BEAUFORT_NAMES, most=HIGHEST_BEAUFORT, since_format=2, track=InTrack(
+        _BEAUFORT_NAMES)),
     VoyageColumn("wind_angle", "angle", "deg", default=0.0, least=-inf, track=InTrack(
         speed_weight=1, importance=0.3, only_under_way=True)),
     VoyageColumn("shore", "text", default=False),
@@ -112,12 +133,12 @@ def in_tracks() -> dict[str, InTrack]:
     return {name: column.track for name, column in COLUMNS.items() if column.track}
 
 
-def headers(*, of_track: bool, after_format: int = 0, up_to_format: int = FORMAT) -> list[Column]:
-    """What to look for in a file."""
+def headers(column_format: int, options: ReadOptions, *, of_track: bool, ignored: bool = False) -> list[Column]:
+    """What to look for in a file, or what its format has `ignored`."""
     return [
-        Column(column.name, column.kind, column.track.aliases if of_track and column.track else column.aliases)
+        column.header(of_track=of_track)
         for column in COLUMNS.values()
-        if (column.track or not of_track) and after_format < column.since_format <= up_to_format
+        if (column.track or not of_track) and column.is_read(column_format, options) != ignored
     ]
 
 

@@ -11,9 +11,10 @@ from evaluators.steps import State
 from explorer.errors import InputError
 from explorer.schema.values import TableFile
 from explorer.schema.voyage import TRACK_KEYS, Voyage
-from explorer.tables import Source, find_columns
+from explorer.tables import ReadOptions, Source, as_table, find_columns
 from explorer.tables.files import Files
 from explorer.voyage.columns import COLUMNS, blank_steps, headers
+from explorer.voyage.profiles import recognise
 from explorer.voyage.route import Route
 from explorer.voyage.table import read_voyage_table
 from explorer.voyage.tracks import Track, condense, is_track, read_track
@@ -44,8 +45,8 @@ def _route(track: Track) -> Route:
     return Route(track.name, steps, _Times(track.start), notes=track.notes)
 
 
-def _route_from_track(source: Source, voyage: Voyage) -> Route:
-    track = read_track(source, voyage)
+def _route_from_track(source: Source, voyage: Voyage, options: ReadOptions) -> Route:
+    track = read_track(source, voyage, options)
     route = _route(track)
     if 0 < voyage.condense_to < len(route.merged.steps):
         condensed = _route(condense(track, voyage.condense_to))
@@ -58,18 +59,21 @@ def _route_from_track(source: Source, voyage: Voyage) -> Route:
 def _read(files: Files, voyage: Voyage, table: TableFile, key: str) -> Route:
     if table.file is None:
         raise InputError(f"{files.study_label}: {key} needs a file.")
-    is_main, options = table is voyage, table.read_options(key)
-    source = files.source(table.file, f"{key}.file" if is_main else key)
+    is_main = table is voyage
+    source = as_table(files.source(table.file, f"{key}.file" if is_main else key))
+    options, notes = recognise(source, table.read_options(key), voyage.column_format)
     if of_track := is_main and is_track(source, options):
-        route = _route_from_track(source, voyage)
+        route = _route_from_track(source, voyage, options)
     elif is_main and (unused := sorted(TRACK_KEYS & voyage.model_fields_set)):
         raise InputError(f"{files.study_label}: voyage.{unused[0]} applies to a track, but {voyage.file} has no times.")
     else:
-        route = read_voyage_table(source, options, voyage.column_format, conditions=not is_main)
-    later = headers(of_track=of_track, after_format=voyage.column_format)
+        route = read_voyage_table(source, options, voyage, conditions=not is_main)
+    later = headers(voyage.column_format, options, of_track=of_track, ignored=True)
     ignored = sorted(find_columns(source, later, options)) if later else []
-    notes = (f"{route.file}: {name} is ignored. Format {COLUMNS[name].since_format} reads it." for name in ignored)
-    return replace(route, notes=(*route.notes, *notes)) if ignored else route
+    notes += tuple(
+        f"{route.file}: {name} is ignored. Format {COLUMNS[name].since_format} reads it." for name in ignored
+    )
+    return replace(route, notes=(*route.notes, *notes)) if notes else route
 
 
 def read_route(files: Files, voyage: Voyage) -> Route:

@@ -10,13 +10,18 @@ from evaluators.constants import HOUR, KNOT
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
 from explorer.errors import InputError, Problems, suggestion
+from explorer.schema.voyage import Voyage
 from explorer.tables import ReadOptions, Source, Table, read_table, write_csv
+from explorer.tables.headers import HeaderMatcher
+from explorer.tables.reader import find_head
 from explorer.tables.units import PLAIN, find_unit
-from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns
+from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns, wind_of
 from explorer.voyage.route import Leg, Route
+from explorer.voyage.tracks.layouts import TIME
 
 MAX_LISTED = 10  # rows listed for each kind of problem
 MAX_LEGS = 1000
+SHARES_ROUNDED = 0.025  # how far from a whole the shares of time may add up to
 
 _FLAGS = dict.fromkeys(("1", "1.0", "yes", "true", "x"), True) | dict.fromkeys(("0", "0.0", "no", "false"), False)
 _STATES = {state.name.lower(): state for state in State}
@@ -144,16 +149,51 @@ def _distinct_names(rows: _Rows) -> list[str]:
     return [name if uses[name] == 1 else f"{name} (step {row + 1})" for row, name in enumerate(names)]
 
 
-def read_voyage_table(source: Source, options: ReadOptions, column_format: int, *, conditions: bool = False) -> Route:
-    """With `conditions`, every row is a design condition and needs no duration."""
-    table = read_table(source, headers(of_track=False, up_to_format=column_format), options)
-    if conditions and "duration" not in table:
-        values, units = {**table.values, "duration": np.zeros(len(table))}, {**table.units, "duration": ("h", HOUR)}
-        table = replace(table, values=values, units=units)
-    if "duration" not in table and "distance" not in table:
-        raise InputError(
-            f"{table.name} needs a column duration_h, distance_km or distance_nm. It has {', '.join(table.headers)}."
+def _require_columns(source: Source, matcher: HeaderMatcher) -> None:
+    head = find_head(source, matcher)
+    found = matcher.names_in(head.headers)
+    if found & {"duration", "distance", "time_share"} or matcher.near_misses(head):
+        return
+    problems = [matcher.missing_any([COLUMNS["duration"].header(), COLUMNS["distance"].header(), TIME], head)]
+    if not found & {"speed", "propulsion"}:
+        problems.append(matcher.missing_any([COLUMNS["speed"].header(), COLUMNS["propulsion"].header()], head))
+    raise InputError(*problems)
+
+
+def _with_durations(table: Table, seconds: Floats) -> Table:
+    return replace(table, values={**table.values, "duration": seconds}, units={"duration": ("h", HOUR), **table.units})
+
+
+def _shares_as_hours(table: Table, hours_per_year: float | None) -> Table:
+    rows = _Rows(table)
+    share, total = rows["time_share"], np.nansum(rows["time_share"])
+    rows.refuse_outside(COLUMNS["time_share"])
+    rows.refuse(
+        (rows["duration"] > 0) | rows.has("distance"),
+        "has a duration or distance, but the table gives shares of time. Keep one kind.",
+    )
+    if abs(total - 1) > SHARES_ROUNDED and not rows.problems.found:
+        rows.problems.add(f"{table.name}: the shares of time add up to {100 * total:.4g} %, but must make 100 %.")
+    if hours_per_year is None:
+        rows.problems.add(
+            f"{table.name} gives shares of time, so it needs the hours that they are shares of. "
+            "If that is the whole year, set voyage.hours_per_year = 8760. Or give it duration_h in their place."
         )
+    rows.problems.raise_if_any()
+    assert hours_per_year is not None
+    return _with_durations(table, np.where(np.isnan(share), rows["duration"], share / total * HOUR * hours_per_year))
+
+
+def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, conditions: bool = False) -> Route:
+    """With `conditions`, every row is a design condition and needs no duration."""
+    columns = headers(voyage.column_format, options, of_track=False)
+    if not conditions:
+        _require_columns(source, HeaderMatcher(columns, options))
+    table = read_table(source, columns, options)
+    if "time_share" in table and not np.isnan(table["time_share"]).all():
+        table = _shares_as_hours(table, voyage.hours_per_year)
+    elif conditions and "duration" not in table:
+        table = _with_durations(table, np.zeros(len(table)))
     rows, steps = _Rows(table), blank_steps(len(table))
     steps["state"] = _states(rows)
     steps["shore"] = steps["state"] == State.BERTH
@@ -162,6 +202,7 @@ def read_voyage_table(source: Source, options: ReadOptions, column_format: int, 
     _check(rows, steps["state"] == State.BERTH, conditions)
     for name in (column.name for column in step_columns() if column.kind != "text"):
         steps[name] = np.where(rows.has(name), rows[name], steps[name])
+    steps["wind_speed"] = np.where(rows.has("wind_speed"), rows["wind_speed"], wind_of(rows["beaufort"]))
     free = np.flatnonzero(rows.has("min_speed"))
     steps["leg"][free] = np.arange(len(free))
     steps["speed"] = np.where(rows.has("speed"), rows["speed"], (rows["min_speed"] + rows["max_speed"]) / 2)

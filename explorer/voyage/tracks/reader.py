@@ -4,11 +4,11 @@ import numpy as np
 
 from explorer.errors import InputError, Problems
 from explorer.schema.voyage import Voyage
-from explorer.tables import ReadOptions, Source
+from explorer.tables import ReadOptions, Source, as_table
 from explorer.tables.units import KNOT
-from explorer.voyage.columns import COLUMNS, in_tracks
+from explorer.voyage.columns import COLUMNS, in_tracks, wind_of
 from explorer.voyage.tracks import speeds, timeline
-from explorer.voyage.tracks.layouts import read_reports
+from explorer.voyage.tracks.layouts import lacks_speed, read_reports
 from explorer.voyage.tracks.ships import choose_ship, take_particulars
 from explorer.voyage.tracks.states import find_states
 from explorer.voyage.tracks.track import Reports, State, Track
@@ -16,26 +16,35 @@ from explorer.voyage.tracks.track import Reports, State, Track
 _LOGGER_CODES = (-99, -99.9, -999, -999.9, -999.25, -9999, -99999)
 
 
-def read_track(source: Source, settings: Voyage) -> Track:
+def read_track(source: Source, settings: Voyage, options: ReadOptions | None = None) -> Track:
     """One ship's reports as steps in time order. `Track.notes` says all that was changed or left out."""
-    reports, factors, is_elapsed = _load(source, settings.read_options("voyage"), settings.column_format)
+    source, options = as_table(source), options or settings.read_options("voyage")
+    reports, factors, is_elapsed = _load(source, options, settings.column_format)
     is_over_ground = _choose_speed(reports, factors)
+    only_positions = "speed" not in reports and "propulsion" not in reports
+    if only_positions and not ("latitude" in reports and "longitude" in reports):
+        raise lacks_speed(source, options)
     choose_ship(reports, settings.mmsi)
     if is_elapsed:
         timeline.check_elapsed_time(reports)
     timeline.sort_and_trim(reports, settings)
-    ship = take_particulars(reports, keep_draught=COLUMNS["draught"].since_format <= settings.column_format)
+    ship = take_particulars(reports, keep_draught=COLUMNS["draught"].is_read(settings.column_format, options))
     _blank_unavailable(reports, factors)
-    if "speed" in reports:
+    if only_positions:
+        speeds.from_positions(reports)
+    elif "speed" in reports:
         speeds.blank_unavailable(reports, settings.speed_scale, is_ais=ship.mmsi is not None)
         speeds.check_scale(reports, settings.speed_scale)
         if is_over_ground:
             speeds.blank_glitches(reports, ship)
     _keep_usable(reports)
+    if (beaufort := reports.columns.pop("beaufort", None)) is not None:
+        wind = reports.columns.get("wind_speed", wind_of(beaufort))
+        reports.columns["wind_speed"] = np.where(np.isnan(wind), wind_of(beaufort), wind)
     duration = timeline.step_durations(reports, settings)
     state = find_states(reports, duration, settings.manoeuvring_speed_kn * KNOT)
     if "speed" in reports:
-        _speed_through_water(reports, state, is_over_ground)
+        _speed_through_water(reports, state, is_over_ground or only_positions)
     sea, manoeuvring, berth = np.bincount(state, duration, len(State)) / 3600
     reports.note(
         f"{len(reports):,} steps: {sea:,.1f} h at sea, {manoeuvring:,.1f} h manoeuvring, "
@@ -64,11 +73,6 @@ def _choose_speed(reports: Reports, factors: dict[str, float]) -> bool:
     if over_ground is not None:
         reports.columns["speed"], factors["speed"] = over_ground, factors["sog"]
         return True
-    if "speed" not in reports and "propulsion" not in reports:
-        raise InputError(
-            f"{reports.name} has times but no speed or power. Give it a column speed_kn or propulsion_kw, "
-            f'or name yours, as in {reports.key}.columns.speed_kn = "its header".'
-        )
     return "mmsi" in reports
 
 

@@ -33,13 +33,17 @@ _TYPES = {
 }
 
 
+def _distinct(names: np.ndarray) -> list[str]:
+    return sorted({name.casefold(): name for name in sorted(set(names) - {""})}.values())
+
+
 def choose_ship(reports: Reports, mmsi: int | None) -> None:
     """Keep the rows of one ship, or list the ships and ask for one."""
     key = f"{reports.key}.mmsi"
     if "mmsi" not in reports or np.isnan(reports["mmsi"]).all():
         if mmsi is not None:
             raise InputError(f"{reports.name} has no MMSI column, so {key} cannot pick a ship. Remove the key.")
-        if "ship_name" in reports and len(names := sorted(set(reports["ship_name"]) - {""})) > 1:
+        if "ship_name" in reports and len(names := _distinct(reports["ship_name"])) > 1:
             raise InputError(
                 f"{reports.name} holds several ships ({', '.join(names[:_MAX_LISTED])}) and no MMSI column. "
                 "Save one ship's rows to a file of their own."

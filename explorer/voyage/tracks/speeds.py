@@ -1,4 +1,4 @@
-"""Reported speeds: their scale, the values that mean "not available", and glitches."""
+"""A track's speeds: their scale, the values that mean "not available", glitches, and those that positions give."""
 
 import re
 
@@ -7,6 +7,7 @@ import numpy as np
 from evaluators.constants import GRAVITY
 from explorer.errors import InputError
 from explorer.tables.units import KNOT
+from explorer.voyage.tracks.timeline import drop_repeats
 from explorer.voyage.tracks.track import Particulars, Reports
 
 _FASTEST_SHIP = 60 * KNOT
@@ -98,10 +99,38 @@ def blank_glitches(reports: Reports, ship: Particulars) -> None:
     reports.columns["speed"] = speed
 
 
+def _minutes(reports: Reports) -> np.ndarray:
+    """Rows a minute or so apart, so that rounded positions and times matter little."""
+    return np.flatnonzero(np.diff(np.floor(reports["time"] / 60), prepend=-np.inf))
+
+
+def _made_good(reports: Reports, ahead: int = 1) -> np.ndarray:
+    origins = np.arange(len(reports) - ahead)
+    return reports.distance(origins, origins + ahead) / (reports["time"][ahead:] - reports["time"][:-ahead])
+
+
+def from_positions(reports: Reports) -> None:
+    """Give each row the speed that takes her to the next. Needs rows in time order."""
+    reports.drop(np.isnan(reports["latitude"] + reports["longitude"]), "with no position")
+    drop_repeats(reports)
+    if len(reports) > 2:
+        time, rows = reports["time"], _minutes(reports)[1:]
+        is_apart = (np.diff(time[rows], prepend=time[0]) >= 30) & (time[-1] - time[rows] >= 30)
+        reports.select(np.r_[0, rows[is_apart], len(time) - 1])
+    if len(reports) > 2:
+        legs = _made_good(reports)
+        detour, usual = np.minimum(legs[:-1], legs[1:]), np.median(legs[legs >= min(KNOT, legs.max())])
+        is_spike = (detour > min(3 * usual, _FASTEST_SHIP)) & (detour > np.fmax(2 * _made_good(reports, 2), KNOT))
+        reports.drop(np.pad(is_spike, 1), "with a position far off the track")
+    legs = _made_good(reports) if len(reports) > 1 else np.empty(0)
+    legs = np.where(legs > _FASTEST_SHIP, np.nan, legs)
+    reports.columns["speed"] = np.append(legs, legs[-1] if len(legs) else [np.nan] * len(reports))
+    reports.note("the speeds are worked out from the positions, in straight lines at least half a minute long.")
+
+
 def _ratio_to_positions(reports: Reports) -> float | None:
     """The median of reported over implied speed, where the ship clearly moved. None if she never did."""
-    # A minute or so apart, so that rounded positions and times matter little.
-    rows = np.flatnonzero(np.diff(np.floor(reports["time"] / 60), prepend=-np.inf))
+    rows = _minutes(reports)
     if len(rows) < 3:
         rows = np.arange(len(reports))
     stride = 1 + len(rows) // _SAMPLE_PAIRS

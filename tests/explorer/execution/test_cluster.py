@@ -39,7 +39,7 @@ def test_two_local_workers_give_the_same_front_and_listen_on_loopback_only(proce
     processes.wait_until(lambda: saved(tmp_path))
     family = [psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)]
     listening = {link.laddr.ip for process in family for link in process.net_connections() if link.status == "LISTEN"}
-    assert run.wait() == 0
+    assert run.wait() == 0, run.stderr.read()
     assert listening == {"127.0.0.1"}
     assert explorer.open_result(tmp_path).identical(expected)
 

@@ -95,7 +95,7 @@ def test_a_study_with_no_hull_gets_a_voyage_of_powers(assess_frame):
         ("time_s,fart,fuel_kg_h", [], "no speed_kn column"),
         ("time_s,speed_kn,fuel [gal/h]", [], "no unit that fuel can have"),
         ("time_s,speed_kn,fuel", [], "has no unit"),
-        ("time_s,speed_kn,flow", ["--set", "log.columns.fuel_l_h=flow"], "fuel_l_h is not a known column"),
+        ("time_s,speed_kn,flow", ["--set", "log.columns.fuel_gal_h=flow"], "fuel_gal_h is not a known column"),
         ("time_s,speed_kn,fuel_kg_h,port_shaft_power_kw", [], "no starboard_shaft_power"),
     ],
 )

@@ -257,6 +257,58 @@ def test_a_front_names_engines_of_the_catalogue():
     assert (engine.l1_power_kw, engine.power_kw, engine.rated_rpm, engine.sfoc_g_kwh) == (8600, 7000, 100, 160)
 
 
+TWO_STROKES = {"catalogue": "man_2024", "class": "two_stroke", "min_kw": 7000, "max_kw": 12000}
+DERATING = {"min": 7000, "max": 8000, "step": 500}
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"main_engine": TWO_STROKES, "main_engine.power_kw": DERATING},
+        {"main_engine": TWO_STROKES | {"power_kw": DERATING}},
+    ],
+)
+def test_a_catalogue_engine_may_be_derated_by_a_variable(variables):
+    made = explorer.make_study(LAW | {"variables": variables}, {"voyage.csv": pd.DataFrame(AT_12)})
+    for one in (made, override(made, {"hull.fouling": 0.1})):
+        assert {variable.path for variable in one.variables} == {"main_engine", "main_engine.power_kw"}
+
+
+def test_a_rating_that_is_set_holds_in_any_order_and_leaves_the_engines_that_can_have_it():
+    made = study(LAW, AT_12, {"variables.main_engine": TWO_STROKES})
+    assert (
+        override(made, {"main_engine.power_kw": 7000, "main_engine": "5G50ME-C10.7"}).baseline.spec.engine.power_kw
+        == 7000
+    )
+    left = override(made, {"main_engine.power_kw": 7000}).variables[0].choices
+    assert 0 < len(left) < len(made.variables[0].choices)
+    assert all(one["l2_power_kw"] <= 7000 <= one["l1_power_kw"] for one in left)
+    with pytest.raises(InputError, match=r"Did you mean 5G50ME-C10\.7"):
+        override(made, {"main_engine": "5G50ME-C10"})
+
+
+def test_a_gas_ship_is_told_to_keep_to_dual_fuel_engines():
+    entry = {"catalogue": "man_2024", "class": "medium_speed"}
+    gas = {"main_engine.fuel": "lng", "main_engine.pilot_fuel": "mdo", "main_engine.pilot_share": 0.02}
+    for names, is_told in (({}, True), ({"name_has": "df"}, False)):
+        notes = study_notes(study(LAW, AT_12, gas | {"variables.main_engine": entry | names}))
+        assert any("offered for lng" in note for note in notes) == is_told
+
+
+def test_a_bad_value_in_a_catalogue_is_named_by_its_line():
+    table = pd.DataFrame({"class": "two_stroke", "type": ["A", "B"], "power_kw": 8000, "rpm": 110, "l3_rpm": [90, 120]})
+    with pytest.raises(InputError, match=r"mine\.csv, line 3 \(B\): l3_rpm must be"):
+        study(LAW, AT_12, {"variables.main_engine.catalogue": "mine.csv"}, mine=table)
+
+
+def test_a_message_names_the_margin_or_the_number_of_sets_where_that_binds():
+    sailed = explorer.evaluate(study(LAW, AT_12, {"main_engine.margin": 0.5, "hull.coefficient": 12000}))
+    assert "main_engine.margin of 50 %" in sailed.attrs["violations"]
+    assert sailed["machinery_mass_t"] > 0
+    sailed = explorer.evaluate(study(SETS, [hotel(300)[0] | {"min_running_gensets": 2}]))
+    assert "too few sets" in sailed.attrs["violations"]
+
+
 def test_a_users_catalogue_of_gensets():
     table = pd.DataFrame(
         {
