@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from explorer.workflows.designs import evaluate_designs, make_study
     from explorer.workflows.explore import explore
     from explorer.workflows.export import export_design, export_table, study_of_design
-    from explorer.workflows.operation import assess, combinator, simulate
+    from explorer.workflows.operation import assess, calibrate, combinator, simulate
     from explorer.workflows.output import write_figures, write_report
     from explorer.workflows.problem import pymoo_problem
     from explorer.workflows.sensitivity import analyse_sensitivity
@@ -35,7 +35,7 @@ _MODULES = {
     "workflows.designs": ("evaluate_designs", "make_study"),
     "workflows.explore": ("explore",),
     "workflows.export": ("export_design", "export_table", "study_of_design"),
-    "workflows.operation": ("assess", "combinator", "simulate"),
+    "workflows.operation": ("assess", "calibrate", "combinator", "simulate"),
     "workflows.output": ("write_figures", "write_report"),
     "workflows.problem": ("pymoo_problem",),
     "workflows.sensitivity": ("analyse_sensitivity",),

@@ -30,6 +30,7 @@ for command in (
     operation_commands.combinator,
     operation_commands.simulate,
     operation_commands.assess,
+    operation_commands.calibrate,
 ):
     app.command()(command)
 

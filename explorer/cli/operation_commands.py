@@ -1,4 +1,4 @@
-"""Commands for a ship in service: combinator, simulate and assess."""
+"""Commands for a ship in service: combinator, simulate, assess and calibrate."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -47,16 +47,23 @@ combinator = _of_propeller("combinator", "Find the best pitch and rpm over thrus
 simulate = _of_propeller("simulate", "Simulate fixed and optimal pitch control through a rise in resistance.")
 
 
-def assess(
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help="CSV, xlsx or Parquet files, in any order.")],
-    study: Annotated[str, Option("--study", metavar="STUDY", help="The study of the ship that made the log.")],
-    settings: Settings = None,
-    output: Output = None,
-    force: Force = False,
-    as_json: Json = False,
-) -> None:
-    """Assess energy performance from a ship's log, and write its profile as a voyage."""
-    from explorer.cli.terminal import tell
+def _of_log(name: str, summary: str) -> Callable[..., None]:
+    def command(
+        logs: Annotated[list[Path], Argument(metavar="LOG...", help="Logs or noon reports, in any order.")],
+        study: Annotated[str, Option("--study", metavar="STUDY", help="The study of the ship that made the log.")],
+        settings: Settings = None,
+        output: Output = None,
+        force: Force = False,
+        as_json: Json = False,
+    ) -> None:
+        from explorer.cli.terminal import tell
 
-    folder = _run("assess", study, settings, output, as_json, logs=logs, force=force)
-    tell(f"\nResults are in {folder}. Open {folder / 'report.html'}.")
+        folder = _run(name, study, settings, output, as_json, logs=logs, force=force)
+        tell(f"\nResults are in {folder}. Open {folder / 'report.html'}.")
+
+    command.__name__, command.__doc__ = name, summary
+    return command
+
+
+assess = _of_log("assess", "Assess energy performance from a ship's log, and write its profile as a voyage.")
+calibrate = _of_log("calibrate", "Fit a study to a ship's log, and judge it on the log's later part.")

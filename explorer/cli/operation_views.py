@@ -1,9 +1,10 @@
-"""Print an assessment, a combinator surface and a simulation."""
+"""Print an assessment, a calibration, a combinator surface and a simulation."""
 
 import json
 
 import xarray as xr
 
+from explorer.calibration import summary as calibration
 from explorer.cli.terminal import print_table, say
 from explorer.control.summary import Rows, fit_rows, limit_rows, simulation_findings, steady_rows, surface_findings
 from explorer.monitoring import summary
@@ -24,9 +25,27 @@ def print_assessment(result: xr.Dataset) -> None:
     say()
     if has_modes:
         say(summary.FAIR_COMPARISON)
-    for key, label in (("warnings", "Warning"), ("missing", "Missing"), ("notes", "Note")):
+    _print_remarks(result, warnings="Warning", missing="Missing", notes="Note")
+
+
+def _print_remarks(result: xr.Dataset, **labels: str) -> None:
+    for key, label in labels.items():
         for line in json.loads(result.attrs[key]):
             say(f"{label}: {line}")
+
+
+def print_calibration(result: xr.Dataset) -> None:
+    say(f"{result.attrs['name']}: calibrated on {int(result['is_fitted'].sum()):,} observations.")
+    for line in calibration.headlines(result):
+        say(line)
+    factors = calibration.factors(result)
+    keys_only = factors.headers[1:], [row[1:] for row in factors.rows]
+    for headers, rows in (keys_only, calibration.periods(result), summary.left_out(result)):
+        if rows:
+            say()
+            print_table(headers, [[readable(cell) for cell in row] for row in rows])
+    say()
+    _print_remarks(result, warnings="Warning", not_separated="Not separated", notes="Note")
 
 
 ROWS_SHOWN, COLUMNS_SHOWN = 8, 5
@@ -65,4 +84,9 @@ def print_simulation(history: xr.Dataset) -> None:
     _print(history, findings, [steady_rows(history)], (0, 1))
 
 
-VIEWS = {"assessment": print_assessment, "combinator": print_combinator, "simulation": print_simulation}
+VIEWS = {
+    "assessment": print_assessment,
+    "calibration": print_calibration,
+    "combinator": print_combinator,
+    "simulation": print_simulation,
+}

@@ -38,7 +38,13 @@ def _local_cluster(workers: int, stack: ExitStack) -> LocalCluster:
         preload=[f"{_IGNORE_CTRL_C}; {_RARE_COLLECTIONS}"],
     )
     log.info("Started %d local workers.", workers)
-    return stack.enter_context(cluster)
+
+    @stack.callback
+    def close() -> None:
+        with suppress(TimeoutError):  # on a busy machine, a worker may outlast Dask's patience; it is killed by then
+            cluster.close()
+
+    return cluster
 
 
 def _hush_dask(stack: ExitStack) -> None:

@@ -13,7 +13,7 @@ from explorer.monitoring import machinery, remarks
 from explorer.monitoring.enrichment import Enricher, mode_name
 from explorer.monitoring.performance import Variables, performance
 from explorer.monitoring.profile import Profile, measured_profile, yearly_fuel
-from explorer.monitoring.screening import ACCEPTED, LONG_GAP, OUT_OF_SERVICE, Screen
+from explorer.monitoring.screening import ACCEPTED, IN_PORT, LONG_GAP, OUT_OF_SERVICE, PORT_STAY, Screen
 from explorer.monitoring.sensors import SIDES
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import LogStream, UnsortedError
@@ -33,24 +33,44 @@ def _read(ship: LoggedShip, stream: LogStream) -> tuple[LogStream, Screen, LogTo
     return stream, screen, totals
 
 
-def _dropped(stream: LogStream, screen: Screen) -> dict[str, tuple[int, float]]:
-    """Rows and hours by reason."""
-    dropped = {reason: (screen.rows[reason], seconds / HOUR) for reason, seconds in screen.seconds.items()}
-    dropped |= {reason: (rows, 0.0) for reason, rows in stream.skipped.items() if rows}
+def _dropped(stream: LogStream, screen: Screen) -> dict[str, tuple[int, float, float]]:
+    """Rows, hours and tonnes by reason."""
+    dropped = {why: (screen.rows[why], time / HOUR, screen.fuel[why] / TONNE) for why, time in screen.seconds.items()}
+    untimed = {"no time": stream.untimed_fuel / TONNE}
+    dropped |= {why: (rows, 0.0, untimed.get(why, 0.0)) for why, rows in stream.skipped.items() if rows}
     return {reason: dropped[reason] for reason in sorted(dropped) if reason != ACCEPTED}
 
 
-def _coverage(stream: LogStream, screen: Screen, totals: LogTotals) -> Variables:
-    dropped, voyages = _dropped(stream, screen), totals.voyages.frame()
-    rows, hours = np.array(list(dropped.values())).reshape(-1, 2).T
-    times = np.array([totals.voyage_times[number] for number in voyages["voyage"]]).astype("datetime64[s]")
+def left_out(stream: LogStream, screen: Screen) -> Variables:
+    dropped = _dropped(stream, screen)
+    rows, hours, fuel = np.array(list(dropped.values())).reshape(-1, 3).T
     return {
-        "accepted_rows": labelled((), screen.rows[ACCEPTED], "Rows accepted"),
-        "accepted_hours": labelled((), screen.seconds[ACCEPTED] / HOUR, "Time accepted", "h"),
-        "accepted_fuel_t": labelled((), voyages["fuel"].sum() / TONNE, "Fuel in the accepted time", "t"),
         "reason": labelled("reason", np.array(list(dropped), dtype=str), "Why rows or time were left out"),
         "dropped_rows": labelled("reason", rows.astype(int), "Rows left out"),
         "dropped_hours": labelled("reason", hours, "Time left out", "h"),
+        "dropped_fuel_t": labelled("reason", fuel, "Fuel left out, where it is known", "t"),
+    }
+
+
+def nothing_usable(paths: Sequence[Path], stream: LogStream, screen: Screen) -> InputError:
+    why = [
+        f"  {reason}: {rows:,} rows, {hours:,.1f} h" for reason, (rows, hours, _) in _dropped(stream, screen).items()
+    ]
+    return InputError(
+        f"{', '.join(map(str, paths))}: no row is usable and has another after it to give it a time.", *why
+    )
+
+
+def _coverage(stream: LogStream, screen: Screen, totals: LogTotals) -> Variables:
+    spells = totals.voyages.frame()
+    voyages, port = spells[spells["voyage"] != IN_PORT], spells[spells["voyage"] == IN_PORT]
+    times = np.reshape([totals.voyage_times[number] for number in voyages["voyage"]], (-1, 2)).astype("datetime64[s]")
+    return left_out(stream, screen) | {
+        "accepted_rows": labelled((), screen.rows[ACCEPTED], "Rows accepted"),
+        "accepted_hours": labelled((), screen.seconds[ACCEPTED] / HOUR, "Time accepted", "h"),
+        "accepted_fuel_t": labelled((), spells["fuel"].sum() / TONNE, "Fuel in the accepted time", "t"),
+        "port_hours": labelled((), port["seconds"].sum() / HOUR, "Time accepted between voyages", "h"),
+        "port_fuel_t": labelled((), port["fuel"].sum() / TONNE, "Fuel between voyages", "t"),
         "voyage": labelled("voyage", np.arange(len(voyages)) + 1, "Voyage"),
         "voyage_start": xr.Variable("voyage", times[:, 0], {"long_name": "Start, UTC"}),
         "voyage_end": xr.Variable("voyage", times[:, 1], {"long_name": "End, UTC"}),
@@ -84,7 +104,7 @@ def _modes(stream: LogStream, totals: LogTotals) -> dict[int, str]:
 
 def _hours_per_year(screen: Screen) -> float:
     """Time that was lost to faults and short gaps counts as in service."""
-    idle = screen.seconds.get(OUT_OF_SERVICE, 0.0) + screen.seconds.get(LONG_GAP, 0.0)
+    idle = sum(screen.seconds.get(reason, 0.0) for reason in (OUT_OF_SERVICE, PORT_STAY, LONG_GAP))
     return HOURS_IN_YEAR * (1 - idle / (screen.end - screen.start))
 
 
@@ -95,12 +115,7 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
     except UnsortedError:
         stream, screen, totals = _read(ship, LogStream(paths, ship, chunk_bytes, sort=True))
     if not totals.speeds:
-        why = [
-            f"  {reason}: {rows:,} rows, {hours:,.1f} h" for reason, (rows, hours) in _dropped(stream, screen).items()
-        ]
-        raise InputError(
-            f"{', '.join(map(str, paths))}: no row is usable and has another after it to give it a time.", *why
-        )
+        raise nothing_usable(paths, stream, screen)
     modes, profile = _modes(stream, totals), measured_profile(ship, totals.demands.frame())
     bins = int(max(*ship.bin_of(np.nan_to_num(ship.own_voyage["speed"])), *profile.bins, 1)) + 1
     found = performance(ship, totals, list(modes), bins)
@@ -119,7 +134,12 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
         "logs": list(map(str, paths)),
         "warnings": [*remarks.too_good(found), *remarks.warnings_of(ship, screen, totals, profile)],
         "missing": remarks.missing_figures(ship, found),
-        "notes": [*stream.notes, *remarks.assumptions(ship, screen.ranges, found), *yearly_notes],
+        "notes": [
+            *stream.notes,
+            *remarks.assumptions(ship, screen.ranges, found),
+            *remarks.fuel_notes(totals),
+            *yearly_notes,
+        ],
         "voyage_csv": write_voyage_table(profile.route, profile.route.steps),
     }
     return xr.Dataset(found, coords, stamp("assessment", study, **facts))

@@ -6,12 +6,12 @@ import numpy as np
 
 from evaluators.monitoring.shaft_line import STANDING, speed_share, trace_drive
 from evaluators.monitoring.thrust import propeller_thrust, virtual_shaft_speed
-from explorer.monitoring.sensors import OVERLOAD, STOPPED, fuel_parts, parts_of, sensors_of, side_prefixes
+from explorer.monitoring.sensors import OVERLOAD, STOPPED, Columns, fuel_parts, parts_of, sensors_of, side_prefixes
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.stream import Columns
 
 _SHARED_OUT = ("shaft_power", "engine_fuel", "pti_power", "pto_power")
 _OF_A_SHAFT = (*_SHARED_OUT, "shaft_speed", "shaft_torque", "pitch_ratio", "engine_speed")
+_PASSED_ON = ("time", "duration", "voyage", "draught", "beaufort", "heat", "co2", "price")
 _RUNNING = 0.1  # of a fuel sensor's band around zero: an idling engine burns more
 _TURNING = 0.1  # of rated speed: an idling engine turns faster
 
@@ -38,7 +38,7 @@ class Enricher:
 
     def enrich(self, rows: Columns) -> Enriched:
         ship, speed = self._ship, rows["speed"] * (rows["speed"] >= STOPPED)
-        found = {name: rows[name] for name in ("time", "duration", "voyage")} | self._fuels(rows)
+        found = {name: rows[name] for name in _PASSED_ON if name in rows} | self._fuels(rows)
         found |= {"speed": speed, "bin": ship.bin_of(speed)}
         prefixes = side_prefixes(ship) if any(name.startswith("port_") for name in rows) else [""]
         shafts = [self._shaft(rows, found, prefix) for prefix in prefixes]
@@ -59,15 +59,18 @@ class Enricher:
         return _added([rows[part] for part in parts]) if parts else None
 
     def _fuels(self, rows: Columns) -> Columns:
-        fuel = _added([rows[name] for name in fuel_parts(self._ship, rows)])
-        engines = self._total(rows, "engine_fuel")
+        """`plant_fuel` is what the model should burn: the fuel without that of boilers."""
+        engines, parts = self._total(rows, "engine_fuel"), fuel_parts(self._ship, rows)
+        if not parts:
+            return {} if engines is None else {"engine_fuel": engines}
+        fuel = _added([rows[name] for name in parts])
+        plant = rows.get("plant_fuel", fuel)
         if not (self._ship.spec.engine and self._ship.gensets):
-            engines = fuel * bool(self._ship.spec.engine)
+            engines = plant * bool(self._ship.spec.engine)
         elif engines is None and (gensets := self._total(rows, "genset_fuel")) is not None:
-            engines = fuel - gensets
-        return (
-            {"fuel": fuel} if engines is None else {"fuel": fuel, "engine_fuel": engines, "genset_fuel": fuel - engines}
-        )
+            engines = plant - gensets
+        split = {} if engines is None else {"engine_fuel": engines, "genset_fuel": plant - engines}
+        return {"fuel": fuel, "plant_fuel": plant} | split
 
     def _readings(self, rows: Columns, found: Columns, prefix: str) -> Columns:
         """One shaft's own columns, or its share of those that cover all shafts."""

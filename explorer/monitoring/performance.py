@@ -7,9 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from evaluators.constants import HOUR, KILOWATT, KNOT, NAUTICAL_MILE, RPM, TONNE
+from evaluators.steps import State
 from explorer.labelled import labelled
+from explorer.monitoring.sensors import UNDER_POWER
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.totals import LogTotals
+from explorer.voyage.columns import blank_steps
+
+_FASTEST_DRIFT, _IDLE_SPREAD = 6 * KNOT, 1.25
 
 Sums = Mapping[str, np.ndarray]
 Variables = dict[str, xr.Variable]
@@ -62,7 +67,7 @@ def _dense(cells: pd.DataFrame, modes: Sequence[int], bins: int) -> dict[str, np
 def _with_fuel_properties(ship: LoggedShip, sums: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Fuel that is not split by its user counts as the main engines'."""
     engine, genset = ship.engine_fuel, ship.genset_fuel
-    for name, part in (("heat", ""), ("heat", "_t"), ("co2", ""), ("price", "")):
+    for name, part in (("heat", ""), ("heat", "_t"), ("co2", ""), ("price", "")) if "heat" not in sums else ():
         of_gensets = sums.get(f"genset_fuel{part}", 0.0)
         sums[name + part] = (sums[f"fuel{part}"] - of_gensets) * getattr(engine, name) + of_gensets * getattr(
             genset, name
@@ -101,6 +106,10 @@ def _figures(sums: Sums, dims: tuple[str, ...], prefix: str) -> Variables:
     }
     if "hotel" in sums:
         figures["hotel_kw"] = ratio(sums["hotel"], seconds) / KILOWATT, "Hotel load", "kW"
+    if "draught" in sums:
+        figures["draught_m"] = ratio(sums["draught"], seconds), "Mean draught", "m"
+    if "beaufort" in sums:
+        figures["beaufort"] = ratio(sums["beaufort"], seconds), "Mean wind force", ""
     if "thrust" in sums:
         thrust, square = ratio(sums["thrust"], sums["seconds_t"]), ratio(sums["thrust_squared"], sums["seconds_t"])
         figures["thrust_n"] = thrust, "Thrust of all propellers", "N"
@@ -131,6 +140,20 @@ def _one_more_knot(ship: LoggedShip, sums: Sums) -> Variables:
     return found
 
 
+def _under_power(ship: LoggedShip, sums: Sums) -> xr.Variable:
+    """Where no sensor says, a slow ship drifts if she burns hardly more than when she lies still."""
+    speed, flow = np.arange(len(sums["seconds"])) * ship.bin_speeds[1], ratio(sums["fuel"], sums["seconds"])
+    is_slow = speed < UNDER_POWER - 1e-9
+    if "driving" in sums:
+        drifts = sums["driving"] <= sums["seconds"] / 2
+    else:
+        at_rest = blank_steps(1)
+        at_rest["duration"], at_rest["speed"], at_rest["state"] = 1.0, 0.0, State.BERTH
+        idle = np.nanmin(flow[is_slow]) if sums["seconds"][is_slow].any() else ship.sail(at_rest)["fuel_flow"][0]
+        drifts = (speed < _FASTEST_DRIFT) & (flow < _IDLE_SPREAD * idle)
+    return labelled("speed_kn", ~is_slow & ~drifts & (sums["seconds"] > 0), "Mostly sailed under power")
+
+
 def performance(ship: LoggedShip, totals: LogTotals, modes: Sequence[int], bins: int) -> Variables:
     by_mode = _dense(totals.speeds.frame(), modes, bins)
     shafts = [_dense(shaft.frame(), modes, bins) for shaft in totals.shafts]
@@ -140,6 +163,7 @@ def performance(ship: LoggedShip, totals: LogTotals, modes: Sequence[int], bins:
     under_way = {name: values[1:].sum() for name, values in by_speed.items()}
     found = _figures(by_speed, ("speed_kn",), "") | _figures(by_mode, ("mode", "speed_kn"), "mode_")
     found |= _efficiencies(under_way, (), "mean_") | _one_more_knot(ship, by_speed)
+    found["under_power"] = _under_power(ship, by_speed)
     for name, (total, time, label, unit, si) in _OF_A_SHAFT.items():
         if total in shafts[0]:
             means = [ratio(shaft[total], shaft[time]) / si for shaft in shafts]

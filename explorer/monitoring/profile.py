@@ -34,7 +34,7 @@ class Profile(NamedTuple):
 
 def _grouped(cells: pd.DataFrame) -> pd.DataFrame:
     """Mean values of the steps."""
-    keys = ["bin", "kind"]
+    keys = ["bin", "kind", *["draught_class"] * ("draught_class" in cells)]
     for name in (name for name in _CUTS if name in cells):
         classes = cells.groupby([*keys, name])["seconds"].sum()
         within = classes.groupby(level=keys)
@@ -82,7 +82,9 @@ def measured_profile(ship: LoggedShip, cells: pd.DataFrame) -> Profile:
     steps["state"] = np.select([at_berth, means["bin"] == 0], [State.BERTH, State.MANOEUVRING], State.SEA)
     if "hotel" in means:
         steps["hotel"] = np.maximum(means["hotel"], 0.0)
-    design = ship.at_speeds(steps["speed"])
+    if "draught" in means:
+        steps["draught"] = np.where(at_berth | (means["draught"] == 0), np.nan, means["draught"].round(2))
+    design = ship.at_speeds(steps["speed"], draught=steps["draught"])
     has_hull = np.zeros(len(steps), dtype=bool) if design is None else design["resistance"] > 0
     by_thrust = (kind == Demand.THRUST) & has_hull
     if design is not None and by_thrust.any():

@@ -64,6 +64,11 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
         )
 
 
+def fuel_notes(totals: LogTotals) -> Iterator[str]:
+    if "heat" in totals.speeds.frame():
+        yield "The model is set against the fuel of engines and gensets alone, as tonnes of its own with the same heat."
+
+
 def too_good(found: Variables) -> Iterator[str]:
     for name, (label, _, source) in EFFICIENCIES.items():
         mean = float(found.get(f"mean_{name}_efficiency", np.nan))

@@ -9,15 +9,23 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from evaluators.constants import HOUR, KNOT
-from explorer.monitoring.sensors import STOPPED, fuel_parts, sensors_of
+from evaluators.constants import HOUR
+from explorer.monitoring.sensors import (
+    SHORTEST_GAP,
+    STOPPED,
+    UNDER_POWER,
+    Columns,
+    fuel_parts,
+    joined,
+    rows_of,
+    sensors_of,
+)
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.stream import Columns, joined, rows_of
 
 CONTEXT = 10  # rows that a verdict looks at on either side, and the fewest in which a sensor can be stuck
-SHORTEST_GAP = 0.25 * HOUR
-UNDER_POWER = 3 * KNOT
+IN_PORT = -1  # in place of a voyage's number
 ACCEPTED, GAP, LONG_GAP, OUT_OF_SERVICE = "accepted", "gap in the log", "no log between voyages", "out of service"
+PORT_STAY = "port stay (log.port_stays)"
 
 
 def _runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -32,6 +40,7 @@ class Screen:
     def __init__(self, ship: LoggedShip) -> None:
         self.rows: Counter[str] = Counter()  # by the reason for leaving them out
         self.seconds: dict[str, float] = {}
+        self.fuel: dict[str, float] = {}  # kg, as far as it is known
         self.start = self.end = np.nan
         self.ranges: dict[str, tuple[float, float]] = {}  # of each sensor, in the accepted rows
         self._ship, self._log, self._sensors = ship, ship.log, sensors_of(ship)
@@ -55,31 +64,39 @@ class Screen:
         if held:
             yield self._judge(held[0], done, len(held[0]["time"]))
 
-    def _count(self, reason: str, rows: int, seconds: float) -> None:
+    def _count(self, reason: str, rows: int, seconds: float, fuel: float = np.nan) -> None:
         if rows or seconds:
             self.rows[reason] += rows
             self.seconds[reason] = self.seconds.get(reason, 0.0) + seconds
+            self.fuel[reason] = (
+                np.nansum([self.fuel.get(reason, 0.0), fuel]) if fuel == fuel else self.fuel.get(reason, np.nan)
+            )
 
     def _judge(self, rows: Columns, start: int, stop: int) -> Columns:
         """Rule on the rows from `start` to `stop`. The others are their context."""
         time, part = rows["time"], slice(start, stop)
-        self.start, self.end = np.fmin(self.start, time[0]), time[-1]
-        interval = np.diff(time, append=time[-1])
-        is_gap = self._gaps(interval)[part]
-        interval = interval[part]
-        is_long_gap = is_gap & (interval > self._log.max_stop_h * HOUR)
-        self._count(GAP, 0, interval[is_gap & ~is_long_gap].sum())
-        self._count(LONG_GAP, 0, interval[is_long_gap].sum())
-        duration = np.where(is_gap, 0.0, interval)
-        laid_up = self._out_of_service(rows, start, stop)
+        end = time[-1] + (rows["duration"][-1] if "duration" in rows else 0.0)
+        self.start, self.end = np.fmin(self.start, time[0]), end
+        interval = np.diff(time, append=end)
+        duration = (rows["duration"] if "duration" in rows else np.where(self._gaps(interval), 0.0, interval))[part]
+        silence = (interval[part] - duration).round(3)
+        is_long_gap = silence > self._log.max_stop_h * HOUR
+        self._count(GAP, 0, silence[(silence > 0) & ~is_long_gap].sum())
+        self._count(LONG_GAP, 0, silence[is_long_gap].sum())
+        laid_up = self._long_stops(rows, start, stop)
+        fuel = np.sum([rows[name][part] for name in fuel_parts(self._ship, rows, whole=False)], axis=0)
         kept = np.ones(len(duration), dtype=bool)
-        for reason, is_bad in ((OUT_OF_SERVICE, laid_up), *self._faults(rows, start, stop)):
+        skipped = (PORT_STAY, laid_up & (self._log.port_stays == "skip"))
+        for reason, is_bad in (skipped, *self._faults(rows, fuel, start, stop)):
             if is_bad.any():
                 is_bad = is_bad & kept
-                self._count(reason, int(is_bad.sum()), duration[is_bad].sum())
+                # A report's tonnes are a fact even where they cannot be this ship's. A wild reading of a meter is not.
+                is_known = is_bad & (fuel >= 0) & ((fuel <= self._sensors["fuel"].highest) | ("duration" in rows))
+                burnt = fuel[is_known] @ duration[is_known] if is_known.any() else np.nan
+                self._count(reason, int(is_bad.sum()), duration[is_bad].sum(), burnt)
                 kept &= ~is_bad
         ends = np.cumsum(laid_up | is_long_gap)
-        voyage = self._voyage + np.append(0, ends[:-1])
+        voyage = np.where(laid_up, IN_PORT, self._voyage + np.append(0, ends[:-1]))
         self._voyage += int(ends[-1])
         self._count(ACCEPTED, int(kept.sum()), duration[kept].sum())
         kept &= duration > 0
@@ -102,7 +119,7 @@ class Screen:
             return is_gap
         return np.zeros_like(is_gap)
 
-    def _out_of_service(self, rows: Columns, start: int, stop: int) -> np.ndarray:
+    def _long_stops(self, rows: Columns, start: int, stop: int) -> np.ndarray:
         """Stops that are too long to be part of a voyage."""
         time, speed = rows["time"][start:], rows["speed"][start:]
         stopped = np.abs(speed) < STOPPED
@@ -114,7 +131,8 @@ class Screen:
                 stopped &= ~(rows[name][start:] > self._sensors[name].zero)
         edges = np.flatnonzero(np.diff(stopped, prepend=False, append=False))
         first, end = edges[::2], edges[1::2]
-        is_long = time[end - 1] - time[first] > self._log.max_stop_h * HOUR
+        until = time + rows["duration"][start:] if "duration" in rows else time
+        is_long = until[end - 1] - time[first] > self._log.max_stop_h * HOUR
         if self._stopped and stopped[0]:
             is_long[0] = self._laid_up
         laid_up, count = np.zeros(len(time), dtype=bool), stop - start
@@ -123,7 +141,7 @@ class Screen:
         self._stopped, self._laid_up = stopped[count - 1], laid_up[count - 1]
         return laid_up[:count]
 
-    def _faults(self, rows: Columns, start: int, stop: int) -> Iterator[tuple[str, np.ndarray]]:
+    def _faults(self, rows: Columns, fuel: np.ndarray, start: int, stop: int) -> Iterator[tuple[str, np.ndarray]]:
         sensors = {name: sensor for name, sensor in self._sensors.items() if name in rows}
         for name, sensor in sensors.items():
             values = rows[name][start:stop]
@@ -132,9 +150,8 @@ class Screen:
                 yield f"impossible {name}", values > sensor.highest
                 yield f"negative {name}", values < sensor.lowest
         for name, sensor in sensors.items():
-            if sensor.can_stick:
+            if sensor.can_stick and "duration" not in rows:
                 yield f"stuck {name}", self._stuck_rows(rows, name, start, stop)
-        fuel = sum(rows[name][start:stop] for name in fuel_parts(self._ship, rows))
         yield "no fuel under way", (fuel <= 0) & (rows["speed"][start:stop] > UNDER_POWER)
         yield OUT_OF_SERVICE, (fuel <= 0) & (rows["speed"][start:stop] < STOPPED)
 

@@ -1,23 +1,35 @@
 """The columns a log may have, and the values each can take on this ship."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.constants import KNOT
-from explorer.errors import InputError
+from evaluators.constants import HOUR, KNOT
 from explorer.monitoring.ship import LoggedShip
-from explorer.tables import Column, Kind, Table
+from explorer.tables import Column, Kind
 from explorer.voyage.tracks.layouts import SPEED, TIME
 
 SIDES = ("port", "starboard")
 MODES = ("mode", "sailing_mode")
-STOPPED = 0.5 * KNOT
+CONDITIONS = ("draught", "beaufort", "wind_speed")  # how their columns start
+STOPPED, UNDER_POWER = 0.5 * KNOT, 3 * KNOT
+SHORTEST_GAP = 0.25 * HOUR
 OVERLOAD = 2.0  # times its rating that no machine reaches
 LEAST_EFFICIENCY = 0.3  # of an engine at full power, which bounds its fuel flow
 ZERO = 0.005  # of the highest value: within it, a reading is the noise of something at rest
 HIGHEST_PITCH_RATIO = 2.5
+
+
+Columns = dict[str, np.ndarray]
+
+
+def rows_of(columns: Columns, rows: np.ndarray | slice) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def joined(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[-1]}
 
 
 class Sensor(NamedTuple):
@@ -32,7 +44,7 @@ class Sensor(NamedTuple):
 
 
 def _load(name: str, kind: Kind, highest: float, *aliases: str) -> Sensor:
-    return Sensor(Column(name, kind, aliases), -ZERO * highest, highest, can_stick=True)
+    return Sensor(Column(name, kind, aliases, needs_all_parts=True), -ZERO * highest, highest, can_stick=True)
 
 
 def _setting(name: str, kind: Kind, highest: float, *aliases: str) -> Sensor:
@@ -78,7 +90,7 @@ def side_prefixes(ship: LoggedShip) -> list[str]:
 def sensors_of(ship: LoggedShip) -> dict[str, Sensor]:
     installed = ship.lines * ship.engine_power + ship.genset_power
     sensors = [
-        Sensor(Column("speed", "speed", SPEED.aliases, required=True), -STOPPED, ship.log.max_speed_kn * KNOT, True),
+        Sensor(Column("speed", "speed", SPEED.aliases), -STOPPED, ship.log.max_speed_kn * KNOT, True),
         _load("fuel", "fuel", _most_fuel(ship, installed), "fuel_flow", "total_fuel")._replace(lowest=0.0),
         _setting("hotel", "power", OVERLOAD * installed, "hotel_load"),
         *_of_shafts(ship, "", ship.lines),
@@ -108,26 +120,17 @@ def parts_of(total: str, ship: LoggedShip, logged: Collection[str]) -> list[str]
     return [name for name in parts if name in logged] or [total] * (total in logged)
 
 
-def fuel_parts(ship: LoggedShip, logged: Collection[str]) -> list[str]:
-    """The logged columns that add up to all the fuel; none if some is not logged."""
+def fuel_parts(ship: LoggedShip, logged: Collection[str], *, whole: bool = True) -> list[str]:
+    """The logged columns that add up to the fuel; none if it must be `whole` and some is not logged."""
     if "fuel" in logged:
         return ["fuel"]
     burners = {"engine_fuel": ship.spec.engine, "genset_fuel": ship.gensets}
     parts = [parts_of(name, ship, logged) for name, on_board in burners.items() if on_board]
-    return [name for names in parts for name in names] if all(parts) else []
+    return [name for names in parts for name in names] if all(parts) or not whole else []
 
 
-def check_columns(ship: LoggedShip, table: Table) -> None:
-    """Half of a pair, or part of the fuel, would give figures that look right and are not."""
-    problems = []
+def lone_columns(ship: LoggedShip, logged: Collection[str]) -> Iterator[str]:
     for prefixes in (side_prefixes(ship), genset_prefixes(ship)):
-        for quantity in sorted({n.removeprefix(p) for p in prefixes for n in table.values if n.startswith(p)}):
-            if absent := [prefix + quantity for prefix in prefixes if prefix + quantity not in table]:
-                problems.append(f"{table.name} has no {', '.join(absent)} to go with the other {quantity} columns.")
-    if not fuel_parts(ship, table.values):
-        problems.append(
-            f"{table.name}: there is no fuel_kg_h column, nor the fuel of each kind of engine on board "
-            '(engine_fuel_kg_h, genset_fuel_kg_h). If it has another name, set log.columns.fuel_kg_h = "its header".'
-        )
-    if problems:
-        raise InputError(*problems, f"{table.name} has the columns: {', '.join(table.headers)}.")
+        for quantity in sorted({n.removeprefix(p) for p in prefixes for n in logged if n.startswith(p)}):
+            if absent := [prefix + quantity for prefix in prefixes if prefix + quantity not in logged]:
+                yield f"has no {', '.join(absent)} to go with the other {quantity} columns."

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evaluators.constants import KNOT
+from evaluators.constants import KNOT, TONNE
 from evaluators.curves import Curve
 from evaluators.machinery.fuel import blend
 from evaluators.machinery.shaft_machine import fill_input_curve
@@ -15,6 +15,7 @@ from evaluators.propeller.open_water import full_pitch, prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
 from explorer.model.model import Model
+from explorer.ship.regulations import fuel_properties
 from explorer.study.study import Study
 from explorer.voyage.columns import blank_steps
 
@@ -22,6 +23,7 @@ from explorer.voyage.columns import blank_steps
 class Burnt(NamedTuple):
     """What a kg of fuel gives and costs."""
 
+    name: str
     heat: float  # J
     co2: float
     price: float
@@ -54,7 +56,23 @@ class LoggedShip:
         fuels = self.record.fuels[[burner.fuel, burner.pilot_fuel if burner.pilot_mass else burner.fuel]]
         shares = np.array([burner.main_mass, burner.pilot_mass]) / (burner.main_mass + burner.pilot_mass)
         heat, co2, price = (float(fuels[name] @ shares) for name in ("lhv", "co2_factor", "price_per_kg"))
-        return Burnt(1e6 * (self.log.heating_value_mj_kg or 0.0) or heat, co2, price)
+        return Burnt(self.spec.fuel_names[burner.fuel], 1e6 * (self.log.heating_value_mj_kg or 0.0) or heat, co2, price)
+
+    def fuel_property(self, fuel: str, key: str) -> Any:
+        return fuel_properties(fuel, self.spec.fuels.get(fuel)).get(key)
+
+    def burnt(self, fuel: str) -> Burnt:
+        """Of a fuel that a log names. One with no price of its own costs what the main engines' does."""
+        heat, price = (
+            self.log.heating_value_mj_kg or self.fuel_property(fuel, "lhv_mj_kg"),
+            self.fuel_property(fuel, "price_per_t"),
+        )
+        return Burnt(
+            fuel,
+            1e6 * heat,
+            self.fuel_property(fuel, "co2_factor"),
+            self.engine_fuel.price if price is None else price / TONNE,
+        )
 
     @cached_property
     def line(self) -> Line:
@@ -96,20 +114,27 @@ class LoggedShip:
 
     def sail(self, steps: Rows, *, may_trail: bool = True, calm: bool = False) -> Rows:
         """What the model does in each of `steps`, with the best load split."""
-        ships = self._batch.ships.copy()
-        ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, len(steps)
+        ships = self.copy()
         if not may_trail:
             ships["propeller"]["trailing_drag"] = np.nan
         if calm:
             ships["hull"]["sea_margin"] = ships["hull"]["fouling"] = 0.0
+        return self.sail_as(ships, steps)
+
+    def copy(self) -> Rows:
+        """Her record, to be changed and given to `sail_as`."""
+        return self._batch.ships.copy()
+
+    def sail_as(self, ships: Rows, steps: Rows) -> Rows:
+        ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, len(steps)
         return sail(ships, self._batch.tables, steps, np.empty((1, 0)), by_step=True).steps[0]
 
-    def at_speeds(self, speeds: Floats, *, calm: bool = False) -> Rows | None:
+    def at_speeds(self, speeds: Floats, *, calm: bool = False, draught: Floats | float = np.nan) -> Rows | None:
         """The model in the study's own conditions, with all shafts driven; None if it has no hull."""
         if not (self.spec.hull and self.spec.propeller):
             return None
         steps = blank_steps(len(speeds))
-        steps["duration"], steps["speed"] = 1.0, speeds
+        steps["duration"], steps["speed"], steps["draught"] = 1.0, speeds, draught
         return self.sail(steps, may_trail=False, calm=calm)
 
     @cached_property

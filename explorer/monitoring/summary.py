@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from evaluators.constants import KNOT
 from explorer.monitoring.performance import EFFICIENCIES
+from explorer.monitoring.sensors import UNDER_POWER
 from explorer.wording import change, readable
 
 FAIR_COMPARISON = (
@@ -29,9 +31,15 @@ def headlines(result: xr.Dataset) -> list[str]:
     lines = [
         f"The ship burnt {readable(_sum(result, 'fuel_t'))} t of fuel and emitted {readable(_sum(result, 'co2_t'))} t "
         f"of CO2 over {readable(_sum(result, 'distance_nm'))} nm, in {readable(hours)} accepted hours "
-        f"on {voyages:,} voyage{'s' * (voyages > 1)}."
+        f"on {voyages:,} voyage{'s' * (voyages != 1)}."
     ]
-    per_mile = result["fuel_kg_nm"].where(result["hours"] > RARE * hours)
+    if port := float(result.get("port_hours", 0.0)):
+        lines[0] += f" Of that, {readable(float(result['port_fuel_t']))} t went in {readable(port)} h in port."
+    if "dropped_fuel_t" in result and (lost := float(result["dropped_fuel_t"].sum())):
+        lost_hours = float(result["dropped_hours"].where(result["dropped_fuel_t"] > 0).sum())
+        lines[0] += f" Another {readable(lost)} t in {readable(lost_hours)} h is left out."
+    under_power = result.get("under_power", result["speed_kn"] >= UNDER_POWER / KNOT - 1e-9)
+    per_mile = result["fuel_kg_nm"].where((result["hours"] > RARE * hours) & under_power)
     if per_mile.notnull().any():
         best = float(per_mile.idxmin())
         lines.append(f"A mile takes least fuel at {best:g} kn: {readable(float(per_mile.min()))} kg.")
@@ -60,6 +68,8 @@ def by_speed(result: xr.Dataset) -> Listing:
         "hours": "Hours",
         "fuel_kg_nm": "Fuel, kg/nm",
         "fuel_kg_nm_std": "Std",
+        "draught_m": "Draught, m",
+        "beaufort": "Beaufort",
         "co2_kg_nm": "CO2, kg/nm",
         "extra_knot_fuel_kg_nm": "+1 kn, kg/nm",
         "extra_knot_cost_per_nm": f"+1 kn, {result.get('extra_knot_cost_per_nm', result).attrs.get('units')}",
@@ -82,4 +92,6 @@ def chain(result: xr.Dataset) -> Listing:
 
 
 def left_out(result: xr.Dataset) -> Listing:
-    return _listing(result, {"reason": "Left out", "dropped_rows": "Rows", "dropped_hours": "Hours"})
+    return _listing(
+        result, {"reason": "Left out", "dropped_rows": "Rows", "dropped_hours": "Hours", "dropped_fuel_t": "Fuel, t"}
+    )

@@ -9,8 +9,9 @@ import pandas as pd
 from evaluators.constants import HOUR, KNOT
 from evaluators.monitoring.sums import integrate
 from explorer.monitoring.enrichment import Enriched
+from explorer.monitoring.screening import IN_PORT
+from explorer.monitoring.sensors import Columns, sensors_of
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.stream import Columns
 
 _MAX_ROWS = 300_000  # kept before those of the same cell are merged
 
@@ -91,6 +92,7 @@ def thrust_step(ship: LoggedShip) -> float:
 class LogTotals:
     def __init__(self, ship: LoggedShip) -> None:
         self._ship = ship
+        self._idle_meter = 0.1 * sensors_of(ship)["fuel"].zero
         self.speeds, self.thrusts, self.demands, self.gensets, self.voyages = (TimeSums() for _ in range(5))
         self.shafts, self.engines, self.wakes = ([TimeSums() for _ in range(ship.lines)] for _ in range(3))
         self.voyage_times: dict[int, tuple[float, float]] = {}
@@ -100,6 +102,11 @@ class LogTotals:
         has_thrust = np.isfinite(ship["thrust"]) if "thrust" in ship else np.zeros(len(seconds), dtype=bool)
         cell = {"mode": ship.get("mode", np.zeros_like(ship["bin"])), "bin": ship["bin"], "has_thrust": has_thrust}
         sums = _picked(ship, "speed", "fuel", "engine_fuel", "genset_fuel", "genset_power", "hotel")
+        sums |= _picked(ship, "heat", "co2", "price", "draught", "beaufort")
+        if "driven" in ship or (
+            "engine_fuel" in ship and self._ship.gensets and self._ship.spec.engine and not self._ship.has_pti
+        ):
+            sums["driving"] = 1.0 * (ship["driven"] > 0 if "driven" in ship else ship["engine_fuel"] > self._idle_meter)
         sums["fuel_squared"] = ship["fuel"] ** 2 / np.where(ship["speed"] > 0, ship["speed"], np.inf)
         if "thrust" in ship:
             thrust = np.where(has_thrust, ship["thrust"], 0.0)
@@ -140,7 +147,8 @@ class LogTotals:
         is_moving, other = ship["bin"] > 0, "delivered" if "delivered" in ship else "fuel"
         kind = np.full(len(is_moving), Demand.POWER if other == "delivered" else Demand.FUEL)
         kind[~is_moving & (ship.get("driven", 0) == 0)] = Demand.BERTH
-        sums, load = _picked(ship, "speed", "fuel", "hotel", "delivered"), ship[other]
+        sums = _picked(ship, "speed", "hotel", "delivered", "draught") | {"fuel": ship["plant_fuel"]}
+        load = sums[other]
         if "thrust" in ship:
             # The model adds the drag of a trailing propeller itself, whenever it chooses to trail one.
             drag = np.nan_to_num(self._ship.record.propeller.trailing_drag) * (ship["driven"] < self._ship.lines)
@@ -150,12 +158,14 @@ class LogTotals:
         keys = {"kind": kind, "bin": ship["bin"], "load_class": _classes(load, 1e-4)}
         if "hotel" in ship:
             keys["hotel_class"] = _classes(ship["hotel"], 1e3)
+        if "draught" in ship:
+            keys["draught_class"] = _classes(ship["draught"], 0.1) // 2 * is_moving
         self.demands.add(keys, ship["duration"], sums)
 
     def _add_voyages(self, ship: Columns) -> None:
         voyage, time = ship["voyage"], ship["time"]
         self.voyages.add({"voyage": voyage}, ship["duration"], _picked(ship, "speed", "fuel"))
-        firsts = np.flatnonzero(np.diff(voyage, prepend=-1))
+        firsts = np.flatnonzero(np.diff(voyage, prepend=IN_PORT - 1))
         for first, last in zip(firsts, np.append(firsts[1:], len(voyage)) - 1, strict=True):
             start = self.voyage_times.get(int(voyage[first]), (time[first],))[0]
             self.voyage_times[int(voyage[first])] = start, time[last] + ship["duration"][last]

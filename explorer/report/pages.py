@@ -15,6 +15,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from explorer.errors import InputError, ResourceError
 from explorer.report.assessment import assessment_page
 from explorer.report.blocks import Page, Widget
+from explorer.report.calibration import calibration_page
 from explorer.report.front.page import front_page
 from explorer.report.optimised import optimised_page
 from explorer.report.payload import Payload
@@ -92,6 +93,7 @@ PAGES: dict[str, Callable[[xr.Dataset], Page]] = {
     "combinator": combinator_page,
     "simulation": simulation_page,
     "assessment": assessment_page,
+    "calibration": calibration_page,
 }
 
 

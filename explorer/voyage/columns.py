@@ -54,12 +54,17 @@ class VoyageColumn:
 
 
 HIGHEST_BEAUFORT = 12
+_WIND_AT_FORCE_ONE = 0.836
 _BEAUFORT_NAMES = ("bft", "wind_force", "wind_bft", "wind_bf", "wind_beaufort", "beaufort_scale", "wind_force_bft")
 
 
 def wind_of(beaufort: Floats) -> Floats:
     """m/s at 10 m above the sea, by the WMO's formula."""
-    return 0.836 * beaufort**1.5
+    return _WIND_AT_FORCE_ONE * beaufort**1.5
+
+
+def beaufort_of(wind: Floats) -> Floats:
+    return (wind / _WIND_AT_FORCE_ONE) ** (2 / 3)
 
 
 def _wind_peaks(wind: Floats, speed: Floats, others: Quantities) -> list[Floats]:

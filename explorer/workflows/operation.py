@@ -1,11 +1,13 @@
-"""A ship in service: assess her log, find her best pitch and speed, and run the control loop that holds them."""
+"""A ship in service: assess her log, fit her study to it, and find and hold her best pitch and speed."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
 
+from explorer.calibration.fitted_study import files_beside
+from explorer.calibration.result import calibrate_on
 from explorer.control.history import simulation_dataset
 from explorer.control.ship import controlled_ship
 from explorer.control.surface import combinator_dataset, lookup_csv
@@ -15,17 +17,16 @@ from explorer.monitoring.assessment import assess_log
 from explorer.monitoring.profile import VOYAGE
 from explorer.results.folder import claim
 from explorer.results.storage import write_atomically
+from explorer.study.loading import STUDY_FILE
 from explorer.study.study import Study
 from explorer.workflows.job import Folder
 from explorer.workflows.output import REPORT, write_result
-
-_OUTPUTS = ("assessment.nc", VOYAGE, REPORT)
 
 
 def _written(
     work: Callable[[], xr.Dataset],
     kind: str,
-    tables: Mapping[str, Callable[[xr.Dataset], str]],
+    tables: Mapping[str, Callable[[xr.Dataset], str | bytes]],
     folder: Folder | None,
     force: bool,
 ) -> xr.Dataset:
@@ -41,12 +42,18 @@ def _written(
     return result
 
 
-def _protect_inputs(study: Study, logs: list[Path], folder: Path) -> None:
-    tables = [study.files.folder / name for name in study.files.sources] if study.files.folder else []
-    written = {(folder / name).resolve() for name in _OUTPUTS}
-    for path in (*logs, *tables):
+def _logs(study: Study, logs: Folder | Sequence[Folder], folder: Folder | None, outputs: Iterable[str]) -> list[Path]:
+    """As paths, none of which the `outputs` would replace, nor any of the study's own files."""
+    paths = [Path(logs)] if isinstance(logs, str | os.PathLike) else [Path(log) for log in logs]
+    if not paths:
+        raise InputError("There is no log file.")
+    names = (*study.files.sources, Path(study.label).name)
+    own = [study.files.folder / name for name in names] if study.files.folder else []
+    written = set() if folder is None else {(Path(folder) / name).resolve() for name in (*outputs, REPORT)}
+    for path in (*paths, *own):
         if path.resolve() in written:
             raise InputError(f"The results would replace {path}, which is an input. Choose another folder.")
+    return paths
 
 
 def assess(
@@ -58,13 +65,25 @@ def assess(
     attributes `warnings`, `missing` and `notes` are JSON lists, and `voyage_csv` is the measured profile as a voyage.
     With a `folder`, writes `assessment.nc`, `voyage.csv` and `report.html` there.
     """
-    paths = [Path(logs)] if isinstance(logs, str | os.PathLike) else [Path(log) for log in logs]
-    if not paths:
-        raise InputError("There is no log file to assess.")
-    if folder is not None:
-        _protect_inputs(study, paths, Path(folder))
     tables = {VOYAGE: lambda result: result.attrs["voyage_csv"]}
+    paths = _logs(study, logs, folder, tables)
     return _written(lambda: assess_log(study, paths), "assessment", tables, folder, force)
+
+
+def calibrate(
+    study: Study, logs: Folder | Sequence[Folder], *, folder: Folder | None = None, force: bool = False
+) -> xr.Dataset:
+    """Fit the study's resistance, consumption and hotel load to the first part of a log, and judge it on the rest.
+
+    Returns `value`, `low` and `high` over `factor`, and `error_before` and `error_after` in the later part's fuel at
+    sea. The attribute `fitted` is a JSON mapping that `load_study` takes as overrides; `not_separated`, `warnings` and
+    `notes` are JSON lists. With a `folder`, writes `study.toml` with its tables, `calibration.nc` and `report.html`.
+    """
+    tables: dict[str, Callable[..., str | bytes]] = {STUDY_FILE: lambda result: result.attrs["study_toml"]}
+    for own, name in files_beside(study).items():
+        tables[name] = lambda _, own=own: study.files.sources[own].data
+    paths = _logs(study, logs, folder, tables)
+    return _written(lambda: calibrate_on(study, paths), "calibration", tables, folder, force)
 
 
 def combinator(

@@ -12,7 +12,8 @@ from explorer.study.loading import pack
 from explorer.workflows.job import Folder
 
 UNFINISHED = "not finished"
-_RESULT_FILES = ("front.nc", "sweep.nc", "sensitivity.nc", "assessment.nc", "combinator.nc", "simulation.nc")
+_KINDS = ("front", "sweep", "sensitivity", "assessment", "calibration", "combinator", "simulation")
+_RESULT_FILES = [f"{kind}.nc" for kind in _KINDS]
 
 
 def _read(path: Path) -> xr.Dataset:

@@ -1,0 +1,1 @@
+"""Bring a study into line with the records of a ship in service."""

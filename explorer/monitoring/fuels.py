@@ -1,0 +1,195 @@
+"""Fuel that is logged by consumer and grade, by mass or by volume."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.errors import InputError
+from explorer.monitoring.sensors import Columns, parts_of
+from explorer.monitoring.ship import Burnt, LoggedShip
+from explorer.tables import Column
+from explorer.tables.advice import Head
+from explorer.tables.units import BRACKETS, find_unit, words
+
+_PHRASES = {
+    r"m e|main eng(?:ine)?s?": "me",
+    r"aux(?:iliary)? (?:boiler|blr)s?": "boiler",
+    r"a e|d g|g e|(?:aux|auxiliary|diesel) (?:eng|engine|gen|generator)s?": "ae",
+    r"heavy (?:fuel oil|fuel|oil)": "hfo",
+    r"(?:marine )?gas oil": "mgo",
+    r"(?:marine )?diesel oil|d o": "mdo",
+    r"fuel oil|f o": "fo",
+}
+_CONSUMERS = {
+    word: consumer
+    for consumer, names in {
+        "engine": "me main engine engines propulsion",
+        "genset": "ae aes aux auxiliary auxiliaries dg dgs ge gen gens genset gensets generator generators",
+        "boiler": "boiler boilers blr incinerator igg other others",
+    }.items()
+    for word in names.split()
+}
+# Most very low sulphur oil is a residual fuel in the IMO's classes.
+_GRADES: dict[str, tuple[str, ...]] = {
+    word: family
+    for family, names in {
+        ("hfo",): "hfo hsfo hshfo ifo vlsfo lsfo lshfo",
+        ("lfo",): "lfo ulsfo",
+        ("mdo", "mgo", "diesel"): "mdo mgo lsmgo ulsmgo lsmdo lsgo diesel do",
+    }.items()
+    for word in names.split()
+} | {name: (name,) for name in ("lng", "lpg", "methanol", "ammonia", "hydrogen")}
+_SAYS_FUEL = {"fuel", "fo", "foc", "fc", "cons", "consump", "consumption", "consumed", "burnt", "burned"}
+_FILLERS = {"total", "daily", "flow", "rate", "mass", "used", "in", "at", "of", "no", "actual", "amount", "qty"}
+_PARTS = {"sea", "port", "anchor", "manoeuvring", "maneuvering", "stbd", "starboard", "ps", "sb"}
+
+
+class Burning(NamedTuple):
+    """Who burnt which of the study's fuels. Either is empty where a column covers all."""
+
+    consumer: str
+    fuel: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.consumer}_{self.fuel or 'fuel'}".removeprefix("_")
+
+
+class _Label(NamedTuple):
+    consumer: str
+    grade: str
+    words: frozenset[str]
+
+    @property
+    def is_part(self) -> bool:
+        return any(word in _PARTS or word.isdigit() for word in self.words)
+
+
+def _without_unit(header: str) -> list[str]:
+    if (split := BRACKETS.fullmatch(header)) and find_unit("fuel", split[2]):
+        return words(split[1])
+    parts = words(header)
+    return parts[: next((cut for cut in range(1, len(parts)) if find_unit("fuel", "".join(parts[cut:]))), None)]
+
+
+def _label(header: str, ship: LoggedShip) -> _Label | None:
+    """None unless every word is known, so that what remains on board is never taken for what was burnt."""
+    text = " ".join(_without_unit(header))
+    for phrase, word in _PHRASES.items():
+        text = re.sub(rf"\b(?:{phrase})\b", word, text)
+    own = {name.casefold() for name in ship.spec.fuels}
+    parts = {one for word in text.split() for one in ([word] if word in own else re.findall(r"\d+|\D+", word))}
+    consumers, grades = {_CONSUMERS[word] for word in parts & _CONSUMERS.keys()}, parts & (_GRADES.keys() | own)
+    unknown = [
+        word for word in parts - grades - _SAYS_FUEL - _FILLERS - _PARTS - _CONSUMERS.keys() if not word.isdigit()
+    ]
+    if unknown or len(consumers) > 1 or len(grades) > 1 or not (consumers or grades or parts & _SAYS_FUEL):
+        return None
+    consumer = next(iter(consumers), "")
+    consumer = "genset" if consumer == "engine" and not ship.spec.engine else consumer
+    return _Label(
+        "boiler" if consumer == "genset" and not ship.gensets else consumer, next(iter(grades), ""), frozenset(parts)
+    )
+
+
+def _burning(label: _Label, ship: LoggedShip) -> Burning:
+    """The study's own fuel of that name or family, or else the built-in one."""
+    own, family = {name.casefold(): name for name in ship.spec.fuel_names}, _GRADES.get(label.grade, ("",))
+    return Burning(label.consumer, next((own[name] for name in (label.grade, *family) if name in own), family[0]))
+
+
+def burning_of(key: str, ship: LoggedShip) -> Burning | None:
+    """For a key of `log.columns`, such as engine_hfo_t."""
+    label = _label(key, ship)
+    return _burning(label, ship) if label and not label.is_part else None
+
+
+def fuel_headers(unknown: Iterable[str], head: Head, ship: LoggedShip) -> dict[Burning, list[str]]:
+    """The headers that add up to each consumer's and fuel's figure."""
+    labels = {}
+    for header in unknown:
+        unit = head.unit_of(header, Column("fuel", "fuel"))
+        if (label := _label(header, ship)) and (unit or label.words & _SAYS_FUEL or (label.consumer and label.grade)):
+            labels[header] = label
+    if {_GRADES.get(label.grade) for label in labels.values()} - {None} == {_GRADES["mdo"]}:  # "FO" beside "DO"
+        labels = {
+            h: one._replace(grade="hfo") if "fo" in one.words and not one.grade else one for h, one in labels.items()
+        }
+    alike: dict[tuple[str, str], list[str]] = {}
+    for header, label in labels.items():
+        alike.setdefault(label[:2], []).append(header)
+    found: dict[Burning, list[str]] = {}
+    for headers in alike.values():
+        wholes = [header for header in headers if not labels[header].is_part]
+        is_other = labels[headers[0]].consumer == "boiler"  # which stands for several consumers
+        found.setdefault(_burning(labels[headers[0]], ship), []).extend(headers if is_other else wholes[:1] or headers)
+    return found
+
+
+def density(column: str, burning: Burning | None, ship: LoggedShip, where: str) -> tuple[float, str]:
+    """In kg/m3, and a note on it."""
+    fuel = (burning and burning.fuel) or (ship.genset_fuel if "genset" in column else ship.engine_fuel).name
+    key, value = f"fuels.{fuel}.density_kg_m3", ship.fuel_property(fuel, "density_kg_m3")
+    if value is None:
+        raise InputError(f"{where} gives {fuel} by volume, so it needs {key}.")
+    is_stated = getattr(ship.spec.fuels.get(fuel), "density_kg_m3", None) is not None
+    return value, f"{where}: volumes of {fuel} count at {value:g} kg/m3" + (
+        "." if is_stated else f", which is assumed. Set {key} to that at the meter."
+    )
+
+
+def _added(parts: Iterable[np.ndarray]) -> np.ndarray | None:
+    found = list(parts)
+    return sum(found[1:], found[0]) if found else None
+
+
+def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> Columns:
+    """`columns`, with the ship's fuel and its heat, CO2 and price in place of those named in `kinds`.
+
+    The fuel of engines and gensets, and `plant_fuel` for both, are in the study's fuels that hold the same heat.
+    """
+    cells = {burning: columns[name] for name, burning in kinds.items() if name in columns}
+    for plain in (Burning("", ""), Burning("engine", ""), Burning("genset", "")):
+        if (flow := _added(columns[name] for name in parts_of(plain.name, ship, columns))) is not None:
+            cells[plain] = flow
+    out = {name: values for name, values in columns.items() if name not in kinds}
+
+    def total(field: str, value: str) -> np.ndarray | None:
+        """Of one consumer or fuel: its own column, or else the sum of its parts."""
+        whole = Burning("", "")._replace(**{field: value})
+        return (
+            cells[whole]
+            if whole in cells
+            else _added(flow for one, flow in cells.items() if getattr(one, field) == value)
+        )
+
+    def heat_of(consumer: str, usual: Burnt) -> np.ndarray | None:
+        parts = [
+            flow * ship.burnt(one.fuel).heat for one, flow in cells.items() if one.consumer == consumer and one.fuel
+        ]
+        return _added(parts) if parts else None if (flow := total("consumer", consumer)) is None else flow * usual.heat
+
+    models = {"engine": ship.engine_fuel, "genset": ship.genset_fuel, "boiler": ship.genset_fuel}
+    heats = {consumer: heat for consumer, usual in models.items() if (heat := heat_of(consumer, usual)) is not None}
+    out |= {f"{name}_fuel": heats[name] / models[name].heat for name in ("engine", "genset") if name in heats}
+    grades = {one.fuel: flow for one in cells if one.fuel and (flow := total("fuel", one.fuel)) is not None}
+    if Burning("", "") in cells:
+        fuel = cells[Burning("", "")]
+    elif any(not one.consumer for one in cells):
+        fuel = np.sum(list(grades.values()), axis=0)
+    elif all(name in heats for name, on_board in (("engine", ship.spec.engine), ("genset", ship.gensets)) if on_board):
+        fuel = np.sum([total("consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
+    else:
+        return out
+    unnamed = fuel - sum(grades.values())
+    of_sets = np.minimum(sum(cells.get(Burning(name, ""), 0.0) for name in ("genset", "boiler")), unnamed)
+    shares = [(unnamed - of_sets, ship.engine_fuel), (of_sets, ship.genset_fuel)]
+    shares += [(flow, ship.burnt(name)) for name, flow in grades.items()]
+    out |= {
+        name: np.sum([flow * getattr(burnt, name) for flow, burnt in shares], axis=0)
+        for name in ("heat", "co2", "price")
+    }
+    for_engines = out["heat"] - heats.get("boiler", 0.0) - heats.get("genset", 0.0)
+    return out | {"fuel": fuel, "plant_fuel": for_engines / ship.engine_fuel.heat + out.get("genset_fuel", 0.0)}

@@ -1,0 +1,95 @@
+"""Noon reports: each row tells of the hours before it. They become rows that hold for a stated duration."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from evaluators.constants import HOUR
+from evaluators.records import Floats
+from explorer.errors import InputError
+from explorer.monitoring.sensors import Columns, rows_of
+
+DAY = 24 * HOUR
+_LONGEST_DAY = 30 * HOUR  # with a change of clocks, or a late report
+_IN_PORT = 0.35  # of the usual flow under way: with less, a report that gives no speed is of a ship at rest
+_FEWEST_FOR_A_COUNTER = 6
+
+
+def _in_order(rows: Columns) -> Columns:
+    """Reports that share a date keep their order."""
+    steps = np.diff(rows["time"])
+    if (steps < 0).sum() > (steps > 0).sum():
+        rows = rows_of(rows, slice(None, None, -1))
+    return rows_of(rows, np.argsort(rows["time"], kind="stable"))
+
+
+def _without_copies(rows: Columns) -> Columns:
+    """Equal reports of one date are copies if the day has no room for both."""
+    frame = pd.DataFrame(rows)
+    has_room = frame.groupby("time")["duration"].transform("sum").between(1, _LONGEST_DAY)
+    return rows_of(rows, ~(frame.duplicated() & ~has_room).to_numpy())
+
+
+def _durations(time: Floats, stated: Floats) -> Floats:
+    """A report that gives no hours has what is left of the time since the last one."""
+    ends, group = np.unique(time, return_inverse=True)
+    since, is_stated = np.diff(ends), stated > 0
+    usual = float(np.median(since)) if len(since) else DAY
+    since = np.append(usual, np.where(since > 1.5 * usual, usual, since))  # reports are missing there
+    left = since - np.bincount(group, np.where(is_stated, stated, 0.0))
+    each = left / np.maximum(np.bincount(group, ~is_stated), 1)
+    return np.where(is_stated, stated, np.maximum(each[group], min(HOUR, usual)))
+
+
+def _starts(time: Floats, duration: Floats) -> Floats:
+    """End to end, except across a gap. Dates without times, and changes of clocks, make none."""
+    later = pd.Series(duration[::-1]).groupby(time[::-1]).cumsum().to_numpy()[::-1]
+    slack = DAY - HOUR if (time % DAY == 0).all() else min(DAY, float(np.median(duration))) / 2
+    starts, cursor = np.empty(len(time)), -np.inf
+    for row, (earliest, length) in enumerate(zip((time - later).tolist(), duration.tolist(), strict=True)):
+        starts[row] = cursor = earliest if earliest - cursor > slack else cursor
+        cursor += length
+    return starts
+
+
+def _refuse_counters(rows: Columns, amounts: Collection[str], name: str) -> None:
+    speed = rows.get("speed", rows.get("distance", np.zeros(0)))
+    for column in amounts:
+        rises = np.diff(rows[column][~np.isnan(rows[column])])
+        is_counter = len(rises) >= _FEWEST_FOR_A_COUNTER and (rises >= 0).all() and (rises > 0).mean() > 0.5
+        if is_counter and not ((np.diff(speed) >= 0).all() and np.ptp(speed) > 0):
+            raise InputError(
+                f"{name}: {column} never falls, so it looks like a running total. Give what each row burnt."
+            )
+    stated, span = np.nansum(rows["duration"]), np.ptp(rows["time"])
+    if stated > 2 * (span + np.nan_to_num(rows["duration"][0]) + DAY):
+        raise InputError(
+            f"{name}: the reports last {stated / HOUR:,.0f} h, but their times span {span / HOUR:,.0f} h. "
+            "Give the hours of each report, or leave that column out with log.ignore."
+        )
+    if (rows["duration"] < 0).any():
+        raise InputError(f"{name}: a report has negative hours.")
+
+
+def laid_out(rows: Columns, fuels: Collection[str], amounts: Collection[str], name: str) -> Columns:
+    """`rows` in order, with `time` as the start, and flows in place of the `amounts` among the `fuels`."""
+    rows = _without_copies(_in_order({"duration": np.full(len(rows["time"]), np.nan)} | rows))
+    _refuse_counters(rows, amounts, name)
+    stated = rows["duration"]
+    duration = _durations(rows["time"], stated)
+    has_fuel = ~np.isnan([rows[column] for column in fuels]).all(axis=0)
+    for column in fuels:  # a consumer or a grade that was not used is often left blank
+        rows[column] = np.where(has_fuel, np.nan_to_num(rows[column]), np.nan) / (duration if column in amounts else 1)
+    if (distance := rows.pop("distance", None)) is not None:
+        rows["speed"] = np.where(np.isnan(speed := rows.get("speed", distance * np.nan)), distance / duration, speed)
+    if "speed" in rows and fuels:
+        flow, moving = np.sum([rows[column] for column in fuels], axis=0), rows["speed"] > 0
+        engines = [rows[column] for column in fuels if "engine" in column]
+        is_idle = (
+            np.sum(engines, axis=0) == 0
+            if engines
+            else flow < _IN_PORT * np.median(flow[moving & has_fuel] if (moving & has_fuel).any() else 0)
+        )
+        rows["speed"] = np.where(np.isnan(rows["speed"]) & (is_idle | (stated == 0)), 0.0, rows["speed"])
+    return rows | {"time": _starts(rows["time"], duration), "duration": duration}
