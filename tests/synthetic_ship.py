@@ -40,7 +40,7 @@ STUDY = {
     "gensets": {"aux": {"count": 2, "power_kw": GENSET_KW, "sfoc": _sfoc(15, 0.2, GENSET_KW)}},
     "voyage": {"file": "voyage.csv", "hotel_kw": 300},
     "fuels": {"mdo": {"price_per_t": 600}},
-    "log": {"gearbox_drag_share": DRAG_SHARE, "shaft_efficiency": SHAFT},
+    "log": {"gearbox_drag_share": DRAG_SHARE, "shaft_efficiency": SHAFT, "port_stays": "skip"},
     "search": {"objectives": ["fuel_t", "capex"]},
     "costs": {"genset_per_kw": 300},
     "variables": {"gensets.aux.power_kw": {"min": 800, "max": 1000}},

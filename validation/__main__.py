@@ -1,13 +1,15 @@
 """Fit the modern correlation, print the tables of docs/validation.md, and draw its picture."""
 
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from validation import model_tests
+from explorer.calibration.summary import headlines, week_errors
+from validation import calibration, model_tests
 from validation.ships import (
     bollard_errors,
     fit,
@@ -88,7 +90,41 @@ def _ships() -> None:
     _draw(ships)
 
 
+def _known_truth() -> None:
+    found = {kind: calibration.recovered(kind, range(200)).groupby("key", sort=False) for kind in calibration.LOGS}
+    cells = {
+        (str(key), kind): f"{100 * own['error'].abs().quantile(0.95):.1f} % / {100 * own['covered'].mean():.0f} %"
+        for kind, keys in found.items()
+        for key, own in keys
+    }
+    keys = dict.fromkeys(key for key, _ in cells)
+    _print(["Key", *found], ([f"`{key}`", *(cells.get((key, kind), "") for kind in found)] for key in keys))
+
+
+def _lpg_carrier() -> None:
+    if (result := calibration.lpg_carrier()) is None:
+        print(f"{calibration.LPG_LOG} is absent, so the LPG carrier is left out.\n")
+        return
+    print(*headlines(result), result.attrs["fitted"], "", sep="\n")
+    columns = (
+        result["week"],
+        result["week_logged_fuel_t"],
+        *(week_errors(result, when) for when in ("before", "after")),
+    )
+    weeks = [
+        [str(week)[:10], f"{fuel:.0f}", _signed(before), _signed(after)]
+        for week, fuel, before, after in zip(
+            *(np.asarray(one)[~result["week_is_fitted"].values] for one in columns), strict=True
+        )
+    ]
+    half = (len(weeks) + 1) // 2
+    rows = (left + right for left, right in zip_longest(weeks[:half], weeks[half:], fillvalue=[""] * 4))
+    _print(["Week from", "Logged, t", "Before", "After"] * 2, rows)
+
+
 def main() -> None:
+    _known_truth()
+    _lpg_carrier()
     _ships()
     tests = model_tests.resistance_errors().itertuples()
     rows = ([test.hull, test.froude, _signed(test.without_type), _signed(test.by_type)] for test in tests)

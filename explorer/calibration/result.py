@@ -171,7 +171,7 @@ def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:
     beside, last = settings_beside(predictor, fit), str(found["time"].values[is_fitted].max())[:10]
     facts = {
         "logs": list(map(str, paths)),
-        "fuel_of": "engines and gensets" if "plant_fuel" in rows else "main engines",
+        "fuel_of": "engines" if "plant_fuel" in rows and ship.gensets else "main engines",
         "fitted": {key.path: key.value for key in keys} | beside,
         "not_separated": fit.not_separated,
         "warnings": [*_doubts(predictor, fit, rows, float(found["error_after"])), *_overruled(study, keys)],

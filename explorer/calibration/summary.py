@@ -19,9 +19,13 @@ def headlines(result: xr.Dataset) -> list[str]:
         f"The fitted study is off by {change(after, logged)}, and the study as it was by {change(before, logged)}."
     ]
     if (is_later := ~result["week_is_fitted"].values).sum() > 2:
-        after, before = (100 * np.median(np.abs(week_errors(result, when)[is_later])) for when in ("after", "before"))
+        now, was = (100 * np.median(np.abs(week_errors(result, when)[is_later])) for when in ("after", "before"))
+        lines.append(f"The median error in one of those {is_later.sum()} weeks is {now:.1f} %, and was {was:.1f} %.")
+    sea = result.isel(observation=(result["at_sea"] & ~result["is_fitted"]).values)
+    usual = float((sea["fuel_after_kg_h"] / sea["logged_fuel_kg_h"]).median())
+    if abs(usual - after / logged) > 0.01:
         lines.append(
-            f"The median error in one of those {is_later.sum()} weeks is {after:.1f} %, and was {before:.1f} %."
+            f"Heavy weather or wild readings move that total: the median observation is off by {change(usual, 1)}."
         )
     if rate := float(result.get("fouling_per_year", 0.0)):
         lines.append(f"Fouling, with all else that drifts, adds {100 * rate:.1f} % to the power in a year.")

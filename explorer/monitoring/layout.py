@@ -126,6 +126,7 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
             unit = "kn" if name == "speed" and "sog" in words(header) else unit
             mappings[name if head.unit_of(header, columns[name]) or not unit else f"{name}_{unit}"] = header
 
+    take("time", _WORDS["time"])
     if is_daily := _has_daily_fuel(matcher, head):
         clocks = [
             header for header in head.headers if (match := matcher.recognise(header)) and match.column.kind == "time"
@@ -135,8 +136,7 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
         ]
         take("duration", ("duration", ""), unit="h")
         if not any(key.startswith("duration") for key in mappings):
-            take("duration", _WORDS["duration"], unit="h" if "time" in found else "")
-    take("time", _WORDS["time"])
+            take("duration", _WORDS["duration"], unit="h")
     take("speed", _WORDS["speed"])
     if is_daily and not any(key.startswith("speed") for key in (*found, *mappings)):
         take("distance", _WORDS["distance"])

@@ -95,13 +95,16 @@ class LogStream:
         elif not (fuel_parts(ship, logged) or (self._for_fit and "engine" in some_fuel[0])):
             absent = "genset" if "engine" in some_fuel[0] else "engine"
             problems.append(f"{file.path} has only part of the fuel. It needs the whole ship's, or {absent}_fuel too.")
-        for name in lacking:
-            other = next((one for one in self._files if one.matcher.unknown(one.head)), file)
-            misses = [text for column, text in other.matcher.near_misses(other.head) if column.name == name]
-            problems += misses or [other.matcher.missing(wanted[name], other.head)]
+        other = next((one for one in self._files if one.matcher.unknown(one.head)), file)
+        misspelt = {column.name for column, _ in other.matcher.near_misses(other.head)}
+        problems += [other.matcher.missing([wanted[name]], other.head) for name in lacking if name not in misspelt]
+        try:
+            other.matcher.match(other.head)
+        except InputError as error:
+            problems = [*error.problems, *problems]
         if problems:
             listed = any("column among:" in problem for problem in problems)
-            raise InputError(*problems, *[f"{file.path} has the columns: {file.head.shown}."] * (not listed))
+            raise InputError(*problems, *[f"{other.path} has the columns: {other.head.shown}."] * (not listed))
 
     def _with_pitch_ratios(self, rows: Columns) -> Columns:
         ship = self._ship

@@ -130,7 +130,8 @@ def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
             yield Fault("hull.coefficient", f"is missing; {route.file} has steps without a resistance_coefficient.")
     elif ship.hull and own_coefficient.any():
         yield Fault("hull.model", f'must be "power_law" for the resistance_coefficient in {route.file} to apply.')
-    if ship.hull and ship.hull.windage_area_m2 is None and (modelled & ~np.isnan(steps["wind_speed"])).any():
+    has_no_windage = ship.hull and ship.hull.windage_area_m2 is None and not isinstance(ship.hull, HoltropHull)
+    if has_no_windage and (modelled & ~np.isnan(steps["wind_speed"])).any():
         yield Fault("hull.windage_area_m2", f"is missing; the wind in {route.file} needs the ship's frontal area.")
     if getattr(ship.hull, "midship_area_m2", 0) is None and (modelled & ~np.isnan(steps["depth"])).any():
         yield Fault("hull.midship_area_m2", f"is missing; the depth in {route.file} needs it.")

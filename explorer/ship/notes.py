@@ -16,7 +16,7 @@ from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, KaPropeller, OpenWaterPropeller, TableHull, TablePropeller
 from explorer.ship.hull_curves import hull_table_notes
 from explorer.ship.propeller_curves import open_water_notes
-from explorer.ship.records import field_of, ship_records
+from explorer.ship.records import field_of, ship_records, windage_area
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.value_checks import hull_forms
 from explorer.tables.files import Files
@@ -91,6 +91,8 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
         yield from _correlation_notes(ship, hull, top_speed)
     if isinstance(hull, TableHull):
         yield from _table_notes(resolved, hull, files)
+    if isinstance(hull, HoltropHull) and hull.windage_area_m2 is None and (steps["wind_speed"] >= 0).any():
+        yield f"hull.windage_area_m2 is not given, so {windage_area(hull):.0f} is assumed from the beam."
     follows_draught = isinstance(hull, HoltropHull) or resolved.tables[0].hull.draught[0] > 0
     if (
         hull

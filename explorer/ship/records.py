@@ -112,6 +112,11 @@ def field_at(spec: ShipSpec, path: str) -> tuple[Field, float] | None:
     return Field((section, field), names.index(keys[0]) if names else None), to_si
 
 
+def windage_area(hull: HoltropHull) -> Any:
+    """m2. One that is not given is assumed: the front of a cargo ship is about 0.7 of her beam high."""
+    return 0.7 * hull.beam_m**2 if hull.windage_area_m2 is None else hull.windage_area_m2
+
+
 def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
     """The real-valued fields that are no plain copy of a key."""
     engines: list[tuple[str, int | None, Engine]] = [("gensets", *group) for group in enumerate(spec.gensets.values())]
@@ -131,6 +136,7 @@ def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
     for slot, (name, fuel) in enumerate(spec.fuels.items()):
         yield Field(("fuels", "fueleu_lcv"), slot), 1e6 * fuel_properties(name, fuel).get("fueleu_lcv_mj_kg", np.nan)
     if isinstance(spec.hull, HoltropHull):
+        yield Field(("hull", "windage_area")), windage_area(spec.hull)
         parts = spec.hull.appendages
         yield Field(("hull", "appendage_area")), sum(part.area_m2 for part in parts)
         yield Field(("hull", "appendage_drag_area")), sum(part.area_m2 * part.form_factor for part in parts)

@@ -100,9 +100,9 @@ class HeaderMatcher:
             problems.add(problem)
         for column in self.columns:
             if column.required and column not in {one[0] for one in (*found, *misses)}:
-                problems.add(self.missing(column, head))
+                problems.add(self.missing([column], head))
         if not chosen and not problems.found:
-            problems.add(self.missing(next(column for column in self.columns if column.kind != "text"), head))
+            problems.add(self.missing([column for column in self.columns if column.kind != "text"][:1], head))
         problems.raise_if_any()
         return chosen
 
@@ -114,21 +114,18 @@ class HeaderMatcher:
         misses = (self._near_miss(header, present) for header in self.unknown(head))
         return [(miss[0], f"{head.where}: {miss[1]}") for miss in misses if miss]
 
-    def missing_any(self, columns: Sequence[Column], head: Head) -> str:
+    def missing(self, columns: Sequence[Column], head: Head) -> str:
         """For a table that needs one of `columns`, and has none."""
         names, unknown = [usual_name(column) for column in columns], self.unknown(head)
         offers = [text for column in columns if (text := offer(column, unknown, head, self.options))]
         named = [text for text in offers if "its header" not in text]
         wanted = " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))
-        return " ".join([f"{head.where}: there is no {wanted} column among: {head.shown}.", *(named or offers[:1])])
-
-    def missing(self, column: Column, head: Head) -> str:
         if is_matrix(head):
             return (
-                f"{head.where}: there is no {usual_name(column)} column, and the header holds numbers. "
+                f"{head.where}: there is no {wanted} column, and the header holds numbers. "
                 "If the table is a matrix, write it with one row for each value and a named column for each axis."
             )
-        return self.missing_any([column], head)
+        return " ".join([f"{head.where}: there is no {wanted} column among: {head.shown}.", *(named or offers[:1])])
 
     def _clash(self, first: Match, second: Match) -> str | None:
         """Why two headers cannot both be read as their column."""
@@ -210,8 +207,8 @@ class HeaderMatcher:
     def _near_miss(self, header: str, present: set[Column]) -> tuple[Column, str] | None:
         """The column that an unknown header was probably meant to be. Ignoring it would change results unseen."""
         parts = words(header)
-        for cut in range(len(parts), 0, -1):
-            stem, rest = "".join(parts[:cut]), "".join(parts[cut:])
+        splits = [("".join(parts[:cut]), "".join(parts[cut:])) for cut in range(len(parts), 0, -1)]
+        for stem, rest in sorted(splits, key=lambda split: split[0] not in self._names):  # a known name goes first
             for name, (column, *_) in self._names.items():
                 if column.kind == "text" or (column.default_unit and stem != name):
                     continue

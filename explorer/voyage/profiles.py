@@ -86,7 +86,7 @@ def _time_spent(source: Source, head: Head, matcher: HeaderMatcher, column_forma
         kept = {key: to for key, to in options.columns.items() if key.startswith("time_") or key == "time"}
         return read_table(source, columns, replace(options, columns=kept | mapped))
 
-    if clocks == [header] and not keys[header].startswith("time_share"):
+    if clocks == [header] and head.unit_of(header, TIME):
         is_short = keys[header] == "duration_s"
         return (
             mapping

@@ -154,9 +154,9 @@ def _require_columns(source: Source, matcher: HeaderMatcher) -> None:
     found = matcher.names_in(head.headers)
     if found & {"duration", "distance", "time_share"} or matcher.near_misses(head):
         return
-    problems = [matcher.missing_any([COLUMNS["duration"].header(), COLUMNS["distance"].header(), TIME], head)]
+    problems = [matcher.missing([COLUMNS["duration"].header(), COLUMNS["distance"].header(), TIME], head)]
     if not found & {"speed", "propulsion"}:
-        problems.append(matcher.missing_any([COLUMNS["speed"].header(), COLUMNS["propulsion"].header()], head))
+        problems.append(matcher.missing([COLUMNS["speed"].header(), COLUMNS["propulsion"].header()], head))
     raise InputError(*problems)
 
 

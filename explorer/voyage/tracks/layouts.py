@@ -61,7 +61,7 @@ def lacks_speed(source: Source, options: ReadOptions) -> InputError:
     opening = f"{source.name} has times but no speed or power, and no positions."
     if matcher.names_in(head.headers) & {"speed", "sog", "propulsion"}:
         return InputError(f"{opening} Its cells for them are blank.")
-    return InputError(opening, matcher.missing_any(drivers, head))
+    return InputError(opening, matcher.missing(drivers, head))
 
 
 def read_reports(source: Source, options: ReadOptions, column_format: int) -> Table:

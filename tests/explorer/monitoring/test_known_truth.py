@@ -82,7 +82,7 @@ def test_all_that_is_left_out_is_reported(assessed):
             "blank port_shaft_torque": 1 / 60,
             "gap in the log": 3,
             "impossible speed": 1 / 60,
-            "out of service": 12,
+            "port stay (log.port_stays)": 12,
             "stuck genset_fuel": 4,
         }
     )

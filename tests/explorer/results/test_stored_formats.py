@@ -14,7 +14,7 @@ from explorer.study.loading import override, pack, unpack
 from tests.support import ROOT
 
 FORMATS = sorted((ROOT / "tests/fixtures").glob("format-*"))
-KINDS = ("front", "sweep", "sensitivity", "combinator", "simulation", "assessment")
+KINDS = ("front", "sweep", "sensitivity", "combinator", "simulation", "assessment", "calibration")
 
 
 @pytest.fixture(params=FORMATS, ids=lambda folder: folder.name)
@@ -24,6 +24,8 @@ def stored(request, tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_result_opens_whole_and_can_be_shown_and_reported(stored, cli, kind):
+    if kind == "calibration" and "format = 2" not in (stored / "study/study.toml").read_text():
+        pytest.skip("format 1 had no calibration")
     result, plain = explorer.open_result(stored / kind), xr.load_dataset(stored / kind / f"{kind}.nc")
     for name, variable in plain.variables.items():
         np.testing.assert_array_equal(result[name], variable)
