@@ -23,6 +23,7 @@ SUITES = (
     "plants",
     "scaling",
     "large_files",
+    "calibration",
     "battery",
 )
 

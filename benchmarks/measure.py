@@ -65,6 +65,12 @@ def usage(command: Sequence[Any], repeats: int = 1) -> Usage:
     return Usage(min(seconds), peak / 1e9)
 
 
+def in_turn(commands: Sequence[Sequence[Any]], rounds: int) -> list[Usage]:
+    """The least time and memory of each. They take turns, since the machine's speed drifts."""
+    runs = zip(*([usage(command) for command in commands] for _ in range(rounds)), strict=True)
+    return [Usage(*map(min, zip(*own, strict=True))) for own in runs]
+
+
 def synthetic_study(document: dict[str, Any], rows: Sequence[dict[str, Any]], curves: Sequence[Source] = ()) -> Study:
     voyage = source_of(pd.DataFrame(rows), "voyage.csv")
     document = document | {"voyage": document.get("voyage", {}) | {"file": voyage.name}}

@@ -3,20 +3,14 @@
 import compileall
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from benchmarks.measure import COMMAND, Figure, Usage, usage
+from benchmarks import logs
+from benchmarks.measure import COMMAND, Figure, in_turn
 
 RELEASED, ROOT = "65fe270", Path(__file__).parents[1]
 PILOT = ["--set", "main_engine.pilot_fuel=mdo", "--set", "main_engine.pilot_share=0.05"]
-
-
-def _in_turn(commands: Sequence[Sequence[Any]], rounds: int) -> list[Usage]:
-    """The least time and memory of each. They take turns, since the machine's speed drifts."""
-    runs = zip(*([usage(command) for command in commands] for _ in range(rounds)), strict=True)
-    return [Usage(*map(min, zip(*own, strict=True))) for own in runs]
 
 
 def figures() -> Iterator[Figure]:
@@ -25,11 +19,16 @@ def figures() -> Iterator[Figure]:
         archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         compileall.compile_dir(folder, quiet=1)
-        now, then = _in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 8)
+        now, then = in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 8)
+        logs.write_synthetic_log(log := Path(folder) / "log.csv", 3_000_000)
+        assess = [*COMMAND, "assess", log, "--study", "patrol"]
+        reads, read = in_turn([["env", f"PYTHONPATH={code}", *assess] for code in (ROOT, folder)], 6)
+    basis = f"{reads.seconds:.2f} against {read.seconds:.2f} s for 3,000,000 rows"
+    yield Figure("`assess` of a plain CSV over the released commit's", reads.seconds / read.seconds, "<= 1", basis)
     basis = f"{now.seconds:.1f} against {then.seconds:.1f} s"
     yield Figure("`run trawler` over the released commit's", now.seconds / then.seconds, "<= 1", basis)
     varied = (f"variables.{path}={{min=0.01, max=0.1}}" for path in ("main_engine.pilot_share", "hull.sea_margin"))
-    pilot, margin = _in_turn([[*run, "--evaluations", 20_000, *PILOT, "--set", variable] for variable in varied], 3)
+    pilot, margin = in_turn([[*run, "--evaluations", 20_000, *PILOT, "--set", variable] for variable in varied], 3)
     what = "Varying `main_engine.pilot_share` over varying `hull.sea_margin`"
     basis = f"{pilot.seconds:.1f} against {margin.seconds:.1f} s for 20,000 evaluations"
     yield Figure(f"{what}: time", pilot.seconds / margin.seconds, "<= 1.5", basis)
