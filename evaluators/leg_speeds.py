@@ -41,7 +41,7 @@ def _add_leg(times: Floats, costs: Floats, leg_times: Floats, leg_costs: Floats,
     return picks[:kept]
 
 
-def _efficient_options(times: Floats, costs: Floats) -> Ints:
+def efficient_options(times: Floats, costs: Floats) -> Ints:
     order = np.lexsort((costs, times))
     cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], costs[order][:-1]]))
     return order[costs[order] < cheapest_before]
@@ -54,7 +54,7 @@ def efficient_schedules(leg_times: Floats, leg_costs: Floats, bins: int) -> tupl
     """
     times, costs, history = np.zeros(1), np.zeros(1), []
     for leg_time, leg_cost in zip(leg_times.T, leg_costs.T, strict=True):
-        options = _efficient_options(leg_time, leg_cost)
+        options = efficient_options(leg_time, leg_cost)
         if len(options) == 0:
             return np.empty((0, leg_times.shape[1]), dtype=np.int64), np.empty(0), np.empty(0)
         state, option = _add_leg(times, costs, leg_time[options], leg_cost[options], bins).T

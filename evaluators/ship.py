@@ -54,6 +54,14 @@ class Gearbox(Record):
     efficiency: float  # of each gear contact
 
 
+class Slowing(IntEnum):
+    """Which steps are sailed at less than their speed, where the plant cannot make it."""
+
+    NONE = 0
+    ALL = 1
+    FREE_LEGS = 2  # for planning, which needs to know each leg's highest speed
+
+
 class Voyage(Record):
     first_step: int
     steps: int
@@ -63,6 +71,8 @@ class Voyage(Record):
     hotel_factor: float
     trips_per_year: float
     hours_per_year: float  # in place of the trips, unless it is NaN
+    max_hours_per_year: float
+    slowing: Slowing
 
 
 class Ship(Record):
@@ -93,6 +103,7 @@ class Tables(Record):
     hull: HullTable
     open_water: OpenWaterTable
     combinator: Curve  # pitch ratio against the share of rated speed; no points where speed is free
+    wind: Curve  # CX against the apparent wind's angle
     engine: EngineMap
     machine_loss: Curve
     genset_flow: Annotated[Rows, Curve, MAX_GROUPS]

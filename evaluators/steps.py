@@ -56,6 +56,14 @@ class Step(Record):
     depth: float
     wind_speed: float
     wind_angle: float  # of the true wind, off the bow
+    wave_height: float  # significant
+    wave_period: float  # of the spectrum's peak
+    wave_angle: float  # off the bow, to where they come from
+    wave_resistance: float  # filled in by `navigation`, once the speed is known
+    cargo: float
+    arrive_by: float  # s from the start: the latest end of the step
+    depart_at: float  # the earliest end of a stay at berth
+    place: int  # whose weather it meets; -1 for none
     gensets_out: int
     engines_out: int  # main engines, over all shaft lines
     spinning_reserve: float  # this and the next replace the ship's
@@ -71,6 +79,8 @@ class StepResult(Record):
     duration: float
     speed: float
     resistance: float  # with the tow force
+    wave_resistance: float  # this and the next are part of it
+    wind_resistance: float
     thrust: float  # of one propeller; with `given_power`, at full pitch
     given_power: float  # to one propeller, where the step gives it and the propeller sets the speed; else 0
     efficient_speed: float  # rev/s at which a controllable propeller makes the most of that power; else 0
@@ -125,6 +135,7 @@ class Totals(Record):
 
     time: float
     distance: float  # over ground
+    transport_work: float  # kg m; NaN where the steps give no cargo
     propulsion: float  # J delivered
     shore: float  # J
     discharged: float  # J out of the battery's cells
@@ -150,6 +161,8 @@ class Totals(Record):
     low_pitch: bool
     worst_limit: int
     worst_excess: float
+    lateness: float  # this and the next are shares that `navigation` fills in. They are not part of `violation`
+    without_weather: float
 
 
 class Passages(NamedTuple):

@@ -14,7 +14,9 @@ def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> Non
     if takes_time:
         totals.time += time
         if step.state != State.BERTH and not isnan(result.speed):  # a current only flows past a berth
-            totals.distance += time * abs(result.speed + step.current)
+            distance = time * abs(result.speed + step.current)
+            totals.distance += distance
+            totals.transport_work += distance * step.cargo
         totals.propulsion += time * result.propulsion
         totals.fuel += time * result.fuel_flow
         totals.shore += time * result.shore_power

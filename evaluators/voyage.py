@@ -20,27 +20,39 @@ def sail(
     ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False
 ) -> Passages:
     """Sail each of `ships` at `leg_speeds[ship, leg]`, with the best load split. A ship with no steps stays in port."""
+    legs = leg_speeds.shape[1] * by_leg
+    return sail_with(list_supplies(steps), ships, tables, steps, leg_speeds, legs, by_step=by_step)
+
+
+def load_machinery(ships: Rows) -> None:
     if (ships["hull"]["machinery_mass"] > 0).any():
         ships["hull"]["extra_mass"] = machinery_mass(ships) - ships["hull"]["machinery_mass"]
+
+
+def sail_with(
+    supplies: Rows, ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, legs: int, *, by_step: bool
+) -> Passages:
+    """`sail`, for a caller that knows the `supplies` of the steps. So many `legs` get totals of their own."""
+    load_machinery(ships)
     sets = ships["gensets"]["count"].sum(axis=1)
     shape = (len(ships), ships["voyage"]["steps"].max()) if by_step else (1, 1)
     out = Passages(
         Totals.zeros(len(ships)),
-        np.zeros(leg_speeds.shape if by_leg else (0, 0), Totals.dtype),
+        np.zeros((len(ships) * bool(legs), legs), Totals.dtype),
         np.zeros(shape, StepResult.dtype),
         np.full((*shape, sets.max() if by_step else 0), np.nan),
     )
     order = np.lexsort((ships["tables"], sets))  # neighbours with the same gensets share a fold
     order = order[ships["voyage"]["steps"][order] > 0]
-    scheduled, supplies = needs_schedule(ships)[order], list_supplies(steps)
+    scheduled = needs_schedule(ships)[order]
     speeds = np.ascontiguousarray(leg_speeds, dtype=float)
     for run, designs in ((_sail, order[~scheduled]), (sail_scheduled, order[scheduled])):
         if len(designs):
-            run(ships, designs, tables, steps, speeds, _workspaces(), nothing_prepared(supplies), out)
+            run(ships, designs, tables, steps, speeds, new_workspaces(), nothing_prepared(supplies), out)
     return out
 
 
-def _workspaces() -> Rows:
+def new_workspaces() -> Rows:
     workspaces = Workspace.zeros(2)
     workspaces["station"]["tables"] = -1
     return workspaces
@@ -52,7 +64,7 @@ def warm_up(*, scheduled: bool) -> None:
     speeds, none = np.empty((0, 0)), np.empty(0, np.int64)
     out = sail(ships, tables, steps, speeds)
     for run in (_sail, sail_scheduled)[: 1 + scheduled]:
-        run(ships, none, tables, steps, speeds, _workspaces(), nothing_prepared(list_supplies(steps)), out)
+        run(ships, none, tables, steps, speeds, new_workspaces(), nothing_prepared(list_supplies(steps)), out)
 
 
 @kernel

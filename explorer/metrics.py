@@ -53,6 +53,18 @@ class Sailed:
     def co2_per_mile(self, amount: Floats) -> Floats:
         return regulations.grams_per_mile(self.totals["co2"], amount, self.totals["distance"] / NAUTICAL_MILE)
 
+    @property
+    def cargo(self) -> Floats:
+        """In t, as a mean over the distance."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            carried = self.totals["transport_work"] / self.totals["distance"]
+        stated = np.where(self.rules["apply"], self.rules["cargo"], np.nan)
+        return np.where(np.isnan(carried), stated, np.where(carried > 0, carried, np.nan)) / TONNE
+
+    @property
+    def annual_cost(self) -> Floats:
+        return self.running_cost + finance.capital_charge(self.ships, self.capex)
+
     def trial(self, trial: Trial) -> Floats:
         assert self.on_trial is not None
         return self.on_trial(trial)
@@ -105,6 +117,13 @@ def _cii(s: Sailed) -> Floats:
     return s.co2_per_mile(s.rules["cii_capacity"])
 
 
+def _cost_per_tonne_mile(s: Sailed) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        work = s.yearly(s.cargo * s.totals["distance"] / NAUTICAL_MILE)
+        return np.where(work > 0, s.annual_cost / work, np.nan)
+
+
+_CARGO_NEEDS = "cargo_t in the voyage or in [regulations], and a voyage with speeds"
 _CII_NEEDS = "regulations.ship_type, and a voyage with speeds"
 _INDEX_NEEDS = "regulations.ship_type and deadweight_t, a main engine, and a hull or regulations.reference_speed_kn"
 # fmt: off
@@ -116,7 +135,7 @@ METRICS = {
     "running_cost": Metric(
         "Running cost", "{currency}/year", lambda s: s.running_cost, needs_energy_prices=True, headline=True),
     "annual_cost": Metric(
-        "Annual cost", "{currency}/year", lambda s: s.running_cost + finance.capital_charge(s.ships, s.capex),
+        "Annual cost", "{currency}/year", lambda s: s.annual_cost,
         needs_capex=True, needs_energy_prices=True, headline=True),
     "payback_years": Metric(
         "Payback", "years", lambda s: s.against_reference(finance.payback_years, np.inf),
@@ -134,8 +153,7 @@ METRICS = {
         lambda s: (s.totals["fuel_co2e"] + s.totals["shore"] * s.ships["shore"]["co2e"]) / TONNE,
         "well_to_tank_g_mj for each of its own fuels", summed=True),
     "eeoi": Metric(
-        "EEOI", "g/(t nm)", lambda s: s.co2_per_mile(s.rules["cargo"] / TONNE),
-        "regulations.cargo_t, and a voyage with speeds", regulated=True),
+        "EEOI", "g/(t nm)", lambda s: s.co2_per_mile(s.cargo), _CARGO_NEEDS),
     "cii": Metric("Attained CII", "g/(t nm)", _cii, _CII_NEEDS, regulated=True),
     "cii_ratio": Metric(
         "Attained over required CII", "",
@@ -169,6 +187,9 @@ METRICS = {
         "Installed over minimum propulsion power", "", lambda s: s.engine_power / s.rules["minimum_power"],
         "a bulk carrier or tanker of 20,000 t or more in [regulations]", regulated=True, more_is_better=True,
         for_some=True),
+    "cost_per_tonne_nm": Metric(
+        "Cost for each tonne-mile", "{currency}/(t nm)", _cost_per_tonne_mile, _CARGO_NEEDS, needs_capex=True,
+        needs_energy_prices=True),
 }
 # fmt: on
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]

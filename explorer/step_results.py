@@ -58,6 +58,8 @@ STEP_RESULTS = {
     "speed_kn": StepVariable("speed", "Speed through the water", "kn", ("Speed\nkn", 1), "Speed, kn"),
     "draught_m": StepVariable("draught", "Mean draught", "m", in_checks=("Draught\nm", 2)),
     "resistance_n": StepVariable("resistance", "Resistance with tow force", "N"),
+    "wave_resistance_n": StepVariable("wave_resistance", "Added resistance in waves", "N", in_checks=("Waves\nN", 0)),
+    "wind_resistance_n": StepVariable("wind_resistance", "Added resistance of the wind", "N", in_checks=("Wind\nN", 0)),
     "thrust_n": StepVariable(_thrust, "Thrust of one propeller", "N"),
     "wake_fraction": StepVariable("wake_fraction", "Wake fraction", in_checks=("Wake\nw", 3)),
     "thrust_deduction": StepVariable("thrust_deduction", "Thrust deduction", in_checks=("Deduction\nt", 3)),
@@ -118,3 +120,21 @@ def step_variables(ships: Rows, results: Rows) -> dict[str, xr.Variable]:
         values = values / _IN_SI[unit] if unit in _IN_SI else values.copy()
         variables[name] = labelled(("design", "step"), values, label, unit)
     return variables
+
+
+def weather_variables(met: Rows, marks: Rows, *, has_clock: bool) -> dict[str, xr.Variable]:
+    """What was met in each step of a voyage that is navigated, by one design or by several."""
+    found = {
+        "wave_height_m": (met["wave_height"], "Significant wave height", "m"),
+        "wave_period_s": (met["wave_period"], "Peak period", "s"),
+        "wave_angle_deg": (np.degrees(met["wave_angle"]), "Waves off the bow", "deg"),
+        "wind_speed_m_s": (met["wind_speed"], "True wind", "m/s"),
+        "wind_angle_deg": (np.degrees(met["wind_angle"]), "True wind off the bow", "deg"),
+        "current_kn": (met["current"] / KNOT, "What the current adds to the speed", "kn"),
+    }
+    if has_clock:
+        found["start_h"] = marks["start"] / HOUR, "Start, from that of the voyage", "h"
+    return {
+        name: labelled(("design", "step")[-met.ndim :], np.array(values), *about)
+        for name, (values, *about) in found.items()
+    }

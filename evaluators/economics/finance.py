@@ -31,6 +31,13 @@ def trips_per_year(ships: Rows, totals: Rows) -> Floats:
     return np.where(np.isnan(voyage["hours_per_year"]), voyage["trips_per_year"], in_hours)
 
 
+def year_overrun(ships: Rows, totals: Rows) -> Floats:
+    """The share by which the year's trips take longer than a year may."""
+    with np.errstate(invalid="ignore"):
+        excess = trips_per_year(ships, totals) * totals["time"] / (HOUR * ships["voyage"]["max_hours_per_year"]) - 1
+    return np.where(excess > 1e-9, np.minimum(excess, 10.0), 0.0)
+
+
 def _battery_replacement(ships: Rows, totals: Rows) -> Floats:
     """The yearly share of the cells bought after the first set, as they wear out by throughput or by age."""
     battery, yearly = ships["battery"], trips_per_year(ships, totals) * totals["discharged"]

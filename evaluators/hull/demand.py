@@ -9,9 +9,10 @@ from evaluators.hull import interaction
 from evaluators.hull.by_power import resistance_taking, resistance_with_more_power
 from evaluators.hull.geometry import Hull, HullModel, MarginOn, ShallowWater
 from evaluators.hull.holtrop import highest_froude_number, holtrop_resistance
-from evaluators.hull.resistance import Tabulated, added_wind_resistance, power_law_resistance, tabulated_resistance
+from evaluators.hull.resistance import Tabulated, power_law_resistance, tabulated_resistance
 from evaluators.hull.shallow_water import lackenby_speed_loss, raven_power_factor, too_shallow
 from evaluators.hull.state import Condition, HullState, condition_of
+from evaluators.hull.wind import added_wind_resistance
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller import absorption
 from evaluators.propeller.geometry import Pitch, has_open_water
@@ -125,12 +126,17 @@ def _ask_for_thrust(
     ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float, result: StepResult
 ) -> None:
     hull, propeller = ship.hull, ship.propeller
-    resistance = in_water = _water_resistance(ship, tables, state, condition, step, speed, result)
+    resistance = in_water = (
+        _water_resistance(ship, tables, state, condition, step, speed, result) + step.wave_resistance
+    )
     if isnan(resistance):
         return
+    result.wave_resistance, over_ground = step.wave_resistance, speed + step.current
     if not isnan(step.wind_speed):
-        drag_area = hull.windage_area * hull.wind_drag_coefficient
-        resistance += added_wind_resistance(drag_area, speed, speed + step.current, step.wind_speed, step.wind_angle)
+        result.wind_resistance = added_wind_resistance(
+            hull, tables.wind, speed, over_ground, step.wind_speed, step.wind_angle
+        )
+        resistance += result.wind_resistance
     result.resistance = resistance = max(resistance + step.tow_force, 0.0)
     if not has_open_water(propeller):
         result.propulsion = resistance * speed / propeller.efficiency
@@ -182,6 +188,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     result.resistance = result.thrust = result.advance_speed = result.draught = np.nan
     result.wake_fraction = result.thrust_deduction = result.rotative_efficiency = np.nan
     result.given_power = result.efficient_speed = result.extra_immersion = 0.0
+    result.wave_resistance = result.wind_resistance = 0.0
     if step.state == State.BERTH:
         result.propulsion = result.resistance = result.thrust = 0.0
         return

@@ -1,9 +1,10 @@
 """What describes a hull, and the water it sails in."""
 
 from enum import IntEnum
+from typing import Annotated
 
 from evaluators.hull.ship_types import ShipType
-from evaluators.records import Record
+from evaluators.records import Floats, Record
 
 
 class Water(Record):
@@ -38,6 +39,13 @@ class ShallowWater(IntEnum):
     RAVEN = 1
 
 
+class WindModel(IntEnum):
+    PLAIN = 0  # one drag coefficient at every angle
+    BLENDERMANN = 1
+    FUJIWARA = 2
+    TABLE = 3
+
+
 class Hull(Record):
     """NaN marks a value left out. `complete_form` fills in those that Holtrop's method can estimate."""
 
@@ -54,7 +62,14 @@ class Hull(Record):
     constant_deduction: bool  # the free-running value holds at the bollard too
     windage_area: float
     wind_drag_coefficient: float
+    wind_model: WindModel
+    wind_terms: Annotated[Floats, 6]  # of that model: three forward of the beam, and three aft
     midship_area: float
+    # in waves
+    entrance_length: float
+    run_length: float
+    gyradius_ratio: float
+    jonswap_gamma: float
     # power law
     coefficient: float
     exponent: float

@@ -1,8 +1,8 @@
-"""Calm-water resistance from a power law or a table, and what wind adds."""
+"""Calm-water resistance from a power law or a table."""
 
 from collections.abc import Sequence
 from enum import IntEnum
-from math import cos, isnan, sqrt
+from math import isnan
 from typing import Annotated
 
 from evaluators.curves import MAX_POINTS, segment_of
@@ -11,7 +11,6 @@ from evaluators.records import Floats, Record
 
 MAX_DRAUGHTS = 8
 DRAUGHT_TOLERANCE = 0.02  # of a table's draughts: so far beyond them, its last curve holds
-AIR_DENSITY = 1.225  # kg/m3
 
 
 class Tabulated(IntEnum):
@@ -81,11 +80,3 @@ def tabulated_resistance(table: HullTable, speed: float, draught: float) -> tupl
             value, too_fast = _on_curve(table, at, speed)
             force, beyond = force + weight * value, max(beyond, too_fast)
     return force, beyond
-
-
-@kernel
-def added_wind_resistance(drag_area: float, speed: float, over_ground: float, wind: float, angle: float) -> float:
-    """The head-on force in N of a true `wind` from `angle` off the bow, less the still-air drag in the hull's curve."""
-    ahead = over_ground + wind * cos(angle)
-    apparent = sqrt(max(over_ground**2 + wind**2 + 2.0 * over_ground * wind * cos(angle), 0.0))
-    return 0.5 * AIR_DENSITY * drag_area * (apparent * ahead - speed**2)

@@ -37,3 +37,19 @@ FORMS = {
 }
 ShipType = IntEnum("ShipType", [name.upper() for name in FORMS], start=0)  # type: ignore[misc]
 USUAL = np.array(list(FORMS.values()), dtype=[(name, float) for name in Form._fields])  # as kernels read them
+
+# Entrance and run over Lpp, each as a + b CB: Kim, Esmailian and Steen, Ocean Eng. 266 (2022), unconfirmed
+_TANKER, _GAS, _RORO = (
+    ((0.8158, -0.7833), (0.7821, -0.6875)),
+    ((0.5828, -0.4258), (0.8244, -0.8447)),
+    ((0.7583, -0.655), (-1.28, 2.731)),
+)
+_ENDS = {
+    "bulk_carrier": ((0.5814, -0.4904), (1.081, -1.04)),
+    "tanker": _TANKER,
+    "container_ship": ((0.787, -0.7414), (-0.6726, 1.247)),
+    **dict.fromkeys(("gas_carrier", "lng_carrier"), _GAS),
+    **dict.fromkeys(("roro_cargo", "roro_passenger", "vehicle_carrier"), _RORO),
+}
+_GENERAL_CARGO = ((1.049, -1.061), (0.6952, -0.6722))  # which stands for all other types
+ENDS = np.array([_ENDS.get(name, _GENERAL_CARGO) for name in FORMS])

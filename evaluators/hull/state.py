@@ -106,3 +106,14 @@ def condition_of(hull: Hull, step: Step, state: HullState) -> int:
         if form.draught_fore == fore and form.draught_aft == aft:
             return place
     return _work_out(hull, fore, aft, state)
+
+
+@kernel
+def float_forms(hull: Hull, steps: Rows, forms: Rows) -> None:
+    """Turn `forms`, copies of the complete `hull`, into that hull at the draughts of each of `steps`."""
+    for i in range(len(steps)):
+        fore, aft = draughts_of(hull, steps[i])
+        if not isnan(fore + aft):
+            forms[i].draught_fore, forms[i].draught_aft = fore, aft
+            if hull.model == HullModel.HOLTROP:
+                float_at(hull, fore, aft, forms[i])

@@ -13,13 +13,14 @@ from explorer.calibration.fitting import Fit
 from explorer.calibration.observations import Log
 from explorer.calibration.prediction import Predictor
 from explorer.calibration.regression import CONFIDENCE
-from explorer.schema.paths import Document, leaves, nest, overlay
+from explorer.schema.paths import Document, leaves, nest, overlay, value_at
 from explorer.study.checks import check_study
 from explorer.study.loading import STUDY_FILE
 from explorer.study.study import Study
 from explorer.study.uncertainty import TAIL_SIGMAS, is_distribution
 from explorer.tables import Source
 from explorer.tables.files import Files
+from explorer.voyage.weather.corridor import SUFFIX
 
 LEAST_WIDTH = 0.002  # of a value: even a log with no noise is condensed and rounded
 _SIGMAS = 1.96  # in half the interval of a normal distribution
@@ -137,6 +138,9 @@ def study_text(study: Study, keys: list[FittedKey], beside: Mapping[str, Any], h
     """The study with the fitted values marked, and their intervals as its uncertainty. It is checked as a file is."""
     names, document = files_beside(study), dict(study.document)
     uncertain = dict(leaves(document.pop("uncertainty", {}), is_distribution))
+    if value_at(document, "weather.files"):  # only the part along the route goes with it
+        corridors = [name for name in names if name.endswith(SUFFIX)]
+        document = overlay(document, {"weather": {"files": corridors} if corridors else False})
     varied = {variable.path for variable in study.variables}
     uncertain = {path: one for path, one in uncertain.items() if path not in {key.path for key in keys} | beside.keys()}
     uncertain |= {key.path: _distribution(key) for key in keys if key.half_width > 0 and key.path not in varied}

@@ -13,6 +13,8 @@ from evaluators.hull.demand import set_demand
 from evaluators.hull.state import HullState, prepare_hull
 from evaluators.machinery.fuel import blend
 from evaluators.machinery.main_engine import idle_share
+from evaluators.navigation.passages import steered
+from evaluators.navigation.weather import no_weather
 from evaluators.propeller.open_water import prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship
@@ -56,12 +58,18 @@ class ControlledShip:
     def demands(self, steps: Rows) -> Rows:
         """What the hull asks in each of `steps`, with all shaft lines driven."""
         results = StepResult.zeros(len(steps))
+        if (steps["wave_height"] > 0).any():
+            ships, steps = ship_records(self.resolved.spec), steps.copy()
+            steps["place"], ships["voyage"]["slowing"] = -1, 0
+            steps = next(steered(ships, self.resolved.tables, steps, np.empty((1, 0)), no_weather())).met[0, 0]
         for step, result in zip(steps, results, strict=True):
             set_demand(self.ship, self.resolved.tables[0], self.hull, step, float(step["speed"]), result)
         return results
 
     def notes(self) -> Iterator[str]:
         spec = self.resolved.spec
+        if self.resolved.route.weather.counts.size:
+            yield "The steps are taken without the weather of [weather]. A step may give its own waves and wind."
         if not spec.variable_speed:
             yield (
                 'The main engine is fixed-speed. The optimum assumes main_engine.speed = "variable", from '

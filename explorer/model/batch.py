@@ -13,9 +13,10 @@ import numpy as np
 
 from evaluators.machinery.battery import Battery
 from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
+from evaluators.navigation.passages import Sailing, gathered, navigate
+from evaluators.navigation.weather import one_case
 from evaluators.records import Floats, Ints, Rows, join_rows
 from evaluators.ship import Ship
-from evaluators.steps import Passages
 from evaluators.voyage import sail
 from explorer.errors import InputError
 from explorer.metrics import Trial
@@ -31,6 +32,7 @@ from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable, is_number, label_of
 from explorer.tables.files import BoundedCache
 from explorer.voyage.columns import blank_steps
+from explorer.voyage.route import Route
 
 # Layouts kept. A real value that changes curves or steps gives each design a layout and tables of its own.
 LAYOUTS_KEPT, OWN_TABLES_KEPT = 4096, 32
@@ -101,8 +103,32 @@ class Batch:
         """Spread one value for each layout over the designs."""
         return np.array(values)[self.layout_of]
 
-    def sail(self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False) -> Passages:
-        return sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step)
+    @property
+    def is_navigated(self) -> bool:
+        routes = (layout.resolved.route for layout in self.layouts)
+        return any(route.is_navigated for route in routes) or bool(self.ships["voyage"]["slowing"].any())
+
+    def voyages(self) -> Iterator[tuple[Ints, Rows, Route]]:
+        """The designs that make a ship, in groups with the same steps and route."""
+        first, count = self.ships["voyage"]["first_step"], self.ships["voyage"]["steps"]
+        for start in np.unique(first[count > 0]):
+            rows = np.flatnonzero((first == start) & (count > 0))
+            yield rows, self.steps[start : start + count[rows[0]]], self.layouts[self.layout_of[rows[0]]].resolved.route
+
+    def sail(
+        self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False, case: int | None = None
+    ) -> Sailing:
+        """Over all departures or sea states, unless one `case` is asked for."""
+        if not (self.is_navigated and self.buildable.any()):
+            return Sailing(*sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step))
+        parts = []
+        for rows, steps, route in self.voyages():
+            ships, weather = self.ships[rows], route.weather if case is None else one_case(route.weather, case)
+            parts.append(
+                (rows, navigate(ships, self.tables, steps, leg_speeds[rows], weather, by_leg=by_leg, by_step=by_step))
+            )
+            self.ships[rows] = ships  # the kernels complete their records
+        return gathered(parts, len(self.ships))
 
     def on_trial(self, trial: Trial) -> Floats:
         return trial(self.ships, self.tables, _CALM)

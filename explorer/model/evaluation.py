@@ -11,7 +11,7 @@ from evaluators.records import Floats, Rows
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
 from explorer.model.model import Detail, Model
 from explorer.ship.regulations import cii_years, in_year
-from explorer.step_results import step_variables
+from explorer.step_results import step_variables, weather_variables
 from explorer.study.study import Study
 
 
@@ -39,8 +39,11 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     route = resolved.route
     steps = xr.Dataset(step_variables(detail.ship, results[None])).isel(design=0)
     steps["each_genset_kw"] = labelled(("step", "genset"), detail.set_loads / KILOWATT, "Power of each genset", "kW")
-    steps, own = steps.isel(step=route.merged.of_row), route.steps["duration"]
-    hours = np.where(np.isnan(own), results["duration"][route.merged.of_row], own) / HOUR
+    if detail.met is not None and detail.marks is not None:
+        steps = steps.assign(weather_variables(detail.met, detail.marks, has_clock=route.has_clock))
+    steps, sailed = steps.isel(step=route.merged.of_row), results["duration"][route.merged.of_row]
+    as_stated = sailed == route.merged.steps["duration"][route.merged.of_row]
+    hours = np.where(as_stated, route.steps["duration"], sailed * route.time_shares) / HOUR
     steps["duration_h"] = labelled("step", hours, "Duration", "h")
     with np.errstate(invalid="ignore"):
         fuel = np.where(hours == 0, 0.0, hours * steps["fuel_kg_h"].values / TONNE)

@@ -21,12 +21,15 @@ from explorer.model.violations import (
     FIT_NAMES,
     LIMIT_NAMES,
     UNBUILDABLE,
+    VOYAGE_NAMES,
     binding_rules,
     constraint_excess,
     constraint_violations,
     fit_excess,
     fit_violations,
     step_violations,
+    voyage_excess,
+    voyage_violations,
 )
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.schema.units import describe_path
@@ -61,12 +64,30 @@ class Detail:
     set_loads: Floats
     metrics: Any  # one record
     violations: list[str]
+    met: Rows | None  # this and the next: of a voyage that is navigated, as `Sailing` has them
+    marks: Rows | None
 
 
 def is_scheduled(ship: Document) -> bool:
     """Whether it has a battery or a cost of starting, so that the order of steps matters."""
     capacity, power, start_cost = (value_at(ship, path) for path in _SCHEDULED_PATHS)
     return bool((capacity and power) or start_cost)
+
+
+def costs_of_parts(ships: Rows, parts: Rows, name: str) -> Floats:
+    """What each of `parts`, totals by design and part, adds to a metric that is a sum, or else to running cost.
+
+    It is infinite where a part breaks a limit.
+    """
+    metric, ships = metric_named(name), ships.copy()
+    ships["voyage"]["hours_per_year"] = np.nan  # the number of trips is the whole voyage's, and only scales the parts
+    costs = np.array(
+        [
+            metric.of(Sailed(ships, part)) if metric.summed else running_cost(ships, part, np.zeros(len(ships)))
+            for part in parts.T
+        ]
+    ).T
+    return np.where((parts["violation"] == 0) & ~np.isnan(costs), costs, np.inf)
 
 
 class Model:
@@ -101,7 +122,7 @@ class Model:
         known = study.metric_names if self._has_code else METRICS
         self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
         unmet = (f"constraint on {name}" for name in self.constraints)
-        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet]
+        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet, *VOYAGE_NAMES]
         self._requested = {*self.constraints, *(study.settings.search.objectives if study.settings.search else ())}
 
     def applicable(self, designs: Floats) -> Floats:
@@ -118,19 +139,24 @@ class Model:
         size = OWN_TABLES_KEPT if self.builder.has_own_tables else CHUNK
         return Outcome.join([self._evaluate(designs[start : start + size]) for start in range(0, len(designs), size)])
 
-    def detail(self, design: Floats) -> Detail:
+    def detail(self, design: Floats, case: int | None = None) -> Detail:
+        """The mean over all departures or sea states, unless one `case` is asked for."""
         batch = self.builder.build(design[None])
-        layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True)
+        layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True, case=case)
         metrics = self._metrics(design[None], batch, passage.totals)
         rules = binding_rules(batch, self.leg_speeds(design[None]), passage.steps[0])
         broken = step_violations(layout.resolved.route, passage.steps[0], rules)
+        broken += voyage_violations(batch, self.leg_speeds(design[None]), passage)
         broken += fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
         if not batch.buildable[0]:
             try:
                 resolve_ship(self.builder.document(design), self.study.files)
             except InputError as error:
                 broken = [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
-        return Detail(layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken)
+        met, marks = (None if one is None else one[0] for one in (passage.met, passage.marks))
+        return Detail(
+            layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken, met, marks
+        )
 
     def reference_violations(self) -> list[str]:
         """The limits that the payback reference breaks, where nothing varies."""
@@ -140,14 +166,10 @@ class Model:
         return step_violations(batch.layouts[0].resolved.route, batch.sail(none, by_step=True).steps[0])
 
     def leg_costs(self, designs: Floats, name: str) -> Floats:
-        """What each leg adds to a metric that is a sum, or else to running cost; infinite where it breaks a limit."""
-        batch, metric = self.builder.build(designs), metric_named(name)
-        ships, legs = batch.ships, batch.sail(self.leg_speeds(designs), by_leg=True).legs
-        costs = [
-            metric.of(Sailed(ships, leg)) if metric.summed else running_cost(ships, leg, np.zeros(len(ships)))
-            for leg in legs.T
-        ]
-        return np.where((legs["violation"] == 0) & (legs["time"] > 0), np.array(costs).T, np.inf)
+        """`costs_of_parts` for the legs."""
+        batch = self.builder.build(designs)
+        legs = batch.sail(self.leg_speeds(designs), by_leg=True).legs
+        return np.where(legs["time"] > 0, costs_of_parts(batch.ships, legs, name), np.inf)
 
     def design_dataset(self, designs: Floats, metrics: Rows) -> xr.Dataset:
         """`metrics`, the variables and the leg speeds along `design`. What does not apply is NaN or empty text."""
@@ -166,7 +188,9 @@ class Model:
         batch = self.builder.build(designs)
         totals = batch.sail(self.leg_speeds(designs)).totals
         metrics = self._metrics(designs, batch, totals)
-        excess = np.hstack([fit_excess(batch.ships), constraint_excess(self.constraints, metrics)])
+        excess = np.hstack(
+            [fit_excess(batch.ships), constraint_excess(self.constraints, metrics), voyage_excess(batch.ships, totals)]
+        )
         violation = np.where(batch.buildable, totals["violation"] + excess.sum(axis=1), UNBUILDABLE)
         cause = np.where(totals["violation"] > 0, totals["worst_limit"], LIMITS + 1 + excess.argmax(axis=1))
         cause = np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)

@@ -1,12 +1,15 @@
 """Broken limits and constraints, graded for the search and worded for the user."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT
 from evaluators.dispatch.step import NO_SUPPLY
+from evaluators.economics.finance import trips_per_year, year_overrun
+from evaluators.navigation.passages import Sailing, steered
 from evaluators.propeller.fit import fit_usage, tip_speed
 from evaluators.records import Floats, Rows
 from evaluators.steps import ROUNDING, Limit
@@ -14,6 +17,8 @@ from explorer.metrics import METRICS
 from explorer.model.batch import Batch
 from explorer.schema.document import Bounds
 from explorer.voyage.route import Route
+from explorer.voyage.timetable import lateness
+from explorer.voyage.weather.corridor import time_name
 from explorer.wording import readable
 
 UNBUILDABLE = 1000.0  # the violation of choices that make no ship: worse than any overload
@@ -44,6 +49,7 @@ _LIMITS = {
 }
 LIMIT_NAMES = {limit: _LIMITS[limit][0] for limit in Limit}
 FIT_NAMES = ("room for the propeller", "tip speed")
+VOYAGE_NAMES = ("timetable", "range of the weather files", "hours in a year")
 
 
 def _percent(excess: float) -> str:
@@ -117,6 +123,44 @@ def fit_violations(ship: Rows) -> list[str]:
         f"the blade tips move at {tip_speed(ship)[0]:.1f} m/s, {_percent(speed)} over propeller.max_tip_speed_m_s",
     )
     return [text for text, excess in zip(found, (room, speed), strict=True) if excess]
+
+
+def voyage_excess(ships: Rows, totals: Rows) -> Floats:
+    """By design, the share by which each of `VOYAGE_NAMES` is passed."""
+    return np.column_stack([np.nan_to_num(totals["lateness"]), totals["without_weather"], year_overrun(ships, totals)])
+
+
+def _clock_violations(batch: Batch, leg_speeds: Floats) -> Iterator[str]:
+    """Each late arrival at its latest, and the first step with no weather."""
+    _, steps, route = next(batch.voyages())
+    part = next(steered(batch.ships, batch.tables, steps, leg_speeds, route.weather))
+    marks, names = part.marks[0], [route.names[row] for row in route.merged.first_row]
+
+    def leaving(case: int) -> str:
+        return f", leaving on {time_name(route.departures[case])}" if len(route.departures) > 1 else ""
+
+    for row, text in islice(lateness(steps, names, marks["late"].max(axis=0)), MAX_STEPS_LISTED):
+        yield text + leaving(marks["late"][:, row].argmax())
+    for case, row in np.argwhere(marks["without_weather"] > 0)[:1]:
+        step = part.met[0, case, row]
+        lasting = step["distance"] / step["speed"] if np.isnan(step["duration"]) else step["duration"]
+        time = route.departures[case] + marks["start"][case, row] + lasting / 2
+        yield f"{names[row]}{leaving(case)}: {route.corridor.why_missing(step['place'], time)}"
+
+
+def voyage_violations(batch: Batch, leg_speeds: Floats, sailing: Sailing) -> list[str]:
+    """Of one design."""
+    (late, blind, overrun), found = voyage_excess(batch.ships, sailing.totals)[0], list[str]()
+    if late or blind:
+        found += _clock_violations(batch, leg_speeds)
+    if overrun:
+        trips, hours = trips_per_year(batch.ships, sailing.totals)[0], sailing.totals["time"][0] / HOUR
+        most = batch.ships["voyage"]["max_hours_per_year"][0]
+        found.append(
+            f"{readable(float(trips))} trips of {readable(float(hours))} h take {trips * hours:,.0f} h, and a year has "
+            f"{most:,g}. Lower voyage.trips_per_year, or give voyage.hours_per_year"
+        )
+    return found
 
 
 def constraint_excess(constraints: Mapping[str, Bounds], metrics: Rows) -> Floats:

@@ -24,6 +24,7 @@ _CONDITIONS = (
     Column("beaufort", "number"),
     Column("wind_speed", "speed"),
 )
+_POSITIONS = tuple(Column(name, "angle", default_unit="deg") for name in ("latitude", "longitude"))
 _MEAN = "avg|average|mean|actual"
 _DRAUGHT = "draughts?|drafts?"
 # Of each column: words of which a header needs one from every group, and then all the others that it may have.
@@ -37,6 +38,8 @@ _WORDS = {
     "draught_aft": (_DRAUGHT, "aft|a", ""),
     "beaufort": ("beaufort|bft|bf|force", "wind|scale|no|number|true|weather"),
     "wind_speed": ("wind|tws", f"{_MEAN}|true|speed"),
+    "latitude": ("lat|latitude", "gps|position"),
+    "longitude": ("lon|long|lng|longitude", "gps|position"),
     "pitch": ("pitch", "percent", f"{_MEAN}|propeller|prop|cpp|feedback|ratio"),
 }
 _SIDES = {"port_": "port|ps", "starboard_": "starboard|stbd|sb"}
@@ -52,6 +55,11 @@ class LogFile:
     notes: tuple[str, ...]
 
     @property
+    def is_over_ground(self) -> bool:
+        speeds = (header for key, header in self.matcher.options.mapped if key.startswith("speed"))
+        return any(re.search("sog|gps|ground", header, re.I) for header in speeds)
+
+    @property
     def names(self) -> frozenset[str]:
         return frozenset(self.matcher.names_in(self.head.headers) - {"time"})
 
@@ -59,7 +67,7 @@ class LogFile:
 def _optional(ship: LoggedShip) -> list[Column]:
     """Those that are read only where a mapping names them."""
     pitches = (Column(f"{prefix}pitch", "fraction") for prefix in ("", *side_prefixes(ship)))
-    return [*_OF_REPORTS, *_CONDITIONS, *pitches]
+    return [*_OF_REPORTS, *_CONDITIONS, *_POSITIONS, *pitches]
 
 
 def _matcher(ship: LoggedShip, options: ReadOptions) -> tuple[HeaderMatcher, dict[str, Burning]]:
@@ -143,7 +151,8 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
     for prefix in ("", *side_prefixes(ship)) if ship.spec.pitch == "controllable" else ():
         take(f"{prefix}pitch", (*filter(None, [_SIDES.get(prefix)]), *_WORDS["pitch"]), [f"{prefix}pitch_ratio"])
     is_report = _has_daily_fuel(matcher, head, as_amount=True) or any(key.startswith("duration") for key in mappings)
-    for column in _CONDITIONS if conditions or is_report else ():
+    in_weather = bool(ship.spec.weather and ship.spec.weather.files)
+    for column in (*_CONDITIONS * (conditions or is_report), *_POSITIONS * in_weather):
         take(column.name, _WORDS[column.name])
     return mappings
 
@@ -159,7 +168,7 @@ def _remarks(mappings: Mappings, name: str) -> Iterator[str]:
         yield f"{name}: read {'; '.join(read)}."
     speeds = [str(to) for key, to in mappings.items() if key.startswith(("speed", "distance"))]
     if speeds and not re.search("water|stw|log", speeds[0], re.I):
-        yield f"{name}: {speeds[0]} may be over ground. It is used as through the water, as if with no current."
+        yield f"{name}: {speeds[0]} may be over ground. It is used as through the water, less any current in [weather]."
 
 
 def _refuse_percent_as_ratio(options: ReadOptions, head: Head) -> None:

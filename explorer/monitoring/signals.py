@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from evaluators.constants import HOUR
-from explorer.monitoring.sensors import CONDITIONS, SHORTEST_GAP, Columns
+from explorer.monitoring.sensors import CONDITIONS, SHORTEST_GAP, STOPPED, Columns
 from explorer.monitoring.ship import LoggedShip
 from explorer.voyage.columns import COLUMNS, HIGHEST_BEAUFORT, beaufort_of
+from explorer.voyage.weather.meeting import through_water, weather_met
 
 
 def joined_on_time(signals: Sequence[Columns], max_gap_h: float | None) -> Columns:
@@ -57,3 +58,16 @@ class HeldConditions:
         if is_good.any():
             self._last[name] = filled[-1]
         return filled
+
+
+def in_weather(rows: Columns, ship: LoggedShip, name: str, *, is_over_ground: bool) -> Columns:
+    """`rows` without positions, and with the wind and the speed through the water from the study's weather."""
+    latitude, longitude = (rows.pop(key, np.full(len(rows["time"]), np.nan)) for key in ("latitude", "longitude"))
+    if not (ship.spec.weather and ship.spec.weather.files and (is_moving := rows["speed"] >= STOPPED).any()):
+        return rows
+    met = weather_met(
+        ship.study.files, ship.spec.weather, (latitude, longitude, rows["time"]), is_moving, name, keep=False
+    )[0]
+    if is_over_ground and "current" in met:
+        rows["speed"] = through_water(rows["speed"], met)
+    return rows if "wind_speed" not in met or "beaufort" in rows else {"wind_speed": met["wind_speed"]} | rows

@@ -14,7 +14,7 @@ from explorer.monitoring.layout import LogFile, describe_files
 from explorer.monitoring.reports import laid_out
 from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, lone_columns, rows_of
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.signals import HeldConditions, joined_on_time
+from explorer.monitoring.signals import HeldConditions, in_weather, joined_on_time
 from explorer.tables import Table, read_chunks
 from explorer.tables.units import find_unit
 
@@ -76,7 +76,10 @@ class LogStream:
             signals = [joined(parts) for group in groups if (parts := list(self._of_group(group)))]
             chunks = [joined_on_time(signals, self._ship.log.max_gap_h)] if len(signals) == len(groups) else []
             self._note(f"{groups[0][0].path}: the files have different sensors, and are joined on time.")
+        is_over_ground = any(file.is_over_ground for file in self._files)
         for chunk in chunks:
+            if "latitude" in chunk:
+                chunk = in_weather(chunk, self._ship, str(self._files[0].path), is_over_ground=is_over_ground)
             yield conditions.held(self._with_pitch_ratios(self._mixed(chunk)))
 
     def _mixed(self, rows: Columns) -> Columns:

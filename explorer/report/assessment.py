@@ -12,7 +12,7 @@ from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Tex
 from explorer.report.charts import BLUE, GREY, INK, ORANGE, RED, Axis, Chart, Series, colours_for
 from explorer.report.phrases import about, listing
 from explorer.results.storage import stored_study
-from explorer.wording import readable
+from explorer.schema.voyage import LONGEST_YEAR_H
 
 SPEED = Axis("Speed through the water", "kn", from_zero=True)
 HOURS = Axis("Time", "h")
@@ -189,7 +189,7 @@ def assessment_page(result: xr.Dataset) -> Page:
     warnings, missing, notes, logs = (json.loads(result.attrs[key]) for key in ("warnings", "missing", "notes", "logs"))
     reuse = (
         "voyage.csv holds the logged profile with its spread of load. To design for it, set voyage.file to it and "
-        f"voyage.trips_per_year to {readable(float(result['trips_per_year']))}."
+        f"voyage.hours_per_year to {min(float(result['hours_per_year']), LONGEST_YEAR_H):.0f}."
     )
     blocks: dict[str, list[Block]] = {
         "Fuel and speed": [

@@ -14,7 +14,7 @@ from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine,
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
 from explorer.schema.paths import Document
 from explorer.schema.values import Circumstance, Probability, Section
-from explorer.schema.voyage import Voyage
+from explorer.schema.voyage import Voyage, Weather
 
 
 class OldDefault(NamedTuple):
@@ -28,6 +28,8 @@ _OPEN_WATER = ("wageningen_b", "ka", "table")
 OLD_DEFAULTS = {
     1: (
         OldDefault("voyage.column_format", 1),
+        OldDefault("voyage.max_hours_per_year", "none"),
+        OldDefault("hull.wind_profile", "plain"),
         OldDefault("hull.sea_margin_on", "resistance"),
         OldDefault("hull.bollard_thrust_deduction", "free_running"),
         OldDefault("hull.correlation", "none", ("holtrop",)),
@@ -104,6 +106,7 @@ class ShipSpec(Section):
     shore: Shore | None = None
     operation: Operation = Field(default_factory=Operation)
     voyage: Circumstance[Voyage]
+    weather: Circumstance[Weather | None] = None
     fuels: Circumstance[Annotated[dict[Name, Fuel], Field(max_length=MAX_FUELS), _PRESENT]] = Field(
         default_factory=dict
     )

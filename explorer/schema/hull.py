@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from evaluators.hull.ship_types import FORMS
+from evaluators.hull.wind import PROFILES
 from evaluators.propeller.series import SERIES
 from explorer.errors import suggestion
 from explorer.schema.values import (
     AS_NUMBER,
     AS_WORD,
     NUMBER_OR_WORD,
+    OR_FILE_NAME,
     Circumstance,
     Efficiency,
     NotNegative,
@@ -51,6 +53,26 @@ class Water(Section):
     viscosity_m2_s: Annotated[float, Field(ge=5e-7, le=2.5e-6)] = 1.1883e-6
 
 
+def _known_wind_profile(name: str) -> str:
+    if name not in (known := ["plain", *PROFILES]):
+        raise ValueError(f'is "{name}", which is not a known profile. Known: {", ".join(known)}.')
+    return name
+
+
+class Superstructure(Section):
+    """What Fujiwara's wind loads need, beside the frontal and lateral areas."""
+
+    length_overall_m: Positive
+    lateral_area_m2: NotNegative  # of deckhouses and deck cargo
+    bridge_height_m: Positive
+    centre_height_m: Positive  # this and the next: of the whole ship's lateral area
+    centre_ahead_m: float = 0.0
+
+
+class WindTable(TableFile):
+    ship: str | None = None  # which rows, where the file has several ships
+
+
 class _Hull(Section):
     """Its form is the ship. Its condition, and estimates of how it behaves, are circumstances."""
 
@@ -62,6 +84,13 @@ class _Hull(Section):
     bollard_thrust_deduction: Circumstance[BollardDeduction | None] = None
     windage_area_m2: Positive | None = None
     wind_drag_coefficient: Circumstance[Annotated[float, Field(gt=0, le=2)]] = 0.8
+    wind_profile: Circumstance[Annotated[str, AfterValidator(_known_wind_profile)] | None] = None
+    lateral_area_m2: Positive | None = None
+    superstructure: Superstructure | None = None
+    wind_coefficients: Annotated[WindTable, OR_FILE_NAME] | None = None
+    entrance_length_m: Positive | None = None
+    run_length_m: Positive | None = None
+    gyradius_ratio: Annotated[float, Field(ge=0.15, le=0.4)] = 0.25
 
 
 class _HullOfUnknownForm(_Hull):
@@ -70,6 +99,10 @@ class _HullOfUnknownForm(_Hull):
     rotative_efficiency: Circumstance[Rotative] = 1.0
     midship_area_m2: Positive | None = None
     draught_m: Positive | None = None
+    # for waves
+    length_pp_m: Annotated[float, Field(ge=5, le=600)] | None = None
+    beam_m: Positive | None = None
+    block_coefficient: Annotated[float, Field(ge=0.3, le=0.92)] | None = None
 
 
 class PowerLawHull(_HullOfUnknownForm):

@@ -58,9 +58,7 @@ class Section(BaseModel):
         return self
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
+ONE_OR_MANY = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 
 Headers = Annotated[
     Annotated[str, AS_WORD] | Annotated[list[str], Field(min_length=1), Tag("<list>")],
@@ -72,7 +70,7 @@ class TableFormat(Section):
     """What a table's file may leave open."""
 
     columns: dict[str, Headers] = Field(default_factory=dict)
-    ignore: Annotated[list[str], BeforeValidator(_as_list)] = Field(default_factory=list)
+    ignore: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None

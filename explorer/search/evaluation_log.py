@@ -55,7 +55,11 @@ class EvaluationLog:
         return Evaluated.join(parts).rows(np.argsort(order))
 
     def leg_costs(self, designs: Floats, metric: str) -> Floats:
-        costs = np.vstack(list(self.runner.in_batches(partial(_leg_costs, metric), designs)))
-        self.spent += len(designs)
+        return self.counted(partial(_leg_costs, metric), designs)
+
+    def counted(self, task: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
+        """Other work that costs about an evaluation for each row."""
+        found = np.concatenate(list(self.runner.in_batches(task, rows)))
+        self.spent += len(rows)
         self.on_batch()
-        return costs
+        return found

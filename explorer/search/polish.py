@@ -7,12 +7,11 @@ from explorer.results.pareto import best_for_each, favourites, spread_out
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.opening import WITH_HARDWARE, legs_separate, plan_for, with_speeds
+from explorer.search.opening import legs_separate, plan_for, planned_designs, planning_with_hardware
 from explorer.search.space import Space
 
 ROUNDS = 12
 REPLANNING_SHARE = 0.7  # of what is left for the last rounds
-SAMPLES, SCHEDULES = WITH_HARDWARE  # evaluations for planning the legs of one design
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
 WEIGHTINGS = 128
 
@@ -31,14 +30,14 @@ def _neighbours(space: Space, genes: Floats, generator: np.random.Generator) -> 
 
 def _replan_legs(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int) -> Archive:
     """Give the hardware of a few designs across the front its own best leg speeds."""
-    front, planned = archive.best, set()
-    for row in spread_out(archive.scores, budget // (SAMPLES + SCHEDULES)):
+    front, planned, (samples, for_schedules) = archive.best, set(), planning_with_hardware(space)
+    for row in spread_out(archive.scores, budget // (samples + for_schedules)):
         hardware = front.designs[row, : space.hardware].tobytes()
         if hardware not in planned:
             planned.add(hardware)
-            speeds = plan_for(front, row, space, settings, log, SAMPLES).thinned(SCHEDULES)
-            if len(speeds):
-                archive = archive.plus(log.evaluate(with_speeds(front.designs[row], speeds)), log.spent)
+            schedules = plan_for(front, row, space, settings, log, samples)
+            if len(designs := planned_designs(front.designs[row], schedules, for_schedules, space, log)):
+                archive = archive.plus(log.evaluate(designs), log.spent)
     return archive.sifted(log.spent)
 
 

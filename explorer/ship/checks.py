@@ -131,8 +131,16 @@ def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
     elif ship.hull and own_coefficient.any():
         yield Fault("hull.model", f'must be "power_law" for the resistance_coefficient in {route.file} to apply.')
     has_no_windage = ship.hull and ship.hull.windage_area_m2 is None and not isinstance(ship.hull, HoltropHull)
-    if has_no_windage and (modelled & ~np.isnan(steps["wind_speed"])).any():
+    if has_no_windage and (modelled & route.in_wind).any():
         yield Fault("hull.windage_area_m2", f"is missing; the wind in {route.file} needs the ship's frontal area.")
+    if ship.hull and not isinstance(ship.hull, HoltropHull) and (modelled & route.in_waves).any():
+        lacking = [
+            key for key in ("length_pp_m", "beam_m", "draught_m", "block_coefficient") if not getattr(ship.hull, key)
+        ]
+        yield from (Fault(f"hull.{key}", f"is missing; the waves on {route.file} need it.") for key in lacking)
+    for key in ("lateral_area_m2", "beam_m") if ship.hull and ship.hull.superstructure else ():
+        if getattr(ship.hull, key) is None:
+            yield Fault(f"hull.{key}", "is missing; hull.superstructure needs it.")
     if getattr(ship.hull, "midship_area_m2", 0) is None and (modelled & ~np.isnan(steps["depth"])).any():
         yield Fault("hull.midship_area_m2", f"is missing; the depth in {route.file} needs it.")
     if ship.propeller and ship.pitch is None and (modelled & (steps["speed"] == 0) & (steps["tow_force"] > 0)).any():

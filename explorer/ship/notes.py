@@ -10,16 +10,19 @@ from evaluators.hull.interaction import wake_fraction
 from evaluators.hull.resistance import Tabulated
 from evaluators.hull.ship_types import FORMS
 from evaluators.hull.state import HullState, prepare_hull
+from evaluators.navigation.seakeeping import complete_hulls, wave_hulls
 from evaluators.records import Rows
 from evaluators.steps import State
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, KaPropeller, OpenWaterPropeller, TableHull, TablePropeller
 from explorer.ship.hull_curves import hull_table_notes
 from explorer.ship.propeller_curves import open_water_notes
-from explorer.ship.records import field_of, ship_records, windage_area
+from explorer.ship.records import field_of, ship_records
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.value_checks import hull_forms
+from explorer.ship.windage import windage_area
 from explorer.tables.files import Files
+from explorer.voyage.columns import blank_steps
 
 _ESTIMATED = (
     "length_m",
@@ -83,6 +86,25 @@ def _table_notes(resolved: ResolvedShip, hull: TableHull, files: Files) -> Itera
         )
 
 
+def _weather_notes(resolved: ResolvedShip) -> Iterator[str]:
+    hull, route, steps = resolved.spec.hull, resolved.route, resolved.route.merged.steps
+    assert hull is not None
+    if hull.windage_area_m2 is None and windage_area(hull) and route.in_wind.any():
+        yield f"hull.windage_area_m2 is not given, so {windage_area(hull):.0f} is assumed from the beam."
+    if not (in_waves := route.in_waves & np.isnan(steps["propulsion"])).any():
+        return
+    if hull.sea_margin and (in_waves & (steps["duration"] != 0)).any():
+        yield f"hull.sea_margin adds {100 * hull.sea_margin:g} % on top of the waves, which it stands for. Set it to 0."
+    form = wave_hulls(complete_hulls(ship_records(resolved.spec)), blank_steps(1))[0]
+    ends = {"entrance_length_m": form.entrance_length, "run_length_m": form.run_length}
+    if estimates := [f"{key} = {value:.3g}" for key, value in ends.items() if getattr(hull, key) is None]:
+        yield f"Estimated for waves: {', '.join(estimates)}. An entrance a fifth shorter adds a third in head seas."
+    ranges = {"length": (form.length, 75, 400), "length over beam": (form.length / form.beam, 5, 8)}
+    for name, (value, low, high) in (ranges | {"block coefficient": (form.block_coefficient, 0.52, 0.88)}).items():
+        if not low <= value <= high:
+            yield f"The hull's {name} of {value:.3g} is outside the range of SNNM in waves ({low:g} to {high:g})."
+
+
 def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
     ship, hull, steps = resolved.spec, resolved.spec.hull, _under_way(resolved)
     if isinstance(hull, HoltropHull):
@@ -91,8 +113,7 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
         yield from _correlation_notes(ship, hull, top_speed)
     if isinstance(hull, TableHull):
         yield from _table_notes(resolved, hull, files)
-    if isinstance(hull, HoltropHull) and hull.windage_area_m2 is None and (steps["wind_speed"] >= 0).any():
-        yield f"hull.windage_area_m2 is not given, so {windage_area(hull):.0f} is assumed from the beam."
+    yield from _weather_notes(resolved) if hull else ()
     follows_draught = isinstance(hull, HoltropHull) or resolved.tables[0].hull.draught[0] > 0
     if (
         hull

@@ -27,11 +27,12 @@ from explorer.schema.machinery import Engine
 from explorer.schema.paths import CURVES
 from explorer.schema.units import split_key
 from explorer.schema.validation import is_real
-from explorer.schema.voyage import TRACK_KEYS
+from explorer.schema.voyage import ROUTE_KEYS, TRACK_KEYS
 from explorer.ship.curves import NOMINAL_SFOC
 from explorer.ship.efficiency_index import index_line
 from explorer.ship.engines import best_g_kwh, least_speed, methane_slip_g_kwh, rated_rpm
 from explorer.ship.regulations import cii_line, constants, fuel_properties
+from explorer.ship.windage import wind_model, wind_terms, windage_area
 
 field_types: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
@@ -72,7 +73,10 @@ def varies_as_column(path: str) -> bool:
     """False for what changes the ship's tables or steps: a count, a choice, a curve's point, a track's setting."""
     section, *keys = path.split(".")
     in_curve = not set(keys[section in _LISTS : -1]).isdisjoint(CURVES)
-    return is_real(path) and not in_curve and not (section == "voyage" and keys[0] in {*TRACK_KEYS, "hours_per_year"})
+    in_steps = section == "weather" or (
+        section == "voyage" and keys[0] in {*TRACK_KEYS, *ROUTE_KEYS, "hours_per_year", "cargo_t"}
+    )
+    return is_real(path) and not in_curve and not in_steps
 
 
 def with_column(spec: Any, path: str, column: Any) -> Any:
@@ -112,11 +116,6 @@ def field_at(spec: ShipSpec, path: str) -> tuple[Field, float] | None:
     return Field((section, field), names.index(keys[0]) if names else None), to_si
 
 
-def windage_area(hull: HoltropHull) -> Any:
-    """m2. One that is not given is assumed: the front of a cargo ship is about 0.7 of her beam high."""
-    return 0.7 * hull.beam_m**2 if hull.windage_area_m2 is None else hull.windage_area_m2
-
-
 def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
     """The real-valued fields that are no plain copy of a key."""
     engines: list[tuple[str, int | None, Engine]] = [("gensets", *group) for group in enumerate(spec.gensets.values())]
@@ -135,6 +134,8 @@ def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
         yield Field(("main_engine", "rated_speed")), rpm * RPM
     for slot, (name, fuel) in enumerate(spec.fuels.items()):
         yield Field(("fuels", "fueleu_lcv"), slot), 1e6 * fuel_properties(name, fuel).get("fueleu_lcv_mj_kg", np.nan)
+    if spec.hull:
+        yield Field(("hull", "wind_terms")), wind_terms(spec.hull)
     if isinstance(spec.hull, HoltropHull):
         yield Field(("hull", "windage_area")), windage_area(spec.hull)
         parts = spec.hull.appendages
@@ -184,6 +185,9 @@ def ship_records(spec: ShipSpec) -> Rows:
         if section := getattr(spec, name):
             copy_section(section, ship[name], field_types(Ship)[name])
     ship.hull.constant_deduction = getattr(spec.hull, "bollard_thrust_deduction", None) == "free_running"
+    ship.hull.wind_model = wind_model(spec.hull) if spec.hull else 0
+    ship.hull.jonswap_gamma = spec.weather.jonswap_gamma if spec.weather else 1.0
+    ship.voyage.slowing = spec.voyage.may_slow_down
     _complete_propeller(spec, ship.propeller)
     if spec.gearbox and spec.gearbox.ratio is None:
         ship.gearbox.ratio = 1.0

@@ -15,7 +15,7 @@ from explorer.schema.hull import TableHull, TablePropeller
 from explorer.schema.machinery import EfficiencyTable
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
-from explorer.ship import curves, hull_curves, propeller_curves
+from explorer.ship import curves, hull_curves, propeller_curves, windage
 from explorer.ship.checks import aground_faults, missing_draught, ship_faults
 from explorer.ship.value_checks import faults_of, ship_checks, table_checks
 from explorer.tables.files import Files
@@ -49,6 +49,8 @@ def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
         fill("open_water", propeller_curves.open_water_table, ship.propeller)
     if ship.operation.combinator:
         fill("combinator", propeller_curves.combinator_curve, ship.operation.combinator)
+    if ship.hull and ship.hull.wind_coefficients:
+        fill("wind", windage.wind_curve, ship.hull.wind_coefficients)
     if ship.main_engine:
         fill("engine", curves.engine_map, ship.main_engine)
     if ship.shaft_machine and isinstance(ship.shaft_machine.efficiency, EfficiencyTable):
@@ -89,7 +91,7 @@ def resolve_ship(document: Document, files: Files, checks: Literal["tables", "la
     tables, route = _read_tables(files, ship, problems), None
     if spec or ship.voyage.file:
         with problems.collect():
-            route = read_route(files, ship.voyage)
+            route = read_route(files, ship.voyage, ship.weather)
     if spec and checks != "tables":
         faults = [*(faults_of(ship_checks(spec, tables[0])) if checks == "all" else []), *ship_faults(spec, route)]
         faults += missing_draught(spec, tables[0], route) if route else []

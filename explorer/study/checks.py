@@ -9,6 +9,7 @@ from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.paths import Document, is_within, nest, overlay, value_at
 from explorer.schema.validation import Fault, is_real, validate
 from explorer.schema.values import FORMAT
+from explorer.ship.records import varies_as_column
 from explorer.ship.resolving import resolve_ship
 from explorer.ship.value_checks import faults_of, table_checks
 from explorer.study.study import Study, UserMetrics, Values, has_place_for, variant_faults, variant_tables, with_values
@@ -85,7 +86,8 @@ def check_variables(
                 faults = _faults_at(host, path, value)
                 which = f' (the choice "{name}")' if (name := value_at(value, "name")) else ""
                 problems += [f"{origin}{fault}{which}" for fault in faults]
-                if not faults and (variable.categorical or path.rpartition(".")[2].isdecimal()):
+                moves_in_weather = "weather" in host and not varies_as_column(path)  # its corridor has to travel too
+                if not faults and (variable.categorical or moves_in_weather or path.rpartition(".")[2].isdecimal()):
                     problems += _problems_in_tables(host, path, value, files)
         else:
             problems.append(f"{origin}{_misplaced(ships[BASELINE], path, sample)}")

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+from evaluators.constants import HOUR
 from evaluators.records import Rows, join_rows
 from explorer.schema.document import ShipSpec
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
+from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
@@ -16,6 +18,7 @@ from explorer.ship.unpriced import unpriced_notes
 from explorer.study.study import Study, has_place_for, with_values
 from explorer.study.variables import BASELINE, VARIANT, label_of
 from explorer.tables.files import Files
+from explorer.voyage import timetable
 
 _SIZES = ("power_kw", "capacity_kwh", "diameter_m", "count", "speeds")
 
@@ -58,6 +61,15 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
         )
     if priced and ship.voyage.model_fields_set.isdisjoint({"trips_per_year", "hours_per_year"}):
         yield "voyage.trips_per_year is not given, so yearly costs are for one voyage."
+    hours = (
+        timetable.starts(
+            steps := resolved.route.merged.steps, timetable.durations(steps, steps["speed"], steps["current"])
+        )[-1]
+        / HOUR
+    )
+    yearly = ship.voyage.hours_per_year or ship.voyage.trips_per_year * hours
+    if ship.voyage.max_hours_per_year == "none" and yearly > LONGEST_YEAR_H * (1 + 1e-9):
+        yield f"The year's trips take {yearly:,.0f} h, over the {LONGEST_YEAR_H:,.0f} that format 2 allows."
     if has_costs:
         for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
             yield f"economics.{key} is not given; {getattr(ship.economics, key):g} is assumed."

@@ -36,7 +36,7 @@ def variant_faults(path: str, name: object, variants: list[str]) -> list[Fault]:
 def has_place_for(ship: Document, path: str, value: Any) -> bool:
     """Whether `path` names a key of this ship. Setting one never brings equipment on board."""
     parent = path.rpartition(".")[0]
-    optional = path.split(".")[0] in ("water", "operation", "fuels", "economics", "costs", "regulations")
+    optional = path.split(".")[0] in ("water", "weather", "operation", "fuels", "economics", "costs", "regulations")
     if parent and not optional and parent != "gensets" and value_at(ship, parent) in (None, False):
         return False
     faults = validate(ShipSpec, overlay(ship, nest(path, value)))[1]

@@ -33,6 +33,9 @@ def _too_large(name: str) -> InputError:
 def _member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     members = [one for one in archive.infolist() if not (one.is_dir() or "/." in f"/{one.filename}")]
     tables = [one for one in members if PurePosixPath(one.filename).suffix.lower() not in _COMPANIONS] or members
+    tables = [
+        one for one in tables if one.filename.lower().endswith((".kml", ".rtz"))
+    ] or tables  # beside their pictures
     if len(tables) != 1:
         listed = ", ".join(one.filename for one in tables[:10]) or "no file"
         raise InputError(f"{name} must hold one table, but holds {listed}. Unpack it, and name the file to read.")

@@ -19,7 +19,7 @@ Record = dict[str, Any]
 Converter = Callable[[Source], list[Record]]
 
 
-def _parsed(source: Source) -> Any:
+def parsed_json(source: Source) -> Any:
     text = decode_text(source)
     try:
         return json.loads(text)
@@ -67,7 +67,7 @@ def _record_lists(value: Any, about: Record) -> Iterator[list[Record]]:
 
 def json_records(source: Source) -> list[Record]:
     try:
-        records = [_flat(record, {}) for record in max(_record_lists(_parsed(source), {}), key=len, default=[])]
+        records = [_flat(record, {}) for record in max(_record_lists(parsed_json(source), {}), key=len, default=[])]
     except RecursionError:
         records = []
     if not any(records):
@@ -75,12 +75,16 @@ def json_records(source: Source) -> list[Record]:
     return records
 
 
-def xml_records(source: Source) -> list[Record]:
+def parsed_xml(source: Source) -> Any:
     try:
-        root = ElementTree.fromstring(source.data.lstrip())
+        return ElementTree.fromstring(source.data.lstrip())
     except (ElementTree.ParseError, DefusedXmlException, ValueError, LookupError) as error:
         what = "a web page" if re.search(rb"<html", source.data[:1000], re.I) else f"XML that cannot be read ({error})"
         raise InputError(f"{source.name} is {what}, not a table. Export it as CSV.") from None
+
+
+def xml_records(source: Source) -> list[Record]:
+    root = parsed_xml(source)
     if (kind := root.tag.rpartition("}")[2]) != "gpx":
         raise InputError(f"{source.name} is XML ({kind}), not a table or a GPX track. Export it as CSV.")
     points = root.findall(".//{*}trkpt") or root.findall(".//{*}rtept") or root.findall(".//{*}wpt")
@@ -100,7 +104,7 @@ def converter_for(start: bytes) -> Converter | None:
     start = start.removeprefix(codecs.BOM_UTF8).lstrip()
     if re.match(rb'\[\s*[\[{\]]|\{\s*["}]', start):
         return json_records
-    if re.match(rb"<(\?xml|!doctype|!--|gpx|kml|html|table)", start, re.I):
+    if re.match(rb"<(\?xml|!doctype|!--|gpx|kml|route|html|table)", start, re.I):
         return xml_records
     return nmea_records if is_nmea(start) else None
 

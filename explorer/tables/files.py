@@ -85,6 +85,7 @@ class Files:
     ) -> None:
         self.study_label, self.folder, self._kept_in = study_label, folder, kept_in
         self.sources = dict(sources or {})
+        self.large: dict[str, Path] = {}  # weather files that a program names, which are read in parts and never kept
         self.parsed, self.routes = BoundedCache(256), BoundedCache(16)
 
     def source(self, name: str, key: str) -> Source:

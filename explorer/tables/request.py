@@ -14,6 +14,7 @@ Kind = Literal[
     "time",
     "duration",
     "length",
+    "mass",
     "speed",
     "power",
     "force",

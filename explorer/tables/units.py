@@ -19,7 +19,7 @@ class Unit(NamedTuple):
 PLAIN = Unit("", 1.0, "")
 BRACKETS = re.compile(r"(.+?)\s*[\[(]([^\[(]*)[\])]\s*")
 KNOT = 1852 / 3600
-ADDITIVE_KINDS = ("number", "fraction", "duration", "length", "power", "force", "torque", "fuel")
+ADDITIVE_KINDS = ("number", "fraction", "duration", "length", "mass", "power", "force", "torque", "fuel")
 UNITLESS_KINDS = ("text", "number", "fraction", "time")
 
 _DURATIONS = {
@@ -42,6 +42,7 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
         Unit("ft", 0.3048, "ft"): "foot feet",
         Unit("dm", 0.1, "dm"): "mx10 metersx10",
     },
+    "mass": {Unit("t", 1e3, "t"): "mt mts tonne tonnes ton tons", Unit("kg", 1.0, "kg"): "kgs"},
     "speed": {
         Unit("kn", KNOT, "kn"): "kt kts kns knot knots knop knob knoten",
         Unit("km/h", 1 / 3.6, "kmh"): "kph kmph kmhr kmperh kmperhour",

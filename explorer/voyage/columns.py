@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf, nan, pi
 
 import numpy as np
 
@@ -42,11 +42,19 @@ class VoyageColumn:
     whole: bool = False  # it counts machines
     track: InTrack | None = None
     since_format: int = 1  # studies of earlier formats ignore it, unless they map it
+    needs_unit: bool = True
     or_scale: tuple[str, int] | None = None  # as in `Column`
 
     def header(self, *, of_track: bool = False) -> Column:
         aliases = self.track.aliases if of_track and self.track else self.aliases
-        return Column(self.name, self.kind, aliases, or_scale=self.or_scale, usual_unit=self.unit)
+        return Column(
+            self.name,
+            self.kind,
+            aliases,
+            or_scale=self.or_scale,
+            usual_unit=self.unit,
+            default_unit=None if self.needs_unit else self.unit,
+        )
 
     def is_read(self, column_format: int, options: ReadOptions) -> bool:
         units = (key.removeprefix(self.name) for key in options.columns if key.startswith(self.name))
@@ -84,6 +92,11 @@ def _draught(name: str, *aliases: str) -> VoyageColumn:
     return VoyageColumn(name, "length", "m", aliases, most=35.0, track=track, since_format=2)
 
 
+def _position(name: str, most: float, *aliases: str) -> VoyageColumn:
+    return VoyageColumn(name, "angle", "deg", aliases, least=-most, most=most, since_format=2, needs_unit=False)
+
+
+_WAVE_HEIGHTS, _WAVE_PERIODS = ("significant_wave_height", "hs", "swh"), ("peak_period", "tp")
 # fmt: off
 COLUMNS = {column.name: column for column in (
     VoyageColumn("name", "text", aliases=("leg", "step", "description")),
@@ -120,6 +133,21 @@ COLUMNS = {column.name: column for column in (
         _BEAUFORT_NAMES)),
     VoyageColumn("wind_angle", "angle", "deg", default=0.0, least=-inf, track=InTrack(
         speed_weight=1, importance=0.3, only_under_way=True)),
+    VoyageColumn("wave_height", "length", "m", _WAVE_HEIGHTS, most=30.0, since_format=2, track=InTrack(
+        _WAVE_HEIGHTS, exponent=2, speed_weight=1, importance=0.5, only_under_way=True,
+        peaks=lambda height, speed, _: [speed * height**2])),
+    VoyageColumn("wave_period", "duration", "s", _WAVE_PERIODS, least=1.0, most=30.0, since_format=2, track=InTrack(
+        _WAVE_PERIODS, speed_weight=1, importance=0.15, only_under_way=True, zero_is_blank=True)),
+    VoyageColumn("wave_angle", "angle", "deg", least=-inf, since_format=2, track=InTrack(
+        speed_weight=1, importance=0.3, only_under_way=True)),
+    VoyageColumn("cargo", "mass", "t", since_format=2),
+    VoyageColumn("arrive_by", "duration", "h", since_format=2),
+    VoyageColumn("depart_at", "duration", "h", since_format=2),
+    _position("latitude", pi / 2, "lat"),
+    _position("longitude", 3 * pi, "lon", "long", "lng"),
+    _position("from_latitude", pi / 2),
+    _position("from_longitude", 3 * pi),
+    VoyageColumn("sailing", "text", since_format=2),
     VoyageColumn("shore", "text", default=False),
     VoyageColumn("zero_emission", "text", default=False),
     VoyageColumn("gensets_out", "number", default=0, most=512, whole=True),
@@ -152,5 +180,5 @@ def blank_steps(count: int) -> Rows:
     steps = Step.zeros(count)
     for column in step_columns():
         steps[column.name] = column.default
-    steps["leg"] = -1
+    steps["leg"] = steps["place"] = -1
     return steps

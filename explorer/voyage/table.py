@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evaluators.constants import HOUR, KNOT
+from evaluators.constants import HOUR, KNOT, TONNE
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
 from explorer.errors import InputError, Problems, suggestion
@@ -15,8 +15,11 @@ from explorer.tables import ReadOptions, Source, Table, read_table, write_csv
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.reader import find_head
 from explorer.tables.units import PLAIN, find_unit
-from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns, wind_of
+from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns
+from explorer.voyage.legs import POSITIONS, SAILINGS, positions_in, with_legs, with_usual_speeds
 from explorer.voyage.route import Leg, Route
+from explorer.voyage.seas import complete_seas
+from explorer.voyage.timetable import place_departures
 from explorer.voyage.tracks.layouts import TIME
 
 MAX_LISTED = 10  # rows listed for each kind of problem
@@ -119,7 +122,7 @@ def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
     free = rows.has("min_speed") & rows.has("max_speed")
     rows.refuse(timed & leg, "has both a duration and a distance. Keep one.")
     rows.refuse(~timed & ~leg, "needs a duration_h, or a distance_km or distance_nm.")
-    rows.refuse(leg & ~free & ~rows.has("speed"), "has a distance, so it needs a speed.")
+    rows.refuse(leg & ~free & ~rows.has("speed"), "has a distance, so it needs a speed, or voyage.speed_kn.")
     rows.refuse(timed & ~powered & ~at_berth & ~rows.has("speed"), "needs a speed or propulsion_kw.")
     rows.refuse(rows.has("min_speed") ^ rows.has("max_speed"), "needs both a min_speed and a max_speed, or neither.")
     rows.refuse(free & timed & ~leg, "has a speed range, which needs a distance in place of its duration.")
@@ -137,6 +140,7 @@ def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
     if free.sum() > MAX_LEGS:
         rows.problems.add(f"{rows.table.name} has {free.sum():,} legs with a speed range; the limit is {MAX_LEGS:,}.")
     if conditions:
+        rows.refuse(rows.has("arrive_by") | rows.has("depart_at"), "is a design condition, so it has no timetable.")
         rows.refuse(leg | (rows["duration"] > 0), "is a design condition, so it can take no time.")
     elif not ((rows["duration"] > 0) | (rows["distance"] > 0)).any() and not rows.problems.found:
         rows.problems.add(f"{rows.table.name} has no step that takes any time.")
@@ -152,7 +156,7 @@ def _distinct_names(rows: _Rows) -> list[str]:
 def _require_columns(source: Source, matcher: HeaderMatcher) -> None:
     head = find_head(source, matcher)
     found = matcher.names_in(head.headers)
-    if found & {"duration", "distance", "time_share"} or matcher.near_misses(head):
+    if found & {"duration", "distance", "time_share", "latitude"} or matcher.near_misses(head):
         return
     problems = [matcher.missing([COLUMNS["duration"].header(), COLUMNS["distance"].header(), TIME], head)]
     if not found & {"speed", "propulsion"}:
@@ -189,7 +193,14 @@ def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, c
     columns = headers(voyage.column_format, options, of_track=False)
     if not conditions:
         _require_columns(source, HeaderMatcher(columns, options))
-    table = read_table(source, columns, options)
+    return route_of(read_table(source, columns, options), voyage, conditions=conditions)
+
+
+def route_of(table: Table, voyage: Voyage, *, conditions: bool = False, is_route: bool = False) -> Route:
+    if not conditions:
+        table = with_usual_speeds(with_legs(table, voyage, is_route=is_route), voyage)
+    if not len(table):
+        raise InputError(f"{table.name} has no step that takes any time.")
     if "time_share" in table and not np.isnan(table["time_share"]).all():
         table = _shares_as_hours(table, voyage.hours_per_year)
     elif conditions and "duration" not in table:
@@ -200,16 +211,28 @@ def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, c
     for name in _flags():
         steps[name] = _flag(rows, name, steps[name])
     _check(rows, steps["state"] == State.BERTH, conditions)
-    for name in (column.name for column in step_columns() if column.kind != "text"):
-        steps[name] = np.where(rows.has(name), rows[name], steps[name])
-    steps["wind_speed"] = np.where(rows.has("wind_speed"), rows["wind_speed"], wind_of(rows["beaufort"]))
+    values = dict(table.values)
+    notes = (*table.notes, *(f"{table.name}: {note}" for note in complete_seas(values)))
+    for name in (column.name for column in step_columns() if column.kind != "text" and column.name in values):
+        steps[name] = np.where(np.isnan(values[name]), steps[name], values[name])
+    if "cargo" in table:
+        steps["cargo"][~rows.has("cargo")] = TONNE * (voyage.cargo_t or 0.0)
+    if voyage.arrive_by_h and not conditions:
+        steps["arrive_by"][
+            np.flatnonzero(
+                (steps["duration"] != 0) & ((steps["state"] != State.BERTH) | (steps["state"] == State.BERTH).all())
+            )[-1:]
+        ] = voyage.arrive_by_h * HOUR
+    for row, fault in place_departures(steps):
+        rows.refuse(np.arange(len(steps)) == row, fault)
+    rows.problems.raise_if_any()
     free = np.flatnonzero(rows.has("min_speed"))
     steps["leg"][free] = np.arange(len(free))
     steps["speed"] = np.where(rows.has("speed"), rows["speed"], (rows["min_speed"] + rows["max_speed"]) / 2)
     steps["speed"][steps["state"] == State.BERTH] = 0.0
     names = _distinct_names(rows)
     legs = tuple(Leg(names[row], int(row), *_in_knots(rows["min_speed"][row], rows["max_speed"][row])) for row in free)
-    return Route(table.name, steps, names, legs, table.notes)
+    return Route(table.name, steps, names, legs, notes, positions=None if conditions else positions_in(table))
 
 
 def _in_knots(*speeds: float) -> list[float]:
@@ -228,6 +251,9 @@ def write_voyage_table(route: Route, steps: Rows) -> str:
         ranges = {leg.row: leg for leg in route.legs}
         columns["min_speed_kn"] = [ranges[row].min_kn if row in ranges else None for row in range(len(steps))]
         columns["max_speed_kn"] = [ranges[row].max_kn if row in ranges else None for row in range(len(steps))]
+    if route.positions is not None:
+        columns |= {f"{name}_deg": values.tolist() for name, values in zip(POSITIONS, route.positions.T, strict=False)}
+        columns["sailing"] = [SAILINGS[int(way == 1)] for way in route.positions[:, -1]]
     for flag in _flags():
         if steps[flag].any() or steps["state"].any():
             columns[flag] = steps[flag].astype(int).tolist()

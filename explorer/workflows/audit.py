@@ -50,7 +50,7 @@ class _Finding(NamedTuple):
 
 
 def _audit_steps(detail: Detail) -> _Finding:
-    ship, steps = detail.ship[0], detail.layout.resolved.route.merged.steps
+    ship, steps = detail.ship[0], detail.layout.resolved.route.merged.steps if detail.met is None else detail.met
     rows = np.unique(np.linspace(0, len(steps) - 1, MAX_STEPS).round().astype(int))
     rows = rows[~detail.steps["excess"][rows][:, [Limit.HULL_RANGE, Limit.DEPTH, Limit.HEADWAY]].any(axis=1)]
     search, results = ExhaustiveSearch(ship, detail.layout.resolved.tables[0]), detail.steps[rows]
@@ -81,7 +81,11 @@ def _starts_shown(detail: Detail) -> int:
 
 def _audit_schedule(detail: Detail) -> _Finding:
     """Steps depend on each other, so only the voyage as a whole can be compared."""
-    ship, steps, results = detail.ship[0], detail.layout.resolved.route.steps, detail.steps
+    ship, steps, results = (
+        detail.ship[0],
+        detail.layout.resolved.route.steps if detail.met is None else detail.met,
+        detail.steps,
+    )
     counts, distinct = [pieces(ship.battery, duration) for duration in results["duration"]], len(set(steps["same_as"]))
     if distinct > MAX_STEPS or sum(counts) > MAX_STAGES:
         limits = f"{MAX_STEPS} distinct steps and {MAX_STAGES:,} stages"
@@ -103,7 +107,7 @@ def _audit_schedule(detail: Detail) -> _Finding:
 
 
 def _audit_design(model: Model, design: Floats) -> dict[str, float]:
-    detail = model.detail(design)
+    detail = model.detail(design, case=-1)  # a mean over departures is no operating point
     finding = (_audit_schedule if needs_schedule(detail.ship)[0] else _audit_steps)(detail)
     return {"fuel_t": detail.metrics["fuel_t"], **finding._asdict()}
 

@@ -1,6 +1,8 @@
 """Studies and designs that a Python program hands over as mappings and DataFrames."""
 
+import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from explorer.execution.runner import Runner
 from explorer.labelled import LEG_SPEED, labelled, metric_variables, user_metrics_attribute
 from explorer.metrics import blank_metrics
 from explorer.model.model import Model, Outcome
+from explorer.schema.paths import value_at
 from explorer.schema.units import describe_path
 from explorer.sensitivity.varying import checked
 from explorer.study.loading import study_with_overrides
@@ -23,6 +26,7 @@ from explorer.study.user_metrics import checked_metrics
 from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
 from explorer.tables.files import Files
 from explorer.tables.frames import source_of
+from explorer.voyage.weather.corridor import SUFFIX
 from explorer.workflows.job import Job
 
 
@@ -38,8 +42,17 @@ def make_study(
         raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
     if not isinstance(tables, Mapping | None):
         raise InputError('tables must map the study\'s file names to their tables, as in {"voyage.csv": frame}.')
-    sources = {str(name): source_of(table, str(name)) for name, table in (tables or {}).items()}
+    named = plain(value_at(document, "weather.files") or [])
+    large = {
+        name: Path(path)
+        for name, path in (tables or {}).items()
+        if name in (named if isinstance(named, list) else [named])
+        and isinstance(path, str | os.PathLike)
+        and not name.endswith(SUFFIX)
+    }
+    sources = {str(name): source_of(table, str(name)) for name, table in (tables or {}).items() if name not in large}
     files = Files("The study", None, sources, kept_in="among the tables given")
+    files.large = large
     return study_with_overrides(plain(document), files, "study", checked_metrics(metrics), {})
 
 

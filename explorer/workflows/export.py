@@ -17,7 +17,7 @@ from explorer.results.front import one_design, reopen, require_front
 from explorer.results.spreadsheet import front_csv, front_xlsx
 from explorer.results.storage import write_atomically
 from explorer.schema.document import in_current_format
-from explorer.schema.paths import CURVES, Document, changes_between, overlay
+from explorer.schema.paths import CURVES, Document, changes_between, overlay, value_at
 from explorer.schema.values import FORMAT, TableFile
 from explorer.schema.voyage import HOTEL_KEYS
 from explorer.study.checks import check_study
@@ -26,10 +26,11 @@ from explorer.study.study import Study
 from explorer.tables import Source
 from explorer.tables.files import Files
 from explorer.voyage.table import write_voyage_table
+from explorer.voyage.weather.corridor import SUFFIX
 from explorer.workflows.job import Folder
 
-REFERENCE = "reference"
-_FILE_KEYS = ("file", "conditions", *CURVES)
+REFERENCE, CORRIDOR = "reference", f"weather{SUFFIX}"
+_FILE_KEYS = ("file", "conditions", "scatter", "wind_coefficients", *CURVES)
 
 
 def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key: str = "") -> Any:
@@ -67,6 +68,11 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
         _gather_files(overlay(document, against), files, gathered)
         for document in (ship, reference | {"voyage": voyage})
     )
+    if route.corridor:  # the weather files may be huge, so only the part along the route goes with it
+        gathered[CORRIDOR] = Source(CORRIDOR, route.corridor.data)
+    for one in (ship, reference):
+        if value_at(one, "weather.files"):
+            one["weather"] = ship["weather"] | {"files": [CORRIDOR]} if route.corridor else {}
     document: Document = {"format": FORMAT, "name": name, **ship}
     document["variants"] = {REFERENCE: changes_between(ship, reference)}
     if constraints := [name for name in study.settings.constraints if name in METRICS]:  # a file holds no code

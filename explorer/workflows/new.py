@@ -9,15 +9,28 @@ from explorer.results.folder import prepare
 from explorer.results.storage import write_atomically
 from explorer.study.loading import STUDY_FILE, find_study, load_study
 from explorer.study.notes import study_notes
+from explorer.study.study import Study
 from explorer.tables import read_source
+from explorer.voyage.weather.corridor import SUFFIX
 
 STARTER = "coaster"
+
+
+def weather_files(study: Study) -> list[str]:
+    return study.baseline.spec.weather.files if study.baseline.spec.weather else []
 
 
 def copy_study(original: str, folder: Path, *, replace: bool) -> list[Path]:
     """Copy a study, with its comments and its tables."""
     files = {STUDY_FILE: find_study(original).read_bytes()}
-    for name, source in load_study(original).files.sources.items():
+    study = load_study(original)
+    sources = {
+        name: one
+        for name, one in study.files.sources.items()
+        if name in weather_files(study) or not name.endswith(SUFFIX)
+    }
+    sources |= {name: read_source(find_study(original).parent / name, name) for name in weather_files(study)}
+    for name, source in sources.items():
         if not (folder / name).resolve().is_relative_to(folder.resolve()):
             raise InputError(f"{original} uses {name}, which lies outside its folder. Copy the study by hand.")
         files[name] = source.data

@@ -47,7 +47,7 @@ SFOC = "25,212\n50,190\n75,182\n100,185\n"
     ("written", "choice", "plain"),
     [
         ("Klokke,Fart (kn),Effekt (kW)\n" + SERIES, 0, "time,speed_kn,propulsion_kw\n" + SERIES),
-        ("duration_h,speed_kn,WIND\n24,12,4\n", 0, "duration_h,speed_kn,wind_speed_m_s\n24,12,6.688\n"),
+        ("duration_h,speed_kn,WIND\n24,12,4\n", 0, "duration_h,speed_kn,Wind (Bft)\n24,12,4\n"),
         ("duration_h,speed_kn,WIND\n24,12,4\n", 1, "duration_h,speed_kn\n24,12\n"),
         ("duration_h,speed\n24,12\n", 0, "duration_h,speed_kn\n24,12\n"),
         ("distance,speed_kn\n240,12\n", 0, "distance_nm,speed_kn\n240,12\n"),

@@ -17,6 +17,7 @@ from explorer.report.design.engine_map import engine_map_chart
 from explorer.report.design.open_water import open_water_diagram
 from explorer.report.design.operation import along_voyage, load_split, speeds_and_modes, step_table
 from explorer.report.design.voyages import Voyages, sail_designs
+from explorer.report.design.weather import resistance_split, route_map
 from explorer.report.phrases import capitalised, metric_axis
 from explorer.ship.regulations import cii_years
 from explorer.study.study import Study
@@ -92,6 +93,7 @@ def cii_by_year(voyages: Voyages) -> Chart | None:
 DESIGN_CHARTS: list[Callable[[Voyages], Chart | None]] = [
     load_split,
     speeds_and_modes,
+    resistance_split,
     state_of_charge,
     open_water_diagram,
     engine_map_chart,
@@ -103,4 +105,4 @@ def design_blocks(study: Study, voyages: Voyages, *, beside_baseline: bool = Tru
     """Their rows are the designs of `voyages`."""
     baseline = sail_designs(Model(study, variant=BASELINE), np.empty((1, 0))) if beside_baseline else None
     charts = [chart for draw in DESIGN_CHARTS if (chart := draw(voyages))]
-    return [*charts, *cost_charts(voyages, baseline, study.currency), step_table(voyages)]
+    return [*route_map(voyages), *charts, *cost_charts(voyages, baseline, study.currency), step_table(voyages)]

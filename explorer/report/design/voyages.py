@@ -1,19 +1,22 @@
 """Sail a batch of designs, and reduce each voyage to what a chart can show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from evaluators.navigation.passages import Sailing
 from evaluators.records import Floats, Ints, Rows
 from evaluators.steps import Totals
+from explorer.model.batch import Batch
 from explorer.model.model import Model
-from explorer.step_results import step_variables
+from explorer.report.charts import evenly
+from explorer.step_results import step_variables, weather_variables
 from explorer.voyage.route import Route
 
-MAX_STAGES = 48
+MAX_STAGES, MAX_ON_THE_MAP = 48, 150
 
 Arrays = dict[str, np.ndarray]  # the variables of `step_variables`, with `name`, by design and column
 
@@ -26,6 +29,8 @@ class Voyages:
     stages: Arrays  # the voyage in order: its steps, or means over stretches of a long one
     points: Arrays  # true operating points: its steps, or a sample of a long one
     condensed: bool
+    track: Floats | None  # longitudes and latitudes of the first design's route, unbroken at 180 degrees
+    legs: Arrays  # its steps that have a place, with their `longitude` and `latitude`
 
 
 class _Part(NamedTuple):
@@ -37,15 +42,9 @@ def _names(route: Route, rows: Ints, designs: int) -> np.ndarray:
     return np.tile(np.array([route.names[row] for row in rows], dtype=object), (designs, 1))
 
 
-def _time_shares(route: Route) -> Floats:
-    """By row, its share of its merged step's time."""
-    own, whole = route.steps["duration"], route.merged.steps["duration"][route.merged.of_row]
-    return np.divide(own, whole, out=np.ones(len(own)), where=whole > 0)
-
-
 def _each_row(route: Route, steps: Arrays) -> Arrays:
     rows = {name: values[:, route.merged.of_row] for name, values in steps.items()}
-    rows["duration_h"] = rows["duration_h"] * _time_shares(route)
+    rows["duration_h"] = rows["duration_h"] * route.time_shares
     return rows | {"name": _names(route, np.arange(len(route.steps)), len(rows["mode"]))}
 
 
@@ -54,7 +53,7 @@ def _stretches(route: Route, steps: Arrays) -> Arrays:
     count = len(route.steps)
     stretch = np.arange(count) * MAX_STAGES // count
     cells = np.bincount(
-        route.merged.of_row * MAX_STAGES + stretch, _time_shares(route), steps["mode"][0].size * MAX_STAGES
+        route.merged.of_row * MAX_STAGES + stretch, route.time_shares, steps["mode"][0].size * MAX_STAGES
     )
     share, hours = cells.reshape(-1, MAX_STAGES), np.nan_to_num(steps["duration_h"], posinf=0.0)
 
@@ -92,7 +91,7 @@ def _sample(route: Route, steps: Arrays) -> Arrays:
 
 def _joined(parts: list[_Part], designs: int) -> Arrays:
     """Shorter voyages are padded with missing values."""
-    if len(parts) == 1:
+    if len(parts) == 1 and len(parts[0].rows) == designs:
         return parts[0].arrays
     width, joined = max(part.arrays["name"].shape[1] for part in parts), {}
     for rows, arrays in parts:
@@ -104,19 +103,52 @@ def _joined(parts: list[_Part], designs: int) -> Arrays:
     return joined
 
 
+def _on_the_map(route: Route, steps: Arrays) -> tuple[Floats | None, Arrays]:
+    if route.positions is None or not len(rows := np.flatnonzero(~np.isnan(route.positions).any(axis=1))):
+        return None, {}
+    ends = route.positions[rows, :4].reshape(-1, 2)
+    track = np.column_stack([np.unwrap(ends[:, 1], period=360), ends[:, 0]])
+    moves = np.flatnonzero((track[::2] != track[1::2]).any(axis=1))
+    shown = moves[evenly(len(moves), MAX_ON_THE_MAP)]
+    legs = {name: values[:, route.merged.of_row[rows[shown]]] for name, values in steps.items()}
+    middle = np.broadcast_to((track[::2] + track[1::2])[shown] / 2, (len(steps["mode"]), len(shown), 2))
+    return track, legs | {"longitude": middle[..., 0], "latitude": middle[..., 1], "name": legs["mode"]}
+
+
+def _step_arrays(batch: Batch, speeds: Floats, sailing: Sailing) -> Arrays:
+    variables = step_variables(batch.ships, sailing.steps)
+    if sailing.met is not None and sailing.marks is not None:
+        variables |= weather_variables(sailing.met, sailing.marks, has_clock=False)
+    steps = {name: variable.values for name, variable in variables.items()}
+    if not np.isnan(batch.steps["depth"]).all():
+        deep = replace(batch, steps=batch.steps.copy())
+        deep.steps["depth"] = np.nan
+        steps["shallow_resistance_n"] = _in_calm(sailing.steps) - _in_calm(deep.sail(speeds, by_step=True).steps)
+    return steps
+
+
+def _in_calm(results: Rows) -> Floats:
+    return results["resistance"] - results["wave_resistance"] - results["wind_resistance"]
+
+
 def sail_designs(model: Model, designs: Floats) -> Voyages:
     batch = model.builder.build(designs)
     routes = [layout.resolved.route for layout in batch.layouts]
-    totals, stages, points = Totals.zeros(len(designs)), [], []
+    totals, stages, points = Totals.zeros(len(designs)), list[_Part](), list[_Part]()
     for route in dict.fromkeys(routes):
         rows = np.flatnonzero(batch.per_design([other is route for other in routes]))
         part = batch if len(rows) == len(designs) else model.builder.build(designs[rows])
-        ships, passages = part.ships, part.sail(model.leg_speeds(designs[rows]), by_step=True)
+        passages = part.sail(speeds := model.leg_speeds(designs[rows]), by_step=True)
         totals[rows] = passages.totals
-        steps = {name: variable.values for name, variable in step_variables(ships, passages.steps).items()}
+        steps = _step_arrays(part, speeds, passages)
+        if not stages:
+            track, legs = _on_the_map(route, steps)
+            legs = _joined([_Part(rows, legs)], len(designs)) if legs else {}
         short = len(route.steps) <= MAX_STAGES
         stages.append(_Part(rows, _each_row(route, steps) if short else _stretches(route, steps)))
         points.append(stages[-1] if short else _Part(rows, _sample(route, steps)))
     condensed = any(len(route.steps) > MAX_STAGES for route in routes)
     count = len(designs)
-    return Voyages(batch.ships, batch.tables, totals, _joined(stages, count), _joined(points, count), condensed)
+    return Voyages(
+        batch.ships, batch.tables, totals, _joined(stages, count), _joined(points, count), condensed, track, legs
+    )

@@ -80,7 +80,8 @@ class ReportedFront:
     @cached_property
     def steps_each(self) -> int:
         """The most steps that sailing one design takes."""
-        return max(len(layout.resolved.route.merged.steps) for layout in self.model.builder.layouts(self.designs)[0])
+        routes = (layout.resolved.route for layout in self.model.builder.layouts(self.designs)[0])
+        return max(len(route.merged.steps) * len(route.weather.weights) for route in routes)
 
     def number(self, row: int) -> int:
         return int(self.front["design"].values[row])

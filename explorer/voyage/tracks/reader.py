@@ -1,22 +1,29 @@
 """From an AIS export or a time series to a track."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from explorer.errors import InputError, Problems
 from explorer.schema.voyage import Voyage
 from explorer.tables import ReadOptions, Source, as_table
 from explorer.tables.units import KNOT
-from explorer.voyage.columns import COLUMNS, in_tracks, wind_of
+from explorer.voyage.columns import COLUMNS, in_tracks
+from explorer.voyage.seas import complete_seas
 from explorer.voyage.tracks import speeds, timeline
 from explorer.voyage.tracks.layouts import lacks_speed, read_reports
 from explorer.voyage.tracks.ships import choose_ship, take_particulars
 from explorer.voyage.tracks.states import find_states
 from explorer.voyage.tracks.track import Reports, State, Track
+from explorer.voyage.weather.meeting import through_water
 
 _LOGGER_CODES = (-99, -99.9, -999, -999.9, -999.25, -9999, -99999)
+Meeting = Callable[[tuple[np.ndarray, np.ndarray, np.ndarray], np.ndarray], dict[str, np.ndarray]]  # see `weather_met`
 
 
-def read_track(source: Source, settings: Voyage, options: ReadOptions | None = None) -> Track:
+def read_track(
+    source: Source, settings: Voyage, options: ReadOptions | None = None, weather: Meeting | None = None
+) -> Track:
     """One ship's reports as steps in time order. `Track.notes` says all that was changed or left out."""
     source, options = as_table(source), options or settings.read_options("voyage")
     reports, factors, is_elapsed = _load(source, options, settings.column_format)
@@ -38,13 +45,21 @@ def read_track(source: Source, settings: Voyage, options: ReadOptions | None = N
         if is_over_ground:
             speeds.blank_glitches(reports, ship)
     _keep_usable(reports)
-    if (beaufort := reports.columns.pop("beaufort", None)) is not None:
-        wind = reports.columns.get("wind_speed", wind_of(beaufort))
-        reports.columns["wind_speed"] = np.where(np.isnan(wind), wind_of(beaufort), wind)
     duration = timeline.step_durations(reports, settings)
     state = find_states(reports, duration, settings.manoeuvring_speed_kn * KNOT)
+    is_over_ground |= only_positions
+    if weather and "latitude" in reports and "longitude" in reports and (state != State.BERTH).any():
+        _take_weather(
+            reports,
+            weather((reports["latitude"], reports["longitude"], reports["time"]), state != State.BERTH),
+            is_over_ground,
+        )
+    elif weather:
+        reports.note("it has no positions under way, so it meets none of the weather in weather.files.")
+    for note in complete_seas(reports.columns):
+        reports.note(note)
     if "speed" in reports:
-        _speed_through_water(reports, state, is_over_ground or only_positions)
+        _speed_through_water(reports, state, is_over_ground)
     sea, manoeuvring, berth = np.bincount(state, duration, len(State)) / 3600
     reports.note(
         f"{len(reports):,} steps: {sea:,.1f} h at sea, {manoeuvring:,.1f} h manoeuvring, "
@@ -111,6 +126,12 @@ def _keep_usable(reports: Reports) -> None:
             reports.note(f"{name} is negative in {reports.describe(is_negative)}; its size is used.")
             reports.columns[name] = np.abs(reports[name])
     problems.raise_if_any()
+
+
+def _take_weather(reports: Reports, met: dict[str, np.ndarray], is_over_ground: bool) -> None:
+    if "current" in met and is_over_ground:
+        met["current"] = reports["speed"] - through_water(reports["speed"], met)
+    reports.columns |= {name: values for name, values in met.items() if name in in_tracks()}
 
 
 def _speed_through_water(reports: Reports, state: np.ndarray, is_over_ground: bool) -> None:

@@ -1,0 +1,133 @@
+"""The values of gridded fields at given places and times, read a block at a time."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.records import Floats, Ints
+from explorer.errors import InputError
+from explorer.voyage.weather.products import Field
+
+BLOCK_VALUES = 4_000_000
+LONGEST_INTERVAL = 2.5  # usual intervals of an axis: over a longer one, data is missing
+_EARTH_RADIUS = 6_371_009.0
+
+
+class Asked(NamedTuple):
+    latitude: Floats  # this and the next by place, in degrees
+    longitude: Floats
+    place: Ints  # this and the next by sample
+    time: Floats
+
+
+class _Corners(NamedTuple):
+    """By place, four cells of the grid and their weights. All are zero for a place that the field does not reach."""
+
+    row: Ints
+    column: Ints
+    weight: Floats
+
+
+def _bracket(axis: Floats, wanted: Floats, period: float | None = None) -> tuple[Ints, Floats]:
+    """The two indices around each of `wanted`, and their weights, which are zero outside the axis and in its gaps."""
+    points, index = np.unique(axis if period is None else axis % period, return_index=True)
+    usual = np.median(np.diff(points)) if len(points) > 1 else 0.0
+    if period is not None:
+        wanted = (wanted - points[0]) % period + points[0]
+        points, index = np.append(points, points[0] + period), np.append(index, index[0])
+    before = np.clip(np.searchsorted(points, wanted, "right") - 1, 0, len(points) - 1)
+    after, past = np.minimum(before + 1, len(points) - 1), wanted - points[before]
+    width = points[after] - points[before]
+    is_inside = (past == 0) | ((past > 0) & (past < width) & (width <= LONGEST_INTERVAL * usual))
+    share = past / np.where(width > 0, width, 1.0)
+    return np.column_stack([index[before], index[after]]), np.column_stack([1 - share, share]) * is_inside[:, None]
+
+
+def _read(field: Field, *parts: slice) -> Floats:
+    try:
+        values = np.asarray(field.values[parts].values, dtype=np.float32)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{field.file} is damaged: {field.name} cannot be read ({error}).") from None
+    if values.ndim > 3:
+        values = np.take_along_axis(values, np.isnan(values).argmin(axis=-1)[..., None], axis=-1)[..., 0]
+    return values
+
+
+def _on_sphere(latitude: Floats, longitude: Floats) -> Floats:
+    north, east = np.radians(latitude), np.radians(longitude)
+    return _EARTH_RADIUS * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def _corners(field: Field, asked: Asked, times: Ints, reach: float) -> _Corners:
+    """Between the cells around a place that are at sea; failing any, the nearest within `reach`."""
+    (rows, north), (columns, east) = (
+        _bracket(field.latitude, asked.latitude),
+        _bracket(field.longitude, asked.longitude, 360),
+    )
+    row, column = np.repeat(rows, 2, axis=1), np.tile(columns, 2)
+    tried = np.unique(times[[0, len(times) // 2, -1]])
+    at_sea = np.any([~np.isnan(_read(field, slice(time, time + 1))[0]) for time in tried], axis=0)
+    weight = np.repeat(north, 2, axis=1) * np.tile(east, 2) * at_sea[row, column]
+    if len(ashore := np.flatnonzero(weight.sum(axis=1) == 0)) and at_sea.any():
+        from scipy.spatial import KDTree
+
+        cells = np.nonzero(at_sea)
+        tree = KDTree(_on_sphere(field.latitude[cells[0]], field.longitude[cells[1]]), balanced_tree=False)
+        distance, nearest = tree.query(_on_sphere(asked.latitude[ashore], asked.longitude[ashore]))
+        row[ashore], column[ashore] = (one[nearest, None] for one in cells)
+        weight[ashore, 0] = distance <= reach
+    return _Corners(row, column, weight)
+
+
+def _parts(values: Floats, is_direction: bool) -> Floats:
+    return (
+        np.stack([np.sin(np.radians(values)), np.cos(np.radians(values))], axis=-1)
+        if is_direction
+        else values[..., None]
+    )
+
+
+def _fill(field: Field, asked: Asked, reach: float, found: Floats) -> None:
+    """Write the samples that `found` lacks, and that lie at one of the field's own times."""
+    order = np.argsort(field.time)
+    index = order[np.minimum(np.searchsorted(field.time, asked.time, sorter=order), len(order) - 1)]
+    if not len(wanted := np.flatnonzero((field.time[index] == asked.time) & np.isnan(found[:, 0]))):
+        return
+    corners = _corners(field, asked, np.unique(index[wanted]), reach)
+    if not len(wanted := wanted[corners.weight.sum(axis=1)[asked.place[wanted]] > 0]):
+        return
+    wanted = wanted[np.argsort(index[wanted], kind="stable")]
+    index, start = index[wanted], 0
+    while start < len(wanted):
+        first, most = index[start], max(BLOCK_VALUES // (len(field.latitude) * len(field.longitude)), 1)
+        end = min(int(np.searchsorted(index, first + most)), start + BLOCK_VALUES // 16)
+        row, column, weight = (one[asked.place[wanted[start:end]]] for one in corners)
+        block = _read(
+            field,
+            slice(first, index[end - 1] + 1),
+            slice(row.min(), row.max() + 1),
+            slice(column.min(), column.max() + 1),
+        )
+        values = block[index[start:end, None] - first, row - row.min(), column - column.min()] * field.factor
+        weight = weight * ~np.isnan(values)
+        parts = np.nan_to_num(_parts(values, found.shape[1] == 2))
+        with np.errstate(invalid="ignore"):
+            found[wanted[start:end]] = np.einsum("sc,scp->sp", weight, parts) / weight.sum(axis=1, keepdims=True)
+        start = end
+
+
+def sample(fields: Sequence[Field], asked: Asked, reach: float, *, is_direction: bool = False) -> Floats:
+    """One quantity, from the first of `fields` that has it there and then; NaN where none has. A direction comes as
+    its sine and cosine. `reach` is in m."""
+    times = np.unique(np.concatenate([field.time for field in fields]))
+    index, weight = _bracket(times, asked.time if len(times) > 1 else np.full(len(asked.time), times[0]))
+    used = weight > 0
+    pairs, pair_of = np.unique((asked.place[:, None] * len(times) + index)[used], return_inverse=True)
+    exact = asked._replace(place=pairs // len(times), time=times[pairs % len(times)])
+    found = np.full((len(pairs), 1 + is_direction), np.nan, np.float32)
+    for field in fields:
+        _fill(field, exact, reach, found)
+    around = np.zeros((*weight.shape, found.shape[1]), np.float32)
+    around[used] = found[pair_of]
+    return np.where(used.any(axis=1, keepdims=True), np.einsum("st,stp->sp", weight, around), np.nan).astype(np.float32)
