@@ -21,6 +21,7 @@ SUITES = (
     "released",
     "draughts",
     "plants",
+    "weather",
     "scaling",
     "large_files",
     "calibration",

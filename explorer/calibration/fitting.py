@@ -21,6 +21,7 @@ LEAST_DRAUGHT_RANGE, LEAST_WIND_RANGE, LEAST_SPEED_RANGE = 0.1, 2.0, 0.2  # of t
 # The widest half of an interval with which an optional factor is kept
 LOOSEST = {"weather": 0.15, "draught": 0.5, "fouling_rate": 0.1}
 LOOSEST_HOTEL, LOOSEST_RESISTANCE = 0.25, 0.3  # as shares
+HOTEL_DOUBT = 2.5  # by which factor a hotel load that is not measured may be off
 _BOUNDS = {
     "resistance": (0.02, 50.0),
     "draught": (-3.0, 3.0),
@@ -72,6 +73,7 @@ class Fitter:
         self._sea, self._port = is_fitted & predictor.at_sea, is_fitted & ~predictor.at_sea
         self._sailed, self._not_separated = observed[self._sea], list[str]()
         self._span = float(np.ptp(self._sailed["time"]))
+        self._has_one_speed = spread(self._sailed["speed"]) <= LEAST_SPEED_RANGE * self._sailed["speed"].max()
         self._has_bus = bool(ship.gensets or ship.has_pto) and "plant_fuel" in observed
         # With a shaft machine, the crew may share the load otherwise than the model does.
         self._is_split = bool(
@@ -105,6 +107,8 @@ class Fitter:
             tangent = self._predictor.tangent(estimate.values, tangent)
             estimate = self._fit(tangent, estimate.values, free)
         self._refuse_what_cannot_be(estimate)
+        if self._has_bus and "sea_hotel" not in free and self._has_one_speed:
+            estimate = self._with_doubt_of_hotel(tangent, estimate, free)
         is_outlier = np.zeros(len(self._observed), dtype=bool)
         is_outlier[np.concatenate([rows for _, rows in self._usable(tangent)])[estimate.trust == 0]] = True
         return Fit(estimate.values, estimate.half_widths, self._not_separated, is_outlier, tangent)
@@ -178,15 +182,15 @@ class Fitter:
         """With only the total, it is the fuel that does not follow speed. A hull's curve that is off looks the same."""
         usual = held.values.get("sea_hotel", held.values["port_hotel"])
         why = "the speed hardly varies"
-        if usual > 0 and spread(self._sailed["speed"]) > LEAST_SPEED_RANGE * self._sailed["speed"].max():
+        if usual > 0 and not self._has_one_speed:
             own = self._fit(tangent, held.values | {"sea_hotel": usual}, free | {"sea_hotel"})
             own = self._fit(self._predictor.tangent(own.values), own.values, free | {"sea_hotel"})
             value, width = own.values["sea_hotel"], own.half_widths["sea_hotel"]
-            if not usual / 2.5 < value < 2.5 * usual:
+            if not usual / HOTEL_DOUBT < value < HOTEL_DOUBT * usual:
                 why = f"it would be {value / KILOWATT:,.0f} kW, so the hull's curve probably has another shape"
             elif width > LOOSEST_HOTEL * value:
                 why = "the log scatters too much to show it"
-            elif "sea_hotel" in held.values or abs(value - usual) > width:
+            elif "sea_hotel" in held.values or abs(value - own.values["port_hotel"]) > width:
                 return free | {"sea_hotel"}, own
             else:
                 return free, held
@@ -195,6 +199,20 @@ class Fitter:
             f"{_NO_HOTEL}, and is taken {kept}: {why if usual else 'the study gives none to start from'}."
         )
         return free, held
+
+    def _with_doubt_of_hotel(self, tangent: Tangent, held: Estimate, free: set[str]) -> Estimate:
+        """At one speed, a factor that is fitted to the total fuel takes up any error in the hotel load at sea."""
+        usual = held.values.get("sea_hotel", held.values["port_hotel"])
+        other = self._fit(tangent, held.values | {"sea_hotel": HOTEL_DOUBT * usual}, free).values
+        widths = dict(held.half_widths)
+        for name in free & ({"engine", "gensets"} if "delivered" in self._observed else {"resistance"}):
+            widths[name] = float(np.hypot(widths[name], other[name] - held.values[name]))
+            noun = "resistance" if name == "resistance" else "consumption"
+            self._not_separated.append(
+                f"The fitted {noun} takes up any error in that hotel load. "
+                f"Its interval allows for one {HOTEL_DOUBT:g} times as high."
+            )
+        return held._replace(half_widths=widths)
 
     def _usable(self, tangent: Tangent) -> list[tuple[str, np.ndarray]]:
         """Each kind of reading, with the observations in which both the log and the model have it."""

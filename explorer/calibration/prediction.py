@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
-from explorer.calibration.observations import READINGS, Log
+from explorer.calibration.observations import READINGS, WEEK, Log
 from explorer.monitoring.ship import LoggedShip
 from explorer.schema.analyses import HOURS_IN_YEAR
 from explorer.voyage.columns import blank_steps, wind_of
@@ -56,7 +56,8 @@ class Predictor:
         self.ship, self.hull, self._log = ship, ship.spec.hull, log
         self._column = {name: values.to_numpy() for name, values in log.observed.items()}
         self.at_sea = self._column["at_sea"]
-        self.cleanings = np.sort([one.replace(tzinfo=one.tzinfo or UTC).timestamp() for one in ship.log.hull_cleaned])
+        cleanings = np.sort([one.replace(tzinfo=one.tzinfo or UTC).timestamp() for one in ship.log.hull_cleaned])
+        self.cleanings = cleanings[cleanings > log.start - WEEK]  # the study's own fouling stands for earlier ones
         draught = self._column.get("draught", np.zeros(len(self.at_sea)))
         self.has_own_draught = bool(ship.record.hull.draught > 0)
         self.draught = np.where(draught > 0, draught, np.nan)

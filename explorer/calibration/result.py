@@ -18,6 +18,7 @@ from explorer.monitoring.assessment import left_out
 from explorer.monitoring.performance import Variables
 from explorer.monitoring.ship import LoggedShip
 from explorer.results.storage import stamp
+from explorer.schema.paths import leaves
 from explorer.study.study import Study
 
 GOOD_ENOUGH = 0.05  # of the later period's fuel
@@ -157,6 +158,20 @@ def _overruled(study: Study, keys: list[FittedKey]) -> Iterator[str]:
         yield "Steps of the study's voyage give propulsion_kw, so the fitted hull does not change them."
     for path in sorted(paths & {variable.path for variable in study.variables}):
         yield f"{path} is a variable, so a search does not keep its fitted value."
+    changed = {variable.path for variable in study.variables}
+    for name, variant in study.document.get("variants", {}).items():
+        changed |= (sets := dict(leaves(variant, lambda _: False)).keys())
+        for path in sorted(paths & sets):
+            yield f"Variant {name} sets {path} in place of the fitted value. Restate it, or the two no longer compare."
+    for key in keys:
+        owner, _, name = key.path.rpartition(".")
+        if name in ("wear_factor", "sfoc_g_kwh") and any(f"{path}.".startswith(f"{owner}.") for path in changed):
+            yield f"The fitted {key.path} also holds for any engine that a variant or a variable puts in its place."
+        if key.path == "hull.fouling" and key.before:
+            yield (
+                f"The study's hull.fouling of {key.before:g} is taken to hold at the log's start, and to grow. "
+                "If it was fitted to this same log, calibrate the original study instead."
+            )
 
 
 def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:

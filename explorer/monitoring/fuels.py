@@ -1,7 +1,7 @@
 """Fuel that is logged by consumer and grade, by mass or by volume."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,12 @@ from explorer.errors import InputError
 from explorer.monitoring.sensors import Columns, parts_of
 from explorer.monitoring.ship import Burnt, LoggedShip
 from explorer.tables import Column
-from explorer.tables.advice import Head
+from explorer.tables.advice import Head, is_stock
 from explorer.tables.units import BRACKETS, find_unit, words
 
 _PHRASES = {
     r"m e|main eng(?:ine)?s?": "me",
+    r"(?:cargo|tank) (?:heating|cleaning)|inert gas(?: generator)?": "other",
     r"aux(?:iliary)? (?:boiler|blr)s?": "boiler",
     r"a e|d g|g e|(?:aux|auxiliary|diesel) (?:eng|engine|gen|generator)s?": "ae",
     r"heavy (?:fuel oil|fuel|oil)": "hfo",
@@ -43,7 +44,9 @@ _GRADES: dict[str, tuple[str, ...]] = {
 } | {name: (name,) for name in ("lng", "lpg", "methanol", "ammonia", "hydrogen")}
 _SAYS_FUEL = {"fuel", "fo", "foc", "fc", "cons", "consump", "consumption", "consumed", "burnt", "burned"}
 _FILLERS = {"total", "daily", "flow", "rate", "mass", "used", "in", "at", "of", "no", "actual", "amount", "qty"}
-_PARTS = {"sea", "port", "anchor", "manoeuvring", "maneuvering", "stbd", "starboard", "ps", "sb"}
+_SIDES = {"port", "stbd", "starboard", "ps", "sb"}
+_PARTS = _SIDES | {"sea", "anchor", "harbour", "harbor", "berth", "idle", "manoeuvring", "maneuvering"}
+_OTHER_LIQUIDS = {"lo", "lub", "lube", "cyl", "cylinder", "clo", "system", "water", "fw", "sludge", "urea"}
 
 
 class Burning(NamedTuple):
@@ -106,6 +109,15 @@ def burning_of(key: str, ship: LoggedShip) -> Burning | None:
     return _burning(label, ship) if label and not label.is_part else None
 
 
+def _plain_oil(grades: set[str], ship: LoggedShip) -> str:
+    """The grade of "FO" beside `grades`. It has none alone, or beside a fuel oil, whose total it may be."""
+    families = {_GRADES.get(grade, ("",))[0] for grade in grades}
+    if not families or families & {"hfo", "lfo", ""}:
+        return ""
+    own = ship.engine_fuel.name.casefold()
+    return own if "mdo" not in families and _GRADES.get(own, ("",))[0] in ("hfo", "lfo", "mdo") else "hfo"
+
+
 def fuel_headers(unknown: Iterable[str], head: Head, ship: LoggedShip) -> dict[Burning, list[str]]:
     """The headers that add up to each consumer's and fuel's figure."""
     labels = {}
@@ -113,19 +125,50 @@ def fuel_headers(unknown: Iterable[str], head: Head, ship: LoggedShip) -> dict[B
         unit = head.unit_of(header, Column("fuel", "fuel"))
         if (label := _label(header, ship)) and (unit or label.words & _SAYS_FUEL or (label.consumer and label.grade)):
             labels[header] = label
-    if {_GRADES.get(label.grade) for label in labels.values()} - {None} == {_GRADES["mdo"]}:  # "FO" beside "DO"
+    if oil := _plain_oil({label.grade for label in labels.values()} - {""}, ship):
         labels = {
-            h: one._replace(grade="hfo") if "fo" in one.words and not one.grade else one for h, one in labels.items()
+            h: one._replace(grade=oil) if "fo" in one.words and not one.grade else one for h, one in labels.items()
         }
-    alike: dict[tuple[str, str], list[str]] = {}
-    for header, label in labels.items():
-        alike.setdefault(label[:2], []).append(header)
+    alike: dict[tuple[str, str, frozenset[str]], list[str]] = {}
+    for header, label in labels.items():  # "boiler" stands for several consumers, each of which may have a total
+        alike.setdefault((*label[:2], label.words & {"incinerator", "igg", "other", "others"}), []).append(header)
     found: dict[Burning, list[str]] = {}
     for headers in alike.values():
         wholes = [header for header in headers if not labels[header].is_part]
-        is_other = labels[headers[0]].consumer == "boiler"  # which stands for several consumers
-        found.setdefault(_burning(labels[headers[0]], ship), []).extend(headers if is_other else wholes[:1] or headers)
+        found.setdefault(_burning(labels[headers[0]], ship), []).extend(wholes[:1] or headers)
     return found
+
+
+def numbers_in(header: str, ship: LoggedShip) -> frozenset[str]:
+    """What tells a machine's column from its sisters', such as the 2 of "AE 2 (kg/h)"."""
+    label = _label(header, ship)
+    return frozenset(word for word in label.words if word.isdigit() or word in _SIDES) if label else frozenset()
+
+
+def might_be_burnt(unused: Iterable[str], head: Head, ship: LoggedShip) -> Iterator[str]:
+    for header in unused:
+        parts = set(words(header))
+        is_named = parts & (_SAYS_FUEL | _GRADES.keys() | _CONSUMERS.keys()) and not parts & _OTHER_LIQUIDS
+        if is_named and head.unit_of(header, Column("fuel", "fuel")) and not (is_stock(header) or _label(header, ship)):
+            yield header
+
+
+def totals_and_parts(
+    columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip
+) -> Iterator[tuple[list[str], np.ndarray, np.ndarray]]:
+    """The columns that are taken to cover others, their sum, and the sum of those others."""
+    cells, whole = _cells(columns, kinds, ship), Burning("", "")
+    grades = [one for one in cells if one.fuel and not one.consumer]
+    for grade in grades:
+        yield (
+            [grade.name],
+            cells[grade],
+            np.sum([cells[one] for one in cells if one.consumer and one.fuel == grade.fuel], axis=0),
+        )
+    for field in Burning._fields if grades or whole in cells else ():
+        parts = [_total(cells, field, value) for value in {getattr(one, field) for one in cells} - {""}]
+        names = [whole.name] if whole in cells else [grade.name for grade in grades]
+        yield names, mixed(columns, kinds, ship)["fuel"], np.sum(np.array(parts), axis=0)
 
 
 def density(column: str, burning: Burning | None, ship: LoggedShip, where: str) -> tuple[float, str]:
@@ -145,42 +188,52 @@ def _added(parts: Iterable[np.ndarray]) -> np.ndarray | None:
     return sum(found[1:], found[0]) if found else None
 
 
+def _cells(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> dict[Burning, np.ndarray]:
+    cells = {burning: columns[name] for name, burning in kinds.items() if name in columns}
+    for plain in (Burning("", ""), Burning("engine", ""), Burning("genset", "")):
+        if (flow := _added(columns[name] for name in parts_of(plain.name, ship, columns))) is not None:
+            cells[plain] = flow
+    return cells
+
+
+def _total(cells: Mapping[Burning, np.ndarray], field: str, value: str) -> np.ndarray | None:
+    """Of one consumer or fuel: its own column, or else the sum of its parts."""
+    whole = Burning("", "")._replace(**{field: value})
+    return (
+        cells[whole] if whole in cells else _added(flow for one, flow in cells.items() if getattr(one, field) == value)
+    )
+
+
 def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> Columns:
     """`columns`, with the ship's fuel and its heat, CO2 and price in place of those named in `kinds`.
 
     The fuel of engines and gensets, and `plant_fuel` for both, are in the study's fuels that hold the same heat.
     """
-    cells = {burning: columns[name] for name, burning in kinds.items() if name in columns}
-    for plain in (Burning("", ""), Burning("engine", ""), Burning("genset", "")):
-        if (flow := _added(columns[name] for name in parts_of(plain.name, ship, columns))) is not None:
-            cells[plain] = flow
+    cells = _cells(columns, kinds, ship)
     out = {name: values for name, values in columns.items() if name not in kinds}
-
-    def total(field: str, value: str) -> np.ndarray | None:
-        """Of one consumer or fuel: its own column, or else the sum of its parts."""
-        whole = Burning("", "")._replace(**{field: value})
-        return (
-            cells[whole]
-            if whole in cells
-            else _added(flow for one, flow in cells.items() if getattr(one, field) == value)
-        )
 
     def heat_of(consumer: str, usual: Burnt) -> np.ndarray | None:
         parts = [
             flow * ship.burnt(one.fuel).heat for one, flow in cells.items() if one.consumer == consumer and one.fuel
         ]
-        return _added(parts) if parts else None if (flow := total("consumer", consumer)) is None else flow * usual.heat
+        return (
+            _added(parts)
+            if parts
+            else None
+            if (flow := _total(cells, "consumer", consumer)) is None
+            else flow * usual.heat
+        )
 
     models = {"engine": ship.engine_fuel, "genset": ship.genset_fuel, "boiler": ship.genset_fuel}
     heats = {consumer: heat for consumer, usual in models.items() if (heat := heat_of(consumer, usual)) is not None}
     out |= {f"{name}_fuel": heats[name] / models[name].heat for name in ("engine", "genset") if name in heats}
-    grades = {one.fuel: flow for one in cells if one.fuel and (flow := total("fuel", one.fuel)) is not None}
+    grades = {one.fuel: flow for one in cells if one.fuel and (flow := _total(cells, "fuel", one.fuel)) is not None}
     if Burning("", "") in cells:
         fuel = cells[Burning("", "")]
     elif any(not one.consumer for one in cells):
         fuel = np.sum(list(grades.values()), axis=0)
     elif all(name in heats for name, on_board in (("engine", ship.spec.engine), ("genset", ship.gensets)) if on_board):
-        fuel = np.sum([total("consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
+        fuel = np.sum([_total(cells, "consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
     else:
         return out
     unnamed = fuel - sum(grades.values())

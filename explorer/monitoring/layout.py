@@ -10,7 +10,7 @@ from explorer.monitoring.fuels import Burning, burning_of, fuel_headers
 from explorer.monitoring.sensors import columns_of, fuel_parts, sensors_of, side_prefixes
 from explorer.monitoring.ship import LoggedShip
 from explorer.tables import Column, ReadOptions
-from explorer.tables.advice import Head
+from explorer.tables.advice import DATE, Head
 from explorer.tables.chunks import head_of
 from explorer.tables.headers import HeaderMatcher, plain
 from explorer.tables.units import BRACKETS, find_unit, squash, unit_in, words
@@ -58,6 +58,13 @@ class LogFile:
     def is_over_ground(self) -> bool:
         speeds = (header for key, header in self.matcher.options.mapped if key.startswith("speed"))
         return any(re.search("sog|gps|ground", header, re.I) for header in speeds)
+
+    def headers_of(self, name: str) -> list[str]:
+        return [
+            header
+            for header in self.head.headers
+            if (match := self.matcher.recognise(header)) and match.column.name == name
+        ]
 
     @property
     def names(self) -> frozenset[str]:
@@ -135,7 +142,13 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
             mappings[name if head.unit_of(header, columns[name]) or not unit else f"{name}_{unit}"] = header
 
     take("time", _WORDS["time"])
-    if is_daily := _has_daily_fuel(matcher, head):
+    fuels = [
+        (header, match)
+        for header in head.headers
+        if (match := matcher.recognise(header)) and match.column.kind == "fuel"
+    ]
+    lacks_unit = any(not (match.unit or head.unit_of(header, match.column)) for header, match in fuels)
+    if is_daily := lacks_unit or _has_daily_fuel(matcher, head):
         clocks = [
             header for header in head.headers if (match := matcher.recognise(header)) and match.column.kind == "time"
         ]
@@ -191,6 +204,8 @@ def _describe(path: Path, head: Head, ship: LoggedShip, options: ReadOptions, *,
     mappings |= _other_mappings(ship, _matcher(ship, options.with_columns(mappings))[0], head, conditions=conditions)
     matcher, fuels = _matcher(ship, options.with_columns(mappings))
     is_reports = _has_daily_fuel(matcher, head, as_amount=True) or "duration" in matcher.names_in(head.headers)
+    clocks = [header for header in head.headers if (match := matcher.recognise(header)) and match.column.kind == "time"]
+    is_reports |= _has_daily_fuel(matcher, head) and all(DATE.fullmatch(head.first_cell(header)) for header in clocks)
     return LogFile(path, head, matcher, fuels, is_reports, tuple(_remarks(mappings, str(path))))
 
 

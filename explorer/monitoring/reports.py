@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from evaluators.constants import HOUR
+from evaluators.constants import HOUR, KNOT
 from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.monitoring.sensors import Columns, rows_of
@@ -14,6 +14,7 @@ DAY = 24 * HOUR
 _LONGEST_DAY = 30 * HOUR  # with a change of clocks, or a late report
 _IN_PORT = 0.35  # of the usual flow under way: with less, a report that gives no speed is of a ship at rest
 _FEWEST_FOR_A_COUNTER = 6
+_DRIFT = 3 * KNOT  # any faster, and a blank for the main engine is no zero
 
 
 def _in_order(rows: Columns) -> Columns:
@@ -79,10 +80,12 @@ def laid_out(rows: Columns, fuels: Collection[str], amounts: Collection[str], na
     stated = rows["duration"]
     duration = _durations(rows["time"], stated)
     has_fuel = ~np.isnan([rows[column] for column in fuels]).all(axis=0)
-    for column in fuels:  # a consumer or a grade that was not used is often left blank
-        rows[column] = np.where(has_fuel, np.nan_to_num(rows[column]), np.nan) / (duration if column in amounts else 1)
     if (distance := rows.pop("distance", None)) is not None:
         rows["speed"] = np.where(np.isnan(speed := rows.get("speed", distance * np.nan)), distance / duration, speed)
+    if "speed" in rows and (driving := [rows[column] for column in fuels if "engine" in column]):
+        has_fuel &= ~((rows["speed"] > _DRIFT) & np.isnan(driving).all(axis=0)) | ("fuel" in fuels)
+    for column in fuels:  # a consumer or a grade that was not used is often left blank
+        rows[column] = np.where(has_fuel, np.nan_to_num(rows[column]), np.nan) / (duration if column in amounts else 1)
     if "speed" in rows and fuels:
         flow, moving = np.sum([rows[column] for column in fuels], axis=0), rows["speed"] > 0
         engines = [rows[column] for column in fuels if "engine" in column]

@@ -25,7 +25,8 @@ def joined_on_time(signals: Sequence[Columns], max_gap_h: float | None) -> Colum
         is_known = (time >= one["time"][0]) & (time < one["time"][latest] + holds[latest])
         for name in one.keys() - {"time", "duration"}:
             is_held = name == "mode" or name.startswith(CONDITIONS)
-            rows[name] = one[name][latest] if is_held else np.where(is_known, one[name][latest], np.nan)
+            values = one[name][latest] if is_held else np.where(is_known, one[name][latest], np.nan)
+            rows[name] = rows[name] + values if name in rows else values  # the fuel of sister machines
     return rows
 
 

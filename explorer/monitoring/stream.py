@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from explorer.errors import InputError
-from explorer.monitoring.fuels import density, mixed
+from explorer.monitoring.fuels import density, mixed, numbers_in
 from explorer.monitoring.layout import LogFile, describe_files
+from explorer.monitoring.omissions import refuse_short_totals, uncounted
 from explorer.monitoring.reports import laid_out
 from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, lone_columns, rows_of
 from explorer.monitoring.ship import LoggedShip
@@ -26,16 +27,24 @@ class UnsortedError(Exception):
     """Time runs backward within a file, so the log has to be read again with each file sorted."""
 
 
-def _by_sensors(files: list[LogFile]) -> list[list[LogFile]]:
+def _machines(file: LogFile, name: str, ship: LoggedShip) -> frozenset[frozenset[str]]:
+    return frozenset(filter(None, (numbers_in(header, ship) for header in file.headers_of(name) if "_" in name)))
+
+
+def _by_sensors(files: list[LogFile], ship: LoggedShip) -> list[list[LogFile]]:
     """Files with the same sensors follow each other. Those with no sensor in common run side by side."""
-    groups: dict[frozenset[str], list[LogFile]] = {}
+    groups: dict[frozenset[object], list[LogFile]] = {}
     for file in files:
-        groups.setdefault(file.names, []).append(file)
+        groups.setdefault(frozenset((name, _machines(file, name, ship)) for name in file.names), []).append(file)
     for (one, *_), (other, *_) in combinations(groups.values(), 2):
-        if shared := sorted(one.names & other.names):
+        machines = {
+            name: (_machines(one, name, ship), _machines(other, name, ship)) for name in one.names & other.names
+        }
+        if shared := sorted(name for name, (own, theirs) in machines.items() if not (own and theirs) or own & theirs):
+            differing = ", ".join(sorted(one.names ^ other.names)) or "some of its parts"
             raise InputError(
                 f"{other.path} and {one.path} must have the same sensors or none in common, but both have "
-                f"{', '.join(shared)} and only one has {', '.join(sorted(one.names ^ other.names))}. "
+                f"{', '.join(shared)} and only one has {differing}. "
                 f"{other.path} has the columns: {other.head.shown}."
             )
     return list(groups.values())
@@ -69,7 +78,7 @@ class LogStream:
                 yield chunk
 
     def _chunks(self) -> Iterator[Columns]:
-        groups, conditions = _by_sensors(self._files), HeldConditions(self._ship)
+        groups, conditions = _by_sensors(self._files, self._ship), HeldConditions(self._ship)
         self._check_columns()
         chunks: Iterable[Columns] = self._of_group(groups[0])
         if len(groups) > 1:
@@ -97,7 +106,10 @@ class LogStream:
             lacking.append("fuel")
         elif not (fuel_parts(ship, logged) or (self._for_fit and "engine" in some_fuel[0])):
             absent = "genset" if "engine" in some_fuel[0] else "engine"
-            problems.append(f"{file.path} has only part of the fuel. It needs the whole ship's, or {absent}_fuel too.")
+            partial = next((one for one in self._files if any(some_fuel[0][:6] in name for name in one.names)), file)
+            problems.append(
+                f"{partial.path} has only part of the fuel. It needs the whole ship's, or {absent}_fuel too."
+            )
         other = next((one for one in self._files if one.matcher.unknown(one.head)), file)
         misspelt = {column.name for column, _ in other.matcher.near_misses(other.head)}
         problems += [other.matcher.missing([wanted[name]], other.head) for name in lacking if name not in misspelt]
@@ -166,6 +178,8 @@ class LogStream:
             self.untimed_fuel += sum(lost[name].sum() for name in fuel_parts(self._ship, lost, whole=False))
         if len((whole := self._timed(whole))["time"]):
             rows = laid_out(whole, fuels, amounts, str(files[0].path))
+            refuse_short_totals(files[0], rows, self._ship)
+            self._note(*(note for file in files for note in uncounted(file, self._ship, self._chunk_bytes)))
             self.skipped["repeated time"] += len(whole["time"]) - len(rows["time"])
             hours = "its own hours" if "duration" in whole else "the time since the last"
             self._note(f"{files[0].path}: each row is a report of {hours}, which end at its time.")

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.tables.request import Column, ReadOptions
-from explorer.tables.units import BRACKETS, UNITLESS_KINDS, Unit, find_unit, is_unit, squash, suffixes, unit_in
+from explorer.tables.units import BRACKETS, UNITLESS_KINDS, Unit, find_unit, is_unit, squash, suffixes, unit_in, words
 
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
+DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 _NUMBER = re.compile(r"[-+]?[\d.,]+ ?%?")
+_STOCKS = {"rob", "remaining", "remain", "board", "onboard", "stock", "bunkered", "received", "supplied", "level"}
 
 
 class Head(NamedTuple):
@@ -47,16 +48,22 @@ def is_matrix(head: Head) -> bool:
     return len(head.headers) > 2 and all(_NUMBER.fullmatch(cell) for cell in head.headers[1:])
 
 
+def is_stock(header: str) -> bool:
+    """Whether it is of what is on board or was taken on, and so not of what was burnt."""
+    return bool(_STOCKS.intersection(words(header)))
+
+
 def _key_for(column: Column, header: str, head: Head) -> str | None:
     """The name under which `header` could be read as `column`, going by its unit or its first cell."""
     if column.kind == "time":
-        return column.name if _DATE.match(head.first_cell(header)) else None
+        return column.name if DATE.match(head.first_cell(header)) else None
     unit = head.unit_of(header, column)
     return unit and f"{column.name}_{unit.suffix}"
 
 
 def offer(column: Column, unknown: Sequence[str], head: Head, options: ReadOptions) -> str:
     """How to read one of the `unknown` headers as `column`. Nothing, if none of them can be it."""
+    unknown = [header for header in unknown if column.kind != "fuel" or not is_stock(header)]
     fitting = {header: key for header in unknown if (key := _key_for(column, header, head))}
     if len(fitting) == 1:
         [(header, key)] = fitting.items()
@@ -65,7 +72,7 @@ def offer(column: Column, unknown: Sequence[str], head: Head, options: ReadOptio
         header
         for header in unknown
         if not is_unit((split[2] if (split := BRACKETS.fullmatch(header)) else head.unit_under(header)) or "")
-        and not _DATE.match(head.first_cell(header))
+        and not DATE.match(head.first_cell(header))
         and not re.match(r"[^\W\d]", head.first_cell(header))
     ]
     if not (fitting or in_doubt):

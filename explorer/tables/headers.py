@@ -201,7 +201,9 @@ class HeaderMatcher:
                 )
             elif text := _contradiction(match, in_file[plain(header)], head):
                 own = find_unit(match.column.kind, text)
-                advice = f" Call the key {prefix}{match.column.name}_{own.suffix} instead." if own else ""
+                is_mixed = len({head.unit_of(to, match.column) for key, to in self.options.mapped if key == name}) > 1
+                suffix = f"_{own.suffix}" if own and not is_mixed else ""  # without one, each header keeps its own unit
+                advice = f" Call the key {prefix}{match.column.name}{suffix} instead." if own else ""
                 problems.add(f'{head.where}: {prefix}{name} names "{header}", but that is in {text}.{advice}')
 
     def _near_miss(self, header: str, present: set[Column]) -> tuple[Column, str] | None:

@@ -18,6 +18,7 @@ class Unit(NamedTuple):
 
 PLAIN = Unit("", 1.0, "")
 BRACKETS = re.compile(r"(.+?)\s*[\[(]([^\[(]*)[\])]\s*")
+_EACH_PERIOD = re.compile(r"(?:[\s_](?:per|a)[\s_]+|/\s*)(?:d|day|week|a|y|yr|year|annum|trip|voyage)\b", re.IGNORECASE)
 KNOT = 1852 / 3600
 ADDITIVE_KINDS = ("number", "fraction", "duration", "length", "mass", "power", "force", "torque", "fuel")
 UNITLESS_KINDS = ("text", "number", "fraction", "time")
@@ -114,15 +115,17 @@ _UNITS = {
 def find_unit(kind: Kind, text: str) -> Unit | None:
     spelling = squash(text)
     known = _UNITS[kind]
-    return known.get(spelling) or known.get(spelling.removeprefix("in")) or known.get(spelling.replace("per", ""))
+    without_per = re.sub(r"(?<=.)per", "", spelling)
+    return known.get(spelling) or known.get(spelling.removeprefix("in")) or known.get(without_per)
 
 
 def unit_in(header: str, kind: Kind) -> Unit | None:
     """The unit that closes a header. Where it has brackets, that is all of what they hold: g/kWh is not hours."""
+    whole, header = header, _EACH_PERIOD.sub("", header) if kind == "duration" else header  # hours per day are hours
     if split := BRACKETS.fullmatch(header):
         return find_unit(kind, split[2])
     parts = words(header)
-    endings = ("".join(parts[cut:]) for cut in range(1, len(parts)))
+    endings = ("".join(parts[cut:]) for cut in range(1 if header == whole else 0, len(parts)))
     return next((find_unit(kind, ending) for ending in endings if is_unit(ending) or find_unit(kind, ending)), None)
 
 

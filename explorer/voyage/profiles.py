@@ -1,5 +1,6 @@
 """Operating profiles, whose "time" is the hours or the share of time in each mode, and not a clock."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ _LABELS = ("mode", "operatingmode", "operationmode", "operation", "activity", "c
 _OF_TIME = {"time", "operating", "operation", "operational", "sailing", "steaming", "running", "spent", "total", "of"}
 _OF_A_YEAR = {"annual", "yearly", "per", "year", "yr", "y", "a", "in", "mode", "duration"}
 _SHARES = {"percent", "pct", "percentage", "share", "fraction", "proportion"}
-_MOST_MODES = 50
+_MOST_MODES, _LONGEST_PROFILE = 50, 20_000  # rows, bytes
 _LONGEST_REPORT, _SHORTEST_REPORT = 48 * HOUR, 3 * HOUR
 _LABEL = Column("name", "text", (*COLUMNS["name"].aliases, *_LABELS))
 
@@ -32,7 +33,8 @@ class Reading(NamedTuple):
 
 def _key_for(header: str, head: Head) -> str | None:
     """The name of a header that holds time spent, with its unit."""
-    parts = [word for word in words(f"{header} {head.unit_under(header)}") if word not in _OF_TIME | _OF_A_YEAR]
+    text = re.sub(r"(?i)(\bper |\ba |/ ?)(day|d|week|month)\b", "", f"{header} {head.unit_under(header)}")
+    parts = [word for word in words(text) if word not in _OF_TIME | _OF_A_YEAR]
     if parts and set(parts) <= _SHARES:
         return "time_share_percent" if {"percent", "pct", "percentage"} & set(parts) else "time_share"
     units = {find_unit("duration", word) for word in parts}
@@ -61,6 +63,17 @@ def _is_time_spent(table: Table, header: str, key: str, options: ReadOptions) ->
     return False
 
 
+def _refuse_bare_time(source: Source, head: Head, clocks: list[str], matcher: HeaderMatcher) -> None:
+    """Beside named modes, plain numbers under "Time" are seldom seconds on a clock."""
+    has_modes = any(squash(header) in ("name", *_LABELS) for header in head.headers)
+    for header in clocks if has_modes and len(source.data) <= _LONGEST_PROFILE else ():
+        cell = head.first_cell(header)
+        if re.fullmatch(r"\d{1,4}([.,]\d+)? ?%?", cell) and not matcher.is_settled(header):
+            keys = ["time_share_percent"] if "%" in cell else ["duration_h", "time_share_percent", "time_s"]
+            lines = " or ".join(matcher.options.mapping_line(key, header) for key in keys)
+            raise InputError(f'{source.name}: "{header}" has no unit. By what it is, set {lines}.')
+
+
 def _are_reports(table: Table) -> bool:
     """Noon reports, rather than a log with a counter of running hours."""
     apart = np.abs(np.diff(table["time"]))
@@ -71,13 +84,16 @@ def _are_reports(table: Table) -> bool:
     )
 
 
-def _time_spent(source: Source, head: Head, matcher: HeaderMatcher, column_format: int) -> dict[str, str]:
+def _time_spent(
+    source: Source, head: Head, matcher: HeaderMatcher, column_format: int, notes: list[str]
+) -> dict[str, str]:
     options = matcher.options
     clocks = [header for header in head.headers if (match := matcher.recognise(header)) and match.column == TIME]
     keys = {
         header: key for header in head.headers if not matcher.is_settled(header) and (key := _key_for(header, head))
     }
     if not keys:
+        _refuse_bare_time(source, head, clocks, matcher)
         return {}
     header = min(keys, key=lambda one: (one in clocks, keys[one].startswith("time_share")))
     mapping = {keys[header]: header}
@@ -88,11 +104,18 @@ def _time_spent(source: Source, head: Head, matcher: HeaderMatcher, column_forma
 
     if clocks == [header] and head.unit_of(header, TIME):
         is_short = keys[header] == "duration_s"
-        return (
-            mapping
-            if not is_short and _is_time_spent(read({}, TIME, _LABEL, SPEED), header, keys[header], options)
-            else {}
-        )
+        if is_short and len(source.data) > _LONGEST_PROFILE:
+            return {}
+        table = read({}, TIME, _LABEL, SPEED)
+        if not is_short and _is_time_spent(table, header, keys[header], options):
+            return mapping
+        time = table["time"]
+        if len(time) <= _MOST_MODES and (
+            "name" in table or time[0] or np.diff(time, prepend=0).max() > _LONGEST_REPORT
+        ):
+            line = options.mapping_line(keys[header], header)
+            notes.append(f'{source.name}: "{header}" is read as a clock. If it is the time in each row, set {line}.')
+        return {}
     if clocks in ([], [header]):
         return mapping
     is_read = column_format > 1 and keys[header] == "duration_h" and header not in clocks
@@ -105,11 +128,12 @@ def recognise(source: Source, options: ReadOptions, column_format: int) -> Readi
     head = find_head(source, matcher)
     found, unknown = matcher.names_in(head.headers), matcher.unknown(head)
     mapping: dict[str, str] = {}
+    notes: list[str] = []
     if not found & {"duration", "distance", "mmsi"} and not any(
         key.startswith("time_share") for key in options.columns
     ):
-        mapping = _time_spent(source, head, matcher, column_format)
-    notes = tuple(
+        mapping = _time_spent(source, head, matcher, column_format, notes)
+    notes.extend(
         f'{source.name}: "{header}" is read as the time spent in each row.'
         for header in mapping.values()
         if not squash(header).startswith("timeshare")
@@ -122,4 +146,4 @@ def recognise(source: Source, options: ReadOptions, column_format: int) -> Readi
         is_wind = squash(name) in ("wind", "windspeed") and squash(unit) in ("bft", "bf", "beaufort")
         if (is_wind or squash(header) in ("windbft", "windbf")) and not matcher.is_settled(header):
             mapping["beaufort"] = header
-    return Reading(options.with_columns(mapping), notes)
+    return Reading(options.with_columns(mapping), tuple(notes))

@@ -9,8 +9,9 @@ from pytest import approx
 import explorer
 from explorer import InputError
 from explorer.schema.paths import leaves
+from explorer.study.notes import study_notes
 from tests.explorer.operators_files import AT_SEA, BULK_CARRIER
-from tests.support import make_study
+from tests.support import changed, make_study
 
 _SETTING = re.compile(r'\b((?:voyage|log|main_engine|hull)(?:\.\w+)+ = (?:"[^"]*"|\[[^]]*]|[\d.]*\d))')
 _RENAMING = re.compile(r"(log\.columns\.\w+) names (\"[^\"]*\"), but .*?(log\.columns\.\w+)")
@@ -58,6 +59,8 @@ SFOC = "25,212\n50,190\n75,182\n100,185\n"
         ("Speed (kn),Time (h)\n4,300\n8,1200\n12,450\n", 0, "speed_kn,duration_h\n4,300\n8,1200\n12,450\n"),
         ("Speed (kn),Time (h)\n" + STEPS, 1, "speed_kn,time_h\n4,0\n8,900\n12,4200\n"),
         ("Mode,Speed (kn),Time (%)\nPort,0,25\nSea,12,75\n", 0, "speed_kn,duration_h\n0,2190\n12,6570\n"),
+        ("Mode,Speed (kn),Time\nPort,0,2000\nSea,12,6000\n", 0, "speed_kn,duration_h\n0,2000\n12,6000\n"),
+        ("Mode,Speed (kn),Time\nPort,0,25%\nSea,12,75%\n", 0, "speed_kn,duration_h\n0,2190\n12,6570\n"),
         ("Mode,Speed (kn),Share\nPort,0,25\nSea,12,75\n", 0, "speed_kn,duration_h\n0,2190\n12,6570\n"),
     ],
 )
@@ -105,3 +108,44 @@ def test_no_key_for_time_is_offered_where_no_column_could_be_it(text):
     with pytest.raises(InputError) as refusal:
         make_study(BULK_CARRIER, text)
     assert not re.search(r"columns\.(time|duration|distance|name)", str(refusal.value))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "choice", "tonnes"),
+    [
+        ("ME FOC,AE FOC", "20,2", 0, 44),
+        ("ME cons (t),AE cons (t),Port cons (t)", "20,2,1", 0, 46),
+        ("ME HSFO (t),AE VLSFO (t),Total HSFO (t)", "20,2,20", 1, 44),
+        ("Fuel (t),MGO (t)", "0,2", 0, 4),
+    ],
+)
+def test_advice_on_noon_reports(tmp_path, header, cells, choice, tonnes):
+    (path := tmp_path / "noon.csv").write_text(
+        f"Date,Hours,speed_kn,{header}\n2025-05-01,24,12,{cells}\n2025-05-02,24,12,{cells}\n"
+    )
+    ship = changed(BULK_CARRIER, {"main_engine.fuel": "hfo"})
+    result = followed(lambda more: explorer.assess(make_study(ship, AT_SEA, more), path), {}, choice)
+    assert result["accepted_fuel_t"] == approx(tonnes)
+
+
+def test_what_remains_on_board_is_never_offered_as_fuel(tmp_path):
+    (path := tmp_path / "noon.csv").write_text("Date,speed_kn,HFO ROB (MT)\n2025-05-01,12,900\n2025-05-02,12,880\n")
+    with pytest.raises(InputError, match="no fuel") as refusal:
+        explorer.assess(make_study(BULK_CARRIER, AT_SEA), path)
+    assert "log.columns" not in str(refusal.value)
+
+
+def test_advice_on_a_sum_in_two_units():
+    text, pods = "duration_h,Pod 1 (kW),Pod 2 (MW)\n10,1000,2\n", ["Pod 1 (kW)", "Pod 2 (MW)"]
+    with pytest.raises(InputError, match=r"Call the key voyage.columns.propulsion instead"):
+        make_study(BULK_CARRIER, text, {"voyage.columns.propulsion_kw": pods})
+    assert explorer.evaluate(make_study(BULK_CARRIER, text, {"voyage.columns.propulsion": pods}))[
+        "propulsion_mwh"
+    ] == approx(30)
+
+
+def test_hours_a_day_are_hours_and_a_doubtful_clock_is_said_to_be_one():
+    study = make_study(BULK_CARRIER, "Mode,Speed (kn),Hours per day\nPort,0,10\nSea,12,14\n")
+    assert explorer.evaluate(study)["voyage_time_h"] == approx(24)
+    study = make_study(BULK_CARRIER, "Speed (kn),Time (min)\n5,10\n12,15\n10,40\n")
+    assert "clock. If it is the time in each row, set voyage.columns.duration_min" in " ".join(study_notes(study))

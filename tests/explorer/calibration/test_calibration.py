@@ -155,3 +155,24 @@ def test_the_lpg_carriers_second_half_is_predicted_within_5_percent():
     if (result := calibration.lpg_carrier()) is None:
         pytest.skip("the real log ../shared/data/log_lpg_carrier.csv is not beside this checkout")
     assert abs(result["error_after"]) < 0.05 < abs(result["error_before"])
+
+
+def test_a_cleaning_before_the_log_changes_nothing():
+    log = Truth().log(6)
+    assert fitted(calibrated(log, study({"log.hull_cleaned": ["2021-03-01"]}))) == fitted(calibrated(log))
+
+
+def test_a_variant_that_replaces_a_fitted_value_is_named():
+    result = calibrated(Truth().log(6), study({"variants.coated.hull.resistance_factor": 0.95, "hull.fouling": 0.05}))
+    assert "Variant coated sets hull.resistance_factor" in said(result)
+    assert "hull.fouling of 0.05 is taken to hold at the log's start" in said(result)
+
+
+def test_at_one_speed_a_wrong_hotel_load_is_within_the_engines_interval():
+    truth = replace(Truth(), knots=(12, 12), days=20)
+    log = truth.log(7).query("speed_kn > 0")
+    log = total_only(log).drop(columns="draught_m").assign(shaft_power_kw=log["shaft_power_kw"])
+    result = calibrated(log, study({"voyage.hotel_kw": truth.keys["voyage.hotel_kw"] / 2}))
+    engine = result.sel(factor="main_engine.wear_factor")
+    assert engine["low"] < truth.engine_wear < 0.98 * engine["value"]
+    assert "takes up any error in that hotel load" in said(result)

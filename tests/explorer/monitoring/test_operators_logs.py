@@ -187,3 +187,58 @@ def test_pitch_may_be_in_percent(tmp_path):
 def test_what_would_be_misread_is_refused(assess, texts, changes, cause):
     with pytest.raises(InputError, match=cause):
         assess(*texts, changes=changes)
+
+
+def two_reports(header, first, second):
+    return f"Date,Hours,speed_kn,{header}\n2025-05-01,24,12,{first}\n2025-05-02,24,12,{second}\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "tonnes"),
+    [
+        ("ME (t),AE (t),Boiler 1 (t),Boiler 2 (t),Boiler total (t),Incinerator (t)", "20,2,1,1,2,0.5", 49),
+        ("ME HFO (t),AE MGO (t),Cargo heating HFO (t)", "20,2,3", 50),
+        ("Sea cons (t),Harbour consumption (t)", "20,2", 44),
+    ],
+)
+def test_each_part_counts_once(assess, header, cells, tonnes):
+    assert totals(assess(two_reports(header, cells, cells))) == (tonnes, 48)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("ME cons (t),AE cons (t),Port cons (t)", "20,2,1"),
+        ("ME HSFO (t),AE VLSFO (t),Total HSFO (t)", "20,2,20"),
+        ("ME FO (t),AE FO (t),Total FO (t),AE LNG (t)", "20,2,22,1"),
+        ("ME cons (t),AE cons (t),MGO (t)", "20,2,2"),
+        ("Fuel (t),MGO (t)", "0,2"),
+    ],
+)
+def test_a_total_that_is_less_than_its_parts_is_refused(assess, header, cells):
+    with pytest.raises(InputError, match="is less than its parts in 2 of 2 reports"):
+        assess(two_reports(header, cells, cells))
+
+
+def test_fuel_that_is_not_understood_is_stated_in_tonnes(assess):
+    result = assess(two_reports("ME HFO (t),ME B30 (t),AE MGO (t),ME LO (t),HFO ROB (t)", *["10,9,2,1,500"] * 2))
+    [note] = [note for note in json.loads(result.attrs["notes"]) if "may be fuel" in note]
+    assert '"ME B30 (t)" may be fuel, but is not understood. Its 18.0 t are left out' in note
+
+
+def test_a_blank_main_engine_under_way_is_no_zero(assess):
+    result = assess(two_reports("ME (t),AE (t)", "20,2", ",2"))
+    assert totals(result) == (22, 24)
+    assert result.sizes["reason"] == 1
+
+
+def test_a_days_fuel_beside_a_date_is_a_report(assess):
+    assert totals(assess("Date,speed_kn,Fuel (t/day)\n2025-05-01,12,20\n2025-05-02,12,22\n")) == (42, 48)
+
+
+def test_a_file_for_each_genset_is_summed(assess):
+    files = [
+        minutes(header, [value] * 7)
+        for header, value in {"speed_kn": 12, "ME (kg/h)": 800, "AE 1 (kg/h)": 60, "AE 2 (kg/h)": 40}.items()
+    ]
+    assert totals(assess(*files)) == (0.9, 1)

@@ -216,15 +216,40 @@ def test_the_front_in_a_moving_storm_is_that_of_a_dynamic_programme(seed, legs, 
 @pytest.mark.parametrize(
     ("name", "place", "time", "expected"),
     [
-        ("era5_newfoundland_2025-06.zip", (45, -58), "2025-06-01T12", {"wind_speed_m_s": 8.5, "wind_angle_deg": 174.7, "wave_height_m": 2.656, "wave_period_s": 7.767 / 0.857, "wave_angle_deg": 163.2}),
+        (
+            "era5_newfoundland_2025-06.zip",
+            (45, -58),
+            "2025-06-01T12",
+            {
+                "wind_speed_m_s": 8.5,
+                "wind_angle_deg": 174.7,
+                "wave_height_m": 2.656,
+                "wave_period_s": 7.767 / 0.857,
+                "wave_angle_deg": 163.2,
+            },
+        ),
         ("era5_waves_pp1d_2025-06.nc", (45, -58), "2025-06-01T12", {"wave_height_m": 2.656, "wave_period_s": 8.947}),
         ("era5_legacy_wind_2022-01.nc", (42, 5), "2022-01-10T12", {"wind_speed_m_s": 14.766, "wind_angle_deg": 9.8}),
-        ("cmems_waves_balearic_2020-01-20.nc", (40.5208, 2.5), "2020-01-20T12", {"wave_height_m": 6.952, "wave_period_s": 11.167, "wave_angle_deg": 48.7}),
-        ("cmems_currents_gulf_stream_2024-01-01.nc", (35, -75), "2024-03-01T12", {"current_kn": (1.153 + np.sqrt((10 * KNOT) ** 2 - 0.853**2)) / KNOT - 10}),
+        (
+            "cmems_waves_balearic_2020-01-20.nc",
+            (40.5208, 2.5),
+            "2020-01-20T12",
+            {
+                "wave_height_m": 6.952,
+                "wave_period_s": 11.167,
+                "wave_angle_deg": 48.7,
+            },
+        ),
+        (
+            "cmems_currents_gulf_stream_2024-01-01.nc",
+            (35, -75),
+            "2024-03-01T12",
+            {"current_kn": (1.153 + np.sqrt((10 * KNOT) ** 2 - 0.853**2)) / KNOT - 10},
+        ),
         ("cmems_currents_point.nc", (0, 0), "2023-01-01T12", {}),
         ("era5_legacy_expver.nc", (43, 7), "2021-09-01T00", {}),
     ],
-)  # fmt: skip
+)
 def test_real_files(name, place, time, expected):
     """She heads north, so an angle off the bow is the direction that it comes from, folded."""
     if not (REAL / name).exists():
