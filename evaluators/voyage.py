@@ -12,7 +12,7 @@ from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.mass import machinery_mass
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import Passages, Step, StepResult, Totals
+from evaluators.steps import Passages, StepResult, Totals
 from evaluators.totals import book_step, settle
 
 
@@ -46,7 +46,7 @@ def sail_with(
     order = order[ships["voyage"]["steps"][order] > 0]
     scheduled = needs_schedule(ships)[order]
     speeds = np.ascontiguousarray(leg_speeds, dtype=float)
-    for run, designs in ((_sail, order[~scheduled]), (sail_scheduled, order[scheduled])):
+    for run, designs in ((sail_unscheduled, order[~scheduled]), (sail_scheduled, order[scheduled])):
         if len(designs):
             run(ships, designs, tables, steps, speeds, new_workspaces(), nothing_prepared(supplies), out)
     return out
@@ -56,15 +56,6 @@ def new_workspaces() -> Rows:
     workspaces = Workspace.zeros(2)
     workspaces["station"]["tables"] = -1
     return workspaces
-
-
-def warm_up(*, scheduled: bool) -> None:
-    """Compile or load the kernels. Those that schedule a battery are left out until a study needs them."""
-    ships, tables, steps = Ship.zeros(0), Tables.zeros(0), Step.zeros(0)
-    speeds, none = np.empty((0, 0)), np.empty(0, np.int64)
-    out = sail(ships, tables, steps, speeds)
-    for run in (_sail, sail_scheduled)[: 1 + scheduled]:
-        run(ships, none, tables, steps, speeds, new_workspaces(), nothing_prepared(list_supplies(steps)), out)
 
 
 @kernel
@@ -92,7 +83,7 @@ def _sail_design(
 
 
 @allocating_kernel
-def _sail(
+def sail_unscheduled(
     ships: Rows,
     order: Ints,
     tables: Rows,

@@ -66,7 +66,9 @@ def sail_cases(part: Steered, tables: Rows, supplies: Rows, legs: int, *, by_ste
     ships = np.repeat(part.ships.view(f"V{part.ships.itemsize}"), cases).view(part.ships.dtype)
     ships["voyage"]["first_step"] = steps * np.arange(len(ships))
     found = sail_with(supplies, ships, tables, part.met.ravel(), np.empty((len(ships), 0)), legs, by_step=by_step)
-    part.ships[:], totals = ships[::cases], found.totals.reshape(count, cases)  # the kernels complete the records
+    completed, totals = ships[::cases], found.totals.reshape(count, cases)  # the kernels complete the records
+    completed["voyage"]["first_step"] = part.ships["voyage"]["first_step"]
+    part.ships[:] = completed
     totals["lateness"] = np.nansum(part.marks["late"] / np.maximum(part.met["arrive_by"][0, 0], HOUR), axis=-1).clip(
         max=1e3
     )

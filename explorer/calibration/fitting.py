@@ -108,7 +108,7 @@ class Fitter:
             estimate = self._fit(tangent, estimate.values, free)
         self._refuse_what_cannot_be(estimate)
         if self._has_bus and "sea_hotel" not in free and self._has_one_speed:
-            estimate = self._with_doubt_of_hotel(tangent, estimate, free)
+            estimate = self._with_doubt_of_hotel(estimate, free)
         is_outlier = np.zeros(len(self._observed), dtype=bool)
         is_outlier[np.concatenate([rows for _, rows in self._usable(tangent)])[estimate.trust == 0]] = True
         return Fit(estimate.values, estimate.half_widths, self._not_separated, is_outlier, tangent)
@@ -200,10 +200,11 @@ class Fitter:
         )
         return free, held
 
-    def _with_doubt_of_hotel(self, tangent: Tangent, held: Estimate, free: set[str]) -> Estimate:
+    def _with_doubt_of_hotel(self, held: Estimate, free: set[str]) -> Estimate:
         """At one speed, a factor that is fitted to the total fuel takes up any error in the hotel load at sea."""
         usual = held.values.get("sea_hotel", held.values["port_hotel"])
-        other = self._fit(tangent, held.values | {"sea_hotel": HOTEL_DOUBT * usual}, free).values
+        doubted = held.values | {"sea_hotel": HOTEL_DOUBT * usual}
+        other = self._fit(self._predictor.tangent(doubted), doubted, free).values
         widths = dict(held.half_widths)
         for name in free & ({"engine", "gensets"} if "delivered" in self._observed else {"resistance"}):
             widths[name] = float(np.hypot(widths[name], other[name] - held.values[name]))

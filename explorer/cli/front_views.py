@@ -62,10 +62,12 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
         if every_metric and f"{name}_p10" in front:
             spread = zip(*(chosen[f"{name}_p{percentile}"].values.tolist() for percentile in (10, 50, 90)), strict=True)
             rows.append(["  P10 / P50 / P90", *(" / ".join(map(readable, three)) for three in spread)])
-    speeds = chosen[LEG_SPEED].transpose("leg", "design")
-    for leg, values in list(zip(front["leg"].values, speeds.values.tolist(), strict=True))[:MAX_LEGS_SHOWN]:
-        rows.append([f"Speed on {leg}, kn", *map(readable, values)])
+    speeds, legs = chosen[LEG_SPEED].transpose("leg", "design").values, front["leg"].values
+    for leg in np.linspace(0, len(legs) - 1, min(len(legs), MAX_LEGS_SHOWN)).round().astype(int):
+        rows.append([f"Speed on {legs[leg]}, kn", *map(readable, speeds[leg].tolist())])
     print_table(["", *designs], rows)
+    if len(legs) > MAX_LEGS_SHOWN:
+        say(f"These are {MAX_LEGS_SHOWN} of the {len(legs)} legs, spread along the voyage.")
 
 
 def print_picks(front: xr.Dataset) -> None:

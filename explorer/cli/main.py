@@ -4,7 +4,11 @@ import atexit
 import gc
 import io
 import os
+import signal
+import socket
 import sys
+import threading
+import time
 from typing import Annotated
 
 import typer
@@ -13,6 +17,7 @@ from explorer.cli import inspect_commands, operation_commands, search_commands, 
 from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
 
 BAD_INPUT, NOTHING_FEASIBLE, INTERRUPTED = 2, 3, 130
+GRACE_S = 1.5  # after a second Ctrl-C, for cancelling jobs
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -69,9 +74,26 @@ def _spare_the_collector() -> None:
     atexit.register(gc.freeze)
 
 
+def _end_on_second_interrupt() -> None:
+    """Python's handlers wait for a kernel to return. This thread does not, since kernels release the GIL."""
+    listener, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
+
+    def watch() -> None:
+        interrupts = 0
+        while interrupts < 2:
+            interrupts += listener.recv(1) == bytes([signal.SIGINT])
+        time.sleep(GRACE_S)
+        os._exit(INTERRUPTED)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:  # the process is ours
         _spare_the_collector()
+        _end_on_second_interrupt()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a ship's name may not fit the terminal's encoding

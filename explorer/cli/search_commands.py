@@ -33,7 +33,7 @@ def _print_script_if_asked(asked: bool, cluster: Path | None) -> None:
     if asked:
         if cluster is None:
             raise InputError("--print-script needs --cluster FILE.")
-        from explorer.execution.jobqueue import job_script
+        from explorer.execution.cluster_file import job_script
 
         print(job_script(cluster))
         raise Exit

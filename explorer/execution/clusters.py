@@ -1,7 +1,9 @@
 """Start or join a Dask cluster."""
 
 import logging
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from typing import NamedTuple
 
 import dask
 from distributed import Client, LocalCluster
@@ -23,6 +25,12 @@ _FRUGAL = {
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+
+
+class Connection(NamedTuple):
+    client: Client
+    planned: int = 0  # the workers that its cluster may grow to
+    tend: Callable[[int], None] = lambda tasks: None  # called every few seconds with the number of tasks out
 
 
 def _local_cluster(workers: int, stack: ExitStack) -> LocalCluster:
@@ -55,24 +63,24 @@ def _hush_dask(stack: ExitStack) -> None:
         logger.setLevel(logging.CRITICAL)
 
 
-def connect(placement: Placement, local_workers: int, stack: ExitStack) -> tuple[Client, int]:
-    """A client, and how many workers its cluster may grow to. `stack` closes all that was opened here."""
+def connect(placement: Placement, local_workers: int, stack: ExitStack) -> Connection:
+    """`stack` closes all that was opened here."""
     if placement.client:
-        return placement.client, 0
+        return Connection(placement.client)
     _hush_dask(stack)
     if placement.scheduler:
         try:
             client = Client(placement.scheduler, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise ResourceError(f"The scheduler at {placement.scheduler} cannot be reached: {error}") from None
-        return _closed_by(stack, client), 0
+        return Connection(_closed_by(stack, client))
     if placement.cluster:
         from explorer.execution.jobqueue import start_jobs
 
-        cluster, most = start_jobs(placement.cluster, stack)
-    else:
-        cluster, most = _local_cluster(local_workers, stack), local_workers
-    return _closed_by(stack, Client(cluster, set_as_default=False)), most
+        jobs = start_jobs(placement.cluster, stack)
+        return Connection(_closed_by(stack, Client(jobs.cluster, set_as_default=False)), jobs.most_threads, jobs.tend)
+    cluster = _local_cluster(local_workers, stack)
+    return Connection(_closed_by(stack, Client(cluster, set_as_default=False)), local_workers)
 
 
 def _closed_by(stack: ExitStack, client: Client) -> Client:

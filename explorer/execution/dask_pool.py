@@ -1,69 +1,87 @@
 """Run tasks on a Dask cluster, through lost and late workers."""
 
 import logging
+import pickle
+import queue
+import threading
 import time
 import uuid
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from functools import partial
-from itertools import islice
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from distributed import Client, Future, KilledWorker
+from distributed import KilledWorker
 
 from explorer.errors import ResourceError
+from explorer.execution.clusters import Connection
 from explorer.execution.stopping import Stop
-from explorer.execution.worker import ModelPlugin, installed_build, refusal, run_task
+from explorer.execution.work import Task
+from explorer.execution.worker import ModelPlugin, installed_build, refusal, sealed
 from explorer.model.model import Model
 from explorer.provenance import build
 
 log = logging.getLogger(__name__)
 
-POLL_S = 0.25
+WAKE_S = 0.25  # how often a wait looks for a stop
 CENSUS_S = 2.0  # how long a count of workers is trusted
 ANSWER_S = 60.0  # how long the scheduler may take to answer
 RETRIES = 3  # on top of Dask's own, for a task whose workers keep dying
-QUEUED_PER_WORKER = 4
+
+
+class _Sent(NamedTuple):
+    receiver: Any
+    task: Task
+    retries: int
 
 
 class DaskPool:
-    def __init__(self, client: Client, planned_workers: int, wait_s: float, stop: Stop) -> None:
-        self._client, self._planned, self._wait_s, self._stop = client, planned_workers, wait_s, stop
-        self._address = client.scheduler.address if client.scheduler else "an unknown address"
+    def __init__(self, connection: Connection, wait_s: float, stop: Stop) -> None:
+        self._client, self._planned, self._tend = connection
+        self._wait_s, self._stop = wait_s, stop
+        self._address = self._client.scheduler.address if self._client.scheduler else "an unknown address"
         self._plugin_name = ""
         self._threads, self._counted_at = 0, -CENSUS_S
         self._idle_since: float | None = None
         self._connected = True
+        self._executor = self._client.get_executor(pure=False)
+        self._sent: dict[Future[bytes], _Sent] = {}
+        self._done: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
 
     def _lost(self) -> ResourceError:
         self._connected = False
         return ResourceError(f"The connection to the scheduler at {self._address} was lost.")
 
-    def _ask(self, request: Callable[..., Any], *args: Any, **options: Any) -> Any:
+    def _require_connection(self) -> None:
         if self._client.status != "running" or not self._connected:
             raise self._lost()
+
+    def _ask(self, request: Callable[[], Any]) -> Any:
+        """From a thread of its own, since Dask would wait for ever on a scheduler that hangs."""
+        self._require_connection()
+        answer: Future[Any] = Future()
+
+        def ask() -> None:
+            try:
+                answer.set_result(request())
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=ask, daemon=True).start()
         try:
-            return self._client.sync(request, *args, callback_timeout=ANSWER_S, **options)
+            return answer.result(ANSWER_S)
         except (OSError, CancelledError, AttributeError):
             raise self._lost() from None
-
-    @contextmanager
-    def _blaming_a_lost_scheduler(self) -> Iterator[None]:
-        """Dask fails in many ways when its scheduler goes in the middle of a call."""
-        try:
-            yield
-        except Exception as error:
-            if not isinstance(error, TimeoutError):
-                self._ask(lambda: self._client.scheduler.ncores())
+        except Exception:
+            self._require_connection()
             raise
 
     def _census(self) -> int:
         """Worker threads now. Says so when there are none, and gives up after the time allowed."""
         now = time.monotonic()
-        if now - self._counted_at >= (CENSUS_S if self._threads else POLL_S):
-            self._threads, self._counted_at = sum(self._ask(lambda: self._client.scheduler.ncores()).values()), now
+        if now - self._counted_at >= (CENSUS_S if self._threads else WAKE_S):
+            self._tend(len(self._sent))
+            self._threads, self._counted_at = sum(self._ask(self._client.nthreads).values()), now
         if self._threads:
             self._idle_since = None
         elif self._idle_since is None:
@@ -79,62 +97,56 @@ class DaskPool:
 
     def use(self, model: Model) -> None:
         self.release()
-        answers = self._ask(lambda: self._client._run(installed_build, on_error="return"))
-        for address, answer in answers.items():
+        for address, answer in self._ask(lambda: self._client.run(installed_build, on_error="return")).items():
             if answer != build() and not isinstance(answer, OSError):  # a worker that is just leaving does no harm
-                name = self._client.scheduler_info(n_workers=-1)["workers"].get(address, {}).get("name", "")
+                name = self._ask(lambda: self._client.scheduler_info(n_workers=-1))["workers"].get(address, {})
                 theirs = answer if isinstance(answer, str) else f"no usable Ship Explorer ({answer})"
-                raise refusal(f"{name} at {address}", theirs, build())
-        self._plugin_name = f"ship-explorer-{uuid.uuid4().hex}"
-        with self._blaming_a_lost_scheduler():
-            self._client.register_plugin(ModelPlugin(model), name=self._plugin_name)
+                raise refusal(f"{name.get('name', '')} at {address}", theirs, build())
+        plugin, self._plugin_name = ModelPlugin(model), f"ship-explorer-{uuid.uuid4().hex}"
+        self._ask(lambda: self._client.register_plugin(plugin, name=self._plugin_name))
 
     def release(self) -> None:
-        """Take the model off the workers, so that a caller's cluster is left as it was found."""
-        if self._plugin_name and self._client.status == "running":
-            with suppress(OSError, CancelledError, KeyError):
-                self._ask(lambda: self._client.scheduler.unregister_worker_plugin(name=self._plugin_name))
+        """Take the tasks and the model off the workers, so that a caller's cluster is left as it was found."""
+        self.abandon()
+        if self._plugin_name:
+            with suppress(OSError, KeyError, ValueError):
+                self._ask(lambda: self._client.unregister_worker_plugin(self._plugin_name))
         self._plugin_name = ""
 
-    def _submit(self, task: Callable[[Model, Any], Any], items: list[Any]) -> list[Future]:
-        # Bound into the function, an item is pickled whole instead of being searched for futures.
-        calls = [partial(run_task, self._plugin_name, task, item) for item in items]
-        keys = [f"{getattr(task, '__name__', 'task')}-{uuid.uuid4().hex}" for _ in items]
-        with self._blaming_a_lost_scheduler():
-            return self._client.map(_call, calls, key=keys, pure=False) if items else []
+    def abandon(self) -> None:
+        if self._sent:
+            self._sent.clear()
+            with suppress(OSError):
+                self._ask(lambda: self._executor.shutdown(wait=False))
+                self._executor = self._client.get_executor(pure=False)
 
-    def _result(self, future: Future, task: Callable[[Model, Any], Any], item: Any) -> Any:
-        retries = RETRIES
+    def submit(self, receiver: Any, task: Task, retries: int = RETRIES) -> None:
+        try:
+            future = self._executor.submit(pickle.loads, sealed(self._plugin_name, task.function, task.item))
+        except Exception:  # Dask fails in many ways when its scheduler has gone
+            self._require_connection()
+            raise
+        self._sent[future] = _Sent(receiver, task, retries)
+        future.add_done_callback(self._done.put)
+
+    def next_result(self) -> tuple[Any, Any]:
+        """The receiver and the result of whichever task ends next."""
         while True:
             self._stop.check()
+            self._census()
             try:
-                with self._blaming_a_lost_scheduler():
-                    return future.result(timeout=ANSWER_S if future.done() else POLL_S)
-            except TimeoutError:
-                self._census()
-            except (KilledWorker, CancelledError, ConnectionError, OSError) as error:
-                if isinstance(error, ResourceError):
-                    raise
+                future = self._done.get(timeout=WAKE_S)
+            except queue.Empty:
+                continue
+            if (sent := self._sent.pop(future, None)) is None:
+                continue
+            try:
+                return sent.receiver, pickle.loads(future.result())
+            except ResourceError:
+                raise
+            except (KilledWorker, CancelledError, OSError) as error:
                 self._counted_at = -CENSUS_S
                 self._census()  # raises if it is the scheduler that is gone
-                if retries == 0:
+                if sent.retries == 0:
                     raise ResourceError(f"Workers keep dying on the same task: {error}") from None
-                retries, future = retries - 1, self._submit(task, [item])[0]
-
-    def map(self, task: Callable[[Model, Any], Any], items: Iterable[Any]) -> Iterator[Any]:
-        """Results in order. Only a few tasks for each worker wait at a time, which bounds memory."""
-        waiting: deque[tuple[Future, Any]] = deque()
-        items = iter(items)
-        while True:
-            window = QUEUED_PER_WORKER * self.workers()
-            if len(waiting) <= window // 2:
-                more = list(islice(items, window - len(waiting)))
-                waiting.extend(zip(self._submit(task, more), more, strict=True))
-            if not waiting:
-                return
-            future, item = waiting.popleft()
-            yield self._result(future, task, item)
-
-
-def _call(call: Callable[[], Any]) -> Any:
-    return call()
+                self.submit(sent.receiver, sent.task, sent.retries - 1)

@@ -1,90 +1,98 @@
-"""Workers from a batch system (SLURM, PBS, SGE or LSF), described in a cluster file."""
+"""Submit jobs to a batch system as work waits, and replace those whose workers have gone.
+
+Dask's own adaptive clusters never replace a job of several workers (distributed issue 9102), and hide a refusal.
+"""
 
 import logging
+import re
 import shutil
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, suppress
+from itertools import count
+from math import ceil
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
-from dask.utils import parse_timedelta
-from pydantic import Field, model_validator
+from distributed import SchedulerPlugin
 
-from explorer.errors import InputError, ResourceError
-from explorer.schema.validation import validate
-from explorer.schema.values import Section
-from explorer.study.loading import read_toml
+from explorer.errors import ResourceError
+from explorer.execution.cluster_file import ClusterFile, job_script, read_cluster_file
 
 log = logging.getLogger(__name__)
 
+AFTER_REFUSAL_S = 60.0
 
-class ClusterFile(Section):
-    kind: Literal["slurm", "pbs", "sge", "lsf"]
-    min_jobs: Annotated[int, Field(ge=0)] = 1
-    max_jobs: Annotated[int, Field(ge=1)] = 1
-    worker_lifetime: str | None = None
-    job: dict[str, Any]
-    scheduler: dict[str, Any] = Field(default_factory=dict)
 
-    @model_validator(mode="after")
-    def _sound(self) -> Self:
-        if self.min_jobs > self.max_jobs:
-            raise ValueError(f"min_jobs {self.min_jobs} is above max_jobs {self.max_jobs}.")
-        if not isinstance(self.job.get("cores"), int) or "memory" not in self.job:
-            raise ValueError('[job] needs cores and memory, such as cores = 16 and memory = "32GB".')
+class _Attendance(SchedulerPlugin):
+    """For each job that has had a worker, the addresses of those it still has."""
+
+    def __init__(self) -> None:
+        self.workers: dict[str, set[str]] = {}
+
+    def add_worker(self, scheduler: Any, worker: str) -> None:
+        if job := re.match(r"job-\d+", str(scheduler.workers[worker].name)):
+            self.workers[job[0]] = {worker, *self.workers.get(job[0], ())}
+
+    def remove_worker(self, scheduler: Any, worker: str, **_: Any) -> None:
+        for addresses in self.workers.values():
+            addresses.discard(worker)
+
+
+class Jobs:
+    def __init__(self, path: Path, settings: ClusterFile, cluster: Any) -> None:
+        self._path, self._settings, self.cluster = path, settings, cluster
+        self.most_threads = settings.max_jobs * settings.job["cores"]
+        self._jobs: dict[str, Any] = {}
+        self._names = (f"job-{number}" for number in count(1))
+        self._attendance, self._next_try = _Attendance(), 0.0
+        cluster.scheduler.add_plugin(self._attendance)
+
+    def tend(self, tasks: int) -> None:
+        """Have enough jobs standing for so many tasks."""
+        settings = self._settings
+        for name in [name for name in self._jobs if self._attendance.workers.get(name) == set()]:
+            self._cancel(name)
+        wanted = min(max(ceil(tasks / settings.job["cores"]), settings.min_jobs, 1), settings.max_jobs)
+        while len(self._jobs) < wanted and (time.monotonic() >= self._next_try or not self._jobs):
+            self._submit(next(self._names))
+
+    def _submit(self, name: str) -> None:
+        spec = self.cluster.new_spec
+        job = spec["cls"](self.cluster.scheduler_address, name=name, **spec["options"])
         try:
-            parse_timedelta(self.worker_lifetime)
-        except (KeyError, ValueError, IndexError):
-            raise ValueError(
-                f'worker_lifetime is "{self.worker_lifetime}", but must be a time such as "55m".'
-            ) from None
-        return self
+            self.cluster.sync(job.start)
+        except (RuntimeError, ValueError, OSError) as error:
+            words = " ".join(str(error).rpartition("stdout:\n")[2].replace("stderr:\n", "").split())
+            refusal = f"{self._path}: {job.submit_command.split()[0]} refused the job: {words or 'it gave no reason'}"
+            if not self._jobs:
+                raise ResourceError(refusal) from None
+            if not self._next_try:  # a limit on jobs, as a rule
+                log.warning("%s\nGoing on with the %d it has taken, and trying again.", refusal, len(self._jobs))
+            self._next_try = time.monotonic() + AFTER_REFUSAL_S
+        else:
+            self._jobs[name] = job
 
-    def job_options(self) -> dict[str, Any]:
-        """One single-threaded process a core by default, since the search's Python code holds the GIL."""
-        options = {"processes": self.job["cores"], **self.job}
-        if self.worker_lifetime:
-            stagger = parse_timedelta(self.worker_lifetime) / 20
-            retire = ["--lifetime", self.worker_lifetime, "--lifetime-stagger", f"{stagger:g}s"]
-            options["worker_extra_args"] = [*options.get("worker_extra_args", []), *retire]
-        return options
+    def _cancel(self, name: str) -> None:
+        with suppress(OSError):
+            self.cluster.sync(self._jobs.pop(name).close)
 
-
-def _read(path: Path) -> tuple[ClusterFile, Any]:
-    settings, faults = validate(ClusterFile, read_toml(path))
-    if settings is None:
-        raise InputError(*(f"{path}: {str(fault).strip()}" for fault in faults))
-    try:
-        import dask_jobqueue
-    except ImportError:
-        raise InputError('--cluster needs dask-jobqueue. In a clone, run: pip install ".[cluster]"') from None
-    return settings, getattr(dask_jobqueue, f"{settings.kind.upper()}Cluster")
+    def cancel_all(self) -> None:
+        for name in list(self._jobs):
+            self._cancel(name)
 
 
-def job_script(path: Path) -> str:
-    """The script that each job would run. Nothing is submitted and no port is opened."""
-    settings, cluster_class = _read(path)
-    options = {key: value for key, value in settings.job_options().items() if key != "security"}
-    try:
-        return cluster_class.job_cls("tcp://SCHEDULER:PORT", name="WORKER", **options).job_script()
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{path}: [job] is not accepted by dask-jobqueue: {error}") from None
-
-
-def start_jobs(path: Path, stack: ExitStack) -> tuple[Any, int]:
-    """An adaptive cluster, and the most worker threads it may have."""
+def start_jobs(path: Path, stack: ExitStack) -> Jobs:
     job_script(path)
-    settings, cluster_class = _read(path)
-    submit = cluster_class.job_cls.submit_command.split()[0]
+    settings = read_cluster_file(path)
+    submit = settings.cluster_class.job_cls.submit_command.split()[0]
     if shutil.which(submit) is None:
         raise ResourceError(f'{path}: kind is "{settings.kind}", but {submit} is not on this machine\'s PATH.')
-    scheduler = {"dashboard_address": "127.0.0.1:0", **settings.scheduler}
     try:
-        cluster = stack.enter_context(cluster_class(scheduler_options=scheduler, **settings.job_options()))
-    except (TypeError, ValueError, RuntimeError, OSError) as error:
+        cluster = stack.enter_context(settings.cluster_class(**settings.cluster_options()))
+    except (TypeError, ValueError, RuntimeError, OSError, ImportError) as error:
         raise ResourceError(f"{path}: the cluster did not start: {error}") from None
-    # Work comes in bursts, so ask for workers as soon as any waits, and let them go only after a minute without.
-    cluster.adapt(
-        minimum_jobs=settings.min_jobs, maximum_jobs=settings.max_jobs, target_duration="100ms", wait_count=60
-    )
+    jobs = Jobs(path, settings, cluster)
+    stack.callback(jobs.cancel_all)
     log.info("Asking %s for %d to %d jobs.", settings.kind.upper(), settings.min_jobs, settings.max_jobs)
-    return cluster, settings.max_jobs * settings.job["cores"]
+    jobs.tend(0)
+    return jobs

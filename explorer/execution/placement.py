@@ -1,18 +1,14 @@
 """Where the user wants work to run."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from explorer.errors import InputError
+from explorer.model.compiling import usable_cores
 
 START_UP_S = 6.0  # what starting and closing a local cluster costs, with room to spare
 LEAST_GAIN = 0.25  # the share of a run's time that a second worker can be trusted to save
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

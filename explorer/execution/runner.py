@@ -1,28 +1,32 @@
 """The one interface to in-process and Dask execution. Where work runs never changes its result."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
+from itertools import islice
 from math import ceil
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from evaluators.records import Floats
 from explorer.execution.placement import Placement
 from explorer.execution.stopping import Stop
+from explorer.execution.work import Running, Task, Work, one_task
 from explorer.model.model import Model, Outcome
 
 if TYPE_CHECKING:
     from explorer.execution.dask_pool import DaskPool
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]  # work done, and work in all
 
 PROBE_S = 0.02  # how long to evaluate for an estimate of cost
 LONGEST_TASK_S = 0.5  # so that a stop is noticed soon, and a lost task costs little
 SHORTEST_TASK_S = 0.02  # below this, Dask's own cost dominates
+TASK_S = 5e-3  # what a task costs the driver and the scheduler, which deal with all of them in turn
 LARGEST_TASK = 32_768  # designs
-KEPT_S = 0.04  # work this short is done here sooner than it is sent and fetched
+KEPT_S = 0.02  # work this short is done here sooner than it is sent and fetched
+QUEUED_PER_WORKER = 3
 
 
 def no_progress(done: int, total: int) -> None:
@@ -33,20 +37,16 @@ def evaluate_batch(model: Model, designs: Floats) -> Outcome:
     return model.evaluate(designs)
 
 
-def _batch_size(designs: int, workers: int, seconds_per_design: float) -> int:
-    """Designs in a task, out of `designs` in all: two tasks a worker, within limits of duration."""
-    cost = max(seconds_per_design, 1e-7)
-    even = max(ceil(designs / (2 * workers)), ceil(SHORTEST_TASK_S / cost)) if workers else designs
-    return max(min(even, int(LONGEST_TASK_S / cost), LARGEST_TASK), 1)
+def batches(designs: int, workers: int, seconds_per_design: float, side_by_side: int = 1) -> Iterator[slice]:
+    """Even slices, in whole rounds of the workers that are theirs when so many calls run `side_by_side`.
 
-
-def batches(designs: int, workers: int, seconds_per_design: float) -> Iterator[slice]:
-    """Slices that shrink towards the end, so that all workers finish together."""
-    start = 0
-    while start < designs:
-        end = start + _batch_size(designs - start, workers, seconds_per_design)
-        yield slice(start, end)
-        start = end
+    Tasks lengthen with the number of workers, to keep the driver and the scheduler idle three quarters of the time.
+    """
+    cost, share = max(seconds_per_design, 1e-7), max(ceil(workers / side_by_side), 1)
+    largest = max(min(int(max(LONGEST_TASK_S, 4 * workers * TASK_S) / cost), LARGEST_TASK), 1)
+    needed, worthwhile = ceil(designs / largest), int(designs * cost / SHORTEST_TASK_S)
+    count = min(max(needed, min(share * ceil(needed / share), worthwhile)), designs)
+    return (slice(designs * place // count, designs * (place + 1) // count) for place in range(count))
 
 
 class Runner:
@@ -87,8 +87,7 @@ class Runner:
             from explorer.execution.clusters import connect  # Dask takes a second to import
             from explorer.execution.dask_pool import DaskPool
 
-            client, planned = connect(self.placement, local_workers, self._stack)
-            self._pool = DaskPool(client, planned, self.placement.wait_s, self.stop)
+            self._pool = DaskPool(connect(self.placement, local_workers, self._stack), self.placement.wait_s, self.stop)
             self._stack.callback(self._pool.release)
             self._pool.use(self.model)
 
@@ -97,21 +96,55 @@ class Runner:
         """How many tasks can run at once on the cluster; 0 in process."""
         return self._pool.workers() if self._pool else 0
 
-    def map(self, task: Callable[[Model, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        """`task(model, item)` for each item, in order. Raises `StoppedError` between tasks when asked to stop."""
-        return self._pool.map(task, items) if self._pool else self._map_here(task, items)
+    def tasks(self, function: Callable[[Model, Floats], Any], designs: Any, side_by_side: int = 1) -> Iterator[Task]:
+        """`function` on consecutive slices of `designs`."""
+        is_short = len(designs) * self.seconds_per_design < KEPT_S
+        slices = batches(len(designs), 0 if is_short else self.workers, self.seconds_per_design, side_by_side)
+        return (Task(function, designs[rows], is_short=is_short) for rows in slices)
 
-    def _map_here(self, task: Callable[[Model, Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        for item in items:
+    def start(self, work: Work[Result]) -> Running[Result]:
+        return Running(work, self._send)
+
+    def _send(self, receiver: tuple[Running[Any], int], task: Task) -> bool:
+        if self._pool is None or task.is_short:
+            return False
+        self._pool.submit(receiver, task)
+        return True
+
+    def wait(self, among: Collection[Running[Result]]) -> Running[Result]:
+        """The first of them to finish. Raises `StoppedError` between tasks when asked to stop."""
+        while not (finished := next((one for one in among if one.done), None)):
             self.stop.check()
-            yield task(self.model, item)
+            if here := next((one for one in among if one.kept), None):
+                task = here.tasks[place := here.kept.popleft()]
+                here.receive(place, task.function(self.model, task.item))
+            else:
+                assert self._pool is not None
+                (running, place), result = self._pool.next_result()
+                running.receive(place, result)
+        return finished
 
-    def in_batches(self, task: Callable[[Model, Floats], Result], designs: Any) -> Iterator[Result]:
-        """`task` on consecutive slices of `designs`."""
-        run, workers = self._map_here, 0
-        if len(designs) * self.seconds_per_design >= KEPT_S:
-            run, workers = self.map, self.workers
-        return run(task, (designs[rows] for rows in batches(len(designs), workers, self.seconds_per_design)))
+    def finish(self, work: Work[Result]) -> Result:
+        return self.wait([self.start(work)]).result
+
+    def abandon(self) -> None:
+        """Drop all work that has been started."""
+        if self._pool:
+            self._pool.abandon()
+
+    def in_order(self, tasks: Iterable[Task]) -> Iterator[Any]:
+        """Their results. Only a few tasks for each worker wait at a time, which bounds memory."""
+        waiting: deque[Running[Any]] = deque()
+        tasks = iter(tasks)
+        while True:
+            room = max(QUEUED_PER_WORKER * self.workers, 1) - len(waiting)
+            waiting.extend(self.start(one_task(task)) for task in islice(tasks, max(room, 0)))
+            if not waiting:
+                return
+            yield self.wait([waiting.popleft()]).result
+
+    def in_batches(self, function: Callable[[Model, Floats], Result], designs: Any) -> Iterator[Result]:
+        return self.in_order(self.tasks(function, designs))
 
     def evaluate(self, designs: Floats, progress: Progress = no_progress) -> Outcome:
         parts, done = [], 0

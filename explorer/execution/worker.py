@@ -1,10 +1,11 @@
 """What runs on a Dask worker. It needs nothing from the driver but what the plugin carries."""
 
+import pickle
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 from distributed import WorkerPlugin, get_worker
@@ -44,19 +45,17 @@ class ModelPlugin(WorkerPlugin):
         return replace(unpack(self.packed, self.label), user_metrics=functions)
 
     def setup(self, worker: Any) -> None:
-        self._study: Study | None = None
+        self._model: Model | None = None
         self._lock = threading.Lock()
-        self._local = threading.local()  # a model fills caches as it goes, so each thread has its own
 
     def model(self) -> Model:
-        if not hasattr(self._local, "model"):
-            with self._lock:
-                self._study = self._study or self._unpacked()
-                self._local.model = Model(self._study, *self.arguments, **self.options)
-        return self._local.model
+        """One for all the threads of a worker."""
+        with self._lock:
+            self._model = self._model or Model(self._unpacked(), *self.arguments, **self.options)
+        return self._model
 
 
-def run_task(plugin_name: str, task: Callable[[Model, Any], Any], item: Any) -> Any:
+def run_task(plugin_name: str, call: bytes) -> bytes:
     worker = get_worker()
     for _ in range(300):  # a worker that has just joined may get a task before its plugins
         if plugin_name in worker.plugins:
@@ -65,4 +64,18 @@ def run_task(plugin_name: str, task: Callable[[Model, Any], Any], item: Any) -> 
     plugin: Any = worker.plugins[plugin_name]
     if plugin.build != build():
         raise refusal(f"{worker.name} at {worker.address}", build(), plugin.build)
-    return task(plugin.model(), item)
+    function, item = pickle.loads(call)
+    return pickle.dumps(function(plugin.model(), item), pickle.HIGHEST_PROTOCOL)
+
+
+class _RunOnLoading(NamedTuple):
+    plugin_name: str
+    call: bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return run_task, tuple(self)
+
+
+def sealed(plugin_name: str, function: Callable[[Model, Any], Any], item: Any) -> bytes:
+    """What `pickle.loads` runs on a worker. The scheduler sees only bytes, and so needs nothing but Dask."""
+    return pickle.dumps(_RunOnLoading(plugin_name, pickle.dumps((function, item), pickle.HIGHEST_PROTOCOL)))

@@ -1,17 +1,33 @@
-"""Have the kernels compiled, once on each machine and with a word to the user."""
+"""Have the kernels compiled: once for each kind of machine, on two cores, and with a word to the user."""
 
+import gc
 import logging
-from contextlib import AbstractContextManager, nullcontext
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
-import locket
 from numba.core import event
 
-from evaluators.jit import cache_folder
-from evaluators.voyage import warm_up
+from evaluators import kernel_cache, warm_up
+from explorer.locking import locked
 
 log = logging.getLogger(__name__)
+
+_SECOND_SHARE = """
+import gc, sys
+gc.set_threshold(200_000, 20, 20)
+sys.path[:] = sys.argv[2:]
+from evaluators.warm_up import second_share
+second_share(scheduled=sys.argv[1] == "True")
+"""
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Announcer(event.Listener):
@@ -20,8 +36,9 @@ class _Announcer(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.announced:
             self.announced = True
-            later = "They are cached after that." if cache_folder() else "No cache folder can be written to keep them."
-            log.info("Compiling the kernels, which takes about a minute. %s", later)
+            kept = kernel_cache.cache_folder()
+            later = "They are cached after that." if kept else "No cache folder can be written to keep them."
+            log.info("Compiling the kernels, which takes up to a minute. %s", later)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -32,10 +49,41 @@ def announcing_compilation() -> AbstractContextManager[Any]:
     return event.install_listener("numba:compile", _Announcer())
 
 
+@contextmanager
+def _second_process(*, scheduled: bool) -> Iterator[None]:
+    """It leaves its work in the cache. Should it fail, this process does that work itself."""
+    command = [sys.executable, "-c", _SECOND_SHARE, str(scheduled), *sys.path]
+    with ExitStack() as stack:
+        process = None
+        with suppress(OSError):
+            quiet = subprocess.DEVNULL
+            process = stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+            stack.callback(process.kill)
+        yield
+        if process and scheduled:
+            process.wait()
+
+
 @cache
 def load_kernels(*, scheduled: bool) -> None:
-    """Other processes on this machine wait, and then find the kernels in the cache."""
-    folder = cache_folder()
-    turn: AbstractContextManager[Any] = locket.lock_file(str(folder / "compile.lock")) if folder else nullcontext()
-    with turn, announcing_compilation():
-        warm_up(scheduled=scheduled)
+    """Those that schedule a battery are left out until a study needs them.
+
+    Other processes wait for the one that compiles, and then find the kernels in the cache.
+    """
+    folder = kernel_cache.cache_folder()
+    with ExitStack() as stack:
+        stack.enter_context(announcing_compilation())
+        if folder and os.access(folder, os.W_OK) and not _has_kernels(scheduled=scheduled):
+            stack.enter_context(locked(folder / "compile.lock", wait=True))
+            stack.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(200_000, 20, 20)  # the compiler makes many objects, and little garbage
+            if usable_cores() > 1 and not _has_kernels(scheduled=False):
+                with _second_process(scheduled=scheduled):
+                    warm_up.first_share()
+        for with_schedule in (False, True)[: 1 + scheduled]:
+            warm_up.load_sailing(scheduled=with_schedule)
+
+
+def _has_kernels(*, scheduled: bool) -> bool:
+    folder = kernel_cache.cache_folder()
+    return bool(folder and any(folder.glob("sail_scheduled-*.o" if scheduled else "sail_unscheduled-*.o")))

@@ -213,8 +213,10 @@ class Model:
     def _sail_references(self, designs: Floats) -> Floats:
         layouts, rows = self.references.questions(designs)
         questions, distinct, same_as = np.unique(rows, return_index=True, return_inverse=True)
-        if (asked := (layouts, questions.tobytes())) != self._last_reference[0]:
+        asked, answers = self._last_reference  # read once, since another thread may replace it
+        if asked != (layouts, questions.tobytes()):
             batch = self.references.build(designs[distinct])
             totals = batch.sail(self.leg_speeds(designs[distinct])).totals
-            self._last_reference = asked, Sailed(batch.ships, totals).comparison
-        return self._last_reference[1][same_as]
+            answers = Sailed(batch.ships, totals).comparison
+            self._last_reference = (layouts, questions.tobytes()), answers
+        return answers[same_as]

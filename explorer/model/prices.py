@@ -1,6 +1,7 @@
 """Refuse a search whose objectives or constraints rest on a price or a figure that was left out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,11 +14,22 @@ from explorer.ship.unpriced import missing_costs
 
 
 def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[str]:
-    for name in (name for name in metrics if metric_named(name).needs or name in model.study.user_metrics):
-        found = model.evaluate(designs).metrics
-        blank, needs = np.isnan(found[name][~np.isnan(found["fuel_t"])]), metric_named(name).needs
-        if blank.any() and ((needs and not metric_named(name).for_some) or blank.all()):
-            yield f"{name} has no value: it {f'needs {needs}' if needs else 'is NaN for every design tried'}."
+    """A user's metric may be costly, so it is tried on no more designs than it takes to see a value."""
+    own = [name for name in metrics if name in model.study.user_metrics]
+    if not (needing := [name for name in metrics if metric_named(name).needs]) and not own:
+        return
+    built_in = Model(replace(model.study, user_metrics={}), model.variables, model.legs, **model.options)
+    found = (built_in if model.study.user_metrics else model).evaluate(designs).metrics
+    sails = ~np.isnan(found["fuel_t"])
+    for name in needing:
+        blank = np.isnan(found[name][sails])
+        if blank.any() and (not metric_named(name).for_some or blank.all()):
+            yield f"{name} has no value: it needs {metric_named(name).needs}."
+    for design in designs[sails] if own else ():
+        values = model.evaluate(design[None]).metrics
+        if not (own := [name for name in own if np.isnan(values[name][0])]):
+            break
+    yield from (f"{name} has no value: it is NaN for every design tried." for name in own if sails.any())
 
 
 def require_prices(model: Model, designs: Floats, metrics: list[str]) -> None:

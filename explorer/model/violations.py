@@ -156,9 +156,12 @@ def voyage_violations(batch: Batch, leg_speeds: Floats, sailing: Sailing) -> lis
     if overrun:
         trips, hours = trips_per_year(batch.ships, sailing.totals)[0], sailing.totals["time"][0] / HOUR
         most = batch.ships["voyage"]["max_hours_per_year"][0]
+        remedy = "Lower voyage.trips_per_year, or give voyage.hours_per_year"
+        if batch.ships["voyage"]["hours_per_year"][0] > 0:
+            remedy = "Lower voyage.hours_per_year, or raise voyage.max_hours_per_year"
         found.append(
             f"{readable(float(trips))} trips of {readable(float(hours))} h take {trips * hours:,.0f} h, and a year has "
-            f"{most:,g}. Lower voyage.trips_per_year, or give voyage.hours_per_year"
+            f"{most:,g}. {remedy}"
         )
     return found
 

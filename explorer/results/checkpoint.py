@@ -17,7 +17,7 @@ import numpy as np
 from evaluators.records import Rows
 from explorer.errors import InputError, ResourceError
 from explorer.metrics import blank_metrics
-from explorer.results.storage import write_atomically
+from explorer.results.writing import HeldFileError, rename, write_atomically
 from explorer.schema.paths import CURVES, RATINGS, leaves
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
@@ -91,12 +91,18 @@ class Checkpoints:
 
         def keep_previous() -> None:
             if not self._holds_this_run:  # a damaged checkpoint must not fall back to another run's
-                (folder / PREVIOUS).unlink(missing_ok=True)
+                with suppress(PermissionError):
+                    (folder / PREVIOUS).unlink(missing_ok=True)
             elif (folder / LATEST).exists():
-                (folder / LATEST).replace(folder / PREVIOUS)
+                with suppress(HeldFileError):
+                    rename(folder / LATEST, folder / PREVIOUS)
 
-        write_atomically(folder / LATEST, content.getvalue(), keep_previous)
-        self._holds_this_run, spent = True, time.monotonic() - start
+        try:
+            write_atomically(folder / LATEST, content.getvalue(), keep_previous)
+            self._holds_this_run = True
+        except HeldFileError as error:
+            log.warning("%s The run goes on without this checkpoint.", error)
+        spent = time.monotonic() - start
         self.seconds += spent
         self._due = time.monotonic() + max(LEAST_INTERVAL_S, spent / TIME_SHARE)
 
@@ -136,7 +142,7 @@ def load_checkpoint(folder: Path, *, set_aside_damaged: bool = False) -> Checkpo
         for bad in damaged:
             log.warning("%s is damaged; using %s.", bad, path.name)
             if set_aside_damaged:
-                bad.replace(bad.with_suffix(".damaged"))
+                rename(bad, bad.with_suffix(".damaged"))
         return checkpoint
     if damaged:
         raise InputError(f"{folder}: {' and '.join(path.name for path in damaged)}: damaged. Start again with --force.")

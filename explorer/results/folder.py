@@ -1,16 +1,20 @@
 """The folder a command writes to."""
 
+import logging
 import re
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 import locket
 
 from explorer.errors import InputError
+from explorer.locking import locked
+
+log = logging.getLogger(__name__)
 
 DEFAULT_ROOT = Path("results")
 
@@ -60,17 +64,16 @@ def prepare(folder: Path, outputs: Sequence[str], *, replace: bool) -> None:
 
 @contextmanager
 def claim(folder: Path, outputs: Sequence[str], *, replace: bool) -> Iterator[None]:
-    """`prepare`, and keep other runs out. The system frees the lock when its process ends, however it does."""
+    """`prepare`, and keep other runs out."""
     prepare(folder, (), replace=True)
-    lock = locket.lock_file(str(folder / ".lock"), timeout=0)
-    try:
-        lock.acquire()
-    except locket.LockError:
-        raise InputError(f"Another run is writing to {folder}. Wait for it, or choose another folder.") from None
-    try:
+    with ExitStack() as stack:
+        try:
+            if not stack.enter_context(locked(folder / ".lock", wait=False)):
+                log.warning("The file system of %s has no locks, so see that no other run writes there.", folder)
+        except locket.LockError:
+            raise InputError(f"Another run is writing to {folder}. Wait for it, or choose another folder.") from None
         prepare(folder, outputs, replace=replace)
         for leftover in folder.glob(".*.[0-9]*.tmp"):  # of a run that was killed while writing
-            leftover.unlink()
+            with suppress(OSError):
+                leftover.unlink()
         yield
-    finally:
-        lock.release()

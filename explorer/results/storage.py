@@ -1,38 +1,20 @@
-"""Write files whole or not at all, and read results back."""
+"""Results as NetCDF files."""
 
 import json
-import os
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from explorer.errors import InputError, ResourceError
+from explorer.errors import InputError
 from explorer.labelled import user_metrics_attribute
 from explorer.provenance import versions
+from explorer.results.writing import write_atomically
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
 RESULT_FORMAT = 2
-
-
-def write_atomically(path: Path, content: str | bytes, before_rename: Callable[[], None] | None = None) -> None:
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with temporary.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        if before_rename:
-            before_rename()
-        temporary.replace(path)
-    except OSError as error:
-        raise ResourceError(f"{path} cannot be written: {error.strerror or error}.") from None
-    finally:
-        if temporary.exists():
-            temporary.unlink()
 
 
 def stamp(kind: str, study: Study, **more: Any) -> dict[str, Any]:
@@ -59,15 +41,20 @@ def stored_study(result: xr.Dataset) -> Study:
         raise InputError(f"{label.capitalize()} is missing or damaged ({error!r}).") from None
 
 
-def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+def netcdf_bytes(dataset: xr.Dataset) -> bytes:
     # Built in memory: HDF5 can crash the process when a disk fills up under it.
-    write_atomically(path, bytes(dataset.drop_encoding().to_netcdf(engine="h5netcdf")))
+    return bytes(dataset.drop_encoding().to_netcdf(engine="h5netcdf"))
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    write_atomically(path, netcdf_bytes(dataset))
 
 
 def read_netcdf(path: Path) -> xr.Dataset:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+        # Given a path, HDF5 would lock the file, and fail where the file system has no locks.
+        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+            dataset = xr.load_dataset(file, engine="h5netcdf", decode_timedelta=False)
     except PermissionError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except Exception as error:  # HDF5 reports damage as any of several kinds

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class Archive:
     def has_front(self) -> bool:
         return bool((self.best.violation == 0).any())
 
-    @property
+    @cached_property
     def scores(self) -> Floats:
         return objective_scores(self.best.metrics, self.objectives)
 

@@ -4,45 +4,36 @@ The study and the seed fix every step. The budget only decides after which epoch
 holds the state from before the ending, so a run that is extended equals one that had the larger budget all along.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from math import ceil
+import logging
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from explorer.execution.runner import Runner
 from explorer.results.checkpoint import Snapshot
-from explorer.results.pareto import favourites
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
-from explorer.search.epoch import Epoch, EpochResult, evolve, evolve_on_worker
 from explorer.search.evaluation_log import EvaluationLog
+from explorer.search.islands import Archipelago
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
-from explorer.search.polish import polish
+from explorer.search.polish import polish, polish_budget
 from explorer.search.space import Space
-from explorer.search.state import Island, SearchState, to_snapshot
+from explorer.search.spreading import BREEDING_S, advice
+from explorer.search.state import SearchState, to_snapshot
+
+logger = logging.getLogger(__name__)
 
 BUDGET_SPENT = "evaluation budget spent"
 ENUMERATED = "every design was evaluated"
 EXHAUSTED = "no new designs could be found"
 STALLED = "hypervolume stalled"
 
-POLISH_SHARE, LONGEST_POLISH = 0.25, 10_000
-MIGRANT_SHARE, MOST_MIGRANTS = 0.25, 64
-# Rough costs, for choosing a schedule.
-BREEDING_S = 50e-6  # for one design
-ROUND_TRIP_S = 0.02
-TASK_S = 1e-3
+MOST_ENUMERATED = 1_000_000  # all of them are in memory at once
 
 
-def sends_whole_epochs(settings: SearchSettings, workers: int, seconds_per_design: float, generations: int) -> bool:
-    """Whether a generation takes less time with islands on workers than with batches of designs on them."""
-    designs = settings.islands * settings.population
-    on_island = settings.population * (seconds_per_design + BREEDING_S)
-    by_epochs = ceil(settings.islands / workers) * on_island + ROUND_TRIP_S / generations
-    tasks = min(designs, 2 * workers)
-    by_batches = designs * BREEDING_S + ceil(designs / workers) * seconds_per_design + ROUND_TRIP_S + tasks * TASK_S
-    return by_epochs < 0.9 * by_batches  # batches balance better, and lose less to a stop
+def _generations_after(done: int) -> int:
+    """Epochs lengthen as the search matures, when migration matters less than the cost of a round trip."""
+    return int(np.clip(done // 8, 2, 20))
 
 
 class Driver:
@@ -55,18 +46,21 @@ class Driver:
         on_progress: Callable[["Driver"], None] = lambda driver: None,
     ) -> None:
         self.space, self.settings, self.runner = space, settings, runner
+        self._generation = settings.islands * settings.population
         fresh = SearchState.fresh(settings.objectives, space.model)
         self.state, journal = resumed or (fresh, Evaluated.none(space.model))
-        self._enumerates = settings.assist == "full" and (space.count or np.inf) <= settings.evaluations
+        most = min(settings.evaluations, MOST_ENUMERATED)
+        self._enumerates = settings.assist == "full" and (space.count or np.inf) <= most
         if self._enumerates or self.state.opening != opening_budget(space, settings):
             self.state = fresh
         self._report = lambda: on_progress(self)
         self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)
+        self._advised = False
 
     def snapshot(self) -> Snapshot:
         """Cheap evaluations are quicker to repeat than to store, unless they are all there is."""
-        journal = self.log.journal
-        return to_snapshot(self.state, journal if self.log.costly or not self.state.opening else journal.rows(slice(0)))
+        stored = self.log.costly or not self.state.opening
+        return to_snapshot(self.state, self.log.journal if stored else Evaluated.none(self.space.model))
 
     def so_far(self) -> Archive:
         return self.state.archive.plus(self.log.journal, self.log.spent).sifted(self.log.spent)
@@ -81,44 +75,51 @@ class Driver:
         if self._enumerates:
             log.evaluate(space.everything())
             return self.so_far(), ENUMERATED
+        self._advise()
         if not self.state.opening:
             self._commit(open_search(space, settings, log))
+        last, reason = self._evolve()
+        self.runner.abandon()  # the epoch that was started ahead
+        log.spent = last.evaluations
+        until = log.spent + polish_budget(space, settings, log.spent) if reason == STALLED else settings.evaluations
+        archive = last.archive.sifted(log.spent)
+        if settings.assist != "none":
+            archive = polish(archive, space, settings, log, min(until, settings.evaluations))
+        return archive, reason or (BUDGET_SPENT if log.spent > settings.evaluations - self._generation else EXHAUSTED)
 
-        generation = settings.islands * settings.population
-        until = settings.evaluations - self._polish_budget(settings.evaluations)
-        while self.state.islands and log.spent + self._generations() * generation <= until:
-            if self._stalled():
-                until = min(settings.evaluations, log.spent + self._polish_budget(log.spent))
-                return self._ending(self.state, until), STALLED
-            before = log.spent
-            self._commit(self._epoch(self.state, self._generations()))
-            if log.spent == before:
-                return self._ending(self.state, settings.evaluations), EXHAUSTED
+    def _lengths(self, planned: int) -> Iterator[int]:
+        """The generations of each epoch that is left. The last may be cut short."""
+        until = self.settings.evaluations - polish_budget(self.space, self.settings, self.settings.evaluations)
+        while (room := (until - planned) // self._generation) > 0:
+            yield (generations := min(_generations_after(planned // self._generation), room))
+            planned += generations * self._generation
+
+    def _evolve(self) -> tuple[SearchState, str | None]:
+        """The state after the last epoch, and the reason if that came early."""
         last = self.state
-        if last.islands and (generations := (until - log.spent) // generation) > 0:
-            last = self._epoch(last, generations)
-        archive = self._ending(last, settings.evaluations)
-        return archive, BUDGET_SPENT if log.spent > settings.evaluations - generation else EXHAUSTED
-
-    def _polish_budget(self, evaluations: int) -> int:
-        # On a grid the islands soon repeat earlier generations' designs, which the polish never does.
-        share = POLISH_SHARE * (2 if self.space.count else 1)
-        return min(int(share * evaluations), LONGEST_POLISH) if self.settings.assist == "full" else 0
-
-    def _generations(self) -> int:
-        """Epochs lengthen as the search matures, when migration matters less than the cost of a round trip."""
-        done = self.state.evaluations // (self.settings.islands * self.settings.population)
-        return int(np.clip(done // 8, 2, 20))
+        if self._stalled() or not last.islands:
+            return last, STALLED if last.islands else None
+        for state in Archipelago(self.space, self.settings, self.log, last).epochs(self._lengths(last.planned)):
+            full = _generations_after(last.planned // self._generation) * self._generation
+            if state.planned - last.planned < full:
+                return state, None
+            self._commit(state)
+            if state.evaluations == last.evaluations or self._stalled():
+                return state, EXHAUSTED if state.evaluations == last.evaluations else STALLED
+            last = state
+        return last, None
 
     def _commit(self, state: SearchState) -> None:
         self.state = state
-        self.log.close_journal()
+        self.log.close_journal(state.planned)
         self._report()
+        self._advise()
 
-    def _ending(self, state: SearchState, until: int) -> Archive:
-        if self.settings.assist == "none":
-            return state.archive.sifted(self.log.spent)
-        return polish(state.archive, self.space, self.settings, self.log, until)
+    def _advise(self) -> None:
+        """Once, and whenever the workers have come."""
+        if not self._advised and (text := advice(self.settings, self.runner.workers, self.runner.seconds_per_design)):
+            self._advised = True
+            logger.warning("%s", text)
 
     def _stalled(self) -> bool:
         archive, patience = self.state.archive, self.settings.stall_evaluations
@@ -126,26 +127,3 @@ class Driver:
             return False
         now, then = (archive.hypervolume_at(at) for at in (archive.sifted_at, archive.sifted_at - patience))
         return now - then <= self.settings.stall_gain * now
-
-    def _with_migrants(self, island: Island, archive: Archive) -> Island:
-        """Islands meet through the archive: each takes in a few of the best designs found anywhere."""
-        generator = island.generator()
-        count = min(ceil(MIGRANT_SHARE * self.settings.population), MOST_MIGRANTS)
-        rows = np.unique(favourites(archive.scores, archive.best.violation, count, generator))
-        island = island._replace(random_state=dict(generator.bit_generator.state))
-        best = archive.best.rows(rows)
-        return island.joined_by(self.space.encode(best.designs), archive.scores[rows], best.violation)
-
-    def _epoch(self, state: SearchState, generations: int) -> SearchState:
-        islands = [self._with_migrants(island, state.archive) for island in state.islands]
-        epoch, workers = Epoch(islands, generations, self.settings, state.schedules), self.runner.workers
-        results: list[EpochResult] = []
-        if workers and sends_whole_epochs(self.settings, workers, self.runner.seconds_per_design, generations):
-            each = ceil(len(islands) / workers)
-            shares = (epoch._replace(islands=islands[i : i + each]) for i in range(0, len(islands), each))
-            results = [result for share in self.runner.map(evolve_on_worker, shares) for result in share]
-            self.log.spent += sum(result.evaluations for result in results)
-        else:
-            results = evolve(self.space, epoch, self.log.evaluate)
-        archive = state.archive.plus(Evaluated.join([result.best for result in results]), self.log.spent)
-        return replace(state, evaluations=self.log.spent, islands=tuple(h.island for h in results), archive=archive)

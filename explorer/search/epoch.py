@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.execution.work import Running, Work
 from explorer.model.model import Model
 from explorer.results.pareto import objective_scores
 from explorer.schema.document import SearchSettings
@@ -39,8 +40,8 @@ def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
     return PymooEngine(island, space, epoch.settings, epoch.schedules)
 
 
-def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) -> list[EpochResult]:
-    """Evolve the islands side by side, with one call of `evaluate` a generation. They do not affect each other."""
+def evolve(space: Space, epoch: Epoch, evaluating: Callable[[Floats], Work[Evaluated]]) -> Work[list[EpochResult]]:
+    """Evolve the islands side by side, evaluating once a generation. They do not affect each other."""
     objectives = epoch.settings.objectives
     engines = [_engine(island, space, epoch) for island in epoch.islands]
     found = [[Evaluated.none(space.model)] for _ in engines]
@@ -49,11 +50,12 @@ def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) 
         ends = np.cumsum([len(brood) for brood in broods])
         if ends[-1] == 0:
             continue
-        generation = evaluate(space.decode(np.vstack(broods)))
+        generation = yield from evaluating(space.decode(np.vstack(broods)))
+        scores = objective_scores(generation.metrics, objectives)
         for engine, brood, end, log in zip(engines, broods, ends, found, strict=True):
             if len(brood):
-                log.append(generation.rows(slice(end - len(brood), end)))
-                engine.tell(objective_scores(log[-1].metrics, objectives), log[-1].violation)
+                log.append(generation.rows(rows := slice(end - len(brood), end)))
+                engine.tell(scores[rows], log[-1].violation)
     logs = map(Evaluated.join, found)
     return [
         EpochResult(engine.island(), log.rows(best_of(log, objectives)), log.count)
@@ -62,4 +64,8 @@ def evolve(space: Space, epoch: Epoch, evaluate: Callable[[Floats], Evaluated]) 
 
 
 def evolve_on_worker(model: Model, epoch: Epoch) -> list[EpochResult]:
-    return evolve(Space(model), epoch, lambda designs: Evaluated.of(designs, model.evaluate(designs)))
+    def evaluating(designs: Floats) -> Work[Evaluated]:
+        yield []
+        return Evaluated.of(designs, model.evaluate(designs))
+
+    return Running(evolve(Space(model), epoch, evaluating), lambda *_: False).result

@@ -7,26 +7,24 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.execution.runner import Runner, evaluate_batch
-from explorer.model.model import Model
+from explorer.execution.work import Work
+from explorer.model.model import Model, Outcome
 from explorer.search.archive import Evaluated
 
 COSTLY_S = 2e-3  # for one design
 
 
-def _leg_costs(metric: str, model: Model, designs: Floats) -> Floats:
-    return model.leg_costs(designs, metric)
-
-
 class EvaluationLog:
-    """`journal` holds what was evaluated since the last epoch ended.
+    """`journal` holds what was evaluated since the last epoch ended, in the order of its arrival.
 
     A resumed search repeats its steps from there, asks for the same designs, and finds them in the journal.
     """
 
     def __init__(self, runner: Runner, spent: int, journal: Evaluated, on_batch: Callable[[], None]) -> None:
         self.runner, self.spent, self.on_batch = runner, spent, on_batch
-        self._parts = [journal]
-        self._known = {row.tobytes(): index for index, row in enumerate(journal.designs)}
+        self._resumed, self._known = journal, {row.tobytes(): index for index, row in enumerate(journal.designs)}
+        self._parts: list[tuple[float, Evaluated]] = []
+        self._epochs_closed = 0
 
     @property
     def costly(self) -> bool:
@@ -34,32 +32,41 @@ class EvaluationLog:
 
     @property
     def journal(self) -> Evaluated:
-        return Evaluated.join(self._parts)
+        return Evaluated.join([self._resumed, *(part for _, part in self._parts)])
 
-    def close_journal(self) -> None:
-        self._parts, self._known = [self._parts[0].rows(slice(0))], {}
+    def close_journal(self, epoch: float) -> None:
+        """Forget what was evaluated for that epoch or before."""
+        self._parts, self._epochs_closed = [one for one in self._parts if one[0] > epoch], self._epochs_closed + 1
+        if self._epochs_closed == 2:  # no more than two are ever open
+            self._resumed, self._known = self._resumed.rows(slice(0)), {}
 
-    def evaluate(self, designs: Floats) -> Evaluated:
+    def evaluating(self, designs: Floats, side_by_side: int = 1, epoch: float = 0) -> Work[Evaluated]:
         known = np.full(len(designs), -1)
         if self._known:
             known[:] = [self._known.get(row.tobytes(), -1) for row in designs]
-        parts, new, done = [self._parts[0].rows(known[known >= 0])], designs[known < 0], 0
+        parts = [self._resumed.rows(known[known >= 0])]
         self.spent += parts[0].count
-        for outcome in self.runner.in_batches(evaluate_batch, new):
-            parts.append(Evaluated.of(new[done : done + len(outcome.violation)], outcome))
-            self._parts.append(parts[-1])
-            done += parts[-1].count
-            self.spent += parts[-1].count
-            self.on_batch()
+        tasks = list(self.runner.tasks(evaluate_batch, designs[known < 0], side_by_side))
+        outcomes = yield [task._replace(on_result=partial(self._note, epoch, task.item)) for task in tasks]
+        found = [Evaluated.of(task.item, outcome) for task, outcome in zip(tasks, outcomes, strict=True)]
+        if found and not parts[0].count:
+            return Evaluated.join(found)
         order = np.concatenate([np.flatnonzero(known >= 0), np.flatnonzero(known < 0)])
-        return Evaluated.join(parts).rows(np.argsort(order))
+        return Evaluated.join(parts + found).rows(np.argsort(order))
 
-    def leg_costs(self, designs: Floats, metric: str) -> Floats:
-        return self.counted(partial(_leg_costs, metric), designs)
+    def _note(self, epoch: float, designs: Floats, outcome: Outcome) -> None:
+        self._parts.append((epoch, Evaluated.of(designs, outcome)))
+        self.count(len(designs))
 
-    def counted(self, task: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
-        """Other work that costs about an evaluation for each row."""
-        found = np.concatenate(list(self.runner.in_batches(task, rows)))
-        self.spent += len(rows)
+    def count(self, evaluations: int) -> None:
+        self.spent += evaluations
         self.on_batch()
+
+    def evaluate(self, designs: Floats) -> Evaluated:
+        return self.runner.finish(self.evaluating(designs))
+
+    def counted(self, function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
+        """Other work that costs about an evaluation for each row."""
+        found = np.concatenate(list(self.runner.in_batches(function, rows)))
+        self.count(len(rows))
         return found

@@ -11,12 +11,14 @@ from evaluators.constants import HOUR
 from evaluators.leg_speeds import efficient_schedules
 from evaluators.navigation.planning import StepTables, timed_schedules
 from evaluators.records import Floats
+from explorer.model.model import Model
 from explorer.model.timing import step_tables, windows_of
-from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.space import Space
 
 REFINEMENTS = 12  # rounds that home in on jumps in a leg's cost
 MOST_OPTIONS, MOST_TABULATED = 256, 10_000_000  # speeds of a leg, and costs in all, where time matters
+
+Counted = Callable[[Callable[[Model, Floats], Floats], Floats], Floats]  # runs a function on rows, each an evaluation
 
 
 class Schedules(NamedTuple):
@@ -77,7 +79,7 @@ def is_timed(space: Space) -> bool:
     return ship.route.has_clock or ship.route.weather.has_current or ship.spec.voyage.may_slow_down
 
 
-def plan_in_time(space: Space, design: Floats, samples: int, metric: str, log: EvaluationLog) -> Schedules:
+def plan_in_time(space: Space, design: Floats, samples: int, metric: str, counted: Counted) -> Schedules:
     """Spends at most `samples` evaluations. Each gives every step's cost at one speed and one time of starting."""
     model, legs = space.model, space.model.legs
     layout = model.builder.layouts(design[None])[0][0]
@@ -91,9 +93,7 @@ def plan_in_time(space: Space, design: Floats, samples: int, metric: str, log: E
     )
     trials = [np.tile(design[: space.hardware], (slots * len(speeds), 1)), np.tile(speeds, (slots, 1))]
     trials.append(np.repeat(np.linspace(0, 1, slots), len(speeds))[:, None])
-    found = log.counted(partial(step_tables, metric), np.hstack(trials)).reshape(
-        slots, len(speeds), len(weights), -1, 2
-    )
+    found = counted(partial(step_tables, metric), np.hstack(trials)).reshape(slots, len(speeds), len(weights), -1, 2)
     if not route.has_clock:  # only the mean over the cases matters
         found, weights = np.einsum("tocsk,c->tosk", found, weights)[:, :, None], np.ones(1)
     windows = windows_of(route, may_slow_down=layout.resolved.spec.voyage.may_slow_down)

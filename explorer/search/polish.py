@@ -1,19 +1,25 @@
 """Local search around the front, with the last of the budget."""
 
+from collections import deque
+
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.execution.work import Running, Task, Work
 from explorer.results.pareto import best_for_each, favourites, spread_out
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.opening import legs_separate, plan_for, planned_designs, planning_with_hardware
+from explorer.search.planning import Replanning, legs_separate, planning_budget, replan
 from explorer.search.space import Space
 
-ROUNDS = 12
+SHARE, LONGEST = 0.25, 10_000  # of the budget, and in evaluations
+ROUNDS = 24
 REPLANNING_SHARE = 0.7  # of what is left for the last rounds
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
-WEIGHTINGS = 128
+WEIGHTINGS = 64
+
+_Found = tuple[Evaluated, int]  # and the evaluations that it took
 
 
 def _neighbours(space: Space, genes: Floats, generator: np.random.Generator) -> Floats:
@@ -28,17 +34,24 @@ def _neighbours(space: Space, genes: Floats, generator: np.random.Generator) -> 
     return np.where(chosen, moved, genes)
 
 
-def _replan_legs(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int) -> Archive:
+def _replanning(design: Evaluated, settings: SearchSettings, log: EvaluationLog, plans: int) -> Work[_Found]:
+    [(designs, spent)] = yield [Task(replan, Replanning(design, settings))]
+    log.count(spent)
+    return (yield from log.evaluating(designs, plans)), spent + len(designs)
+
+
+def _replan_legs(
+    archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int
+) -> list[Running[_Found]]:
     """Give the hardware of a few designs across the front its own best leg speeds."""
-    front, planned, (samples, for_schedules) = archive.best, set(), planning_with_hardware(space)
-    for row in spread_out(archive.scores, budget // (samples + for_schedules)):
-        hardware = front.designs[row, : space.hardware].tobytes()
-        if hardware not in planned:
-            planned.add(hardware)
-            schedules = plan_for(front, row, space, settings, log, samples)
-            if len(designs := planned_designs(front.designs[row], schedules, for_schedules, space, log)):
-                archive = archive.plus(log.evaluate(designs), log.spent)
-    return archive.sifted(log.spent)
+    rows = spread_out(archive.scores, budget // sum(planning_budget(space, hardware_varies=True)))
+    distinct = {archive.best.designs[row, : space.hardware].tobytes(): row for row in rows[::-1]}
+    designs = [archive.best.rows(slice(row, row + 1)) for row in distinct.values()]
+    return [log.runner.start(_replanning(design, settings, log, 2 * len(designs))) for design in designs]
+
+
+def _trying(designs: Floats, log: EvaluationLog) -> Work[_Found]:
+    return (yield from log.evaluating(designs, side_by_side=2)), len(designs)
 
 
 def _around_front(archive: Archive, count: int, generator: np.random.Generator) -> Floats:
@@ -69,16 +82,40 @@ def _unseen_neighbours(
     return candidates[new]
 
 
+def polish_budget(space: Space, settings: SearchSettings, evaluations: int) -> int:
+    # On a grid the islands soon repeat earlier generations' designs, which the polish never does.
+    share = SHARE * (2 if space.count else 1)
+    return min(int(share * evaluations), _longest(settings)) if settings.assist == "full" else 0
+
+
+def _longest(settings: SearchSettings) -> int:
+    """With many islands, two rounds hold as many designs as a generation, and keep as many workers busy."""
+    return max(LONGEST, ROUNDS // 2 * settings.islands * settings.population)
+
+
 def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
-    """Improve the front until `until` evaluations are spent, or all that is near it is used up."""
+    """Improve the front until `until` evaluations are spent, or all that is near it is used up.
+
+    Each round is drawn while the one before it is still being evaluated, around the front as it was before that.
+    """
     generator = np.random.default_rng([settings.seed, settings.islands])
-    archive = archive.sifted(log.spent)
-    seen, tried = set(space.identities(archive.best.designs)), [archive.best]
-    for rounds_left in range(ROUNDS, 0, -1):
-        if rounds_left == 1 + ROUNDS // 4 and space.hardware and legs_separate(space) and archive.has_front:
-            archive = _replan_legs(archive, space, settings, log, int(REPLANNING_SHARE * (until - log.spent)))
-        count = (until - log.spent) // rounds_left
-        if count == 0:
+    seen, tried, spent = set(space.identities(archive.best.designs)), [archive.best], log.spent
+    until, rounds = min(until, spent + 10 * _longest(settings)), deque[tuple[int, list[Running[_Found]]]]()
+    for rounds_left in range(ROUNDS, -2, -1):
+        if len(rounds) == 2:
+            parts = [log.runner.wait([one]).result for one in rounds.popleft()[1]]
+            if parts:
+                spent += sum(evaluations for _, evaluations in parts)
+                tried.append(Evaluated.join([found for found, _ in parts]))
+                archive = archive.plus(tried[-1], spent).sifted(spent)
+        left = until - spent - sum(reserved for reserved, _ in rounds)
+        if rounds_left == ROUNDS // 3 and space.hardware and legs_separate(space) and archive.has_front:
+            plans = _replan_legs(archive, space, settings, log, int(REPLANNING_SHARE * left))
+            if plans:
+                rounds.append((len(plans) * sum(planning_budget(space, hardware_varies=True)), plans))
+                continue
+        if rounds_left <= 0 or (count := left // rounds_left) == 0:
+            rounds.append((0, []))
             continue
         new = _unseen_neighbours(space, _around_front(archive, 3 * count, generator), count, seen, generator)
         if len(new) < count:
@@ -86,7 +123,5 @@ def polish(archive: Archive, space: Space, settings: SearchSettings, log: Evalua
             others = np.vstack([generator.choice(kind.designs, 8 * count // len(tried) + 1) for kind in tried])
             others = generator.permutation(others)
             new = np.vstack([new, _unseen_neighbours(space, others, count - len(new), seen, generator)])
-        if len(new):
-            tried.append(log.evaluate(new))
-            archive = archive.plus(tried[-1], log.spent).sifted(log.spent)
+        rounds.append((len(new), [log.runner.start(_trying(new, log))] if len(new) else []))
     return archive

@@ -45,14 +45,15 @@ class Engine(Protocol):
 @dataclass(frozen=True)
 class SearchState:
     evaluations: int
+    planned: int  # as many, if no generation had been short of new designs; this sets the epochs' lengths
     opening: int  # the budget that the opening was scaled to; 0 before it
-    islands: tuple[Island, ...]
+    islands: tuple[Island, ...]  # with their migrants for the next epoch
     archive: Archive
     schedules: Floats
 
     @staticmethod
     def fresh(objectives: list[str], model: Model) -> "SearchState":
-        return SearchState(0, 0, (), Archive.empty(objectives, model), np.empty((0, 0)))
+        return SearchState(0, 0, 0, (), Archive.empty(objectives, model), np.empty((0, 0)))
 
 
 def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
@@ -64,6 +65,7 @@ def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
         arrays[f"islands.{field}"] = np.concatenate([getattr(island, field) for island in state.islands])
     facts = {
         "evaluations": state.evaluations,
+        "planned": state.planned,
         "opening": state.opening,
         "objectives": archive.objectives,
         "sifted_at": archive.sifted_at,
@@ -86,7 +88,8 @@ def from_snapshot(snapshot: Snapshot) -> tuple[SearchState, Evaluated]:
         islands.append(Island(genes, scores, violation, island["random_state"]))
         start += island["size"]
     archive = Archive(tuple(facts["objectives"]), best, waiting, facts["sifted_at"], arrays["trail"])
-    return SearchState(facts["evaluations"], facts["opening"], tuple(islands), archive, arrays["schedules"]), journal
+    spent, planned = facts["evaluations"], facts.get("planned", facts["evaluations"])
+    return SearchState(spent, planned, facts["opening"], tuple(islands), archive, arrays["schedules"]), journal
 
 
 def resumed_search(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, Evaluated]:

@@ -1,6 +1,7 @@
 """A user's files as stored: read once, and kept so that the study can travel without its folder."""
 
 import stat
+import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -55,6 +56,9 @@ def read_source(path: Path, name: str) -> Source:
 Parsed = TypeVar("Parsed")
 
 
+_FILLING = threading.RLock()  # a worker's threads share its model, whose caches fill one another
+
+
 class BoundedCache:
     """Keeps the `size` results, or input errors, that were last asked for."""
 
@@ -62,14 +66,15 @@ class BoundedCache:
         self._size, self._kept = size, OrderedDict[Hashable, Any]()
 
     def __call__(self, key: Hashable, work_out: Callable[[], Parsed]) -> Parsed:
-        if (found := self._kept.pop(key, None)) is None:
-            try:
-                found = work_out()
-            except InputError as error:
-                found = error
-        self._kept[key] = found
-        if len(self._kept) > self._size:
-            self._kept.popitem(last=False)
+        with _FILLING:
+            if (found := self._kept.pop(key, None)) is None:
+                try:
+                    found = work_out()
+                except InputError as error:
+                    found = error
+            self._kept[key] = found
+            if len(self._kept) > self._size:
+                self._kept.popitem(last=False)
         if isinstance(found, InputError):
             raise InputError(*found.problems)
         return found

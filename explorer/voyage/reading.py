@@ -125,7 +125,7 @@ def read_route(files: Files, voyage: Voyage, weather: Weather | None = None) -> 
         if weather and weather.scatter:
             route = with_scatter(route, files.source(weather.scatter, "weather.scatter"), weather)
         elif weather and weather.files and not of_track:
-            route = with_weather(route, files, weather, may_slow_down=voyage.may_slow_down)
+            route = with_weather(route, files, weather, voyage)
         if route.has_clock and (problems := list(impossible_arrivals(route))):
             raise InputError(*problems)
         return route

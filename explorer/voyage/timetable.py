@@ -8,7 +8,9 @@ from evaluators.constants import HOUR, KNOT
 from evaluators.navigation.planning import Windows
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
+from explorer.voyage.geodesy import place_name
 from explorer.voyage.route import Route
+from explorer.voyage.weather.corridor import time_name
 
 LEAST_HEADWAY = 0.5  # m/s, in working out how late a step may be
 SLOWED = 0.85  # of the least speed: planning looks so far ahead for a ship that may slow down
@@ -88,5 +90,10 @@ def impossible_arrivals(route: Route) -> Iterator[str]:
     steps = route.steps
     times = starts(steps, durations(steps, speed_range(route)[1], route.current_range[1]))
     late = np.where(steps["state"] == State.BERTH, times[:-1], times[1:]) - steps["arrive_by"]
-    for _, text in list(lateness(steps, route.names, late))[: bool(route.legs)]:
-        yield f"{route.file}: no speed meets the timetable. At the highest speeds, {text}."
+    for row, text in list(lateness(steps, route.names, late))[: bool(route.legs)]:
+        due = ""
+        if route.positions is not None and not np.isnan(end := route.positions[row, 2:4]).any():
+            due += f" at {place_name(*end)}"
+        if route.departures:
+            due += f" on {time_name(route.departures[0] + steps['arrive_by'][row])}"
+        yield f"{route.file}: no speed meets the timetable. At the highest speeds, {text}{due}."

@@ -19,7 +19,7 @@ from explorer.results.pareto import objective_scores
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.driver import Driver
-from explorer.search.opening import latin_hypercube
+from explorer.search.opening import latin_hypercube, require_memory
 from explorer.search.space import Space
 from explorer.search.state import resumed_search
 from explorer.sensitivity.uncertainty import require_scalable, with_uncertainty
@@ -47,6 +47,7 @@ def search_space(study: Study) -> Space:
     settings, space = settings_of(study), Space(search_model(study, condensed=True))
     if space.size == 0:
         raise InputError(f"{study.label}: nothing varies. Add [variables], or give a leg a min_speed and a max_speed.")
+    require_memory(space, settings)
     sample = np.vstack([space.named_designs(), space.decode(latin_hypercube(64, space.size, np.random.default_rng(0)))])
     require_prices(space.model, sample, [*settings.objectives, *study.settings.constraints])
     require_scalable(study)

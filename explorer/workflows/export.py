@@ -15,7 +15,7 @@ from explorer.model.model import Model
 from explorer.results.folder import prepare
 from explorer.results.front import one_design, reopen, require_front
 from explorer.results.spreadsheet import front_csv, front_xlsx
-from explorer.results.storage import write_atomically
+from explorer.results.writing import write_atomically
 from explorer.schema.document import in_current_format
 from explorer.schema.paths import CURVES, Document, changes_between, overlay, value_at
 from explorer.schema.values import FORMAT, TableFile

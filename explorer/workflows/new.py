@@ -6,7 +6,7 @@ from typing import Any
 
 from explorer.errors import InputError
 from explorer.results.folder import prepare
-from explorer.results.storage import write_atomically
+from explorer.results.writing import write_atomically
 from explorer.study.loading import STUDY_FILE, find_study, load_study
 from explorer.study.notes import study_notes
 from explorer.study.study import Study

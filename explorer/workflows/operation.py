@@ -16,7 +16,6 @@ from explorer.model.compiling import announcing_compilation
 from explorer.monitoring.assessment import assess_log
 from explorer.monitoring.profile import VOYAGE
 from explorer.results.folder import claim
-from explorer.results.storage import write_atomically
 from explorer.study.loading import STUDY_FILE
 from explorer.study.study import Study
 from explorer.workflows.job import Folder
@@ -36,9 +35,7 @@ def _written(
             return work()
         with claim(Path(folder), (f"{kind}.nc", *tables, REPORT), replace=force):
             result = work()
-            for name, text_of in tables.items():
-                write_atomically(Path(folder) / name, text_of(result))
-            write_result(result, Path(folder))
+            write_result(result, Path(folder), {name: text_of(result) for name, text_of in tables.items()})
     return result
 
 

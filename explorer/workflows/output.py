@@ -1,7 +1,7 @@
 """The files that a result is written as."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -9,7 +9,8 @@ import xarray as xr
 from explorer.errors import InputError
 from explorer.results.folder import claim, prepare
 from explorer.results.spreadsheet import front_csv
-from explorer.results.storage import write_atomically, write_netcdf
+from explorer.results.storage import netcdf_bytes
+from explorer.results.writing import write_atomically, write_together
 from explorer.study.study import Study
 from explorer.workflows.job import Folder
 
@@ -18,14 +19,19 @@ log = logging.getLogger(__name__)
 REPORT = "report.html"
 
 
-def write_result(result: xr.Dataset, folder: Path | None) -> None:
+def write_result(result: xr.Dataset, folder: Path | None, tables: Mapping[str, str | bytes] | None = None) -> None:
     if folder is None:
         return
-    kind = result.attrs["ship_explorer"]
-    write_netcdf(result, folder / f"{kind}.nc")
+    from explorer.report.pages import result_page
+
+    kind, files = result.attrs["ship_explorer"], dict(tables or {})
     if kind == "front":
-        write_atomically(folder / "front.csv", front_csv(result))
-    write_report(result, folder / REPORT)
+        files["front.csv"] = front_csv(result)
+    files[f"{kind}.nc"] = netcdf_bytes(result)
+    try:
+        files[REPORT] = result_page(result)
+    finally:  # the result is kept even if its page fails
+        write_together(folder, files)
 
 
 def save_result(result: xr.Dataset, folder: Path, *, replace: bool) -> None:

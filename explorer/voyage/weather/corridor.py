@@ -4,7 +4,7 @@ import io
 import json
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
@@ -23,7 +23,7 @@ from explorer.tables import Source
 from explorer.tables.files import Files
 from explorer.voyage.geodesy import place_name
 from explorer.voyage.seas import usual_period
-from explorer.voyage.weather.products import Field, open_fields, remarks
+from explorer.voyage.weather.products import Field, open_fields, remarks, share_of_peak_period
 from explorer.voyage.weather.sampling import Asked, sample
 
 SUFFIX, FORMAT = ".corridor.nc", 1
@@ -68,6 +68,11 @@ def _about(fields: dict[str, list[Field]]) -> dict[str, Any]:
     return {"format": FORMAT, "ranges": ranges, "notes": list(remarks(fields))} | grid
 
 
+def _covers(extent: dict[str, Any], latitude: float, longitude: float) -> bool:
+    (south, north), (west, east) = extent["latitude"], extent["longitude"]
+    return bool(south <= latitude <= north and (longitude - west) % 360 <= east - west)
+
+
 @dataclass(frozen=True, eq=False)
 class Corridor:
     asked: Asked
@@ -99,6 +104,14 @@ class Corridor:
         }
         variables |= {"seconds": ("sample", time), "weather": (("sample", "part"), self.values)}  # type: ignore[dict-item]
         return bytes(xr.Dataset(variables, attrs={"about": json.dumps(self.about)}).to_netcdf(engine="scipy"))
+
+    def for_spectrum(self, gamma: float) -> Self:
+        """A peak period that was worked out from a mean one depends on the spectrum's `gamma`."""
+        if gamma == (own := self.about.get("gamma", gamma)) or "wave_period" not in self.about["ranges"]:
+            return self
+        name, values = self.about["ranges"]["wave_period"][0]["name"], self.values.copy()
+        values[:, Part.WAVE_PERIOD] *= share_of_peak_period(name, own) / share_of_peak_period(name, gamma)
+        return replace(self, values=values, about=self.about | {"gamma": gamma})
 
     def has(self, noun: str) -> bool:
         return any(quantity.startswith(noun) for quantity in self.about["ranges"])
@@ -137,7 +150,8 @@ class Corridor:
         )
         near = self.values[own[np.argsort(np.abs(self.asked.time[own] - time))[:2]]]
         for quantity, ranges in self.about["ranges"].items():
-            noun, first = _NOUNS[quantity.partition("_")[0]], ranges[0]
+            around = [one for one in ranges if _covers(one, latitude, longitude)]
+            noun, first, ranges = _NOUNS[quantity.partition("_")[0]], (around or ranges)[0], around or ranges
             start, end = min(one["time"][0] for one in ranges), max(one["time"][1] for one in ranges)
             if start < end and not start <= time <= end:
                 files = ", ".join(dict.fromkeys(one["file"] for one in ranges))
@@ -148,7 +162,7 @@ class Corridor:
             if not np.isnan(self.values[own, _COLUMNS[quantity]]).all():
                 return f"{first['file']} has a gap in its {noun} ({first['name']}) {where}"
             (south, north), (west, east) = first["latitude"], first["longitude"]
-            if south <= latitude <= north and (longitude - west) % 360 <= east - west:
+            if around:
                 return f"{first['file']} has no {noun} {where}, nor within weather.max_distance_nm, as on land"
             area = f"{place_name(south, west)} to {place_name(north, east)}"
             return f"the route {where} is outside {first['file']}, which covers {area}"
@@ -165,7 +179,7 @@ class WeatherFiles:
         self._originals = [name for name in spec.files if not name.endswith(SUFFIX)]
         named = [files.source(name, "weather.files") for name in spec.files if name.endswith(SUFFIX)]
         kept = [source for name, source in sorted(files.sources.items()) if name.startswith(self._prefix)]
-        self._stored = [Corridor.of(source) for source in (*named, *kept)]
+        self._stored = [Corridor.of(source).for_spectrum(spec.jonswap_gamma) for source in (*named, *kept)]
 
     def _paths(self) -> Sequence[tuple[str, Path]]:
         paths, folder = [], self._files.folder
@@ -188,7 +202,7 @@ class WeatherFiles:
 
     @cached_property
     def about(self) -> dict[str, Any]:
-        return self._stored[0].about if self._stored else _about(self._fields)
+        return self._stored[0].about if self._stored else _about(self._fields) | {"gamma": self._spec.jonswap_gamma}
 
     def corridor(self, asked: Asked, *, keep: bool = True) -> Corridor:
         asked = asked._replace(latitude=asked.latitude.round(DECIMALS), longitude=asked.longitude.round(DECIMALS))

@@ -1,12 +1,13 @@
 """The weather that a route can meet from each departure, and that which a track did meet."""
 
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC
 
 import numpy as np
 
-from evaluators.constants import HOUR
+from evaluators.constants import HOUR, NAUTICAL_MILE
 from evaluators.navigation.weather import Part, Weather
 from evaluators.records import Floats
 from evaluators.steps import State
@@ -70,14 +71,26 @@ def _refuse_gaps(route: Route, rows: np.ndarray, departures: Floats) -> None:
         raise InputError(f"{route.file} ({route.names[rows[place]]}), {leaving}: {why}.")
 
 
-def with_weather(route: Route, files: Files, spec: voyage.Weather, *, may_slow_down: bool) -> Route:
+def _remarks(route: Route, rows: np.ndarray, corridor: Corridor, longest: float) -> Iterator[str]:
+    stated = {"wind": ("wind", "wind_speed"), "wave": ("waves", "wave_height"), "current": ("current", "current")}
+    for noun, (word, field) in stated.items():
+        if corridor.has(noun) and np.nan_to_num(route.steps[field][rows]).any():
+            yield f"weather.files gives the {word}, in place of what {route.file} says of it."
+    for row in rows[route.steps["distance"][rows] > 2 * longest][:1]:
+        yield (
+            f'{route.file}: "{route.names[row]}" has a distance of its own, so it is not cut into legs, and meets '
+            "only the weather at its middle. Leave the distance out to have it cut."
+        )
+
+
+def with_weather(route: Route, files: Files, spec: voyage.Weather, sailed: voyage.Voyage) -> Route:
     if route.positions is None or not len((found := _places(route))[0]):
         return replace(
             route,
             notes=(*route.notes, f"{route.file} has no positions, so it meets none of the weather in weather.files."),
         )
     (rows, places), steps, (low, high) = found, route.steps.copy(), timetable.speed_range(route)
-    slowest = SLOWEST_IF_SLOWED if may_slow_down else SLOWEST
+    slowest = SLOWEST_IF_SLOWED if sailed.may_slow_down else SLOWEST
     earliest = timetable.starts(steps, timetable.durations(steps, FASTEST * high, 0.0))[rows]
     latest = timetable.starts(steps, timetable.durations(steps, slowest * low, 0.0))[rows + 1] + SPARE
     with ExitStack() as stack:
@@ -100,6 +113,7 @@ def with_weather(route: Route, files: Files, spec: voyage.Weather, *, may_slow_d
         slots = np.arange(each.sum()) + np.repeat((first - offsets).ravel(), each)
         place = np.repeat(np.resize(np.arange(len(rows)), len(each)), each)
         corridor = source.corridor(Asked(places[:, 0], places[:, 1], place, origin + interval * slots))
+    notes += _remarks(route, rows, corridor, sailed.max_leg_nm * NAUTICAL_MILE)
     if not spec.departures and about["interval"]:
         notes.append(
             f"weather.departures is not given, so she leaves as the weather begins, on {time_name(departures[0])}."

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -71,14 +71,21 @@ def _datasets(
                     shutil.copyfileobj(packed, unpacked)
                 yield from _datasets(folder / str(number), name, stack, may_be_packed=False)
         elif start.startswith((b"CDF", b"\x89HDF")):
-            engine = "scipy" if start.startswith(b"CDF") else "h5netcdf"
-            yield name, stack.enter_context(xr.open_dataset(path, engine=engine, cache=False, decode_timedelta=False))
+            # HDF5 would lock the file, and fail where the file system has no locks.
+            hdf5 = {"engine": "h5netcdf", "driver_kwds": {"locking": False}}
+            reader: dict[str, Any] = {"engine": "scipy"} if start.startswith(b"CDF") else hdf5
+            yield name, stack.enter_context(xr.open_dataset(path, cache=False, decode_timedelta=False, **reader))
         else:
             raise InputError(f"{name} is {'GRIB' if start == b'GRIB' else 'not NetCDF'}. Download it as NetCDF.")
     except (OSError, ValueError, TypeError, IndexError, zipfile.BadZipFile) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{name} is damaged, or is NetCDF that cannot be read: {error}") from None
+
+
+def share_of_peak_period(name: str, gamma: float) -> float:
+    """1 for a variable that is no mean period."""
+    return over_peak_period(_PERIODS.get(name.lower(), "tp"), gamma)
 
 
 def _field(file: str, values: xr.DataArray, gamma: float) -> Field:
@@ -101,7 +108,7 @@ def _field(file: str, values: xr.DataArray, gamma: float) -> Field:
         values = values.isel(
             {dim: int(np.abs(values[dim].values - level).argmin()) if values[dim].dtype.kind in "fi" else 0}
         )
-    factor = _IN_SI.get(values.attrs.get("units", ""), 1.0) / over_peak_period(_PERIODS.get(name.lower(), "tp"), gamma)
+    factor = _IN_SI.get(values.attrs.get("units", ""), 1.0) / share_of_peak_period(name, gamma)
     time = (axes[0].values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     latitude, longitude = (axis.values.astype(float).round(5) for axis in axes[1:])
     factor *= _FROM_100_M if name in ("u100", "v100") else 1.0

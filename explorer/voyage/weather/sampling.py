@@ -11,6 +11,7 @@ from explorer.voyage.weather.products import Field
 
 BLOCK_VALUES = 4_000_000
 LONGEST_INTERVAL = 2.5  # usual intervals of an axis: over a longer one, data is missing
+COARSEST_TIMES = 12 * 3600.0
 _EARTH_RADIUS = 6_371_009.0
 
 
@@ -29,8 +30,11 @@ class _Corners(NamedTuple):
     weight: Floats
 
 
-def _bracket(axis: Floats, wanted: Floats, period: float | None = None) -> tuple[Ints, Floats]:
-    """The two indices around each of `wanted`, and their weights, which are zero outside the axis and in its gaps."""
+def _bracket(axis: Floats, wanted: Floats, period: float | None = None, coarsest: float = 0.0) -> tuple[Ints, Floats]:
+    """The two indices around each of `wanted`, and their weights, which are zero outside the axis and in its gaps.
+
+    A run of equal intervals up to `coarsest` is no gap: a forecast has longer ones towards its end.
+    """
     points, index = np.unique(axis if period is None else axis % period, return_index=True)
     usual = np.median(np.diff(points)) if len(points) > 1 else 0.0
     if period is not None:
@@ -39,7 +43,9 @@ def _bracket(axis: Floats, wanted: Floats, period: float | None = None) -> tuple
     before = np.clip(np.searchsorted(points, wanted, "right") - 1, 0, len(points) - 1)
     after, past = np.minimum(before + 1, len(points) - 1), wanted - points[before]
     width = points[after] - points[before]
-    is_inside = (past == 0) | ((past > 0) & (past < width) & (width <= LONGEST_INTERVAL * usual))
+    widths = np.pad(np.diff(points), (1, 2))
+    is_run = (width <= coarsest) & ((width == widths[before]) | (width == widths[before + 2]))
+    is_inside = (past == 0) | ((past > 0) & (past < width) & ((width <= LONGEST_INTERVAL * usual) | is_run))
     share = past / np.where(width > 0, width, 1.0)
     return np.column_stack([index[before], index[after]]), np.column_stack([1 - share, share]) * is_inside[:, None]
 
@@ -117,11 +123,37 @@ def _fill(field: Field, asked: Asked, reach: float, found: Floats) -> None:
         start = end
 
 
+def _series(fields: Sequence[Field]) -> list[list[Field]]:
+    """Fields that carry on one another in time on one grid, as monthly files do, are read as one."""
+
+    def follows(one: Field, other: Field) -> bool:
+        same_grid = np.array_equal(one.latitude, other.latitude) and np.array_equal(one.longitude, other.longitude)
+        return same_grid and (one.time.min() >= other.time.max() or one.time.max() <= other.time.min())
+
+    found: list[list[Field]] = []
+    for field in fields:
+        if series := next((own for own in found if all(follows(field, other) for other in own)), None):
+            series.append(field)
+        else:
+            found.append([field])
+    return found
+
+
 def sample(fields: Sequence[Field], asked: Asked, reach: float, *, is_direction: bool = False) -> Floats:
     """One quantity, from the first of `fields` that has it there and then; NaN where none has. A direction comes as
     its sine and cosine. `reach` is in m."""
+    found, series = np.full((len(asked.time), 1 + is_direction), np.nan, np.float32), _series(fields)
+    for own in [*series, fields] if len(series) > 1 else series:  # the last bridges the times between two series
+        if len(rows := np.flatnonzero(np.isnan(found[:, 0]))):
+            lacking = asked._replace(place=asked.place[rows], time=asked.time[rows])
+            found[rows] = _between_times(own, lacking, reach, is_direction)
+    return found
+
+
+def _between_times(fields: Sequence[Field], asked: Asked, reach: float, is_direction: bool) -> Floats:
     times = np.unique(np.concatenate([field.time for field in fields]))
-    index, weight = _bracket(times, asked.time if len(times) > 1 else np.full(len(asked.time), times[0]))
+    wanted = asked.time if len(times) > 1 else np.full(len(asked.time), times[0])
+    index, weight = _bracket(times, wanted, coarsest=COARSEST_TIMES)
     used = weight > 0
     pairs, pair_of = np.unique((asked.place[:, None] * len(times) + index)[used], return_inverse=True)
     exact = asked._replace(place=pairs // len(times), time=times[pairs % len(times)])

@@ -13,7 +13,7 @@ from distributed import Client
 import explorer
 from explorer.execution import runner
 from explorer.results.checkpoint import has_checkpoint, load_checkpoint
-from explorer.search import driver
+from explorer.search import spreading
 from tests.support import ROOT
 
 EVALUATIONS = 24_000
@@ -128,7 +128,7 @@ def test_a_callers_client_runs_both_schedules_sweeps_and_sensitivity_and_stays_a
     with Client(address, set_as_default=False) as client:
         plugins = client.run(lambda dask_worker: sorted(dask_worker.plugins))
         for by_epochs in (True, False):
-            monkeypatch.setattr(driver, "sends_whole_epochs", lambda *_, by_epochs=by_epochs: by_epochs)
+            monkeypatch.setattr(spreading, "sends_whole_epochs", lambda *_, by_epochs=by_epochs: by_epochs)
             assert explorer.explore(trawler, client, evaluations=2500).identical(
                 explorer.explore(trawler, evaluations=2500)
             )

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 import explorer
 from explorer.metrics import METRICS
+from explorer.model.model import Model
 from explorer.results.front import front_scores, search_model
 from explorer.schema.document import SearchSettings
-from explorer.search.driver import sends_whole_epochs
+from explorer.search import evaluation_log
 from explorer.search.space import Space
+from explorer.search.spreading import sends_whole_epochs
 from explorer.study.loading import override
 
 
@@ -77,13 +79,14 @@ def test_the_seed_alone_fixes_a_constrained_search(trawler, algorithm):
     assert fronts[0]["fuel_t"].min() < explorer.compare(trawler)["fuel_t"].min()
 
 
-@pytest.mark.parametrize("budget", [1, 37, 450, 1111])
+@pytest.mark.parametrize("budget", [1, 37, 450, 1111, 3000])
 def test_every_evaluation_is_counted(trawler, monkeypatch, budget):
-    from explorer.execution import runner
-
-    sizes, batches = [], runner.Runner.in_batches
+    sizes, evaluate, leg_costs = [], evaluation_log.evaluate_batch, Model.leg_costs
     monkeypatch.setattr(
-        runner.Runner, "in_batches", lambda self, task, rows: sizes.append(len(rows)) or batches(self, task, rows)
+        evaluation_log, "evaluate_batch", lambda model, rows: sizes.append(len(rows)) or evaluate(model, rows)
+    )
+    monkeypatch.setattr(
+        Model, "leg_costs", lambda model, rows, name: sizes.append(len(rows)) or leg_costs(model, rows, name)
     )
     assert explorer.explore(trawler, evaluations=budget).attrs["evaluations"] == sum(sizes) == budget
 

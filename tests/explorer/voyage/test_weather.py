@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 import explorer
@@ -145,6 +147,66 @@ def test_she_slows_to_what_she_can_make_if_the_study_allows_it(study):
     assert slowed["main_engine_load"].values == approx(0.9, abs=0.001)
     assert slowed["voyage_time_h"] == approx(221_149.45 / 1852 / float(slowed["speed_kn"][0]))
     assert explorer.audit(study(NORTH, storm, changes={"voyage.may_slow_down": True}))["passed"].all()
+
+
+@pytest.mark.parametrize("speeds", [(9, 13), (13, 9, 11), (10, 12, 9, 13)])
+def test_designs_on_several_voyages_in_one_batch_each_sail_their_own(study, speeds):
+    own = study([NORTH[0], NORTH[1] | {"speed_kn": ""}], GALE, changes={"voyage.speed_kn": 12})
+    designs = pd.MultiIndex.from_product([(0, 0.1), speeds], names=["hull.fouling", "voyage.speed_kn"])
+    together = explorer.evaluate_designs(own, designs.to_frame(index=False))
+    alone = [
+        float(explorer.evaluate(override(own, dict(zip(designs.names, one, strict=True))))["fuel_t"]) for one in designs
+    ]
+    assert together["fuel_t"].values == approx(alone)
+
+
+EVERY_THIRD = {"valid_time": slice(None, None, 3)}
+ROUGH, SLIGHT = (grid(swh=height, pp1d=9, mwd=0) for height in (4, 1))
+
+
+@pytest.mark.parametrize(
+    ("datasets", "heights"),
+    [
+        ((ROUGH.isel(EVERY_THIRD), SLIGHT), [4, 4, 4]),
+        ((SLIGHT, ROUGH.isel(EVERY_THIRD)), [1, 1, 1]),
+        ((ROUGH.isel(valid_time=slice(5)), ROUGH.isel(valid_time=slice(5, None)), SLIGHT), [4, 4, 4]),
+        ((SLIGHT.sel(latitude=slice(1, -1)), ROUGH.sel(latitude=slice(4, 1)).isel(EVERY_THIRD)), [1, 1, 4]),
+        ((ROUGH.isel(valid_time=[*range(0, 30, 3), *range(30, 72)]),), [4, 4, 4]),
+    ],
+)
+def test_files_with_different_steps_of_time(study, datasets, heights):
+    result = explorer.evaluate(study(NORTH, *datasets, changes={"weather.max_distance_nm": 1}))
+    assert result["wave_height_m"].values == approx(heights)
+
+
+def test_an_exported_mean_period_follows_the_spectrum(study, tmp_path):
+    own, peaked = study(NORTH, grid(swh=3, mwp=7, mwd=0)), {"weather.jonswap_gamma": 3.3}
+    [corridor] = [source for name, source in own.files.sources.items() if name.endswith(".corridor.nc")]
+    (tmp_path / corridor.name).write_bytes(corridor.data)
+    tables = {name: tmp_path / name for name in ("voyage.csv", corridor.name)}
+    exported = explorer.make_study(changed(own.document, peaked | {"weather.files": [corridor.name]}), tables)
+    periods = [explorer.evaluate(one)["wave_period_s"].values for one in (exported, override(own, peaked), own)]
+    assert periods[0] == approx(periods[1]) != periods[2]
+
+
+def test_what_the_files_replace_and_a_leg_that_is_not_cut_are_noted(study):
+    notes = " ".join(study_notes(study([NORTH[0], NORTH[1] | {"distance_nm": 121, "beaufort": 8}], GALE)))
+    assert "weather.files gives the waves, in place of" in notes and "only the weather at its middle" in notes
+
+
+def test_a_timetable_that_no_speed_meets_is_named_with_its_place_and_time(study):
+    with pytest.raises(InputError, match=r"limit of 5 h at 2\.00 N 0\.00 E on 2030-01-01 05:00 UTC"):
+        study([NORTH[0], NORTH[1] | {"min_speed_kn": 9, "max_speed_kn": 13, "arrive_by_h": 5}], GALE)
+
+
+@settings(max_examples=15)
+@given(st.floats(0.5, 4), st.floats(1.05, 1.5), st.floats(6, 13), st.floats(0, 50))
+def test_higher_seas_from_ahead_never_cost_less_and_resistance_follows_the_height_squared(height, more, period, angle):
+    step = {"duration_h": 5, "speed_kn": 9, "wave_period_s": period, "wave_angle_deg": angle}
+    result = explorer.evaluate(make_study(SHIP, [step | {"wave_height_m": one} for one in (height, more * height)]))
+    low, high = result["wave_resistance_n"].values
+    assert high == approx(more**2 * low) and low > 0
+    assert not result["step_fuel_t"][1] < result["step_fuel_t"][0]
 
 
 def test_only_the_corridor_travels_and_it_is_enough(study, tmp_path):
