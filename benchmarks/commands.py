@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 import explorer
-from benchmarks.measure import COMMAND, PYTHON, Figure, usage
+from benchmarks.measure import COMMAND, PYTHON, Figure, in_turn, usage
 from explorer.model import batch
 
 EVALUATIONS = 50_000
@@ -48,9 +48,9 @@ def _sweep_over_kernel_time(variant: str) -> tuple[float, float]:
 
 
 def figures() -> Iterator[Figure]:
-    run, bare = usage([*COMMAND, "run", "trawler", "--workers", 1], 3), usage([*PYTHON, "-c", BARE_PYMOO], 3)
+    run, bare = in_turn([[*COMMAND, "run", "trawler", "--workers", 1], [*PYTHON, "-c", BARE_PYMOO]], 4)
     basis = f"{run.seconds:.1f} against {bare.seconds:.1f} s for {EVALUATIONS:,} evaluations"
-    yield Figure("`run trawler --workers 1` over bare pymoo on DTLZ2", run.seconds / bare.seconds, "<= 2.5", basis)
+    yield Figure("`run trawler --workers 1` over bare pymoo on DTLZ2", run.seconds / bare.seconds, "<= 2", basis)
     yield Figure("Its memory, GB", run.gigabytes, "<= 1")
     chosen = usage([*COMMAND, "run", "trawler"], 3).seconds
     yield Figure("`run trawler` over `--workers 1`", chosen / run.seconds, "<= 1.1", f"{chosen:.1f} s")

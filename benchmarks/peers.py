@@ -24,7 +24,7 @@ SFOC = 195 * (1 + 0.45 * (0.8 - LOAD) ** 2)
 SHORT, LONG, BATCH = 16, 100_000, 400
 
 
-def by_feems(propulsion: np.ndarray, hotel: np.ndarray) -> float:
+def by_feems(propulsion: np.ndarray, hotel: np.ndarray, main_kw: float = SET_KW, spare_kw: float = SET_KW) -> float:
     """Build the plant, run it by its rules, and return the fuel in t for steps of an hour."""
     lossless, source, consumer = np.array([1.0]), TypePower.POWER_SOURCE, TypePower.POWER_CONSUMER
     sets = [
@@ -33,21 +33,21 @@ def by_feems(propulsion: np.ndarray, hotel: np.ndarray) -> float:
             Engine(
                 type_=TypeComponent.AUXILIARY_ENGINE,
                 name=f"engine {number}",
-                rated_power=SET_KW,
+                rated_power=rating,
                 rated_speed=900,
                 bsfc_curve=np.column_stack([LOAD, SFOC]),
             ),
             ElectricMachine(
                 type_=TypeComponent.GENERATOR,
                 name=f"generator {number}",
-                rated_power=SET_KW,
+                rated_power=rating,
                 rated_speed=900,
                 power_type=source,
                 switchboard_id=1,
                 eff_curve=lossless,
             ),
         )
-        for number in range(SETS)
+        for number, rating in enumerate([main_kw] * (SETS - 1) + [spare_kw])
     ]
     motor = ElectricComponent(
         TypeComponent.PROPULSION_DRIVE, "motor", MOTOR_KW, np.array([MOTOR_EFFICIENCY]), consumer, switchboard_id=1
@@ -66,7 +66,7 @@ def by_feems(propulsion: np.ndarray, hotel: np.ndarray) -> float:
     return system.get_fuel_energy_consumption_running_time().fuel_consumption_total_kg / 1e3
 
 
-def same_plant(propulsion: np.ndarray, hotel: np.ndarray, dispatch: str) -> Study:
+def same_plant(propulsion: np.ndarray, hotel: np.ndarray, dispatch: str, spare_kw: float | None = None) -> Study:
     document = {
         "shaft_machine": {"power_kw": MOTOR_KW, "efficiency": MOTOR_EFFICIENCY},
         "gensets": {
@@ -74,9 +74,28 @@ def same_plant(propulsion: np.ndarray, hotel: np.ndarray, dispatch: str) -> Stud
         },
         "operation": {"dispatch": dispatch},
     }
+    if spare_kw:
+        main = document["gensets"]["main"]
+        document["gensets"] = {"main": main | {"count": SETS - 1}, "spare": main | {"count": 1, "power_kw": spare_kw}}
     return synthetic_study(
         document, [{"duration_h": 1, "propulsion_kw": p, "hotel_kw": h} for p, h in zip(propulsion, hotel, strict=True)]
     )
+
+
+def _whole_designs(propulsion: np.ndarray, hotel: np.ndarray, random: np.random.Generator) -> Iterator[Figure]:
+    """Each side builds a new plant for every design. One group of equal sets would only be scaled, so there are two."""
+    ratings = random.uniform(1000, 1200, (BATCH, 2))
+    paths = (f"gensets.{group}.power_kw" for group in ("main", "spare"))
+    model = Model(same_plant(propulsion, hotel, "optimal", 1100), [Variable(path, 1000, 1200) for path in paths])
+    slow = best_time(lambda: [by_feems(propulsion, hotel, *own) for own in ratings[:20]], 3) / 20
+    fast = best_time(lambda: model.evaluate(ratings), 9) / BATCH
+    basis = f"{fast * 1e6:.1f} µs in a batch of {BATCH} against {slow * 1e3:.1f} ms, {SHORT} steps"
+    yield Figure("A design with its own gensets: times faster than FEEMS", slow / fast, ">= 100", basis)
+    alone = best_time(
+        lambda: [explorer.evaluate(same_plant(propulsion, hotel, "optimal", kw)) for kw in ratings[:20, 1]], 3
+    )
+    basis = f"{alone / 20 * 1e3:.1f} ms to check a new study, evaluate it and return every step"
+    yield Figure("One `explorer.evaluate`: times faster than FEEMS", slow / (alone / 20), "", basis)
 
 
 def figures() -> Iterator[Figure]:
@@ -91,16 +110,7 @@ def figures() -> Iterator[Figure]:
         "Fuel by the same rules: difference from FEEMS, %", 100 * abs(ours / theirs - 1), "<= 0.5", f"{LONG:,} steps"
     )
 
-    model = Model(
-        same_plant(propulsion[:SHORT], hotel[:SHORT], "optimal"), [Variable("gensets.main.power_kw", 900, 1100)]
-    )
-    designs = random.uniform(900, 1100, (BATCH, 1))
-    fast, slow = (
-        best_time(lambda: model.evaluate(designs), 9) / BATCH,
-        best_time(lambda: by_feems(propulsion[:SHORT], hotel[:SHORT]), 9),
-    )
-    basis = f"{fast * 1e6:.1f} µs in a batch of {BATCH} against {slow * 1e3:.1f} ms, {SHORT} steps"
-    yield Figure("A whole design: times faster than FEEMS", slow / fast, ">= 100", basis)
+    yield from _whole_designs(propulsion[:SHORT], hotel[:SHORT], random)
     fast, slow = (
         seconds_per_step(same_plant(propulsion, hotel, "optimal")),
         best_time(lambda: by_feems(propulsion, hotel), 3) / LONG,

@@ -4,6 +4,7 @@ import compileall
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import logs
@@ -13,13 +14,19 @@ RELEASED, ROOT = "65fe270", Path(__file__).parents[1]
 PILOT = ["--set", "main_engine.pilot_fuel=mdo", "--set", "main_engine.pilot_share=0.05"]
 
 
-def figures() -> Iterator[Figure]:
-    run = [*COMMAND, "run", "trawler", "--workers", 1]
+@contextmanager
+def released_code() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         compileall.compile_dir(folder, quiet=1)
-        now, then = in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 8)
+        yield folder
+
+
+def figures() -> Iterator[Figure]:
+    run = [*COMMAND, "run", "trawler", "--workers", 1]
+    with released_code() as folder:
+        now, then = in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 4)
         logs.write_synthetic_log(log := Path(folder) / "log.csv", 3_000_000)
         assess = [*COMMAND, "assess", log, "--study", "patrol"]
         reads, read = in_turn([["env", f"PYTHONPATH={code}", *assess] for code in (ROOT, folder)], 6)

@@ -1,11 +1,9 @@
-"""More workers and more evaluations, and what a task costs the driver and the scheduler."""
+"""More workers and more evaluations."""
 
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
-from math import ceil
 from unittest.mock import patch
 
 import numpy as np
@@ -15,8 +13,6 @@ import explorer
 from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
 from explorer.execution.clusters import connect
 from explorer.execution.placement import Placement
-from explorer.execution.runner import Runner, batches
-from explorer.model.model import Model
 from explorer.results.checkpoint import Checkpoints
 from explorer.study.study import Study
 
@@ -29,54 +25,6 @@ def costly_study() -> Study:
         {"duration_h": 0.1, "speed_kn": v, "hotel_kw": h} for v, h in random.uniform((2, 300), (11, 900), (STEPS, 2))
     ]
     return synthetic_study(trawler.document, rows)
-
-
-def _nothing(model: Model, item: int) -> int:
-    return item
-
-
-def _projections(client: Client, study: Study) -> Iterator[Figure]:
-    """A generation is a barrier: the driver breeds, the tasks go out and come back, and the slowest worker ends it."""
-    settings, sample = study.settings.search, np.empty((1, 0))
-    with Runner(Placement(client=client)) as runner:
-        runner.use(Model(study), sample)
-        runner.spread(0.0)
-        trip = best_time(lambda: list(runner.map(_nothing, [0])), 20)
-        with patch("explorer.execution.dask_pool.QUEUED_PER_WORKER", 1000):
-            task = best_time(lambda: list(runner.map(_nothing, range(1000))), 3) / 1000
-    breeding = _breeding_seconds()
-    yield Figure(
-        "Driver and scheduler time for a task, ms",
-        1e3 * task,
-        "",
-        f"a round trip takes {1e3 * trip:.0f} ms; breeding {1e6 * breeding:.0f} µs a design",
-    )
-    for cost, designs in (
-        (0.02, settings.islands * settings.population),
-        (1.0, settings.islands * settings.population),
-        (1.0, 4096),
-    ):
-        for workers in (16, 128, 1024):
-            tasks = sum(1 for _ in batches(designs, workers, cost))
-            generation = ceil(designs / workers) * cost + designs * breeding + trip + tasks * task
-            what = (
-                f"Projected efficiency, %: {workers:,} workers, {cost:g} s a design, {designs:,} designs a generation"
-            )
-            yield Figure(what, 100 * designs * (cost + breeding) / (workers * generation), "", "a projection")
-
-
-def _breeding_seconds() -> float:
-    inside, evaluate = [], Model.evaluate
-
-    def timed(model: Model, designs: np.ndarray) -> object:
-        start = time.perf_counter()
-        outcome = evaluate(model, designs)
-        inside.append(time.perf_counter() - start)
-        return outcome
-
-    with patch.object(Model, "evaluate", timed):
-        whole = best_time(lambda: explorer.explore(explorer.load_study("trawler"), evaluations=20_000), 1)
-    return (whole - sum(inside)) / 20_000
 
 
 def _checkpoint_share() -> float:
@@ -106,8 +54,7 @@ def figures() -> Iterator[Figure]:
         client = connect(Placement(workers=2), 2, stack)[0]  # the cluster that `--workers 2` starts
         explorer.explore(trawler, client, evaluations=5000)  # start-up aside
         yield _two_over_one(f"{STEPS:,} steps", costly, COSTLY_EVALUATIONS, client, ">= 1.8", rounds=1)
-        yield _two_over_one("the trawler", trawler, LONG_EVALUATIONS, client, ">= 1.5", rounds=2)
-        yield from _projections(client, trawler)
+        yield _two_over_one("the trawler", trawler, LONG_EVALUATIONS, client, ">= 1.6", rounds=2)
     yield Figure(
         "Time spent on checkpoints, %", 100 * _checkpoint_share(), "<= 3", "100,000 evaluations of the trawler"
     )

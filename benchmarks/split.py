@@ -31,7 +31,7 @@ def figures() -> Iterator[Figure]:
     )
     fast, ours = seconds_per_step(study), explorer.evaluate(study)["fuel_kg_h"].values[:SOLVED_BY_COBYLA]
     yield Figure(
-        "Fixed-speed split: times faster than COBYLA",
+        "Fixed-speed split: times faster than COBYLA driven from Python",
         slow / fast,
         ">= 10000",
         f"{fast * 1e6:.2f} µs against {slow * 1e3:.1f} ms a step",

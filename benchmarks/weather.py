@@ -91,7 +91,7 @@ def _searches(folder: Path) -> Iterator[Figure]:
 def _storms(folder: Path) -> Iterator[Figure]:
     for legs in (10, 40):
         passages = [Passage(seed, legs) for seed in range(100, 105)]
-        gaps = np.array([one.gaps(explorer.run(one.study(folder), workers=1)) for one in passages])
+        gaps = np.array([one.gaps(explorer.explore(one.study(folder), workers=1)) for one in passages])
         basis = f"worst of {len(passages)} voyages, which span at least {100 * gaps[:, 1].min():.0f} % of the times"
         yield Figure(
             f"{legs} legs in storms: worst point above the exact front, %", 100 * gaps[:, 0].max(), "<= 0.2", basis

@@ -25,6 +25,8 @@ UNUSED_DAYS, MOST_FOLDERS = 30, 16
 _HEX = "[0-9a-f]" * 16
 _CHECKSUM_BYTES = 32
 
+refusals: set[str] = set()  # why files could not be written
+
 
 @cache
 def source_digest() -> str:
@@ -76,14 +78,17 @@ def prune(root: Path) -> None:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
+def is_whole(stored: bytes) -> bool:
+    return hashlib.sha256(stored[_CHECKSUM_BYTES:]).digest() == stored[:_CHECKSUM_BYTES]
+
+
 def read(name: str) -> bytes | None:
     """None for a file that is absent or damaged, so that its kernel is compiled again."""
     try:
         stored = (folder / name).read_bytes() if (folder := cache_folder()) else b""
     except OSError:
         return None
-    checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-    return content if hashlib.sha256(content).digest() == checksum else None
+    return stored[_CHECKSUM_BYTES:] if is_whole(stored) else None
 
 
 def write(name: str, content: bytes) -> None:
@@ -96,9 +101,6 @@ def write(name: str, content: bytes) -> None:
     except OSError as error:
         with suppress(OSError):
             temporary.unlink()
-        _warn_once(folder, error.strerror or str(error))
-
-
-@cache
-def _warn_once(folder: Path, cause: str) -> None:
-    log.warning("Compiled kernels cannot be kept in %s: %s. NUMBA_CACHE_DIR names another folder.", folder, cause)
+        if (cause := error.strerror or str(error)) not in refusals:
+            refusals.add(cause)
+            log.warning("Kernels cannot be kept in %s: %s. NUMBA_CACHE_DIR names another folder.", folder, cause)

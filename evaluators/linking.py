@@ -7,6 +7,7 @@ the one module that uses Numba's private names, and the reason for the bounds on
 import hashlib
 import inspect
 import pickle
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
@@ -23,6 +24,8 @@ from numba.extending import lower_builtin, type_callable
 
 from evaluators import kernel_cache
 
+_CALLEE = re.compile(r"\w+-[0-9a-f]{16}")
+
 
 class _Unoptimised(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -34,6 +37,25 @@ class _Unoptimised(JITCodeLibrary):
     def _finalize_final_module(self) -> None:
         self._finalize_dynamic_globals()
         self._finalized = True
+
+
+class _Whole(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        """Once LLVM knows all callers of a kernel, it can drop the arguments and the checks that none needs."""
+        for function in self._final_module.functions:
+            if _CALLEE.fullmatch(function.name):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+class _WholeCompiler(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        library = _Whole(target.codegen(), "kernel")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *others)
 
 
 class _Arguments(tuple[Any, ...]):
@@ -61,7 +83,7 @@ class Kernel:
         self.as_callee, self.for_python = cache(self._as_callee), cache(self._for_python)
 
     def _for_python(self) -> Callable[..., Any]:
-        dispatcher: Any = numba.njit(**self._options)(self._function)
+        dispatcher: Any = numba.njit(pipeline_class=_WholeCompiler, **self._options)(self._function)
         dispatcher._cache = _MachineCodeCache(self._function)
         return dispatcher
 

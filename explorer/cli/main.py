@@ -38,6 +38,7 @@ for command in (
     operation_commands.calibrate,
 ):
     app.command()(command)
+app.command("compile")(study_commands.compile_kernels)
 
 
 def _print_version(asked: bool) -> None:

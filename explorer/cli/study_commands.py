@@ -1,4 +1,4 @@
-"""Commands that work on one study: new, check, evaluate, compare and audit."""
+"""Commands that work on one study: new, check, evaluate, compare and audit. And compile, which needs none."""
 
 from pathlib import Path
 from typing import Annotated
@@ -138,3 +138,13 @@ def audit(study: StudyOrResult, design: Design = None, settings: Settings = None
     if not findings["passed"].all():
         tell("The audit failed. That is a fault in Ship Explorer: please report it with this study.")
         raise Exit(1)
+
+
+def compile_kernels() -> None:
+    """Fill the cache of compiled kernels ahead of time, as for a container or a cluster."""
+    from explorer.cli.terminal import progress_bar, say
+    from explorer.workflows.compiling import fill_cache
+
+    with progress_bar("compile") as progress:
+        folder = fill_cache(progress)
+    say(f"The kernels are in {folder}.")

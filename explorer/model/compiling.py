@@ -73,7 +73,7 @@ def load_kernels(*, scheduled: bool) -> None:
     folder = kernel_cache.cache_folder()
     with ExitStack() as stack:
         stack.enter_context(announcing_compilation())
-        if folder and os.access(folder, os.W_OK) and not _has_kernels(scheduled=scheduled):
+        if folder and can_keep_kernels() and not _has_kernels(scheduled=scheduled):
             stack.enter_context(locked(folder / "compile.lock", wait=True))
             stack.callback(gc.set_threshold, *gc.get_threshold())
             gc.set_threshold(200_000, 20, 20)  # the compiler makes many objects, and little garbage
@@ -82,6 +82,10 @@ def load_kernels(*, scheduled: bool) -> None:
                     warm_up.first_share()
         for with_schedule in (False, True)[: 1 + scheduled]:
             warm_up.load_sailing(scheduled=with_schedule)
+
+
+def can_keep_kernels() -> bool:
+    return bool((folder := kernel_cache.cache_folder()) and os.access(folder, os.W_OK))
 
 
 def _has_kernels(*, scheduled: bool) -> bool:

@@ -44,7 +44,7 @@ def require_memory(space: Space, settings: SearchSettings) -> None:
         raise InputError(
             f"{space.model.study.label}: search.islands times search.population makes a generation that needs about "
             f"{designs * each / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f}. "
-            f"Keep it under {memory // each:,}."
+            f"Keep it under {memory // each:,.0f}."
         )
 
 

@@ -23,6 +23,7 @@ SCHEDULED_SHARE = 0.8  # of children get an efficient schedule of leg speeds
 TIME_SHIFT = 0.2  # of the range of voyage time: how far such a schedule typically is from the child's own
 PARENT_DEPTH, DONOR_DEPTH = 0.04, 0.4  # the mean place, as a share of a ranking, from which they are drawn
 RESETS = 0.5  # genes of a child that are drawn anew, which frees an island from a local optimum
+MOST_WEIGHTINGS = 256  # each ranks the whole population, so a large one shares them
 ATTEMPTS = 8  # at finding enough new designs
 
 
@@ -52,8 +53,9 @@ class ArrayMating(InfillCriterion):
         children: dict[bytes, Floats] = {}
         seen: set[bytes] = set()
         for attempt in range(ATTEMPTS):
-            weighted = weighted_scores(scores, violation, n_offsprings + n_offsprings // 4, random_state)
-            brood = self._breed(genes, np.argsort(weighted, axis=1, kind="stable"), random_state)
+            count = n_offsprings + n_offsprings // 4
+            weighted = weighted_scores(scores, violation, min(count, MOST_WEIGHTINGS), random_state)
+            brood = self._breed(genes, np.argsort(weighted, axis=1, kind="stable"), count, random_state)
             identities = self.space.identities(self.space.decode(np.vstack([brood, genes]) if attempt == 0 else brood))
             seen.update(identities[len(brood) :])
             for identity, child in zip(identities, brood, strict=False):
@@ -63,9 +65,9 @@ class ArrayMating(InfillCriterion):
                 break
         return population_of(list(children.values())[:n_offsprings])
 
-    def _breed(self, genes: Floats, rankings: np.ndarray, random: np.random.Generator) -> Floats:
-        size, count = self.space.size, len(rankings)
-        parents, donors = (genes[_pairs(rankings, depth, random)] for depth in (PARENT_DEPTH, DONOR_DEPTH))
+    def _breed(self, genes: Floats, rankings: np.ndarray, count: int, random: np.random.Generator) -> Floats:
+        size = self.space.size
+        parents, donors = (genes[_pairs(rankings, count, depth, random)] for depth in (PARENT_DEPTH, DONOR_DEPTH))
         low, high, each = np.zeros(size), np.ones(size), np.ones((count, 1))
         children = cross_sbx(parents, low, high, CROSSOVER_ETA * each, 0.5 * each, 0.5 * each, random_state=random)[0]
         differential = random.random(count) < DIFFERENTIAL_SHARE
@@ -94,10 +96,12 @@ def population_of(genes: Iterable[Floats]) -> Population:
     return np.fromiter((Individual(X=row.copy()) for row in genes), dtype=object).view(Population)
 
 
-def _pairs(rankings: np.ndarray, depth: float, random: np.random.Generator) -> np.ndarray:
-    """Two rows from each ranking, the likelier the nearer its top."""
-    count, size = rankings.shape
-    return rankings[np.arange(count), random.exponential(depth * size, size=(2, count)).astype(int) % size]
+def _pairs(rankings: np.ndarray, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
+    """Two rows from each ranking in turn, the likelier the nearer its top."""
+    size = rankings.shape[1]
+    return rankings[
+        np.arange(count) % len(rankings), random.exponential(depth * size, size=(2, count)).astype(int) % size
+    ]
 
 
 def _scores(pop: Population) -> tuple[Floats, Floats]:

@@ -103,3 +103,11 @@ def test_the_audit_passes_and_can_fail(cli, monkeypatch):
 def test_cached_kernels_are_not_compiled_again(trawler_run):
     ran = run_command("evaluate", "trawler")
     assert (ran.returncode, ran.stderr) == (0, "")
+
+
+def test_compile_runs_every_kind_of_job_and_names_a_cache_that_cannot_be_kept(cli, monkeypatch):
+    monkeypatch.setattr("explorer.workflows.compiling.bundled_studies", lambda: ["coaster"])
+    ran = cli("compile")
+    assert (ran.status, "The kernels are in" in ran.out) == (0, True)
+    monkeypatch.setattr("evaluators.kernel_cache.cache_folder", lambda: None)
+    assert (cli("compile").status, "NUMBA_CACHE_DIR" in cli("compile").err) == (2, True)

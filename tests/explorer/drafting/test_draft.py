@@ -47,7 +47,7 @@ def test_a_draft_marks_every_guess_takes_given_values_and_runs(cli):
 )
 def test_real_exports_give_a_believable_front_with_no_edit(cli, name, engine_kw, tonnes_a_day):
     assert cli("new", "ship", "--ais", real(name)).status == 0
-    study = explorer.load_study("ship")
+    study = explorer.load_study("ship", {"uncertainty": False})
     front = explorer.explore(study, evaluations=1500)
     assert front["fuel_t"].min() < explorer.evaluate(study)["fuel_t"]
     for values, (low, high) in (

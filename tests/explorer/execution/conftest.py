@@ -36,11 +36,11 @@ class Processes:
     def driver(self, *arguments):
         return self.start([*COMMAND, *arguments], stderr=subprocess.PIPE, start_new_session=True)
 
-    def scheduler(self):
+    def scheduler(self, **options):
         """Its process and its address."""
         file = self.folders.mktemp("scheduler") / "scheduler.json"
         local = ["--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        process = self.start([*DASK, "scheduler", *local, "--scheduler-file", file])
+        process = self.start([*DASK, "scheduler", *local, "--scheduler-file", file], **options)
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         return process, json.loads(file.read_text())["address"]
 

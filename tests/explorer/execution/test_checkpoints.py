@@ -1,4 +1,5 @@
 import errno
+import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 
 import explorer
 from explorer.execution import runner, stopping
-from explorer.results import checkpoint
+from explorer.results import checkpoint, writing
 from explorer.search import evaluation_log
 
 
@@ -111,3 +112,55 @@ def test_an_unwritable_folder_is_found_before_the_search(cli, monkeypatch):
     monkeypatch.setattr(runner.Runner, "use", lambda *_: pytest.fail("the search began"))
     ran = cli("run", "trawler", "-o", "file/out")
     assert (ran.status, "file/out cannot be written to" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_is_noted_and_the_run_goes_on(cli, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    ran = cli("run", "trawler", "--evaluations", 300, "-o", "out")
+    assert (ran.status, "has no locks" in ran.err) == (0, True)
+
+
+def test_a_result_opens_without_a_lock_on_it(finished):
+    with (finished / "front.nc").open("rb") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)  # HDF5's own would now fail, as it does where there are no locks
+        assert explorer.open_result(finished / "front.nc").sizes["design"] > 0
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """Refuse so many renames of a file, or over it."""
+
+    def hold(name, times):
+        left, replace = iter(range(times)), Path.replace
+
+        def refusing(source, target):
+            if name in (source.name, target.name) and "new-" not in str(target) and next(left, None) is not None:
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return replace(source, target)
+
+        monkeypatch.setattr(Path, "replace", refusing)
+        monkeypatch.setattr(writing, "RENAME_PAUSES_S", (0, 0))
+
+    return hold
+
+
+@pytest.mark.parametrize(("name", "times"), [("front.csv", 2), (checkpoint.LATEST, 1), (checkpoint.LATEST, 10**6)])
+def test_a_file_that_is_held_for_a_moment_or_a_held_checkpoint_ends_no_search(trawler, finished, held, name, times):
+    held(name, times)
+    front = explorer.explore(trawler, evaluations=300, folder=finished, force=True)
+    assert explorer.open_result(finished / "front.nc").identical(front)
+    assert len((finished / "front.csv").read_text().splitlines()) == 1 + front.sizes["design"]
+
+
+@pytest.mark.parametrize("name", ["front.csv", "report.html"])
+def test_a_held_result_keeps_the_earlier_files_together_and_the_new_ones_beside_them(trawler, finished, held, name):
+    before = {one: (finished / one).read_bytes() for one in ("front.nc", "front.csv", "report.html")}
+    held(name, 10**6)
+    with pytest.raises(explorer.ResourceError, match=f"{name} cannot be written.*the new ones are in"):
+        explorer.explore(trawler, evaluations=300, folder=finished, force=True)
+    assert {one: (finished / one).read_bytes() for one in before} == before
+    assert explorer.open_result(next(finished.glob("new-*"))).attrs["evaluations"] == 300

@@ -1,17 +1,20 @@
 """The front is the same, value for value, wherever it is computed and whatever goes wrong."""
 
 import os
+import random
 import shutil
 import signal
+import subprocess
 import sys
-from pathlib import Path
+import time
 
 import psutil
 import pytest
 from distributed import Client
 
 import explorer
-from explorer.execution import runner
+from explorer.execution import runner, worker
+from explorer.model.model import Model
 from explorer.results.checkpoint import has_checkpoint, load_checkpoint
 from explorer.search import spreading
 from tests.support import ROOT
@@ -139,54 +142,61 @@ def test_a_callers_client_runs_both_schedules_sweeps_and_sensitivity_and_stays_a
     assert min(tasks_done(address).values()) > 0
 
 
-CLUSTER_FILE = """
-kind = "slurm"
-max_jobs = 2
-worker_lifetime = "55m"
+def test_a_scheduler_needs_nothing_but_dask(processes, trawler, trawler_front, tmp_path):
+    for package in ("evaluators", "explorer"):
+        (tmp_path / f"{package}.py").write_text("raise ModuleNotFoundError('not installed')")
+    _, address = processes.scheduler(env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    processes.worker(address, "only")
+    with Client(address, set_as_default=False) as client:
+        assert explorer.explore(trawler, client, evaluations=3000).identical(trawler_front)
+    assert sum(tasks_done(address).values()) > 0
 
-[job]
-cores = 1
-memory = "2GB"
-queue = "batch"
-walltime = "01:00:00"
-worker_extra_args = ["--host", "127.0.0.1", "--no-dashboard"]
 
-[scheduler]
-host = "127.0.0.1"
+@pytest.mark.parametrize("by_epochs", [True, False])
+def test_threads_share_one_model_and_tasks_that_end_in_any_order_give_the_same_front(by_epochs, monkeypatch):
+    models, waits = [], random.Random(1)
+
+    def uneven(designs):
+        time.sleep(0.05 * waits.random())
+        return designs["fuel_t"]
+
+    search = {"search.islands": 6, "search.population": 16, "search.evaluations": 1500}
+    study = explorer.load_study("trawler", search, metrics={"uneven": uneven})
+    alone = explorer.explore(explorer.load_study("trawler", search, metrics={"uneven": lambda one: one["fuel_t"]}))
+    monkeypatch.setattr(spreading, "sends_whole_epochs", lambda *_: by_epochs)
+    monkeypatch.setattr(worker, "Model", lambda *given, **named: models.append(1) or Model(*given, **named))
+    local = {
+        "processes": False,
+        "protocol": "tcp://",
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "set_as_default": False,
+    }
+    with Client(n_workers=2, threads_per_worker=8, **local) as client:
+        assert explorer.explore(study, client).identical(alone)
+    assert len(models) == 2
+
+
+STUCK_IN_A_KERNEL = """
+import numba, explorer.cli.main as cli
+
+@numba.njit("i8(i8)", nogil=True)
+def spin(n):
+    while n != 7:
+        n = n * 2 % 1000
+    return n
+
+cli.app = lambda *_, **__: (print("in", flush=True), spin(2))
+cli.main()
 """
 
 
-def test_the_job_script_can_be_printed_and_a_bad_cluster_file_is_named(cli):
-    for kind, mark in (
-        ("slurm", "#SBATCH -p batch"),
-        ("pbs", "#PBS -q batch"),
-        ("sge", "#$ -q batch"),
-        ("lsf", "#BSUB -q batch"),
-    ):
-        Path("cluster.toml").write_text(CLUSTER_FILE.replace("slurm", kind))
-        script = cli("run", "trawler", "--cluster", "cluster.toml", "--print-script").out
-        assert mark in script and "--lifetime 55m" in script
-    Path("cluster.toml").write_text(CLUSTER_FILE.replace("max_jobs", "max_job"))
-    assert (
-        "cluster.toml: max_job is not a known key. Did you mean max_jobs?"
-        in cli("run", "trawler", "--cluster", "cluster.toml").err
-    )
-
-
-def test_jobs_run_end_to_end_through_stand_ins_for_sbatch_and_scancel(processes, trawler_front, tmp_path, monkeypatch):
-    detached = "start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL"
-    launch = f"print(subprocess.Popen(['bash', '-c', open(sys.argv[1]).read()], {detached}).pid)"
-    cancel = "with contextlib.suppress(ProcessLookupError): os.killpg(int(sys.argv[1]), 15)"
-    for name, code in (("sbatch", launch), ("scancel", cancel)):
-        log = f"open({str(tmp_path / 'calls')!r}, 'a').write('{name} ')"
-        (tmp_path / name).write_text(f"#!{sys.executable}\nimport contextlib, os, subprocess, sys\n{log}\n{code}\n")
-        (tmp_path / name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    (tmp_path / "cluster.toml").write_text(CLUSTER_FILE)
-    run = processes.driver(
-        "run", "trawler", "--evaluations", 3000, "--cluster", tmp_path / "cluster.toml", "-o", tmp_path / "out"
-    )
-    assert run.wait() == 0, run.stderr.read()
-    assert explorer.open_result(tmp_path / "out").identical(trawler_front)
-    calls = (tmp_path / "calls").read_text().split()
-    assert calls.count("scancel") >= calls.count("sbatch") > 0
+def test_a_second_interrupt_ends_a_command_inside_a_kernel(processes):
+    run = processes.start([sys.executable, "-c", STUCK_IN_A_KERNEL], stdout=subprocess.PIPE)
+    with run.stdout:
+        assert run.stdout.readline() == "in\n"
+    for _ in range(2):
+        time.sleep(0.3)
+        assert run.poll() is None
+        run.send_signal(signal.SIGINT)
+    assert run.wait(60) == 130

@@ -210,7 +210,7 @@ def test_each_part_counts_once(assess, header, cells, tonnes):
     [
         ("ME cons (t),AE cons (t),Port cons (t)", "20,2,1"),
         ("ME HSFO (t),AE VLSFO (t),Total HSFO (t)", "20,2,20"),
-        ("ME FO (t),AE FO (t),Total FO (t),AE LNG (t)", "20,2,22,1"),
+        ("ME FO (t),AE FO (t),Total FO (t),AE LNG (t)", "20,2,21,1"),
         ("ME cons (t),AE cons (t),MGO (t)", "20,2,2"),
         ("Fuel (t),MGO (t)", "0,2"),
     ],

@@ -1,5 +1,7 @@
 import json
 import random
+import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,13 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer
+from explorer.execution.runner import batches
 from explorer.metrics import METRICS
 from explorer.model.model import Model
 from explorer.results.front import front_scores, search_model
 from explorer.schema.document import SearchSettings
 from explorer.search import evaluation_log
 from explorer.search.space import Space
-from explorer.search.spreading import sends_whole_epochs
+from explorer.search.spreading import advice, sends_whole_epochs
 from explorer.study.loading import override
 
 
@@ -139,3 +142,54 @@ def test_cheap_evaluations_travel_as_epochs_and_costly_ones_as_batches():
     settings = SearchSettings(objectives=["fuel_t"])
     assert sends_whole_epochs(settings, 2, 50e-6, 10)
     assert not sends_whole_epochs(settings, 200, 0.1, 10)
+
+
+@pytest.mark.parametrize(
+    ("islands", "workers", "seconds", "advised"),
+    [(4, 2, 1e-4, None), (4, 16, 1e-4, 16), (4, 128, 0.1, 33), (64, 128, 0.1, None), (4, 128, 10.0, None)],
+)
+def test_too_few_islands_for_the_workers_are_named_and_the_advice_is_enough(islands, workers, seconds, advised):
+    settings = SearchSettings(objectives=["fuel_t"], islands=islands)
+    text = advice(settings, workers, seconds)
+    assert text is None if advised is None else f"Raise search.islands to {advised}" in text
+    assert advice(settings.model_copy(update={"islands": advised or islands}), workers, seconds) is None
+
+
+@given(st.integers(0, 10**5), st.integers(0, 600), st.floats(1e-6, 10), st.integers(1, 64))
+def test_batches_hold_every_design_once(designs, workers, seconds, side_by_side):
+    slices = list(batches(designs, workers, seconds, side_by_side))
+    assert [0, *(one.stop for one in slices)] == [*(one.start for one in slices), designs]
+    assert all(one.stop > one.start for one in slices)
+
+
+def peak_megabytes(work):
+    tracemalloc.start()
+    try:
+        return work(), tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_vast_budget_on_a_stepped_study_is_searched_until_the_time_is_up(trawler):
+    steps = {"min": 4, "max": 6, "step": 0.001}
+    variables = {
+        "gearbox": {"ratio": steps},
+        "propeller": {"diameter_m": steps},
+        "main_engine": {"power_kw": {"min": 3000, "max": 5000, "step": 1}},
+    }
+    front = explorer.explore(fixed_speeds(trawler, variables), evaluations=10**12, max_time_s=4)
+    assert front.attrs["stop_reason"] == "time limit reached"
+
+
+def test_a_vast_budget_ends_when_no_new_design_is_left(trawler):
+    study = fixed_speeds(trawler, {"gearbox": {"ratio": {"min": 5, "max": 5}}})
+    assert explorer.explore(study, evaluations=10**12).sizes["design"] == 1
+
+
+def test_vast_islands_take_only_the_memory_that_the_budget_needs_or_are_refused(trawler, monkeypatch):
+    study = override(trawler, {"search.islands": 4096, "search.population": 10_000})
+    front, megabytes = peak_megabytes(lambda: explorer.explore(study, evaluations=500))
+    assert front.attrs["evaluations"] == 500 and megabytes < 200
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=16e9))
+    with pytest.raises(explorer.InputError, match=r"search\.islands times search\.population .* this machine has 16"):
+        explorer.explore(study, evaluations=10**9)

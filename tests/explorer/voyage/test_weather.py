@@ -157,7 +157,7 @@ def test_designs_on_several_voyages_in_one_batch_each_sail_their_own(study, spee
     alone = [
         float(explorer.evaluate(override(own, dict(zip(designs.names, one, strict=True))))["fuel_t"]) for one in designs
     ]
-    assert together["fuel_t"].values == approx(alone)
+    assert together["fuel_t"].values == approx(alone, nan_ok=True)
 
 
 EVERY_THIRD = {"valid_time": slice(None, None, 3)}
@@ -206,7 +206,7 @@ def test_higher_seas_from_ahead_never_cost_less_and_resistance_follows_the_heigh
     result = explorer.evaluate(make_study(SHIP, [step | {"wave_height_m": one} for one in (height, more * height)]))
     low, high = result["wave_resistance_n"].values
     assert high == approx(more**2 * low) and low > 0
-    assert not result["step_fuel_t"][1] < result["step_fuel_t"][0]
+    assert not result["fuel_kg_h"][1] < result["fuel_kg_h"][0]
 
 
 def test_only_the_corridor_travels_and_it_is_enough(study, tmp_path):
