@@ -1,18 +1,23 @@
 """How busy a search keeps many workers. The cost of a design is a stand-in: a user's metric that sleeps."""
 
 import logging
+import os
 import time
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import numpy as np
 import xarray as xr
-from distributed import Client, LocalCluster
+from distributed import Client, SubprocessCluster
 
 import explorer
 from benchmarks.measure import Figure
+from explorer.execution.clusters import FRUGAL
 
-DESIGN_S, ISLANDS, PROCESSES = 0.1, 64, 8
+DESIGN_S, ISLANDS, PROCESSES = 0.1, 64, 2
 EVALUATIONS = {16: 12_000, 128: 100_000, 512: 200_000}
+# Those of `--workers`. Dask's profiler alone would take a core to watch so many threads.
+SETTINGS = {f"DASK_{key.replace('.', '__').replace('-', '_').upper()}": str(value) for key, value in FRUGAL.items()}
 
 
 def stand_in(designs: xr.Dataset) -> np.ndarray:
@@ -32,11 +37,13 @@ def _slept() -> int:
 def busy(slots: int, islands: int, evaluations: int) -> tuple[float, float]:
     """The share of the slots' time that is spent in the metric, over the whole of `explore`; and that time."""
     study = explorer.load_study("trawler", {"search.islands": islands}, metrics={"stand_in": stand_in})
-    options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0, "silence_logs": logging.ERROR}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
     with (
-        LocalCluster(n_workers=PROCESSES, threads_per_worker=slots // PROCESSES, **options) as cluster,
+        patch.dict(os.environ, SETTINGS),
+        SubprocessCluster(n_workers=PROCESSES, threads_per_worker=slots // PROCESSES, **options) as cluster,
         Client(cluster) as client,
     ):
+        client.wait_for_workers(PROCESSES)
         client.run(_start_up)
         start = time.perf_counter()
         explorer.explore(study, client, evaluations=evaluations)

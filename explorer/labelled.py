@@ -1,7 +1,7 @@
 """Arrays with the names and units that results give them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,10 @@ def metric_variables(dims: tuple[str, ...], metrics: Rows, currency: str) -> dic
         name: labelled(dims, np.array(metrics[name]), metric_named(name).label, metric_named(name).unit_in(currency))
         for name in metrics.dtype.names or ()
     }
+
+
+def along_designs(variables: Mapping[str, xr.Variable], legs: Sequence[str]) -> xr.Dataset:
+    return xr.Dataset(variables, {"design": np.arange(len(variables[LEG_SPEED])), "leg": np.array(legs, dtype=str)})
 
 
 def metrics_in(result: xr.Dataset) -> list[str]:

@@ -18,7 +18,7 @@ CONNECT_S = 15.0
 _IGNORE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 _RARE_COLLECTIONS = "import gc; gc.set_threshold(200_000, 20, 20)"
 # The workers have all the cores, so whatever Dask spends on watching itself comes out of the search.
-_FRUGAL = {
+FRUGAL = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.limit": "1h",
     "distributed.admin.tick.interval": "1s",
@@ -34,7 +34,7 @@ class Connection(NamedTuple):
 
 
 def _local_cluster(workers: int, stack: ExitStack) -> LocalCluster:
-    stack.enter_context(dask.config.set(_FRUGAL))
+    stack.enter_context(dask.config.set(FRUGAL))
     cluster = LocalCluster(
         n_workers=workers,
         threads_per_worker=1,

@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]  # work done, and work in all
 
 PROBE_S = 0.02  # how long to evaluate for an estimate of cost
-LONGEST_TASK_S = 0.5  # so that a stop is noticed soon, and a lost task costs little
+USUAL_TASK_S = 0.5  # so that a stop is noticed soon, and a lost task costs little
 SHORTEST_TASK_S = 0.02  # below this, Dask's own cost dominates
 TASK_S = 5e-3  # what a task costs the driver and the scheduler, which deal with all of them in turn
 LARGEST_TASK = 32_768  # designs
@@ -43,9 +43,8 @@ def batches(designs: int, workers: int, seconds_per_design: float, side_by_side:
     Tasks lengthen with the number of workers, to keep the driver and the scheduler idle three quarters of the time.
     """
     cost, share = max(seconds_per_design, 1e-7), max(ceil(workers / side_by_side), 1)
-    largest = max(min(int(max(LONGEST_TASK_S, 4 * workers * TASK_S) / cost), LARGEST_TASK), 1)
-    needed, worthwhile = ceil(designs / largest), int(designs * cost / SHORTEST_TASK_S)
-    count = min(max(needed, min(share * ceil(needed / share), worthwhile)), designs)
+    rounds = max(round(designs * cost / share / max(USUAL_TASK_S, 4 * workers * TASK_S)), 1)
+    count = min(max(min(rounds * share, int(designs * cost / SHORTEST_TASK_S)), ceil(designs / LARGEST_TASK)), designs)
     return (slice(designs * place // count, designs * (place + 1) // count) for place in range(count))
 
 

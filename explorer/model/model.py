@@ -12,11 +12,11 @@ from evaluators.economics.finance import running_cost
 from evaluators.records import Floats, Ints, Rows, join_rows
 from evaluators.steps import LIMITS
 from explorer.errors import InputError
-from explorer.labelled import LEG_SPEED, labelled, metric_variables
+from explorer.labelled import LEG_SPEED, along_designs, labelled, metric_variables
 from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
 from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout, ReferenceBatchBuilder
 from explorer.model.compiling import load_kernels
-from explorer.model.user_metrics import add_user_metrics
+from explorer.model.user_metrics import UserMetrics
 from explorer.model.violations import (
     FIT_NAMES,
     LIMIT_NAMES,
@@ -118,8 +118,8 @@ class Model:
         same_changes = all(variable.drawn or study.shares(variant, variable.path) for variable in variables)
         self._is_reference = same_changes and reference == study.ship_document(variant)
         self._last_reference: tuple[Any, Floats] = None, np.empty((0, 3))
-        self._has_code = any(study.user_metrics.values())
-        known = study.metric_names if self._has_code else METRICS
+        self._user_metrics = UserMetrics(study) if any(study.user_metrics.values()) else None
+        known = study.metric_names if self._user_metrics else METRICS
         self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
         unmet = (f"constraint on {name}" for name in self.constraints)
         self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet, *VOYAGE_NAMES]
@@ -173,6 +173,9 @@ class Model:
 
     def design_dataset(self, designs: Floats, metrics: Rows) -> xr.Dataset:
         """`metrics`, the variables and the leg speeds along `design`. What does not apply is NaN or empty text."""
+        return along_designs(self._design_variables(designs, metrics), [leg.name for leg in self.legs])
+
+    def _design_variables(self, designs: Floats, metrics: Rows) -> dict[str, xr.Variable]:
         study, designs = self.study, self.applicable(designs)
         data = metric_variables(("design",), metrics, study.currency)
         for variable, numbers in zip(self.variables, designs.T, strict=False):
@@ -180,9 +183,9 @@ class Model:
                 data[variable.path] = labelled(
                     "design", variable.shown(numbers), *describe_path(variable.path, study.currency)
                 )
-        speeds, legs = designs[:, len(self.variables) :], np.array([leg.name for leg in self.legs], dtype=str)
+        speeds = designs[:, len(self.variables) :]
         data[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
-        return xr.Dataset(data, {"design": np.arange(len(designs)), "leg": legs})
+        return data
 
     def _evaluate(self, designs: Floats) -> Outcome:
         batch = self.builder.build(designs)
@@ -206,8 +209,8 @@ class Model:
                 metrics[name] = metric.of(sailed)
         if not batch.buildable.all():
             metrics[~batch.buildable] = np.nan
-        if self._has_code:
-            add_user_metrics(metrics, self.design_dataset(designs, as_named(metrics, METRICS)), self.study, batch)
+        if self._user_metrics:
+            self._user_metrics.add(metrics, self._design_variables(designs, as_named(metrics, METRICS)), batch)
         return metrics
 
     def _sail_references(self, designs: Floats) -> Floats:

@@ -1,13 +1,6 @@
-"""pymoo operators that work on whole arrays, and know about mixed variables and leg speeds."""
-
-from collections.abc import Iterable
-from typing import Any
+"""pymoo's operators on whole arrays, for mixed variables and leg speeds."""
 
 import numpy as np
-from pymoo.core.individual import Individual
-from pymoo.core.infill import InfillCriterion
-from pymoo.core.population import Population
-from pymoo.core.survival import Survival
 from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.mutation.pm import mut_pm
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
@@ -16,6 +9,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from evaluators.records import Floats
 from explorer.results.pareto import weighted_scores
 from explorer.search.space import Space
+from explorer.search.state import Island
 
 CROSSOVER_ETA, MUTATION_ETA = 15.0, 20.0
 DIFFERENTIAL_SHARE = 0.5  # of children come from differential evolution, which follows a constraint's edge
@@ -37,33 +31,32 @@ def with_efficient_speeds(genes: Floats, space: Space, schedules: Floats, shift:
     return np.hstack([genes[:, : space.hardware], space.encode(designs)[:, space.hardware :]])
 
 
-class ArrayMating(InfillCriterion):
+class Mating:
     """SBX or a differential step, then mutation. No child repeats a design of the population.
 
     Each child has its own weighting of the objectives, so its parents are good, and good at the same things.
     """
 
     def __init__(self, space: Space, schedules: Floats) -> None:
-        super().__init__()
         self.space, self.schedules = space, schedules
 
-    def do(self, problem: Any, pop: Population, n_offsprings: int, random_state: Any = None, **_: Any) -> Population:
-        genes = np.array([one.X for one in pop])
-        scores, violation = _scores(pop)
+    def children(self, parents: Island, wanted: int, random: np.random.Generator) -> Floats:
+        """Their genes: fewer than `wanted` when no more new ones are found."""
+        genes, scores, violation, _ = parents
         children: dict[bytes, Floats] = {}
         seen: set[bytes] = set()
         for attempt in range(ATTEMPTS):
-            count = n_offsprings + n_offsprings // 4
-            weighted = weighted_scores(scores, violation, min(count, MOST_WEIGHTINGS), random_state)
-            brood = self._breed(genes, np.argsort(weighted, axis=1, kind="stable"), count, random_state)
+            count = wanted + wanted // 4
+            weighted = weighted_scores(scores, violation, min(count, MOST_WEIGHTINGS), random)
+            brood = self._breed(genes, np.argsort(weighted, axis=1, kind="stable"), count, random)
             identities = self.space.identities(self.space.decode(np.vstack([brood, genes]) if attempt == 0 else brood))
             seen.update(identities[len(brood) :])
             for identity, child in zip(identities, brood, strict=False):
                 if identity not in seen:
                     children.setdefault(identity, child)
-            if len(children) >= n_offsprings:
+            if len(children) >= wanted:
                 break
-        return population_of(list(children.values())[:n_offsprings])
+        return np.array(list(children.values())[:wanted]).reshape(-1, self.space.size)
 
     def _breed(self, genes: Floats, rankings: np.ndarray, count: int, random: np.random.Generator) -> Floats:
         size = self.space.size
@@ -91,11 +84,6 @@ class ArrayMating(InfillCriterion):
         return np.clip(parents + np.where(self.space.unordered, 0.0, step), 0.0, 1.0)
 
 
-def population_of(genes: Iterable[Floats]) -> Population:
-    """As `Population.new` makes it, in half the time."""
-    return np.fromiter((Individual(X=row.copy()) for row in genes), dtype=object).view(Population)
-
-
 def _pairs(rankings: np.ndarray, count: int, depth: float, random: np.random.Generator) -> np.ndarray:
     """Two rows from each ranking in turn, the likelier the nearer its top."""
     size = rankings.shape[1]
@@ -104,22 +92,12 @@ def _pairs(rankings: np.ndarray, count: int, depth: float, random: np.random.Gen
     ]
 
 
-def _scores(pop: Population) -> tuple[Floats, Floats]:
-    return np.array([one.F for one in pop]), np.array([one.CV[0] for one in pop])
-
-
-class ArraySurvival(Survival):
-    """NSGA-II's survival by rank and crowding, without pymoo's look-ups on each individual."""
-
-    def __init__(self) -> None:
-        super().__init__(filter_infeasible=False)
-
-    def _do(self, problem: Any, pop: Population, *_: Any, n_survive: int | None = None, **__: Any) -> Population:
-        scores, violation = _scores(pop)
-        rank, crowding, feasible = np.zeros(len(pop)), np.zeros(len(pop)), np.flatnonzero(violation == 0)
-        fronts = NonDominatedSorting().do(scores[feasible], n_stop_if_ranked=n_survive) if len(feasible) else []
-        rank[feasible] = len(fronts)
-        for number, front in enumerate(fronts):
-            rank[feasible[front]] = number
-            crowding[feasible[front]] = calc_crowding_distance(scores[feasible[front]]) if len(front) > 2 else np.inf
-        return pop[np.lexsort((-crowding, rank, violation))[:n_survive]]
+def by_rank_and_crowding(scores: Floats, violation: Floats, count: int) -> np.ndarray:
+    """The rows that survive in NSGA-II."""
+    rank, crowding, feasible = np.zeros(len(scores)), np.zeros(len(scores)), np.flatnonzero(violation == 0)
+    fronts = NonDominatedSorting().do(scores[feasible], n_stop_if_ranked=count) if len(feasible) else []
+    rank[feasible] = len(fronts)
+    for number, front in enumerate(fronts):
+        rank[feasible[front]] = number
+        crowding[feasible[front]] = calc_crowding_distance(scores[feasible[front]]) if len(front) > 2 else np.inf
+    return np.lexsort((-crowding, rank, violation))[:count]

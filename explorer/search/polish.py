@@ -1,6 +1,7 @@
 """Local search around the front, with the last of the budget."""
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from explorer.search.planning import Replanning, legs_separate, planning_budget,
 from explorer.search.space import Space
 
 SHARE, LONGEST = 0.25, 10_000  # of the budget, and in evaluations
-ROUNDS = 24
-REPLANNING_SHARE = 0.7  # of what is left for the last rounds
+ROUNDS, FEWEST_ROUNDS, SMALL_GENERATION = 24, 6, 1000
+REPLANNING_SHARE, MOST_REPLANNING = 0.7, 2400  # of what is left for the last rounds, and in evaluations
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
 WEIGHTINGS = 64
 
@@ -50,8 +51,8 @@ def _replan_legs(
     return [log.runner.start(_replanning(design, settings, log, 2 * len(designs))) for design in designs]
 
 
-def _trying(designs: Floats, log: EvaluationLog) -> Work[_Found]:
-    return (yield from log.evaluating(designs, side_by_side=2)), len(designs)
+def _trying(designs: Floats, log: EvaluationLog, side_by_side: int) -> Work[_Found]:
+    return (yield from log.evaluating(designs, side_by_side)), len(designs)
 
 
 def _around_front(archive: Archive, count: int, generator: np.random.Generator) -> Floats:
@@ -89,39 +90,49 @@ def polish_budget(space: Space, settings: SearchSettings, evaluations: int) -> i
 
 
 def _longest(settings: SearchSettings) -> int:
-    """With many islands, two rounds hold as many designs as a generation, and keep as many workers busy."""
     return max(LONGEST, ROUNDS // 2 * settings.islands * settings.population)
+
+
+def _rounds(settings: SearchSettings, budget: int) -> tuple[int, int]:
+    """In all and at once. With many islands, two hold a generation and so fill as many workers, while a third waits."""
+    if (generation := settings.islands * settings.population) <= SMALL_GENERATION:
+        return ROUNDS, 2
+    return int(np.clip(2 * budget // generation, FEWEST_ROUNDS, ROUNDS)), 3
+
+
+class _Round(NamedTuple):
+    reserved: int  # evaluations
+    running: list[Running[_Found]]
 
 
 def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
     """Improve the front until `until` evaluations are spent, or all that is near it is used up.
 
-    Each round is drawn while the one before it is still being evaluated, around the front as it was before that.
+    Each round is drawn while those before it are still being evaluated, around the front as it was before them.
     """
     generator = np.random.default_rng([settings.seed, settings.islands])
     seen, tried, spent = set(space.identities(archive.best.designs)), [archive.best], log.spent
-    until, rounds = min(until, spent + 10 * _longest(settings)), deque[tuple[int, list[Running[_Found]]]]()
-    for rounds_left in range(ROUNDS, -2, -1):
-        if len(rounds) == 2:
-            parts = [log.runner.wait([one]).result for one in rounds.popleft()[1]]
-            if parts:
-                spent += sum(evaluations for _, evaluations in parts)
-                tried.append(Evaluated.join([found for found, _ in parts]))
-                archive = archive.plus(tried[-1], spent).sifted(spent)
-        left = until - spent - sum(reserved for reserved, _ in rounds)
-        if rounds_left == ROUNDS // 3 and space.hardware and legs_separate(space) and archive.has_front:
-            plans = _replan_legs(archive, space, settings, log, int(REPLANNING_SHARE * left))
-            if plans:
-                rounds.append((len(plans) * sum(planning_budget(space, hardware_varies=True)), plans))
-                continue
-        if rounds_left <= 0 or (count := left // rounds_left) == 0:
-            rounds.append((0, []))
-            continue
-        new = _unseen_neighbours(space, _around_front(archive, 3 * count, generator), count, seen, generator)
-        if len(new) < count:
-            tried = _best_of_each_kind(Evaluated.join(tried), space, settings)
-            others = np.vstack([generator.choice(kind.designs, 8 * count // len(tried) + 1) for kind in tried])
-            others = generator.permutation(others)
-            new = np.vstack([new, _unseen_neighbours(space, others, count - len(new), seen, generator)])
-        rounds.append((len(new), [log.runner.start(_trying(new, log))] if len(new) else []))
+    until, open_rounds = min(until, spent + 10 * _longest(settings)), deque[_Round]()
+    in_all, at_once = _rounds(settings, until - spent)
+    for rounds_left in range(in_all, -at_once, -1):
+        if len(open_rounds) == at_once and (ended := open_rounds.popleft().running):
+            parts = [log.runner.wait([one]).result for one in ended]
+            spent += sum(evaluations for _, evaluations in parts)
+            tried.append(Evaluated.join([found for found, _ in parts]))
+            archive = archive.plus(tried[-1], spent).sifted(spent)
+        left, running, reserved = until - spent - sum(one.reserved for one in open_rounds), [], 0
+        if rounds_left == in_all // 3 and space.hardware and legs_separate(space) and archive.has_front:
+            running = _replan_legs(archive, space, settings, log, min(int(REPLANNING_SHARE * left), MOST_REPLANNING))
+            reserved = len(running) * sum(planning_budget(space, hardware_varies=True))
+        if rounds_left > 0 and (count := (left - reserved) // rounds_left):
+            new = _unseen_neighbours(space, _around_front(archive, 3 * count, generator), count, seen, generator)
+            if len(new) < count:
+                tried = _best_of_each_kind(Evaluated.join(tried), space, settings)
+                others = np.vstack([generator.choice(kind.designs, 8 * count // len(tried) + 1) for kind in tried])
+                others = generator.permutation(others)
+                new = np.vstack([new, _unseen_neighbours(space, others, count - len(new), seen, generator)])
+            if len(new):
+                running.append(log.runner.start(_trying(new, log, min(rounds_left, 2))))
+                reserved += len(new)
+        open_rounds.append(_Round(reserved, running))
     return archive

@@ -1,18 +1,22 @@
-"""NSGA-II, NSGA-III and SMS-EMOA from pymoo, driven by ask and tell."""
+"""NSGA-II, NSGA-III and SMS-EMOA from pymoo's operators.
 
-from functools import cache
+The population stays in arrays: pymoo's object for each individual would cost more than a design's evaluation.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
 from math import comb
 from typing import Any
 
 import numpy as np
-from pymoo.core.problem import Problem
-from pymoo.core.termination import NoTermination
 
 from evaluators.records import Floats
 from explorer.schema.document import SearchSettings
-from explorer.search.operators import ArrayMating, ArraySurvival, population_of
+from explorer.search.operators import Mating, by_rank_and_crowding
 from explorer.search.space import Space
 from explorer.search.state import Island
+
+Survival = Callable[[Floats, Floats, int], np.ndarray]  # from scores, violations and a count, the rows that survive
 
 
 @cache
@@ -26,43 +30,43 @@ def _directions(objectives: int, population: int) -> Floats:
     return DasDennis(partitions, objectives).next()
 
 
-def _algorithm(settings: SearchSettings, mating: ArrayMating) -> Any:
-    shared = {"pop_size": settings.population, "mating": mating, "eliminate_duplicates": False, "output": None}
+def _by_pymoo(survival: Any, random: np.random.Generator, scores: Floats, violation: Floats, count: int) -> np.ndarray:
+    from pymoo.core.population import Population
+    from pymoo.core.problem import Problem
+
+    problem, excess = Problem(n_obj=scores.shape[1], n_ieq_constr=1), violation[:, None]
+    population = Population.new(F=scores, G=excess, CV=excess, row=np.arange(len(scores)))
+    return np.asarray(survival.do(problem, population, n_survive=count, random_state=random).get("row"))
+
+
+def _survival(settings: SearchSettings, random: np.random.Generator) -> Survival:
     if settings.algorithm == "nsga3" and len(settings.objectives) > 1:
-        from pymoo.algorithms.moo.nsga3 import NSGA3
+        from pymoo.algorithms.moo.nsga3 import ReferenceDirectionSurvival
 
-        return NSGA3(_directions(len(settings.objectives), settings.population), **shared)
+        directions = _directions(len(settings.objectives), settings.population)
+        return partial(_by_pymoo, ReferenceDirectionSurvival(directions), random)
     if settings.algorithm == "smsemoa" and len(settings.objectives) > 1:
-        from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
+        from pymoo.algorithms.moo.sms import LeastHypervolumeContributionSurvival
 
-        return SMSEMOA(survival=LeastHypervolumeContributionSurvival(), **shared)
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-
-    return NSGA2(survival=ArraySurvival(), **shared)
+        return partial(_by_pymoo, LeastHypervolumeContributionSurvival(), random)
+    return by_rank_and_crowding
 
 
 class PymooEngine:
     """Built anew from the island at every epoch, so that all of its state is in the island."""
 
     def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
-        problem = Problem(n_var=space.size, n_obj=len(settings.objectives), n_ieq_constr=1, xl=0.0, xu=1.0)
-        self._algorithm = _algorithm(settings, ArrayMating(space, schedules))
-        self._algorithm.setup(problem, termination=NoTermination(), seed=0)
-        self._algorithm._set_optimum = lambda: None  # the archive keeps the front; this costs a tenth of a search
-        self._algorithm.random_state = island.generator()
-        self._asked = population_of(island.genes)
-        self.tell(island.scores, island.violation)
+        self._size, self._random, self._mating = settings.population, island.generator(), Mating(space, schedules)
+        self._island, self._survival = island, _survival(settings, self._random)
 
     def ask(self) -> Floats:
-        self._asked = self._algorithm.ask()
-        genes = [] if self._asked is None else [one.X for one in self._asked]
-        return np.array(genes).reshape(-1, self._algorithm.problem.n_var)
+        self._asked = self._mating.children(self._island, self._size, self._random)
+        return self._asked
 
     def tell(self, scores: Floats, violation: Floats) -> None:
-        for one, score, excess in zip(self._asked, scores, violation[:, None], strict=True):
-            one.F, one.G, one.CV = score, excess, excess
-        self._algorithm.tell(infills=self._asked)
+        genes, scores, violation, state = self._island.joined_by(self._asked, scores, violation)
+        rows = self._survival(scores, violation, self._size)
+        self._island = Island(genes[rows], scores[rows], violation[rows], state)
 
     def island(self) -> Island:
-        genes, scores, violation = self._algorithm.pop.get("X", "F", "CV")
-        return Island(genes, scores, violation[:, 0], self._algorithm.random_state.bit_generator.state)
+        return self._island._replace(random_state=self._random.bit_generator.state)
