@@ -1,8 +1,10 @@
 """Arrays with the names and units that results give them."""
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import nullcontext
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -27,6 +29,13 @@ def metric_variables(dims: tuple[str, ...], metrics: Rows, currency: str) -> dic
 
 def along_designs(variables: Mapping[str, xr.Variable], legs: Sequence[str]) -> xr.Dataset:
     return xr.Dataset(variables, {"design": np.arange(len(variables[LEG_SPEED])), "leg": np.array(legs, dtype=str)})
+
+
+def netcdf_bytes(dataset: xr.Dataset, engine: Literal["h5netcdf", "scipy"] = "h5netcdf") -> bytes:
+    """Built in memory: HDF5 can crash the process when a disk fills up under it."""
+    dask = sys.modules.get("dask")  # given a default client, xarray would ask its scheduler for a lock, and fail
+    with dask.config.set(scheduler="synchronous") if dask else nullcontext():
+        return bytes(dataset.drop_encoding().to_netcdf(engine=engine))
 
 
 def metrics_in(result: xr.Dataset) -> list[str]:

@@ -1,6 +1,7 @@
 """The file that describes a batch system (SLURM, PBS, SGE or LSF) and its jobs."""
 
 import inspect
+import signal
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -52,10 +53,13 @@ class ClusterFile(Section):
 
     @property
     def cluster_class(self) -> Any:
+        on_interrupt = signal.getsignal(signal.SIGINT)
         try:
             import dask_jobqueue
         except ImportError:
             raise InputError('--cluster needs dask-jobqueue. In a clone, run: pip install ".[cluster]"') from None
+        if signal.getsignal(signal.SIGINT) is not on_interrupt:  # importing it makes Ctrl-C exit with status 0
+            signal.signal(signal.SIGINT, on_interrupt)
         return getattr(dask_jobqueue, f"{self.kind.upper()}Cluster")
 
     def cluster_options(self) -> dict[str, Any]:

@@ -5,7 +5,9 @@ Dask's own adaptive clusters never replace a job of several workers (distributed
 
 import logging
 import re
+import shlex
 import shutil
+import subprocess
 import time
 from contextlib import ExitStack, suppress
 from itertools import count
@@ -20,7 +22,8 @@ from explorer.execution.cluster_file import ClusterFile, job_script, read_cluste
 
 log = logging.getLogger(__name__)
 
-AFTER_REFUSAL_S = 60.0
+AFTER_REFUSAL_S, WITHOUT_JOBS_S = 60.0, 5.0  # until the next try
+CANCEL_S = 30.0
 
 
 class _Attendance(SchedulerPlugin):
@@ -44,16 +47,15 @@ class Jobs:
         self.most_threads = settings.max_jobs * settings.job["cores"]
         self._jobs: dict[str, Any] = {}
         self._names = (f"job-{number}" for number in count(1))
-        self._attendance, self._next_try = _Attendance(), 0.0
+        self._attendance, self._next_try, self._was_accepted = _Attendance(), 0.0, False
         cluster.scheduler.add_plugin(self._attendance)
 
     def tend(self, tasks: int) -> None:
         """Have enough jobs standing for so many tasks."""
         settings = self._settings
-        for name in [name for name in self._jobs if self._attendance.workers.get(name) == set()]:
-            self._cancel(name)
+        self._cancel([name for name in self._jobs if self._attendance.workers.get(name) == set()])
         wanted = min(max(ceil(tasks / settings.job["cores"]), settings.min_jobs, 1), settings.max_jobs)
-        while len(self._jobs) < wanted and (time.monotonic() >= self._next_try or not self._jobs):
+        while len(self._jobs) < wanted and time.monotonic() >= self._next_try:
             self._submit(next(self._names))
 
     def _submit(self, name: str) -> None:
@@ -64,21 +66,25 @@ class Jobs:
         except (RuntimeError, ValueError, OSError) as error:
             words = " ".join(str(error).rpartition("stdout:\n")[2].replace("stderr:\n", "").split())
             refusal = f"{self._path}: {job.submit_command.split()[0]} refused the job: {words or 'it gave no reason'}"
-            if not self._jobs:
+            if not self._was_accepted:
                 raise ResourceError(refusal) from None
-            if not self._next_try:  # a limit on jobs, as a rule
-                log.warning("%s\nGoing on with the %d it has taken, and trying again.", refusal, len(self._jobs))
-            self._next_try = time.monotonic() + AFTER_REFUSAL_S
+            if not self._next_try:  # a limit on jobs, or a passing fault
+                log.warning("%s\nGoing on with %d jobs, and trying again.", refusal, len(self._jobs))
+            self._next_try = time.monotonic() + (AFTER_REFUSAL_S if self._jobs else WITHOUT_JOBS_S)
         else:
-            self._jobs[name] = job
+            self._jobs[name], self._was_accepted = job, True
 
-    def _cancel(self, name: str) -> None:
-        with suppress(OSError):
-            self.cluster.sync(self._jobs.pop(name).close)
+    def _cancel(self, names: list[str]) -> None:
+        """All at once and in sessions of their own, so that a second Ctrl-C leaves no job in the queue."""
+        commands = [[*shlex.split(job.cancel_command), job.job_id] for job in map(self._jobs.pop, names)]
+        quiet = subprocess.DEVNULL
+        with suppress(OSError, subprocess.TimeoutExpired):
+            started = [subprocess.Popen(one, stdout=quiet, stderr=quiet, start_new_session=True) for one in commands]
+            for process in started:
+                process.wait(CANCEL_S)
 
     def cancel_all(self) -> None:
-        for name in list(self._jobs):
-            self._cancel(name)
+        self._cancel(list(self._jobs))
 
 
 def start_jobs(path: Path, stack: ExitStack) -> Jobs:

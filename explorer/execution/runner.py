@@ -1,11 +1,12 @@
 """The one interface to in-process and Dask execution. Where work runs never changes its result."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from itertools import islice
 from math import ceil
+from timeit import repeat
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from evaluators.records import Floats
@@ -72,9 +73,8 @@ class Runner:
         model.builder.layouts(sample)  # converting a layout is a cost of its first design only
         count, seconds = 1, 0.0
         while seconds < PROBE_S and count < 4 * len(sample):
-            designs, start = sample[:count], time.perf_counter()
-            model.evaluate(designs)
-            seconds = time.perf_counter() - start
+            designs = sample[:count]
+            seconds = min(repeat(partial(model.evaluate, designs), number=1, repeat=2))  # the first may load a kernel
             self.seconds_per_design, count = seconds / len(designs), count * 4
         if self._pool:
             self._pool.use(model)

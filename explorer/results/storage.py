@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from explorer.errors import InputError
-from explorer.labelled import user_metrics_attribute
+from explorer.labelled import netcdf_bytes, user_metrics_attribute
 from explorer.provenance import versions
 from explorer.results.writing import write_atomically
 from explorer.study.loading import pack, unpack
@@ -39,11 +39,6 @@ def stored_study(result: xr.Dataset) -> Study:
         raise
     except Exception as error:  # whatever JSON, base64 or zlib make of damaged text
         raise InputError(f"{label.capitalize()} is missing or damaged ({error!r}).") from None
-
-
-def netcdf_bytes(dataset: xr.Dataset) -> bytes:
-    # Built in memory: HDF5 can crash the process when a disk fills up under it.
-    return bytes(dataset.drop_encoding().to_netcdf(engine="h5netcdf"))
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:

@@ -48,9 +48,13 @@ def _swap_two_genes(chromosome: _Chromosome) -> tuple[_Chromosome]:
     return (chromosome,)
 
 
+def elite_size(settings: SearchSettings) -> int:
+    return ceil(ELITE_SHARE * settings.population)
+
+
 class DeapEngine:
     def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
-        self._settings, self._generator = settings, island.generator()
+        self._settings, self._generator, self._elite = settings, island.generator(), elite_size(settings)
         fitness = zip(island.violation.tolist(), island.scores[:, 0].tolist(), strict=True)
         self._population = [
             _Chromosome(genes, values) for genes, values in zip(island.genes.tolist(), fitness, strict=True)
@@ -60,10 +64,6 @@ class DeapEngine:
         self._toolbox.register("clone", _Chromosome)
         self._toolbox.register("mate", tools.cxOnePoint if space.size > 1 else lambda *pair: pair)
         self._toolbox.register("mutate", _swap_two_genes)
-
-    @property
-    def _elite(self) -> int:
-        return ceil(ELITE_SHARE * self._settings.population)
 
     def ask(self) -> Floats:
         settings = self._settings

@@ -13,6 +13,7 @@ from explorer.execution.runner import Runner
 from explorer.results.checkpoint import Snapshot
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
+from explorer.search.epoch import generation_size
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import Archipelago
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
@@ -46,7 +47,7 @@ class Driver:
         on_progress: Callable[["Driver"], None] = lambda driver: None,
     ) -> None:
         self.space, self.settings, self.runner = space, settings, runner
-        self._generation = settings.islands * settings.population
+        self._generation = generation_size(settings)
         fresh = SearchState.fresh(settings.objectives, space.model)
         self.state, journal = resumed or (fresh, Evaluated.none(space.model))
         most = min(settings.evaluations, MOST_ENUMERATED)
@@ -73,8 +74,8 @@ class Driver:
         most_useful = settings.islands * (settings.population if log.costly else 1)
         self.runner.spread(left * (self.runner.seconds_per_design + BREEDING_S), most_useful)
         if self._enumerates:
-            log.evaluate(space.everything())
-            return self.so_far(), ENUMERATED
+            found = log.evaluate(space.everything())
+            return self.state.archive.plus(found, log.spent).sifted(log.spent), ENUMERATED
         self._advise()
         if not self.state.opening:
             self._commit(open_search(space, settings, log))

@@ -30,6 +30,15 @@ class EpochResult(NamedTuple):
     evaluations: int
 
 
+def generation_size(settings: SearchSettings) -> int:
+    """The evaluations in a full generation of all islands."""
+    if settings.algorithm != "ga":
+        return settings.islands * settings.population
+    from explorer.search.deap_engine import elite_size
+
+    return settings.islands * (settings.population - elite_size(settings))
+
+
 def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
     if epoch.settings.algorithm == "ga":
         from explorer.search.deap_engine import DeapEngine

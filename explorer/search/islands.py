@@ -16,7 +16,7 @@ from explorer.results.pareto import favourites
 from explorer.schema.document import SearchSettings
 from explorer.search import spreading
 from explorer.search.archive import Archive, Evaluated
-from explorer.search.epoch import Epoch, EpochResult, evolve, evolve_on_worker
+from explorer.search.epoch import Epoch, EpochResult, evolve, evolve_on_worker, generation_size
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.space import Space
 from explorer.search.state import Island, SearchState
@@ -69,7 +69,7 @@ class Archipelago:
             yield self._state
 
     def _open(self, lengths: Iterator[int], planned: int) -> _OpenEpoch | None:
-        generations, size = next(lengths, 0), self._settings.islands * self._settings.population
+        generations, size = next(lengths, 0), generation_size(self._settings)
         return _OpenEpoch(generations, planned + generations * size) if generations else None
 
     def _pass_on(self, epoch: _OpenEpoch, numbers: list[int], after: _OpenEpoch | None) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 import xarray as xr
 
 from explorer.errors import InputError
+from explorer.labelled import netcdf_bytes
 from explorer.results.folder import claim, prepare
 from explorer.results.spreadsheet import front_csv
-from explorer.results.storage import netcdf_bytes
 from explorer.results.writing import write_atomically, write_together
 from explorer.study.study import Study
 from explorer.workflows.job import Folder

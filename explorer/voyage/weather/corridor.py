@@ -18,6 +18,7 @@ from evaluators.constants import HOUR, NAUTICAL_MILE
 from evaluators.navigation.weather import Part
 from evaluators.records import Floats
 from explorer.errors import InputError
+from explorer.labelled import netcdf_bytes
 from explorer.schema.voyage import Weather
 from explorer.tables import Source
 from explorer.tables.files import Files
@@ -103,7 +104,7 @@ class Corridor:
             "at": ("sample", place.astype(np.int32)),
         }
         variables |= {"seconds": ("sample", time), "weather": (("sample", "part"), self.values)}  # type: ignore[dict-item]
-        return bytes(xr.Dataset(variables, attrs={"about": json.dumps(self.about)}).to_netcdf(engine="scipy"))
+        return netcdf_bytes(xr.Dataset(variables, attrs={"about": json.dumps(self.about)}), "scipy")
 
     def for_spectrum(self, gamma: float) -> Self:
         """A peak period that was worked out from a mean one depends on the spectrum's `gamma`."""

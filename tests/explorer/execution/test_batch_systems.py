@@ -1,7 +1,9 @@
 """Cluster files, and jobs through stand-ins for `sbatch` and `scancel` that launch real workers on loopback."""
 
 import os
+import signal
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -102,6 +104,19 @@ def test_a_refused_job_ends_the_run_with_the_schedulers_words(cli, batch_system)
     ran = cli("run", "trawler", "--cluster", "cluster.toml")
     assert (ran.status, calls()) == (2, ["sbatch"])
     assert "cluster.toml: sbatch refused the job: sbatch: error: invalid partition specified: batch" in ran.err
+
+
+def test_an_interrupt_cancels_every_job_and_a_later_refusal_is_only_a_warning(processes, batch_system, tmp_path):
+    nth = f"open({str(tmp_path / 'calls')!r}).read().count('sbatch')"
+    calls = batch_system(
+        f"sys.exit('too many jobs') if {nth} > 3 else {LAUNCH.replace('open(sys.argv[1]).read()', repr('sleep 300'))}"
+    )
+    (tmp_path / "cluster.toml").write_text(CLUSTER_FILE.replace("max_jobs = 2", "min_jobs = 4\nmax_jobs = 4"))
+    run = processes.driver("run", "trawler", "--cluster", tmp_path / "cluster.toml")
+    messages = "".join(takewhile(lambda line: "Waiting" not in line, run.stderr))
+    assert "too many jobs" in messages and "Going on with 3 jobs" in messages
+    run.send_signal(signal.SIGINT)
+    assert (run.wait(60), calls().count("scancel")) == (130, 3)
 
 
 def test_jobs_of_several_cores_are_replaced_twice_in_a_row(processes, batch_system, trawler_front, tmp_path):

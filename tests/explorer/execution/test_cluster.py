@@ -147,8 +147,9 @@ def test_a_scheduler_needs_nothing_but_dask(processes, trawler, trawler_front, t
         (tmp_path / f"{package}.py").write_text("raise ModuleNotFoundError('not installed')")
     _, address = processes.scheduler(env=os.environ | {"PYTHONPATH": str(tmp_path)})
     processes.worker(address, "only")
-    with Client(address, set_as_default=False) as client:
-        assert explorer.explore(trawler, client, evaluations=3000).identical(trawler_front)
+    with Client(address) as client:  # as the default, which xarray turns to for locks
+        explorer.explore(trawler, client, evaluations=3000, folder=tmp_path / "out")
+        assert explorer.open_result(tmp_path / "out").identical(trawler_front)
     assert sum(tasks_done(address).values()) > 0
 
 

@@ -1,6 +1,7 @@
 import json
 import random
 import tracemalloc
+from collections import deque
 from types import SimpleNamespace
 
 import numpy as np
@@ -193,3 +194,17 @@ def test_vast_islands_take_only_the_memory_that_the_budget_needs_or_are_refused(
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=16e9))
     with pytest.raises(explorer.InputError, match=r"search\.islands times search\.population .* this machine has 16"):
         explorer.explore(study, evaluations=10**9)
+
+
+def test_the_genetic_algorithm_spends_its_budget(trawler):
+    search = {"algorithm": "ga", "assist": "none", "islands": 2, "population": 20, "objectives": ["fuel_t"]}
+    front = explorer.explore(override(trawler, {"search": search}), evaluations=1500)
+    assert (front.attrs["stop_reason"], front.attrs["evaluations"] > 1460) == ("evaluation budget spent", True)
+
+
+def test_of_designs_that_tie_the_same_one_is_kept_whichever_task_ends_first(trawler, monkeypatch):
+    study = fixed_speeds(trawler, {"gensets": {"aux": {"count": {"min": 2, "max": 6}}}}, objectives=["fuel_t"])
+    in_order = explorer.explore(study)
+    monkeypatch.setattr("explorer.execution.runner.LARGEST_TASK", 1)
+    monkeypatch.setattr("explorer.execution.work.deque", type("Reversed", (deque,), {"popleft": deque.pop}))
+    assert explorer.explore(study).identical(in_order)

@@ -28,9 +28,7 @@ POSITIONS = "timestamp,latitude,longitude\n" + "".join(f"{t},{n},5\n" for t, n i
 REPORTS = [
     {"mmsi": 999000001, "date_time_utc": t, "sog": 10, "lat": n, "lon": 5} for t, n in zip(TIMES, NORTH, strict=True)
 ]
-SENTENCES = [
-    encode_dict({"type": 1, "mmsi": 999000001, "speed": 10, "lat": n, "lon": 5})[0] for n in NORTH
-]
+SENTENCES = [encode_dict({"type": 1, "mmsi": 999000001, "speed": 10, "lat": n, "lon": 5})[0] for n in NORTH]
 POINTS = "".join(f'<trkpt lat="{n}" lon="5"><time>{t}Z</time></trkpt>' for t, n in zip(TIMES, NORTH, strict=True))
 
 
