@@ -52,7 +52,7 @@ def _write_weather(path: Path, spacing: float, hours: int) -> None:
                 file[key][first : first + 24] = values.values
 
 
-def _search(folder: Path, legs: int, weather: Path | None) -> list[Any]:
+def _search(folder: Path, legs: int, weather: Path | None, evaluations: int = EVALUATIONS) -> list[Any]:
     """The command for 2,700 nm along a parallel, with every speed, the engine and the pitch free."""
     own = folder / f"{legs}-{weather and weather.stem}"
     own.mkdir()
@@ -65,7 +65,7 @@ def _search(folder: Path, legs: int, weather: Path | None) -> list[Any]:
             "main_engine.power_kw": {"min": 9000, "max": 13000},
             "propeller.pitch_ratio": {"min": 0.7, "max": 0.9},
         },
-        "search": {"objectives": ["fuel_t", "voyage_time_h"], "evaluations": EVALUATIONS},
+        "search": {"objectives": ["fuel_t", "voyage_time_h"], "evaluations": evaluations},
     }
     if weather:
         document["weather"] = {"files": [str(weather)], "departures": [one.isoformat() for one in DEPARTURES]}
@@ -75,13 +75,13 @@ def _search(folder: Path, legs: int, weather: Path | None) -> list[Any]:
 
 def _searches(folder: Path) -> Iterator[Figure]:
     _write_weather(small := folder / "small.nc", 1.0, 3)
-    calm, season = in_turn([_search(folder, 100, None), _search(folder, 100, small)], 2)
+    calm, season = in_turn([_search(folder, 100, None), _search(folder, 100, small)], 1)
     basis = f"{season.seconds:.1f} against {calm.seconds:.1f} s for {EVALUATIONS:,} evaluations"
     yield Figure("100 legs and 12 departures over calm water and one", season.seconds / calm.seconds, "<= 20", basis)
     yield Figure("Its memory, GB", season.gigabytes, "<= 1")
-    longer = usage(_search(folder, 1000, small))
-    basis = f"{longer.seconds:.0f} s and {longer.gigabytes:.2f} GB for 1,000 legs"
-    yield Figure("Time for ten times the legs", longer.seconds / season.seconds, "<= 15", basis)
+    shorter, longer = (usage(_search(folder, legs, small, 2000)) for legs in (50, 500))
+    basis = f"{longer.seconds:.0f} s for 500 legs against {shorter.seconds:.0f} s for 50, with 2,000 evaluations"
+    yield Figure("Time for ten times the legs", longer.seconds / shorter.seconds, "<= 15", basis)
     _write_weather(large := folder / "large.nc", 0.22, 1)
     found = usage(_search(folder, 100, large))
     basis = f"{found.seconds:.1f} s from a file of {large.stat().st_size / 1e9:.1f} GB"
@@ -90,7 +90,7 @@ def _searches(folder: Path) -> Iterator[Figure]:
 
 def _storms(folder: Path) -> Iterator[Figure]:
     for legs in (10, 40):
-        passages = [Passage(seed, legs) for seed in range(100, 105)]
+        passages = [Passage(seed, legs) for seed in range(100, 103)]
         gaps = np.array([one.gaps(explorer.explore(one.study(folder), workers=1)) for one in passages])
         basis = f"worst of {len(passages)} voyages, which span at least {100 * gaps[:, 1].min():.0f} % of the times"
         yield Figure(

@@ -47,13 +47,17 @@ class Record:
         return record
 
 
+def as_bytes(rows: Rows) -> np.ndarray:
+    """A view to copy through: NumPy copies records field by field, up to a hundred times more slowly."""
+    return rows.view(f"V{rows.itemsize}")
+
+
 def join_rows(parts: Sequence[np.ndarray]) -> np.ndarray:
-    """Concatenate as bytes: NumPy copies records field by field, up to a hundred times more slowly."""
     dtype = parts[0].dtype
     if len(parts) == 1 or dtype.names is None:
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
     assert all(part.dtype == dtype for part in parts)
-    return np.concatenate([part.view(f"V{dtype.itemsize}") for part in parts]).view(dtype)
+    return np.concatenate([as_bytes(part) for part in parts]).view(dtype)
 
 
 def _storage(hint: Any) -> np.dtype:

@@ -11,7 +11,7 @@ from evaluators.dispatch.supply import list_supplies
 from evaluators.navigation.seakeeping import no_waves, seakeeping
 from evaluators.navigation.steering import Mark, Surroundings, steer
 from evaluators.navigation.weather import Weather
-from evaluators.records import Floats, Ints, Rows
+from evaluators.records import Floats, Ints, Rows, as_bytes
 from evaluators.steps import Step
 from evaluators.voyage import load_machinery, new_workspaces, sail_with
 
@@ -63,12 +63,13 @@ def steered(
 def sail_cases(part: Steered, tables: Rows, supplies: Rows, legs: int, *, by_step: bool) -> Sailing:
     """Each array has the cases along its second axis."""
     count, cases, steps = part.met.shape
-    ships = np.repeat(part.ships.view(f"V{part.ships.itemsize}"), cases).view(part.ships.dtype)
+    ships = np.repeat(as_bytes(part.ships), cases).view(part.ships.dtype) if cases > 1 else part.ships
+    own_steps = part.ships["voyage"]["first_step"].copy()
     ships["voyage"]["first_step"] = steps * np.arange(len(ships))
     found = sail_with(supplies, ships, tables, part.met.ravel(), np.empty((len(ships), 0)), legs, by_step=by_step)
-    completed, totals = ships[::cases], found.totals.reshape(count, cases)  # the kernels complete the records
-    completed["voyage"]["first_step"] = part.ships["voyage"]["first_step"]
-    part.ships[:] = completed
+    if cases > 1:
+        as_bytes(part.ships)[:] = as_bytes(ships[::cases])  # the kernels complete the records
+    part.ships["voyage"]["first_step"], totals = own_steps, found.totals.reshape(count, cases)
     totals["lateness"] = np.nansum(part.marks["late"] / np.maximum(part.met["arrive_by"][0, 0], HOUR), axis=-1).clip(
         max=1e3
     )

@@ -15,7 +15,7 @@ from evaluators.machinery.battery import Battery
 from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
 from evaluators.navigation.passages import Sailing, gathered, navigate
 from evaluators.navigation.weather import one_case
-from evaluators.records import Floats, Ints, Rows, join_rows
+from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows
 from evaluators.ship import Ship
 from evaluators.voyage import sail
 from explorer.errors import InputError
@@ -123,11 +123,13 @@ class Batch:
             return Sailing(*sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step))
         parts = []
         for rows, steps, route in self.voyages():
-            ships, weather = self.ships[rows], route.weather if case is None else one_case(route.weather, case)
+            ships = self.ships if len(rows) == len(self.ships) else as_bytes(self.ships)[rows].view(Ship.dtype)
+            weather = route.weather if case is None else one_case(route.weather, case)
             parts.append(
                 (rows, navigate(ships, self.tables, steps, leg_speeds[rows], weather, by_leg=by_leg, by_step=by_step))
             )
-            self.ships[rows] = ships  # the kernels complete their records
+            if ships is not self.ships:
+                as_bytes(self.ships)[rows] = as_bytes(ships)  # the kernels complete their records
         return gathered(parts, len(self.ships))
 
     def on_trial(self, trial: Trial) -> Floats:
@@ -171,7 +173,7 @@ class DesignBatchBuilder:
     def build(self, designs: Floats) -> Batch:
         layouts, layout_of = self.layouts(designs)
         templates = join_rows([layout.record for layout in layouts])
-        ships = templates.view(f"V{Ship.dtype.itemsize}")[layout_of].view(Ship.dtype)
+        ships = as_bytes(templates)[layout_of].view(Ship.dtype)
         tables, first_table = _shared([layout.resolved.tables for layout in layouts])
         steps, first_step = _shared([layout.steps for layout in layouts])
         ships["tables"], ships["voyage"]["first_step"] = first_table[layout_of], first_step[layout_of]
