@@ -22,7 +22,7 @@ def figures() -> Iterator[Figure]:
         total_only(Truth(days=ROWS / 1440, step_h=1 / 60).log(0)).to_csv(cargo / "log.csv", index=False)
         for study, what in ((cargo, "a cargo ship, 4 columns"), (patrol, "the patrol vessel, 13 columns")):
             ours, theirs = in_turn(
-                [[*COMMAND, job, study / "log.csv", "--study", study] for job in ("calibrate", "assess")], 3
+                [[*COMMAND, job, study / "log.csv", "--study", study] for job in ("calibrate", "assess")], 2
             )
             basis = f"{ours.seconds:.1f} against {theirs.seconds:.1f} s for {ROWS:,} rows"
             yield Figure(f"`calibrate` over `assess`: {what}", ours.seconds / theirs.seconds, "<= 3", basis)

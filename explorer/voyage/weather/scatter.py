@@ -27,11 +27,13 @@ def _read(source: Source, spec: voyage.Weather) -> tuple[Floats, Floats, Floats]
         if re.search(r"\d", line) and line[:1] != "#"
     ]
     separator = next((mark for mark in ";\t" if lines and mark in lines[0][1]), ",")
-    rows = [next(csv.reader([line], delimiter=separator)) for _, line in lines]
+    rows = [next(csv.reader([line.rstrip(f"{separator} ")], delimiter=separator)) for _, line in lines]
     if len(rows) < 2 or len(rows[0]) < 2:
         raise InputError(f"{source.name} needs the periods along its first line, and a line for each wave height.")
     numbers = np.zeros((len(rows), len(rows[0])))
     for at, cells in enumerate(rows):
+        if at and not cells[0].strip():
+            raise InputError(f"{source.name}, line {lines[at][0]}: needs a wave height in its first cell.")
         try:
             numbers[at, : len(cells)] = [
                 float(cell.strip().replace(",", ".") or 0) for cell in (cells if at else ["", *cells[1:]])

@@ -256,7 +256,7 @@ def test_a_design_condition_in_a_stated_sea():
 
 
 def test_a_scatter_table_is_the_mean_of_its_seas_from_all_sides():
-    files, step = {"seas.csv": "hs_m/tp_s,8,11\n1,60,0\n3,0,40\n"}, {"distance_nm": 100, "speed_kn": 10}
+    files, step = {"seas.csv": "hs_m/tp_s,8,11,\n1,60,,\n3,0,40,\n"}, {"distance_nm": 100, "speed_kn": 10}
     result = explorer.evaluate(make_study(SHIP, [step], {"weather.scatter": "seas.csv"}, files))
     seas = [{"wave_height_m": 1, "wave_period_s": 8}] * 3 + [{"wave_height_m": 3, "wave_period_s": 11}] * 2
     rows = [step | sea | {"wave_angle_deg": angle} for sea in seas for angle in np.arange(5, 180, 10)]
