@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from unittest.mock import patch
@@ -48,6 +49,16 @@ def _two_over_one(name: str, study: Study, evaluations: int, client: Client, tar
     return Figure(f"Two workers over one: {name}", one / two, target, basis)
 
 
+def _ceiling() -> Figure:
+    """Two virtual cores may be the two threads of one real core."""
+    search = [*COMMAND, "run", "trawler", "--workers", 1, "--evaluations", 30_000]
+    alone = usage(search).seconds
+    with ThreadPoolExecutor() as threads:
+        together = max(one.seconds for one in threads.map(usage, [search, search]))
+    basis = f"each takes {together:.1f} s beside the other, and {alone:.1f} s alone"
+    return Figure("Two separate searches at once over one", 2 * alone / together, "", basis)
+
+
 def figures() -> Iterator[Figure]:
     trawler, costly = explorer.load_study("trawler"), costly_study()
     with ExitStack() as stack:
@@ -55,6 +66,7 @@ def figures() -> Iterator[Figure]:
         explorer.explore(trawler, client, evaluations=5000)  # start-up aside
         yield _two_over_one(f"{STEPS:,} steps", costly, COSTLY_EVALUATIONS, client, ">= 1.8", rounds=1)
         yield _two_over_one("the trawler", trawler, LONG_EVALUATIONS, client, ">= 1.6", rounds=2)
+    yield _ceiling()
     yield Figure(
         "Time spent on checkpoints, %", 100 * _checkpoint_share(), "<= 3", "100,000 evaluations of the trawler"
     )

@@ -15,7 +15,7 @@ from benchmarks.measure import Figure
 from explorer.execution.clusters import FRUGAL
 
 DESIGN_S, ISLANDS, PROCESSES = 0.1, 64, 2
-EVALUATIONS = {16: 12_000, 128: 100_000, 512: 200_000}
+CASES = ((16, ISLANDS, 12_000), (128, ISLANDS, 100_000), (512, ISLANDS, 100_000), (128, 4, 6_000))
 # Those of `--workers`. Dask's profiler alone would take a core to watch so many threads.
 SETTINGS = {f"DASK_{key.replace('.', '__').replace('-', '_').upper()}": str(value) for key, value in FRUGAL.items()}
 
@@ -58,8 +58,7 @@ def _start_up() -> None:
 
 def figures() -> Iterator[Figure]:
     _start_up()
-    for slots, islands in ((16, ISLANDS), (128, ISLANDS), (128, 4), (512, ISLANDS)):
-        evaluations = EVALUATIONS[slots if islands == ISLANDS else 16]
+    for slots, islands, evaluations in CASES:
         share, seconds = busy(slots, islands, evaluations)
         target = ">= 80" if (slots, islands) == (128, ISLANDS) else ""
         basis = f"{evaluations:,} evaluations in {seconds:.0f} s"

@@ -45,7 +45,8 @@ def batches(designs: int, workers: int, seconds_per_design: float, side_by_side:
     """
     cost, share = max(seconds_per_design, 1e-7), max(ceil(workers / side_by_side), 1)
     rounds = max(round(designs * cost / share / max(USUAL_TASK_S, 4 * workers * TASK_S)), 1)
-    count = min(max(min(rounds * share, int(designs * cost / SHORTEST_TASK_S)), ceil(designs / LARGEST_TASK)), designs)
+    worthwhile = int(designs * cost / max(SHORTEST_TASK_S, workers * TASK_S))  # more would only wait for the scheduler
+    count = min(max(min(rounds * share, worthwhile), ceil(designs / LARGEST_TASK)), designs)
     return (slice(designs * place // count, designs * (place + 1) // count) for place in range(count))
 
 
