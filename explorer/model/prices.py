@@ -18,8 +18,10 @@ def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[st
     own = [name for name in metrics if name in model.study.user_metrics]
     if not (needing := [name for name in metrics if metric_named(name).needs]) and not own:
         return
-    built_in = Model(replace(model.study, user_metrics={}), model.variables, model.legs, **model.options)
-    found = (built_in if model.study.user_metrics else model).evaluate(designs).metrics
+    built_in = model
+    if model.study.user_metrics:
+        built_in = Model(replace(model.study, user_metrics={}), model.variables, model.legs, **model.options)
+    found = built_in.evaluate(designs).metrics
     sails = ~np.isnan(found["fuel_t"])
     for name in needing:
         blank = np.isnan(found[name][sails])

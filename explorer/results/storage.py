@@ -8,9 +8,8 @@ from typing import Any
 import xarray as xr
 
 from explorer.errors import InputError
-from explorer.labelled import netcdf_bytes, user_metrics_attribute
+from explorer.labelled import user_metrics_attribute
 from explorer.provenance import versions
-from explorer.results.writing import write_atomically
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
@@ -39,10 +38,6 @@ def stored_study(result: xr.Dataset) -> Study:
         raise
     except Exception as error:  # whatever JSON, base64 or zlib make of damaged text
         raise InputError(f"{label.capitalize()} is missing or damaged ({error!r}).") from None
-
-
-def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    write_atomically(path, netcdf_bytes(dataset))
 
 
 def read_netcdf(path: Path) -> xr.Dataset:

@@ -86,12 +86,13 @@ class Archipelago:
         self._state = replace(state, evaluations=spent, planned=epoch.planned, islands=islands, archive=archive)
 
     def _start(self, epoch: _OpenEpoch | None, islands: dict[int, Island]) -> None:
+        if epoch is None:
+            return
         runner, numbers = self._log.runner, list(islands)
         each = spreading.islands_in_group(self._settings, runner.workers)
         for group in (numbers[first : first + each] for first in range(0, len(numbers), each)):
-            if epoch:
-                share = Epoch([islands[at] for at in group], epoch.generations, self._settings, self._state.schedules)
-                self._running[runner.start(self._evolving(share, epoch.planned))] = epoch, group
+            share = Epoch([islands[at] for at in group], epoch.generations, self._settings, self._state.schedules)
+            self._running[runner.start(self._evolving(share, epoch.planned))] = epoch, group
 
     def _evolving(self, epoch: Epoch, planned: int) -> Work[list[EpochResult]]:
         log, workers = self._log, self._log.runner.workers
