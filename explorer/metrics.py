@@ -97,6 +97,7 @@ class Metric(NamedTuple):
     summed: bool = False  # over the steps, so that each leg has its own part
     headline: bool = False  # shown even where a table must be short
     more_is_better: bool = False
+    against_reference: bool = False  # it compares the design with another ship
     for_some: bool = False  # a search may mix designs that have it with others, which then meet any constraint on it
     on_request: bool = False  # costly, so it is worked out only where the study names it
 
@@ -139,11 +140,11 @@ METRICS = {
         needs_capex=True, needs_energy_prices=True, headline=True),
     "payback_years": Metric(
         "Payback", "years", lambda s: s.against_reference(finance.payback_years, np.inf),
-        needs_capex=True, needs_energy_prices=True, headline=True),
+        needs_capex=True, needs_energy_prices=True, headline=True, against_reference=True),
     "npv": Metric(
         "Net present value", "{currency}",
         lambda s: s.against_reference(lambda *change: finance.net_present_value(s.ships, *change), -np.inf),
-        needs_capex=True, needs_energy_prices=True, more_is_better=True),
+        needs_capex=True, needs_energy_prices=True, more_is_better=True, against_reference=True),
     "energy_gj": Metric(
         "Energy per voyage", "GJ", lambda s: (s.totals["energy"] + s.totals["shore"]) / GJ, summed=True),
     "propulsion_mwh": Metric("Propeller energy per voyage", "MWh", lambda s: s.totals["propulsion"] / MWH, summed=True),

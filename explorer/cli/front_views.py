@@ -10,8 +10,8 @@ from explorer.cli.study_views import heading
 from explorer.cli.terminal import print_table, say
 from explorer.labelled import LEG_SPEED, metrics_in
 from explorer.metrics import metric_named
-from explorer.results.front import LEVELLED_OFF, front_scores, late_gain, objectives_of
-from explorer.results.pareto import best_for_each, knee
+from explorer.results.front import LEVELLED_OFF, front_scores, knee_row, late_gain, objectives_of
+from explorer.results.pareto import best_for_each
 from explorer.results.spreadsheet import flat_columns
 from explorer.schema.document import ShipSpec
 from explorer.wording import noun_of, readable
@@ -24,7 +24,7 @@ def picks(front: xr.Dataset) -> dict[str, int]:
     """The knee and each objective's best design, by their numbers."""
     scores, numbers = front_scores(front), front["design"].values
     best = {name: int(numbers[row]) for name, row in zip(objectives_of(front), best_for_each(scores), strict=True)}
-    return {"knee": int(numbers[knee(scores)]), **best}
+    return {"knee": int(numbers[knee_row(front)]), **best}
 
 
 def design_records(front: xr.Dataset) -> list[dict[str, Any]]:

@@ -1,7 +1,8 @@
 """Evaluate batches of designs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ from explorer.study.variables import Variable
 from explorer.voyage.route import Leg
 
 CHUNK = 1024  # designs in one kernel call: their records then stay in the processor's cache
+Scenarios = Sequence[Sequence[float]]  # each with a value for every distribution of the study
 _SCHEDULED_PATHS = ("battery.capacity_kwh", "battery.power_kw", "operation.start_cost")
 
 
@@ -74,13 +76,19 @@ def is_scheduled(ship: Document) -> bool:
     return bool((capacity and power) or start_cost)
 
 
+def crossed(designs: Floats, scenarios: Scenarios | Floats) -> Floats:
+    """Rows for `Model.in_scenarios`: each design in turn, in every scenario."""
+    return np.hstack([np.tile(scenarios, (len(designs), 1)), np.repeat(designs, len(scenarios), axis=0)])
+
+
 def costs_of_parts(ships: Rows, parts: Rows, name: str) -> Floats:
     """What each of `parts`, totals by design and part, adds to a metric that is a sum, or else to running cost.
 
-    It is infinite where a part breaks a limit.
+    It is infinite where a part breaks a limit. A price on time is left out: it is the same for all ways to spend it.
     """
     metric, ships = metric_named(name), ships.copy()
     ships["voyage"]["hours_per_year"] = np.nan  # the number of trips is the whole voyage's, and only scales the parts
+    ships["economics"]["time_cost_per_s"] = 0.0
     costs = np.array(
         [
             metric.of(Sailed(ships, part)) if metric.summed else running_cost(ships, part, np.zeros(len(ships)))
@@ -95,6 +103,7 @@ class Model:
 
     Payback is taken against the reference ship at the same leg speeds and in the same circumstances.
     A `condensed` model sails long tracks as their operating points, and gives no `detail`.
+    With `guards`, a design is feasible only if it also is in each of those scenarios.
     """
 
     def __init__(
@@ -105,9 +114,10 @@ class Model:
         *,
         variant: str | None = None,
         condensed: bool = False,
+        guards: Scenarios = (),
     ) -> None:
         self.study, self.variables, self.legs = study, tuple(variables), tuple(legs)
-        self.options: dict[str, Any] = {"variant": variant, "condensed": condensed}
+        self.options: dict[str, Any] = {"variant": variant, "condensed": condensed, "guards": guards}
         variant = variant or study.default_variant
         reference = study.reference_document(variant)
         brought = any(is_within(path, variable.path) for variable in variables for path in _SCHEDULED_PATHS)
@@ -125,6 +135,17 @@ class Model:
         self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet, *VOYAGE_NAMES]
         self._requested = {*self.constraints, *(study.settings.search.objectives if study.settings.search else ())}
 
+    @cached_property
+    def in_scenarios(self) -> "Model":
+        """The model whose rows are a scenario and then a design."""
+        uncertain = [one.variable for one in self.study.uncertain]
+        return Model(self.study, [*uncertain, *self.variables], self.legs, **self.options | {"guards": ()})
+
+    def plants(self, designs: Floats) -> Ints:
+        """A number for each design, equal for those that differ only in their speeds."""
+        hardware = np.nan_to_num(self.applicable(designs)[:, : len(self.variables)], nan=np.inf)
+        return np.unique(hardware, axis=0, return_inverse=True)[1].ravel()
+
     def applicable(self, designs: Floats) -> Floats:
         """`designs` with NaN for every value that makes no difference."""
         layouts, layout_of = self.builder.layouts(designs)
@@ -136,8 +157,23 @@ class Model:
         return designs[:, len(self.variables) :] * KNOT
 
     def evaluate(self, designs: Floats) -> Outcome:
+        outcome = Outcome.join([self._evaluate(part) for part in self._chunks(designs)])
+        if len(guards := self.options["guards"]):
+            rows = np.flatnonzero(outcome.violation == 0)
+            outcome.violation[outcome.violation > 0] += 1.0  # worse than any that fails only a guard
+            if len(rows):
+                worst = self.in_scenarios.violations(crossed(designs[rows], guards)).reshape(len(rows), -1).max(axis=1)
+                outcome.violation[rows] = worst / (1.0 + worst)
+        return outcome
+
+    def violations(self, designs: Floats) -> Floats:
+        """Sooner than `evaluate`, since only the metrics that are constrained are worked out."""
+        names = self.constraints if self.constraints.keys() <= METRICS.keys() else None
+        return np.concatenate([self._evaluate(part, names).violation for part in self._chunks(designs)])
+
+    def _chunks(self, designs: Floats) -> Iterator[Floats]:
         size = OWN_TABLES_KEPT if self.builder.has_own_tables else CHUNK
-        return Outcome.join([self._evaluate(designs[start : start + size]) for start in range(0, len(designs), size)])
+        return (designs[start : start + size] for start in range(0, len(designs), size))
 
     def detail(self, design: Floats, case: int | None = None) -> Detail:
         """The mean over all departures or sea states, unless one `case` is asked for."""
@@ -169,7 +205,10 @@ class Model:
         """`costs_of_parts` for the legs."""
         batch = self.builder.build(designs)
         legs = batch.sail(self.leg_speeds(designs), by_leg=True).legs
-        return np.where(legs["time"] > 0, costs_of_parts(batch.ships, legs, name), np.inf)
+        costs = np.where(legs["time"] > 0, costs_of_parts(batch.ships, legs, name), np.inf)
+        for guard in self.options["guards"]:
+            costs[np.isinf(self.in_scenarios.leg_costs(crossed(designs, [guard]), "fuel_t"))] = np.inf
+        return costs
 
     def design_dataset(self, designs: Floats, metrics: Rows) -> xr.Dataset:
         """`metrics`, the variables and the leg speeds along `design`. What does not apply is NaN or empty text."""
@@ -187,10 +226,10 @@ class Model:
         data[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
         return data
 
-    def _evaluate(self, designs: Floats) -> Outcome:
+    def _evaluate(self, designs: Floats, only: Collection[str] | None = None) -> Outcome:
         batch = self.builder.build(designs)
         totals = batch.sail(self.leg_speeds(designs)).totals
-        metrics = self._metrics(designs, batch, totals)
+        metrics = self._metrics(designs, batch, totals, only)
         excess = np.hstack(
             [fit_excess(batch.ships), constraint_excess(self.constraints, metrics), voyage_excess(batch.ships, totals)]
         )
@@ -199,17 +238,16 @@ class Model:
         cause = np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)
         return Outcome(metrics, violation, cause, totals["low_pitch"].copy())
 
-    def _metrics(self, designs: Floats, batch: Batch, totals: Rows) -> Rows:
-        sailed = Sailed(
-            batch.ships, totals, None if self._is_reference else self._sail_references(designs), batch.on_trial
-        )
+    def _metrics(self, designs: Floats, batch: Batch, totals: Rows, only: Collection[str] | None = None) -> Rows:
+        compares = not self._is_reference and (only is None or any(METRICS[name].against_reference for name in only))
+        sailed = Sailed(batch.ships, totals, self._sail_references(designs) if compares else None, batch.on_trial)
         metrics = blank_metrics(len(designs), self.study.metric_names)
         for name, metric in METRICS.items():
-            if not metric.on_request or name in self._requested:
+            if (not metric.on_request or name in self._requested) and (only is None or name in only):
                 metrics[name] = metric.of(sailed)
         if not batch.buildable.all():
             metrics[~batch.buildable] = np.nan
-        if self._user_metrics:
+        if self._user_metrics and only is None:
             self._user_metrics.add(metrics, self._design_variables(designs, as_named(metrics, METRICS)), batch)
         return metrics
 

@@ -11,9 +11,10 @@ from evaluators.records import Floats, Rows
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, labelled
 from explorer.metrics import METRICS
-from explorer.model.model import Model
+from explorer.model.model import Model, Scenarios
 from explorer.results.checkpoint import same_values, sample_rows
-from explorer.results.pareto import objective_scores, spread_out
+from explorer.results.pareto import objective_scores
+from explorer.results.resolution import Resolution
 from explorer.results.storage import RESULT_FORMAT, stamp, stored_study
 from explorer.study.study import Study
 from explorer.study.variables import filled, label_of
@@ -23,9 +24,9 @@ log = logging.getLogger(__name__)
 LATE, LEVELLED_OFF = 0.75, 0.01  # of the evaluations; of the hypervolume, gained since
 
 
-def search_model(study: Study, *, condensed: bool = False) -> Model:
+def search_model(study: Study, *, condensed: bool = False, guards: Scenarios = ()) -> Model:
     """The model of all that a study lets vary."""
-    return Model(study, study.variables, study.baseline.route.legs, condensed=condensed)
+    return Model(study, study.variables, study.baseline.route.legs, condensed=condensed, guards=guards)
 
 
 def history(front: xr.Dataset) -> tuple[Floats, Floats]:
@@ -42,10 +43,9 @@ def late_gain(front: xr.Dataset) -> float:
     return float(1 - np.interp(LATE * spent[-1], spent, volume) / volume[-1])
 
 
-def presentation_order(points: Floats, size: int) -> np.ndarray:
-    """The designs to keep, thinned to `size` and ordered by the first objective."""
-    kept = spread_out(points, size) if len(points) > size else np.arange(len(points))
-    return kept[np.lexsort(points[kept].T[::-1])]
+def presentation_order(points: Floats) -> np.ndarray:
+    """By the first objective."""
+    return np.lexsort(points.T[::-1])
 
 
 def front_dataset(model: Model, designs: Floats, metrics: Rows, low_pitch: np.ndarray, **facts: Any) -> xr.Dataset:
@@ -75,6 +75,14 @@ def objectives_of(front: xr.Dataset) -> list[str]:
 
 def front_scores(front: xr.Dataset) -> Floats:
     return objective_scores(front, objectives_of(front))
+
+
+def resolution_of(front: xr.Dataset) -> Resolution:
+    return Resolution.of(front, objectives_of(front), json.loads(front.attrs.get("resolution", "{}")))
+
+
+def knee_row(front: xr.Dataset) -> int:
+    return resolution_of(front).knee(front)
 
 
 def one_design(front: xr.Dataset, design: int) -> xr.Dataset:

@@ -65,7 +65,7 @@ def merge_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
     shared = [name for name in fronts[0].data_vars if all(name in front for front in fronts)]
     kept = non_dominated(pooled)
     merged = xr.concat([front[shared] for front in fronts], "design", data_vars="all", combine_attrs="override")
-    merged = merged.isel(design=kept[presentation_order(pooled[kept], len(kept))]).assign_coords(
+    merged = merged.isel(design=kept[presentation_order(pooled[kept])]).assign_coords(
         design=np.arange(len(kept))
     )
     merged.encoding = {}

@@ -1,6 +1,6 @@
 """Dominance, hypervolume, thinning and weighting, on scores for which less is better."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import moocore
@@ -72,10 +72,10 @@ def best_for_each(points: Floats) -> Ints:
     return np.array([np.lexsort((overall, column))[0] for column in points.T])
 
 
-def spread_out(points: Floats, size: int) -> Ints:
-    """At most `size` indices: each objective's best, then always the point farthest from those chosen."""
+def spread_out(points: Floats, size: int, first: Iterable[int] = ()) -> Ints:
+    """At most `size` indices: each objective's best, `first`, then always the point farthest from those chosen."""
     columns = np.ascontiguousarray(normalised(points, points).T)
-    best = list(dict.fromkeys(best_for_each(points).tolist()))
+    best = list(dict.fromkeys([*best_for_each(points).tolist(), *map(int, first)]))
     chosen, distance = [], np.full(len(points), np.inf)
     for turn in range(min(size, len(points))):
         index = best[turn] if turn < len(best) else int(np.argmax(distance))
@@ -84,12 +84,6 @@ def spread_out(points: Floats, size: int) -> Ints:
         np.minimum(distance, np.einsum("ij,ij->j", offset, offset), out=distance)
         distance[index] = -1.0
     return np.array(chosen, dtype=np.int64)
-
-
-def knee(points: Floats) -> int:
-    """The balanced point: the nearest to the ideal, with each objective scaled from 0 to 1 over the front."""
-    scaled = normalised(points, points)
-    return int(np.argmin((scaled**2).sum(axis=1)))
 
 
 def weighted_scores(scores: Floats, violation: Floats, count: int, generator: np.random.Generator) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from explorer.errors import InputError, suggestion
-from explorer.results.front import front_scores, objectives_of, require_front
-from explorer.results.pareto import knee, normalised
+from explorer.results.front import front_scores, knee_row, objectives_of, require_front
+from explorer.results.pareto import normalised
 from explorer.results.spreadsheet import flat_columns
 
 _COMPARISONS = {
@@ -86,7 +86,7 @@ def pick_design(front: xr.Dataset, weights: Mapping[str, float] | None = None) -
     if len(scores) == 0:
         raise InputError("There is no design to pick from.")
     if weights is None:
-        return int(front["design"][knee(scores)])
+        return int(front["design"][knee_row(front)])
     for name in weights.keys() - set(objectives):
         raise InputError(f"--weights: {name} is not an objective of this front. {suggestion(name, objectives)}")
     vector = np.array([weights.get(name, 0.0) for name in objectives], dtype=float)

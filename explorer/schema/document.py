@@ -198,6 +198,8 @@ class SearchSettings(Section):
     crossover_probability: Probability = 0.8
     mutation_probability: Probability = 0.2
     uncertainty_samples: Annotated[int, Field(ge=16, le=65_536)] = 128
+    min_chance_feasible: Probability | None = None
+    resolution: dict[MetricName, Annotated[float, Field(ge=0, le=0.5)]] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod

@@ -8,14 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.leg_speeds import efficient_schedules
+from evaluators.leg_speeds import efficient_options, efficient_schedules
 from evaluators.navigation.planning import StepTables, timed_schedules
-from evaluators.records import Floats
+from evaluators.records import Floats, Ints
 from explorer.model.model import Model
 from explorer.model.timing import step_tables, windows_of
 from explorer.search.space import Space
 
 REFINEMENTS = 12  # rounds that home in on jumps in a leg's cost
+FEW_SAMPLES, SUBDIVISIONS = 200, 5  # below so many, a leg's curve is interpolated between them
+PRICES = 256  # on time
+DENT = 0.003  # of the cost: a wider gap between priced schedules is filled from the Pareto sum
+NEAR_KN = 0.25  # schedules whose legs all differ by less are interpolated between
 MOST_OPTIONS, MOST_TABULATED = 256, 10_000_000  # speeds of a leg, and costs in all, where time matters
 
 Counted = Callable[[Callable[[Model, Floats], Floats], Floats], Floats]  # runs a function on rows, each an evaluation
@@ -25,12 +29,28 @@ class Schedules(NamedTuple):
     """Fastest first."""
 
     speeds: Floats
-    hours: Floats  # of the legs with a free speed; where time matters, of the whole voyage
+    hours: Floats
     costs: Floats
 
     def within(self, least_h: float, most_h: float) -> "Schedules":
         kept = (self.hours >= least_h) & (self.hours <= most_h)
-        return Schedules(*(column[kept] for column in self)) if kept.any() else self
+        if not kept.any():
+            return self
+        own = Schedules(*(column[kept] for column in self))
+        if kept[-1] or (own.speeds[-1] == (last := self.at(edge := np.array([most_h * (1 - 1e-9)])))).all():
+            return own
+        edges = (last, edge, np.interp(edge, self.hours, self.costs))  # a limit of time is used to the full
+        return Schedules(*map(np.concatenate, zip(own, edges, strict=True)))
+
+    def at(self, hours: Floats) -> Floats:
+        """The best speeds that take no longer than each of `hours`, or the fastest that there are."""
+        if len(self.hours) == 0:
+            return self.speeds
+        below = np.clip(np.searchsorted(self.hours, hours, "right") - 1, 0, None)
+        above = np.minimum(below + 1, len(self.hours) - 1)
+        share = np.clip((hours - self.hours[below]) / np.maximum(self.hours[above] - self.hours[below], 1e-12), 0, 1)
+        change = self.speeds[above] - self.speeds[below]
+        return self.speeds[below] + (share * (np.abs(change).max(axis=1) < NEAR_KN))[:, None] * change
 
     def thinned(self, count: int) -> Floats:
         """The speeds of at most `count` schedules, evenly spaced along the front."""
@@ -56,21 +76,70 @@ def _next_speeds(speeds: Floats, costs: Floats, count: int) -> Floats:
     return np.take_along_axis(speeds[:-1] + width / 2, worst, 0)
 
 
-def plan_legs(space: Space, design: Floats, samples: int, leg_costs: Callable[[Floats], Floats]) -> Schedules:
-    """Spends at most `samples` evaluations. Each gives a point on every leg's curve at once."""
-    legs = space.model.legs
+def with_speeds(design: Floats, speeds: Floats) -> Floats:
+    return np.hstack([np.tile(design[: len(design) - speeds.shape[1]], (len(speeds), 1)), speeds])
+
+
+def _subdivided(speeds: Floats, costs: Floats) -> tuple[Floats, Floats]:
+    """More points on each leg's curve, which is close to a power of the speed between two samples."""
+    order, shares = np.argsort(speeds, axis=0), np.arange(1, SUBDIVISIONS)[:, None, None] / SUBDIVISIONS
+
+    def between(values: Floats) -> Floats:
+        ascending = np.take_along_axis(values, order, 0)
+        with np.errstate(invalid="ignore"):
+            inner = ascending[:-1] ** (1 - shares) * ascending[1:] ** shares
+        return np.vstack([values, *np.where(np.isnan(inner), np.inf, inner)])
+
+    return between(speeds), between(costs)
+
+
+def _priced_options(hours: Floats, costs: Floats) -> Ints:
+    """By price on time and leg, the cheapest option. All legs then pay the same for an hour, so like legs sail alike."""
+    legs = [efficient_options(*leg) for leg in zip(hours.T, costs.T, strict=True)]
+    slopes = np.concatenate([-np.diff(costs[own, leg]) / np.diff(hours[own, leg]) for leg, own in enumerate(legs)])
+    prices = np.quantile(slopes, np.linspace(0, 1, PRICES))[:, None] if len(slopes) else np.ones((1, 1))
+    picks = ([0, *(costs[own, leg] + prices * hours[own, leg]).argmin(axis=1), -1] for leg, own in enumerate(legs))
+    return np.column_stack([own[pick] for own, pick in zip(legs, picks, strict=True)])
+
+
+def _schedules(space: Space, speeds: Floats, costs: Floats) -> Schedules:
+    """From the samples of one plant, by sample and leg."""
+    bins, has_few = 16 * len(speeds), len(speeds) < FEW_SAMPLES
+    speeds, costs = _subdivided(speeds, costs) if has_few else (speeds, costs)
+    options, hours, total = efficient_schedules(leg_hours := space.leg_hours(speeds), costs, bins)
+    if has_few and len(hours):
+        priced = _priced_options(leg_hours, costs)
+        marks = np.sort(np.take_along_axis(costs, priced, 0).sum(axis=1))
+        gaps = np.diff(marks, prepend=marks[0], append=marks[-1])[np.searchsorted(marks, total)]
+        steps = np.abs(np.diff(np.sort(np.take_along_axis(speeds, priced, 0), axis=0), axis=0)).max(axis=1)
+        is_dent = (gaps > DENT * total) & (np.pad(steps, 1)[np.searchsorted(marks, total)] >= NEAR_KN)
+        options = np.vstack([priced, options[is_dent]])
+        hours, total = (np.take_along_axis(table, options, 0).sum(axis=1) for table in (leg_hours, costs))
+        options, hours, total = (column[efficient_options(hours, total)] for column in (options, hours, total))
+    return Schedules(np.take_along_axis(speeds, options, 0), hours, total)
+
+
+def plan_legs(space: Space, designs: Floats, samples: int, leg_costs: Callable[[Floats], Floats]) -> list[Schedules]:
+    """Spends at most `samples` evaluations on each design. Each gives a point on every leg's curve at once.
+
+    The hours are those of the legs alone.
+    """
+    legs, count = space.model.legs, len(designs)
 
     def sample(speeds: Floats) -> Floats:
-        return leg_costs(np.hstack([np.tile(design[: space.hardware], (len(speeds), 1)), speeds]))
+        """Each row holds the legs of all designs."""
+        hardware = np.tile(designs[:, : space.hardware], (len(speeds), 1))
+        return leg_costs(np.hstack([hardware, speeds.reshape(-1, len(legs))])).reshape(speeds.shape)
 
-    each_round = samples // (2 * REFINEMENTS)
-    speeds = np.linspace([leg.min_kn for leg in legs], [leg.max_kn for leg in legs], samples - REFINEMENTS * each_round)
+    rounds = min(REFINEMENTS, samples // 4)
+    each_round = samples // (2 * rounds)
+    low, high = np.tile([(leg.min_kn, leg.max_kn) for leg in legs], (count, 1)).T
+    speeds = np.vstack([np.linspace(low, high, samples - rounds * each_round - 1), designs[:, space.hardware :].ravel()])
     costs = sample(speeds)
-    for _ in range(REFINEMENTS if each_round else 0):
+    for _ in range(rounds):
         more = _next_speeds(speeds, costs, each_round)
         speeds, costs = np.vstack([speeds, more]), np.vstack([costs, sample(more)])
-    options, hours, total = efficient_schedules(space.leg_hours(speeds), costs, bins=16 * samples)
-    return Schedules(np.take_along_axis(speeds, options, 0), hours, total)
+    return [_schedules(space, *own) for own in zip(np.hsplit(speeds, count), np.hsplit(costs, count), strict=True)]
 
 
 def is_timed(space: Space) -> bool:

@@ -11,7 +11,7 @@ from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import with_migrants
 from explorer.search.leg_speeds import is_timed
-from explorer.search.planning import legs_separate, plan_for, planned_designs, planning_budget
+from explorer.search.planning import plan_for, planned_designs, planning_budget
 from explorer.search.space import Space
 from explorer.search.state import Island, SearchState
 
@@ -26,9 +26,9 @@ def latin_hypercube(count: int, size: int, generator: np.random.Generator) -> Fl
 
 
 def _planning(space: Space, settings: SearchSettings) -> tuple[int, int]:
-    if not legs_separate(space) or settings.assist == "none":
+    if not space.model.legs or settings.assist == "none":
         return 0, 0
-    return planning_budget(space, hardware_varies=bool((space.levels[: space.hardware] != 1).any()))
+    return planning_budget(space)
 
 
 def opening_budget(space: Space, settings: SearchSettings) -> int:
@@ -77,7 +77,7 @@ def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> S
         samples, seeds = planning
     if samples >= 4 and seeds >= 1:
         row = int(best_of(found, settings.objectives[:1])[0])
-        schedules = plan_for(found, row, space, settings, log.counted, samples)
+        [schedules] = plan_for(found.rows(slice(row, row + 1)), space, settings, log.counted, samples)
         kept = schedules.thinned(SCHEDULES_KEPT)
         if is_timed(space):
             kept = kept[np.argsort(space.leg_hours(kept).sum(axis=1), kind="stable")]

@@ -1,87 +1,103 @@
-"""Give one design's hardware its efficient leg speeds, from the driver or whole on a worker."""
+"""Give plants their efficient leg speeds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.model.model import Model
+from explorer.metrics import metric_named
+from explorer.model.model import Model, is_scheduled
 from explorer.model.timing import as_sailed
 from explorer.schema.document import Bounds, SearchSettings
 from explorer.search.archive import Evaluated
-from explorer.search.leg_speeds import Counted, Schedules, is_timed, plan_in_time, plan_legs
+from explorer.search.leg_speeds import Counted, Schedules, is_timed, plan_in_time, plan_legs, with_speeds
 from explorer.search.space import Space
 
 # Evaluations for the legs' curves and for the schedules found, where only speeds vary and where hardware does too.
 SPEEDS_ONLY, WITH_HARDWARE = (480, 4000), (72, 48)
 # The same where time matters. A schedule then takes two: one to be made exact, and one to be evaluated.
 TIMED_SPEEDS_ONLY, TIMED_WITH_HARDWARE = (3600, 3600), (400, 96)
+# Evaluations for the legs' curves of one plant among many: plain, under a clock, and in weather that changes.
+EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = 30, 48, 256
 
 
-def legs_separate(space: Space) -> bool:
-    """Whether there are legs whose costs add up independently. A battery ties them together."""
-    return bool(space.model.legs) and not space.model.ordered
-
-
-def planning_budget(space: Space, *, hardware_varies: bool) -> tuple[int, int]:
-    if hardware_varies:
+def planning_budget(space: Space) -> tuple[int, int]:
+    """For the one plant whose speeds open the search."""
+    if space.hardware_varies:
         return TIMED_WITH_HARDWARE if is_timed(space) else WITH_HARDWARE
     return TIMED_SPEEDS_ONLY if is_timed(space) else SPEEDS_ONLY
+
+
+def samples_for_each(space: Space) -> int:
+    if not is_timed(space):
+        return EACH_PLANT
+    return EACH_PLANT_IN_WEATHER if (space.model.study.baseline.route.weather.counts > 1).any() else EACH_TIMED_PLANT
+
+
+def cost_of_a_schedule(space: Space) -> int:
+    """The evaluations that `sailable` and then evaluating take."""
+    return 1 + is_timed(space)
 
 
 def _leg_costs(metric: str, model: Model, designs: Floats) -> Floats:
     return model.leg_costs(designs, metric)
 
 
+def _metrics_to_plan_by(model: Model, designs: Floats, settings: SearchSettings) -> Iterator[str]:
+    """A battery moves fuel from leg to leg, but each leg's work at the propeller stays its own."""
+    follows_speed = (n for n in settings.objectives if metric_named(n).summed or metric_named(n).needs_energy_prices)
+    metric = next((name for name in follows_speed if name != "voyage_time_h"), "fuel_t")
+    for design in designs:
+        yield "propulsion_mwh" if model.ordered and is_scheduled(model.builder.document(design)) else metric
+
+
+def _allowed_hours(model: Model) -> tuple[float, float]:
+    bounds, voyage = model.constraints.get("voyage_time_h") or Bounds(min=0.0), model.study.baseline.spec.voyage
+    has_year = voyage.max_hours_per_year != "none" and not voyage.hours_per_year
+    in_year = float(voyage.max_hours_per_year) / voyage.trips_per_year if has_year else np.inf
+    return bounds.min or 0.0, min(bounds.max or np.inf, in_year)
+
+
 def plan_for(
-    found: Evaluated, row: int, space: Space, settings: SearchSettings, counted: Counted, samples: int
-) -> Schedules:
-    """Efficient schedules for the hardware of one evaluated design, within the study's bounds on voyage time."""
-    metric = next((name for name in settings.objectives if name not in ("voyage_time_h", "capex")), "fuel_t")
-    design = found.designs[row]
-    if is_timed(space):
-        schedules, other_hours = plan_in_time(space, design, samples, metric, counted), 0.0
-    else:
-        schedules = plan_legs(space, design, samples, partial(counted, partial(_leg_costs, metric)))
-        other_hours = found.metrics["voyage_time_h"][row] - space.leg_hours(design[space.hardware :]).sum()
-    bounds, voyage = (
-        space.model.constraints.get("voyage_time_h") or Bounds(min=0.0),
-        space.model.study.baseline.spec.voyage,
-    )
-    in_year = (
-        np.inf
-        if voyage.max_hours_per_year == "none" or voyage.hours_per_year
-        else voyage.max_hours_per_year / voyage.trips_per_year
-    )
-    return schedules.within((bounds.min or 0.0) - other_hours, min(bounds.max or np.inf, in_year) - other_hours)
+    found: Evaluated, space: Space, settings: SearchSettings, counted: Counted, samples: int
+) -> list[Schedules]:
+    """Efficient schedules for the hardware of each design, within the study's bounds on voyage time."""
+    metrics, plans = np.array(list(_metrics_to_plan_by(space.model, found.designs, settings))), {}
+    other_hours = found.metrics["voyage_time_h"] - space.leg_hours(found.designs[:, space.hardware :]).sum(axis=1)
+    for metric in dict.fromkeys(metrics.tolist()):
+        rows = np.flatnonzero(metrics == metric)
+        if is_timed(space):
+            plans |= {row: plan_in_time(space, found.designs[row], samples, metric, counted) for row in rows}
+        else:
+            own = plan_legs(space, found.designs[rows], samples, partial(counted, partial(_leg_costs, metric)))
+            plans |= {row: one._replace(hours=one.hours + other_hours[row]) for row, one in zip(rows, own, strict=True)}
+    return [plans[row].within(*_allowed_hours(space.model)) for row in range(found.count)]
+
+
+def sailable(designs: Floats, space: Space, counted: Counted) -> Floats:
+    """Planned designs, made exact where time matters."""
+    return counted(as_sailed, designs) if is_timed(space) and len(designs) else designs
 
 
 def planned_designs(design: Floats, schedules: Schedules, budget: int, space: Space, counted: Counted) -> Floats:
     """`design` with some of `schedules`, which take at most `budget` evaluations to be made and evaluated."""
-    count = budget // 2 if is_timed(space) else budget
-    designs = with_speeds(design, schedules.thinned(count)[:count])
-    return counted(as_sailed, designs) if is_timed(space) and len(designs) else designs
+    count = budget // cost_of_a_schedule(space)
+    return sailable(with_speeds(design, schedules.thinned(count)[:count]), space, counted)
 
 
-def with_speeds(design: Floats, speeds: Floats) -> Floats:
-    return np.hstack([np.tile(design[: len(design) - speeds.shape[1]], (len(speeds), 1)), speeds])
-
-
-class Replanning(NamedTuple):
-    design: Evaluated  # one row
+class Planning(NamedTuple):
+    plants: Evaluated
     settings: SearchSettings
 
 
-def replan(model: Model, task: Replanning) -> tuple[Floats, int]:
-    """Designs with that hardware and its efficient speeds, and the evaluations that it took to find them."""
+def plan_plants(model: Model, task: Planning) -> tuple[list[Schedules], int]:
+    """The schedules of each plant, and the evaluations that it took to find them."""
     space, spent = Space(model), []
 
     def counted(function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
         spent.append(len(rows))
         return function(model, rows)
 
-    samples, for_schedules = planning_budget(space, hardware_varies=True)
-    schedules = plan_for(task.design, 0, space, task.settings, counted, samples)
-    return planned_designs(task.design.designs[0], schedules, for_schedules, space, counted), sum(spent)
+    return plan_for(task.plants, space, task.settings, counted, samples_for_each(space)), sum(spent)

@@ -1,4 +1,4 @@
-"""Local search around the front, with the last of the budget."""
+"""Local search for each goal and around the front, after the islands."""
 
 from collections import deque
 from typing import NamedTuple
@@ -6,98 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.execution.work import Running, Task, Work
-from explorer.results.pareto import best_for_each, favourites, spread_out
+from explorer.execution.work import Running, Work
+from explorer.results.resolution import TIME, Resolution
 from explorer.schema.document import SearchSettings
+from explorer.search import moves
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.planning import Replanning, legs_separate, planning_budget, replan
+from explorer.search.goals import Goals, choices_of
+from explorer.search.leg_speeds import Schedules, with_speeds
+from explorer.search.planning import cost_of_a_schedule, samples_for_each
 from explorer.search.space import Space
+from explorer.search.speed_curves import SPEEDS_SHARE, has_curves, planning, sailing, with_own_speeds
 
-SHARE, LONGEST = 0.25, 10_000  # of the budget, and in evaluations
-ROUNDS, FEWEST_ROUNDS, SMALL_GENERATION = 24, 6, 1000
-REPLANNING_SHARE, MOST_REPLANNING = 0.7, 2400  # of what is left for the last rounds, and in evaluations
-SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
-WEIGHTINGS = 64
-
-_Found = tuple[Evaluated, int]  # and the evaluations that it took
+SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.7, 0.25, 30_000  # of the budget, and in evaluations
+ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 64, 6, 40, 1000
+REPLANNINGS, REPLANNING_SHARE = (0.1, 0.35, 0.65), 0.03  # when in the polish, and with how much of it each
+GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.5, 0.85  # of a round; the rest goes to the front's neighbours
 
 
-def _neighbours(space: Space, genes: Floats, generator: np.random.Generator) -> Floats:
-    """Each design with one or two genes moved: by a level, to another choice, or by a step of any small size."""
-    count, size = genes.shape
-    step = np.exp(generator.uniform(np.log(SMALLEST_STEP), np.log(LARGEST_STEP), size=genes.shape))
-    step = np.where(space.levels > 0, np.maximum(step, 1.0 / np.maximum(space.levels, 1)), step)
-    moved = np.clip(genes + generator.choice([-1.0, 1.0], size=genes.shape) * step, 0.0, 1.0)
-    moved = np.where(space.unordered, generator.random(genes.shape), moved)
-    chosen = generator.random(genes.shape) < 0.7 / size
-    chosen[np.arange(count), generator.integers(size, size=count)] = True
-    return np.where(chosen, moved, genes)
-
-
-def _replanning(design: Evaluated, settings: SearchSettings, log: EvaluationLog, plans: int) -> Work[_Found]:
-    [(designs, spent)] = yield [Task(replan, Replanning(design, settings))]
-    log.count(spent)
-    return (yield from log.evaluating(designs, plans)), spent + len(designs)
-
-
-def _replan_legs(
-    archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int
-) -> list[Running[_Found]]:
-    """Give the hardware of a few designs across the front its own best leg speeds."""
-    rows = spread_out(archive.scores, budget // sum(planning_budget(space, hardware_varies=True)))
-    distinct = {archive.best.designs[row, : space.hardware].tobytes(): row for row in rows[::-1]}
-    designs = [archive.best.rows(slice(row, row + 1)) for row in distinct.values()]
-    return [log.runner.start(_replanning(design, settings, log, 2 * len(designs))) for design in designs]
-
-
-def _trying(designs: Floats, log: EvaluationLog, side_by_side: int) -> Work[_Found]:
-    return (yield from log.evaluating(designs, side_by_side)), len(designs)
-
-
-def _around_front(archive: Archive, count: int, generator: np.random.Generator) -> Floats:
-    rows = generator.choice(favourites(archive.scores, archive.best.violation, WEIGHTINGS, generator), count)
-    rows[1::4] = generator.integers(archive.best.count, size=len(rows[1::4]))  # no weighting favours a dent
-    if archive.has_front:  # users look hardest at each objective's best
-        rows[::4] = generator.choice(best_for_each(archive.scores), size=len(rows[::4]))
-    return archive.best.designs[rows]
-
-
-def _best_of_each_kind(found: Evaluated, space: Space, settings: SearchSettings) -> list[Evaluated]:
-    """Designs of one kind agree on all choices and counts. A kind that is behind may yet hide a winner."""
-    telling = space.unordered | [variable.path.endswith(".count") for variable in space.variables]
-    kinds = np.unique(found.designs[:, telling], axis=0, return_inverse=True)[1].ravel()
-    groups = (found.rows(kinds == kind) for kind in range(kinds.max() + 1))
-    return [group.rows(best_of(group, settings.objectives)) for group in groups]
-
-
-def _unseen_neighbours(
-    space: Space, designs: Floats, most: int, seen: set[bytes], generator: np.random.Generator
-) -> Floats:
-    candidates = space.decode(_neighbours(space, space.encode(designs), generator))
-    new: list[int] = []
-    for index, identity in enumerate(space.identities(candidates)):
-        if identity not in seen and len(new) < most:
-            seen.add(identity)
-            new.append(index)
-    return candidates[new]
-
-
-def polish_budget(space: Space, settings: SearchSettings, evaluations: int) -> int:
-    # On a grid the islands soon repeat earlier generations' designs, which the polish never does.
-    share = SHARE * (2 if space.count else 1)
-    return min(int(share * evaluations), _longest(settings)) if settings.assist == "full" else 0
-
-
-def _longest(settings: SearchSettings) -> int:
-    return max(LONGEST, ROUNDS // 2 * settings.islands * settings.population)
-
-
-def _rounds(settings: SearchSettings, budget: int) -> tuple[int, int]:
-    """In all and at once. With many islands, two hold a generation and so fill as many workers, while a third waits."""
-    if (generation := settings.islands * settings.population) <= SMALL_GENERATION:
-        return ROUNDS, 2
-    return int(np.clip(2 * budget // generation, FEWEST_ROUNDS, ROUNDS)), 3
+class _Found(NamedTuple):
+    designs: Evaluated
+    evaluations: int
+    plans: tuple[Schedules, ...] = ()
 
 
 class _Round(NamedTuple):
@@ -105,34 +35,125 @@ class _Round(NamedTuple):
     running: list[Running[_Found]]
 
 
-def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
-    """Improve the front until `until` evaluations are spent, or all that is near it is used up.
+def polish_budget(space: Space, settings: SearchSettings, evaluations: int) -> int:
+    share = SHARE if space.hardware_varies else SPEEDS_ONLY_SHARE
+    return min(int(share * evaluations), _longest(settings)) if settings.assist == "full" else 0
 
-    Each round is drawn while those before it are still being evaluated, around the front as it was before them.
-    """
-    generator = np.random.default_rng([settings.seed, settings.islands])
-    seen, tried, spent = set(space.identities(archive.best.designs)), [archive.best], log.spent
-    until, open_rounds = min(until, spent + 10 * _longest(settings)), deque[_Round]()
-    in_all, at_once = _rounds(settings, until - spent)
-    for rounds_left in range(in_all, -at_once, -1):
-        if len(open_rounds) == at_once and (ended := open_rounds.popleft().running):
-            parts = [log.runner.wait([one]).result for one in ended]
-            spent += sum(evaluations for _, evaluations in parts)
-            tried.append(Evaluated.join([found for found, _ in parts]))
-            archive = archive.plus(tried[-1], spent).sifted(spent)
-        left, running, reserved = until - spent - sum(one.reserved for one in open_rounds), [], 0
-        if rounds_left == in_all // 3 and space.hardware and legs_separate(space) and archive.has_front:
-            running = _replan_legs(archive, space, settings, log, min(int(REPLANNING_SHARE * left), MOST_REPLANNING))
-            reserved = len(running) * sum(planning_budget(space, hardware_varies=True))
-        if rounds_left > 0 and (count := (left - reserved) // rounds_left):
-            new = _unseen_neighbours(space, _around_front(archive, 3 * count, generator), count, seen, generator)
-            if len(new) < count:
-                tried = _best_of_each_kind(Evaluated.join(tried), space, settings)
-                others = np.vstack([generator.choice(kind.designs, 8 * count // len(tried) + 1) for kind in tried])
-                others = generator.permutation(others)
-                new = np.vstack([new, _unseen_neighbours(space, others, count - len(new), seen, generator)])
-            if len(new):
-                running.append(log.runner.start(_trying(new, log, min(rounds_left, 2))))
-                reserved += len(new)
-        open_rounds.append(_Round(reserved, running))
-    return archive
+
+def _longest(settings: SearchSettings) -> int:
+    return max(LONGEST, 12 * settings.islands * settings.population)
+
+
+def _rounds(settings: SearchSettings, budget: int) -> tuple[int, int]:
+    """In all and at once. With many islands, two hold a generation and so fill as many workers, while a third waits."""
+    if (generation := settings.islands * settings.population) <= SMALL_GENERATION:
+        return int(np.clip(budget // SMALL_ROUND, FEWEST_ROUNDS, ROUNDS)), 2
+    return int(np.clip(2 * budget // generation, FEWEST_ROUNDS, ROUNDS)), 3
+
+
+class _Polish:
+    def __init__(self, archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog) -> None:
+        self.archive, self._space, self._settings, self._log = archive, space, settings, log
+        self._generator = np.random.default_rng([settings.seed, settings.islands])
+        self._seen, self._tried = set(space.identities(archive.best.designs)), [archive.best]
+        resolution = Resolution.of(archive.best.metrics, settings.objectives)
+        self.goals = Goals(space, settings.objectives, resolution, archive.best)
+        self._plans: list[Schedules] = []
+
+    def run(self, until: int) -> None:
+        """Each round is drawn while those before it are still being evaluated, from what was known before them."""
+        runner, spent, open_rounds = self._log.runner, self._log.spent, deque[_Round]()
+        in_all, at_once = _rounds(self._settings, budget := until - spent)
+        replannings = {int(share * in_all) for share in REPLANNINGS} if has_curves(self._space) else set()
+        for number in range(in_all + at_once):
+            if len(open_rounds) == at_once and (ended := open_rounds.popleft().running):
+                parts = [runner.wait([one]).result for one in ended]
+                spent += sum(part.evaluations for part in parts)
+                self._take_in(parts, spent)
+            left, running, reserved = until - spent - sum(one.reserved for one in open_rounds), [], 0
+            if number in replannings and (plants := self._to_replan(min(int(REPLANNING_SHARE * budget), left))).count:
+                running, reserved = [runner.start(self._replanning(plants))], plants.count * self._replanning_cost
+            if number < in_all and (count := (left - reserved) // (in_all - number)) > 0:
+                if len(new := self._new_designs(count, number / in_all)):
+                    running.append(runner.start(self._trying(new, min(in_all - number, 2))))
+                    reserved += len(new)
+            open_rounds.append(_Round(reserved, running))
+
+    def _take_in(self, parts: list[_Found], spent: int) -> None:
+        self._tried.append(found := Evaluated.join([part.designs for part in parts]))
+        self.archive = self.archive.plus(found, spent).sifted(spent)
+        self.goals.offer(found)
+        self._plans = [plan for part in parts for plan in part.plans if len(plan.hours)] or self._plans
+
+    def _trying(self, designs: Floats, side_by_side: int) -> Work[_Found]:
+        return _Found((yield from self._log.evaluating(designs, side_by_side)), len(designs))
+
+    @property
+    def _replanning_cost(self) -> int:
+        return samples_for_each(self._space) + max(len(self.goals.limits) // 2, 3) * cost_of_a_schedule(self._space)
+
+    def _to_replan(self, budget: int) -> Evaluated:
+        """The best plants of a few goals, whose speeds may be holding them back."""
+        drawn = self.goals.drawn(budget // self._replanning_cost, 0.5, self._generator)
+        plants = self.goals.pool.rows(np.unique(self.goals.members[drawn, 0]))
+        return plants.rows(plants.violation == 0)
+
+    def _replanning(self, plants: Evaluated) -> Work[_Found]:
+        space, count = self._space, max(len(self.goals.limits) // 2, 3)
+        plans, spent = yield from planning(plants, space, self._settings, self._log)
+        designs = [plants.designs[:0]]
+        for design, hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):
+            if len(plan.hours):
+                near = np.append(self.goals.limits, [hours, 0.0])
+                near = np.unique(np.clip(near, plan.hours[0], plan.hours[-1]))
+                designs.append(with_speeds(design, plan.at(near[np.argsort(np.abs(near - hours))[:count]])))
+        found = yield from sailing(np.vstack(designs), space, self._log)
+        return _Found(found, spent + found.count * cost_of_a_schedule(space), tuple(plans))
+
+    def _new_designs(self, count: int, progress: float) -> Floats:
+        space, generator, goals = self._space, self._generator, self.goals
+        new = self._unseen(space.named_designs(), count // 2 if progress == 0 else 0)
+        if space.hardware_varies:
+            wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
+            children = moves.for_goals(goals, goals.drawn(2 * wanted + 1, progress, generator), space, self._plans, generator)
+            new = np.vstack([new, self._unseen(children, wanted)])
+        wanted = count - len(new)
+        new = np.vstack([new, self._unseen_neighbours(moves.around_front(self.archive, 3 * wanted, generator), wanted)])
+        if len(new) < count:
+            self._tried = self._best_of_each_kind()
+            each = 8 * count // len(self._tried) + 1
+            others = generator.permutation(np.vstack([generator.choice(kind.designs, each) for kind in self._tried]))
+            new = np.vstack([new, self._unseen_neighbours(others, count - len(new))])
+        return new
+
+    def _best_of_each_kind(self) -> list[Evaluated]:
+        """Designs of one kind agree on all choices and counts. A kind that is behind may yet hide a winner."""
+        found, telling = Evaluated.join(self._tried), sorted({choice.column for choice in choices_of(self._space)})
+        kinds = np.unique(found.designs[:, telling], axis=0, return_inverse=True)[1].ravel()
+        groups = (found.rows(kinds == kind) for kind in range(kinds.max() + 1))
+        return [group.rows(best_of(group, self._settings.objectives)) for group in groups]
+
+    def _unseen_neighbours(self, designs: Floats, most: int) -> Floats:
+        space = self._space
+        movable = space.hardware if space.hardware_varies else space.size
+        return self._unseen(space.decode(moves.neighbours(space, space.encode(designs), movable, self._generator)), most)
+
+    def _unseen(self, candidates: Floats, most: int) -> Floats:
+        new: list[int] = []
+        for index, identity in enumerate(self._space.identities(candidates) if most else ()):
+            if identity not in self._seen and len(new) < most:
+                self._seen.add(identity)
+                new.append(index)
+        return candidates[new]
+
+
+def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
+    """Improve the front until `until` evaluations are spent, or all that is near it is used up."""
+    if (until := min(until, log.spent + 10 * _longest(settings))) <= log.spent:
+        return archive
+    polishing = _Polish(archive, space, settings, log)
+    polishing.run(until - int(SPEEDS_SHARE * (until - log.spent)) * has_curves(space))
+    if has_curves(space) and polishing.archive.has_front:
+        return with_own_speeds(polishing.archive, polishing.goals.leaders(), space, settings, log, until)
+    polishing.run(until)
+    return polishing.archive

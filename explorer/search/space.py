@@ -11,6 +11,7 @@ from explorer.schema.paths import value_at
 from explorer.study.variables import VARIANT, Variable, is_number
 
 MARGIN = 0.03  # of a continuous gene at either end maps onto the bound, where optima often lie
+RETIMING_STEPS = 6  # of Newton's method
 
 
 class Space:
@@ -29,6 +30,10 @@ class Space:
     def count(self) -> int | None:
         """How many combinations there are; None if some variable is continuous."""
         return prod(self.levels.tolist()) if self.levels.all() else None
+
+    @property
+    def hardware_varies(self) -> bool:
+        return bool((self.levels[: self.hardware] != 1).any())
 
     def decode(self, genes: Floats) -> Floats:
         share = np.clip((genes - MARGIN) / (1 - 2 * MARGIN), 0.0, 1.0)
@@ -67,6 +72,18 @@ class Space:
 
     def leg_hours(self, speeds_kn: Floats) -> Floats:
         return self._distance / (speeds_kn * KNOT + self._current) / 3600
+
+    def retimed(self, speeds_kn: Floats, hours: Floats) -> Floats:
+        """Each row scaled within the legs' ranges, so that its legs take these hours or come as near as they can."""
+        low, high = self._low[self.hardware :], self._high[self.hardware :]
+        speeds = np.clip(speeds_kn, low, high)
+        for _ in range(RETIMING_STEPS):
+            each = self.leg_hours(speeds)
+            late = each.sum(axis=1, keepdims=True) - hours[:, None]
+            free = np.where(late > 0, speeds < high, speeds > low)
+            gain = (free * each * speeds / (speeds + self._current / KNOT)).sum(axis=1, keepdims=True)
+            speeds = np.clip(speeds * np.exp(np.clip(late / np.maximum(gain, 1e-12), -0.3, 0.3)), low, high)
+        return speeds
 
     def named_designs(self) -> Floats:
         """The baseline and the variants that the search may choose, as near as the variables' ranges allow."""

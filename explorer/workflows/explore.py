@@ -16,6 +16,7 @@ from explorer.model.prices import require_prices
 from explorer.results.checkpoint import Checkpoint, Checkpoints, Snapshot, require_same_study
 from explorer.results.front import front_dataset, presentation_order, search_model
 from explorer.results.pareto import objective_scores
+from explorer.results.resolution import Resolution
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.driver import Driver
@@ -80,19 +81,24 @@ def _on_full_track(model: Model, best: Evaluated, settings: SearchSettings, runn
             "%d designs fail on the full track and are left out. Raise voyage.condense_to to avoid that.", failed
         )
     found = found.rows(best_of(found, settings.objectives))
-    return found.rows(presentation_order(objective_scores(found.metrics, settings.objectives), found.count))
+    return found.rows(presentation_order(objective_scores(found.metrics, settings.objectives)))
+
+
+def _thinned(best: Evaluated, model: Model, settings: SearchSettings) -> Evaluated:
+    resolution = Resolution.of(best.metrics, settings.objectives, settings.resolution)
+    best = best.rows(resolution.resolved(resolution.points(best.metrics), model.plants(best.designs)))
+    best = best.rows(resolution.thinned(resolution.points(best.metrics), settings.front_size))
+    return best.rows(presentation_order(objective_scores(best.metrics, settings.objectives)))
 
 
 def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runner | None = None) -> xr.Dataset:
     settings, model = settings_of(study), search_model(study)
-    best = archive.best.rows(
-        presentation_order(archive.scores, settings.front_size) if archive.has_front else slice(None)
-    )
+    best = _thinned(archive.best, model, settings) if archive.has_front else archive.best
     if best.count and any(layout.resolved.route.condensed for layout in model.builder.layouts(best.designs)[0]):
         best = _on_full_track(model, best, settings, runner)
     if not (best.violation == 0).any():
         raise _nothing_feasible(model, best, archive.sifted_at)
-    facts = {key: getattr(settings, key) for key in ("objectives", "algorithm", "seed")}
+    facts = {key: getattr(settings, key) for key in ("objectives", "algorithm", "seed", "resolution")}
     facts |= {"evaluations": archive.sifted_at, "stop_reason": stop_reason, "non_dominated": archive.best.count}
     front = front_dataset(model, best.designs, best.metrics, best.low_pitch, **facts, convergence=archive.convergence())
     return front if front["cii"].isnull().all() else with_ratings(front, model.builder.build(best.designs).ships)

@@ -13,8 +13,8 @@ from explorer.errors import InputError
 from explorer.labelled import metrics_in
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
-from explorer.results.front import front_scores, objectives_of, reopen
-from explorer.results.pareto import best_for_each, knee
+from explorer.results.front import front_scores, knee_row, objectives_of, reopen
+from explorer.results.pareto import best_for_each
 from explorer.study.variables import BASELINE
 from explorer.wording import best_of
 
@@ -50,7 +50,7 @@ class ReportedFront:
     @cached_property
     def featured(self) -> dict[int, list[str]]:
         """What the knee and the best designs are called, by row. The knee comes first."""
-        roles = {knee(self.scores): [BALANCED]} if min(self.scores.shape) > 1 else {}
+        roles = {knee_row(self.front): [BALANCED]} if min(self.scores.shape) > 1 else {}
         for name, row in zip(self.objectives, best_for_each(self.scores).tolist(), strict=True):
             if np.isfinite(self.front[name].values[row]) or not roles:  # where none pays back, none is best at it
                 roles.setdefault(row, []).append(best_of(name))

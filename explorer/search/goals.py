@@ -1,0 +1,122 @@
+"""What the polish aims at: the least of one objective, within a limit of time, and perhaps with one choice held.
+
+Each goal keeps its own few best plants. Those at one limit of time are compared like for like, which a front cannot
+do: there a poor plant survives whenever no other happens to take as long.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.records import Floats, Ints
+from explorer.results.resolution import TIME, Resolution
+from explorer.search.archive import Evaluated
+from explorer.search.space import Space
+
+LIMITS, HELD_EVERY = 24, 4  # of time; and how many of those there are for each at which a choice is held
+MOST_HELD = 1200  # goals
+MEMBERS = 8
+LATENESS = 5.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
+TIE_BREAK = 0.003  # the weight of the other objectives
+INFEASIBLE = 1e3
+FIRST_DOUBT, LAST_DOUBT = 0.3, 0.004  # how far behind a choice may be and still be tried: at the start, and at the end
+HELD_SHARE = (0.6, 0.1)  # of the effort, likewise
+
+
+class Choice(NamedTuple):
+    column: int
+    value: float
+
+
+def choices_of(space: Space) -> list[Choice]:
+    """Every variant, entry of a catalogue and count."""
+    return [
+        Choice(column, value)
+        for column, variable in enumerate(space.model.variables)
+        if (variable.choices or variable.path.endswith(".count")) and (variable.levels or 0) > 1
+        for value in variable.at_level(np.arange(variable.levels or 0)).tolist()
+    ]
+
+
+def limits_of_time(space: Space, front: Evaluated, objectives: list[str]) -> Floats:
+    """Ascending, and ending in no limit."""
+    hours = front.metrics[TIME][front.violation == 0]
+    if not (space.model.legs and TIME in objectives and len(objectives) > 1 and len(hours)) or np.ptp(hours) == 0:
+        return np.array([np.inf])
+    return np.append(np.geomspace(hours.min(), hours.max(), LIMITS)[:-1], np.inf)
+
+
+class Goals:
+    """Arrays along the goals. Those that hold no choice come first, by objective and then by limit."""
+
+    def __init__(self, space: Space, objectives: list[str], resolution: Resolution, front: Evaluated) -> None:
+        self._space, self._resolution = space, resolution
+        self.limits = limits_of_time(space, front, objectives)
+        last, choices = len(self.limits) - 1, choices_of(space)
+        aims = [index for index, name in enumerate(objectives) if name != TIME or last == 0]
+        free = list(product(aims, range(last + 1)))
+        if last:
+            free.append((objectives.index(TIME), last))
+        every = max(HELD_EVERY, len(choices) * len(free) // MOST_HELD)
+        sparse = [goal for goal, (aim, place) in enumerate(free) if aim in aims and (last - place) % every == 0]
+        self.free = len(free)
+        self.without_choice = np.array([*range(self.free), *(goal for _ in choices for goal in sparse)])
+        self.objective, self.place = np.array(free)[self.without_choice].T
+        held = [Choice(-1, 0.0)] * self.free + [choice for choice in choices for _ in sparse]
+        self.column, self.value = np.array([one.column for one in held]), np.array([one.value for one in held])
+        self._stride = np.where(self.column < 0, 1, every)
+        self.pool = Evaluated.none(space.model)
+        self.members, self.scores = np.empty((len(held), 0), dtype=np.int64), np.empty((len(held), 0))
+        self.offer(front)
+
+    def offer(self, found: Evaluated) -> None:
+        if found.count == 0:
+            return
+        pool = Evaluated.join([self.pool, found])
+        new = np.broadcast_to(np.arange(self.pool.count, pool.count), (len(self.members), found.count))
+        members, scores = np.hstack([self.members, new]), np.hstack([self.scores, self._scores_of(found)])
+        members, scores = _least(members, scores, 4 * MEMBERS)
+        plants = self._space.model.plants(pool.designs)[members]
+        repeated = np.tril(plants[:, :, None] == plants[:, None, :], -1).any(axis=2)
+        members, self.scores = _least(members, np.where(repeated, np.inf, scores), MEMBERS)
+        # Where there are too few, the best stands in; and for a choice that no design has, the best without it.
+        members[:, 0] = np.where(np.isfinite(self.scores[:, 0]), members[:, 0], members[self.without_choice, 0])
+        used, places = np.unique(np.where(np.isfinite(self.scores), members, members[:, :1]), return_inverse=True)
+        self.pool, self.members = pool.rows(used), places.reshape(members.shape)
+
+    def _scores_of(self, found: Evaluated) -> Floats:
+        points = self._resolution.points(found.metrics)
+        own = points.T + TIE_BREAK * points.sum(axis=1)
+        with np.errstate(invalid="ignore"):
+            late = np.fmax(found.metrics[TIME] / self.limits[:, None] - 1, 0.0)
+        scores = own[self.objective[: self.free]] + LATENESS * late[self.place[: self.free]]
+        scores = np.where(found.violation == 0, scores, INFEASIBLE + found.violation)[self.without_choice]
+        has_choice = (found.designs.T[self.column] == self.value[:, None]) | (self.column[:, None] < 0)
+        return np.where(has_choice, scores, np.inf)
+
+    def drawn(self, count: int, progress: float, generator: np.random.Generator) -> Ints:
+        """Goals to work on. At first every choice is tried, and later only those that have come close to the best."""
+        behind = np.minimum(self.scores[self.free :, 0] - self.scores[self.without_choice[self.free :], 0], FIRST_DOUBT)
+        doubt = FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
+        held = np.where(behind > 0, np.exp(-behind / doubt), 0.0)
+        share = np.interp(progress, (0, 1), HELD_SHARE)
+        held *= min(2.0, share / (1 - share) * self.free / max(held.sum(), 1e-9))
+        weights = np.concatenate([np.ones(self.free), held])
+        return generator.choice(len(weights), count, p=weights / weights.sum())
+
+    def beside(self, goals: Ints, generator: np.random.Generator) -> Ints:
+        """For each, the same goal at a nearby limit of time, or itself."""
+        steps = generator.choice([-3, -2, -1, -1, 1, 1, 2, 3], len(goals))
+        others = np.clip(goals + steps, 0, len(self.place) - 1)
+        is_alike = self.place[others] - self.place[goals] == (others - goals) * self._stride[goals]
+        return np.where(is_alike, others, goals)
+
+    def leaders(self) -> Evaluated:
+        """The best design of each goal that holds no choice."""
+        return self.pool.rows(self.members[: self.free, 0])
+
+
+def _least(members: Ints, scores: Floats, count: int) -> tuple[Ints, Floats]:
+    order = np.argsort(scores, axis=1, kind="stable")[:, :count]
+    return np.take_along_axis(members, order, 1), np.take_along_axis(scores, order, 1)

@@ -1,0 +1,192 @@
+"""The end of a search: the front's plants each get their own best speeds, and only those stay on it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evaluators.records import Floats, Ints
+from explorer.execution.runner import batches
+from explorer.execution.work import Task, Work
+from explorer.model.timing import as_sailed
+from explorer.results.pareto import best_for_each, non_dominated, spread_out
+from explorer.results.resolution import TIME, Resolution, finite_values
+from explorer.schema.document import SearchSettings
+from explorer.search.archive import Archive, Evaluated, best_of
+from explorer.search.evaluation_log import EvaluationLog
+from explorer.search.leg_speeds import Schedules, is_timed, with_speeds
+from explorer.search.planning import Planning, cost_of_a_schedule, plan_plants, samples_for_each
+from explorer.search.space import Space
+
+SPEEDS_SHARE = 0.35  # of the polish's evaluations
+PLANTS_SHARE, MOST_PLANTS = 0.7, 200  # of those, for planning and outlining
+OUTLINE = 6  # designs of each plant, between which its curve is interpolated
+COARSE, FINE = 48, 1500  # voyage times at which plants are compared, and from which the front is drawn
+MOST_PLANTS_IN_TASK = 32
+TRIMMING_ROUNDS = 8
+
+
+def has_curves(space: Space) -> bool:
+    """Whether there are both plants and speeds to choose."""
+    return space.hardware_varies and bool(space.model.legs)
+
+
+def planning(
+    plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog
+) -> Work[tuple[list[Schedules], int]]:
+    """The schedules of each plant, and the evaluations spent."""
+    runner = log.runner
+    slices = batches(plants.count, runner.workers, samples_for_each(space) * runner.seconds_per_design)
+    rows = (np.arange(plants.count)[one] for one in slices)
+    groups = (part for own in rows for part in np.array_split(own, len(own) // MOST_PLANTS_IN_TASK + 1))
+    done = yield [Task(plan_plants, Planning(plants.rows(group), settings)) for group in groups]
+    log.count(spent := sum(evaluations for _, evaluations in done))
+    return [plan for plans, _ in done for plan in plans], spent
+
+
+def sailing(designs: Floats, space: Space, log: EvaluationLog) -> Work[Evaluated]:
+    """Evaluate planned designs."""
+    if is_timed(space) and len(designs):
+        designs = np.vstack((yield list(log.runner.tasks(as_sailed, designs))))
+        log.count(len(designs))
+    return (yield from log.evaluating(designs))
+
+
+class Curve:
+    """One plant's objectives at any voyage time, from its schedules and a few of them that were evaluated."""
+
+    def __init__(self, design: Floats, plan: Schedules, hours: Floats, values: Floats) -> None:
+        self.design, self.plan, self._hours = design, plan, hours
+        self.fastest, self.slowest = hours[0], hours[-1]
+        # Most objectives follow the time and the planned cost, jumps and all. What is left over is smooth.
+        terms = self._terms(hours)
+        self._slopes = np.linalg.lstsq(terms - terms.mean(axis=0), values, rcond=1e-9)[0]
+        self._rest, self._ends = values - terms @ self._slopes, (values.min(axis=0), values.max(axis=0))
+
+    def _terms(self, hours: Floats) -> Floats:
+        costs = np.interp(hours, self.plan.hours, self.plan.costs)
+        return np.column_stack([hours / self.slowest, costs / (self.plan.costs.max() or 1.0)])
+
+    def values(self, hours: Floats) -> Floats:
+        rest = np.column_stack([np.interp(hours, self._hours, column) for column in self._rest.T])
+        least, most = self._ends
+        return np.where(least == most, least, np.maximum(rest + self._terms(hours) @ self._slopes, least - 0.1 * abs(least)))
+
+    def within(self, hours: Floats) -> Floats:
+        """Those of `hours` that it can sail, with its own ends."""
+        return np.unique(np.clip(hours, self.fastest, self.slowest))
+
+
+def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resolution: Resolution, most: int) -> Evaluated:
+    """Each objective's best, the goals' best, and then an even spread of the rest."""
+    leaders = leaders.rows(leaders.violation == 0)
+    points = resolution.points(front.metrics)
+    rest = resolution.resolved(points, space.model.plants(front.designs))
+    ranked = Evaluated.join(
+        [
+            front.rows(best_for_each(points)),
+            leaders.rows(spread_out(resolution.points(leaders.metrics), leaders.count)),
+            front.rows(rest[spread_out(points[rest], 3 * most)]),
+        ]
+    )
+    return ranked.rows(np.sort(np.unique(space.model.plants(ranked.designs), return_index=True)[1])[:most])
+
+
+def outline_hours(plan: Schedules, count: int = OUTLINE) -> Floats:
+    return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], count)) if len(plan.hours) else plan.hours
+
+
+def _curves(
+    plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog
+) -> Work[list[Curve]]:
+    """Those of the plants that can sail their schedules."""
+    plans, _ = yield from planning(plants, space, settings, log)
+    hours = [outline_hours(plan) for plan in plans]
+    designs = (with_speeds(design, plan.at(at)) for design, plan, at in zip(plants.designs, plans, hours, strict=True))
+    found = yield from sailing(np.vstack(list(designs)), space, log)
+    values, curves = finite_values(found.metrics, settings.objectives), []
+    rows = np.split(np.arange(found.count), np.cumsum([len(at) for at in hours])[:-1])
+    for design, plan, at, own in zip(plants.designs, plans, hours, rows, strict=True):
+        if (feasible := found.violation[own] == 0).any():
+            curves.append(Curve(design, plan, at[feasible], values[own][feasible]))
+    return curves
+
+
+def _predicted(curves: list[Curve], count: int, resolution: Resolution) -> tuple[Ints, Floats, Floats]:
+    """The plant, the hours and the point of each design that is expected to be on the front."""
+    ends = np.array([(curve.fastest, curve.slowest) for curve in curves])
+    grid = np.append(np.geomspace(ends.min(), ends.max(), count), ends[:, 0])
+    hours = [curve.within(grid) for curve in curves]
+    points = resolution.scaled(np.vstack([curve.values(at) for curve, at in zip(curves, hours, strict=True)]))
+    plants, at = np.repeat(np.arange(len(curves)), list(map(len, hours))), np.concatenate(hours)
+    if resolution.time is not None:
+        points[:, resolution.time] = np.log(at)
+    rows = non_dominated(points)
+    return plants[rows], at[rows], points[rows]
+
+
+def _drawn(curves: list[Curve], count: int, resolution: Resolution) -> Floats:
+    plants, hours, points = _predicted(curves, FINE, resolution)
+    rows = resolution.thinned(points, count)
+    plants, hours = plants[rows], hours[rows]
+    return np.vstack([with_speeds(one.design, one.plan.at(hours[plants == at])) for at, one in enumerate(curves)])
+
+
+def _not_beaten_by_plan(front: Evaluated, curves: list[Curve], space: Space, resolution: Resolution) -> Evaluated:
+    """Evolution may find speeds that a plan misses, as where a battery ties the legs together."""
+    plants = space.model.plants(np.vstack([front.designs, *(curve.design for curve in curves)]))
+    points, hours, kept = resolution.points(front.metrics), front.metrics[TIME], np.zeros(front.count, dtype=bool)
+    telling = [name not in (TIME, "payback_years", "npv") for name in resolution.objectives]  # the reference's speeds too
+    for curve, plant in zip(curves, plants[front.count :], strict=True):
+        rows = np.flatnonzero(plants[: front.count] == plant)
+        at = np.clip(hours[rows], curve.fastest, curve.slowest)
+        gain = (resolution.scaled(curve.values(at)) - points[rows])[:, telling]
+        kept[rows] = (gain > 1e-4).any(axis=1) | (hours[rows] < curve.fastest)
+    return front.rows(kept)
+
+
+def _trimmed(front: Evaluated, space: Space, resolution: Resolution, log: EvaluationLog, until: int, seed: int) -> Evaluated:
+    """Spend what is left on moving time between legs. A design gives way only to one that beats it."""
+    generator, objectives = np.random.default_rng([seed, until]), resolution.objectives
+    for rounds_left in range(TRIMMING_ROUNDS, 0, -1):
+        if (count := min((until - log.spent) // rounds_left, 4 * front.count + 64)) <= 0:
+            continue
+        parents = front.rows(generator.integers(front.count, size=count))
+        speeds = parents.designs[:, space.hardware :]
+        sizes = np.exp(generator.uniform(np.log(1e-3), np.log(0.05), (count, 1)))
+        moved = speeds * (1 + sizes * generator.normal(size=speeds.shape))
+        hours = space.leg_hours(speeds).sum(axis=1) * (1 - 1e-12)
+        if resolution.time is None:
+            hours *= 1 + sizes[:, 0] * generator.normal(size=count) * generator.integers(2, size=count)
+        found = log.evaluate(np.hstack([parents.designs[:, : space.hardware], space.retimed(moved, hours)]))
+        gain = resolution.points(parents.metrics) - resolution.points(found.metrics)
+        pool = Evaluated.join([front, found.rows((gain >= 0).all(axis=1) & (gain > 1e-4).any(axis=1))])
+        front = pool.rows(best_of(pool, objectives))
+    return front
+
+
+def with_own_speeds(
+    archive: Archive, leaders: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
+) -> Archive:
+    """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
+    front, each = archive.best, cost_of_a_schedule(space)
+    resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
+    most = min(int(PLANTS_SHARE * (until - log.spent)) // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)
+    has_legs = ~np.isnan(space.model.applicable(front.designs)[:, -1])  # a variant may sail another voyage
+    if most >= len(settings.objectives) and has_legs.any():
+        leaders = leaders.rows(~np.isnan(space.model.applicable(leaders.designs)[:, -1]))
+        plants = _plants_to_plan(front.rows(has_legs), leaders, space, resolution, most)
+        curves = log.runner.finish(_curves(plants, space, settings, log))
+        if curves:
+            candidates, _, points = _predicted(curves, COARSE, resolution)
+            curves = [curves[plant] for plant in np.unique(candidates[resolution.resolved(points, candidates)])]
+            count = min((until - log.spent) // each, 2 * settings.front_size)
+            drawn = log.runner.finish(sailing(_drawn(curves, count, resolution), space, log))
+            known = Evaluated.join([front, plants])
+            pool = Evaluated.join([drawn, _not_beaten_by_plan(known, curves, space, resolution), front.rows(~has_legs)])
+            pool = pool.rows(pool.violation == 0)
+            points, best = resolution.points(pool.metrics).min(axis=0, initial=np.inf), resolution.points(front.metrics)
+            missed = points > best.min(axis=0) + resolution.slack(best.min(axis=0))
+            pool = Evaluated.join([pool, front.rows(best_for_each(best)[missed])])
+            front = pool.rows(best_of(pool, settings.objectives))
+    front = _trimmed(front, space, resolution, log, until, settings.seed)
+    return replace(archive, best=front.rows(slice(0))).plus(front, log.spent).sifted(log.spent)
