@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from explorer.decision.shortlist import shortlist
     from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
     from explorer.model.evaluation import compare, evaluate
     from explorer.results.merging import compare_fronts, merge_fronts
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from explorer.workflows.sweep import sweep
 
 _MODULES = {
+    "decision.shortlist": ("shortlist",),
     "errors": ("InputError", "NoFeasibleDesignError", "ResourceError"),
     "model.evaluation": ("compare", "evaluate"),
     "results.merging": ("compare_fronts", "merge_fronts"),

@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from explorer.metrics import metric_named
@@ -42,3 +43,21 @@ def noun_of(metric: str) -> str:
 def best_of(metric: str) -> str:
     """As in "least fuel"."""
     return f"{metric_named(metric).best} {noun_of(metric)}"
+
+
+def listing(words: Sequence[str], most: int = 12) -> str:
+    shown = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def heading(label: str, unit: str) -> str:
+    return label if unit in ("", "1") else f"{label}, {unit}"
+
+
+def span_of_speeds(speeds: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{speed:.1f}" for speed in (min(speeds), max(speeds)))).replace("nan", "-")
+
+
+def heading_of(variable: Any) -> str:
+    """Of a variable of a result."""
+    return heading(variable.attrs.get("long_name", str(variable.name)), variable.attrs.get("units", ""))

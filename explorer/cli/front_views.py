@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from explorer.cli.study_views import heading
 from explorer.cli.terminal import print_table, say
 from explorer.labelled import LEG_SPEED, metrics_in
 from explorer.metrics import metric_named
-from explorer.results.front import LEVELLED_OFF, front_scores, knee_row, late_gain, objectives_of
+from explorer.results.front import LEVELLED_OFF, front_scores, knee_row, late_gain, objectives_of, remarks_on
 from explorer.results.pareto import best_for_each
 from explorer.results.spreadsheet import flat_columns
 from explorer.schema.document import ShipSpec
-from explorer.wording import noun_of, readable
+from explorer.wording import heading_of, noun_of, readable
 
 MAX_LEGS_SHOWN = 8
 MAX_VARIABLES_LISTED = 10
@@ -58,7 +57,7 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
     for name in names + (["chance_feasible"] if "chance_feasible" in front else []):
         values = chosen[name].values.tolist()
         if any(value == value and value != "" for value in values):
-            rows.append([heading(front[name]), *map(readable, values)])
+            rows.append([heading_of(front[name]), *map(readable, values)])
         if every_metric and f"{name}_p10" in front:
             spread = zip(*(chosen[f"{name}_p{percentile}"].values.tolist() for percentile in (10, 50, 90)), strict=True)
             rows.append(["  P10 / P50 / P90", *(" / ".join(map(readable, three)) for three in spread)])
@@ -73,11 +72,12 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
 def print_picks(front: xr.Dataset) -> None:
     labels = {name: f"{metric_named(name).best.capitalize()}\n{noun_of(name)}" for name in objectives_of(front)}
     print_side_by_side(front, {labels.get(name, "Balanced\n(knee)"): number for name, number in picks(front).items()})
+    say("\n".join(["", *remarks_on(front), "For a few plants to choose between, add --shortlist."]))
 
 
 def print_designs(front: xr.Dataset, limit: int, also: str | None) -> None:
     columns = flat_columns(front.isel(design=slice(limit)))
-    extra = [name for name in (also, "chance_feasible") if name in columns]
+    extra = [name for name in ("plant", also, "chance_feasible") if name in columns]
     names = list(dict.fromkeys(["design", *objectives_of(front), *extra, *_variables(front)[:MAX_VARIABLES_LISTED]]))
     names = [name for name in names if any(value == value and value != "" for value in columns[name].tolist())]
     headers = ["\n" + name if "." not in name else ".\n".join(name.rsplit(".", 1)) for name in names]

@@ -1,5 +1,6 @@
 """Commands that read a result: show, report and export."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,14 +20,43 @@ Where = Annotated[
 Sort = Annotated[str | None, Option(metavar="NAME", help="Sort by a metric or variable; -NAME for descending.")]
 Knee = Annotated[bool, Option("--knee", help="Pick the balanced design.")]
 Weights = Annotated[str | None, Option(metavar="NAME=W,...", help="Pick by weights on the objectives.")]
+Shortlist = Annotated[
+    int | None, Option("--shortlist", metavar="[N]", help="Cut the front down to a few distinct plants. Default: 5.")
+]
+Plant = Annotated[int | None, Option(metavar="N", help="A plant of the shortlist, by its number.")]
 
 
-def _picked(front: "Dataset", design: int | None, knee: bool, weights: str | None) -> int | None:
+def with_shortlist_count(arguments: list[str]) -> list[str]:
+    """Typer has no option whose value may be left out."""
+    counted = []
+    for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
+        counted += [argument, *["5"] * (argument == "--shortlist" and not following.lstrip("-").isdecimal())]
+    return counted
+
+
+def _narrowed(
+    whole: "Dataset", where: list[str] | None, sort: str | None, count: int | None, plant: int | None
+) -> "Dataset":
+    from explorer.results.selection import filter_front
+
+    if count is None and plant is None:
+        return filter_front(whole, where or (), sort)
+    from explorer.decision.shortlist import as_shortlist
+
+    plants = as_shortlist(whole, count, where or ())
+    return filter_front(plants, (), sort) if sort else plants
+
+
+def _picked(front: "Dataset", design: int | None, knee: bool, weights: str | None, plant: int | None) -> int | None:
     from explorer.cli.parsing import weights_from
     from explorer.results.selection import pick_design
 
-    if (design is not None) + knee + (weights is not None) > 1:
-        raise InputError("Give only one of --design, --knee and --weights.")
+    if (design is not None) + knee + (weights is not None) + (plant is not None) > 1:
+        raise InputError("Give only one of --design, --knee and --weights, or --plant.")
+    if plant is not None:
+        from explorer.decision.shortlist import design_of_plant
+
+        return design_of_plant(front, plant)
     return pick_design(front, weights_from(weights) if weights else None) if knee or weights else design
 
 
@@ -45,6 +75,17 @@ def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     front_views.print_side_by_side(front, {"": number}, every_metric=True)
     say()
     study_views.print_steps(evaluation)
+
+
+def _show_shortlist(whole: "Dataset", plants: "Dataset", command: str, as_json: bool) -> None:
+    from explorer.cli import front_views, shortlist_views
+    from explorer.cli.terminal import print_json
+
+    if as_json:
+        designs = {"designs": front_views.design_records(plants)}
+        return print_json(front_views.front_facts(plants) | shortlist_views.shortlist_json(plants) | designs)
+    front_views.print_summary(whole)
+    shortlist_views.print_shortlist(plants, command)
 
 
 def _show_other(result: "Dataset", as_json: bool) -> None:
@@ -72,16 +113,18 @@ def show(
     output: Output = None,
     force: Force = False,
     as_json: Json = False,
+    shortlist: Shortlist = None,
+    plant: Plant = None,
 ) -> None:
-    """Inspect a result: filter, sort, pick a design, compare fronts."""
+    """Inspect a result: shortlist, filter, sort, pick a design, compare fronts."""
     from explorer.cli import front_views
     from explorer.cli.terminal import print_json, say, tell
     from explorer.results.merging import compare_fronts, merge_fronts
-    from explorer.results.selection import filter_front
     from explorer.workflows.output import save_result
     from explorer.workflows.stored import open_result
 
-    opened, selects = [open_result(path) for path in results], where or sort or knee or weights or design is not None
+    opened, is_short = [open_result(path) for path in results], shortlist is not None or plant is not None
+    selects = where or sort or knee or weights or design is not None or is_short
     if len(opened) > 1 and not (merge or output):
         if selects:
             raise InputError("To select from several fronts, add --merge.")
@@ -92,12 +135,20 @@ def show(
     if opened[0].attrs["ship_explorer"] != "front" and not (selects or merge or output):
         return _show_other(opened[0], as_json)
     whole = merge_fronts(opened) if len(opened) > 1 else opened[0]
-    front = filter_front(whole, where or (), sort)
+    front = _narrowed(whole, where, sort, shortlist, plant)
     if output:
         save_result(front, output, replace=force)
         tell(f"Wrote {front.sizes['design']:,} designs to {output}.")
-    if (number := _picked(front, design, knee, weights)) is not None:
-        return _show_design(whole, number, as_json)
+    if (number := _picked(front, design, knee, weights, plant)) is not None:
+        return _show_design(front if is_short else whole, number, as_json)
+    if is_short and not (sort or limit):
+        command = (
+            ["export", output]
+            if output
+            else ["export", results[0] if len(results) == 1 else "RESULT", "--shortlist", shortlist]
+        )
+        command += [] if output else [word for condition in where or () for word in ("--where", condition)]
+        return _show_shortlist(whole, front, shlex.join(["ship-explorer", *map(str, command)]), as_json)
     if as_json:
         return print_json(
             {**front_views.front_facts(front), "designs": front_views.design_records(front.isel(design=slice(limit)))}
@@ -144,19 +195,24 @@ def export(
         Path | None, Option("-o", "--output", metavar="PATH", help="A folder, or a .csv or .xlsx file.")
     ] = None,
     force: Force = False,
+    shortlist: Shortlist = None,
+    plant: Plant = None,
 ) -> None:
     """Write a design as a study of its own, or the front as CSV or xlsx."""
     from explorer.cli.parsing import output_folder
     from explorer.cli.terminal import say
-    from explorer.results.selection import filter_front
     from explorer.workflows.export import export_design, export_table
     from explorer.workflows.stored import open_result
 
-    front = filter_front(open_result(result), where or (), sort)
-    number, names_file = _picked(front, design, knee, weights), output and output.suffix.lower() in (".csv", ".xlsx")
+    front = _narrowed(open_result(result), where, sort, shortlist, plant)
+    number, names_file = (
+        _picked(front, design, knee, weights, plant),
+        output and output.suffix.lower() in (".csv", ".xlsx"),
+    )
     if number is None and not (table or names_file):
         raise InputError(
-            "Say what to export: --design N, --knee or --weights for a study; --format csv or xlsx for a table."
+            "Say what to export: --plant N, --design N, --knee or --weights for a study; "
+            "--format csv or xlsx for a table."
         )
     with output_folder(output, front.attrs["name"], "export") as place:
         if number is not None and not (table or names_file):

@@ -55,7 +55,7 @@ def _about(
 ) -> None:
     """Find the ship designs that no other beats on fuel, cost, payback and voyage time.
 
-    Try: ship-explorer run trawler
+    Try: ship-explorer run tanker
     """
     from explorer.cli.terminal import show_log
 
@@ -101,7 +101,10 @@ def main(arguments: list[str] | None = None) -> None:
     # Matrices here are small, and idle threads take the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app(arguments, prog_name="ship-explorer")
+        app(
+            inspect_commands.with_shortlist_count(sys.argv[1:] if arguments is None else arguments),
+            prog_name="ship-explorer",
+        )
     except (InputError, ResourceError) as error:
         _fail(error, BAD_INPUT)
     except NoFeasibleDesignError as error:

@@ -1,5 +1,6 @@
 """Commands that spread their work: run, sweep and sensitivity."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -68,7 +69,7 @@ def run(
 ) -> None:
     """Search for the Pareto front."""
     _print_script_if_asked(print_script, cluster)
-    from explorer.cli import front_views
+    from explorer.cli import front_views, shortlist_views
     from explorer.cli.parsing import job_for, placement_from, study_from
     from explorer.cli.study_views import print_notes
     from explorer.cli.terminal import print_json
@@ -77,14 +78,16 @@ def run(
     loaded, placement = study_from(study, settings), placement_from(workers, scheduler, cluster, wait)
     print_notes(loaded)
     with job_for("run", loaded, placement, output, force, resume, max_time) as job:
-        front = run_search(loaded, job, seed, evaluations)
+        front, plants = run_search(loaded, job, seed, evaluations)
+    assert plants is not None
     if as_json:
         picks = front_views.picks(front)
         best = dict(zip(picks, front_views.design_records(front.sel(design=list(picks.values()))), strict=True))
-        print_json({"folder": job.folder, **front_views.front_facts(front), "best": best})
+        facts = {"folder": job.folder, **front_views.front_facts(front)}
+        print_json(facts | {"best": best, "shortlist": shortlist_views.shortlist_json(plants)})
     else:
         front_views.print_summary(front)
-        front_views.print_picks(front)
+        shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(job.folder)]))
     _finish(front.attrs["stop_reason"], job.folder)
 
 

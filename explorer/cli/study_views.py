@@ -10,11 +10,10 @@ import xarray as xr
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
 from explorer.model.model import Model
-from explorer.report.charts import Axis
 from explorer.step_results import STEP_RESULTS
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
-from explorer.wording import change, readable
+from explorer.wording import change, heading_of, readable
 
 MAX_STEPS_SHOWN = 40
 
@@ -27,10 +26,6 @@ def print_notes(study: Study) -> None:
 def print_reference_note(study: Study, variant: str) -> None:
     if violations := Model(study, variant=variant).reference_violations():
         tell(f'Note: Payback is taken against "{study.reference}", which is not feasible: {violations[0]}.')
-
-
-def heading(variable: xr.DataArray) -> str:
-    return Axis.of(variable).title
 
 
 def _shown_metrics(evaluations: list[xr.Dataset]) -> list[str]:
@@ -103,7 +98,7 @@ def print_comparison(evaluations: Mapping[str, xr.Dataset], reference: str) -> N
     rows = [["Feasible", *(readable(bool(one["feasible"])) for one in all_of_them)]]
     for name in _shown_metrics(all_of_them):
         base, values = float(baseline[name]), [float(one[name]) for one in all_of_them]
-        rows.append([heading(baseline[name]), *map(readable, values)])
+        rows.append([heading_of(baseline[name]), *map(readable, values)])
         if name in ("fuel_t", "co2e_t"):
             rows.append(["  change", "", *(change(value, base) for value in values[1:])])
         if name == "capex":

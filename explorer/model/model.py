@@ -139,7 +139,8 @@ class Model:
     def in_scenarios(self) -> "Model":
         """The model whose rows are a scenario and then a design."""
         uncertain = [one.variable for one in self.study.uncertain]
-        return Model(self.study, [*uncertain, *self.variables], self.legs, **self.options | {"guards": ()})
+        options: dict[str, Any] = self.options | {"guards": ()}
+        return Model(self.study, [*uncertain, *self.variables], self.legs, **options)
 
     def plants(self, designs: Floats) -> Ints:
         """A number for each design, equal for those that differ only in their speeds."""

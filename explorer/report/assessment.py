@@ -10,9 +10,10 @@ from explorer.monitoring import summary
 from explorer.monitoring.performance import EFFICIENCIES, ratio
 from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Text
 from explorer.report.charts import BLUE, GREY, INK, ORANGE, RED, Axis, Chart, Series, colours_for
-from explorer.report.phrases import about, listing
+from explorer.report.phrases import about
 from explorer.results.storage import stored_study
 from explorer.schema.voyage import LONGEST_YEAR_H
+from explorer.wording import listing
 
 SPEED = Axis("Speed through the water", "kn", from_zero=True)
 HOURS = Axis("Time", "h")

@@ -11,8 +11,9 @@ from explorer.calibration import summary
 from explorer.monitoring.summary import left_out
 from explorer.report.blocks import Block, Notes, Page, Section, Table, Text
 from explorer.report.charts import BLUE, GREY, INK, ORANGE, RED, Axis, Chart, Series
-from explorer.report.phrases import about, listing
+from explorer.report.phrases import about
 from explorer.results.storage import stored_study
+from explorer.wording import listing
 
 ERROR = Axis("Model over logged fuel, less one", "%")
 _MOST_DATES = 120  # at which the fouling is shown

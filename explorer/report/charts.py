@@ -8,6 +8,8 @@ from typing import Any, Literal, Self
 import numpy as np
 import xarray as xr
 
+from explorer.wording import heading
+
 INK, MUTED, GRID, GREY = "#14283c", "#5b6b7b", "#e6ebf0", "#9aa7b4"
 BLUE, ORANGE, TEAL, PURPLE, RED, GOLD = "#1f6fb2", "#e8833a", "#1a9c8c", "#8a5cb8", "#c8423b", "#c9a227"
 PALETTE = (BLUE, ORANGE, TEAL, PURPLE, GOLD, "#d46a9f", "#5bb5e0", "#7a5c44", "#6b8e23", "#4d5d6c")
@@ -35,10 +37,6 @@ class Each:
 
 
 Values = np.ndarray | Sequence[Any] | Each
-
-
-def heading(label: str, unit: str) -> str:
-    return label if unit in ("", "1") else f"{label}, {unit}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +73,7 @@ class Series:
     group: Values | None = None  # a word for each value, which splits the series
     colours: Mapping[str, str] | None = None  # of each word in `group` or in the `z` of blanks
     labels: Values | None = None  # of each value, shown on hover
+    foot: Values | None = None  # where each horizontal bar starts
     error: Values | None = None  # half-width of each bar's interval
     symbol: Symbol = "circle"
     size: float = 9

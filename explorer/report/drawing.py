@@ -78,7 +78,7 @@ _MARKERS = {
     "cross": "X",
     "none": "o",
 }
-_ARRAYS = ("x", "y", "z", "group", "labels", "error")
+_ARRAYS = ("x", "y", "z", "group", "labels", "foot", "error")
 _RAMP = LinearSegmentedColormap.from_list("ramp", RAMP).with_extremes(bad=GREY)
 _NUMBERS = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
 
@@ -158,6 +158,8 @@ class _Painter:
 
     def _slots(self, series: Any, places: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, Any]:
         """The place, length, width and foot of each bar."""
+        if series.foot is not None:
+            return places, sizes, 0.7, series.foot
         if not self.chart.stacked:
             width = 0.75 / len(self._bars)
             return places - 0.375 + width * (self._bars.index(series) + 0.5), sizes, width, 0.0

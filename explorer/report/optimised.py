@@ -9,12 +9,12 @@ import xarray as xr
 from explorer.metrics import metric_named
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, GREY, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
-from explorer.report.phrases import about, capitalised, grouped, listing, metric_axis
+from explorer.report.phrases import about, capitalised, grouped, metric_axis
 from explorer.report.sweep import ascending, drawing_order, grid_sentence, is_numeric, level_names, placed, point_name
 from explorer.results.storage import stored_study
 from explorer.study.study import Study
 from explorer.study.variables import VARIANT
-from explorer.wording import best_of, in_sentence, noun_of
+from explorer.wording import best_of, in_sentence, listing, noun_of
 
 MAX_FRONTS = 7
 

@@ -1,7 +1,7 @@
 """Wording that several pages share, and their closing section."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from explorer.metrics import metric_named
@@ -11,14 +11,9 @@ from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
-from explorer.wording import change, noun_of, readable
+from explorer.wording import change, listing, noun_of, readable
 
 LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
-
-
-def listing(words: Sequence[str], most: int = 12) -> str:
-    shown = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def grouped(verdicts: Mapping[str, str]) -> dict[str, list[str]]:

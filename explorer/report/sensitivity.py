@@ -9,10 +9,10 @@ import xarray as xr
 
 from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Text
 from explorer.report.charts import BLUE, ORANGE, PURPLE, Axis, Chart, Series
-from explorer.report.phrases import about, grouped, listing, metric_axis
+from explorer.report.phrases import about, grouped, metric_axis
 from explorer.results.storage import stored_study
 from explorer.schema.units import describe_path
-from explorer.wording import in_sentence, noun_of
+from explorer.wording import in_sentence, listing, noun_of
 
 ONE_WAY = 0.9  # of the mean absolute effect that the mean effect must reach
 _DIRECTIONS = {"Raises it": ORANGE, "Lowers it": BLUE, "Both ways": PURPLE}

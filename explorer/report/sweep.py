@@ -11,9 +11,9 @@ from explorer.labelled import metrics_in
 from explorer.metrics import HEADLINE, metric_named
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
-from explorer.report.phrases import about, capitalised, listing
+from explorer.report.phrases import about, capitalised
 from explorer.results.storage import stored_study
-from explorer.wording import in_sentence, noun_of, readable
+from explorer.wording import in_sentence, listing, noun_of, readable
 
 
 def is_numeric(coordinate: xr.DataArray) -> bool:

@@ -11,12 +11,12 @@ from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.voyages import sail_designs
-from explorer.report.phrases import about, counted, differences, listing, metric_axis, metric_figures, warnings_of
+from explorer.report.phrases import about, counted, differences, metric_axis, metric_figures, warnings_of
 from explorer.schema.paths import leaves
 from explorer.schema.units import describe_path
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE, VARIANT, Variable, is_number, label_of
-from explorer.wording import noun_of, readable
+from explorer.wording import listing, noun_of, readable
 
 HEADLINE = ("fuel_t", "annual_cost")
 

@@ -2,6 +2,8 @@
 
 import json
 import logging
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ import xarray as xr
 from evaluators.records import Floats, Rows
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, labelled
-from explorer.metrics import METRICS
+from explorer.metrics import METRICS, metric_named
 from explorer.model.model import Model, Scenarios
 from explorer.results.checkpoint import same_values, sample_rows
 from explorer.results.pareto import objective_scores
@@ -18,6 +20,7 @@ from explorer.results.resolution import Resolution
 from explorer.results.storage import RESULT_FORMAT, stamp, stored_study
 from explorer.study.study import Study
 from explorer.study.variables import filled, label_of
+from explorer.wording import readable
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +39,13 @@ def history(front: xr.Dataset) -> tuple[Floats, Floats]:
 
 
 def late_gain(front: xr.Dataset) -> float:
-    """The share of the hypervolume that the last quarter of the evaluations added; NaN where that is not known."""
+    """The share of the hypervolume that the last quarter of the search for plants added; NaN where that is not known.
+
+    Giving the plants their speeds adds more at the very end, however long the search was.
+    """
     spent, volume = history(front)
+    until = json.loads(front.attrs.get("convergence", "{}")).get("plants") or np.inf
+    spent, volume = spent[spent <= until], volume[spent <= until]
     if len(spent) == 0 or volume[-1] <= 0 or spent[0] > LATE * spent[-1]:
         return np.nan
     return float(1 - np.interp(LATE * spent[-1], spent, volume) / volume[-1])
@@ -83,6 +91,23 @@ def resolution_of(front: xr.Dataset) -> Resolution:
 
 def knee_row(front: xr.Dataset) -> int:
     return resolution_of(front).knee(front)
+
+
+def remarks_on(front: xr.Dataset) -> Iterator[str]:
+    """Where the objectives do not conflict."""
+    resolution, objectives = resolution_of(front), objectives_of(front)
+    if len(objectives) == 1 or front.sizes["design"] == 0:
+        return
+    if (row := resolution.best_at_everything(points := resolution.points(front))) is not None:
+        yield (
+            f"Design {front['design'].values[row]} is the best at everything, to within the resolution, so there is "
+            "no trade-off to make."
+        )
+        return
+    for name, (row, share) in resolution.flat(points).items():
+        value, label = readable(float(front[name].values[row]), front[name].attrs["units"]), metric_named(name).label
+        many = "all" if share == 1 else f"{math.floor(100 * share)} % of the"
+        yield f"{label} is the same for {many} designs ({value}), so it does little to choose between them."
 
 
 def one_design(front: xr.Dataset, design: int) -> xr.Dataset:

@@ -62,12 +62,11 @@ def merge_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
         ours, theirs = ({"reference": study.reference_document(BASELINE)} for study in (first, other))
         if changes := changes or list(differences(ours, theirs)):
             raise InputError(*(f"{_name(front, index)} is of another study: {change}." for change in changes))
-    shared = [name for name in fronts[0].data_vars if all(name in front for front in fronts)]
+    own = (name for name, values in fronts[0].data_vars.items() if "design" in values.dims and name != "plant")
+    shared = [name for name in own if all(name in front for front in fronts)]
     kept = non_dominated(pooled)
     merged = xr.concat([front[shared] for front in fronts], "design", data_vars="all", combine_attrs="override")
-    merged = merged.isel(design=kept[presentation_order(pooled[kept])]).assign_coords(
-        design=np.arange(len(kept))
-    )
+    merged = merged.isel(design=kept[presentation_order(pooled[kept])]).assign_coords(design=np.arange(len(kept)))
     merged.encoding = {}
     return merged.assign_attrs(
         evaluations=sum(int(front.attrs["evaluations"]) for front in fronts),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,6 +62,7 @@ class Archive:
     waiting: Evaluated
     sifted_at: int  # evaluations
     trail: Floats  # the evaluation count and scores of every design that was on the front at a sifting
+    plants_found_at: int = 0  # evaluations, where those after it only gave the plants their speeds
 
     @staticmethod
     def empty(objectives: Sequence[str], model: Model) -> "Archive":
@@ -98,7 +99,9 @@ class Archive:
         points = self.trail[self.trail[:, 0] <= evaluations, 1:]
         return hypervolume(points[non_dominated(points)], self.scores)
 
-    def convergence(self) -> dict[str, list[float]]:
+    def convergence(self) -> dict[str, Any]:
         marks = np.unique(np.append(self.trail[:, 0], self.sifted_at))
         marks = marks[np.unique(np.linspace(0, len(marks) - 1, CONVERGENCE_POINTS).round().astype(int))]
-        return {"evaluations": marks.astype(int).tolist(), "hypervolume": [self.hypervolume_at(mark) for mark in marks]}
+        marks = np.union1d(marks, [self.plants_found_at or self.sifted_at])
+        volumes = [self.hypervolume_at(mark) for mark in marks]
+        return {"evaluations": marks.astype(int).tolist(), "hypervolume": volumes, "plants": self.plants_found_at}

@@ -45,6 +45,8 @@ class Driver:
         runner: Runner,
         resumed: tuple[SearchState, Evaluated] | None = None,
         on_progress: Callable[["Driver"], None] = lambda driver: None,
+        *,
+        advises: bool = True,
     ) -> None:
         self.space, self.settings, self.runner = space, settings, runner
         self._generation = generation_size(settings)
@@ -56,7 +58,7 @@ class Driver:
             self.state = fresh
         self._report = lambda: on_progress(self)
         self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)
-        self._advised = False
+        self._advised = not advises
 
     def snapshot(self) -> Snapshot:
         """Cheap evaluations are quicker to repeat than to store, unless they are all there is."""

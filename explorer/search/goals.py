@@ -67,7 +67,8 @@ class Goals:
         self.column, self.value = np.array([one.column for one in held]), np.array([one.value for one in held])
         self._stride = np.where(self.column < 0, 1, every)
         self.pool = Evaluated.none(space.model)
-        self.members, self.scores = np.empty((len(held), 0), dtype=np.int64), np.empty((len(held), 0))
+        self.members: Ints = np.empty((len(held), 0), dtype=np.int64)  # rows of the pool, the best first
+        self.scores: Floats = np.empty((len(held), 0))
         self.offer(front)
 
     def offer(self, found: Evaluated) -> None:

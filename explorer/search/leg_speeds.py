@@ -94,7 +94,7 @@ def _subdivided(speeds: Floats, costs: Floats) -> tuple[Floats, Floats]:
 
 
 def _priced_options(hours: Floats, costs: Floats) -> Ints:
-    """By price on time and leg, the cheapest option. All legs then pay the same for an hour, so like legs sail alike."""
+    """By price on time and leg, the cheapest option. All legs pay the same for an hour, so like legs sail alike."""
     legs = [efficient_options(*leg) for leg in zip(hours.T, costs.T, strict=True)]
     slopes = np.concatenate([-np.diff(costs[own, leg]) / np.diff(hours[own, leg]) for leg, own in enumerate(legs)])
     prices = np.quantile(slopes, np.linspace(0, 1, PRICES))[:, None] if len(slopes) else np.ones((1, 1))
@@ -115,7 +115,8 @@ def _schedules(space: Space, speeds: Floats, costs: Floats) -> Schedules:
         is_dent = (gaps > DENT * total) & (np.pad(steps, 1)[np.searchsorted(marks, total)] >= NEAR_KN)
         options = np.vstack([priced, options[is_dent]])
         hours, total = (np.take_along_axis(table, options, 0).sum(axis=1) for table in (leg_hours, costs))
-        options, hours, total = (column[efficient_options(hours, total)] for column in (options, hours, total))
+        kept = efficient_options(hours, total)
+        options, hours, total = options[kept], hours[kept], total[kept]
     return Schedules(np.take_along_axis(speeds, options, 0), hours, total)
 
 
@@ -134,7 +135,9 @@ def plan_legs(space: Space, designs: Floats, samples: int, leg_costs: Callable[[
     rounds = min(REFINEMENTS, samples // 4)
     each_round = samples // (2 * rounds)
     low, high = np.tile([(leg.min_kn, leg.max_kn) for leg in legs], (count, 1)).T
-    speeds = np.vstack([np.linspace(low, high, samples - rounds * each_round - 1), designs[:, space.hardware :].ravel()])
+    speeds = np.vstack(
+        [np.linspace(low, high, samples - rounds * each_round - 1), designs[:, space.hardware :].ravel()]
+    )
     costs = sample(speeds)
     for _ in range(rounds):
         more = _next_speeds(speeds, costs, each_round)

@@ -52,7 +52,11 @@ def _hardware_for(goals: Goals, drawn: Ints, parents: Ints, space: Space, genera
     spread = (weights[:, :, None] * (members - members.mean(axis=1, keepdims=True))).sum(axis=1)
     nearby = known[goals.members[goals.beside(drawn, generator), 0], : space.hardware]
     other = known[goals.members[generator.integers(goals.free, size=count), 0], : space.hardware]
-    other = np.where(generator.random((count, 1)) < 0.5, other, known[goals.members[goals.without_choice[drawn], 0], : space.hardware])
+    other = np.where(
+        generator.random((count, 1)) < 0.5,
+        other,
+        known[goals.members[goals.without_choice[drawn], 0], : space.hardware],
+    )
     moves = np.array(
         [
             hardware + ordered * spread,
@@ -78,7 +82,9 @@ def _speeds_for(
     hours = on_legs + other_hours
     wanted = np.where(np.isfinite(limit) & (generator.random(count) < 0.7), limit, hours)
     pace = 1 + _any_size(SMALLEST_PACE, LARGEST_PACE, count, generator)
-    wanted = np.where(generator.random(count) < PACED_SHARE * np.where(np.isfinite(limit), 0.4, 1), hours * pace, wanted)
+    wanted = np.where(
+        generator.random(count) < PACED_SHARE * np.where(np.isfinite(limit), 0.4, 1), hours * pace, wanted
+    )
     source = np.where(generator.random(count) < PLANNED_SHARE, generator.integers(len(plans) or 1, size=count), -1)
     for index, plan in enumerate(plans):
         speeds[source == index] = plan.at(wanted[source == index])

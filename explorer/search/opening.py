@@ -77,7 +77,7 @@ def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> S
         samples, seeds = planning
     if samples >= 4 and seeds >= 1:
         row = int(best_of(found, settings.objectives[:1])[0])
-        [schedules] = plan_for(found.rows(slice(row, row + 1)), space, settings, log.counted, samples)
+        [schedules] = plan_for(found.rows(slice(row, row + 1)), space, settings.objectives, log.counted, samples)
         kept = schedules.thinned(SCHEDULES_KEPT)
         if is_timed(space):
             kept = kept[np.argsort(space.leg_hours(kept).sum(axis=1), kind="stable")]

@@ -1,8 +1,7 @@
 """Give plants their efficient leg speeds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from evaluators.records import Floats
 from explorer.metrics import metric_named
 from explorer.model.model import Model, is_scheduled
 from explorer.model.timing import as_sailed
-from explorer.schema.document import Bounds, SearchSettings
+from explorer.schema.document import Bounds
 from explorer.search.archive import Evaluated
 from explorer.search.leg_speeds import Counted, Schedules, is_timed, plan_in_time, plan_legs, with_speeds
 from explorer.search.space import Space
@@ -45,9 +44,9 @@ def _leg_costs(metric: str, model: Model, designs: Floats) -> Floats:
     return model.leg_costs(designs, metric)
 
 
-def _metrics_to_plan_by(model: Model, designs: Floats, settings: SearchSettings) -> Iterator[str]:
+def _metrics_to_plan_by(model: Model, designs: Floats, objectives: Sequence[str]) -> Iterator[str]:
     """A battery moves fuel from leg to leg, but each leg's work at the propeller stays its own."""
-    follows_speed = (n for n in settings.objectives if metric_named(n).summed or metric_named(n).needs_energy_prices)
+    follows_speed = (n for n in objectives if metric_named(n).summed or metric_named(n).needs_energy_prices)
     metric = next((name for name in follows_speed if name != "voyage_time_h"), "fuel_t")
     for design in designs:
         yield "propulsion_mwh" if model.ordered and is_scheduled(model.builder.document(design)) else metric
@@ -61,13 +60,13 @@ def _allowed_hours(model: Model) -> tuple[float, float]:
 
 
 def plan_for(
-    found: Evaluated, space: Space, settings: SearchSettings, counted: Counted, samples: int
+    found: Evaluated, space: Space, objectives: Sequence[str], counted: Counted, samples: int
 ) -> list[Schedules]:
     """Efficient schedules for the hardware of each design, within the study's bounds on voyage time."""
-    metrics, plans = np.array(list(_metrics_to_plan_by(space.model, found.designs, settings))), {}
+    metrics, plans = np.array(list(_metrics_to_plan_by(space.model, found.designs, objectives))), dict[int, Schedules]()
     other_hours = found.metrics["voyage_time_h"] - space.leg_hours(found.designs[:, space.hardware :]).sum(axis=1)
     for metric in dict.fromkeys(metrics.tolist()):
-        rows = np.flatnonzero(metrics == metric)
+        rows = np.flatnonzero(metrics == metric).tolist()
         if is_timed(space):
             plans |= {row: plan_in_time(space, found.designs[row], samples, metric, counted) for row in rows}
         else:
@@ -87,17 +86,17 @@ def planned_designs(design: Floats, schedules: Schedules, budget: int, space: Sp
     return sailable(with_speeds(design, schedules.thinned(count)[:count]), space, counted)
 
 
-class Planning(NamedTuple):
-    plants: Evaluated
-    settings: SearchSettings
-
-
-def plan_plants(model: Model, task: Planning) -> tuple[list[Schedules], int]:
-    """The schedules of each plant, and the evaluations that it took to find them."""
-    space, spent = Space(model), []
+def counted_in(model: Model, spent: list[int]) -> Counted:
+    """Runs in this process, and adds to `spent`."""
 
     def counted(function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
         spent.append(len(rows))
         return function(model, rows)
 
-    return plan_for(task.plants, space, task.settings, counted, samples_for_each(space)), sum(spent)
+    return counted
+
+
+def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> tuple[list[Schedules], int]:
+    """The schedules of each plant, and the evaluations that it took to find them."""
+    space, spent = Space(model), list[int]()
+    return plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space)), sum(spent)

@@ -73,10 +73,10 @@ class _Polish:
             left, running, reserved = until - spent - sum(one.reserved for one in open_rounds), [], 0
             if number in replannings and (plants := self._to_replan(min(int(REPLANNING_SHARE * budget), left))).count:
                 running, reserved = [runner.start(self._replanning(plants))], plants.count * self._replanning_cost
-            if number < in_all and (count := (left - reserved) // (in_all - number)) > 0:
-                if len(new := self._new_designs(count, number / in_all)):
-                    running.append(runner.start(self._trying(new, min(in_all - number, 2))))
-                    reserved += len(new)
+            count = (left - reserved) // (in_all - number) if number < in_all else 0
+            if count > 0 and len(new := self._new_designs(count, number / in_all)):
+                running.append(runner.start(self._trying(new, min(in_all - number, 2))))
+                reserved += len(new)
             open_rounds.append(_Round(reserved, running))
 
     def _take_in(self, parts: list[_Found], spent: int) -> None:
@@ -115,7 +115,9 @@ class _Polish:
         new = self._unseen(space.named_designs(), count // 2 if progress == 0 else 0)
         if space.hardware_varies:
             wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
-            children = moves.for_goals(goals, goals.drawn(2 * wanted + 1, progress, generator), space, self._plans, generator)
+            children = moves.for_goals(
+                goals, goals.drawn(2 * wanted + 1, progress, generator), space, self._plans, generator
+            )
             new = np.vstack([new, self._unseen(children, wanted)])
         wanted = count - len(new)
         new = np.vstack([new, self._unseen_neighbours(moves.around_front(self.archive, 3 * wanted, generator), wanted)])
@@ -136,7 +138,9 @@ class _Polish:
     def _unseen_neighbours(self, designs: Floats, most: int) -> Floats:
         space = self._space
         movable = space.hardware if space.hardware_varies else space.size
-        return self._unseen(space.decode(moves.neighbours(space, space.encode(designs), movable, self._generator)), most)
+        return self._unseen(
+            space.decode(moves.neighbours(space, space.encode(designs), movable, self._generator)), most
+        )
 
     def _unseen(self, candidates: Floats, most: int) -> Floats:
         new: list[int] = []

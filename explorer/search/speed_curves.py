@@ -1,6 +1,7 @@
 """The end of a search: the front's plants each get their own best speeds, and only those stay on it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.leg_speeds import Schedules, is_timed, with_speeds
-from explorer.search.planning import Planning, cost_of_a_schedule, plan_plants, samples_for_each
+from explorer.search.planning import cost_of_a_schedule, plan_plants, samples_for_each
 from explorer.search.space import Space
 
 SPEEDS_SHARE = 0.35  # of the polish's evaluations
@@ -38,7 +39,7 @@ def planning(
     slices = batches(plants.count, runner.workers, samples_for_each(space) * runner.seconds_per_design)
     rows = (np.arange(plants.count)[one] for one in slices)
     groups = (part for own in rows for part in np.array_split(own, len(own) // MOST_PLANTS_IN_TASK + 1))
-    done = yield [Task(plan_plants, Planning(plants.rows(group), settings)) for group in groups]
+    done = yield [Task(partial(plan_plants, settings.objectives), plants.rows(group)) for group in groups]
     log.count(spent := sum(evaluations for _, evaluations in done))
     return [plan for plans, _ in done for plan in plans], spent
 
@@ -69,7 +70,9 @@ class Curve:
     def values(self, hours: Floats) -> Floats:
         rest = np.column_stack([np.interp(hours, self._hours, column) for column in self._rest.T])
         least, most = self._ends
-        return np.where(least == most, least, np.maximum(rest + self._terms(hours) @ self._slopes, least - 0.1 * abs(least)))
+        return np.where(
+            least == most, least, np.maximum(rest + self._terms(hours) @ self._slopes, least - 0.1 * abs(least))
+        )
 
     def within(self, hours: Floats) -> Floats:
         """Those of `hours` that it can sail, with its own ends."""
@@ -95,9 +98,7 @@ def outline_hours(plan: Schedules, count: int = OUTLINE) -> Floats:
     return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], count)) if len(plan.hours) else plan.hours
 
 
-def _curves(
-    plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog
-) -> Work[list[Curve]]:
+def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> Work[list[Curve]]:
     """Those of the plants that can sail their schedules."""
     plans, _ = yield from planning(plants, space, settings, log)
     hours = [outline_hours(plan) for plan in plans]
@@ -135,7 +136,9 @@ def _not_beaten_by_plan(front: Evaluated, curves: list[Curve], space: Space, res
     """Evolution may find speeds that a plan misses, as where a battery ties the legs together."""
     plants = space.model.plants(np.vstack([front.designs, *(curve.design for curve in curves)]))
     points, hours, kept = resolution.points(front.metrics), front.metrics[TIME], np.zeros(front.count, dtype=bool)
-    telling = [name not in (TIME, "payback_years", "npv") for name in resolution.objectives]  # the reference's speeds too
+    telling = [
+        name not in (TIME, "payback_years", "npv") for name in resolution.objectives
+    ]  # the reference's speeds too
     for curve, plant in zip(curves, plants[front.count :], strict=True):
         rows = np.flatnonzero(plants[: front.count] == plant)
         at = np.clip(hours[rows], curve.fastest, curve.slowest)
@@ -144,7 +147,9 @@ def _not_beaten_by_plan(front: Evaluated, curves: list[Curve], space: Space, res
     return front.rows(kept)
 
 
-def _trimmed(front: Evaluated, space: Space, resolution: Resolution, log: EvaluationLog, until: int, seed: int) -> Evaluated:
+def _trimmed(
+    front: Evaluated, space: Space, resolution: Resolution, log: EvaluationLog, until: int, seed: int
+) -> Evaluated:
     """Spend what is left on moving time between legs. A design gives way only to one that beats it."""
     generator, objectives = np.random.default_rng([seed, until]), resolution.objectives
     for rounds_left in range(TRIMMING_ROUNDS, 0, -1):
@@ -159,7 +164,7 @@ def _trimmed(front: Evaluated, space: Space, resolution: Resolution, log: Evalua
             hours *= 1 + sizes[:, 0] * generator.normal(size=count) * generator.integers(2, size=count)
         found = log.evaluate(np.hstack([parents.designs[:, : space.hardware], space.retimed(moved, hours)]))
         gain = resolution.points(parents.metrics) - resolution.points(found.metrics)
-        pool = Evaluated.join([front, found.rows((gain >= 0).all(axis=1) & (gain > 1e-4).any(axis=1))])
+        pool = Evaluated.join([front, found.rows((gain.min(axis=1) >= 0) & (gain.max(axis=1) > 1e-4))])
         front = pool.rows(best_of(pool, objectives))
     return front
 
@@ -189,4 +194,5 @@ def with_own_speeds(
             pool = Evaluated.join([pool, front.rows(best_for_each(best)[missed])])
             front = pool.rows(best_of(pool, settings.objectives))
     front = _trimmed(front, space, resolution, log, until, settings.seed)
-    return replace(archive, best=front.rows(slice(0))).plus(front, log.spent).sifted(log.spent)
+    final = replace(archive, best=front.rows(slice(0)), waiting=front).sifted(log.spent)
+    return replace(final, plants_found_at=archive.sifted_at)

@@ -7,10 +7,10 @@ import xarray as xr
 
 from evaluators.records import Floats
 from explorer.errors import InputError
-from explorer.execution.runner import Progress, Runner
+from explorer.execution.runner import Progress, Runner, no_progress
 from explorer.labelled import labelled
 from explorer.metrics import metric_named
-from explorer.model.model import Model
+from explorer.model.model import Model, crossed
 from explorer.results.front import design_rows
 from explorer.schema.document import ShipSpec
 from explorer.schema.paths import Document
@@ -23,6 +23,7 @@ from explorer.study.variables import BASELINE, VARIANT, Variable, filled, is_num
 
 PERCENTILES = (10, 50, 90)
 DESIGNS_AT_ONCE = 200_000  # with their samples
+FRESH = 2  # scenarios that check the search, for each that it knew
 
 
 def scenarios(study: Study, count: int, seed: int) -> Floats:
@@ -30,6 +31,11 @@ def scenarios(study: Study, count: int, seed: int) -> Floats:
     generator = np.random.default_rng([seed, count])
     slices = ((generator.permutation(count) + 0.5) / count for _ in study.uncertain)
     return np.column_stack([one.distribution.quantile(p) for one, p in zip(study.uncertain, slices, strict=True)])
+
+
+def common_scenarios(study: Study) -> Floats:
+    assert study.settings.search is not None
+    return scenarios(study, study.settings.search.uncertainty_samples, study.settings.search.seed)
 
 
 def _ships_compared(study: Study) -> Iterator[tuple[str, Document]]:
@@ -74,8 +80,23 @@ def require_scalable(study: Study) -> None:
 def _crossed(designs: Floats, samples: Floats) -> Iterator[Floats]:
     at_once = max(DESIGNS_AT_ONCE // len(samples), 1)
     for start in range(0, len(designs), at_once):
-        part = designs[start : start + at_once]
-        yield np.hstack([np.tile(samples, (len(part), 1)), np.repeat(part, len(samples), axis=0)])
+        yield crossed(designs[start : start + at_once], samples)
+
+
+def _violations(model: Model, designs: Floats) -> Floats:
+    return model.violations(designs)
+
+
+def violations_in(model: Model, designs: Floats, samples: Floats, runner: Runner) -> Floats:
+    """By design and scenario."""
+    runner.use(model.in_scenarios, crossed(designs[:1], samples[:16]))
+    parts = (part for batch in _crossed(designs, samples) for part in runner.in_batches(_violations, batch))
+    return np.concatenate(list(parts)).reshape(len(designs), -1)
+
+
+def chances(model: Model, designs: Floats) -> Floats:
+    """Of being feasible, over the common scenarios."""
+    return (violations_in(model, designs, common_scenarios(model.study), Runner()) == 0).mean(axis=1)
 
 
 def _percentiles(name: str, values: Floats) -> Floats:
@@ -84,17 +105,14 @@ def _percentiles(name: str, values: Floats) -> Floats:
     return ordered[:, [values.shape[1] * percentile // 100 for percentile in PERCENTILES]]
 
 
-def with_uncertainty(front: xr.Dataset, study: Study, runner: Runner, progress: Progress) -> xr.Dataset:
+def with_uncertainty(front: xr.Dataset, model: Model, runner: Runner, progress: Progress = no_progress) -> xr.Dataset:
     """`front` with P10, P50 and P90 of each metric, and each design's chance of being feasible.
 
     A sample that the design cannot sail counts as worse than all others, so a percentile among those is NaN.
     """
-    assert study.settings.search is not None
-    samples = scenarios(study, study.settings.search.uncertainty_samples, study.settings.search.seed)
-    uncertain = [one.variable for one in study.uncertain]
-    model = Model(study, [*uncertain, *study.variables], study.baseline.route.legs)
+    study, samples = model.study, common_scenarios(model.study)
     designs, spreads, chances = filled(study.variables, design_rows(front, study)), [], []
-    runner.use(model, next(_crossed(designs[:1], samples)))
+    runner.use(model.in_scenarios, crossed(designs[:1], samples[:16]))
     runner.spread(len(designs) * len(samples) * runner.seconds_per_design)
     for batch in _crossed(designs, samples):
         outcome = runner.evaluate(batch)
@@ -103,6 +121,9 @@ def with_uncertainty(front: xr.Dataset, study: Study, runner: Runner, progress: 
         chances.append((outcome.violation == 0).reshape(-1, len(samples)).mean(axis=1))
         progress(sum(map(len, chances)), len(designs))
     added = {"chance_feasible": labelled("design", np.concatenate(chances), "Chance of being feasible")}
+    if (search := study.settings.search) and search.min_chance_feasible:
+        fresh = violations_in(model, designs, scenarios(study, FRESH * len(samples), search.seed), runner)
+        added["chance_feasible_fresh"] = labelled("design", (fresh == 0).mean(axis=1), "Chance in fresh scenarios")
     for name in study.metric_names:
         metric, spread = metric_named(name), np.concatenate([part[name] for part in spreads])
         for row, percentile in enumerate(PERCENTILES if front[name].notnull().any() else ()):

@@ -42,14 +42,23 @@ def _under_way(resolved: ResolvedShip) -> Rows:
     return steps[steps["state"] != State.BERTH]
 
 
-def _form_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:
-    form, prismatic, _ = hull_forms(hull, ship.water.density_kg_m3)
+def _top_speed(resolved: ResolvedShip) -> float:
+    stated = np.nan_to_num(_under_way(resolved)["speed"])
+    return max([0.0, *stated, *(leg.max_kn * KNOT for leg in resolved.route.legs)])
+
+
+def _form_notes(ship: ShipSpec, hull: HoltropHull) -> Iterator[str]:
+    form = hull_forms(hull, ship.water.density_kg_m3)[0]
     keys = [*_ESTIMATED, *(("bulb_area_m2", "bulb_height_m") if form["bulb_area"] else ())]
     keys = [key for key in keys if getattr(hull, key) is None and not (hull.volume_m3 and key == "block_coefficient")]
     if estimates := [f"{key} = {float(f'{form[field_of(key)[0]]:.3g}'):g}" for key in keys]:
         yield f"Estimated for the hull: {', '.join(estimates)}."
     if hull.deadweight_t and (hull.volume_m3 or hull.block_coefficient):
         yield "hull.deadweight_t is not used, since the block coefficient or the volume is given."
+
+
+def _outside_holtrop(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:
+    form, prismatic, _ = hull_forms(hull, ship.water.density_kg_m3)
     ranges = {
         "prismatic coefficient": (prismatic, 0.55, 0.85),
         "length over beam": (form["length"] / form["beam"], 3.9, 15.0),
@@ -99,18 +108,32 @@ def _weather_notes(resolved: ResolvedShip) -> Iterator[str]:
     ends = {"entrance_length_m": form.entrance_length, "run_length_m": form.run_length}
     if estimates := [f"{key} = {value:.3g}" for key, value in ends.items() if getattr(hull, key) is None]:
         yield f"Estimated for waves: {', '.join(estimates)}. An entrance a fifth shorter adds a third in head seas."
+    yield from _outside_snnm(resolved)
+
+
+def _outside_snnm(resolved: ResolvedShip) -> Iterator[str]:
+    form = wave_hulls(complete_hulls(ship_records(resolved.spec)), blank_steps(1))[0]
     ranges = {"length": (form.length, 75, 400), "length over beam": (form.length / form.beam, 5, 8)}
     for name, (value, low, high) in (ranges | {"block coefficient": (form.block_coefficient, 0.52, 0.88)}).items():
         if not low <= value <= high:
             yield f"The hull's {name} of {value:.3g} is outside the range of SNNM in waves ({low:g} to {high:g})."
 
 
+def extrapolation_notes(resolved: ResolvedShip) -> Iterator[str]:
+    """Where the hull is not of the kind that its models were made for."""
+    ship, route = resolved.spec, resolved.route
+    if isinstance(ship.hull, HoltropHull):
+        yield from _outside_holtrop(ship, ship.hull, _top_speed(resolved))
+    if ship.hull and (route.in_waves & np.isnan(route.merged.steps["propulsion"])).any():
+        yield from _outside_snnm(resolved)
+
+
 def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
     ship, hull, steps = resolved.spec, resolved.spec.hull, _under_way(resolved)
     if isinstance(hull, HoltropHull):
-        top_speed = max([0.0, *np.nan_to_num(steps["speed"]), *(leg.max_kn * KNOT for leg in resolved.route.legs)])
-        yield from _form_notes(ship, hull, top_speed)
-        yield from _correlation_notes(ship, hull, top_speed)
+        yield from _form_notes(ship, hull)
+        yield from _outside_holtrop(ship, hull, _top_speed(resolved))
+        yield from _correlation_notes(ship, hull, _top_speed(resolved))
     if isinstance(hull, TableHull):
         yield from _table_notes(resolved, hull, files)
     yield from _weather_notes(resolved) if hull else ()

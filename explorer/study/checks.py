@@ -160,6 +160,10 @@ def check_study(
     variables, found = check_variables(variables, ships, files, f"{label}: variables.")
     problems.add(*found)
     uncertain = _uncertainty(document, ships, variables, files, problems)
+    if settings and settings.search and settings.search.min_chance_feasible and not _table(document, "uncertainty"):
+        problems.add(
+            f"{label}: search.min_chance_feasible needs an [uncertainty] table with at least one distribution."
+        )
     problems.raise_if_any()
     assert settings is not None
     name, changes = settings.name or default_name, tuple(overrides)

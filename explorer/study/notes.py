@@ -116,6 +116,9 @@ def study_notes(study: Study) -> list[str]:
     largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
     notes = [note for ship in ships for note in _ship_notes(ship, study.files, largest)]
     notes += _catalogue_notes(study, ships)
+    if search := study.settings.search:
+        idle = (name for name in search.resolution if name not in search.objectives)
+        notes += [f"search.resolution.{name} is not used, since that is no objective." for name in idle]
     return list(
         dict.fromkeys(
             [*notes, *unpriced_notes(_range_of_ships(study), study.settings.format), *_reference_notes(study)]

@@ -18,6 +18,8 @@ from explorer.study.uncertainty import is_distribution
 from explorer.study.variables import VARIANT, entries_in, is_entry, is_number, label_of
 from explorer.tables.files import Files
 
+_CHANCE = "search.min_chance_feasible"
+
 
 def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
     """A variant or a choice of table that no longer overrules `path`. It lies over `host`."""
@@ -148,4 +150,6 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     for table in {path.rpartition(".")[0] for path in overrides if is_of_ship(path)}:
         if _only_others_have(before, document, table):
             document = overlay(document, nest(table, False))
+    if before.get("uncertainty") and not document.get("uncertainty") and value_at(before, _CHANCE) is not None:
+        document = overlay(document, nest(_CHANCE, False))  # nothing is left to chance
     return _ratable_choices(document) if any(f"main_engine.{key}" in overrides for key in RATINGS) else document

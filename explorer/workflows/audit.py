@@ -18,7 +18,7 @@ from explorer.errors import InputError
 from explorer.execution.runner import Progress, no_progress
 from explorer.labelled import labelled
 from explorer.model.model import Detail, Model
-from explorer.results.front import front_scores, one_design, reopen, require_front
+from explorer.results.front import front_scores, knee_row, one_design, reopen, require_front
 from explorer.results.pareto import spread_out
 from explorer.study.study import Study
 
@@ -118,7 +118,7 @@ def run_audit(subject: Study | xr.Dataset, design: int | None, progress: Progres
     else:
         require_front(subject)
         scores = front_scores(subject)
-        spread = sorted({knee_row(source), *spread_out(scores, DESIGNS - 1).tolist()})
+        spread = sorted({knee_row(subject), *spread_out(scores, DESIGNS - 1).tolist()})
         front = subject.isel(design=spread) if design is None else one_design(subject, design)
         model, designs = reopen(front)
         cases = {f"design {number}": (model, row) for number, row in zip(front["design"].values, designs, strict=True)}

@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from explorer.errors import InputError, NoFeasibleDesignError
 from explorer.execution.runner import Runner
 from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
 from explorer.model.evaluation import with_ratings
-from explorer.model.model import Model
+from explorer.model.model import Model, Scenarios
 from explorer.model.prices import require_prices
 from explorer.results.checkpoint import Checkpoint, Checkpoints, Snapshot, require_same_study
 from explorer.results.front import front_dataset, presentation_order, search_model
@@ -23,12 +24,12 @@ from explorer.search.driver import Driver
 from explorer.search.opening import latin_hypercube, require_memory
 from explorer.search.space import Space
 from explorer.search.state import resumed_search
-from explorer.sensitivity.uncertainty import require_scalable, with_uncertainty
+from explorer.sensitivity.uncertainty import chances, require_scalable, with_uncertainty
 from explorer.study.loading import override
 from explorer.study.study import Study
-from explorer.study.variables import label_of
+from explorer.workflows.chances import chance_not_reached, described, find_guards, likely_enough
 from explorer.workflows.job import Folder, Job
-from explorer.workflows.output import REPORT, write_result
+from explorer.workflows.output import REPORT, write_front
 
 log = logging.getLogger(__name__)
 
@@ -59,15 +60,8 @@ def _nothing_feasible(model: Model, nearest: Evaluated, evaluations: int) -> NoF
     lines = [f"No feasible design in {evaluations:,} evaluations. The nearest, and what they violate:"]
     if nearest.count == 0:
         return NoFeasibleDesignError("The search stopped before it had evaluated any design.")
-    for design, used in zip(nearest.designs, model.applicable(nearest.designs), strict=True):
-        shown = [
-            f"{v.path} = {label_of(v.value_of(round(x, 4)))}"
-            for v, x in zip(model.variables, used, strict=False)
-            if x == x
-        ]
-        speeds = used[len(model.variables) :]
-        shown += [f"leg speeds {', '.join(f'{speed:.1f}' for speed in speeds[:12])} kn"] if len(speeds) else []
-        lines += ["", "; ".join(shown), *(f"  - {text}" for text in model.detail(design).violations[:6])]
+    for design in nearest.designs:
+        lines += ["", described(model, design), *(f"  - {text}" for text in model.detail(design).violations[:6])]
     return NoFeasibleDesignError("\n".join(lines))
 
 
@@ -91,8 +85,24 @@ def _thinned(best: Evaluated, model: Model, settings: SearchSettings) -> Evaluat
     return best.rows(presentation_order(objective_scores(best.metrics, settings.objectives)))
 
 
-def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runner | None = None) -> xr.Dataset:
+def _without_guards(archive: Archive, model: Model, wanted: float) -> Archive:
+    """Where no design passes the guards: those that have the chance all the same."""
+    sailing = archive.best.rows(model.violations(archive.best.designs) == 0)
+    if sailing.count == 0:
+        return archive
+    likely = sailing.rows(chances(model, sailing.designs) >= wanted)
+    if likely.count == 0:
+        raise chance_not_reached(model, sailing.designs, wanted)
+    likely = likely._replace(violation=np.zeros(likely.count))
+    return replace(archive, best=likely.rows(best_of(likely, archive.objectives)))
+
+
+def archive_front(
+    study: Study, archive: Archive, stop_reason: str, runner: Runner | None = None, guards: Scenarios = ()
+) -> xr.Dataset:
     settings, model = settings_of(study), search_model(study)
+    if settings.min_chance_feasible and archive.best.count and not archive.has_front:
+        archive = _without_guards(archive, model, settings.min_chance_feasible)
     best = _thinned(archive.best, model, settings) if archive.has_front else archive.best
     if best.count and any(layout.resolved.route.condensed for layout in model.builder.layouts(best.designs)[0]):
         best = _on_full_track(model, best, settings, runner)
@@ -100,6 +110,7 @@ def archive_front(study: Study, archive: Archive, stop_reason: str, runner: Runn
         raise _nothing_feasible(model, best, archive.sifted_at)
     facts = {key: getattr(settings, key) for key in ("objectives", "algorithm", "seed", "resolution")}
     facts |= {"evaluations": archive.sifted_at, "stop_reason": stop_reason, "non_dominated": archive.best.count}
+    facts |= {"guards": guards} if guards else {}
     front = front_dataset(model, best.designs, best.metrics, best.low_pitch, **facts, convergence=archive.convergence())
     return front if front["cii"].isnull().all() else with_ratings(front, model.builder.build(best.designs).ships)
 
@@ -119,10 +130,22 @@ def _as_resumed(study: Study, asked: dict[str, int], checkpoint: Checkpoint, job
     return chosen
 
 
+def _guards(space: Space, runner: Runner, checkpoint: Checkpoint | None) -> Scenarios:
+    try:
+        known = checkpoint and checkpoint.snapshot.facts.get("guards", ())
+        return find_guards(space, settings_of(space.model.study), runner) if known is None else known
+    except StoppedError as stop:
+        if str(stop) == INTERRUPTED:
+            raise KeyboardInterrupt from None
+        raise NoFeasibleDesignError("The search stopped before it had chosen its scenarios.") from None
+
+
 def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None = None, **facts: Any) -> xr.Dataset:
     """Run the search with checkpoints. A stop leaves the front so far, with the reason in `stop_reason`."""
     study = space.model.study
     settings, checkpoints = settings_of(study), Checkpoints(job.folder, "search", study, resumed=job.resume)
+    if guards := _guards(space, runner, checkpoint):
+        space, facts = Space(search_model(study, condensed=True, guards=guards)), facts | {"guards": guards}
 
     def snapshot() -> Snapshot:
         state = driver.snapshot()
@@ -144,8 +167,8 @@ def search(space: Space, runner: Runner, job: Job, checkpoint: Checkpoint | None
         raise KeyboardInterrupt
     if reason not in (INTERRUPTED, OUT_OF_TIME):
         with suppress(StoppedError):
-            return archive_front(study, archive, reason, runner)
-    return archive_front(study, archive, reason)
+            return archive_front(study, archive, reason, runner, guards)
+    return archive_front(study, archive, reason, None, guards)
 
 
 def _with_uncertainty(front: xr.Dataset, study: Study, runner: Runner, job: Job) -> xr.Dataset:
@@ -153,12 +176,17 @@ def _with_uncertainty(front: xr.Dataset, study: Study, runner: Runner, job: Job)
         return front
     log.info("Sampling the uncertainty of %s designs.", f"{front.sizes['design']:,}")
     try:
-        return with_uncertainty(front, study, runner, job.progress)
+        front = with_uncertainty(front, model := search_model(study), runner, job.progress)
     except StoppedError as stop:
         return front.assign_attrs(stop_reason=str(stop))
+    wanted = settings_of(study).min_chance_feasible
+    return likely_enough(front, model, wanted) if wanted else front
 
 
-def run_search(study: Study, job: Job, seed: int | None = None, evaluations: int | None = None) -> xr.Dataset:
+def run_search(
+    study: Study, job: Job, seed: int | None = None, evaluations: int | None = None
+) -> tuple[xr.Dataset, xr.Dataset | None]:
+    """The front, and its shortlist if a report was written."""
     in_file = {key: getattr(settings_of(study), key) for key in ("seed", "evaluations")}
     given = {"search.seed": seed, "search.evaluations": evaluations}
     asked = {path: value for path, value in given.items() if value is not None}
@@ -170,8 +198,8 @@ def run_search(study: Study, job: Job, seed: int | None = None, evaluations: int
             log.info("Resuming after %s evaluations.", f"{checkpoint.snapshot.facts['evaluations']:,}")
         front = search(space, runner, job, checkpoint, in_file=in_file)
         front = _with_uncertainty(front, space.model.study, runner, job)
-        write_result(front, job.folder)
-    return front
+        plants = write_front(front, job.folder) if job.folder else None
+    return front, plants
 
 
 def explore(
@@ -193,7 +221,7 @@ def explore(
     Raises `NoFeasibleDesignError` when nothing is feasible, and `KeyboardInterrupt` after saving when interrupted.
     """
     job = Job.from_arguments(client, workers, folder, resume=resume, force=force, max_time_s=max_time_s)
-    front = run_search(study, job, seed, evaluations)
+    front, _ = run_search(study, job, seed, evaluations)
     if front.attrs["stop_reason"] == INTERRUPTED:
         raise KeyboardInterrupt
     return front

@@ -1,8 +1,10 @@
 """The files that a result is written as."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -14,24 +16,44 @@ from explorer.results.writing import write_atomically, write_together
 from explorer.study.study import Study
 from explorer.workflows.job import Folder
 
+if TYPE_CHECKING:
+    from explorer.report.blocks import Page
+
 log = logging.getLogger(__name__)
 
 REPORT = "report.html"
+Files = Mapping[str, str | bytes]
 
 
-def write_result(result: xr.Dataset, folder: Path | None, tables: Mapping[str, str | bytes] | None = None) -> None:
-    if folder is None:
-        return
-    from explorer.report.pages import result_page
+def _write_with_page(result: xr.Dataset, folder: Path, tables: Files, page: Callable[[], "Page"]) -> None:
+    from explorer.report.pages import render
 
-    kind, files = result.attrs["ship_explorer"], dict(tables or {})
-    if kind == "front":
-        files["front.csv"] = front_csv(result)
-    files[f"{kind}.nc"] = netcdf_bytes(result)
+    files = {**tables, f"{result.attrs['ship_explorer']}.nc": netcdf_bytes(result)}
     try:
-        files[REPORT] = result_page(result)
-    finally:  # the result is kept even if its page fails
+        files[REPORT] = render(page())
+    finally:  # the result is kept even if its page fails, but not the page of an earlier one
         write_together(folder, files)
+        if REPORT not in files:
+            (folder / REPORT).unlink(missing_ok=True)
+
+
+def write_front(front: xr.Dataset, folder: Path) -> xr.Dataset:
+    """Returns the shortlist that its report opens with."""
+    from explorer.decision.shortlist import as_shortlist
+    from explorer.report.front.page import front_page
+
+    plants = cache(partial(as_shortlist, front))
+    _write_with_page(front, folder, {"front.csv": front_csv(front)}, lambda: front_page(front, plants()))
+    return plants()
+
+
+def write_result(result: xr.Dataset, folder: Path | None, tables: Files | None = None) -> None:
+    if folder and result.attrs["ship_explorer"] == "front":
+        write_front(result, folder)
+    elif folder:
+        from explorer.report.pages import page_of
+
+        _write_with_page(result, folder, tables or {}, partial(page_of, result))
 
 
 def save_result(result: xr.Dataset, folder: Path, *, replace: bool) -> None:

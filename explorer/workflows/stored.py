@@ -40,7 +40,8 @@ def _front_so_far(folder: Path, finished: xr.Dataset | None) -> xr.Dataset | Non
     spent = state.evaluations + journal.count
     if finished and finished.attrs["study"] == pack(checkpoint.study) and finished.attrs["evaluations"] >= spent:
         return None
-    front = archive_front(checkpoint.study, state.archive.plus(journal, spent).sifted(spent), UNFINISHED)
+    guards = checkpoint.snapshot.facts.get("guards", ())
+    front = archive_front(checkpoint.study, state.archive.plus(journal, spent).sifted(spent), UNFINISHED, None, guards)
     front.encoding["source"] = str(folder)
     return front
 

@@ -1,4 +1,4 @@
-"""The answer in plain words: the baseline, the knee and the best designs."""
+"""The baseline, the knee and the best designs, in plain words."""
 
 import math
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from explorer.report.blocks import Card, Cards
 from explorer.report.front.columns import FrontColumn
 from explorer.report.front.reported import BALANCED, ReportedFront
-from explorer.report.phrases import LOW_PITCH, capitalised, counted, differences, listing, metric_figures, warnings_of
+from explorer.report.phrases import LOW_PITCH, capitalised, counted, differences, metric_figures, warnings_of
 from explorer.study.variables import BASELINE
-from explorer.wording import best_of, change, in_sentence, noun_of, readable
+from explorer.wording import best_of, change, in_sentence, listing, noun_of, readable, span_of_speeds
 
 NOTICEABLE = 0.002  # share of the voyage time
 MAX_CHANGES = 10
@@ -31,7 +31,7 @@ def _changes(columns: list[FrontColumn], row: int) -> list[str]:
 
 
 def _span(speeds: list[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{speed:.1f}" for speed in (min(speeds), max(speeds)))) + " kn"
+    return f"{span_of_speeds(speeds)} kn"
 
 
 def _share_of_speed(metric: str, value: float, unslowed: float, baseline: float) -> str:
@@ -112,7 +112,7 @@ def _payback(years: float, against: str) -> str:
     return f"It pays back in {readable(years, 'years')} against {other} at the same speeds."
 
 
-def lead(reported: ReportedFront, caveats: dict[int, str]) -> list[str]:
+def balance(reported: ReportedFront, caveats: dict[int, str]) -> str:
     row, count = reported.first, len(reported.designs)
     values, currency = reported.values(row, reported.objectives), reported.model.study.currency
     best = "The best design" if count > 1 or len(values) == 1 else "The design"
@@ -125,11 +125,9 @@ def lead(reported: ReportedFront, caveats: dict[int, str]) -> list[str]:
     against = reported.model.study.reference
     more = [_payback(values["payback_years"], against)] if "payback_years" in values else []
     more += [caveats[row]] if row in caveats else []
-    if broken := reported.baseline.violations:
-        more.append(f"The baseline itself is infeasible ({broken[0]}), so compare with care.")
     if count > 1:
         goals = listing([noun_of(objective) for objective in reported.objectives])
         more.append(
             f"It is one of {counted(count, 'design')} here that nothing the search tried beats on {goals} together."
         )
-    return [opening, " ".join(more)] if more else [opening]
+    return " ".join([opening, *more])

@@ -11,9 +11,9 @@ from explorer.report.blocks import Block, Notes, Table, Text
 from explorer.report.charts import Axis
 from explorer.report.front.columns import MAX_LEGS
 from explorer.report.front.reported import MAX_STEPS_SAILED, ReportedFront
-from explorer.report.phrases import capitalised, listing, metric_axis
+from explorer.report.phrases import capitalised, metric_axis
 from explorer.study.variables import Variable
-from explorer.wording import in_sentence, readable
+from explorer.wording import in_sentence, listing, readable
 
 NUDGE = 0.02  # of a variable's range
 CLOSE = 0.01  # of a constraint's bound

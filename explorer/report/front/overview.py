@@ -75,7 +75,7 @@ def convergence(reported: ReportedFront) -> Block:
         verdict = (
             "more evaluations may well find better designs" if gain > LEVELLED_OFF else "the search had levelled off"
         )
-        caption += f" The last quarter of the evaluations added {100 * gain:.1f} % of it: {verdict}."
+        caption += f" The last quarter of the search added {100 * gain:.1f} % of it: {verdict}."
     series = [Series("line", "", spent, volume, colour=BLUE), Series("points", "", spent, volume, colour=BLUE, size=6)]
     x = Axis("Designs evaluated", from_zero=True)
     return Chart("convergence", "Convergence", x, Axis("Hypervolume"), series, caption=caption, wide=True, height=280)

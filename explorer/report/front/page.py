@@ -6,14 +6,17 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Ints
-from explorer.report.blocks import Page, Section, Widget
+from explorer.decision.shortlist import as_shortlist
+from explorer.decision.summary import Summary
+from explorer.report.blocks import Page, Section, Text, Widget
 from explorer.report.charts import Axis
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.voyages import MAX_STAGES, sail_designs
 from explorer.report.front import limits
-from explorer.report.front.answer import answer_cards, lead, speed_caveats, title_of
+from explorer.report.front.answer import answer_cards, balance, speed_caveats, title_of
 from explorer.report.front.columns import FrontColumn, columns_of
 from explorer.report.front.overview import convergence, default_view, front_chart
+from explorer.report.front.plants import lead, shortlist_sections
 from explorer.report.front.reported import BALANCED, MAX_STEPS_SAILED, ReportedFront
 from explorer.report.payload import Exact
 from explorer.report.phrases import about
@@ -71,8 +74,10 @@ def _picked_design(reported: ReportedFront) -> Widget:
     return Widget("design", data, scripts, blocks, row, f"Design {reported.number(reported.first)}")
 
 
-def front_page(front: xr.Dataset) -> Page:
+def front_page(front: xr.Dataset, plants: xr.Dataset | None = None) -> Page:
+    """`plants` is its shortlist, where that is made already."""
     reported = ReportedFront.of(front)
+    summary = Summary(as_shortlist(front) if plants is None else plants)
     study, columns, caveats = reported.model.study, columns_of(reported), speed_caveats(reported)
     intro = "Percentages are against the baseline at its own speeds."
     if BALANCED in reported.featured[reported.first]:
@@ -85,10 +90,13 @@ def front_page(front: xr.Dataset) -> Page:
         convergence(reported),
     ]
     sections = [
-        Section("The answer", [answer_cards(reported, columns, caveats)], intro),
+        *shortlist_sections(summary, reported),
+        Section(
+            "The ends of the front", [Text(balance(reported, caveats)), answer_cards(reported, columns, caveats)], intro
+        ),
         Section("Explore the front", [_explorer(reported, columns)]),
         Section("The picked design", [_picked_design(reported)]),
         Section("How far to trust it", trust),
         about(study, reported.front.attrs),
     ]
-    return Page("Design search", study.name, lead(reported, caveats), sections, [front_chart(reported, columns)])
+    return Page("Design search", study.name, lead(summary), sections, [front_chart(reported, columns)])

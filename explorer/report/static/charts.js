@@ -23,8 +23,8 @@ function split(series) {
   if (!series.group) return [series];
   return [...series.colours].map(([name, colour]) => {
     const keep = (values) => values && values.filter((_, i) => series.group[i] === name);
-    const [x, y, labels, error] = [series.x, series.y, series.labels, series.error].map(keep);
-    return { ...series, name, colour, x, y, labels, error };
+    const [x, y, labels, foot, error] = [series.x, series.y, series.labels, series.foot, series.error].map(keep);
+    return { ...series, name, colour, x, y, labels, foot, error };
   });
 }
 
@@ -46,7 +46,7 @@ function bars(series, chart, orientation) {
   const written = series.annotate && { text: series.x.map((value) => readable(value)), textposition: "outside", cliponaxis: false };
   const whiskers = error && { [orientation === "h" ? "error_x" : "error_y"]: error };
   const slot = chart.stacked && chart.x.ticks ? { width: 0.72 } : {}; // or Plotly widens bars over the steps that have none
-  return along(series, chart, { type: "bar", orientation, marker: { color: series.colour }, ...slot, ...whiskers, ...written });
+  return along(series, chart, { type: "bar", orientation, marker: { color: series.colour }, ...(series.foot && { base: series.foot }), ...slot, ...whiskers, ...written });
 }
 
 function surface(series, chart, more) {

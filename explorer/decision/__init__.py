@@ -1,0 +1,1 @@
+"""From a front to a few plants to choose between."""

@@ -1,0 +1,160 @@
+"""A front cut down to a few distinct plants, as a front of its own."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from explorer.decision.caveats import caveats
+from explorer.decision.choosing import choose_plants
+from explorer.decision.curves import speed_curves
+from explorer.decision.odds import best_prices, chances_to_win
+from explorer.decision.ordering import leeway, rounded
+from explorer.decision.question import Question
+from explorer.decision.waterfall import CHANGES, metrics_to_split, waterfall
+from explorer.errors import InputError, whole_number
+from explorer.execution.runner import Runner
+from explorer.labelled import labelled
+from explorer.metrics import metric_named
+from explorer.model.evaluation import with_ratings
+from explorer.results.front import front_dataset, remarks_on, require_front
+from explorer.results.selection import filter_front
+from explorer.search.archive import Evaluated
+from explorer.sensitivity.uncertainty import chances, with_uncertainty
+from explorer.wording import listing
+
+DEFAULT_COUNT, MOST = 5, 20
+EACH = "shortlisted"  # the dimension of what is known of a plant as a whole; it holds their numbers
+
+
+def _allowed(question: Question, found: Evaluated, where: Sequence[str]) -> Evaluated:
+    """As the whole voyage has them, and only those that meet all that the front's designs had to."""
+    model, search = question.whole_model, question.study.settings.search
+    if question.is_condensed:
+        found = Evaluated.of(found.designs, model.evaluate(found.designs))
+    kept = found.violation == 0
+    if search and search.min_chance_feasible:
+        kept &= chances(model, found.designs) >= search.min_chance_feasible
+    if where:
+        dataset = front_dataset(model, found.designs, found.metrics, found.low_pitch)
+        if any("chance_feasible" in text or "_p" in text for text in where) and "chance_feasible" in question.front:
+            dataset = with_uncertainty(dataset, model, Runner())
+        kept &= np.isin(np.arange(found.count), filter_front(_rated(question, dataset, found), where)["design"])
+    return found.rows(kept)
+
+
+def _rated(question: Question, dataset: xr.Dataset, found: Evaluated) -> xr.Dataset:
+    return with_ratings(dataset, question.whole_model.builder.build(found.designs).ships)
+
+
+def _plants(question: Question, count: int, where: Sequence[str]) -> list[Evaluated]:
+    """The designs of each, best plant first."""
+    plants = choose_plants(question, count)
+    if question.can_evaluate:
+        curves = speed_curves(question, [rounded(question, own) for own in plants])
+        curves = [_allowed(question, curve, where) for curve in curves]
+        # Where rounding has broken a condition, the plant stays as the front has it.
+        plants = [
+            curve if curve.count else _allowed(question, own, where) for curve, own in zip(curves, plants, strict=True)
+        ]
+        plants = [own for own in plants if own.count] or [question.stored.rows(question.ranked(question.stored)[:1])]
+    featured = Evaluated.join([own.rows(question.ranked(own)[:1]) for own in plants])
+    order = question.ranked(featured)
+    distinct = np.unique(question.model.plants(featured.designs)[order], return_index=True)[1]
+    return [plants[place] for place in order[np.sort(distinct)]]
+
+
+def _explained(question: Question, featured: Evaluated) -> xr.Dataset:
+    currency, names = question.study.currency, metrics_to_split(question)
+    shares = [waterfall(question, design) for design in featured.designs]
+    bars = sorted({bar for own in shares for bar in own}, key=lambda bar: sorted(map(CHANGES.index, bar)))
+    savings = np.array([[own.get(bar, [np.nan] * len(names)) for bar in bars] for own in shares])
+    savings = savings.reshape(len(shares), len(bars), len(names))
+    variables = {}
+    for column, name in enumerate(names):
+        label, unit = metric_named(name).label, metric_named(name).unit_in(currency)
+        variables[f"saving_{name}"] = labelled((EACH, "change"), savings[..., column], f"{label}: saving", unit)
+        variables[f"baseline_{name}"] = labelled((), question.baseline.metrics[name], f"{label}: baseline", unit)
+    said = ["\n".join(caveats(question, featured.rows(slice(at, at + 1)), own)) for at, own in enumerate(shares)]
+    variables["caveats"] = labelled(EACH, np.array(said, dtype=object), "What its saving rests on, one to a line")
+    near = leeway(question, featured)
+    variables["near_from"] = labelled((EACH, "variable"), near.low, "Least value that stays within 1 %")
+    variables["near_to"] = labelled((EACH, "variable"), near.high, "Greatest value that stays within 1 %")
+    variables["near_choices"] = labelled((EACH, "variable"), near.others, "Other choices that stay within 1 %")
+    coords = {
+        "change": np.array([listing(sorted(bar, key=CHANGES.index)) for bar in bars], dtype=str),
+        "variable": np.array([variable.path for variable in question.model.variables], dtype=str),
+    }
+    return xr.Dataset(variables, coords)
+
+
+def _with_odds(result: xr.Dataset, question: Question, plants: list[Evaluated], featured: Evaluated) -> xr.Dataset:
+    if question.metric in question.study.user_metrics:
+        return result
+    if "chance_feasible" in question.front:
+        rivals = ["baseline", *(f"plant {number}" for number in result[EACH].values)]
+        wins = labelled((EACH, "rival"), chances_to_win(question, featured), "Chance of being better")
+        result = with_uncertainty(result, question.whole_model, Runner()) if question.can_evaluate else result
+        result = result.assign(chance_better=wins).assign_coords(rival=rivals)
+    if prices := best_prices(question, plants, featured):
+        unit = f"{question.study.currency}/t"
+        result["best_from_price"] = labelled(EACH, prices.low, "Least fuel price at which it is the best", unit)
+        result["best_to_price"] = labelled(EACH, prices.high, "Greatest fuel price at which it is the best", unit)
+        result.attrs |= {"priced_fuel": prices.fuel, "fuel_price": prices.price}
+    return result
+
+
+def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.Dataset:
+    """`where` holds for the rounded designs too."""
+    require_front(front)
+    if not 1 <= (count := whole_number(count, "count")) <= MOST:
+        raise InputError(f"A shortlist has from 1 to {MOST} plants, not {count}.")
+    front = front if "design" in front.dims else front.expand_dims("design")
+    if (kept := filter_front(front, where)).sizes["design"] == 0:
+        raise InputError("There is no design to make a shortlist of.")
+    question = Question(kept)
+    plants = _plants(question, count, where)
+    found, sizes = Evaluated.join(plants), [own.count for own in plants]
+    rows = np.cumsum([0, *sizes[:-1]]) + [question.ranked(own)[0] for own in plants]
+    facts: dict[str, Any] = {
+        "decided_by": question.metric,
+        "within_h": question.limit_h,
+        "chosen_from": kept.sizes["design"],
+    }
+    result = _rated(question, front_dataset(question.whole_model, found.designs, found.metrics, found.low_pitch), found)
+    result.attrs = {
+        key: value for key, value in front.attrs.items() if key not in ("priced_fuel", "fuel_price")
+    } | facts
+    result.attrs["remarks"] = json.dumps(list(remarks_on(kept)))
+    # Its designs are new ones, so they take no number of the front's.
+    result = result.assign_coords(design=front["design"].values.max() + 1 + np.arange(found.count))
+    numbers = np.arange(1, len(plants) + 1)
+    result["plant"] = labelled("design", np.repeat(numbers, sizes), "Plant")
+    result["featured_design"] = labelled(EACH, result["design"].values[rows], "The design that stands for it")
+    result = result.assign_coords({EACH: numbers}).merge(_explained(question, found.rows(rows)))
+    return _with_odds(result, question, plants, found.rows(rows))
+
+
+def shortlist(front: xr.Dataset, count: int = DEFAULT_COUNT) -> xr.Dataset:
+    """At most `count` distinct plants that between them come closest to the whole front, the best first.
+
+    Each has round values and its own range of speeds. The result is a front, in which `plant` numbers them along
+    `design`. Along `shortlisted` it has each plant's featured design, its savings by change, and its odds.
+    """
+    return shortlist_within(front, count, ())
+
+
+def as_shortlist(front: xr.Dataset, count: int | None = None, where: Sequence[str] = ()) -> xr.Dataset:
+    """A stored shortlist keeps its plants and their numbers."""
+    is_one = "featured_design" in front and np.isin(front["featured_design"], front["design"]).all()
+    if is_one and not where and (count is None or count >= front.sizes[EACH]):
+        return front
+    return shortlist_within(front, DEFAULT_COUNT if count is None else count, where)
+
+
+def design_of_plant(plants: xr.Dataset, number: int) -> int:
+    if number not in plants[EACH]:
+        raise InputError(f"--plant {number}: the shortlist has the plants 1 to {plants.sizes[EACH]}.")
+    return int(plants["featured_design"].sel({EACH: number}))

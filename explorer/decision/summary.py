@@ -1,0 +1,187 @@
+"""A shortlist in words and rows, for the terminal and the report alike."""
+
+import json
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from explorer.decision.odds import PRICE_FACTORS
+from explorer.decision.shortlist import EACH
+from explorer.decision.waterfall import SPEED
+from explorer.labelled import LEG_SPEED
+from explorer.results.front import objectives_of, resolution_of
+from explorer.results.resolution import TIME
+from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
+
+SAFE = 0.85  # a lower chance of being feasible is warned of
+
+
+def _percent(chance: float) -> str:
+    return "-" if math.isnan(chance) else f"{math.floor(100 * chance + 1e-9)} %"
+
+
+def _tenths(value: float) -> str:
+    return f"{round(value, 1) + 0.0:.1f}"
+
+
+def _leeway(low: float, high: float, others: str) -> str:
+    if low < high:
+        return f"{plain_number(low)} to {plain_number(high)}"
+    return "only this" if low == high else f"or {others}" if others else ""
+
+
+def _price(value: float) -> str:
+    return readable(float(f"{value:.3g}"))
+
+
+class Summary:
+    """A *place* is a plant's index; its number is one more. A row is a heading, and then a cell for each plant."""
+
+    def __init__(self, plants: xr.Dataset) -> None:
+        self.plants, self.metric = plants, str(plants.attrs["decided_by"])
+        self.featured = plants.sel(design=plants["featured_design"].values)
+        self.places, self.objectives = range(plants.sizes[EACH]), objectives_of(plants)
+        self.names = [f"Plant {place + 1}" for place in self.places]
+        self.split = [str(name).removeprefix("saving_") for name in plants.data_vars if str(name).startswith("saving_")]
+
+    def curve(self, place: int) -> xr.Dataset:
+        return self.plants.isel(design=self.plants["plant"].values == place + 1)
+
+    @cached_property
+    def roles(self) -> list[list[str]]:
+        """What each plant is the best at, at any of its speeds. A tie goes to the earlier one."""
+        resolution, roles = resolution_of(self.plants), [[] for _ in self.places]  # type: ignore[var-annotated]
+        best = np.array([resolution.points(self.curve(place)).min(axis=0) for place in self.places])
+        is_best = best <= best.min(axis=0) + resolution.slack(best.min(axis=0))
+        roles[0].append(best_of(self.metric))
+        for name, column in zip(self.objectives, is_best.T, strict=True):
+            if not column.all() and best_of(name) not in roles[place := int(column.argmax())]:
+                roles[place].append(best_of(name) + " at any speed" * (name == self.metric))
+        return [own or ["a compromise"] for own in roles]
+
+    def savings(self, place: int, metric: str) -> dict[str, float]:
+        """By change, in per cent of the baseline's."""
+        baseline = float(self.plants[f"baseline_{metric}"])
+        shares = zip(self.plants["change"].values.tolist(), self.plants[f"saving_{metric}"].values[place], strict=True)
+        return {change: 100 * float(share) / baseline for change, share in shares if baseline and share == share}
+
+    def against_baseline(self, place: int) -> str:
+        def amount(total: float, metric: str) -> str:
+            size = f"{abs(total):.1f} % {'less' if total > 0 else 'more'}" if abs(total) >= 0.05 else "the same"
+            return f"{size} {noun_of(metric)}"
+
+        if not (known := {name: own for name in self.split[:2] if (own := self.savings(place, name))}):
+            can_sail = np.isfinite(self.plants["baseline_fuel_t"])
+            return "It is the baseline." if can_sail else "The baseline cannot sail this voyage, so there is no saving."
+        in_all = [amount(sum(own.values()), name) for name, own in known.items()]
+        text = f"Against the baseline it gives {listing(in_all)}."
+        own = next(iter(known.values()))
+        if list(own) == [SPEED]:
+            return f"{text} All of that comes from its speeds."
+        if abs(own.get(SPEED, 0.0)) >= 0.05:
+            plant = [amount(sum(own.values()) - own.get(SPEED, 0.0), name) for name, own in known.items()]
+            return f"{text} Without the change of speed, that is {listing(plant)}."
+        return text
+
+    def warnings(self, place: int) -> list[str]:
+        said = str(self.plants["caveats"].values[place]).splitlines()
+        if self.featured[TIME].values[place] > (limit := self.plants.attrs["within_h"]) * (1 + 1e-9):
+            said.insert(
+                0, f"It cannot make the voyage within {readable(float(limit), 'h')}, and is shown at its fastest."
+            )
+        for name in ("chance_feasible_fresh", "chance_feasible"):
+            if name in self.plants and (chance := self.featured[name].values[place]) < SAFE:
+                remedy = " Ask for more with search.min_chance_feasible." * ("chance_feasible_fresh" not in self.plants)
+                return [f"It is feasible in only {_percent(chance)} of the uncertain cases.{remedy}", *said]
+        return said
+
+    def own_warnings(self, place: int) -> list[str]:
+        """Those that the headline does not give."""
+        said = " ".join(self.warnings(0))
+        return [text for text in self.warnings(place) if text.removesuffix(".") not in said]
+
+    @property
+    def headline(self) -> str:
+        limit = float(self.plants.attrs["within_h"])
+        within = f" within {readable(limit, 'h')}" if math.isfinite(limit) else ""
+        return f"Plant 1 has the {best_of(self.metric)}{within}. {self.against_baseline(0)}"
+
+    @property
+    def remarks(self) -> list[str]:
+        return json.loads(self.plants.attrs["remarks"])
+
+    @property
+    def basis(self) -> str:
+        """At which speeds the plants are shown."""
+        if self.plants.sizes["leg"] == 0:
+            return ""
+        if math.isinf(self.plants.attrs["within_h"]):
+            return f"Each is shown at the speeds of its {best_of(self.metric)}."
+        return (
+            "Time has no price, so each is shown within the time of the balanced design. "
+            'To set your own, add --where "voyage_time_h<=HOURS".'
+        )
+
+    @property
+    def chances_basis(self) -> str:
+        return f"Plants are compared by {noun_of(self.metric)}, and the baseline sails at each plant's speeds."
+
+    @property
+    def price_sentence(self) -> str:
+        if "best_from_price" not in self.plants:
+            return ""
+        low, high = self.plants["best_from_price"].values, self.plants["best_to_price"].values
+        price, unit = float(self.plants.attrs["fuel_price"]), self.plants["best_to_price"].attrs["units"]
+        opening = f"{self.plants.attrs['priced_fuel']} costs {readable(price, unit)} in the study."
+        winners = np.argsort(low)[: np.count_nonzero(~np.isnan(low))].tolist()
+        if len(winners) == 1:
+            least, most = (_price(price * factor) for factor in PRICE_FACTORS[[0, -1]])
+            return f"The fuel {opening} Plant {winners[0] + 1} stays the best at any price from {least} to {most}."
+        spans = [f"plant {place + 1} up to {_price(high[place])}" for place in winners[:-1]]
+        return f"The fuel {opening} The best is {listing([*spans, f'plant {winners[-1] + 1} above that'])}."
+
+    def metric_rows(self) -> Iterator[list[str]]:
+        for name in dict.fromkeys([self.metric, *self.objectives, *["capex"] * ("annual_cost" in self.split)]):
+            yield [heading_of(self.plants[name]), *map(readable, self.featured[name].values.tolist())]
+
+    def speed_rows(self) -> Iterator[list[str]]:
+        if self.plants.sizes["leg"]:
+            speeds = self.featured[LEG_SPEED].transpose("design", "leg").values
+            yield ["Leg speeds, kn", *(span_of_speeds(own.tolist()) for own in speeds)]
+            hours = (self.curve(place)[TIME].values for place in self.places)
+            spans = (dict.fromkeys(readable(float(end)) for end in (own.min(), own.max())) for own in hours)
+            yield ["Its range of time, h", *map(" to ".join, spans)]
+
+    def variable_rows(self) -> Iterator[tuple[list[str], list[str]]]:
+        """Each with the row of what stays within 1 %."""
+        near = [
+            self.plants[name].transpose("variable", EACH).values for name in ("near_from", "near_to", "near_choices")
+        ]
+        for path, *columns in zip(self.plants["variable"].values.tolist(), *near, strict=True):
+            if set(cells := list(map(plain_number, self.featured[path].values.tolist()))) != {"-"}:
+                spans = [_leeway(*near) for near in zip(*(column.tolist() for column in columns), strict=True)]
+                yield [heading_of(self.plants[path]), *cells], ["within 1 %", *spans]
+
+    def saving_rows(self, metric: str) -> Iterator[list[str]]:
+        savings = [self.savings(place, metric) for place in self.places]
+        for change in (
+            change for change in self.plants["change"].values.tolist() if any(change in own for own in savings)
+        ):
+            yield [change, *(_tenths(own[change]) if change in own else "" for own in savings)]
+        if any(savings):
+            yield ["in all", *(_tenths(sum(own.values())) for own in savings)]
+
+    def chance_rows(self) -> Iterator[list[str]]:
+        for name in filter(self.plants.__contains__, ("chance_feasible", "chance_feasible_fresh")):
+            yield [self.plants[name].attrs["long_name"], *map(_percent, self.featured[name].values)]
+        for rival in self.plants["rival"].values.tolist() if "rival" in self.plants else ():
+            if np.isfinite(wins := self.plants["chance_better"].sel(rival=rival).values).any():
+                yield [f"Chance to beat {'the ' * (rival == 'baseline')}{rival}", *map(_percent, wins)]
+
+
+def plain_number(value: float | str) -> str:
+    """As it would be ordered: with all its digits, and no zeros after them."""
+    return f"{value:,.6g}" if isinstance(value, float) and abs(value) < 1e6 else readable(value)

@@ -1,0 +1,128 @@
+"""Why a plant wins: its saving against the baseline, split among its changes in shares that add up.
+
+A change's share is the mean of what it saves over all the orders in which the changes could be made (Shapley's value).
+An order counts only if every ship on the way can sail the voyage. Changes that work only together share one bar.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from evaluators.records import Floats
+from explorer.decision.question import Question
+from explorer.metrics import METRICS, Sailed
+from explorer.model.batch import DesignBatchBuilder
+from explorer.results.resolution import TIME
+from explorer.schema.paths import Document, value_at
+from explorer.study.study import Study, Values, with_values
+from explorer.study.variables import VARIANT, Variable
+
+SPEED, OTHER = "speed", "other"
+TABLES = {
+    "propeller": ("propeller", "gearbox"),
+    "engine": ("main_engine",),
+    "shaft machine": ("shaft_machine",),
+    "battery": ("battery",),
+    "gensets": ("gensets",),
+    "shore power": ("shore",),
+    "hull": ("hull",),
+    "operation": ("operation",),
+}
+CHANGES = (SPEED, *TABLES, OTHER)
+MOST_CHANGES = 5  # of hardware, each of which doubles the ships to sail. The rest join "other"
+_RPM = "main_engine.rated_rpm"
+
+Shares = dict[tuple[str, ...], Floats]  # by the changes that a bar stands for, its saving in each metric
+
+
+class _MixedShips(DesignBatchBuilder):
+    def __init__(self, study: Study, ships: list[Document], *, ordered: bool) -> None:
+        self._ships = {str(number): ship for number, ship in enumerate(ships)}
+        super().__init__(study, [Variable(VARIANT, choices=tuple(self._ships))], "", condensed=False, ordered=ordered)
+
+    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
+        return self._ships[variant], set()
+
+
+def metrics_to_split(question: Question) -> list[str]:
+    """The deciding one first. Payback is a comparison already."""
+    names = dict.fromkeys(
+        ["annual_cost" if question.metric == "npv" else question.metric, "fuel_t", *question.objectives]
+    )
+    usable = (name for name in names if name in METRICS and name != TIME)
+    return [name for name in usable if not (METRICS[name].against_reference or METRICS[name].more_is_better)]
+
+
+def _with_rpm(ship: Document, donor: Document) -> Document:
+    return with_values(ship, [(_RPM, value_at(donor, _RPM))])[0]
+
+
+def _mixtures(base: Document, ship: Document) -> tuple[list[str], list[Document]]:
+    """The changes, and a ship for each set of them: bit i of its number says whether it has change i.
+
+    An engine with no gearbox turns at the propeller's speed, so its rated speed goes with the propeller.
+    """
+    direct = all(value_at(one, _RPM) and not one.get("gearbox") for one in (base, ship))
+    at_old_rpm = _with_rpm(ship, base) if direct else ship
+    differing = [key for key in {**base, **ship} if (base.get(key) or None) != (at_old_rpm.get(key) or None)]
+    differing += ["propeller"] * (at_old_rpm != ship)
+    tables = {change: keys for change, keys in TABLES.items() if set(keys) & set(differing)}
+    tables = dict(list(tables.items())[: MOST_CHANGES - (len(tables) > MOST_CHANGES)])
+    if rest := tuple(key for key in differing if not any(key in keys for keys in tables.values())):
+        tables[OTHER] = rest
+    ships = []
+    for number in range(2 ** len(tables)):
+        taken = {key for bit, keys in enumerate(tables.values()) if number >> bit & 1 for key in keys}
+        mixed = {key: table for key in {**base, **ship} if (table := (ship if key in taken else base).get(key))}
+        ships.append(_with_rpm(mixed, ship if "propeller" in taken else base) if direct else mixed)
+    return list(tables), ships
+
+
+def _mean_over_orders(values: Floats, groups: Sequence[int]) -> Floats | None:
+    """By group, whose bits are the changes in it. None if every order passes a ship that cannot sail."""
+    sets = np.arange(2 ** len(groups))
+    values = values[sum((sets >> bit & 1) * group for bit, group in enumerate(groups))]
+    sails, bits = np.asarray(np.isfinite(values).all(axis=1)), [1 << bit for bit in range(len(groups))]
+    ways_to, ways_on = np.zeros(len(sets)), np.zeros(len(sets))
+    for one, opposite in zip(sets, sets[::-1], strict=True):
+        ways_to[one] = sails[one] * (sum(ways_to[one ^ bit] for bit in bits if one & bit) + (one == 0))
+        ways_on[opposite] = sails[opposite] * (sum(ways_on[opposite | bit] for bit in bits if one & bit) + (one == 0))
+    if ways_to[-1] == 0:
+        return None
+    values, before = np.where(sails[:, None], values, 0.0), [sets[sets & bit == 0] for bit in bits]
+    steps = zip(before, bits, strict=True)
+    return (
+        np.array([(ways_to[at] * ways_on[at | bit]) @ (values[at] - values[at | bit]) for at, bit in steps])
+        / ways_to[-1]
+    )
+
+
+def split(changes: Sequence[str], values: Floats) -> Shares:
+    """From the metrics of the ship with each set of `changes`. Empty if the first or the last cannot sail."""
+    if not (changes and np.isfinite(values[[0, -1]]).all()):
+        return {}
+    groups = [1 << bit for bit in range(len(changes))]
+    while (shares := _mean_over_orders(values, groups)) is None:
+        joined = [sorted({*groups, one | other} - {one, other}) for one, other in combinations(groups, 2)]
+        groups = next((trial for trial in joined if _mean_over_orders(values, trial) is not None), joined[0])
+    names = (tuple(name for bit, name in enumerate(changes) if group >> bit & 1) for group in groups)
+    return {
+        name: share
+        for name, share in zip(names, shares, strict=True)
+        if np.abs(share / (values[0] + 1e-30)).max() > 1e-12
+    }
+
+
+def waterfall(question: Question, design: Floats) -> Shares:
+    model, hardware = question.whole_model, question.space.hardware
+    changes, ships = _mixtures(question.study.ship_document(), model.builder.document(design))
+    speeds = [question.space.design_speeds]
+    if (design[hardware:] != speeds[0]).any():
+        changes, speeds = [*changes, SPEED], [*speeds, design[hardware:]]
+    rows = np.hstack([np.tile(np.arange(len(ships)), len(speeds))[:, None], np.repeat(speeds, len(ships), axis=0)])
+    batch = _MixedShips(question.study, ships, ordered=model.ordered).build(rows)
+    totals = batch.sail(model.leg_speeds(np.hstack([np.empty((len(rows), hardware)), rows[:, 1:]]))).totals
+    sailed = Sailed(batch.ships, totals, None, batch.on_trial)
+    values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(rows)) for name in metrics_to_split(question)])
+    return split(changes, np.where((batch.buildable & totals["sails"])[:, None], values, np.nan))

@@ -1,0 +1,104 @@
+"""The shortlist: its plants side by side, why each wins, and how sure that is."""
+
+import numpy as np
+
+from explorer.decision.summary import Summary
+from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
+from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
+from explorer.report.front.reported import ReportedFront
+from explorer.report.phrases import capitalised, counted, metric_axis, metric_figures
+from explorer.results.resolution import TIME
+from explorer.wording import noun_of
+
+_BARS = {"Saves": TEAL, "Costs": RED, "In all": INK}
+
+
+def _cards(summary: Summary, reported: ReportedFront) -> Cards:
+    cards, names = [], list(dict.fromkeys([summary.metric, *summary.objectives]))
+    rows = [row for row, _ in summary.variable_rows()] + list(summary.speed_rows())
+    for place, name in enumerate(summary.names):
+        values = {name: float(summary.featured[name].values[place]) for name in names}
+        figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
+        lines = [f"{row[0]}: {row[place + 1]}" for row in rows if row[place + 1] != "-"]
+        title = capitalised(", ".join(summary.roles[place]))
+        cards.append(Card(title, name, figures, lines, summary.own_warnings(place), "plain" if place else "featured"))
+    return Cards(cards)
+
+
+def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -> Chart:
+    series = []
+    for place, label in enumerate(summary.names):
+        curve, featured, colour = summary.curve(place), summary.featured.isel(design=[place]), PALETTE[place % 10]
+        series.append(Series("line", label, curve[TIME].values, curve[metric].values, colour=colour))
+        series.append(
+            Series("points", "", featured[TIME].values, featured[metric].values, colour=colour, labels=[label])
+        )
+    base = reported.baseline_metrics
+    series.append(Series("points", "Baseline", [base[TIME]], [base[metric]], colour=INK, symbol="square", size=10))
+    x, y = (metric_axis(one, reported.model.study.currency) for one in (TIME, metric))
+    caption = "Each plant at its own best leg speeds. A dot marks the speeds on its card."
+    return Chart(name, f"{capitalised(noun_of(metric))} against speed", x, y, series, caption=caption)
+
+
+def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
+    savings = summary.savings(place, metric)
+    sizes = np.array([*savings.values(), sum(savings.values())])
+    words = np.array([*np.where(sizes[:-1] >= 0, "Saves", "Costs"), "In all"])
+    feet = np.append(np.cumsum(sizes[:-1]) - sizes[:-1], 0.0)
+    bars = Series(
+        "hbars", "", sizes.round(2), np.arange(len(sizes)), foot=feet, group=words, colours=_BARS, annotate=True
+    )
+    x, y = Axis("Saving against the baseline", "%"), Axis(ticks=[*map(capitalised, savings), "In all"])
+    title = f"{summary.names[place]}: {noun_of(metric)}"
+    return Chart(f"plant-{place + 1}-{name}", title, x, y, [bars], stacked=True, height=150 + 32 * len(sizes))
+
+
+def _why(summary: Summary) -> list[Block]:
+    def view(place: int) -> list[Block]:
+        charts = zip(summary.split, ("saving", "second-saving"), strict=False)
+        drawn = [_waterfall(summary, place, *chart) for chart in charts if summary.savings(place, chart[0])]
+        return [Text(summary.against_baseline(place)), *drawn]
+
+    return [Tabs("Plant", {name: view(place) for place, name in enumerate(summary.names)})]
+
+
+def _how_sure(summary: Summary) -> list[Block]:
+    ranges = [
+        [row[0], *(f"{cell} ({near})" if near else cell for cell, near in zip(row[1:], nears[1:], strict=True))]
+        for row, nears in summary.variable_rows()
+    ]
+    caption = (
+        "In brackets: where each value may go alone, with the plant feasible and no objective more than 1 % worse."
+    )
+    chances = list(summary.chance_rows())
+    hint = (
+        "" if chances else "Add [uncertainty] to the study for each plant's chance of being feasible, and of winning."
+    )
+    return [
+        Table(["", *summary.names], ranges, "What to order", caption),
+        Table(["", *summary.names], chances, "Chances", summary.chances_basis),
+        Notes(list(filter(None, [summary.price_sentence, hint]))),
+    ]
+
+
+def lead(summary: Summary) -> list[str]:
+    count, among = len(summary.places), counted(int(summary.plants.attrs["chosen_from"]), "design")
+    stands = f"{capitalised(counted(count, 'plant'))} stand{'s' * (count == 1)} for the {among} on the front."
+    return list(filter(None, [summary.headline, " ".join(summary.warnings(0)), " ".join([stands, *summary.remarks])]))
+
+
+def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Section]:
+    blocks: list[Block] = [_cards(summary, reported)]
+    if np.unique(summary.plants[TIME].values).size > len(summary.places):
+        charts = zip(summary.split, ("speed-curves", "second-speed-curves"), strict=False)
+        blocks += [_curves(summary, reported, *chart) for chart in charts]
+    blocks += [
+        *_how_sure(summary),
+        Text("To take plant 1 further as a study: ship-explorer export front.nc --plant 1 -o plant-1"),
+    ]
+    intro = "A plant is a set of machinery. These have round values, and were evaluated with them. "
+    why = (
+        "The saving against the baseline at its own speeds. Each change gets the mean of what it saves over all the "
+        "orders in which the changes could be made."
+    )
+    return [Section("The shortlist", blocks, intro + summary.basis), Section("Why each wins", _why(summary), why)]
