@@ -15,7 +15,7 @@ WHOLE_PAYBACK = 100.0  # years. A payback may be zero, so a year of it counts as
 AROUND_ZERO = 0.1  # of its largest value: the least that an objective which reaches zero is measured against
 FULL_WEIGHT = 10  # resolutions that an objective must span to count in full for the knee
 NEARLY_ALL = 0.9
-STAIRCASE_SHARE = 0.85  # of a thinned front, at most
+STAIRCASE_SHARE = 0.92  # of a thinned front, at most
 
 
 def finite_values(metrics: Any, objectives: Sequence[str]) -> Floats:

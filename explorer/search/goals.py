@@ -10,18 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.results.resolution import TIME, Resolution
+from explorer.results.resolution import PAYBACK, TIME, Resolution
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
-LIMITS, HELD_EVERY = 24, 4  # of time; and how many of those there are for each at which a choice is held
-MOST_HELD = 1200  # goals
+LIMITS, MAIN_EVERY, HELD_AT = 37, 9, (9, 27)  # of time; those that come first; those at which a choice is held
+ALL_LIMITS_FROM = 0.55  # of the polish
+LAG = 0.001  # of a goal behind its neighbours, for which it gets a further share of effort
 MEMBERS = 8
-LATENESS = 5.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
-TIE_BREAK = 0.003  # the weight of the other objectives
+LATENESS = 15.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
+TIE_BREAK = 0.004  # the weight of the other objectives
 INFEASIBLE = 1e3
+PAYBACK_INTEREST = 0.25  # its least is mostly zero
+MEMORY = 0.9  # of earlier scores, from one round to the next
 FIRST_DOUBT, LAST_DOUBT = 0.3, 0.004  # how far behind a choice may be and still be tried: at the start, and at the end
-HELD_SHARE = (0.6, 0.1)  # of the effort, likewise
+HELD_SHARE = (0.6, 0.05)  # of the effort, likewise
 
 
 class Choice(NamedTuple):
@@ -58,17 +61,17 @@ class Goals:
         free = list(product(aims, range(last + 1)))
         if last:
             free.append((objectives.index(TIME), last))
-        every = max(HELD_EVERY, len(choices) * len(free) // MOST_HELD)
-        sparse = [goal for goal, (aim, place) in enumerate(free) if aim in aims and (last - place) % every == 0]
+        sparse = [goal for goal, (_, place) in enumerate(free) if last == 0 or place in HELD_AT]
         self.free = len(free)
         self.without_choice = np.array([*range(self.free), *(goal for _ in choices for goal in sparse)])
         self.objective, self.place = np.array(free)[self.without_choice].T
         held = [Choice(-1, 0.0)] * self.free + [choice for choice in choices for _ in sparse]
         self.column, self.value = np.array([one.column for one in held]), np.array([one.value for one in held])
-        self._stride = np.where(self.column < 0, 1, every)
+        self._interest = np.where(np.array(objectives)[self.objective] == PAYBACK, PAYBACK_INTEREST, 1.0)
         self.pool = Evaluated.none(space.model)
         self.members: Ints = np.empty((len(held), 0), dtype=np.int64)  # rows of the pool, the best first
         self.scores: Floats = np.empty((len(held), 0))
+        self._earlier = np.full(len(held), np.inf)
         self.offer(front)
 
     def offer(self, found: Evaluated) -> None:
@@ -85,6 +88,8 @@ class Goals:
         members[:, 0] = np.where(np.isfinite(self.scores[:, 0]), members[:, 0], members[self.without_choice, 0])
         used, places = np.unique(np.where(np.isfinite(self.scores), members, members[:, :1]), return_inverse=True)
         self.pool, self.members = pool.rows(used), places.reshape(members.shape)
+        best = self.scores[:, 0]
+        self._earlier = np.minimum(MEMORY * self._earlier + (1 - MEMORY) * best, best + FIRST_DOUBT)
 
     def _scores_of(self, found: Evaluated) -> Floats:
         points = self._resolution.points(found.metrics)
@@ -96,22 +101,36 @@ class Goals:
         has_choice = (found.designs.T[self.column] == self.value[:, None]) | (self.column[:, None] < 0)
         return np.where(has_choice, scores, np.inf)
 
+    def _free_weights(self, progress: float) -> Floats:
+        """Few limits come first, and the rest learn from them. Then the effort goes where a goal lags its neighbours."""
+        place, best = self.place[: self.free], self.scores[: self.free, 0]
+        weights = np.where((len(self.limits) - 1 - place) % MAIN_EVERY == 0, 1.0, 0.03)
+        if progress > ALL_LIMITS_FROM:
+            lag = np.pad(best[1:-1] - (best[:-2] + best[2:]) / 2, 1) if self.free > 2 else 0.0
+            weights = 0.5 + np.clip(lag / LAG, 0.0, 3.0) * ((0 < place) & (place < len(self.limits) - 1))
+        leader = np.unique(self.members[: self.free, 0], return_inverse=True)[1]
+        return weights * self._interest[: self.free] / np.bincount(leader, weights > 0.1)[leader].clip(1) ** 0.7
+
     def drawn(self, count: int, progress: float, generator: np.random.Generator) -> Ints:
-        """Goals to work on. At first every choice is tried, and later only those that have come close to the best."""
-        behind = np.minimum(self.scores[self.free :, 0] - self.scores[self.without_choice[self.free :], 0], FIRST_DOUBT)
+        """Goals to work on. At first every choice is tried, and later those that are close or are catching up."""
+        best, free = self.scores[:, 0], self._free_weights(progress)
+        with np.errstate(invalid="ignore"):
+            catching_up = np.nan_to_num(self._earlier - best).clip(0, FIRST_DOUBT)
+        behind = np.minimum(best - best[self.without_choice], FIRST_DOUBT)
         doubt = FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
-        held = np.where(behind > 0, np.exp(-behind / doubt), 0.0)
+        held = (self._interest * (behind > 0) * np.exp(-(behind - 2 * catching_up).clip(0) / doubt))[self.free :]
         share = np.interp(progress, (0, 1), HELD_SHARE)
-        held *= min(2.0, share / (1 - share) * self.free / max(held.sum(), 1e-9))
-        weights = np.concatenate([np.ones(self.free), held])
+        held *= min(2.0, share / (1 - share) * free.sum() / max(held.sum(), 1e-9))
+        weights = np.concatenate([free, held])
         return generator.choice(len(weights), count, p=weights / weights.sum())
 
     def beside(self, goals: Ints, generator: np.random.Generator) -> Ints:
-        """For each, the same goal at a nearby limit of time, or itself."""
-        steps = generator.choice([-3, -2, -1, -1, 1, 1, 2, 3], len(goals))
+        """For each, a goal with the same choice, or with the same objective at a nearby limit of time; or itself."""
+        steps = generator.choice([-1, 1], len(goals)) * generator.choice([1, 1, 1, 2, 3, 5, MAIN_EVERY], len(goals))
         others = np.clip(goals + steps, 0, len(self.place) - 1)
-        is_alike = self.place[others] - self.place[goals] == (others - goals) * self._stride[goals]
-        return np.where(is_alike, others, goals)
+        has_choice = (self.column[others] == self.column[goals]) & (self.value[others] == self.value[goals])
+        is_near = (self.column[goals] >= 0) | (self.objective[others] == self.objective[goals])
+        return np.where(has_choice & is_near, others, goals)
 
     def leaders(self) -> Evaluated:
         """The best design of each goal that holds no choice."""

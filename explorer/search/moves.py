@@ -10,13 +10,15 @@ from explorer.results.resolution import TIME
 from explorer.search.archive import Archive
 from explorer.search.goals import Goals
 from explorer.search.leg_speeds import Schedules
+from explorer.search.matching import matched
 from explorer.search.space import Space
 
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
 WEIGHTINGS = 64
 # The shares of a goal's children that: follow the spread of its members, follow the way from a nearby goal's best,
 # move a gene or two, and take genes from another goal's best.
-MOVES = (0.35, 0.15, 0.35, 0.15)
+MOVES = (0.25, 0.2, 0.4, 0.15)
+MATCHED = (0.2, 0.0, 0.5, 0.4)  # the share of each whose other values follow
 PLANNED_SHARE, PACED_SHARE = 0.15, 0.25  # of children take another plant's planned speeds; change their pace freely
 SMALLEST_PACE, LARGEST_PACE = 3e-4, 0.1  # shares of the time
 
@@ -45,30 +47,28 @@ def around_front(archive: Archive, count: int, generator: np.random.Generator) -
 
 
 def _hardware_for(goals: Goals, drawn: Ints, parents: Ints, space: Space, generator: np.random.Generator) -> Floats:
-    count, known = len(drawn), space.encode(goals.pool.designs)
-    own, members = known[parents], known[:, : space.hardware][goals.members[drawn]]
-    ordered, hardware = ~space.unordered[: space.hardware], own[:, : space.hardware]
-    weights = generator.normal(size=members.shape[:2]) * np.exp(generator.uniform(-1.7, 0.3, (count, 1)))
+    count, genes = len(drawn), space.encode(goals.pool.designs)
+    known, ordered, each = genes[:, : space.hardware], ~space.unordered[: space.hardware], (len(drawn), 1)
+    own, members, leaders = known[parents], known[goals.members[drawn]], known[goals.members[:, 0]]
+    weights = generator.normal(size=members.shape[:2]) * np.exp(generator.uniform(-1.7, 0.3, each))
     spread = (weights[:, :, None] * (members - members.mean(axis=1, keepdims=True))).sum(axis=1)
-    nearby = known[goals.members[goals.beside(drawn, generator), 0], : space.hardware]
-    other = known[goals.members[generator.integers(goals.free, size=count), 0], : space.hardware]
-    other = np.where(
-        generator.random((count, 1)) < 0.5,
-        other,
-        known[goals.members[goals.without_choice[drawn], 0], : space.hardware],
-    )
-    moves = np.array(
-        [
-            hardware + ordered * spread,
-            np.where(ordered, hardware + generator.uniform(-0.7, 1.5, (count, 1)) * (nearby - hardware), nearby),
-            neighbours(space, own, space.hardware, generator)[:, : space.hardware],
-            np.where(generator.random(hardware.shape) < generator.uniform(0.2, 1.2, (count, 1)), other, hardware),
-        ]
-    )
-    own[:, : space.hardware] = np.clip(moves[generator.choice(len(MOVES), count, p=MOVES), np.arange(count)], 0.0, 1.0)
-    designs, holds = space.decode(own), np.flatnonzero(goals.column[drawn] >= 0)
+    nearby, unheld = leaders[goals.beside(drawn, generator)], leaders[goals.without_choice[drawn]]
+    other = np.where(generator.random(each) < 0.5, leaders[generator.integers(goals.free, size=count)], unheld)
+    other = np.where((other == own).all(axis=1, keepdims=True), nearby, other)
+    reach = np.where(generator.random(each) < 0.4, 1.0, generator.uniform(-1.0, 1.5, each))
+    moves = [
+        own + ordered * spread,
+        np.where(ordered, own + reach * (nearby - own), nearby),
+        neighbours(space, genes[parents], space.hardware, generator)[:, : space.hardware],
+        np.where(generator.random(own.shape) < generator.uniform(0.1, 1.1, each), other, own),
+    ]
+    move = generator.choice(len(MOVES), count, p=MOVES)
+    designs = space.decode(np.hstack([np.array(moves)[move, np.arange(count)].clip(0, 1), genes[parents, space.hardware :]]))
+    holds = np.flatnonzero(goals.column[drawn] >= 0)
     designs[holds, goals.column[drawn[holds]]] = goals.value[drawn[holds]]
-    return designs[:, : space.hardware]
+    is_matched = generator.random(count) < np.array(MATCHED)[move]
+    matches = matched(space, designs, goals.pool.designs[parents], generator)
+    return np.where(is_matched[:, None], matches, designs)[:, : space.hardware]
 
 
 def _speeds_for(

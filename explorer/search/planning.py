@@ -19,7 +19,8 @@ SPEEDS_ONLY, WITH_HARDWARE = (480, 4000), (72, 48)
 # The same where time matters. A schedule then takes two: one to be made exact, and one to be evaluated.
 TIMED_SPEEDS_ONLY, TIMED_WITH_HARDWARE = (3600, 3600), (400, 96)
 # Evaluations for the legs' curves of one plant among many: plain, under a clock, and in weather that changes.
-EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = 30, 48, 256
+EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = (28, 64), 48, 256
+FOR_EACH_KN = 6  # of the widest range of speed
 
 
 def planning_budget(space: Space) -> tuple[int, int]:
@@ -31,7 +32,7 @@ def planning_budget(space: Space) -> tuple[int, int]:
 
 def samples_for_each(space: Space) -> int:
     if not is_timed(space):
-        return EACH_PLANT
+        return int(np.clip(FOR_EACH_KN * max(leg.max_kn - leg.min_kn for leg in space.model.legs), *EACH_PLANT))
     return EACH_PLANT_IN_WEATHER if (space.model.study.baseline.route.weather.counts > 1).any() else EACH_TIMED_PLANT
 
 

@@ -18,10 +18,10 @@ from explorer.search.planning import cost_of_a_schedule, samples_for_each
 from explorer.search.space import Space
 from explorer.search.speed_curves import SPEEDS_SHARE, has_curves, planning, sailing, with_own_speeds
 
-SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.7, 0.25, 30_000  # of the budget, and in evaluations
-ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 64, 6, 40, 1000
-REPLANNINGS, REPLANNING_SHARE = (0.1, 0.35, 0.65), 0.03  # when in the polish, and with how much of it each
-GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.5, 0.85  # of a round; the rest goes to the front's neighbours
+SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.8, 0.25, 40_000  # of the budget, and in evaluations
+ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 120, 6, 40, 1000
+REPLANNINGS, REPLANNING_SHARE = (0.05, 0.2, 0.4, 0.6, 0.8), 0.025  # when in the polish, and with how much of it each
+GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.6, 0.92  # of a round; the rest goes to the front's neighbours
 
 
 class _Found(NamedTuple):
@@ -90,7 +90,7 @@ class _Polish:
 
     @property
     def _replanning_cost(self) -> int:
-        return samples_for_each(self._space) + max(len(self.goals.limits) // 2, 3) * cost_of_a_schedule(self._space)
+        return samples_for_each(self._space) + max(len(self.goals.limits) // 3, 3) * cost_of_a_schedule(self._space)
 
     def _to_replan(self, budget: int) -> Evaluated:
         """The best plants of a few goals, whose speeds may be holding them back."""
@@ -99,7 +99,7 @@ class _Polish:
         return plants.rows(plants.violation == 0)
 
     def _replanning(self, plants: Evaluated) -> Work[_Found]:
-        space, count = self._space, max(len(self.goals.limits) // 2, 3)
+        space, count = self._space, max(len(self.goals.limits) // 3, 3)
         plans, spent = yield from planning(plants, space, self._settings, self._log)
         designs = [plants.designs[:0]]
         for design, hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):

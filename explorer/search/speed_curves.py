@@ -18,7 +18,7 @@ from explorer.search.leg_speeds import Schedules, is_timed, with_speeds
 from explorer.search.planning import cost_of_a_schedule, plan_plants, samples_for_each
 from explorer.search.space import Space
 
-SPEEDS_SHARE = 0.35  # of the polish's evaluations
+SPEEDS_SHARE = 0.3  # of the polish's evaluations
 PLANTS_SHARE, MOST_PLANTS = 0.7, 200  # of those, for planning and outlining
 OUTLINE = 6  # designs of each plant, between which its curve is interpolated
 COARSE, FINE = 48, 1500  # voyage times at which plants are compared, and from which the front is drawn
