@@ -16,6 +16,8 @@ SUITES = (
     "split",
     "peers",
     "fronts",
+    "untuned",
+    "shortlists",
     "rivals",
     "commands",
     "released",

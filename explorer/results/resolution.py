@@ -15,7 +15,8 @@ WHOLE_PAYBACK = 100.0  # years. A payback may be zero, so a year of it counts as
 AROUND_ZERO = 0.1  # of its largest value: the least that an objective which reaches zero is measured against
 FULL_WEIGHT = 10  # resolutions that an objective must span to count in full for the knee
 NEARLY_ALL = 0.9
-STAIRCASE_SHARE = 0.92  # of a thinned front, at most
+STAIRCASE_SHARE = 0.92  # of a thinned front, unless all such designs fit
+FINEST_STEP = 1e-6
 
 
 def finite_values(metrics: Any, objectives: Sequence[str]) -> Floats:
@@ -83,10 +84,13 @@ class Resolution:
         if self.time is not None and points.shape[1] > 1:
             others = np.delete(points, self.time, axis=1)
             stairs = [(rows := efficient_options(points[:, self.time], column), column[rows]) for column in others.T]
-            for step in np.geomspace(1e-6, 100, 320):
-                tops = (rows[np.diff(np.floor(values / step), prepend=np.inf) < 0] for rows, values in stairs)
-                if len(first := np.unique(np.concatenate(list(tops)))) <= STAIRCASE_SHARE * size - points.shape[1]:
-                    break
+            first, step, room = np.unique(np.concatenate([rows for rows, _ in stairs])), FINEST_STEP, size
+            while len(first) > max(room, len(stairs)):
+                tops = [
+                    rows[np.diff(np.floor((values - values[-1]) / step), prepend=np.inf) < 0] for rows, values in stairs
+                ]
+                first, room = np.unique(np.concatenate(tops)), int(STAIRCASE_SHARE * size)
+                step *= 1.03 if len(first) < 1.5 * room else 1.3
         return spread_out(points, size, first)
 
     def knee(self, metrics: Any) -> int:

@@ -14,17 +14,21 @@ from explorer.results.resolution import PAYBACK, TIME, Resolution
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
-LIMITS, MAIN_EVERY, HELD_AT = 37, 9, (9, 27)  # of time; those that come first; those at which a choice is held
+LIMITS, MAIN_EVERY, HELD_AT = 37, 9, (4, 13, 28)  # of time; those that come first; those at which a choice is held
 ALL_LIMITS_FROM = 0.55  # of the polish
 LAG = 0.001  # of a goal behind its neighbours, for which it gets a further share of effort
 MEMBERS = 8
 LATENESS = 15.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
 TIE_BREAK = 0.004  # the weight of the other objectives
 INFEASIBLE = 1e3
+# A plant just past a limit is a step towards a better one within it. It pays a penalty for each share of overload,
+# which grows from round to round while it leads its goal, and shrinks again when a feasible plant does.
+PENALTY, PENALTY_GROWTH, LEAST_OVERLOAD = (0.2, 50.0), 1.1, 0.0005
 PAYBACK_INTEREST = 0.25  # its least is mostly zero
-MEMORY = 0.9  # of earlier scores, from one round to the next
-FIRST_DOUBT, LAST_DOUBT = 0.3, 0.004  # how far behind a choice may be and still be tried: at the start, and at the end
-HELD_SHARE = (0.6, 0.05)  # of the effort, likewise
+PATIENCE = 25  # tries without a gain, after which a goal gets a quarter of the effort
+GAIN, GAIN_BEHIND = 0.0003, 0.04  # one that counts: of the objective, and of how far a choice is behind
+FIRST_DOUBT, LAST_DOUBT = 0.3, 0.02  # how far behind a choice may be and still be tried: at the start, and at the end
+HELD_SHARE = (0.7, 0.3)  # of the effort at most, likewise
 
 
 class Choice(NamedTuple):
@@ -47,7 +51,8 @@ def limits_of_time(space: Space, front: Evaluated, objectives: list[str]) -> Flo
     hours = front.metrics[TIME][front.violation == 0]
     if not (space.model.legs and TIME in objectives and len(objectives) > 1 and len(hours)) or np.ptp(hours) == 0:
         return np.array([np.inf])
-    return np.append(np.geomspace(hours.min(), hours.max(), LIMITS)[:-1], np.inf)
+    shares = np.linspace(0, 1, LIMITS)[:-1] ** 1.5  # closer at the fast end, where plants meet their limits
+    return np.append(hours.min() * (hours.max() / hours.min()) ** shares, np.inf)
 
 
 class Goals:
@@ -71,12 +76,14 @@ class Goals:
         self.pool = Evaluated.none(space.model)
         self.members: Ints = np.empty((len(held), 0), dtype=np.int64)  # rows of the pool, the best first
         self.scores: Floats = np.empty((len(held), 0))
-        self._earlier = np.full(len(held), np.inf)
+        self._at_last_gain, self._tries_since = np.full(len(held), np.inf), np.zeros(len(held))
+        self._penalty, self._tries_in_round = np.full(len(held), 2 * PENALTY[0]), np.zeros(len(held))
         self.offer(front)
 
     def offer(self, found: Evaluated) -> None:
         if found.count == 0:
             return
+        self._adapt_penalties()
         pool = Evaluated.join([self.pool, found])
         new = np.broadcast_to(np.arange(self.pool.count, pool.count), (len(self.members), found.count))
         members, scores = np.hstack([self.members, new]), np.hstack([self.scores, self._scores_of(found)])
@@ -88,8 +95,25 @@ class Goals:
         members[:, 0] = np.where(np.isfinite(self.scores[:, 0]), members[:, 0], members[self.without_choice, 0])
         used, places = np.unique(np.where(np.isfinite(self.scores), members, members[:, :1]), return_inverse=True)
         self.pool, self.members = pool.rows(used), places.reshape(members.shape)
-        best = self.scores[:, 0]
-        self._earlier = np.minimum(MEMORY * self._earlier + (1 - MEMORY) * best, best + FIRST_DOUBT)
+        gained = self.scores[:, 0] + np.maximum(GAIN, GAIN_BEHIND * self._behind) < self._at_last_gain
+        self._at_last_gain[gained], self._tries_since[gained] = self.scores[gained, 0], 0
+
+    def _adapt_penalties(self) -> None:
+        if self.pool.count:
+            overloads = _overload(self.pool.violation)[self.members]
+            growth = PENALTY_GROWTH ** np.where(overloads[:, 0] > 0, 1.0, -0.5)
+            change = np.clip(self._penalty * growth ** np.minimum(self._tries_in_round, 2), *PENALTY) - self._penalty
+            self._penalty, self.scores = self._penalty + change, self.scores + change[:, None] * overloads
+            self._at_last_gain += np.maximum(change * overloads[:, 0], 0.0)
+            self._tries_in_round[:] = 0
+
+    @property
+    def _behind(self) -> Floats:
+        return np.minimum(self.scores[:, 0] - self.scores[self.without_choice, 0], FIRST_DOUBT)
+
+    def tried(self, goals: Ints) -> None:
+        np.add.at(self._tries_since, goals, 1)
+        np.add.at(self._tries_in_round, goals, 0.5)
 
     def _scores_of(self, found: Evaluated) -> Floats:
         points = self._resolution.points(found.metrics)
@@ -97,7 +121,8 @@ class Goals:
         with np.errstate(invalid="ignore"):
             late = np.fmax(found.metrics[TIME] / self.limits[:, None] - 1, 0.0)
         scores = own[self.objective[: self.free]] + LATENESS * late[self.place[: self.free]]
-        scores = np.where(found.violation == 0, scores, INFEASIBLE + found.violation)[self.without_choice]
+        scores = np.where(np.isnan(found.metrics["fuel_t"]), INFEASIBLE, scores)[self.without_choice]
+        scores += self._penalty[:, None] * _overload(found.violation)
         has_choice = (found.designs.T[self.column] == self.value[:, None]) | (self.column[:, None] < 0)
         return np.where(has_choice, scores, np.inf)
 
@@ -107,20 +132,17 @@ class Goals:
         weights = np.where((len(self.limits) - 1 - place) % MAIN_EVERY == 0, 1.0, 0.03)
         if progress > ALL_LIMITS_FROM:
             lag = np.pad(best[1:-1] - (best[:-2] + best[2:]) / 2, 1) if self.free > 2 else 0.0
-            weights = 0.5 + np.clip(lag / LAG, 0.0, 3.0) * ((0 < place) & (place < len(self.limits) - 1))
+            weights = 0.5 + np.clip(lag / LAG, 0.0, 3.0) * ((place > 0) & (place < len(self.limits) - 1))
         leader = np.unique(self.members[: self.free, 0], return_inverse=True)[1]
         return weights * self._interest[: self.free] / np.bincount(leader, weights > 0.1)[leader].clip(1) ** 0.7
 
     def drawn(self, count: int, progress: float, generator: np.random.Generator) -> Ints:
-        """Goals to work on. At first every choice is tried, and later those that are close or are catching up."""
-        best, free = self.scores[:, 0], self._free_weights(progress)
-        with np.errstate(invalid="ignore"):
-            catching_up = np.nan_to_num(self._earlier - best).clip(0, FIRST_DOUBT)
-        behind = np.minimum(best - best[self.without_choice], FIRST_DOUBT)
-        doubt = FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
-        held = (self._interest * (behind > 0) * np.exp(-(behind - 2 * catching_up).clip(0) / doubt))[self.free :]
+        """Goals to work on. At first every choice is tried, and later those that are close and still gaining."""
+        hope, doubt = (1 + self._tries_since / PATIENCE) ** -2, FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
+        free = self._free_weights(progress) * hope[: self.free]
+        held = (self._interest * hope * (self._behind > 0) * np.exp(-self._behind / doubt))[self.free :]
         share = np.interp(progress, (0, 1), HELD_SHARE)
-        held *= min(2.0, share / (1 - share) * free.sum() / max(held.sum(), 1e-9))
+        held *= min(1.5, share / (1 - share) * free.sum() / max(held.sum(), 1e-9))
         weights = np.concatenate([free, held])
         return generator.choice(len(weights), count, p=weights / weights.sum())
 
@@ -132,9 +154,13 @@ class Goals:
         is_near = (self.column[goals] >= 0) | (self.objective[others] == self.objective[goals])
         return np.where(has_choice & is_near, others, goals)
 
-    def leaders(self) -> Evaluated:
-        """The best design of each goal that holds no choice."""
-        return self.pool.rows(self.members[: self.free, 0])
+    def leaders(self, front: Evaluated) -> Evaluated:
+        """The best design of `front` for each goal that holds no choice."""
+        return front.rows(self._scores_of(front)[: self.free].argmin(axis=1))
+
+
+def _overload(violation: Floats) -> Floats:
+    return violation + LEAST_OVERLOAD * (violation > 0)
 
 
 def _least(members: Ints, scores: Floats, count: int) -> tuple[Ints, Floats]:

@@ -18,7 +18,7 @@ from explorer.search.space import Space
 REFINEMENTS = 12  # rounds that home in on jumps in a leg's cost
 FEW_SAMPLES, SUBDIVISIONS = 200, 5  # below so many, a leg's curve is interpolated between them
 PRICES = 256  # on time
-DENT = 0.003  # of the cost: a wider gap between priced schedules is filled from the Pareto sum
+DENT = 0.0005  # of the cost: a wider gap between priced schedules is filled from the Pareto sum
 NEAR_KN = 0.25  # schedules whose legs all differ by less are interpolated between
 MOST_OPTIONS, MOST_TABULATED = 256, 10_000_000  # speeds of a leg, and costs in all, where time matters
 

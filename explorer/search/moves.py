@@ -14,10 +14,11 @@ from explorer.search.matching import matched
 from explorer.search.space import Space
 
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
+SMALLEST_FOR_GOALS = (0.015, 0.004)  # at the start of the polish, and at its end
 WEIGHTINGS = 64
 # The shares of a goal's children that: follow the spread of its members, follow the way from a nearby goal's best,
 # move a gene or two, and take genes from another goal's best.
-MOVES = (0.25, 0.2, 0.4, 0.15)
+MOVES = (0.22, 0.25, 0.38, 0.15)
 MATCHED = (0.2, 0.0, 0.5, 0.4)  # the share of each whose other values follow
 PLANNED_SHARE, PACED_SHARE = 0.15, 0.25  # of children take another plant's planned speeds; change their pace freely
 SMALLEST_PACE, LARGEST_PACE = 3e-4, 0.1  # shares of the time
@@ -27,9 +28,11 @@ def _any_size(low: float, high: float, shape: int | tuple[int, ...], generator: 
     return generator.choice([-1.0, 1.0], shape) * np.exp(generator.uniform(np.log(low), np.log(high), shape))
 
 
-def neighbours(space: Space, genes: Floats, movable: int, generator: np.random.Generator) -> Floats:
+def neighbours(
+    space: Space, genes: Floats, movable: int, generator: np.random.Generator, smallest: float = SMALLEST_STEP
+) -> Floats:
     """One or two of the first `movable` genes moved: by a level, to another choice, or by a step of any small size."""
-    step = _any_size(SMALLEST_STEP, LARGEST_STEP, genes.shape, generator)
+    step = _any_size(smallest, LARGEST_STEP, genes.shape, generator)
     step = np.where(space.levels > 0, np.sign(step) * np.maximum(np.abs(step), 1 / np.maximum(space.levels, 1)), step)
     moved = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
     chosen = generator.random(genes.shape) < 0.7 / movable
@@ -46,24 +49,32 @@ def around_front(archive: Archive, count: int, generator: np.random.Generator) -
     return archive.best.designs[rows]
 
 
-def _hardware_for(goals: Goals, drawn: Ints, parents: Ints, space: Space, generator: np.random.Generator) -> Floats:
+def _hardware_for(
+    goals: Goals, drawn: Ints, parents: Ints, space: Space, progress: float, generator: np.random.Generator
+) -> Floats:
     count, genes = len(drawn), space.encode(goals.pool.designs)
     known, ordered, each = genes[:, : space.hardware], ~space.unordered[: space.hardware], (len(drawn), 1)
     own, members, leaders = known[parents], known[goals.members[drawn]], known[goals.members[:, 0]]
     weights = generator.normal(size=members.shape[:2]) * np.exp(generator.uniform(-1.7, 0.3, each))
     spread = (weights[:, :, None] * (members - members.mean(axis=1, keepdims=True))).sum(axis=1)
+    worse = members[np.arange(count), generator.integers(members.shape[1], size=count)]
+    spread = np.where(generator.random(each) < 0.5, spread, generator.uniform(0.3, 2.0, each) * (own - worse))
     nearby, unheld = leaders[goals.beside(drawn, generator)], leaders[goals.without_choice[drawn]]
     other = np.where(generator.random(each) < 0.5, leaders[generator.integers(goals.free, size=count)], unheld)
     other = np.where((other == own).all(axis=1, keepdims=True), nearby, other)
-    reach = np.where(generator.random(each) < 0.4, 1.0, generator.uniform(-1.0, 1.5, each))
+    reach = np.where(generator.random(each) < 0.55, 1.0, generator.uniform(-1.0, 1.5, each))
     moves = [
         own + ordered * spread,
         np.where(ordered, own + reach * (nearby - own), nearby),
-        neighbours(space, genes[parents], space.hardware, generator)[:, : space.hardware],
+        neighbours(space, genes[parents], space.hardware, generator, np.interp(progress, (0, 1), SMALLEST_FOR_GOALS))[
+            :, : space.hardware
+        ],
         np.where(generator.random(own.shape) < generator.uniform(0.1, 1.1, each), other, own),
     ]
     move = generator.choice(len(MOVES), count, p=MOVES)
-    designs = space.decode(np.hstack([np.array(moves)[move, np.arange(count)].clip(0, 1), genes[parents, space.hardware :]]))
+    designs = space.decode(
+        np.hstack([np.array(moves)[move, np.arange(count)].clip(0, 1), genes[parents, space.hardware :]])
+    )
     holds = np.flatnonzero(goals.column[drawn] >= 0)
     designs[holds, goals.column[drawn[holds]]] = goals.value[drawn[holds]]
     is_matched = generator.random(count) < np.array(MATCHED)[move]
@@ -93,11 +104,11 @@ def _speeds_for(
 
 
 def for_goals(
-    goals: Goals, drawn: Ints, space: Space, plans: Sequence[Schedules], generator: np.random.Generator
+    goals: Goals, drawn: Ints, space: Space, plans: Sequence[Schedules], progress: float, generator: np.random.Generator
 ) -> Floats:
     """A child for each of the goals `drawn`."""
-    parents = goals.members[drawn, np.minimum(generator.geometric(0.6, len(drawn)), goals.members.shape[1]) - 1]
-    hardware = _hardware_for(goals, drawn, parents, space, generator)
+    parents = goals.members[drawn, np.minimum(generator.geometric(0.75, len(drawn)), goals.members.shape[1]) - 1]
+    hardware = _hardware_for(goals, drawn, parents, space, progress, generator)
     if not space.model.legs:
         return hardware
     return np.hstack([hardware, _speeds_for(goals, drawn, parents, space, plans, generator)])

@@ -96,7 +96,7 @@ class _Polish:
         """The best plants of a few goals, whose speeds may be holding them back."""
         drawn = self.goals.drawn(budget // self._replanning_cost, 0.5, self._generator)
         plants = self.goals.pool.rows(np.unique(self.goals.members[drawn, 0]))
-        return plants.rows(plants.violation == 0)
+        return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
     def _replanning(self, plants: Evaluated) -> Work[_Found]:
         space, count = self._space, max(len(self.goals.limits) // 3, 3)
@@ -115,10 +115,10 @@ class _Polish:
         new = self._unseen(space.named_designs(), count // 2 if progress == 0 else 0)
         if space.hardware_varies:
             wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
-            children = moves.for_goals(
-                goals, goals.drawn(2 * wanted + 1, progress, generator), space, self._plans, generator
-            )
-            new = np.vstack([new, self._unseen(children, wanted)])
+            drawn = goals.drawn(2 * wanted + 1, progress, generator)
+            children = moves.for_goals(goals, drawn, space, self._plans, progress, generator)
+            goals.tried(drawn[rows := self._unseen_rows(children, wanted)])
+            new = np.vstack([new, children[rows]])
         wanted = count - len(new)
         new = np.vstack([new, self._unseen_neighbours(moves.around_front(self.archive, 3 * wanted, generator), wanted)])
         if len(new) < count:
@@ -143,12 +143,15 @@ class _Polish:
         )
 
     def _unseen(self, candidates: Floats, most: int) -> Floats:
+        return candidates[self._unseen_rows(candidates, most)]
+
+    def _unseen_rows(self, candidates: Floats, most: int) -> list[int]:
         new: list[int] = []
         for index, identity in enumerate(self._space.identities(candidates) if most else ()):
             if identity not in self._seen and len(new) < most:
                 self._seen.add(identity)
                 new.append(index)
-        return candidates[new]
+        return new
 
 
 def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
@@ -158,6 +161,8 @@ def polish(archive: Archive, space: Space, settings: SearchSettings, log: Evalua
     polishing = _Polish(archive, space, settings, log)
     polishing.run(until - int(SPEEDS_SHARE * (until - log.spent)) * has_curves(space))
     if has_curves(space) and polishing.archive.has_front:
-        return with_own_speeds(polishing.archive, polishing.goals.leaders(), space, settings, log, until)
+        return with_own_speeds(
+            polishing.archive, polishing.goals.leaders(polishing.archive.best), space, settings, log, until
+        )
     polishing.run(until)
     return polishing.archive

@@ -19,9 +19,9 @@ from explorer.search.planning import cost_of_a_schedule, plan_plants, samples_fo
 from explorer.search.space import Space
 
 SPEEDS_SHARE = 0.3  # of the polish's evaluations
-PLANTS_SHARE, MOST_PLANTS = 0.7, 200  # of those, for planning and outlining
+PLANTS_SHARE, MOST_PLANTS = 0.6, 160  # of those at least, for planning and outlining
 OUTLINE = 6  # designs of each plant, between which its curve is interpolated
-COARSE, FINE = 48, 1500  # voyage times at which plants are compared, and from which the front is drawn
+COARSE, FINE = 48, 3000  # voyage times at which plants are compared, and from which the front is drawn
 MOST_PLANTS_IN_TASK = 32
 TRIMMING_ROUNDS = 8
 
@@ -175,7 +175,8 @@ def with_own_speeds(
     """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
     front, each = archive.best, cost_of_a_schedule(space)
     resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
-    most = min(int(PLANTS_SHARE * (until - log.spent)) // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)
+    for_plants = max(int(PLANTS_SHARE * (until - log.spent)), until - log.spent - each * settings.front_size)
+    most = min(for_plants // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)
     has_legs = ~np.isnan(space.model.applicable(front.designs)[:, -1])  # a variant may sail another voyage
     if most >= len(settings.objectives) and has_legs.any():
         leaders = leaders.rows(~np.isnan(space.model.applicable(leaders.designs)[:, -1]))
@@ -184,7 +185,7 @@ def with_own_speeds(
         if curves:
             candidates, _, points = _predicted(curves, COARSE, resolution)
             curves = [curves[plant] for plant in np.unique(candidates[resolution.resolved(points, candidates)])]
-            count = min((until - log.spent) // each, 2 * settings.front_size)
+            count = min((until - log.spent) // each, settings.front_size)
             drawn = log.runner.finish(sailing(_drawn(curves, count, resolution), space, log))
             known = Evaluated.join([front, plants])
             pool = Evaluated.join([drawn, _not_beaten_by_plan(known, curves, space, resolution), front.rows(~has_legs)])
