@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint bench validation clean
 
 demo: .venv/.installed
-	$(BIN)/ship-explorer run trawler
+	$(BIN)/ship-explorer run tanker
 
 test: .venv/.installed
 	$(BIN)/ship-explorer evaluate yangtze > /dev/null  # compiles the kernels once, for all test processes

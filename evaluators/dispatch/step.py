@@ -52,7 +52,10 @@ def shortfall(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) -
         generates = plant.pto and turning and bus.most_engines > 0 and shaft.pto_gap <= 0.0
         generators = -value_at(plant.pto_draw, shaft.least_pto) if generates else 0.0
         if generators < -spare:
-            return Limit.BUS.value, _excess(bus.hotel, gensets + generators)
+            short, engines = _excess(bus.hotel, gensets + generators), bus.most_engines * shaft.engine.highest
+            if turning and engines > 0.0 and _excess(shaft.demand, engines) > short:  # a trifle must not hide it
+                return Limit.MAIN_ENGINE.value, _excess(shaft.demand, engines)
+            return Limit.BUS.value, short
         assist = inverse_at(plant.pto_draw, spare)
     elif spare >= 0.0 and plant.pti and shaft.pti_gap <= 0.0:
         assist = min(shaft.most_pti, max(inverse_at(plant.pti_draw, spare), 0.0))

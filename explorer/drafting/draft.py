@@ -112,6 +112,14 @@ def _usual_voyage(hull: Hull, fouling: float | None) -> list[Row]:
     return [*rows, step("manoeuvring", rounded(hours / 20), 0.35 * speed, state="manoeuvring")]
 
 
+def _as_leg(row: Row, hull: Hull) -> Row:
+    """A passage gets a distance in place of its hours, so that its speed is chosen too."""
+    if row["name"] not in ("laden", "in ballast", "steaming"):
+        return row
+    ends = {"min_speed_kn": rounded(rules.SLOWEST * hull.service_kn), "max_speed_kn": hull.service_kn}
+    return row | {"duration_h": None, "distance_nm": round(row["duration_h"] * row["speed_kn"], 6), **ends}
+
+
 def _warnings(hull: Hull, installed_kw: float) -> Iterator[str]:
     guesses, kind = _guesses(hull), (hull.ship_type or "ship").replace("_", " ")
     block = hull.volume / (hull.length * hull.beam * hull.draught)
@@ -144,7 +152,7 @@ def _finish(
     trips = rounded(guesses.hours_a_year * HOUR / seconds)
     sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the voyage repeated for {guesses.hours_a_year:,} h a year")
     put_machinery(sheet, drive, max(hotel, peak_hotel / 1500))
-    put_money(sheet)
+    put_money(sheet, hull.volume)
     if hull.ship_type == "tug" and not sheet.has_given("constraints.bollard_pull_t"):
         sheet.put("constraints", "bollard_pull_t", {"min": 0}, f"has it worked out; {CONDITIONS} has the pull required")
     fitted = not np.isnan(FORMS[hull.ship_type or "unknown"].correction)
@@ -160,6 +168,8 @@ def _finish(
             {"median": sheet.given("hull.resistance_factor") or 1, "sigma": SCATTER},
             remark,
         )
+    if "uncertainty" in sheet.document():
+        sheet.put("search", "min_chance_feasible", rules.CHANCE, "a design must be feasible in 9 of 10 uncertain cases")
     sheet.put_the_rest()
     files = {STUDY_FILE: sheet.text(heading).encode(), **files}
     sources = {name: Source(name, data) for name, data in files.items()}
@@ -196,7 +206,7 @@ def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
         }
     )
     sheet.put_all("voyage", "", file=VOYAGE, conditions=CONDITIONS)
-    files = {VOYAGE: as_table(rows), CONDITIONS: as_table(conditions)}
+    files = {VOYAGE: as_table([_as_leg(row, hull) for row in rows]), CONDITIONS: as_table(conditions)}
     heading = HEADING.format("a few particulars", f"{VOYAGE} and {CONDITIONS}")
     return _finish(sheet, hull, drive, HOUR * sum(row["duration_h"] for row in rows), heading, files)
 

@@ -56,6 +56,8 @@ UNKNOWN = UNKNOWN._replace(beam_over_draught=6.0)
 SEA_MARGIN = 0.15
 FOULING = 0.09  # of power, on average in service: as the Fourth IMO GHG Study (2020) takes it, unconfirmed
 SERVICE_LOAD = 0.85  # of the engines' rating, at the service speed with the study's sea margin and fouling
+SLOWEST = 0.7  # of the service speed, on passage
+CHANCE = 0.9  # of being feasible, that a draft asks of its designs
 TWO_STROKE_FROM_KW = 3500
 TUG_PULL = 172.0  # N over length times beam squared, in m
 TUG_PULL_PER_KW, TUG_KW_PER_M2 = 160.0, 400.0  # N for each kW of brake power, and that power over the propeller's disc
@@ -65,6 +67,10 @@ def largest_diameter(ship_type: str | None, draught: float) -> float:
     """A deep, slow ship does not use all its draught, and nobody casts propellers much beyond 10 m."""
     guesses = GUESSES.get(ship_type or "", UNKNOWN)
     return min(guesses.diameter * draught, 1.45 * draught**0.65 if ship_type in ("bulk_carrier", "tanker") else 10.2)
+
+
+def hire_per_h(volume: float) -> float:
+    return rounded(8 * volume**0.39)
 
 
 def rounded(value: float, digits: int = 2, *, up: bool = False) -> float:

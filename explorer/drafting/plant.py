@@ -76,9 +76,10 @@ def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
         sheet.put("variables", path, entry, "" if path == "variant" else GUESS)
 
 
-def put_money(sheet: Sheet) -> None:
+def put_money(sheet: Sheet, volume: float) -> None:
     sheet.put("fuels.mdo", "price_per_t", 650)
     sheet.put_all("economics", currency="EUR", lifetime_years=20, discount_rate=0.08, maintenance_rate=0.02)
+    sheet.put("economics", "time_cost_per_h", rules.hire_per_h(volume), f"{GUESS}: what an hour of the ship is worth")
     prices = {
         "fixed_pitch": 30,
         "controllable_pitch": 70,

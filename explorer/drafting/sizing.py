@@ -94,7 +94,7 @@ def _limit(sheet: Sheet, key: str, remark: str, lifted: float) -> float:
 
 def _put_propeller(sheet: Sheet, hull: Hull, guesses: TypeGuesses, most: float) -> dict[str, Any]:
     """All but its pitch, with a diameter of at `most` m. Returns the table."""
-    in_nozzle = hull.ship_type == "tug" and not (sheet.given("propeller.blades") or sheet.given("propeller.area_ratio"))
+    in_nozzle = guesses.tows and not (sheet.given("propeller.blades") or sheet.given("propeller.area_ratio"))
     model = sheet.put(
         "propeller", "model", "ka" if in_nozzle else "wageningen_b", GUESS if in_nozzle else "an open propeller"
     )

@@ -58,11 +58,11 @@ class Driver:
             self.state = fresh
         self._report = lambda: on_progress(self)
         self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)
-        self._advised = not advises
+        self._advised, self._polishing = not advises, False
 
     def snapshot(self) -> Snapshot:
-        """Cheap evaluations are quicker to repeat than to store, unless they are all there is."""
-        stored = self.log.costly or not self.state.opening
+        """Cheap evaluations are quicker to repeat than to store, but the opening and the polish have no other state."""
+        stored = self.log.costly or not self.state.opening or self._polishing
         return to_snapshot(self.state, self.log.journal if stored else Evaluated.none(self.space.model))
 
     def so_far(self) -> Archive:
@@ -87,7 +87,9 @@ class Driver:
         until = log.spent + polish_budget(space, settings, log.spent) if reason == STALLED else settings.evaluations
         archive = last.archive.sifted(log.spent)
         if settings.assist != "none":
+            self._polishing = True
             archive = polish(archive, space, settings, log, min(until, settings.evaluations))
+            self._polishing = False
         return archive, reason or (BUDGET_SPENT if log.spent > settings.evaluations - self._generation else EXHAUSTED)
 
     def _lengths(self, planned: int) -> Iterator[int]:

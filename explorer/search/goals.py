@@ -127,7 +127,7 @@ class Goals:
         return np.where(has_choice, scores, np.inf)
 
     def _free_weights(self, progress: float) -> Floats:
-        """Few limits come first, and the rest learn from them. Then the effort goes where a goal lags its neighbours."""
+        """Few limits come first, and the rest learn from them. Then effort goes where a goal lags its neighbours."""
         place, best = self.place[: self.free], self.scores[: self.free, 0]
         weights = np.where((len(self.limits) - 1 - place) % MAIN_EVERY == 0, 1.0, 0.03)
         if progress > ALL_LIMITS_FROM:

@@ -34,9 +34,8 @@ def _with_propeller_matched(space: Space, children: Floats, parents: Floats, gen
     columns = np.array([at for at, one in enumerate(variables) if one.path in _POWERS and not one.categorical])
     if len(columns) == 0:
         return
-    powers = generator.uniform(
-        *np.transpose([_POWERS[variables[at].path] for at in columns]), (len(children), len(columns))
-    )
+    low, high = np.transpose([_POWERS[variables[at].path] for at in columns])
+    powers = generator.uniform(low, high, (len(children), len(columns)))
     moves = np.log(space.model.applicable(children)[:, columns] / parents[:, columns])
     mismatch = np.nansum(powers * moves, axis=1)
     if "main_engine.rated_rpm" not in (variable.path for variable in variables):

@@ -9,7 +9,8 @@ import xarray as xr
 import explorer
 from explorer import InputError
 from explorer.metrics import METRICS
-from explorer.results.pareto import hypervolume, knee, non_dominated
+from explorer.results.pareto import hypervolume, non_dominated
+from explorer.results.resolution import Resolution
 from explorer.study.loading import override
 from tests.support import PLAIN_PLANT, changed, write_study
 
@@ -98,7 +99,8 @@ def test_all_weight_on_one_objective_picks_its_best(trawler_front):
 def test_pareto_measures_by_hand():
     points = np.array([[0, 10], [1, 2], [1, 2], [3, 3], [10, 0.0]])
     assert non_dominated(points).tolist() == [0, 1, 4]
-    assert knee(points) == 1
+    metrics = {"fuel_t": points[:, 0], "capex": points[:, 1]}
+    assert Resolution.of(metrics, list(metrics)).knee(metrics) == 1
     assert hypervolume(points, points) == pytest.approx((0.1 * 0.1 + 0.9 * 0.9 + 0.1 * 1.1) / 1.21)
 
 
