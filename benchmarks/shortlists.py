@@ -37,14 +37,18 @@ def _bundled(name: str) -> Iterator[Figure]:
 
 def _with_chance(name: str, overrides: dict) -> Iterator[Figure]:
     seconds = []
-    for chance in ({"search.min_chance_feasible": False}, {"uncertainty": False}, {"search.min_chance_feasible": CHANCE}):
+    for chance in (
+        {"search.min_chance_feasible": False},
+        {"uncertainty": False},
+        {"search.min_chance_feasible": CHANCE},
+    ):
         study, start = explorer.load_study(name, overrides | chance), time.perf_counter()
         front = explorer.explore(study)
         seconds.append(time.perf_counter() - start)
     model, designs = reopen(front)
     designs = designs[:: len(designs) // CHECKED + 1]
     chances = (violations_in(model, designs, scenarios(study, FRESH, seed=2024), Runner()) == 0).mean(axis=1)
-    basis = f"{len(study.uncertain)} inputs, {len(designs)} designs, {FRESH:,} scenarios; the median is {np.median(chances):.3f}"
+    basis = f"{len(study.uncertain)} inputs, {len(designs)} designs; the median is {np.median(chances):.3f}"
     yield Figure(f"{name}: least chance in fresh scenarios", chances.min(), ">= 0.85", basis)
     basis = f"{seconds[2]:.0f} against {seconds[0]:.0f} s; {seconds[2] / seconds[1]:.1f} times one with no uncertainty"
     yield Figure(f"{name}: its time over the plain search's", seconds[2] / seconds[0], "<= 10", basis)

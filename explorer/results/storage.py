@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
 RESULT_FORMAT = 2
+_unpacked = lru_cache(maxsize=1)(unpack)  # a report, its shortlist and its exports all need the same study
 
 
 def stamp(kind: str, study: Study, **more: Any) -> dict[str, Any]:
@@ -33,7 +35,7 @@ def stored_study(result: xr.Dataset) -> Study:
     """The study that a result was made from."""
     label = f"the study in {result.encoding.get('source', 'this result')}"
     try:
-        return unpack(result.attrs["study"], label)
+        return _unpacked(result.attrs["study"], label)
     except InputError:
         raise
     except Exception as error:  # whatever JSON, base64 or zlib make of damaged text

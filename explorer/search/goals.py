@@ -14,8 +14,9 @@ from explorer.results.resolution import PAYBACK, TIME, Resolution
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
-LIMITS, MAIN_EVERY, HELD_AT = 37, 9, (4, 13, 28)  # of time; those that come first; those at which a choice is held
-ALL_LIMITS_FROM = 0.55  # of the polish
+LIMITS, HELD_AT = 37, (4, 16, 32)  # of time; and those at which a choice is held
+MAIN_EVERY = 4
+FEW_LIMITS_UNTIL, ALL_LIMITS_FROM = 0.35, 0.6  # of the polish
 LAG = 0.001  # of a goal behind its neighbours, for which it gets a further share of effort
 MEMBERS = 8
 LATENESS = 15.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
@@ -28,7 +29,8 @@ PAYBACK_INTEREST = 0.25  # its least is mostly zero
 PATIENCE = 25  # tries without a gain, after which a goal gets a quarter of the effort
 GAIN, GAIN_BEHIND = 0.0003, 0.04  # one that counts: of the objective, and of how far a choice is behind
 FIRST_DOUBT, LAST_DOUBT = 0.3, 0.02  # how far behind a choice may be and still be tried: at the start, and at the end
-HELD_SHARE = (0.7, 0.3)  # of the effort at most, likewise
+CONTENDERS = (40, 10)  # places behind at which a choice gets a quarter of the effort: at the start, and from half-way
+HELD_SHARE = (0.7, 0.25)  # of the effort at most, likewise
 
 
 class Choice(NamedTuple):
@@ -111,6 +113,11 @@ class Goals:
     def _behind(self) -> Floats:
         return np.minimum(self.scores[:, 0] - self.scores[self.without_choice, 0], FIRST_DOUBT)
 
+    def _places_behind(self) -> Ints:
+        """For each goal that holds a choice, how many choices do better at the same thing."""
+        scores = self.scores[self.free :, 0].reshape(-1, len(set(self.without_choice[self.free :])) or 1)
+        return scores.argsort(axis=0, kind="stable").argsort(axis=0).ravel()
+
     def tried(self, goals: Ints) -> None:
         np.add.at(self._tries_since, goals, 1)
         np.add.at(self._tries_in_round, goals, 0.5)
@@ -129,18 +136,20 @@ class Goals:
     def _free_weights(self, progress: float) -> Floats:
         """Few limits come first, and the rest learn from them. Then effort goes where a goal lags its neighbours."""
         place, best = self.place[: self.free], self.scores[: self.free, 0]
-        weights = np.where((len(self.limits) - 1 - place) % MAIN_EVERY == 0, 1.0, 0.03)
-        if progress > ALL_LIMITS_FROM:
-            lag = np.pad(best[1:-1] - (best[:-2] + best[2:]) / 2, 1) if self.free > 2 else 0.0
-            weights = 0.5 + np.clip(lag / LAG, 0.0, 3.0) * ((place > 0) & (place < len(self.limits) - 1))
+        every = MAIN_EVERY * (3 if progress < FEW_LIMITS_UNTIL else 1)
+        weights = np.where(place % every == 0, 1.0, 0.02)
+        if progress > ALL_LIMITS_FROM and len(self.limits) > 1:
+            lag = np.pad(best[1:-1] - (best[:-2] + best[2:]) / 2, 1) * ((place > 0) & (place < len(self.limits) - 1))
+            weights += 0.1 + np.clip(lag / LAG - 0.2, 0.0, 2.0)
         leader = np.unique(self.members[: self.free, 0], return_inverse=True)[1]
-        return weights * self._interest[: self.free] / np.bincount(leader, weights > 0.1)[leader].clip(1) ** 0.7
+        return weights * self._interest[: self.free] / np.bincount(leader, weights > 0.5)[leader].clip(1) ** 0.7
 
     def drawn(self, count: int, progress: float, generator: np.random.Generator) -> Ints:
         """Goals to work on. At first every choice is tried, and later those that are close and still gaining."""
         hope, doubt = (1 + self._tries_since / PATIENCE) ** -2, FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
         free = self._free_weights(progress) * hope[: self.free]
         held = (self._interest * hope * (self._behind > 0) * np.exp(-self._behind / doubt))[self.free :]
+        held *= (1 + self._places_behind() / np.interp(progress, (0, 0.5), CONTENDERS)) ** -2
         share = np.interp(progress, (0, 1), HELD_SHARE)
         held *= min(1.5, share / (1 - share) * free.sum() / max(held.sum(), 1e-9))
         weights = np.concatenate([free, held])
@@ -148,7 +157,9 @@ class Goals:
 
     def beside(self, goals: Ints, generator: np.random.Generator) -> Ints:
         """For each, a goal with the same choice, or with the same objective at a nearby limit of time; or itself."""
-        steps = generator.choice([-1, 1], len(goals)) * generator.choice([1, 1, 1, 2, 3, 5, MAIN_EVERY], len(goals))
+        steps = generator.choice([-1, 1], len(goals)) * generator.choice(
+            [1, 1, 2, 3, MAIN_EVERY, MAIN_EVERY, 2 * MAIN_EVERY, 3 * MAIN_EVERY], len(goals)
+        )
         others = np.clip(goals + steps, 0, len(self.place) - 1)
         has_choice = (self.column[others] == self.column[goals]) & (self.value[others] == self.value[goals])
         is_near = (self.column[goals] >= 0) | (self.objective[others] == self.objective[goals])

@@ -14,11 +14,11 @@ from explorer.search.matching import matched
 from explorer.search.space import Space
 
 SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
-SMALLEST_FOR_GOALS = (0.015, 0.004)  # at the start of the polish, and at its end
+SMALLEST_FOR_GOALS = (0.02, 0.008)  # at the start of the polish, and at its end
 WEIGHTINGS = 64
 # The shares of a goal's children that: follow the spread of its members, follow the way from a nearby goal's best,
 # move a gene or two, and take genes from another goal's best.
-MOVES = (0.22, 0.25, 0.38, 0.15)
+MOVES = (0.17, 0.2, 0.48, 0.15)
 MATCHED = (0.2, 0.0, 0.5, 0.4)  # the share of each whose other values follow
 PLANNED_SHARE, PACED_SHARE = 0.15, 0.25  # of children take another plant's planned speeds; change their pace freely
 SMALLEST_PACE, LARGEST_PACE = 3e-4, 0.1  # shares of the time
@@ -35,7 +35,7 @@ def neighbours(
     step = _any_size(smallest, LARGEST_STEP, genes.shape, generator)
     step = np.where(space.levels > 0, np.sign(step) * np.maximum(np.abs(step), 1 / np.maximum(space.levels, 1)), step)
     moved = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
-    chosen = generator.random(genes.shape) < 0.7 / movable
+    chosen = generator.random(genes.shape) < 0.4 / movable
     chosen[np.arange(len(genes)), generator.integers(movable, size=len(genes))] = True
     chosen[:, movable:] = False
     return np.where(chosen, moved, genes)
@@ -69,7 +69,7 @@ def _hardware_for(
         neighbours(space, genes[parents], space.hardware, generator, np.interp(progress, (0, 1), SMALLEST_FOR_GOALS))[
             :, : space.hardware
         ],
-        np.where(generator.random(own.shape) < generator.uniform(0.1, 1.1, each), other, own),
+        np.where(generator.random(own.shape) < generator.uniform(0.3, 1.05, each) ** 2, other, own),
     ]
     move = generator.choice(len(MOVES), count, p=MOVES)
     designs = space.decode(
@@ -107,7 +107,7 @@ def for_goals(
     goals: Goals, drawn: Ints, space: Space, plans: Sequence[Schedules], progress: float, generator: np.random.Generator
 ) -> Floats:
     """A child for each of the goals `drawn`."""
-    parents = goals.members[drawn, np.minimum(generator.geometric(0.75, len(drawn)), goals.members.shape[1]) - 1]
+    parents = goals.members[drawn, np.minimum(generator.geometric(0.85, len(drawn)), goals.members.shape[1]) - 1]
     hardware = _hardware_for(goals, drawn, parents, space, progress, generator)
     if not space.model.legs:
         return hardware

@@ -19,7 +19,7 @@ from explorer.search.space import Space
 from explorer.search.speed_curves import SPEEDS_SHARE, has_curves, planning, sailing, with_own_speeds
 
 SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.8, 0.25, 40_000  # of the budget, and in evaluations
-ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 120, 6, 40, 1000
+ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 120, 6, 64, 1000
 REPLANNINGS, REPLANNING_SHARE = (0.05, 0.2, 0.4, 0.6, 0.8), 0.025  # when in the polish, and with how much of it each
 GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.6, 0.92  # of a round; the rest goes to the front's neighbours
 
@@ -90,7 +90,12 @@ class _Polish:
 
     @property
     def _replanning_cost(self) -> int:
-        return samples_for_each(self._space) + max(len(self.goals.limits) // 3, 3) * cost_of_a_schedule(self._space)
+        return samples_for_each(self._space) + self._times_tried * cost_of_a_schedule(self._space)
+
+    @property
+    def _times_tried(self) -> int:
+        """For a plant that is planned anew: the limits nearest to its own time."""
+        return max(len(self.goals.limits) // 3, 3)
 
     def _to_replan(self, budget: int) -> Evaluated:
         """The best plants of a few goals, whose speeds may be holding them back."""
@@ -99,7 +104,7 @@ class _Polish:
         return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
     def _replanning(self, plants: Evaluated) -> Work[_Found]:
-        space, count = self._space, max(len(self.goals.limits) // 3, 3)
+        space, count = self._space, self._times_tried
         plans, spent = yield from planning(plants, space, self._settings, self._log)
         designs = [plants.designs[:0]]
         for design, hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):

@@ -81,7 +81,8 @@ class Curve:
 
 def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resolution: Resolution, most: int) -> Evaluated:
     """Each objective's best, the goals' best, and then an even spread of the rest."""
-    leaders = leaders.rows(leaders.violation == 0)
+    front, leaders = (found.rows(_has_legs(found, space)) for found in (front, leaders))
+    leaders = leaders if leaders.count else front
     points = resolution.points(front.metrics)
     rest = resolution.resolved(points, space.model.plants(front.designs))
     ranked = Evaluated.join(
@@ -169,31 +170,40 @@ def _trimmed(
     return front
 
 
+def _planned_front(
+    front: Evaluated, curves: list[Curve], space: Space, resolution: Resolution, log: EvaluationLog, count: int
+) -> Evaluated:
+    """At most `count` new designs, of those plants that add something."""
+    candidates, _, points = _predicted(curves, COARSE, resolution)
+    curves = [curves[plant] for plant in np.unique(candidates[resolution.resolved(points, candidates)])]
+    drawn = log.runner.finish(sailing(_drawn(curves, count, resolution), space, log))
+    evolved = [_not_beaten_by_plan(front, curves, space, resolution), front.rows(~_has_legs(front, space))]
+    pool = Evaluated.join([drawn.rows(drawn.violation == 0), *evolved])
+    # A plan follows one metric. It must not lose the best of another, such as a user's own.
+    least = (before := resolution.points(front.metrics)).min(axis=0)
+    is_lost = resolution.points(pool.metrics).min(axis=0, initial=np.inf) > least + resolution.slack(least)
+    pool = Evaluated.join([pool, front.rows(best_for_each(before)[is_lost])])
+    return pool.rows(best_of(pool, resolution.objectives))
+
+
+def _has_legs(found: Evaluated, space: Space) -> np.ndarray:
+    """A variant may sail another voyage."""
+    return ~np.isnan(space.model.applicable(found.designs)[:, -1])
+
+
 def with_own_speeds(
     archive: Archive, leaders: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
 ) -> Archive:
     """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
-    front, each = archive.best, cost_of_a_schedule(space)
+    front, each, left = archive.best, cost_of_a_schedule(space), until - log.spent
     resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
-    for_plants = max(int(PLANTS_SHARE * (until - log.spent)), until - log.spent - each * settings.front_size)
+    for_plants = max(int(PLANTS_SHARE * left), left - each * settings.front_size)
     most = min(for_plants // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)
-    has_legs = ~np.isnan(space.model.applicable(front.designs)[:, -1])  # a variant may sail another voyage
-    if most >= len(settings.objectives) and has_legs.any():
-        leaders = leaders.rows(~np.isnan(space.model.applicable(leaders.designs)[:, -1]))
-        plants = _plants_to_plan(front.rows(has_legs), leaders, space, resolution, most)
-        curves = log.runner.finish(_curves(plants, space, settings, log))
-        if curves:
-            candidates, _, points = _predicted(curves, COARSE, resolution)
-            curves = [curves[plant] for plant in np.unique(candidates[resolution.resolved(points, candidates)])]
+    if most >= len(settings.objectives) and _has_legs(front, space).any():
+        plants = _plants_to_plan(front, leaders, space, resolution, most)
+        if curves := log.runner.finish(_curves(plants, space, settings, log)):
             count = min((until - log.spent) // each, settings.front_size)
-            drawn = log.runner.finish(sailing(_drawn(curves, count, resolution), space, log))
-            known = Evaluated.join([front, plants])
-            pool = Evaluated.join([drawn, _not_beaten_by_plan(known, curves, space, resolution), front.rows(~has_legs)])
-            pool = pool.rows(pool.violation == 0)
-            points, best = resolution.points(pool.metrics).min(axis=0, initial=np.inf), resolution.points(front.metrics)
-            missed = points > best.min(axis=0) + resolution.slack(best.min(axis=0))
-            pool = Evaluated.join([pool, front.rows(best_for_each(best)[missed])])
-            front = pool.rows(best_of(pool, settings.objectives))
+            front = _planned_front(front, curves, space, resolution, log, count)
     front = _trimmed(front, space, resolution, log, until, settings.seed)
     final = replace(archive, best=front.rows(slice(0)), waiting=front).sifted(log.spent)
     return replace(final, plants_found_at=archive.sifted_at)
