@@ -10,14 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.results.resolution import PAYBACK, TIME, Resolution
+from explorer.results.resolution import TIME, Resolution
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
 LIMITS, HELD_AT = 37, (4, 16, 32)  # of time; and those at which a choice is held
-MAIN_EVERY = 4
-FEW_LIMITS_UNTIL, ALL_LIMITS_FROM = 0.35, 0.6  # of the polish
-LAG = 0.001  # of a goal behind its neighbours, for which it gets a further share of effort
+MAIN_EVERY = 4  # of the limits get most of the effort
 MEMBERS = 8
 LATENESS = 15.0  # the share of an objective that a share of time past the limit costs: more than speed ever saves
 TIE_BREAK = 0.004  # the weight of the other objectives
@@ -25,12 +23,8 @@ INFEASIBLE = 1e3
 # A plant just past a limit is a step towards a better one within it. It pays a penalty for each share of overload,
 # which grows from round to round while it leads its goal, and shrinks again when a feasible plant does.
 PENALTY, PENALTY_GROWTH, LEAST_OVERLOAD = (0.2, 50.0), 1.1, 0.0005
-PAYBACK_INTEREST = 0.25  # its least is mostly zero
-PATIENCE = 25  # tries without a gain, after which a goal gets a quarter of the effort
 GAIN, GAIN_BEHIND = 0.0003, 0.04  # one that counts: of the objective, and of how far a choice is behind
-FIRST_DOUBT, LAST_DOUBT = 0.3, 0.02  # how far behind a choice may be and still be tried: at the start, and at the end
-CONTENDERS = (40, 10)  # places behind at which a choice gets a quarter of the effort: at the start, and from half-way
-HELD_SHARE = (0.7, 0.25)  # of the effort at most, likewise
+FAR_BEHIND = 0.3
 
 
 class Choice(NamedTuple):
@@ -61,7 +55,7 @@ class Goals:
     """Arrays along the goals. Those that hold no choice come first, by objective and then by limit."""
 
     def __init__(self, space: Space, objectives: list[str], resolution: Resolution, front: Evaluated) -> None:
-        self._space, self._resolution = space, resolution
+        self._space, self._resolution, self.objectives = space, resolution, objectives
         self.limits = limits_of_time(space, front, objectives)
         last, choices = len(self.limits) - 1, choices_of(space)
         aims = [index for index, name in enumerate(objectives) if name != TIME or last == 0]
@@ -74,11 +68,10 @@ class Goals:
         self.objective, self.place = np.array(free)[self.without_choice].T
         held = [Choice(-1, 0.0)] * self.free + [choice for choice in choices for _ in sparse]
         self.column, self.value = np.array([one.column for one in held]), np.array([one.value for one in held])
-        self._interest = np.where(np.array(objectives)[self.objective] == PAYBACK, PAYBACK_INTEREST, 1.0)
         self.pool = Evaluated.none(space.model)
         self.members: Ints = np.empty((len(held), 0), dtype=np.int64)  # rows of the pool, the best first
         self.scores: Floats = np.empty((len(held), 0))
-        self._at_last_gain, self._tries_since = np.full(len(held), np.inf), np.zeros(len(held))
+        self._at_last_gain, self.tries_since_gain = np.full(len(held), np.inf), np.zeros(len(held))
         self._penalty, self._tries_in_round = np.full(len(held), 2 * PENALTY[0]), np.zeros(len(held))
         self.offer(front)
 
@@ -97,8 +90,8 @@ class Goals:
         members[:, 0] = np.where(np.isfinite(self.scores[:, 0]), members[:, 0], members[self.without_choice, 0])
         used, places = np.unique(np.where(np.isfinite(self.scores), members, members[:, :1]), return_inverse=True)
         self.pool, self.members = pool.rows(used), places.reshape(members.shape)
-        gained = self.scores[:, 0] + np.maximum(GAIN, GAIN_BEHIND * self._behind) < self._at_last_gain
-        self._at_last_gain[gained], self._tries_since[gained] = self.scores[gained, 0], 0
+        gained = self.scores[:, 0] + np.maximum(GAIN, GAIN_BEHIND * self.behind) < self._at_last_gain
+        self._at_last_gain[gained], self.tries_since_gain[gained] = self.scores[gained, 0], 0
 
     def _adapt_penalties(self) -> None:
         if self.pool.count:
@@ -110,16 +103,12 @@ class Goals:
             self._tries_in_round[:] = 0
 
     @property
-    def _behind(self) -> Floats:
-        return np.minimum(self.scores[:, 0] - self.scores[self.without_choice, 0], FIRST_DOUBT)
-
-    def _places_behind(self) -> Ints:
-        """For each goal that holds a choice, how many choices do better at the same thing."""
-        scores = self.scores[self.free :, 0].reshape(-1, len(set(self.without_choice[self.free :])) or 1)
-        return scores.argsort(axis=0, kind="stable").argsort(axis=0).ravel()
+    def behind(self) -> Floats:
+        """The share by which each goal's best is worse for holding its choice."""
+        return np.minimum(self.scores[:, 0] - self.scores[self.without_choice, 0], FAR_BEHIND)
 
     def tried(self, goals: Ints) -> None:
-        np.add.at(self._tries_since, goals, 1)
+        np.add.at(self.tries_since_gain, goals, 1)
         np.add.at(self._tries_in_round, goals, 0.5)
 
     def _scores_of(self, found: Evaluated) -> Floats:
@@ -132,28 +121,6 @@ class Goals:
         scores += self._penalty[:, None] * _overload(found.violation)
         has_choice = (found.designs.T[self.column] == self.value[:, None]) | (self.column[:, None] < 0)
         return np.where(has_choice, scores, np.inf)
-
-    def _free_weights(self, progress: float) -> Floats:
-        """Few limits come first, and the rest learn from them. Then effort goes where a goal lags its neighbours."""
-        place, best = self.place[: self.free], self.scores[: self.free, 0]
-        every = MAIN_EVERY * (3 if progress < FEW_LIMITS_UNTIL else 1)
-        weights = np.where(place % every == 0, 1.0, 0.02)
-        if progress > ALL_LIMITS_FROM and len(self.limits) > 1:
-            lag = np.pad(best[1:-1] - (best[:-2] + best[2:]) / 2, 1) * ((place > 0) & (place < len(self.limits) - 1))
-            weights += 0.1 + np.clip(lag / LAG - 0.2, 0.0, 2.0)
-        leader = np.unique(self.members[: self.free, 0], return_inverse=True)[1]
-        return weights * self._interest[: self.free] / np.bincount(leader, weights > 0.5)[leader].clip(1) ** 0.7
-
-    def drawn(self, count: int, progress: float, generator: np.random.Generator) -> Ints:
-        """Goals to work on. At first every choice is tried, and later those that are close and still gaining."""
-        hope, doubt = (1 + self._tries_since / PATIENCE) ** -2, FIRST_DOUBT * (LAST_DOUBT / FIRST_DOUBT) ** progress
-        free = self._free_weights(progress) * hope[: self.free]
-        held = (self._interest * hope * (self._behind > 0) * np.exp(-self._behind / doubt))[self.free :]
-        held *= (1 + self._places_behind() / np.interp(progress, (0, 0.5), CONTENDERS)) ** -2
-        share = np.interp(progress, (0, 1), HELD_SHARE)
-        held *= min(1.5, share / (1 - share) * free.sum() / max(held.sum(), 1e-9))
-        weights = np.concatenate([free, held])
-        return generator.choice(len(weights), count, p=weights / weights.sum())
 
     def beside(self, goals: Ints, generator: np.random.Generator) -> Ints:
         """For each, a goal with the same choice, or with the same objective at a nearby limit of time; or itself."""

@@ -11,6 +11,7 @@ from explorer.results.resolution import TIME, Resolution
 from explorer.schema.document import SearchSettings
 from explorer.search import moves
 from explorer.search.archive import Archive, Evaluated, best_of
+from explorer.search.effort import draw_goals
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.goals import Goals, choices_of
 from explorer.search.leg_speeds import Schedules, with_speeds
@@ -99,7 +100,7 @@ class _Polish:
 
     def _to_replan(self, budget: int) -> Evaluated:
         """The best plants of a few goals, whose speeds may be holding them back."""
-        drawn = self.goals.drawn(budget // self._replanning_cost, 0.5, self._generator)
+        drawn = draw_goals(self.goals, budget // self._replanning_cost, 0.5, self._generator)
         plants = self.goals.pool.rows(np.unique(self.goals.members[drawn, 0]))
         return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
@@ -120,7 +121,7 @@ class _Polish:
         new = self._unseen(space.named_designs(), count // 2 if progress == 0 else 0)
         if space.hardware_varies:
             wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
-            drawn = goals.drawn(2 * wanted + 1, progress, generator)
+            drawn = draw_goals(goals, 2 * wanted + 1, progress, generator)
             children = moves.for_goals(goals, drawn, space, self._plans, progress, generator)
             goals.tried(drawn[rows := self._unseen_rows(children, wanted)])
             new = np.vstack([new, children[rows]])

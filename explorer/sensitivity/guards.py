@@ -10,7 +10,6 @@ from evaluators.records import Floats
 
 MOST_GUARDS = 6
 SPARE = 0.2  # of the scenarios that could be given up are not, since the guards may miss one and a sample is not exact
-NEARLY_HARDEST = 0.98
 
 
 def choose_guards(violations: Floats, on_front: int, chance: float) -> list[int]:
@@ -27,7 +26,7 @@ def choose_guards(violations: Floats, on_front: int, chance: float) -> list[int]
     hardness, weights = harm[telling] / harm[telling].max(axis=1, keepdims=True), weights[telling]
     guards: list[int] = []
     covered = np.zeros(len(hardness))
-    while len(guards) < MOST_GUARDS and (covered < NEARLY_HARDEST).any():
+    while len(guards) < MOST_GUARDS and (covered < 1 - 1e-9).any():
         guards.append(int((weights @ np.maximum(hardness, covered[:, None]) ** 4).argmax()))
         covered = np.maximum(covered, hardness[:, guards[-1]])
     return guards
