@@ -8,7 +8,7 @@ demo: .venv/.installed
 
 test: .venv/.installed
 	$(BIN)/ship-explorer evaluate yangtze > /dev/null  # compiles the kernels once, for all test processes
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 3  # many tests wait for other processes
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ from explorer.decision.question import Question
 from explorer.decision.waterfall import SPEED, Shares, metrics_to_split
 from explorer.metrics import metric_named
 from explorer.model.batch import Layout
+from explorer.model.model import Detail
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import GensetGroup, MainEngine
@@ -43,14 +44,23 @@ def _money_defaults(layouts: list[Layout]) -> Iterator[str]:
         yield f"economics.{key} = {getattr(ship.economics, key):g}"
 
 
+def _at_low_pitch(detail: Detail) -> str:
+    burnt = np.nan_to_num(detail.steps["duration"] * detail.steps["fuel_flow"])
+    share = burnt[detail.steps["low_pitch"]].sum() / (burnt.sum() or 1.0)
+    return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"
+
+
 def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
     """Of one design."""
-    baseline, layout = question.baseline, question.whole_model.builder.layouts(design.designs)[0][0]
+    baseline, model = question.baseline, question.whole_model
+    layout = model.builder.layouts(design.designs)[0][0]
     if baseline.violations:
         yield f"The baseline itself is infeasible ({baseline.violations[0]}), so compare with care."
-    at_low_pitch = ["the baseline"] * bool(baseline.totals["low_pitch"][0]) + ["this plant"] * bool(design.low_pitch[0])
-    if at_low_pitch:
-        yield f"The saving rests on the propeller model extrapolated to low pitch, for {listing(at_low_pitch)}."
+    ships = {"the baseline's": baseline} | (
+        {"this plant's": model.detail(design.designs[0])} if design.low_pitch[0] else {}
+    )
+    if burnt := [f"{_at_low_pitch(one)} of {whose} fuel" for whose, one in ships.items() if one.totals["low_pitch"][0]]:
+        yield f"The saving rests on the propeller model extrapolated to low pitch, in steps that burn {listing(burnt)}."
     if notes := list(
         dict.fromkeys(note for one in (baseline.layout, layout) for note in extrapolation_notes(one.resolved))
     ):

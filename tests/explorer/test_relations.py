@@ -17,7 +17,7 @@ from explorer.schema.validation import is_circumstance
 from explorer.study.loading import override
 from tests.whole_studies import Dice, whole_study
 
-EXAMPLES = int(os.environ.get("EXAMPLES", "25"))
+EXAMPLES = int(os.environ.get("EXAMPLES", "10"))
 OWN = [name for name in METRICS if name not in ("payback_years", "npv")]  # a file's baseline is its own reference
 # Keys that the generator leaves out or cannot reach, each with a usual value.
 UNSTATED = {

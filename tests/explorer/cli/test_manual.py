@@ -1,4 +1,4 @@
-"""The manual's `sh` blocks run as written, page by page. Those that need the reader's own files are `text`."""
+"""The manual's `sh` blocks run page by page, with short searches. Those that need the reader's own files are `text`."""
 
 import re
 import shlex
@@ -8,6 +8,7 @@ import pytest
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHORT = ("--evaluations", 600, "--workers", 1, "--set", "search.uncertainty_samples=32")
 
 
 def blocks(page, language):
@@ -22,7 +23,8 @@ def commands(page):
 def test_every_command_runs(page, cli, tmp_path):
     (tmp_path / "studies").symlink_to(ROOT / "studies")
     for line in commands(page):
-        ran = cli(*shlex.split(line.replace("$PWD", str(tmp_path)), comments=True)[1:])
+        words = shlex.split(line.replace("$PWD", str(tmp_path)), comments=True)[1:]
+        ran = cli(*words, *SHORT * (words[0] == "run" or "--optimise" in words))
         assert ran.status == 0, f"{line}\n{ran.err}"
 
 

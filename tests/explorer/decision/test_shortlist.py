@@ -142,7 +142,10 @@ def test_the_choice_changes_at_the_price_worked_out_by_hand():
 
 def test_the_headline_says_what_a_saving_rests_on(trawler_front):
     said = " ".join(Summary(explorer.shortlist(trawler_front, 1)).warnings(0))
-    assert "extrapolated to low pitch, for the baseline" in said and "typical fuel curves" in said
+    assert (
+        "extrapolated to low pitch, in steps that burn 100 % of the baseline's fuel" in said
+        and "typical fuel curves" in said
+    )
     assert "own error" not in said
     small = plain_study(**{"gensets.aux.sfoc.g_kwh": [200, 200], "fuels.mdo.price_per_t": 5000, "economics": False})
     said = " ".join(Summary(explorer.shortlist(explorer.explore(small))).warnings(0))

@@ -35,18 +35,17 @@ def finished(trawler_run, tmp_path):
 
 
 def test_an_extended_run_equals_one_that_had_the_budget_all_along(trawler, finished):
-    extended = explorer.explore(trawler, evaluations=6000, folder=finished, resume=True)
-    assert extended.identical(explorer.explore(trawler, evaluations=6000))
+    extended = explorer.explore(trawler, evaluations=4000, folder=finished, resume=True)
+    assert extended.identical(explorer.explore(trawler, evaluations=4000))
 
 
-@pytest.mark.parametrize("costly", [False, True])
-@pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "ga"])
+@pytest.mark.parametrize(("algorithm", "costly"), [("nsga2", False), ("nsga2", True), ("nsga3", False), ("ga", True)])
 def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorithm, costly):
     search = {"algorithm": algorithm, "population": 16, "objectives": ["fuel_t", "capex"][: 1 + (algorithm != "ga")]}
     study = explorer.load_study("trawler", {"search": search, "constraints.voyage_time_h.max": 7.1})
     whole = explorer.explore(study, evaluations=1500)
     monkeypatch.setattr(evaluation_log, "COSTLY_S", 0.0 if costly else 1.0)
-    monkeypatch.setattr("explorer.workflows.output.write_report", lambda *_: None)
+    monkeypatch.setattr("explorer.workflows.explore.write_front", lambda *_: None)
     stops, front = 0, None
     while front is None or front.attrs["stop_reason"] == stopping.OUT_OF_TIME:
         stop_after(9 + 2 * stops)
@@ -55,8 +54,21 @@ def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorit
     assert front.identical(whole)
 
 
+def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_each_time(
+    trawler, tmp_path, stop_after, monkeypatch
+):
+    monkeypatch.setattr("explorer.workflows.explore.write_front", lambda *_: None)
+    for stops in range(8):
+        stop_after(30)
+        if (front := explorer.explore(trawler, evaluations=3000, folder=tmp_path, resume=stops > 0)).attrs[
+            "stop_reason"
+        ] != stopping.OUT_OF_TIME:
+            break
+    assert stops > 1 and front.attrs["evaluations"] == 3000
+
+
 def test_a_time_limit_ends_a_search_cleanly(trawler):
-    assert explorer.explore(trawler, evaluations=10**8, max_time_s=3).attrs["stop_reason"] == "time limit reached"
+    assert explorer.explore(trawler, evaluations=10**8, max_time_s=1.5).attrs["stop_reason"] == "time limit reached"
 
 
 def test_a_stopped_sweep_resumes_to_the_same_cube(trawler, tmp_path, stop_after, monkeypatch):

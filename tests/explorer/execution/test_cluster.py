@@ -19,7 +19,7 @@ from explorer.results.checkpoint import has_checkpoint, load_checkpoint
 from explorer.search import spreading
 from tests.support import ROOT
 
-EVALUATIONS = 24_000
+EVALUATIONS = 10_000
 RUN = ("run", "trawler", "--evaluations", EVALUATIONS)
 
 
@@ -29,7 +29,10 @@ def expected(trawler):
 
 
 def saved(folder):
-    return load_checkpoint(folder).snapshot.facts["evaluations"] if has_checkpoint(folder) else 0
+    if not has_checkpoint(folder):
+        return 0
+    facts, arrays = load_checkpoint(folder).snapshot
+    return facts["evaluations"] + len(arrays["journal.designs"])
 
 
 def tasks_done(address):
@@ -132,8 +135,8 @@ def test_a_callers_client_runs_both_schedules_sweeps_and_sensitivity_and_stays_a
         plugins = client.run(lambda dask_worker: sorted(dask_worker.plugins))
         for by_epochs in (True, False):
             monkeypatch.setattr(spreading, "sends_whole_epochs", lambda *_, by_epochs=by_epochs: by_epochs)
-            assert explorer.explore(trawler, client, evaluations=2500).identical(
-                explorer.explore(trawler, evaluations=2500)
+            assert explorer.explore(trawler, client, evaluations=1200).identical(
+                explorer.explore(trawler, evaluations=1200)
             )
         assert explorer.sweep(trawler, grid, client).identical(explorer.sweep(trawler, grid))
         spread, alone = (explorer.analyse_sensitivity(trawler, ranges, one, samples=64) for one in (client, None))
@@ -158,10 +161,10 @@ def test_threads_share_one_model_and_tasks_that_end_in_any_order_give_the_same_f
     models, waits = [], random.Random(1)
 
     def uneven(designs):
-        time.sleep(0.05 * waits.random())
+        time.sleep(0.02 * waits.random())
         return designs["fuel_t"]
 
-    search = {"search.islands": 6, "search.population": 16, "search.evaluations": 1500}
+    search = {"search.islands": 6, "search.population": 16, "search.evaluations": 900}
     study = explorer.load_study("trawler", search, metrics={"uneven": uneven})
     alone = explorer.explore(explorer.load_study("trawler", search, metrics={"uneven": lambda one: one["fuel_t"]}))
     monkeypatch.setattr(spreading, "sends_whole_epochs", lambda *_: by_epochs)

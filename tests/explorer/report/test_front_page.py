@@ -28,11 +28,11 @@ def assert_shows(report, front):
     assert f"export front.nc --design {report.picked} " in report.text("#export")
 
 
-def test_opens_with_the_knee_against_the_baseline_and_fits_a_phone(show, html, front, trawler):
+def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front, trawler):
     report, knee = show(html), explorer.pick_design(front)
     saving = 100 * (1 - front["fuel_t"].sel(design=knee) / explorer.evaluate(trawler)["fuel_t"]).item()
     assert report.picked == knee
-    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text(".lead")
+    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-3")
     assert_shows(report, front)
     spread = [readable(front[f"fuel_t_p{p}"].sel(design=knee).item()) for p in (10, 50, 90)]
     assert report.cells("#uncertainty")[0][1:] == spread
@@ -42,6 +42,31 @@ def test_opens_with_the_knee_against_the_baseline_and_fits_a_phone(show, html, f
     report.page.wait_for_timeout(500)  # Plotly resizes after a pause
     report.settle()
     assert report.page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, html, front, trawler):
+    report, plants = show(html), explorer.shortlist(front)
+    featured, baseline = plants.sel(design=plants["featured_design"].values), explorer.evaluate(trawler)["annual_cost"]
+    savings = (100 * (1 - featured["annual_cost"] / baseline)).values
+    assert f"it gives {savings[0]:.1f} % less annual cost" in report.text(".lead")
+    assert "extrapolated to low pitch" in report.text("header")
+    cards = report.page.locator("#section-1 .card")
+    assert cards.count() == len(savings) > 1
+    assert f"Main engine power, kW: {featured['main_engine.power_kw'].values[1]:,.0f}" in cards.nth(1).inner_text()
+    curve = next(trace for trace in report.traces("speed-curves") if trace["name"] == "Plant 2")
+    assert curve["y"] == pytest.approx(plants["annual_cost"][plants["plant"] == 2].values, rel=1e-5)
+    rows = {row[0]: row[1:] for row in report.cells("#section-1")}
+    engine = [plants[name].sel(variable="main_engine.power_kw").values[0] for name in ("near_from", "near_to")]
+    assert rows["Main engine power, kW"][0].endswith("({:,.0f} to {:,.0f})".format(*engine))
+    assert rows["Chance to beat the baseline"][0] == f"{int(100 * plants['chance_better'].values[0, 0])} %"
+
+    report.choose("Plant", "Plant 2")
+    traces = report.traces("plant-2-saving")
+    *bars, total = sorted(
+        (y, foot, x) for one in traces for y, foot, x in zip(one["y"], one["base"], one["x"], strict=True)
+    )
+    assert total[1:] == pytest.approx((0, savings[1]), abs=0.01)
+    assert [foot + size for _, foot, size in bars] == pytest.approx([*(bar[1] for bar in bars[1:]), total[2]], abs=0.01)
 
 
 def assert_brushes_and_sorts(report, front):

@@ -34,22 +34,29 @@ def chart_names(report):
 def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
     study = edited("yangtze", {"max = 361": "max = 250"})
     report = show(result_page(explorer.explore(study, evaluations=600)))
-    assert chart_names(report) == ["load-split", "modes", "annual-cost", "convergence"]
+    assert chart_names(report) == [
+        "speed-curves",
+        "plant-1-saving",
+        "load-split",
+        "modes",
+        "annual-cost",
+        "convergence",
+    ]
     assert "The baseline itself is infeasible (voyage_time_h is" in report.text("header")
-    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-4")]
+    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-6")]
 
 
 def test_one_design_and_one_objective(show):
     study = explorer.load_study("yangtze", {"search.objectives": ["fuel_t"]})
     report = show(result_page(explorer.explore(study, evaluations=600)))
     assert report.text("#kept") == "1 design"
-    assert "the best design (no. 0)" in report.text(".lead")
+    assert "the best design (no. 0)" in report.text("#section-3")
 
 
 def test_a_saving_from_slow_steaming_is_called_so(edited):
     study = edited("yangtze", {"11.47": "16", "12.04": "16", "6.67": "16", "12.6": "16", "13.0": "16"})
     lead = " ".join(page_of(explorer.explore(study, evaluations=600)).lead)
-    assert "longer than the baseline. All of its fuel saving comes from sailing slower." in lead
+    assert "less fuel. All of that comes from its speeds." in lead
 
 
 def test_a_filtered_and_merged_front_keeps_its_numbers(show):
@@ -83,7 +90,7 @@ def test_a_long_voyage_is_detailed_for_some_designs(show, edited, random_front, 
     monkeypatch.setattr(page, "MAX_STEPS_SAILED", 8000)
     front = random_front(edited("yangtze", files=files), 40, 40)
     report = show(result_page(front))
-    assert chart_names(report) == ["load-split", "modes", "engine-map"]
+    assert chart_names(report)[-3:] == ["load-split", "modes", "engine-map"]
     rows = report.page.locator("#designs tbody tr")
     for index in range(10):
         rows.nth(index).click()
