@@ -14,7 +14,7 @@ from explorer.search.archive import Evaluated
 MOST_CANDIDATES, MOST_PROBED, PROBES = 250, 32, 6
 NEAR_BEST = 0.006  # of an objective's best; rounding may add a little
 FAR = 0.3  # a plant further than this from a design is of no use for it
-CLOSE, WORTH_A_PLACE = 0.002, 0.003  # a plant so near a design is as good; and one must bring another this much nearer
+CLOSE, WORTH_A_PLACE = 0.002, 0.005  # a plant so near a design is as good; and one must bring another this much nearer
 
 
 def _candidates(question: Question, plants: Ints, most: int) -> Ints:

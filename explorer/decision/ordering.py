@@ -1,6 +1,7 @@
 """Values that can be ordered: round ones that still work, and how far each may move."""
 
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,22 @@ def _round_neighbours(variable: Variable, value: float, share: float) -> list[fl
     return sorted(set(near.clip(variable.low, variable.high).tolist()), key=lambda one: abs(one - value))
 
 
+def _trials(variables: Sequence[Variable], values: Floats, design: Floats) -> Iterator[Floats]:
+    """Round values near `design`; then those with a step up or down in another variable; then less round ones."""
+    stepped = [at for at, variable in enumerate(variables) if variable.step and not np.isnan(values[at])]
+    for share in ROUNDNESS:
+        options = (_round_neighbours(one, value, share) for one, value in zip(variables, values, strict=False))
+        near = np.array(list(islice(product(*options), MOST_COMBINATIONS)))
+        if ((near := np.where(np.isnan(near), design, near)) == design).all():
+            return
+        yield near
+        steps = [
+            (at, rung) for at in stepped for sign in (1, -1) for rung in _ladder(variables[at], values[at], sign)[1:2]
+        ]
+        if steps and share == ROUNDNESS[0]:
+            yield np.vstack([np.where(np.arange(len(design)) == at, rung, near[:4]) for at, rung in steps])
+
+
 def rounded(question: Question, own: Evaluated) -> Evaluated:
     """The designs that a plant is there for, with round values; as they are, where no round ones do as well."""
     keys = own.rows(np.unique([question.ranked(own)[0], *best_for_each(question.points(own))]))
@@ -46,14 +63,7 @@ def rounded(question: Question, own: Evaluated) -> Evaluated:
     if speeds.size:
         slowest = np.array([leg.min_kn for leg in question.model.legs])
         speeds = np.vstack([speeds, np.maximum(EASED * speeds, slowest)])
-    for share in ROUNDNESS:
-        options = (
-            _round_neighbours(variable, value, share) for variable, value in zip(variables, values, strict=False)
-        )
-        tried = np.array([one for _, one in zip(range(MOST_COMBINATIONS), product(*options), strict=False)])
-        tried = np.where(np.isnan(tried), design, tried)
-        if (tried == design).all():
-            break
+    for tried in _trials(variables, values, design):
         found = question.evaluate(np.hstack([np.repeat(tried, len(speeds), axis=0), np.tile(speeds, (len(tried), 1))]))
         key_of = np.arange(found.count) % keys.count
         loss = (question.points(found) - question.points(keys)[key_of]).max(axis=1)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import xarray as xr
@@ -12,8 +13,9 @@ from explorer.decision.odds import PRICE_FACTORS
 from explorer.decision.shortlist import EACH
 from explorer.decision.waterfall import SPEED
 from explorer.labelled import LEG_SPEED
+from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, resolution_of
-from explorer.results.resolution import TIME
+from explorer.results.resolution import TIME, finite_values
 from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
 
 SAFE = 0.85  # a lower chance of being feasible is warned of
@@ -46,6 +48,8 @@ class Summary:
         self.places, self.objectives = range(plants.sizes[EACH]), objectives_of(plants)
         self.names = [f"Plant {place + 1}" for place in self.places]
         self.split = [str(name).removeprefix("saving_") for name in plants.data_vars if str(name).startswith("saving_")]
+        is_money = metric_named(self.metric).needs_capex
+        self.metrics = list(dict.fromkeys([self.metric, *self.objectives, *["capex"] * is_money]))
 
     def curve(self, place: int) -> xr.Dataset:
         return self.plants.isel(design=self.plants["plant"].values == place + 1)
@@ -60,7 +64,17 @@ class Summary:
         for name, column in zip(self.objectives, is_best.T, strict=True):
             if not column.all() and best_of(name) not in roles[place := int(column.argmax())]:
                 roles[place].append(best_of(name) + " at any speed" * (name == self.metric))
+        for place, role in self._lesser_roles():
+            roles[place] = roles[place] or [role]
         return [own or ["a compromise"] for own in roles]
+
+    def _lesser_roles(self) -> Iterator[tuple[int, str]]:
+        hours, curves = self.plants[TIME].values, [self.curve(place) for place in self.places]
+        ends = {"fast": 0.05, "slow": 0.95} if TIME in self.objectives and np.ptp(hours) else {}
+        for (word, share), name in product(ends.items(), self.split):
+            at = hours.min() + share * np.ptp(hours)
+            values = (np.interp(at, one[TIME], finite_values(one, [name])[:, 0], np.inf, np.inf) for one in curves)
+            yield int(np.argmin(list(values))), f"{best_of(name)} when {word}"
 
     def savings(self, place: int, metric: str) -> dict[str, float]:
         """By change, in per cent of the baseline's."""
@@ -144,7 +158,7 @@ class Summary:
         return f"The fuel {opening} The best is {listing([*spans, f'plant {winners[-1] + 1} above that'])}."
 
     def metric_rows(self) -> Iterator[list[str]]:
-        for name in dict.fromkeys([self.metric, *self.objectives, *["capex"] * ("annual_cost" in self.split)]):
+        for name in self.metrics:
             yield [heading_of(self.plants[name]), *map(readable, self.featured[name].values.tolist())]
 
     def speed_rows(self) -> Iterator[list[str]]:

@@ -78,7 +78,7 @@ class Series:
     symbol: Symbol = "circle"
     size: float = 9
     dashed: bool = False
-    annotate: bool = False  # write the labels beside points, or the values beside horizontal bars
+    annotate: bool = False  # write the labels beside points, and the labels or the values beside horizontal bars
 
 
 @dataclass(frozen=True, eq=False)

@@ -177,7 +177,8 @@ class _Painter:
             *self._slots(series, series.y, series.x), color=series.colour, xerr=series.error, error_kw=whiskers
         )
         if series.annotate:
-            self.axes.bar_label(bars, [readable(value) for value in series.x.tolist()], padding=3, fontsize=8)
+            texts = [readable(value) for value in series.x.tolist()] if series.labels is None else series.labels
+            self.axes.bar_label(bars, texts, padding=3, fontsize=8)
             self.axes.margins(x=0.12)
         self.axes.yaxis.set_inverted(True)
         return bars

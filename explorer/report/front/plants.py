@@ -14,10 +14,10 @@ _BARS = {"Saves": TEAL, "Costs": RED, "In all": INK}
 
 
 def _cards(summary: Summary, reported: ReportedFront) -> Cards:
-    cards, names = [], list(dict.fromkeys([summary.metric, *summary.objectives]))
+    cards = []
     rows = [row for row, _ in summary.variable_rows()] + list(summary.speed_rows())
     for place, name in enumerate(summary.names):
-        values = {name: float(summary.featured[name].values[place]) for name in names}
+        values = {name: float(summary.featured[name].values[place]) for name in summary.metrics}
         figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
         lines = [f"{row[0]}: {row[place + 1]}" for row in rows if row[place + 1] != "-"]
         title = capitalised(", ".join(summary.roles[place]))
@@ -37,7 +37,7 @@ def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -
     series.append(Series("points", "Baseline", [base[TIME]], [base[metric]], colour=INK, symbol="square", size=10))
     x, y = (metric_axis(one, reported.model.study.currency) for one in (TIME, metric))
     caption = "Each plant at its own best leg speeds. A dot marks the speeds on its card."
-    return Chart(name, f"{capitalised(noun_of(metric))} against speed", x, y, series, caption=caption)
+    return Chart(name, f"{capitalised(noun_of(metric))} from fast to slow", x, y, series, caption=caption)
 
 
 def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
@@ -45,9 +45,8 @@ def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
     sizes = np.array([*savings.values(), sum(savings.values())])
     words = np.array([*np.where(sizes[:-1] >= 0, "Saves", "Costs"), "In all"])
     feet = np.append(np.cumsum(sizes[:-1]) - sizes[:-1], 0.0)
-    bars = Series(
-        "hbars", "", sizes.round(2), np.arange(len(sizes)), foot=feet, group=words, colours=_BARS, annotate=True
-    )
+    texts, places = [f"{size:.2f} %" for size in sizes], np.arange(len(sizes))
+    bars = Series("hbars", "", sizes, places, foot=feet, labels=texts, group=words, colours=_BARS, annotate=True)
     x, y = Axis("Saving against the baseline", "%"), Axis(ticks=[*map(capitalised, savings), "In all"])
     title = f"{summary.names[place]}: {noun_of(metric)}"
     return Chart(f"plant-{place + 1}-{name}", title, x, y, [bars], stacked=True, height=150 + 32 * len(sizes))

@@ -43,7 +43,7 @@ function along(series, chart, more) {
 
 function bars(series, chart, orientation) {
   const error = series.error && { array: series.error, color: THEME.ink, thickness: 1.2, width: 4 };
-  const written = series.annotate && { text: series.x.map((value) => readable(value)), textposition: "outside", cliponaxis: false };
+  const written = series.annotate && { text: series.labels?.map(literal) ?? series.x.map((value) => readable(value)), textposition: "outside", cliponaxis: false };
   const whiskers = error && { [orientation === "h" ? "error_x" : "error_y"]: error };
   const slot = chart.stacked && chart.x.ticks ? { width: 0.72 } : {}; // or Plotly widens bars over the steps that have none
   return along(series, chart, { type: "bar", orientation, marker: { color: series.colour }, ...(series.foot && { base: series.foot }), ...slot, ...whiskers, ...written });
