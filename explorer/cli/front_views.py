@@ -42,7 +42,7 @@ def _variables(front: xr.Dataset) -> list[str]:
 
 def print_summary(front: xr.Dataset) -> None:
     facts, found = front_facts(front), front.attrs["non_dominated"]
-    thinned = f", spread over the {found:,} found" if found > facts["count"] else ""
+    thinned = f", thinned from the {found:,} found" if found > facts["count"] else ""
     say(f"{facts['name']}: {facts['count']:,} designs on the front{thinned}.")
     say(f"{facts['evaluations']:,} evaluations with seed {facts['seed']}; {facts['stop_reason']}.")
     if late_gain(front) > LEVELLED_OFF:

@@ -31,7 +31,11 @@ def print_shortlist(plants: xr.Dataset, command: str) -> None:
     print_table(["", *(f"{role}\n{name}" for name, role in zip(summary.names, roles, strict=True))], rows)
     own = (f"{summary.names[place]}: {text}" for place in summary.places[1:] for text in summary.own_warnings(place))
     say()
-    for text in filter(None, (summary.basis, summary.price_sentence, *own)):
+    keys = [
+        f"Within 1 % is {summary.leeway_basis}." * bool(plants.sizes["variable"]),
+        summary.chances_basis * bool(chances),
+    ]
+    for text in filter(None, (summary.basis, *keys, summary.price_sentence, *own)):
         say(text)
     say(f"To take a plant further as a study: {command} --plant 1 -o FOLDER")
 
@@ -56,8 +60,8 @@ def shortlist_json(plants: xr.Dataset) -> dict[str, Any]:
         }
         if "chance_better" in own:
             record["chance_better"] = own["chance_better"].to_series().dropna().to_dict()
-        records.append(
-            record | {name: own[name].item() for name in ("best_from_price", "best_to_price") if name in own}
-        )
+        records.append(record)
     facts = {key: plants.attrs[key] for key in ("decided_by", "within_h")}
+    if "best_plant" in plants:
+        facts["fuel_prices"] = plants[["price_from", "price_to", "best_plant"]].to_dataframe().to_dict("records")
     return facts | {"headline": summary.headline, "remarks": summary.remarks, "plants": records}

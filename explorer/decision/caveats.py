@@ -1,4 +1,4 @@
-"""What a plant's saving rests on, where that should be said beside it."""
+"""What should be said beside a plant: what its saving rests on, and what to check before ordering it."""
 
 from collections.abc import Iterator
 
@@ -6,20 +6,24 @@ import numpy as np
 
 from evaluators.records import join_rows
 from explorer.decision.question import Question
-from explorer.decision.waterfall import SPEED, Shares, metrics_to_split
+from explorer.decision.waterfall import CIRCUMSTANCES, SPEED, Shares, metrics_to_split
 from explorer.metrics import metric_named
 from explorer.model.batch import Layout
 from explorer.model.model import Detail
+from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import GensetGroup, MainEngine
 from explorer.search.archive import Evaluated
-from explorer.ship.notes import extrapolation_notes
+from explorer.ship.notes import extrapolation_notes, immersion_notes
+from explorer.ship.resolving import ResolvedShip
 from explorer.ship.unpriced import missing_costs
 from explorer.wording import listing
 
 MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers' own, as the tests hold them
 TELLING = 0.002  # of the baseline's fuel: a change that moves less does not rest on anything worth naming
+USUAL_LIGHT_RUNNING = 0.04
+FEW_LEVELS = 5  # of a variable, as of a count: it is bound to be near an end
 
 
 def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
@@ -50,32 +54,60 @@ def _at_low_pitch(detail: Detail) -> str:
     return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"
 
 
-def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
-    """Of one design."""
-    baseline, model = question.baseline, question.whole_model
-    layout = model.builder.layouts(design.designs)[0][0]
-    if baseline.violations:
-        yield f"The baseline itself is infeasible ({baseline.violations[0]}), so compare with care."
-    ships = {"the baseline's": baseline} | (
-        {"this plant's": model.detail(design.designs[0])} if design.low_pitch[0] else {}
-    )
+def _extrapolations(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
+    ships = {"the baseline's": question.baseline}
+    if design.low_pitch[0]:
+        ships["this plant's"] = question.whole_model.detail(design.designs[0])
     if burnt := [f"{_at_low_pitch(one)} of {whose} fuel" for whose, one in ships.items() if one.totals["low_pitch"][0]]:
         yield f"The saving rests on the propeller model extrapolated to low pitch, in steps that burn {listing(burnt)}."
-    if notes := list(
-        dict.fromkeys(note for one in (baseline.layout, layout) for note in extrapolation_notes(one.resolved))
-    ):
-        yield f"The saving rests on an extrapolated model. {' '.join(notes)}"
-    names = metrics_to_split(question)
-    fuel = {changes: share[names.index("fuel_t")] / baseline.metrics["fuel_t"] for changes, share in shares.items()}
-    hardware = {changes: share for changes, share in fuel.items() if changes != (SPEED,)}
+    notes = (note for one in (question.baseline.layout.resolved, plant) for note in extrapolation_notes(one))
+    if said := " ".join(dict.fromkeys(notes)):
+        yield f"The saving rests on an extrapolated model. {said}"
+
+
+def _of_the_saving(question: Question, layout: Layout, shares: Shares) -> Iterator[str]:
+    baseline, column = question.baseline, metrics_to_split(question).index("fuel_t")
+    if any(CIRCUMSTANCES in changes for changes in shares):
+        yield 'Part of the saving comes from another voyage or other prices ("circumstances"), not from the ship.'
+    of_plant = (changes for changes in shares if not {SPEED, CIRCUMSTANCES}.issuperset(changes))
+    hardware = {changes: shares[changes][column] / (baseline.metrics["fuel_t"] or np.inf) for changes in of_plant}
     telling = (change for changes, share in hardware.items() if abs(share) > TELLING for change in changes)
     defaults = [text for change in telling for text in _defaults(change, layout.resolved.spec)]
     if hardware and metric_named(question.metric).needs_capex:
         defaults += _money_defaults([baseline.layout, layout])
     if defaults:
         yield f"The saving rests on defaults: {listing(list(dict.fromkeys(defaults)))}."
-    if 0 < (saved := np.sum(list(hardware.values()))) < MODEL_ERROR:
+    if 0 < (saved := sum(hardware.values())) < MODEL_ERROR:
         yield (
             f"Its machinery saves {100 * saved:.2g} % of the fuel, which is less than the model's own error of about "
             f"{100 * MODEL_ERROR:g} %."
         )
+
+
+def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
+    model, metrics = question.whole_model, design.metrics[0]
+    values = dict(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
+    diameters = (value for variable, value in values.items() if variable.path == "propeller.diameter_m" and value > 0)
+    yield from immersion_notes(plant, next(diameters, getattr(plant.spec.propeller, "diameter_m", 0.0)))
+    if (
+        margin := metrics["light_running_margin"]
+    ) < USUAL_LIGHT_RUNNING and "light_running_margin" not in model.constraints:
+        yield (
+            f"Its light running margin is {100 * margin:.1f} %, where 4 to 7 % is usual. "
+            "Ask for that with constraints.light_running_margin.min."
+        )
+    ranges = (one for one in values if not one.choices and (one.levels or np.inf) > FEW_LEVELS)
+    if ends := [one.path for one in ranges if values[one] in (one.low, one.high) and values[one] > 0]:
+        yield f"It is at an end of the range searched for {listing(ends)}, so a better plant may lie outside."
+    if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(question.objectives):
+        yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
+
+
+def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
+    """Of one design."""
+    layout = question.whole_model.builder.layouts(design.designs)[0][0]
+    if broken := question.baseline.violations:
+        yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."
+    yield from _extrapolations(question, design, layout.resolved)
+    yield from _of_the_saving(question, layout, shares)
+    yield from _before_ordering(question, design, layout.resolved)

@@ -12,11 +12,17 @@ from explorer.search.planning import counted_in, plan_for, sailable, samples_for
 
 POINTS, MOST_SAMPLES = 10, 100
 AROUND_BEST = np.array([-0.6, -0.3, 0.3, 0.6])  # of the distance between two points
+PART_WAY = np.arange(1, 10) / 10
 
 
 def _sailed(question: Question, keys: Evaluated, plan: Schedules, hours: Floats) -> Evaluated:
+    """A plan does not see a battery run flat. Where its slowest or fastest fails, speeds part of the way are tried."""
     designs = with_speeds(keys.designs[0], plan.at(np.unique(hours.clip(plan.hours[0], plan.hours[-1]))))
     found = question.evaluate(sailable(designs, question.space, counted_in(question.model, [])))
+    if question.model.ordered and len(failed := np.flatnonzero(found.violation > 0)):
+        known = keys.designs[question.ranked(keys)[0]]
+        ways = found.designs[np.unique(failed[[0, -1]])] - known
+        found = Evaluated.join([found, question.evaluate(np.vstack([known + share * ways for share in PART_WAY]))])
     return found.rows(found.violation == 0)
 
 
@@ -26,7 +32,9 @@ def _curve(question: Question, keys: Evaluated, plan: Schedules) -> Evaluated:
     low, high, hours = plan.hours[0], plan.hours[-1], question.stored.metrics[TIME]
     if TIME in question.objectives:  # a front that was narrowed stays so
         low, high = np.clip([low, high], hours.min(), hours.max())
-    marks = np.append(np.geomspace(low, high, POINTS), min(question.limit_h, high))
+    marks = np.append(
+        np.geomspace(low, high, POINTS), question.limit_h * (1 - 1e-10) if question.limit_h < np.inf else high
+    )
     found = _sailed(question, keys, plan, np.append(marks, keys.metrics[TIME]))
     if found.count:
         best = found.metrics[TIME][question.ranked(found)[0]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.records import Floats
+from evaluators.records import Floats, Ints
 from explorer.decision.question import Question
 from explorer.metrics import metric_named
 from explorer.model.model import Model, crossed
@@ -14,23 +14,22 @@ from explorer.sensitivity.uncertainty import common_scenarios
 from explorer.study.variables import BASELINE, Variable
 
 PRICE_FACTORS = np.array([0.25, 0.5, 1.0, 2.0, 4.0])
-SPEEDS_TRIED = 4  # of each plant, since the best speed moves with the price
 
 
 def chances_to_win(question: Question, featured: Evaluated) -> Floats:
     """By plant and rival, the baseline first: the share of scenarios in which it is better by the deciding metric.
 
-    The baseline sails at the plant's speeds. A ship that cannot sail a scenario loses it, and a plant that is too slow
-    is not compared with the others.
+    It must also be feasible there. The baseline sails at the plant's speeds, and a plant that is too slow is not
+    compared with the others.
     """
     study, samples, hardware = question.study, common_scenarios(question.study), question.space.hardware
-
-    def values(model: Model, designs: Floats) -> Floats:
-        found = model.in_scenarios.evaluate(crossed(designs, samples)).metrics
-        return finite_values(found, [question.metric]).reshape(len(designs), -1)
-
-    own = values(question.whole_model, featured.designs)
-    baseline = values(Model(study, (), question.model.legs, variant=BASELINE), featured.designs[:, hardware:])
+    ours = question.whole_model.in_scenarios.evaluate(crossed(featured.designs, samples))
+    at_its_speeds = crossed(featured.designs[:, hardware:], samples)
+    theirs = Model(study, (), question.model.legs, variant=BASELINE).in_scenarios.evaluate(at_its_speeds)
+    own, baseline = (
+        finite_values(one.metrics, [question.metric]).reshape(featured.count, -1) for one in (ours, theirs)
+    )
+    own[ours.violation.reshape(own.shape) > 0] = np.inf
     in_time = question.in_time(featured)
     comparable = in_time & in_time[:, None] & ~np.eye(len(own), dtype=bool)
     wins = np.where(comparable, (own[:, None] < own).mean(axis=2), np.nan)
@@ -38,12 +37,12 @@ def chances_to_win(question: Question, featured: Evaluated) -> Floats:
 
 
 class BestPrices(NamedTuple):
-    """By plant, the prices of `fuel` between which it is the best. NaN where it never is."""
+    """The ranges of the price of `fuel`, in rising order, and the place of the best plant in each."""
 
     fuel: str
     price: float
-    low: Floats
-    high: Floats
+    edges: Floats
+    plants: Ints
 
 
 def _main_fuel(question: Question, featured: Evaluated) -> tuple[str, float]:
@@ -65,19 +64,19 @@ def best_prices(question: Question, curves: list[Evaluated], featured: Evaluated
     fuel, price = _main_fuel(question, featured)
     path, model = f"fuels.{fuel}.price_per_t", question.whole_model
     is_chosen = any(path.startswith(variable.path) for variable in model.variables)
-    if len(curves) < 2 or is_chosen or not (price and metric_named(question.metric).needs_energy_prices):
+    if (
+        question.in_time(featured).sum() < 2
+        or is_chosen
+        or not (price and metric_named(question.metric).needs_energy_prices)
+    ):
         return None
     prices = price * PRICE_FACTORS
     model = Model(question.study, [Variable(path, prices[0], prices[-1], drawn=True), *model.variables], model.legs)
-    timely = [curve.designs[question.in_time(curve)] for curve in curves]
-    tried = [
-        np.vstack([design, own[:: len(own) // SPEEDS_TRIED + 1]]) if len(own) else own
-        for design, own in zip(featured.designs, timely, strict=True)
-    ]
+    tried = [curve.designs[question.in_time(curve)] for curve in curves]  # the best speed moves with the price
     found = model.evaluate(crossed(np.vstack(tried), prices[:, None])).metrics
     costs = finite_values(found, [question.metric]).reshape(-1, len(prices))
     fine = np.geomspace(prices[0], prices[-1], 2001)
     least = np.array([np.interp(fine, prices, cost) for cost in costs]).argmin(axis=0)
     winner = np.repeat(np.arange(len(tried)), list(map(len, tried)))[least]
-    spans = [fine[winner == plant][[0, -1]] if plant in winner else [np.nan] * 2 for plant in range(len(tried))]
-    return BestPrices(fuel, price, *np.transpose(spans))
+    starts = np.flatnonzero(np.diff(winner, prepend=-1))
+    return BestPrices(fuel, price, fine[[*starts, -1]], winner[starts])

@@ -68,7 +68,8 @@ def rounded(question: Question, own: Evaluated) -> Evaluated:
         key_of = np.arange(found.count) % keys.count
         loss = (question.points(found) - question.points(keys)[key_of]).max(axis=1)
         loses_best = (holds_best[key_of] & (question.behind_the_best(found) > NEAR)).any(axis=1)
-        loss = np.where((found.violation > 0) | loses_best, np.inf, loss).reshape(len(tried), -1, keys.count)
+        is_late = question.in_time(keys)[key_of] & ~question.in_time(found)
+        loss = np.where((found.violation > 0) | loses_best | is_late, np.inf, loss).reshape(len(tried), -1, keys.count)
         if (worst := loss.min(axis=1).max(axis=1)).min() <= ROUNDING_LOSS:
             rows = np.arange(found.count).reshape(loss.shape)[best := worst.argmin()]
             return found.rows(rows[loss[best].argmin(axis=0), np.arange(keys.count)])

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats, Ints
+from explorer.labelled import LEG_SPEED
 from explorer.metrics import blank_metrics, metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail
@@ -23,7 +24,7 @@ _WHOLE_COSTS = ("cost_per_tonne_nm", "annual_cost", "npv")
 class Question:
     """`model` is that of the search: it sails a long track condensed, and keeps the search's guards."""
 
-    def __init__(self, front: xr.Dataset) -> None:
+    def __init__(self, front: xr.Dataset, asked_h: float = np.inf) -> None:
         self.front, (self.whole_model, designs) = front, reopen(front)
         self.study, self.objectives, self.resolution = (
             self.whole_model.study,
@@ -35,6 +36,12 @@ class Question:
         if guards or self.is_condensed:
             self.model = search_model(self.study, condensed=True, guards=guards)
         self.space = Space(self.model)
+        has_legs = ~np.isnan(front[LEG_SPEED].transpose("design", "leg").values)  # a variant may sail another voyage
+        designs[:, self.space.hardware :] = np.where(
+            has_legs, designs[:, self.space.hardware :], self.space.design_speeds
+        )
+        bounds = self.study.settings.constraints.get(TIME)
+        self.stated_h = min(asked_h, bounds.max or np.inf) if bounds and TIME in self.objectives else asked_h
         metrics = blank_metrics(len(designs), self.study.metric_names)
         for name in filter(front.__contains__, self.study.metric_names):
             metrics[name] = front[name].values
@@ -62,12 +69,15 @@ class Question:
 
     @cached_property
     def limit_h(self) -> float:
-        """Where time is an objective with no price, the slowest plant would always win. So the knee's time holds."""
+        """The voyage time within which plants are compared.
+
+        Where time is an objective with no price or limit, the slowest plant would always win, so the knee's time holds.
+        """
         ship = self.study.baseline.spec
         by_work = self.metric == "cost_per_tonne_nm" and ship.voyage.hours_per_year
         is_priced = by_work or (self.metric in _WHOLE_COSTS[:2] and ship.economics.time_cost_per_h > 0)
-        if TIME not in self.objectives or self.metric == TIME or is_priced:
-            return np.inf
+        if TIME not in self.objectives or self.metric == TIME or is_priced or np.isfinite(self.stated_h):
+            return self.stated_h
         return float(self.stored.metrics[TIME][knee_row(self.front)])
 
     def in_time(self, found: Evaluated) -> np.ndarray:

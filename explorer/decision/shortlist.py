@@ -19,17 +19,21 @@ from explorer.execution.runner import Runner
 from explorer.labelled import labelled
 from explorer.metrics import metric_named
 from explorer.model.evaluation import with_ratings
-from explorer.results.front import front_dataset, remarks_on, require_front
-from explorer.results.selection import filter_front
+from explorer.results.front import front_dataset, objectives_of, remarks_on, require_front
+from explorer.results.pareto import best_for_each
+from explorer.results.resolution import TIME
+from explorer.results.selection import Condition, conditions_in, meeting
+from explorer.results.spreadsheet import flat_columns
 from explorer.search.archive import Evaluated
 from explorer.sensitivity.uncertainty import chances, with_uncertainty
 from explorer.wording import listing
 
 DEFAULT_COUNT, MOST = 5, 20
 EACH = "shortlisted"  # the dimension of what is known of a plant as a whole; it holds their numbers
+PRICES = "price_range"
 
 
-def _allowed(question: Question, found: Evaluated, where: Sequence[str]) -> Evaluated:
+def _allowed(question: Question, found: Evaluated, conditions: Sequence[Condition]) -> Evaluated:
     """As the whole voyage has them, and only those that meet all that the front's designs had to."""
     model, search = question.whole_model, question.study.settings.search
     if question.is_condensed:
@@ -37,11 +41,11 @@ def _allowed(question: Question, found: Evaluated, where: Sequence[str]) -> Eval
     kept = found.violation == 0
     if search and search.min_chance_feasible:
         kept &= chances(model, found.designs) >= search.min_chance_feasible
-    if where:
-        dataset = front_dataset(model, found.designs, found.metrics, found.low_pitch)
-        if any("chance_feasible" in text or "_p" in text for text in where) and "chance_feasible" in question.front:
+    if conditions := [one for one in conditions if one.name not in ("design", "plant")]:  # those are numbered anew
+        dataset = _rated(question, front_dataset(model, found.designs, found.metrics, found.low_pitch), found)
+        if not flat_columns(dataset).keys() >= {one.name for one in conditions}:
             dataset = with_uncertainty(dataset, model, Runner())
-        kept &= np.isin(np.arange(found.count), filter_front(_rated(question, dataset, found), where)["design"])
+        kept &= meeting(dataset, conditions)
     return found.rows(kept)
 
 
@@ -49,26 +53,35 @@ def _rated(question: Question, dataset: xr.Dataset, found: Evaluated) -> xr.Data
     return with_ratings(dataset, question.whole_model.builder.build(found.designs).ships)
 
 
-def _plants(question: Question, count: int, where: Sequence[str]) -> list[Evaluated]:
+def _plants(question: Question, count: int, conditions: Sequence[Condition]) -> list[Evaluated]:
     """The designs of each, best plant first."""
-    plants = choose_plants(question, count)
+    resolution = question.resolution
+    plants = choose_plants(
+        question, count if resolution.best_at_everything(question.points(question.stored)) is None else 1
+    )
     if question.can_evaluate:
         curves = speed_curves(question, [rounded(question, own) for own in plants])
-        curves = [_allowed(question, curve, where) for curve in curves]
         # Where rounding has broken a condition, the plant stays as the front has it.
-        plants = [
-            curve if curve.count else _allowed(question, own, where) for curve, own in zip(curves, plants, strict=True)
-        ]
-        plants = [own for own in plants if own.count] or [question.stored.rows(question.ranked(question.stored)[:1])]
-    featured = Evaluated.join([own.rows(question.ranked(own)[:1]) for own in plants])
-    order = question.ranked(featured)
-    distinct = np.unique(question.model.plants(featured.designs)[order], return_index=True)[1]
-    return [plants[place] for place in order[np.sort(distinct)]]
+        allowed = ((_allowed(question, one, conditions) for one in both) for both in zip(curves, plants, strict=True))
+        plants = [own for both in allowed if (own := next((one for one in both if one.count), None))]
+    if not plants:
+        return []
+    order = question.ranked(Evaluated.join([own.rows(question.ranked(own)[:1]) for own in plants]))
+    found = Evaluated.join(plants := [plants[place] for place in order])
+    places = np.repeat(np.arange(len(plants)), [own.count for own in plants])
+    # With round values and its own speeds, a plant may turn out to add nothing.
+    needed = [
+        0,
+        *places[resolution.resolved(question.points(found), places)],
+        *places[best_for_each(question.points(found))],
+    ]
+    first = np.unique(question.model.plants(np.array([own.designs[0] for own in plants])), return_index=True)[1]
+    return [plants[place] for place in np.intersect1d(needed, first)]
 
 
 def _explained(question: Question, featured: Evaluated) -> xr.Dataset:
     currency, names = question.study.currency, metrics_to_split(question)
-    shares = [waterfall(question, design) for design in featured.designs]
+    shares, at_equal_speeds = zip(*(waterfall(question, design) for design in featured.designs), strict=True)
     bars = sorted({bar for own in shares for bar in own}, key=lambda bar: sorted(map(CHANGES.index, bar)))
     savings = np.array([[own.get(bar, [np.nan] * len(names)) for bar in bars] for own in shares])
     savings = savings.reshape(len(shares), len(bars), len(names))
@@ -77,6 +90,8 @@ def _explained(question: Question, featured: Evaluated) -> xr.Dataset:
         label, unit = metric_named(name).label, metric_named(name).unit_in(currency)
         variables[f"saving_{name}"] = labelled((EACH, "change"), savings[..., column], f"{label}: saving", unit)
         variables[f"baseline_{name}"] = labelled((), question.baseline.metrics[name], f"{label}: baseline", unit)
+        equal = np.array(at_equal_speeds)[:, column]
+        variables[f"like_for_like_{name}"] = labelled(EACH, equal, f"{label}: baseline at equal speeds", unit)
     said = ["\n".join(caveats(question, featured.rows(slice(at, at + 1)), own)) for at, own in enumerate(shares)]
     variables["caveats"] = labelled(EACH, np.array(said, dtype=object), "What its saving rests on, one to a line")
     near = leeway(question, featured)
@@ -100,10 +115,29 @@ def _with_odds(result: xr.Dataset, question: Question, plants: list[Evaluated], 
         result = result.assign(chance_better=wins).assign_coords(rival=rivals)
     if prices := best_prices(question, plants, featured):
         unit = f"{question.study.currency}/t"
-        result["best_from_price"] = labelled(EACH, prices.low, "Least fuel price at which it is the best", unit)
-        result["best_to_price"] = labelled(EACH, prices.high, "Greatest fuel price at which it is the best", unit)
+        result["price_from"] = labelled(PRICES, prices.edges[:-1], "Fuel price", unit)
+        result["price_to"] = labelled(PRICES, prices.edges[1:], "Fuel price", unit)
+        result["best_plant"] = labelled(PRICES, prices.plants + 1, "The best plant between those prices")
         result.attrs |= {"priced_fuel": prices.fuel, "fuel_price": prices.price}
     return result
+
+
+def _asked(front: xr.Dataset, conditions: Sequence[Condition]) -> tuple[Question, list[str]]:
+    """With remarks on it. Where time is no objective, plants may sail faster than any design on the front does."""
+    kept, remarks = meeting(front, conditions), []
+    deadlines = [one for one in conditions if one.name == TIME and one.sign in ("<", "<=")]
+    if not kept.any() and deadlines and front.sizes["leg"] and TIME not in objectives_of(front):
+        kept = meeting(front, [one for one in conditions if one not in deadlines])
+        remarks = [
+            "These plants were chosen for slower voyages. To search for faster ones, set constraints.voyage_time_h.max."
+        ]
+    if not kept.any():
+        raise InputError("There is no design to make a shortlist of.")
+    limits = (
+        float(one.text.strip("'\"").replace("never", "inf")) * (1 - 1e-9 * (one.sign == "<")) for one in deadlines
+    )
+    narrowed = front.isel(design=kept)
+    return Question(narrowed, min(limits, default=np.inf)), [*remarks, *remarks_on(narrowed)]
 
 
 def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.Dataset:
@@ -112,22 +146,24 @@ def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.
     if not 1 <= (count := whole_number(count, "count")) <= MOST:
         raise InputError(f"A shortlist has from 1 to {MOST} plants, not {count}.")
     front = front if "design" in front.dims else front.expand_dims("design")
-    if (kept := filter_front(front, where)).sizes["design"] == 0:
-        raise InputError("There is no design to make a shortlist of.")
-    question = Question(kept)
-    plants = _plants(question, count, where)
+    question, remarks = _asked(front, conditions := conditions_in(where))
+    if not (plants := _plants(question, count, conditions)):
+        if not meeting(question.front, conditions).all():
+            raise InputError("No plant of this front is that fast. Set constraints.voyage_time_h.max, and run again.")
+        plants = [question.stored.rows(question.ranked(question.stored)[:1])]  # its figures have been corrected since
     found, sizes = Evaluated.join(plants), [own.count for own in plants]
     rows = np.cumsum([0, *sizes[:-1]]) + [question.ranked(own)[0] for own in plants]
     facts: dict[str, Any] = {
         "decided_by": question.metric,
         "within_h": question.limit_h,
-        "chosen_from": kept.sizes["design"],
+        "chosen_from": question.stored.count,
+        "at_knee": int(question.limit_h < question.stated_h),
+        "remarks": json.dumps(remarks),
     }
     result = _rated(question, front_dataset(question.whole_model, found.designs, found.metrics, found.low_pitch), found)
     result.attrs = {
         key: value for key, value in front.attrs.items() if key not in ("priced_fuel", "fuel_price")
     } | facts
-    result.attrs["remarks"] = json.dumps(list(remarks_on(kept)))
     # Its designs are new ones, so they take no number of the front's.
     result = result.assign_coords(design=front["design"].values.max() + 1 + np.arange(found.count))
     numbers = np.arange(1, len(plants) + 1)

@@ -9,7 +9,6 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
-from explorer.decision.odds import PRICE_FACTORS
 from explorer.decision.shortlist import EACH
 from explorer.decision.waterfall import SPEED
 from explorer.labelled import LEG_SPEED
@@ -19,6 +18,7 @@ from explorer.results.resolution import TIME, finite_values
 from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
 
 SAFE = 0.85  # a lower chance of being feasible is warned of
+MOST_LEGS = 12  # with a row each
 
 
 def _percent(chance: float) -> str:
@@ -36,7 +36,7 @@ def _leeway(low: float, high: float, others: str) -> str:
 
 
 def _price(value: float) -> str:
-    return readable(float(f"{value:.3g}"))
+    return readable(float(f"{value:.2g}"))
 
 
 class Summary:
@@ -61,9 +61,11 @@ class Summary:
         best = np.array([resolution.points(self.curve(place)).min(axis=0) for place in self.places])
         is_best = best <= best.min(axis=0) + resolution.slack(best.min(axis=0))
         roles[0].append(best_of(self.metric))
-        for name, column in zip(self.objectives, is_best.T, strict=True):
+        shown = resolution.points(self.featured)
+        for name, column, own in zip(self.objectives, is_best.T, shown.T, strict=True):
             if not column.all() and best_of(name) not in roles[place := int(column.argmax())]:
-                roles[place].append(best_of(name) + " at any speed" * (name == self.metric))
+                elsewhere = "can go fastest" if name == TIME else f"{best_of(name)} at other speeds"
+                roles[place].append(elsewhere if own[place] > own.min() else best_of(name))
         for place, role in self._lesser_roles():
             roles[place] = roles[place] or [role]
         return [own or ["a compromise"] for own in roles]
@@ -93,11 +95,14 @@ class Summary:
         in_all = [amount(sum(own.values()), name) for name, own in known.items()]
         text = f"Against the baseline it gives {listing(in_all)}."
         own = next(iter(known.values()))
-        if list(own) == [SPEED]:
+        if list(own) == [SPEED] and abs(own[SPEED]) >= 0.05:
             return f"{text} All of that comes from its speeds."
-        if abs(own.get(SPEED, 0.0)) >= 0.05:
-            plant = [amount(sum(own.values()) - own.get(SPEED, 0.0), name) for name, own in known.items()]
-            return f"{text} Without the change of speed, that is {listing(plant)}."
+        equal = {
+            name: float(self.plants[f"like_for_like_{name}"][place] / self.plants[f"baseline_{name}"]) for name in known
+        }
+        if abs(own.get(SPEED, 0.0)) >= 0.05 and min(equal.values()) > 0:
+            plant = [amount((sum(own.values()) - own[SPEED]) / equal[name], name) for name, own in known.items()]
+            return f"{text} At equal speeds it gives {listing(plant)}."
         return text
 
     def warnings(self, place: int) -> list[str]:
@@ -132,30 +137,37 @@ class Summary:
         """At which speeds the plants are shown."""
         if self.plants.sizes["leg"] == 0:
             return ""
-        if math.isinf(self.plants.attrs["within_h"]):
+        if not self.plants.attrs["at_knee"]:
             return f"Each is shown at the speeds of its {best_of(self.metric)}."
         return (
-            "Time has no price, so each is shown within the time of the balanced design. "
-            'To set your own, add --where "voyage_time_h<=HOURS".'
+            f"The {noun_of(self.metric)} puts no price on time, so each is shown within the time of the balanced "
+            'design. To set your own, use show --shortlist --where "voyage_time_h<=HOURS".'
         )
 
     @property
+    def leeway_basis(self) -> str:
+        chance = " in the cases that its chance asks for" * ("guards" in self.plants.attrs)
+        return f"where one value may go alone, with the plant feasible{chance} and no objective over 1 % worse"
+
+    @property
     def chances_basis(self) -> str:
-        return f"Plants are compared by {noun_of(self.metric)}, and the baseline sails at each plant's speeds."
+        return (
+            f"A plant beats another in a case if it is feasible there and has the {best_of(self.metric)}. "
+            "The baseline sails at the plant's speeds."
+        )
 
     @property
     def price_sentence(self) -> str:
-        if "best_from_price" not in self.plants:
+        if "best_plant" not in self.plants:
             return ""
-        low, high = self.plants["best_from_price"].values, self.plants["best_to_price"].values
-        price, unit = float(self.plants.attrs["fuel_price"]), self.plants["best_to_price"].attrs["units"]
-        opening = f"{self.plants.attrs['priced_fuel']} costs {readable(price, unit)} in the study."
-        winners = np.argsort(low)[: np.count_nonzero(~np.isnan(low))].tolist()
-        if len(winners) == 1:
-            least, most = (_price(price * factor) for factor in PRICE_FACTORS[[0, -1]])
-            return f"The fuel {opening} Plant {winners[0] + 1} stays the best at any price from {least} to {most}."
-        spans = [f"plant {place + 1} up to {_price(high[place])}" for place in winners[:-1]]
-        return f"The fuel {opening} The best is {listing([*spans, f'plant {winners[-1] + 1} above that'])}."
+        low, high, best = (self.plants[name].values.tolist() for name in ("price_from", "price_to", "best_plant"))
+        price = readable(float(self.plants.attrs["fuel_price"]), self.plants["price_to"].attrs["units"])
+        opening = f"The fuel {self.plants.attrs['priced_fuel']} costs {price} in the study."
+        speeds = ", with speeds chosen for that price" * (self.plants.sizes["leg"] > 0)
+        if len(best) == 1:
+            return f"{opening} Plant {best[0]} is the best from {_price(low[0])} to {_price(high[0])}{speeds}."
+        spans = [f"plant {plant} up to about {_price(top)}" for plant, top in zip(best[:-1], high, strict=False)]
+        return f"{opening} The best is {listing([*spans, f'plant {best[-1]} above that'])}{speeds}."
 
     def metric_rows(self) -> Iterator[list[str]]:
         for name in self.metrics:
@@ -168,6 +180,11 @@ class Summary:
             hours = (self.curve(place)[TIME].values for place in self.places)
             spans = (dict.fromkeys(readable(float(end)) for end in (own.min(), own.max())) for own in hours)
             yield ["Its range of time, h", *map(" to ".join, spans)]
+
+    def leg_rows(self) -> Iterator[list[str]]:
+        speeds = self.featured[LEG_SPEED].transpose("leg", "design").values
+        for leg, own in zip(self.plants["leg"].values, speeds, strict=True) if len(speeds) <= MOST_LEGS else ():
+            yield [f"Speed on {leg}, kn", *(span_of_speeds([speed]) for speed in own)]
 
     def variable_rows(self) -> Iterator[tuple[list[str], list[str]]]:
         """Each with the row of what stays within 1 %."""

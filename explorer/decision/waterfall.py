@@ -2,13 +2,16 @@
 
 A change's share is the mean of what it saves over all the orders in which the changes could be made (Shapley's value).
 An order counts only if every ship on the way can sail the voyage. Changes that work only together share one bar.
+Machinery is compared at equal speeds: the baseline's if the plant can sail at them, and else the plant's.
 """
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.constants import KNOT
 from evaluators.records import Floats
 from explorer.decision.question import Question
 from explorer.metrics import METRICS, Sailed
@@ -18,8 +21,9 @@ from explorer.schema.paths import Document, value_at
 from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable
 
-SPEED, OTHER = "speed", "other"
+SPEED, CIRCUMSTANCES, OTHER = "speed", "circumstances", "other"
 TABLES = {
+    CIRCUMSTANCES: ("voyage", "weather", "water", "fuels", "economics", "regulations"),
     "propeller": ("propeller", "gearbox"),
     "engine": ("main_engine",),
     "shaft machine": ("shaft_machine",),
@@ -34,6 +38,11 @@ MOST_CHANGES = 5  # of hardware, each of which doubles the ships to sail. The re
 _RPM = "main_engine.rated_rpm"
 
 Shares = dict[tuple[str, ...], Floats]  # by the changes that a bar stands for, its saving in each metric
+
+
+class Waterfall(NamedTuple):
+    shares: Shares
+    at_equal_speeds: Floats  # the baseline's metrics at the speeds where machinery was compared; NaN if at no one set
 
 
 class _MixedShips(DesignBatchBuilder):
@@ -114,15 +123,29 @@ def split(changes: Sequence[str], values: Floats) -> Shares:
     }
 
 
-def waterfall(question: Question, design: Floats) -> Shares:
+def _with_speed(changes: Sequence[str], before: Floats, after: Floats) -> Waterfall:
+    """From the ships at the baseline's speeds, and at the plant's."""
+    for at_equal_speeds, ship in ((before, -1), (after, 0)):
+        if np.isfinite([before[0], after[-1], before[ship], after[ship]]).all():
+            return Waterfall(
+                {(SPEED,): before[ship] - after[ship], **split(changes, at_equal_speeds)}, at_equal_speeds[0]
+            )
+    return Waterfall(split([*changes, SPEED], np.vstack([before, after])), np.nan * before[0])
+
+
+def waterfall(question: Question, design: Floats) -> Waterfall:
     model, hardware = question.whole_model, question.space.hardware
     changes, ships = _mixtures(question.study.ship_document(), model.builder.document(design))
-    speeds = [question.space.design_speeds]
-    if (design[hardware:] != speeds[0]).any():
-        changes, speeds = [*changes, SPEED], [*speeds, design[hardware:]]
+    speeds = [
+        question.space.design_speeds,
+        *[design[hardware:]] * any(design[hardware:] != question.space.design_speeds),
+    ]
     rows = np.hstack([np.tile(np.arange(len(ships)), len(speeds))[:, None], np.repeat(speeds, len(ships), axis=0)])
     batch = _MixedShips(question.study, ships, ordered=model.ordered).build(rows)
-    totals = batch.sail(model.leg_speeds(np.hstack([np.empty((len(rows), hardware)), rows[:, 1:]]))).totals
+    totals = batch.sail(rows[:, 1:] * KNOT).totals
     sailed = Sailed(batch.ships, totals, None, batch.on_trial)
     values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(rows)) for name in metrics_to_split(question)])
-    return split(changes, np.where((batch.buildable & totals["sails"])[:, None], values, np.nan))
+    values = np.where((batch.buildable & totals["sails"])[:, None], values, np.nan)
+    return (
+        _with_speed(changes, *np.split(values, 2)) if len(speeds) == 2 else Waterfall(split(changes, values), values[0])
+    )

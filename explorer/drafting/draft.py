@@ -13,7 +13,7 @@ from evaluators.hull.ship_types import FORMS
 from explorer.drafting import guesses as rules
 from explorer.drafting.from_ais import put_particulars, read_ais
 from explorer.drafting.guesses import GUESSES, UNKNOWN, TypeGuesses, rounded
-from explorer.drafting.plant import put_machinery, put_money
+from explorer.drafting.plant import put_light_running, put_machinery, put_money
 from explorer.drafting.sheet import GUESS, Sheet
 from explorer.drafting.sizing import Drive, Hull, Row, as_table, size_for_pull, size_for_speed
 from explorer.errors import InputError
@@ -144,6 +144,7 @@ def _finish(
     heading: str,
     files: dict[str, bytes],
     peak_hotel: float = 0.0,
+    lightest_draught: float = np.inf,
 ) -> Draft:
     guesses = _guesses(hull)
     hotel = sheet.put("voyage", "hotel_kw", rounded(guesses.hotel_kw * hull.volume ** (2 / 3)), f"{GUESS}: at sea")
@@ -151,7 +152,8 @@ def _finish(
     sheet.put_all("voyage", manoeuvring_hotel_kw=rounded(1.5 * hotel), berth_hotel_kw=rounded(0.6 * hotel))
     trips = rounded(guesses.hours_a_year * HOUR / seconds)
     sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the voyage repeated for {guesses.hours_a_year:,} h a year")
-    put_machinery(sheet, drive, max(hotel, peak_hotel / 1500))
+    put_machinery(sheet, drive, max(hotel, peak_hotel / 1500), lightest_draught)
+    put_light_running(sheet)
     put_money(sheet, hull.volume)
     if hull.ship_type == "tug" and not sheet.has_given("constraints.bollard_pull_t"):
         sheet.put("constraints", "bollard_pull_t", {"min": 0}, f"has it worked out; {CONDITIONS} has the pull required")
@@ -208,7 +210,11 @@ def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
     sheet.put_all("voyage", "", file=VOYAGE, conditions=CONDITIONS)
     files = {VOYAGE: as_table([_as_leg(row, hull) for row in rows]), CONDITIONS: as_table(conditions)}
     heading = HEADING.format("a few particulars", f"{VOYAGE} and {CONDITIONS}")
-    return _finish(sheet, hull, drive, HOUR * sum(row["duration_h"] for row in rows), heading, files)
+    seconds, lightest = (
+        HOUR * sum(row["duration_h"] for row in rows),
+        min(row.get("draught_aft_m", np.inf) for row in rows),
+    )
+    return _finish(sheet, hull, drive, seconds, heading, files, lightest_draught=lightest)
 
 
 def _require_covered(track: Track, hull: Hull) -> None:

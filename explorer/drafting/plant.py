@@ -1,5 +1,7 @@
 """The machinery of a drafted ship, its alternatives, the ranges to search and the prices."""
 
+from math import floor
+
 from explorer.drafting import guesses as rules
 from explorer.drafting.guesses import rounded
 from explorer.drafting.sheet import GUESS, Sheet
@@ -7,6 +9,7 @@ from explorer.drafting.sizing import Drive, is_direct
 from explorer.schema.machinery import MainEngine, type_for
 
 _MACHINE = {"efficiency": 0.95, "converter_efficiency": 0.97}
+_GENERATOR = {"pto_min_speed": 0.5}  # so that nothing relies on it at dead slow
 
 
 def _span(low: float, high: float) -> dict[str, float]:
@@ -44,13 +47,17 @@ def _put_engine(sheet: Sheet, drive: Drive) -> tuple[float, float, float | None]
     return power * engines, rpm, ratio
 
 
-def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
+def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float, lightest_draught: float) -> None:
     power, rpm, ratio = _put_engine(sheet, drive)
     genset, propeller = rounded(hotel_kw, up=True), sheet.document()["propeller"]
     sheet.put_all("gensets.aux", count=3, power_kw=genset)
     sheet.put("operation", "spinning_reserve", 0.1)
     lines, diameter, each = propeller["count"], propeller["diameter_m"], sheet.document()["main_engine"]["power_kw"]
-    sheet.put("variants.hybrid", "shaft_machine", {"power_kw": rounded(1.2 * hotel_kw / lines, up=True), **_MACHINE})
+    sheet.put(
+        "variants.hybrid",
+        "shaft_machine",
+        {"power_kw": rounded(1.2 * hotel_kw / lines, up=True), **_MACHINE, **_GENERATOR},
+    )
     largest_set, largest_machine = genset, 2 * hotel_kw
     if ratio:  # nobody drives a ship of a two-stroke's size from gensets
         largest_set, largest_machine = rounded((lines * power / 0.88 + 1.6 * hotel_kw) / 3.6, up=True), 1.2 * power
@@ -62,9 +69,13 @@ def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
     gearing, value, least, most = (
         ("gearbox.ratio", ratio, 0.7, 1.6) if ratio else ("main_engine.rated_rpm", rpm, 0.8, 1.25)
     )
+    immersed = floor(10 * min(lightest_draught, 100) / 1.03) / 10
     ranges = {
         "variant": {"choices": ["baseline", "hybrid", *(["electric"] if ratio else [])]},
-        "propeller.diameter_m": {"min": rounded(0.85 * diameter), "max": rounded(1.12 * diameter)},
+        "propeller.diameter_m": {
+            "min": rounded(0.85 * diameter),
+            "max": max(min(rounded(1.12 * diameter), immersed), diameter),
+        },
         "propeller.pitch_ratio": {"min": 0.6, "max": 1.3},
         gearing: {"min": rounded(least * value), "max": rounded(most * value)},
         "main_engine.power_kw": _span(0.5 * each, 1.3 * each) | {"step": rounded(each / 100, 1)},
@@ -74,6 +85,14 @@ def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float) -> None:
     }
     for path, entry in ranges.items():
         sheet.put("variables", path, entry, "" if path == "variant" else GUESS)
+
+
+def put_light_running(sheet: Sheet) -> None:
+    """Unless the user's own values may rule it out."""
+    settled = ("main_engine.power_kw", "main_engine.rated_rpm", "gearbox.ratio", "propeller.pitch_ratio")
+    is_free = not any(map(sheet.has_given, (*settled, "constraints.light_running_margin")))
+    if is_free and sheet.document()["propeller"]["pitch"] == "fixed":
+        sheet.put("constraints", "light_running_margin", {"min": 0.04}, "4 to 7 % is usual")
 
 
 def put_money(sheet: Sheet, volume: float) -> None:

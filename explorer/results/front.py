@@ -98,11 +98,8 @@ def remarks_on(front: xr.Dataset) -> Iterator[str]:
     resolution, objectives = resolution_of(front), objectives_of(front)
     if len(objectives) == 1 or front.sizes["design"] == 0:
         return
-    if (row := resolution.best_at_everything(points := resolution.points(front))) is not None:
-        yield (
-            f"Design {front['design'].values[row]} is the best at everything, to within the resolution, so there is "
-            "no trade-off to make."
-        )
+    if resolution.best_at_everything(points := resolution.points(front)) is not None:
+        yield "One design is the best at everything, to within the resolution, so there is no trade-off to make."
         return
     for name, (row, share) in resolution.flat(points).items():
         value, label = readable(float(front[name].values[row]), front[name].attrs["units"]), metric_named(name).label

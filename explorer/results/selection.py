@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -46,16 +47,31 @@ def _holds(columns: Mapping[str, np.ndarray], name: str, sign: str, text: str, o
     return compare(values, number)
 
 
-def _matching(columns: Mapping[str, np.ndarray], condition: str) -> np.ndarray:
+class Condition(NamedTuple):
+    name: str
+    sign: str
+    text: str
+    option: str  # what it was a part of, for messages
+
+
+def conditions_in(where: str | Sequence[str]) -> list[Condition]:
     """Conditions are read by a pattern, and never run as code."""
-    option, position, kept = f"--where {condition!r}", 0, np.ones(len(columns["design"]), dtype=bool)
-    while position < len(condition) or position == 0:
-        match = _CONDITION.match(condition, position)
-        if match is None:
-            raise InputError(f'{option}: expected a name, a comparison and a value, such as "payback_years<5".')
-        kept &= _holds(columns, match[1], match[2], match[3], option)
-        position = match.end()
-    return kept
+    found = []
+    for written in [where] if isinstance(where, str) else where:
+        option, position = f"--where {written!r}", 0
+        while position < len(written) or position == 0:
+            match = _CONDITION.match(written, position)
+            if match is None:
+                raise InputError(f'{option}: expected a name, a comparison and a value, such as "payback_years<5".')
+            found.append(Condition(match[1], match[2], match[3], option))
+            position = match.end()
+    return found
+
+
+def meeting(front: xr.Dataset, conditions: Sequence[Condition]) -> np.ndarray:
+    """Whether each design meets them all."""
+    columns = flat_columns(front)
+    return np.all([np.ones(front.sizes["design"], dtype=bool), *(_holds(columns, *one) for one in conditions)], axis=0)
 
 
 def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str | None = None) -> xr.Dataset:
@@ -64,12 +80,9 @@ def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str |
     `sort` names a metric or variable, with a leading "-" for descending order.
     """
     require_front(front)
-    columns, kept = flat_columns(front), np.ones(front.sizes["design"], dtype=bool)
-    for condition in [where] if isinstance(where, str) else where:
-        kept &= _matching(columns, condition)
-    rows = np.flatnonzero(kept)
+    rows = np.flatnonzero(meeting(front, conditions_in(where)))
     if sort:
-        values = _column(columns, sort.removeprefix("-"), "--sort")[rows]
+        values = _column(flat_columns(front), sort.removeprefix("-"), "--sort")[rows]
         rank = np.unique(values, return_inverse=True)[1]
         rank = np.where(values != values, np.inf, -rank if sort.startswith("-") else rank)  # missing values go last
         rows = rows[np.argsort(rank, kind="stable")]

@@ -29,7 +29,7 @@ def _for_limits(goals: Goals, progress: float) -> Floats:
 
 def _for_choices(goals: Goals, progress: float) -> Floats:
     """At first every choice is tried, and later those that are close to the best."""
-    behind, doubt = goals.behind[goals.free :], FAR_BEHIND * (LAST_DOUBT / FAR_BEHIND) ** progress
+    behind, doubt = goals.behind[goals.free :].clip(0), FAR_BEHIND * (LAST_DOUBT / FAR_BEHIND) ** progress
     by_choice = goals.scores[goals.free :, 0].reshape(-1, len(set(goals.without_choice[goals.free :])) or 1)
     places_behind = by_choice.argsort(axis=0, kind="stable").argsort(axis=0).ravel()
     return (behind > 0) * np.exp(-behind / doubt) / (1 + places_behind / np.interp(progress, (0, 0.5), CONTENDERS)) ** 2

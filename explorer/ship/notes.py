@@ -67,7 +67,7 @@ def _outside_holtrop(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Ite
     }
     for name, (value, low, high) in ranges.items():
         if not low <= value <= high:
-            yield f"The hull's {name} of {value:.2f} is outside the range of Holtrop's method ({low:g} to {high:g})."
+            yield f"The hull's {name} of {value:.3f} is outside the range of Holtrop's method ({low:g} to {high:g})."
 
 
 def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:
@@ -153,13 +153,18 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
 
 
 def _draught_notes(resolved: ResolvedShip, propeller: OpenWaterPropeller, largest_searched: float) -> Iterator[str]:
-    hull, steps = resolved.spec.hull, _under_way(resolved)
+    hull = resolved.spec.hull
     mean = getattr(hull, "draught_m", None)
     design, largest = getattr(hull, "draught_aft_m", None) or mean, max(propeller.diameter_m, largest_searched)
     if design and largest > design and propeller.tip_clearance == "none":
         yield f"A propeller of {largest:g} m is larger than the aft draught of {design:g} m."
+    yield from immersion_notes(resolved, propeller.diameter_m)
+
+
+def immersion_notes(resolved: ResolvedShip, diameter: float) -> Iterator[str]:
+    steps = _under_way(resolved)
     aft = np.where(np.isnan(steps["draught_aft"]), steps["draught"], steps["draught_aft"])
-    if (lightest := np.fmin.reduce(aft, initial=np.inf)) < propeller.diameter_m:
+    if (lightest := np.fmin.reduce(aft, initial=np.inf)) < diameter:
         yield f"At a draught of {lightest:g} m the propeller breaks the surface. Its loss of thrust is left out."
 
 

@@ -93,7 +93,8 @@ def study_of_design(front: xr.Dataset, design: int) -> Study:
     """One design of a front as a study, to evaluate, sweep or analyse. It has the metrics it had on the front."""
     require_front(front)
     model, designs = reopen(one_design(front, design))
-    return design_study(model, designs[0], f"{model.study.name}, design {design}")
+    name = f"plant {int(front['plant'].sel(design=design))}" if "plant" in front else f"design {design}"
+    return design_study(model, designs[0], f"{model.study.name}, {name}")
 
 
 def export_design(front: xr.Dataset, design: int, folder: Folder, *, force: bool = False) -> Path:

@@ -12,6 +12,7 @@ from explorer.report.charts import Axis
 from explorer.report.front.columns import MAX_LEGS
 from explorer.report.front.reported import MAX_STEPS_SAILED, ReportedFront
 from explorer.report.phrases import capitalised, metric_axis
+from explorer.ship.notes import extrapolation_notes
 from explorer.study.variables import Variable
 from explorer.wording import in_sentence, listing, readable
 
@@ -136,10 +137,15 @@ def extrapolation(reported: ReportedFront) -> Block:
             share = detail.steps["duration"][steps].sum() / detail.steps["duration"].sum()
             names = listing([route.names[first] for first in route.merged.first_row[steps]], 6)
             items.append(f"{name}: {100 * share:.0f} % of its time, in {names}.")
+    hull = list(extrapolation_notes(reported.baseline.layout.resolved))
     if not (items or flagged.any()):
-        return Text("No design sails a step on an extrapolated model.")
+        return (
+            Notes(hull, "An extrapolated model", "warning")
+            if hull
+            else Text("No design sails a step on an extrapolated model.")
+        )
     cause = (
         "Below the lowest pitch of the propeller's data, torque is an estimate that rests on propeller.zero_thrust_kq. "
         f"Designs on the front with such a step: {flagged.sum():,} of {len(flagged):,}."
     )
-    return Notes([cause, *items], "Steps on an extrapolated model", "warning")
+    return Notes([cause, *items, *hull], "Steps on an extrapolated model", "warning")

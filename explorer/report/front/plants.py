@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from explorer.decision.summary import Summary
+from explorer.decision.summary import Summary, plain_number
 from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
 from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import capitalised, counted, metric_axis, metric_figures
 from explorer.results.resolution import TIME
-from explorer.wording import noun_of
+from explorer.wording import heading_of, noun_of
 
+_CURVES = (RED, *PALETTE)  # the first as its card
 _BARS = {"Saves": TEAL, "Costs": RED, "In all": INK}
 
 
@@ -28,7 +29,11 @@ def _cards(summary: Summary, reported: ReportedFront) -> Cards:
 def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -> Chart:
     series = []
     for place, label in enumerate(summary.names):
-        curve, featured, colour = summary.curve(place), summary.featured.isel(design=[place]), PALETTE[place % 10]
+        curve, featured, colour = (
+            summary.curve(place),
+            summary.featured.isel(design=[place]),
+            _CURVES[place % len(_CURVES)],
+        )
         series.append(Series("line", label, curve[TIME].values, curve[metric].values, colour=colour))
         series.append(
             Series("points", "", featured[TIME].values, featured[metric].values, colour=colour, labels=[label])
@@ -61,20 +66,28 @@ def _why(summary: Summary) -> list[Block]:
     return [Tabs("Plant", {name: view(place) for place, name in enumerate(summary.names)})]
 
 
-def _how_sure(summary: Summary) -> list[Block]:
+def _how_sure(summary: Summary, reported: ReportedFront) -> list[Block]:
+    given = {
+        heading_of(summary.plants[variable.path]): plain_number(reported.baseline.layout.own_value(variable))
+        for variable in reported.model.variables
+    }
     ranges = [
-        [row[0], *(f"{cell} ({near})" if near else cell for cell, near in zip(row[1:], nears[1:], strict=True))]
+        [
+            row[0],
+            given[row[0]],
+            *(f"{one} ({near})" if near else one for one, near in zip(row[1:], nears[1:], strict=True)),
+        ]
         for row, nears in summary.variable_rows()
     ]
-    caption = (
-        "In brackets: where each value may go alone, with the plant feasible and no objective more than 1 % worse."
-    )
+    speeds = zip(summary.leg_rows(), reported.baseline_speeds, strict=False)
+    ranges += [[row[0], f"{speed:.1f}", *row[1:]] for row, speed in speeds]
+    caption = f"In brackets: {summary.leeway_basis}."
     chances = list(summary.chance_rows())
     hint = (
         "" if chances else "Add [uncertainty] to the study for each plant's chance of being feasible, and of winning."
     )
     return [
-        Table(["", *summary.names], ranges, "What to order", caption),
+        Table(["", "Baseline", *summary.names], ranges, "What to order", caption),
         Table(["", *summary.names], chances, "Chances", summary.chances_basis),
         Notes(list(filter(None, [summary.price_sentence, hint]))),
     ]
@@ -83,7 +96,7 @@ def _how_sure(summary: Summary) -> list[Block]:
 def lead(summary: Summary) -> list[str]:
     count, among = len(summary.places), counted(int(summary.plants.attrs["chosen_from"]), "design")
     stands = f"{capitalised(counted(count, 'plant'))} stand{'s' * (count == 1)} for the {among} on the front."
-    return list(filter(None, [summary.headline, " ".join(summary.warnings(0)), " ".join([stands, *summary.remarks])]))
+    return list(filter(None, [summary.headline, *summary.warnings(0), " ".join([stands, *summary.remarks])]))
 
 
 def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Section]:
@@ -92,12 +105,12 @@ def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Sectio
         charts = zip(summary.split, ("speed-curves", "second-speed-curves"), strict=False)
         blocks += [_curves(summary, reported, *chart) for chart in charts]
     blocks += [
-        *_how_sure(summary),
+        *_how_sure(summary, reported),
         Text("To take plant 1 further as a study: ship-explorer export front.nc --plant 1 -o plant-1"),
     ]
     intro = "A plant is a set of machinery. These have round values, and were evaluated with them. "
     why = (
-        "The saving against the baseline at its own speeds. Each change gets the mean of what it saves over all the "
-        "orders in which the changes could be made."
+        "The saving against the baseline at its own speeds. Each change of machinery gets the mean of what it saves "
+        "at equal speeds, over all the orders in which the changes could be made."
     )
     return [Section("The shortlist", blocks, intro + summary.basis), Section("Why each wins", _why(summary), why)]

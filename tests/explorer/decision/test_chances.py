@@ -75,3 +75,11 @@ def test_a_design_that_passes_the_guards_has_the_chance(seed, limits, chance):
 def test_a_genset_that_is_a_trifle_short_does_not_hide_an_overloaded_engine():
     study = make_study(SIZING, ROWS, {"main_engine.power_kw": 750, "gensets.aux.power_kw": 199.999})
     assert "main engine 20 % over its torque limit" in explorer.evaluate(study).attrs["violations"]
+
+
+def test_a_chance_where_hardly_anything_sails_is_no_fault(cli):
+    wide = "uncertainty.hull.resistance_factor={median=1,sigma=0.6}"
+    ran = cli(
+        "run", "tanker", "--evaluations", 600, "--workers", 1, "--set", wide, "--set", "search.min_chance_feasible=0.99"
+    )
+    assert ran.status == 3 and "The best found has a chance of" in ran.err

@@ -91,6 +91,12 @@ def test_the_shares_of_a_saving_add_up(tanker, plants):
     for name in ("fuel_t", "annual_cost"):
         saved = float(baseline[name]) - featured(plants)[name].values
         np.testing.assert_allclose(plants[f"saving_{name}"].sum("change"), saved, rtol=1e-9, atol=1e-9)
+    unslowed = columns_of(tanker, featured(plants)) | {
+        f"leg_speed_kn.{leg}": [speed] * plants.sizes["shortlisted"]
+        for leg, speed in (("laden", 13), ("in ballast", 13.5))
+    }
+    by_speed = explorer.evaluate_designs(tanker, unslowed)["fuel_t"].values - featured(plants)["fuel_t"].values
+    np.testing.assert_allclose(plants["saving_fuel_t"].sel(change="speed"), by_speed, rtol=1e-9)
     assert {"speed", "propeller", "shaft machine"} <= set(plants["change"].values)
     assert not any("extrapolated" in text for text in plants["caveats"].values)
 
@@ -133,8 +139,8 @@ def test_the_choice_changes_at_the_price_worked_out_by_hand():
     turning = 30_000 / 10 / (20 * saved)
     plants = explorer.shortlist(explorer.explore(study))
     assert featured(plants)["variant"].values.tolist() == ["pto", "baseline"]
-    assert plants["best_from_price"][0] == pytest.approx(turning, rel=2e-3)
-    assert plants["best_to_price"][1] == pytest.approx(turning, rel=2e-3)
+    assert plants["best_plant"].values.tolist() == [2, 1]
+    assert plants["price_to"][0] == plants["price_from"][1] == pytest.approx(turning, rel=2e-3)
     wins = plants["chance_better"].isel(shortlisted=0).sel(rival=["baseline", "plant 2"]).values
     assert wins == pytest.approx([(800 - turning) / 600] * 2, abs=0.01)
     assert plants["saving_fuel_t"].sel(change="shaft machine")[0] == pytest.approx(saved)
@@ -159,7 +165,7 @@ def test_a_gain_under_the_resolution_buys_nothing():
     assert 0.0003 < 1 - fuel[1] / fuel[0] < 0.001
     front = explorer.explore(trifle)
     assert front["variant"].values.tolist() == ["baseline"]
-    assert "Design 0 is the best at everything" in Summary(explorer.shortlist(front)).remarks[0]
+    assert "One design is the best at everything" in Summary(explorer.shortlist(front)).remarks[0]
     exact = explorer.explore(override(trifle, {"search.resolution": {"fuel_t": 0}}))
     assert exact.sizes["design"] == 2
     stored_without = exact.assign_attrs(resolution="{}")  # as a front of format 1 is
@@ -186,7 +192,9 @@ def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli)
     ran = cli("show", "--shortlist", 2, FIXTURE, "--where", "voyage_time_h<=48", "-o", "short")
     assert ran.status == 0 and "Plant 2" in ran.out and "Plant 3" not in ran.out
     saved = explorer.open_result("short")
-    assert saved["voyage_time_h"].max() <= 48
+    assert saved["voyage_time_h"].max() <= 48 == saved.attrs["within_h"]
+    assert featured(saved)["voyage_time_h"].values == pytest.approx(48)
+    assert cli("show", "short", "--shortlist", "--where", "plant==2").status == 0
     assert cli("show", "short", "--shortlist").out.splitlines()[3:-1] == ran.out.splitlines()[3:-1]
     assert explorer.merge_fronts([saved, explorer.open_result(FIXTURE)]).sizes["design"] > 0
 
@@ -202,3 +210,30 @@ def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli)
 def test_bad_requests_are_refused(cli, arguments, said):
     ran = cli("show", FIXTURE, *arguments.split())
     assert ran.status == 2 and said in ran.err
+
+
+def test_plants_are_offered_at_times_that_the_front_lacks(cli, tmp_path):
+    study = explorer.load_study("tanker", CERTAIN | {"search.objectives": ["fuel_t", "annual_cost"]})
+    assert explorer.explore(study, evaluations=1500, folder="front")["voyage_time_h"].min() > 480
+    shown = json.loads(cli("show", "front", "--shortlist", "--where", "voyage_time_h<=480", "--json").out)
+    assert shown["plants"][0]["featured"]["voyage_time_h"] == pytest.approx(480)
+    assert "chosen for slower voyages" in shown["remarks"][0]
+    assert (
+        "No plant of this front is that fast" in cli("show", "front", "--shortlist", "--where", "voyage_time_h<9").err
+    )
+
+
+def test_what_would_stop_an_order_is_said():
+    changes = {
+        "constraints": False,
+        "variables.propeller.diameter_m": {"min": 8.1, "max": 8.3},
+        "fuels.hfo.price_per_t": 600,
+    }
+    changes |= {
+        "variables.fuels.mdo.price_per_t": {"min": 500, "max": 760},
+        "variables.main_engine.rated_rpm": {"min": 60, "max": 90},
+    }
+    front = explorer.explore(explorer.load_study("tanker", CERTAIN | changes), evaluations=1500)
+    said = " ".join(Summary(explorer.shortlist(front, 1)).warnings(0))
+    for text in ("breaks the surface", "where 4 to 7 % is usual", "end of the range searched", "not from the ship"):
+        assert text in said
