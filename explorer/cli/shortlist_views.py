@@ -18,7 +18,7 @@ def print_shortlist(plants: xr.Dataset, command: str) -> None:
     summary = Summary(plants)
     for text in (summary.headline, *summary.warnings(0), *summary.remarks):
         say(text)
-    rows = [*summary.metric_rows(), *summary.speed_rows(), [""]]
+    rows = [*summary.metric_rows(), *summary.speed_rows(), *summary.leg_rows(), [""]]
     for row, near in summary.variable_rows():
         rows += [row, [f"  {near[0]}", *near[1:]]] if any(near[1:]) else [row]
     for metric in summary.split[:2]:

@@ -18,7 +18,7 @@ from explorer.results.resolution import TIME, finite_values
 from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
 
 SAFE = 0.85  # a lower chance of being feasible is warned of
-MOST_LEGS = 12  # with a row each
+MOST_LEGS = 8  # with a row each
 
 
 def _percent(chance: float) -> str:

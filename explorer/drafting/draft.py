@@ -153,7 +153,6 @@ def _finish(
     trips = rounded(guesses.hours_a_year * HOUR / seconds)
     sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the voyage repeated for {guesses.hours_a_year:,} h a year")
     put_machinery(sheet, drive, max(hotel, peak_hotel / 1500), lightest_draught)
-    put_light_running(sheet)
     put_money(sheet, hull.volume)
     if hull.ship_type == "tug" and not sheet.has_given("constraints.bollard_pull_t"):
         sheet.put("constraints", "bollard_pull_t", {"min": 0}, f"has it worked out; {CONDITIONS} has the pull required")
@@ -177,7 +176,9 @@ def _finish(
     sources = {name: Source(name, data) for name, data in files.items()}
     study = check_study(parse_toml(files[STUDY_FILE].decode(), "The draft"), Files("The draft", None, sources), "draft")
     detail = Model(study, variant="baseline").detail(np.empty(0))
-    ship = detail.ship[0]
+    if hull.ship_type != "tug" and not sheet.has_given("constraints"):
+        put_light_running(sheet, float(detail.metrics["light_running_margin"]))
+    files[STUDY_FILE], ship = sheet.text(heading).encode(), detail.ship[0]
     warnings = list(_warnings(hull, ship.propeller.count * ship.main_engine.count * ship.main_engine.power / 1000))
     return Draft(
         files, warnings + [f"The draft is not feasible as it stands: {text}." for text in detail.violations[:3]]

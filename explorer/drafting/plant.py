@@ -87,12 +87,12 @@ def put_machinery(sheet: Sheet, drive: Drive, hotel_kw: float, lightest_draught:
         sheet.put("variables", path, entry, "" if path == "variant" else GUESS)
 
 
-def put_light_running(sheet: Sheet) -> None:
-    """Unless the user's own values may rule it out."""
-    settled = ("main_engine.power_kw", "main_engine.rated_rpm", "gearbox.ratio", "propeller.pitch_ratio")
-    is_free = not any(map(sheet.has_given, (*settled, "constraints.light_running_margin")))
-    if is_free and sheet.document()["propeller"]["pitch"] == "fixed":
-        sheet.put("constraints", "light_running_margin", {"min": 0.04}, "4 to 7 % is usual")
+def put_light_running(sheet: Sheet, margin: float) -> None:
+    """Designs must keep the usual margin, or as much of it as the drafted ship has."""
+    if margin >= 0.01:
+        sheet.put(
+            "constraints", "light_running_margin", {"min": min(floor(100 * margin), 4) / 100}, "4 to 7 % is usual"
+        )
 
 
 def put_money(sheet: Sheet, volume: float) -> None:

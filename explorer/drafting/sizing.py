@@ -27,7 +27,7 @@ Row = dict[str, Any]  # of a voyage table
 PITCHES = np.arange(60, 131) / 100
 BOLLARD_PITCH = {"ka": 1.1, "wageningen_b": 0.8}
 SPARE_SPEED = 1.015  # of the propeller at rated speed, over what the hardest condition needs
-LIGHT_RUNNING = 1.04  # rated over service speed of a fixed pitch: a light running margin of about 5 %
+LIGHT_RUNNING = 1.015  # rated over service speed of a fixed pitch: a light running margin of about 4 %
 SPARE_POWER, SPARE_AREA = 1.03, 1.12
 _LIMITS = OpenWaterPropeller.model_fields
 

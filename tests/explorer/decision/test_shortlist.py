@@ -189,11 +189,11 @@ def test_a_result_of_format_1_has_a_shortlist_whose_plants_export(cli):
 
 
 def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli):
-    ran = cli("show", "--shortlist", 2, FIXTURE, "--where", "voyage_time_h<=48", "-o", "short")
+    ran = cli("show", "--shortlist", 2, FIXTURE, "--where", "voyage_time_h<=52", "-o", "short")
     assert ran.status == 0 and "Plant 2" in ran.out and "Plant 3" not in ran.out
     saved = explorer.open_result("short")
-    assert saved["voyage_time_h"].max() <= 48 == saved.attrs["within_h"]
-    assert featured(saved)["voyage_time_h"].values == pytest.approx(48)
+    assert saved["voyage_time_h"].max() <= 52 == saved.attrs["within_h"]
+    assert featured(saved)["voyage_time_h"].values == pytest.approx(52)
     assert cli("show", "short", "--shortlist", "--where", "plant==2").status == 0
     assert cli("show", "short", "--shortlist").out.splitlines()[3:-1] == ran.out.splitlines()[3:-1]
     assert explorer.merge_fronts([saved, explorer.open_result(FIXTURE)]).sizes["design"] > 0

@@ -58,8 +58,8 @@ def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_eac
     trawler, tmp_path, stop_after, monkeypatch
 ):
     monkeypatch.setattr("explorer.workflows.explore.write_front", lambda *_: None)
-    for stops in range(8):
-        stop_after(30)
+    for stops in range(12):
+        stop_after(14)
         if (front := explorer.explore(trawler, evaluations=3000, folder=tmp_path, resume=stops > 0)).attrs[
             "stop_reason"
         ] != stopping.OUT_OF_TIME:

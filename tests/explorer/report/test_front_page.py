@@ -57,7 +57,7 @@ def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, html, fron
     assert curve["y"] == pytest.approx(plants["annual_cost"][plants["plant"] == 2].values, rel=1e-5)
     rows = {row[0]: row[1:] for row in report.cells("#section-1")}
     engine = [plants[name].sel(variable="main_engine.power_kw").values[0] for name in ("near_from", "near_to")]
-    assert rows["Main engine power, kW"][0].endswith("({:,.0f} to {:,.0f})".format(*engine))
+    assert rows["Main engine power, kW"][1].endswith("({:,.0f} to {:,.0f})".format(*engine))
     assert rows["Chance to beat the baseline"][0] == f"{int(100 * plants['chance_better'].values[0, 0])} %"
 
     report.choose("Plant", "Plant 2")

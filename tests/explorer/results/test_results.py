@@ -70,11 +70,11 @@ def test_an_exported_design_stands_alone_with_its_tables_and_metrics(tmp_path, c
 
 def test_filters_keep_design_numbers(trawler_front):
     kept = explorer.filter_front(
-        trawler_front, ["payback_years<5 and main_engine.power_kw >= 2600", "variant!='baseline'"], "-fuel_t"
+        trawler_front, ["payback_years<5 and main_engine.power_kw >= 3000", "variant!='baseline'"], "-fuel_t"
     )
     table = trawler_front.drop_dims("leg").to_pandas()
     expected = table[
-        (table["payback_years"] < 5) & (table["main_engine.power_kw"] >= 2600) & (table["variant"] != "baseline")
+        (table["payback_years"] < 5) & (table["main_engine.power_kw"] >= 3000) & (table["variant"] != "baseline")
     ]
     assert 0 < len(expected) < len(table)
     assert (
