@@ -7,8 +7,9 @@ demo: .venv/.installed
 	$(BIN)/ship-explorer run tanker
 
 test: .venv/.installed
+	$(BIN)/python -m compileall -q evaluators explorer  # or each command that a test starts may do so again
 	$(BIN)/ship-explorer evaluate yangtze > /dev/null  # compiles the kernels once, for all test processes
-	$(BIN)/pytest -q -n 3  # many tests wait for other processes
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

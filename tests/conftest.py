@@ -1,3 +1,4 @@
+import gc
 import os
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import explorer
 from explorer.cli.main import main
 from tests.support import ROOT
 
+gc.set_threshold(200_000, 20, 20)  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 import xarray as xr
 
+from evaluators.records import Floats
 from explorer.decision.shortlist import EACH
 from explorer.decision.waterfall import SPEED
 from explorer.labelled import LEG_SPEED
@@ -51,14 +52,18 @@ class Summary:
         is_money = metric_named(self.metric).needs_capex
         self.metrics = list(dict.fromkeys([self.metric, *self.objectives, *["capex"] * is_money]))
 
-    def curve(self, place: int) -> xr.Dataset:
-        return self.plants.isel(design=self.plants["plant"].values == place + 1)
+    @cached_property
+    def curves(self) -> list[dict[str, Floats]]:
+        """The metrics of each plant's designs, fastest first."""
+        columns = {name: self.plants[name].values for name in {TIME, *self.metrics, *self.split}}
+        owners = (self.plants["plant"].values == place + 1 for place in self.places)
+        return [{name: values[own] for name, values in columns.items()} for own in owners]
 
     @cached_property
     def roles(self) -> list[list[str]]:
         """What each plant is the best at, at any of its speeds. A tie goes to the earlier one."""
         resolution, roles = resolution_of(self.plants), [[] for _ in self.places]  # type: ignore[var-annotated]
-        best = np.array([resolution.points(self.curve(place)).min(axis=0) for place in self.places])
+        best = np.array([resolution.points(curve).min(axis=0) for curve in self.curves])
         is_best = best <= best.min(axis=0) + resolution.slack(best.min(axis=0))
         roles[0].append(best_of(self.metric))
         shown = resolution.points(self.featured)
@@ -71,7 +76,7 @@ class Summary:
         return [own or ["a compromise"] for own in roles]
 
     def _lesser_roles(self) -> Iterator[tuple[int, str]]:
-        hours, curves = self.plants[TIME].values, [self.curve(place) for place in self.places]
+        hours, curves = self.plants[TIME].values, self.curves
         ends = {"fast": 0.05, "slow": 0.95} if TIME in self.objectives and np.ptp(hours) else {}
         for (word, share), name in product(ends.items(), self.split):
             at = hours.min() + share * np.ptp(hours)
@@ -177,7 +182,7 @@ class Summary:
         if self.plants.sizes["leg"]:
             speeds = self.featured[LEG_SPEED].transpose("design", "leg").values
             yield ["Leg speeds, kn", *(span_of_speeds(own.tolist()) for own in speeds)]
-            hours = (self.curve(place)[TIME].values for place in self.places)
+            hours = (curve[TIME] for curve in self.curves)
             spans = (dict.fromkeys(readable(float(end)) for end in (own.min(), own.max())) for own in hours)
             yield ["Its range of time, h", *map(" to ".join, spans)]
 

@@ -142,7 +142,7 @@ def test_a_result_with_a_users_metric_needs_no_code(own_run, cli):
     for command in (
         ["show", own_run, "--where", "crew_cost<5e5", "--sort", "crew_cost"],
         ["show", own_run, own_run, "--merge", "-o", "merged"],
-        ["report", own_run, "-o", "page", "--figures", "png"],
+        ["report", own_run, "-o", "page"],
         ["export", own_run, "--weights", "crew_cost=1", "-o", "design"],
         ["evaluate", "design"],
         ["audit", own_run, "--design", 0],

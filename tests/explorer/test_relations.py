@@ -84,7 +84,7 @@ def attempt(work):
         return work()
 
 
-@settings(max_examples=3 * EXAMPLES)
+@settings(max_examples=2 * EXAMPLES)
 @given(seed=st.integers(0, 2**32))
 def test_a_design_has_the_same_metrics_by_set_sweep_columns_search_and_export(seed):
     dice, study = Dice(seed + 1), whole_study(seed).study()

@@ -29,15 +29,10 @@ def _cards(summary: Summary, reported: ReportedFront) -> Cards:
 def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -> Chart:
     series = []
     for place, label in enumerate(summary.names):
-        curve, featured, colour = (
-            summary.curve(place),
-            summary.featured.isel(design=[place]),
-            _CURVES[place % len(_CURVES)],
-        )
-        series.append(Series("line", label, curve[TIME].values, curve[metric].values, colour=colour))
-        series.append(
-            Series("points", "", featured[TIME].values, featured[metric].values, colour=colour, labels=[label])
-        )
+        curve, colour = summary.curves[place], _CURVES[place % len(_CURVES)]
+        shown = (summary.featured[one].values[[place]] for one in (TIME, metric))
+        series.append(Series("line", label, curve[TIME], curve[metric], colour=colour))
+        series.append(Series("points", "", *shown, colour=colour, labels=[label]))
     base = reported.baseline_metrics
     series.append(Series("points", "Baseline", [base[TIME]], [base[metric]], colour=INK, symbol="square", size=10))
     x, y = (metric_axis(one, reported.model.study.currency) for one in (TIME, metric))

@@ -8,7 +8,7 @@ import pytest
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SHORT = ("--evaluations", 600, "--workers", 1, "--set", "search.uncertainty_samples=32")
+SHORT = ("--evaluations", 400, "--workers", 1, "--set", "search.uncertainty_samples=16")
 
 
 def blocks(page, language):

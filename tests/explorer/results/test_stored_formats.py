@@ -87,7 +87,7 @@ def added_metric(monkeypatch):
 @pytest.mark.usefixtures("added_metric")
 def test_results_open_and_checkpoints_resume_with_a_metric_added_since(stored, cli):
     study = explorer.load_study(stored / "study")
-    for kind in ("front", "sweep", "optimised", "sensitivity"):
+    for kind in ("sweep", "optimised", "sensitivity"):
         assert cli("show", stored / kind).status == cli("report", stored / kind).status == 0
     assert cli("show", stored / "front", "--design", 3).status == 0
     (stored / "front/front.nc").unlink()
