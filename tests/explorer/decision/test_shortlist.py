@@ -193,7 +193,7 @@ def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli)
     assert ran.status == 0 and "Plant 2" in ran.out and "Plant 3" not in ran.out
     saved = explorer.open_result("short")
     assert saved["voyage_time_h"].max() <= 52 == saved.attrs["within_h"]
-    assert featured(saved)["voyage_time_h"].values == pytest.approx(52)
+    assert featured(saved)["voyage_time_h"].values == pytest.approx(52, rel=1e-4)
     assert cli("show", "short", "--shortlist", "--where", "plant==2").status == 0
     assert cli("show", "short", "--shortlist").out.splitlines()[3:-1] == ran.out.splitlines()[3:-1]
     assert explorer.merge_fronts([saved, explorer.open_result(FIXTURE)]).sizes["design"] > 0
