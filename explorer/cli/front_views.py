@@ -9,7 +9,7 @@ import xarray as xr
 from explorer.cli.terminal import print_table, say
 from explorer.labelled import LEG_SPEED, metrics_in
 from explorer.metrics import metric_named
-from explorer.results.front import LEVELLED_OFF, front_scores, knee_row, late_gain, objectives_of, remarks_on
+from explorer.results.front import front_scores, knee_row, objectives_of, remarks_on, was_improving
 from explorer.results.pareto import best_for_each
 from explorer.results.spreadsheet import flat_columns
 from explorer.schema.document import ShipSpec
@@ -45,7 +45,7 @@ def print_summary(front: xr.Dataset) -> None:
     thinned = f", thinned from the {found:,} found" if found > facts["count"] else ""
     say(f"{facts['name']}: {facts['count']:,} designs on the front{thinned}.")
     say(f"{facts['evaluations']:,} evaluations with seed {facts['seed']}; {facts['stop_reason']}.")
-    if late_gain(front) > LEVELLED_OFF:
+    if was_improving(front):
         say("The front was still improving. Carry on with --resume and more --evaluations.")
     say()
 

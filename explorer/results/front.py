@@ -24,7 +24,7 @@ from explorer.wording import readable
 
 log = logging.getLogger(__name__)
 
-LATE, LEVELLED_OFF = 0.75, 0.01  # of the evaluations; of the hypervolume, gained since
+LATE, LEVELLED_OFF, PLANTS_LEVELLED_OFF = 0.75, 0.01, 0.03  # of the evaluations; of the hypervolume, gained since
 
 
 def search_model(study: Study, *, condensed: bool = False, guards: Scenarios = ()) -> Model:
@@ -49,6 +49,12 @@ def late_gain(front: xr.Dataset) -> float:
     if len(spent) == 0 or volume[-1] <= 0 or spent[0] > LATE * spent[-1]:
         return np.nan
     return float(1 - np.interp(LATE * spent[-1], spent, volume) / volume[-1])
+
+
+def was_improving(front: xr.Dataset) -> bool:
+    """Before plants get their speeds, trying them at new voyage times adds hypervolume however good they are."""
+    has_plants = json.loads(front.attrs.get("convergence", "{}")).get("plants")
+    return late_gain(front) > (PLANTS_LEVELLED_OFF if has_plants else LEVELLED_OFF)
 
 
 def presentation_order(points: Floats) -> np.ndarray:

@@ -66,8 +66,8 @@ def _outside_holtrop(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Ite
         "highest Froude number": (top_speed / np.sqrt(GRAVITY * form["length"]), 0.0, USUAL_FROUDE[hull.edition]),
     }
     for name, (value, low, high) in ranges.items():
-        if not low <= value <= high:
-            yield f"The hull's {name} of {value:.3f} is outside the range of Holtrop's method ({low:g} to {high:g})."
+        if not low <= round(float(value), 2) <= high:
+            yield f"The hull's {name} of {value:.2f} is outside the range of Holtrop's method ({low:g} to {high:g})."
 
 
 def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> Iterator[str]:

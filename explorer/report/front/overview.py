@@ -11,7 +11,7 @@ from explorer.report.front.answer import title_of
 from explorer.report.front.columns import FrontColumn
 from explorer.report.front.reported import BALANCED, ReportedFront
 from explorer.report.phrases import counted, differences
-from explorer.results.front import LEVELLED_OFF, history, late_gain
+from explorer.results.front import history, late_gain, was_improving
 from explorer.wording import in_sentence
 
 
@@ -73,7 +73,9 @@ def convergence(reported: ReportedFront) -> Block:
     caption = "Hypervolume is the share of the objective space that the front beats."
     if not np.isnan(gain := late_gain(reported.front)):
         verdict = (
-            "more evaluations may well find better designs" if gain > LEVELLED_OFF else "the search had levelled off"
+            "more evaluations may well find better designs"
+            if was_improving(reported.front)
+            else "the search had levelled off"
         )
         caption += f" The last quarter of the search added {100 * gain:.1f} % of it: {verdict}."
     series = [Series("line", "", spent, volume, colour=BLUE), Series("points", "", spent, volume, colour=BLUE, size=6)]

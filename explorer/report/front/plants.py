@@ -43,9 +43,9 @@ def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -
 def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
     savings = summary.savings(place, metric)
     sizes = np.array([*savings.values(), sum(savings.values())])
-    words = np.array([*np.where(sizes[:-1] >= 0, "Saves", "Costs"), "In all"])
+    words = np.array([*np.where(sizes[:-1] > -0.005, "Saves", "Costs"), "In all"])
     feet = np.append(np.cumsum(sizes[:-1]) - sizes[:-1], 0.0)
-    texts, places = [f"{size:.2f} %" for size in sizes], np.arange(len(sizes))
+    texts, places = [f"{round(size, 2) + 0.0:.2f} %" for size in sizes], np.arange(len(sizes))
     bars = Series("hbars", "", sizes, places, foot=feet, labels=texts, group=words, colours=_BARS, annotate=True)
     x, y = Axis("Saving against the baseline", "%"), Axis(ticks=[*map(capitalised, savings), "In all"])
     title = f"{summary.names[place]}: {noun_of(metric)}"
