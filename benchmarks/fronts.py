@@ -10,6 +10,7 @@ from benchmarks.measure import Figure, synthetic_study
 from benchmarks.reference.river import Front, exact_front, random_legs
 from explorer.results.front import front_scores
 from explorer.results.pareto import hypervolume
+from explorer.search.driver import ENUMERATED
 from explorer.study.loading import override
 from explorer.study.study import Study
 
@@ -72,7 +73,8 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"{legs} legs: range of time spanned, %", 100 * min(span for _, span in found), ">= 98", basis)
 
     study = hardware_study()
-    whole = explorer.explore(study, evaluations=10**7)
+    whole = explorer.explore(override(study, {"search.resolution": {"fuel_t": 0, "capex": 0}}), evaluations=10**7)
+    assert whole.attrs["stop_reason"] == ENUMERATED
     exact, sampled = front_scores(whole), override(study, {"search.evaluations": HARDWARE_EVALUATIONS})
     shares = [
         hypervolume(front_scores(explorer.explore(sampled, seed=seed)), exact) / hypervolume(exact, exact)

@@ -29,7 +29,7 @@ ENUMERATED = "every design was evaluated"
 EXHAUSTED = "no new designs could be found"
 STALLED = "hypervolume stalled"
 
-MOST_ENUMERATED = 1_000_000  # all of them are in memory at once
+MOST_ENUMERATED = 2_000_000  # all of them are in memory at once
 
 
 def _generations_after(done: int) -> int:
