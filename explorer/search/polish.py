@@ -17,10 +17,18 @@ from explorer.search.goals import Goals, choices_of
 from explorer.search.leg_speeds import Schedules, with_speeds
 from explorer.search.planning import cost_of_a_schedule, samples_for_each
 from explorer.search.space import Space
-from explorer.search.speed_curves import SPEEDS_SHARE, has_curves, planning, sailing, with_own_speeds
+from explorer.search.speed_curves import (
+    SMALL_GENERATION,
+    SPEEDS_SHARE,
+    has_curves,
+    most_for_speeds,
+    planning,
+    sailing,
+    with_own_speeds,
+)
 
 SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.8, 0.25, 40_000  # of the budget, and in evaluations
-ROUNDS, FEWEST_ROUNDS, SMALL_ROUND, SMALL_GENERATION = 120, 6, 64, 1000
+ROUNDS, FEWEST_ROUNDS, SMALL_ROUND = 120, 6, 64
 REPLANNINGS, REPLANNING_SHARE = (0.05, 0.2, 0.4, 0.6, 0.8), 0.025  # when in the polish, and with how much of it each
 GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.6, 0.92  # of a round; the rest goes to the front's neighbours
 
@@ -165,7 +173,10 @@ def polish(archive: Archive, space: Space, settings: SearchSettings, log: Evalua
     if (until := min(until, log.spent + 10 * _longest(settings))) <= log.spent:
         return archive
     polishing = _Polish(archive, space, settings, log)
-    polishing.run(until - int(SPEEDS_SHARE * (until - log.spent)) * has_curves(space))
+    for_speeds = int(SPEEDS_SHARE * (until - log.spent)) * has_curves(space)
+    if settings.islands * settings.population > SMALL_GENERATION:  # its steps wait for each other, with workers idle
+        for_speeds = min(for_speeds, most_for_speeds(space, settings))
+    polishing.run(until - for_speeds)
     if has_curves(space) and polishing.archive.has_front:
         return with_own_speeds(
             polishing.archive, polishing.goals.leaders(polishing.archive.best), space, settings, log, until

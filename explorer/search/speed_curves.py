@@ -24,11 +24,18 @@ OUTLINE = 6  # designs of each plant, between which its curve is interpolated
 COARSE, FINE = 48, 3000  # voyage times at which plants are compared, and from which the front is drawn
 MOST_PLANTS_IN_TASK = 32
 TRIMMING_ROUNDS = 8
+SMALL_GENERATION = 1000  # a larger one is meant for many workers
 
 
 def has_curves(space: Space) -> bool:
     """Whether there are both plants and speeds to choose."""
     return space.hardware_varies and bool(space.model.legs)
+
+
+def most_for_speeds(space: Space, settings: SearchSettings) -> int:
+    """The evaluations that planning and drawing can use."""
+    each = cost_of_a_schedule(space)
+    return MOST_PLANTS * (samples_for_each(space) + OUTLINE * each) + settings.front_size * each
 
 
 def planning(
@@ -149,11 +156,12 @@ def _not_beaten_by_plan(front: Evaluated, curves: list[Curve], space: Space, res
 
 
 def _trimmed(
-    front: Evaluated, space: Space, resolution: Resolution, log: EvaluationLog, until: int, seed: int
+    front: Evaluated, space: Space, resolution: Resolution, log: EvaluationLog, until: int, settings: SearchSettings
 ) -> Evaluated:
     """Spend what is left on moving time between legs. A design gives way only to one that beats it."""
-    generator, objectives = np.random.default_rng([seed, until]), resolution.objectives
-    for rounds_left in range(TRIMMING_ROUNDS, 0, -1):
+    generator, objectives = np.random.default_rng([settings.seed, until]), resolution.objectives
+    rounds = TRIMMING_ROUNDS if settings.islands * settings.population <= SMALL_GENERATION else 1
+    for rounds_left in range(rounds, 0, -1):
         if (count := min((until - log.spent) // rounds_left, 4 * front.count + 64)) <= 0:
             continue
         parents = front.rows(generator.integers(front.count, size=count))
@@ -204,6 +212,6 @@ def with_own_speeds(
         if curves := log.runner.finish(_curves(plants, space, settings, log)):
             count = min((until - log.spent) // each, settings.front_size)
             front = _planned_front(front, curves, space, resolution, log, count)
-    front = _trimmed(front, space, resolution, log, until, settings.seed)
+    front = _trimmed(front, space, resolution, log, until, settings)
     final = replace(archive, best=front.rows(slice(0)), waiting=front).sifted(log.spent)
     return replace(final, plants_found_at=archive.sifted_at)
