@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.records import Floats, Ints
 from explorer.execution.runner import batches
 from explorer.execution.work import Task, Work
+from explorer.metrics import metric_named
 from explorer.model.timing import as_sailed
 from explorer.results.pareto import best_for_each, non_dominated, spread_out
 from explorer.results.resolution import TIME, Resolution, finite_values
@@ -77,9 +78,8 @@ class Curve:
     def values(self, hours: Floats) -> Floats:
         rest = np.column_stack([np.interp(hours, self._hours, column) for column in self._rest.T])
         least, most = self._ends
-        return np.where(
-            least == most, least, np.maximum(rest + self._terms(hours) @ self._slopes, least - 0.1 * abs(least))
-        )
+        fitted = np.maximum(rest + self._terms(hours) @ self._slopes, least - 0.1 * abs(least))  # never below zero
+        return np.where(least == most, least, fitted)  # a constant stays exact, or rounding would decide between plants
 
     def within(self, hours: Floats) -> Floats:
         """Those of `hours` that it can sail, with its own ends."""
@@ -102,14 +102,14 @@ def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resoluti
     return ranked.rows(np.sort(np.unique(space.model.plants(ranked.designs), return_index=True)[1])[:most])
 
 
-def outline_hours(plan: Schedules, count: int = OUTLINE) -> Floats:
-    return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], count)) if len(plan.hours) else plan.hours
+def _outline_hours(plan: Schedules) -> Floats:
+    return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], OUTLINE)) if len(plan.hours) else plan.hours
 
 
 def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> Work[list[Curve]]:
     """Those of the plants that can sail their schedules."""
     plans, _ = yield from planning(plants, space, settings, log)
-    hours = [outline_hours(plan) for plan in plans]
+    hours = [_outline_hours(plan) for plan in plans]
     designs = (with_speeds(design, plan.at(at)) for design, plan, at in zip(plants.designs, plans, hours, strict=True))
     found = yield from sailing(np.vstack(list(designs)), space, log)
     values, curves = finite_values(found.metrics, settings.objectives), []
@@ -144,9 +144,8 @@ def _not_beaten_by_plan(front: Evaluated, curves: list[Curve], space: Space, res
     """Evolution may find speeds that a plan misses, as where a battery ties the legs together."""
     plants = space.model.plants(np.vstack([front.designs, *(curve.design for curve in curves)]))
     points, hours, kept = resolution.points(front.metrics), front.metrics[TIME], np.zeros(front.count, dtype=bool)
-    telling = [
-        name not in (TIME, "payback_years", "npv") for name in resolution.objectives
-    ]  # the reference's speeds too
+    # Poor speeds can shorten a payback, since the reference sails at them too.
+    telling = [name != TIME and not metric_named(name).against_reference for name in resolution.objectives]
     for curve, plant in zip(curves, plants[front.count :], strict=True):
         rows = np.flatnonzero(plants[: front.count] == plant)
         at = np.clip(hours[rows], curve.fastest, curve.slowest)
