@@ -146,7 +146,7 @@ def gaps_to_exhaustive_search(seed, drive):
 
 @pytest.mark.parametrize("drive", DRIVES)
 def test_the_split_is_never_worse_than_exhaustive_search(drive):
-    gaps = np.concatenate([gaps_to_exhaustive_search(seed, drive) for seed in range(8 if drive == "free" else 25)])
-    assert len(gaps) > 20
+    gaps = np.concatenate([gaps_to_exhaustive_search(seed, drive) for seed in range(25 if drive == "free" else 40)])
+    assert len(gaps) > 80
     assert gaps.max() <= (5e-4 if drive == "free" else 1e-9)
     assert np.median(gaps) > -2e-4  # or the grid would be too coarse to be a check

@@ -31,11 +31,11 @@ def said(result):
 
 @pytest.mark.parametrize("kind", calibration.LOGS)
 def test_factors_are_recovered_and_their_intervals_cover_the_truth(kind):
-    found = calibration.recovered(kind, range(1000, 1007))
+    found = calibration.recovered(kind, range(1000, 1015))
     errors = found["error"].abs().groupby(found["key"]).median()
     assert errors.max() < 0.02
     assert len(errors) == (7 if kind == "All sensors" else 5)
-    assert found["covered"].mean() > 0.85
+    assert 0.85 < found["covered"].mean() < 1
 
 
 def test_the_later_period_is_judged_and_never_fitted():
