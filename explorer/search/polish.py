@@ -126,7 +126,7 @@ class _Polish:
 
     def _new_designs(self, count: int, progress: float) -> Floats:
         space, generator, goals = self._space, self._generator, self.goals
-        new = self._unseen(space.named_designs(), count // 2 if progress == 0 else 0)
+        new = self._unseen(space.named_designs(), count // 2) if progress == 0 else np.empty((0, space.size))
         if space.hardware_varies:
             wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
             drawn = draw_goals(goals, 2 * wanted + 1, progress, generator)
