@@ -86,8 +86,8 @@ def _of_the_saving(question: Question, layout: Layout, shares: Shares) -> Iterat
 
 def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
     model, metrics = question.whole_model, design.metrics[0]
-    values = dict(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
-    diameters = (value for variable, value in values.items() if variable.path == "propeller.diameter_m" and value > 0)
+    chosen = list(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
+    diameters = (value for variable, value in chosen if variable.path == "propeller.diameter_m" and value > 0)
     yield from immersion_notes(plant, next(diameters, getattr(plant.spec.propeller, "diameter_m", 0.0)))
     if (
         margin := metrics["light_running_margin"]
@@ -96,8 +96,8 @@ def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip)
             f"Its light running margin is {100 * margin:.1f} %, where 4 to 7 % is usual. "
             "Ask for that with constraints.light_running_margin.min."
         )
-    ranges = (one for one in values if not one.choices and (one.levels or np.inf) > FEW_LEVELS)
-    if ends := [one.path for one in ranges if values[one] in (one.low, one.high) and values[one] > 0]:
+    ranges = ((one, value) for one, value in chosen if not one.choices and (one.levels or np.inf) > FEW_LEVELS)
+    if ends := [one.path for one, value in ranges if value in (one.low, one.high) and value > 0]:
         yield f"It is at an end of the range searched for {listing(ends)}, so a better plant may lie outside."
     if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(question.objectives):
         yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
