@@ -2,15 +2,17 @@
 
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from explorer.errors import InputError
+from explorer.schema.analyses import Combinator
 from explorer.schema.hull import Hull, Propeller
 from explorer.schema.values import RIVALS, TableFormat
 
 Document = dict[str, Any]
 
 CURVES = ("sfoc", "efficiency", "limit", "combinator")
+_TABLES_OF_NAMES = ("variants", "gensets", "fuels", "columns")
 RATINGS = {"power_kw": "rated_power_kw", "rated_rpm": "rated_rpm"}  # a machine's keys, and what its curves call them
 _KEYS_OF_MODEL = {
     (section, get_args(model.model_fields["model"].annotation)[0]): set(model.model_fields)
@@ -63,51 +65,79 @@ def _rated_curves(machine: Mapping[str, Any], changes: Mapping[str, Any]) -> Ite
             yield name, {**old, **curve}
 
 
-def overlay(document: Any, changes: Any, key: str = "") -> Any:
-    """`document` with `changes` laid over it. Tables merge, whole curves replace, and `false` removes a key."""
+class _Place(NamedTuple):
+    """Where a table stands, which decides how it merges."""
+
+    key: str = ""  # empty at the top, and for a name that the user chose
+    holds_names: bool = False  # its keys are the user's names, and so mean nothing to us
+
+    def below(self, key: str) -> "_Place":
+        return _Place() if self.holds_names else _Place(key, key in _TABLES_OF_NAMES)
+
+    def holds_curve(self, table: Mapping[str, Any]) -> bool:
+        """Return whether `table` is a curve. The settings of the command `combinator` share a curve's name."""
+        return self.key in CURVES and table.keys().isdisjoint(Combinator.model_fields)
+
+
+_TOP = _Place()
+
+
+def _kept_beside(document: Any, changes: Mapping[str, Any], place: _Place) -> Document:
+    """Return what stays of `document` where `changes` replace a curve, a model, a rival key or a fuel."""
+    points = changes.keys() - {*TableFormat.model_fields, *RATINGS.values()}
+    if place.holds_curve(changes) and ("file" in changes or len(points) > 1):
+        return {}
+    if isinstance(document, str) and place.key in (*CURVES, "conditions") and not points:
+        return {"file": document}
+    kept = dict(document) if isinstance(document, Mapping) else {}
+    if place.holds_names:
+        return kept
+    if known := _KEYS_OF_MODEL.get((place.key, str(changes.get("model")))):
+        kept = {name: value for name, value in kept.items() if name in known}
+    for pair in RIVALS:
+        for one, other in (pair, pair[::-1]):
+            if changes.get(one, False) is not False:
+                kept.pop(other, None)
+    kept.update(list(_rated_curves(kept, changes)))
+    if "fuel" in changes and ("sfoc" in kept or "sfoc_g_kwh" in kept):
+        # A consumption stays stated in the fuel it was written for, unless it is written anew.
+        restated = any(changes.get(name, False) is not False for name in ("sfoc", "sfoc_g_kwh"))
+        stated = kept.pop("sfoc_fuel", kept.get("fuel", "mdo"))
+        kept |= {} if restated or stated == changes["fuel"] else {"sfoc_fuel": stated}
+    return kept
+
+
+def overlay(document: Any, changes: Any, place: _Place = _TOP) -> Any:
+    """Return `document` with `changes` laid over it. Tables merge, whole curves replace, and `false` removes a key."""
     if not isinstance(changes, Mapping):
         return changes
     if isinstance(document, list) and all(at.isdecimal() and int(at) < len(document) for at in changes):
         return [overlay(item, changes[str(i)]) if str(i) in changes else item for i, item in enumerate(document)]
-    points = changes.keys() - {*TableFormat.model_fields, *RATINGS.values()}
-    whole_curve = key in CURVES and ("file" in changes or len(points) > 1)
-    if isinstance(document, str) and key in (*CURVES, "conditions") and not points:
-        document = {"file": document}
-    merged = dict(document) if isinstance(document, Mapping) and not whole_curve else {}
-    if known := _KEYS_OF_MODEL.get((key, str(changes.get("model")))):
-        merged = {name: value for name, value in merged.items() if name in known}
-    for pair in RIVALS:
-        for one, other in (pair, pair[::-1]):
-            if changes.get(one, False) is not False:
-                merged.pop(other, None)
-    merged.update(list(_rated_curves(merged, changes)))
-    restated = any(changes.get(name, False) is not False for name in ("sfoc", "sfoc_g_kwh"))
-    if "fuel" in changes and ("sfoc" in merged or "sfoc_g_kwh" in merged):
-        # A consumption stays stated in the fuel it was written for, unless it is written anew.
-        stated = merged.pop("sfoc_fuel", merged.get("fuel", "mdo"))
-        merged |= {} if restated or stated == changes["fuel"] else {"sfoc_fuel": stated}
+    merged = _kept_beside(document, changes, place)
     for name, value in changes.items():
-        if "." in name and key != "variants":  # a path written in quotes
-            merged = overlay(merged, nest(name, value), key)
+        if "." in name and place.key != "variants":  # a path written in quotes
+            merged = overlay(merged, nest(name, value), place)
         elif value is False and (name in merged or name == "sfoc_fuel"):
             merged.pop(name, None)
         else:
-            merged[name] = overlay(merged.get(name), value, name)
+            merged[name] = overlay(merged.get(name), value, place.below(name))
     return merged
 
 
-def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any]) -> Document:
-    """The changes that `overlay` needs to turn `start` into `goal`."""
+def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any], place: _Place = _TOP) -> Document:
+    """Return the changes that `overlay` needs to turn `start` into `goal`."""
     changes: Document = {}
     for key, value in goal.items():
-        old = start.get(key)
+        old, below = start.get(key), place.below(key)
         if old != value:
-            merges = isinstance(old, Mapping) and isinstance(value, Mapping) and key not in CURVES
-            changes[key] = changes_between(start[key], value) if merges else value
+            merges = isinstance(old, Mapping) and isinstance(value, Mapping) and not below.holds_curve(value)
+            changes[key] = changes_between(start[key], value, below) if merges else value
+    if place.holds_names:
+        return changes | {name: False for name in start if name not in goal}
     changes |= {name: goal[name] for name, _ in _rated_curves(start, changes) if name in goal}
     if start.get("fuel") != goal.get("fuel") and ("sfoc" in goal or "sfoc_g_kwh" in goal):
         changes["sfoc_fuel"] = goal.get("sfoc_fuel", False)
-    left = overlay(start, changes) if "model" not in changes else start
+    left = overlay(start, changes, place) if "model" not in changes else start
     gone = [key for key in left if key not in goal]
     if "model" in changes:  # keys the new model does not know go by themselves
         known = [keys for (_, model), keys in _KEYS_OF_MODEL.items() if model == changes["model"]]
