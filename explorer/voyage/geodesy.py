@@ -9,6 +9,7 @@ from geographiclib.geodesic import Geodesic
 from evaluators.records import Floats
 
 _EARTH = Geodesic.WGS84
+_MEAN_RADIUS = 6_371_009.0
 _ECCENTRICITY = sqrt(_EARTH.f * (2 - _EARTH.f))
 
 Point = tuple[float, float]  # latitude and longitude
@@ -55,6 +56,18 @@ class Line(NamedTuple):
         latitude = _EARTH.Direct(self.start[0], 0, 0, share * north)["lat2"] if north else self.start[0]
         turned = (_isometric(latitude) - _isometric(self.start[0])) / rise if abs(rise) > 1e-7 else share
         return (latitude, float(wrapped(self.start[1] + degrees(east * turned)))), atan2(east, rise)
+
+
+def on_sphere(latitude: Floats, longitude: Floats) -> Floats:
+    """Return places as rows of x, y and z in m. The straight line between two that are near is about their distance."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    return _MEAN_RADIUS * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def rough_distances(one: Floats, other: Floats) -> Floats:
+    """Return the great-circle distances in m between rows of `on_sphere`. They are within 0.6 % of the true ones."""
+    chords = np.linalg.norm(one - other, axis=-1)
+    return 2 * _MEAN_RADIUS * np.arcsin(np.minimum(chords / (2 * _MEAN_RADIUS), 1.0))
 
 
 def courses(latitude: Floats, longitude: Floats) -> Floats:

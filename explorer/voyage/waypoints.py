@@ -1,141 +1,94 @@
 """A route from RTZ, GPX, GeoJSON or KML, as the table of positions that it stands for."""
 
-import re
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from evaluators.constants import KNOT
+from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.schema.voyage import Voyage
 from explorer.tables import Source, Table
-from explorer.tables.conversions import converter_for, json_records, parsed_json, parsed_xml, xml_records
-from explorer.tables.units import squash
+from explorer.voyage.route_formats import Drawing, DrawnLine, Waypoint, read_drawing
+from explorer.voyage.route_joining import join_lines
+from explorer.wording import listing
 
-
-class Waypoint(NamedTuple):
-    """With the leg that arrives at it."""
-
-    latitude: Any
-    longitude: Any
-    name: str = ""
-    sailing: str = ""
-    min_speed: Any = None  # kn
-    max_speed: Any = None
-
-
-def _rtz(root: Any) -> Iterator[Waypoint]:
-    usual = root.find("{*}waypoints/{*}defaultWaypoint/{*}leg")
-    for point in root.iterfind("{*}waypoints/{*}waypoint"):
-        leg = {
-            key: text for one in (usual, point.find("{*}leg")) if one is not None for key, text in one.attrib.items()
-        }
-        position: Any = next(point.iterfind("{*}position"), {})
-        sailing = "great_circle" if leg.get("geometryType", "").casefold() == "orthodrome" else "rhumb_line"
-        yield Waypoint(
-            position.get("lat"),
-            position.get("lon"),
-            point.get("name", ""),
-            sailing,
-            leg.get("speedMin"),
-            leg.get("speedMax"),
-        )
-
-
-def _gpx(root: Any, name: str, *, is_asked_for: bool) -> list[Waypoint] | None:
-    """A track with times is no route, unless the study gives it speeds. A route's times are when it was drawn."""
-    if len(routes := root.findall("{*}rte")) > 1:
-        raise InputError(f"{name} holds {len(routes)} routes. Save the one to be sailed by itself.")
-    points = root.findall(".//{*}rtept") or root.findall(".//{*}trkpt") or root.findall("{*}wpt")
-    is_timed = root.find(".//{*}trkpt/{*}time") is not None or (not routes and root.find("{*}wpt/{*}time") is not None)
-    if is_timed and not is_asked_for:
-        return None
-    return [Waypoint(point.get("lat"), point.get("lon"), point.findtext("{*}name") or "") for point in points]
-
-
-def _kml(root: Any) -> Iterator[Waypoint]:
-    for text in root.findall(".//{*}LineString/{*}coordinates") or root.findall(".//{*}Point/{*}coordinates"):
-        for place in re.sub(r"\s*,\s*", ",", text.text or "").split():
-            longitude, latitude, *_ = [*place.split(","), None]
-            yield Waypoint(latitude, longitude)
-
-
-def _geometries(value: Any, about: Any) -> Iterator[tuple[str, Any, dict[str, Any]]]:
-    if isinstance(value, dict):
-        about = value["properties"] if isinstance(value.get("properties"), dict) else about
-        if isinstance(value.get("coordinates"), list):
-            yield str(value.get("type")), value["coordinates"], about
-        for part in (value.get(key) for key in ("features", "geometries", "geometry")):
-            for one in part if isinstance(part, list) else [part]:
-                yield from _geometries(one, about)
-
-
-def _geojson(document: Any, *, is_asked_for: bool) -> list[Waypoint] | None:
-    found = list(_geometries(document, {}))
-    lines = [
-        line for kind, parts, _ in found for line in {"LineString": [parts], "MultiLineString": parts}.get(kind, [])
-    ]
-    points = [(place, about) for kind, place, about in found if kind == "Point"]
-    is_timed = any(re.search("time|date", squash(key)) for _, about in points[:1] for key in about)
-    if not (lines or points) or (is_timed and not is_asked_for):
-        return None
-    named = [(place, "") for line in lines for place in line] or [
-        (place, about.get("name") or "") for place, about in points
-    ]
-    return [Waypoint(*[*place, None, None][1::-1], str(name)) for place, name in named]  # type: ignore[call-arg, arg-type]
-
-
-def _waypoints(source: Source, *, is_asked_for: bool) -> list[Waypoint] | None:
-    converter = converter_for(source.data[:4096])
-    if converter is json_records and b"coordinates" in source.data:
-        try:
-            return _geojson(parsed_json(source), is_asked_for=is_asked_for)
-        except (TypeError, RecursionError):
-            raise InputError(f"{source.name} has coordinates that are not lists of longitude and latitude.") from None
-    if converter is not xml_records:
-        return None
-    root = parsed_xml(source)
-    if (kind := root.tag.rpartition("}")[2]) == "gpx":
-        return _gpx(root, source.name, is_asked_for=is_asked_for)
-    return list(_rtz(root)) if kind == "route" else list(_kml(root)) if kind == "kml" else None
-
-
-def _degrees(points: list[Waypoint], field: str, most: float, name: str) -> np.ndarray:
-    def number(text: Any) -> float:
-        try:
-            return float(text)
-        except (TypeError, ValueError):
-            return np.nan
-
-    values = np.array([number(getattr(point, field)) for point in points])
-    if most and (wrong := np.flatnonzero(~(np.abs(values) <= most))).size:
-        raise InputError(
-            f"{name}, waypoint {wrong[0] + 1}: {getattr(points[wrong[0]], field)!r} is not a {field} in degrees."
-        )
-    return values
+_LARGEST_DEGREES = {"latitude": 90, "longitude": 540}  # a line across the date line may count on past 180
+_FASTEST_KN = 1000  # leaves room for the 999 with which a planner says "no limit"
 
 
 def read_waypoints(source: Source, voyage: Voyage) -> Table | None:
-    """None for a file that is no route."""
-    has_speed, name = bool(voyage.speed_kn or voyage.min_speed_kn), source.name
-    if (points := _waypoints(source, is_asked_for=has_speed)) is None:
+    """Return the waypoints of a route file, or None for a file that is no route."""
+    name = source.name
+    has_speed = bool(voyage.speed_kn or voyage.min_speed_kn)
+    if (drawing := read_drawing(source, has_speed=has_speed)) is None:
         return None
-    if len(points) < 2:
-        raise InputError(f"{name} is a route with {len(points)} waypoint(s), but needs two or more.")
+    points, notes = _one_route(drawing, name)
+    latitude, longitude = np.radians(_degrees(points, name)).T
     values = {
-        field: np.radians(_degrees(points, field, most, name)) for field, most in (("latitude", 90), ("longitude", 540))
+        "latitude": latitude,
+        "longitude": longitude,
+        "name": np.array([one.name.strip() or f"waypoint {at}" for at, one in enumerate(points, 1)], dtype=object),
+        "sailing": np.array(["" if voyage.sailing else one.sailing for one in points], dtype=object),
     }
-    values["name"] = np.array(
-        [point.name.strip() or f"waypoint {at + 1}" for at, point in enumerate(points)], dtype=object
-    )
-    values["sailing"] = np.array(["" if voyage.sailing else point.sailing for point in points], dtype=object)
-    limits, notes = {field: KNOT * _degrees(points, field, 0, name) for field in ("min_speed", "max_speed")}, ()
-    if not has_speed and not (limits["min_speed"][1:] > 0).all() & (limits["max_speed"][1:] > 0).all():
-        raise InputError(
-            f"{name} is a route, so it needs voyage.speed_kn, or voyage.min_speed_kn and voyage.max_speed_kn."
-        )
-    if has_speed and (limits["max_speed"] > 0).any():
-        notes = (f"{name}: the study's speeds hold in place of the route's own limits.",)  # type: ignore[assignment]
-    units = dict.fromkeys(("latitude", "longitude"), ("deg", np.pi / 180)) | dict.fromkeys(limits, ("kn", KNOT))
-    return Table(name, np.arange(len(points)) + 1, notes, (), values if has_speed else values | limits, units)
+    if not has_speed:
+        values |= _speed_limits(points, name)
+    elif any(_number(point.max_speed) > 0 for point in points):
+        notes.append(f"{name}: the study's speeds hold in place of the route's own limits.")
+    units = dict.fromkeys(_LARGEST_DEGREES, ("deg", np.pi / 180))
+    units |= dict.fromkeys(("min_speed", "max_speed"), ("kn", KNOT))
+    return Table(name, np.arange(len(points)) + 1, tuple(notes), (), values, units)
+
+
+def _one_route(drawing: Drawing, file: str) -> tuple[list[Waypoint], list[str]]:
+    """Return the waypoints of the one route in a file, and notes on what was joined or left out."""
+    lines = [line for line in drawing.lines if line.points]
+    notes: list[str] = []
+    if len(lines) > 1:
+        degrees = [_degrees(line.points, _label(file, line, number)) for number, line in enumerate(lines, 1)]
+        lines, notes = join_lines(lines, degrees, file)
+    points = [point for line in lines for point in line.points]
+    if len(points) < 2:
+        raise InputError(f"{file} is a route with {len(points)} waypoint(s), but needs two or more.")
+    if others := [f"{count:,} {thing}{'s' * (count > 1)}" for thing, count in drawing.left_out.items() if count]:
+        notes.append(f"{file}: the route of {len(points):,} waypoints is sailed, and not its {listing(others)}.")
+    return points, notes
+
+
+def _label(file: str, line: DrawnLine, number: int) -> str:
+    return f'{file}, "{line.name}"' if line.name else f"{file}, route {number}"
+
+
+def _number(value: Any) -> float:
+    """Return a file's text or JSON value as a number, or NaN if it is none."""
+    try:
+        return np.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return np.nan
+
+
+def _degrees(points: list[Waypoint], label: str) -> Floats:
+    """Return rows of latitude and longitude."""
+    columns = []
+    for field, largest in _LARGEST_DEGREES.items():
+        columns.append(np.array([_number(getattr(point, field)) for point in points]))
+        for at in np.flatnonzero(~(np.abs(columns[-1]) <= largest))[:1]:
+            value = getattr(points[at], field)
+            cause = f"it has no {field}" if value is None else f"{value!r:.40} is not a {field} in degrees"
+            raise InputError(f"{label}, waypoint {at + 1}: {cause}.")
+    return np.column_stack(columns)
+
+
+def _speed_limits(points: list[Waypoint], file: str) -> dict[str, Floats]:
+    """Return the file's own least and greatest speed for each leg, in m/s."""
+    limits = {}
+    for field in ("min_speed", "max_speed"):
+        knots = np.array([_number(getattr(point, field)) for point in points])
+        if not (knots[1:] > 0).all():
+            raise InputError(
+                f"{file} is a route, so it needs voyage.speed_kn, or voyage.min_speed_kn and voyage.max_speed_kn."
+            )
+        for at in np.flatnonzero(knots > _FASTEST_KN)[:1]:
+            raise InputError(f"{file}, waypoint {at + 1}: {knots[at]:g} is not a ship's speed in knots.")
+        limits[field] = KNOT * knots
+    return limits

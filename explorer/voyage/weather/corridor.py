@@ -23,13 +23,17 @@ from explorer.schema.voyage import Weather
 from explorer.tables import Source
 from explorer.tables.files import Files
 from explorer.voyage.geodesy import place_name
-from explorer.voyage.seas import usual_period
-from explorer.voyage.weather.products import Field, open_fields, remarks, share_of_peak_period
+from explorer.voyage.seas import over_peak_period, usual_period
+from explorer.voyage.weather.fields import Gridded, stored_fields
+from explorer.voyage.weather.grid import AXES
+from explorer.voyage.weather.products import SHORTEST_PERIOD, Products, open_fields
 from explorer.voyage.weather.sampling import Asked, sample
+from explorer.voyage.weather.variables import period_kind
 
 SUFFIX, FORMAT = ".corridor.nc", 1
 DECIMALS = 5  # of a position in degrees
 LONGEST_INTERVAL = 6 * HOUR
+_HIGHEST_RIPPLE = 0.5  # m: a higher sea cannot have less than the shortest period
 # The columns of a corridor that each quantity fills. They are those of `Part`, but to the east and the north.
 _COLUMNS = {
     "wind_east": 0,
@@ -47,26 +51,33 @@ def time_name(seconds: float) -> str:
     return f"{np.datetime64(round(seconds / 60), 'm')} UTC".replace("T", " ", 1)
 
 
-def _about(fields: dict[str, list[Field]]) -> dict[str, Any]:
+def _extent(field: Gridded) -> dict[str, Any]:
+    """Return a field's names, its kind of period, and the range of each of its axes."""
+    ranges = {axis: [float(getattr(field.grid, axis).min()), float(getattr(field.grid, axis).max())] for axis in AXES}
+    return {"file": field.file, "name": field.name, "period": stored_fields(field)[0].period_kind} | ranges
+
+
+def _impossible_values(fields: dict[str, list[Gridded]]) -> dict[str, str]:
+    """Return, by quantity, a clause on the first of its variables in which an impossible value was read."""
+    found: dict[str, str] = {}
+    for quantity, own in fields.items():
+        for field in (field for one in own for field in stored_fields(one) if field.impossible_value is not None):
+            clause = f"{field.name} in {field.file} has values that no sea has, such as {field.impossible_value:g}"
+            found.setdefault(quantity, f"{clause}, which count as missing")
+    return found
+
+
+def _about(products: Products) -> dict[str, Any]:
     """What is to be known of the files without them."""
-    axes = [np.unique(np.concatenate([one.time for one in own])) for own in fields.values()]
+    fields = products.fields
+    axes = [np.unique(np.concatenate([one.grid.time for one in own])) for own in fields.values()]
     interval, origin = min(
         (min(np.median(np.diff(axis)), LONGEST_INTERVAL) if axis[1:].size else np.inf, axis[0]) for axis in axes
     )
-    ranges = {
-        quantity: [
-            {"file": one.file, "name": one.name}
-            | {
-                key: [float(axis.min()), float(axis.max())]
-                for key, axis in zip(("time", "latitude", "longitude"), one[-3:], strict=True)
-            }
-            for one in own
-        ]
-        for quantity, own in fields.items()
-    }
+    ranges = {quantity: [_extent(one) for one in own] for quantity, own in fields.items()}
     start = max((axis[0] for axis in axes if axis[1:].size), default=origin)
     grid = {"origin": float(origin), "interval": float(interval) if interval < np.inf else None, "start": float(start)}
-    return {"format": FORMAT, "ranges": ranges, "notes": list(remarks(fields))} | grid
+    return {"format": FORMAT, "ranges": ranges, "notes": products.notes} | grid
 
 
 def _covers(extent: dict[str, Any], latitude: float, longitude: float) -> bool:
@@ -110,8 +121,9 @@ class Corridor:
         """A peak period that was worked out from a mean one depends on the spectrum's `gamma`."""
         if gamma == (own := self.about.get("gamma", gamma)) or "wave_period" not in self.about["ranges"]:
             return self
-        name, values = self.about["ranges"]["wave_period"][0]["name"], self.values.copy()
-        values[:, Part.WAVE_PERIOD] *= share_of_peak_period(name, own) / share_of_peak_period(name, gamma)
+        first, values = self.about["ranges"]["wave_period"][0], self.values.copy()
+        kind = first.get("period") or period_kind(first["name"])  # the first corridors kept only the name
+        values[:, Part.WAVE_PERIOD] *= over_peak_period(kind, own) / over_peak_period(kind, gamma)
         return replace(self, values=values, about=self.about | {"gamma": gamma})
 
     def has(self, noun: str) -> bool:
@@ -160,6 +172,9 @@ class Corridor:
                 return f"there is no weather {where}: {first['name']} in {files} runs {period}"
             if not np.isnan(near[:, _COLUMNS[quantity]]).any():
                 continue
+            impossible = self.about.get("impossible", {}).get(quantity)
+            if impossible and around:
+                return f"{first['file']} has no {noun} {where}: {impossible}"
             if not np.isnan(self.values[own, _COLUMNS[quantity]]).all():
                 return f"{first['file']} has a gap in its {noun} ({first['name']}) {where}"
             (south, north), (west, east) = first["latitude"], first["longitude"]
@@ -194,7 +209,7 @@ class WeatherFiles:
         return paths
 
     @cached_property
-    def _fields(self) -> dict[str, list[Field]]:
+    def _products(self) -> Products:
         if not (self._paths() or self._stored):
             raise InputError(
                 f"{self._files.study_label}: weather.files names {self._originals[0]}, which this study does not have."
@@ -203,7 +218,7 @@ class WeatherFiles:
 
     @cached_property
     def about(self) -> dict[str, Any]:
-        return self._stored[0].about if self._stored else _about(self._fields) | {"gamma": self._spec.jonswap_gamma}
+        return self._stored[0].about if self._stored else _about(self._products) | {"gamma": self._spec.jonswap_gamma}
 
     def corridor(self, asked: Asked, *, keep: bool = True) -> Corridor:
         asked = asked._replace(latitude=asked.latitude.round(DECIMALS), longitude=asked.longitude.round(DECIMALS))
@@ -214,7 +229,7 @@ class WeatherFiles:
         for stored in self._stored:
             rows = stored.find(asked)
             values[rows >= 0], is_known = stored.values[rows[rows >= 0]], is_known | (rows >= 0)
-        if is_known.all() or not self._fields:
+        if is_known.all() or not self._products.fields:
             if not is_known.any():
                 raise InputError(
                     f"{self._files.study_label}: the weather that it holds is of another route or other departures. "
@@ -222,10 +237,16 @@ class WeatherFiles:
                 )
             return Corridor(asked, values, self.about)
         reach = self._spec.max_distance_nm * NAUTICAL_MILE
-        for quantity, fields in self._fields.items():
+        for quantity, fields in self._products.fields.items():
             found = sample(fields, asked, reach, is_direction=quantity == "wave_direction")
             values[:, _COLUMNS[quantity] : _COLUMNS[quantity] + found.shape[1]] = found
-        corridor = Corridor(asked, values, self.about)
+        impossible = _impossible_values(self._products.fields)
+        is_too_short = (values[:, Part.WAVE_PERIOD] < SHORTEST_PERIOD) & (values[:, Part.WAVE_HEIGHT] > _HIGHEST_RIPPLE)
+        if is_too_short.any():
+            values[is_too_short, Part.WAVE_PERIOD] = np.nan
+            impossible["wave_period"] = f"wave periods under {SHORTEST_PERIOD:g} s in a seaway count as missing"
+        notes = [*self.about["notes"], *(f"In the weather files, {clause}." for clause in impossible.values())]
+        corridor = Corridor(asked, values, self.about | {"impossible": impossible, "notes": list(dict.fromkeys(notes))})
         if keep:
             name = f"{self._prefix}-{sha256(b''.join(one.tobytes() for one in asked)).hexdigest()[:8]}{SUFFIX}"
             self._files.sources[name] = Source(name, corridor.data)

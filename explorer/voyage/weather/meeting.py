@@ -95,7 +95,7 @@ def with_weather(route: Route, files: Files, spec: voyage.Weather, sailed: voyag
     latest = timetable.starts(steps, timetable.durations(steps, slowest * low, 0.0))[rows + 1] + SPARE
     with ExitStack() as stack:
         source = WeatherFiles(files, spec, stack)
-        about, notes = source.about, list(source.about["notes"])
+        about = source.about
         departures = np.array(
             [one.replace(tzinfo=one.tzinfo or UTC).timestamp() for one in spec.departures] or [about["start"]]
         )
@@ -113,7 +113,7 @@ def with_weather(route: Route, files: Files, spec: voyage.Weather, sailed: voyag
         slots = np.arange(each.sum()) + np.repeat((first - offsets).ravel(), each)
         place = np.repeat(np.resize(np.arange(len(rows)), len(each)), each)
         corridor = source.corridor(Asked(places[:, 0], places[:, 1], place, origin + interval * slots))
-    notes += _remarks(route, rows, corridor, sailed.max_leg_nm * NAUTICAL_MILE)
+    notes = [*corridor.about["notes"], *_remarks(route, rows, corridor, sailed.max_leg_nm * NAUTICAL_MILE)]
     if not spec.departures and about["interval"]:
         notes.append(
             f"weather.departures is not given, so she leaves as the weather begins, on {time_name(departures[0])}."

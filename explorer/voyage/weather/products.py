@@ -1,158 +1,250 @@
-"""The variables of ERA5, Copernicus Marine and GFS files, opened without reading their values."""
+"""Chooses the variables of the weather files that give the wind, the waves and the current."""
 
-import shutil
-import tempfile
-import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from evaluators.records import Floats
 from explorer.errors import InputError
-from explorer.tables.files import opened
 from explorer.voyage.seas import over_peak_period
+from explorer.voyage.weather.fields import Component, Field, Gridded, stored_fields
+from explorer.voyage.weather.grid import Grid, find_grid
+from explorer.voyage.weather.levels import Level, choose_level
+from explorer.voyage.weather.opening import WeatherFile, open_weather_files
+from explorer.voyage.weather.units import stated_unit, to_si
+from explorer.voyage.weather.variables import QUANTITIES, Recognised, recognise
+from explorer.wording import listing
 
-MAX_UNPACKED_BYTES = 50_000_000_000
-_FROM_100_M = 0.1 ** (1 / 9)
-# Of each quantity, its names in order of preference
-_NAMES = {
-    "wind_east": "u10 10u eastward_wind u-component_of_wind_height_above_ground ugrd_10maboveground ugrd10m u100",
-    "wind_north": "v10 10v northward_wind v-component_of_wind_height_above_ground vgrd_10maboveground vgrd10m v100",
-    "wave_height": "swh vhm0 htsgw_surface htsgwsfc sea_surface_wave_significant_height hs",
-    "wave_period": "pp1d vtpk perpw perpw_surface perpwsfc tp mwp vtm10 mp1 vtm01 mp2 vtm02",
-    "wave_direction": "mwd vmdr dirpw dirpw_surface dirpwsfc sea_surface_wave_from_direction",
-    "current_east": "utotal uo eastward_sea_water_velocity",
-    "current_north": "vtotal vo northward_sea_water_velocity",
+SHORTEST_PERIOD = 1.0  # s, of any sea that matters to a ship
+_WAVES = ("wave_height", "wave_period", "wave_direction")
+# Of a quantity, the one that it is useless without, and the usual names of that one
+_NEEDS = {
+    "wind_east": ("wind_north", "v10 or 10v"),
+    "wind_north": ("wind_east", "u10 or 10u"),
+    "current_east": ("current_north", "vtotal or vo"),
+    "current_north": ("current_east", "utotal or uo"),
+    "wave_period": ("wave_height", "swh or VHM0"),
+    "wave_direction": ("wave_height", "swh or VHM0"),
 }
-_PERIODS = {"mwp": "te", "vtm10": "te", "mp1": "t1", "vtm01": "t1", "mp2": "tz", "vtm02": "tz"}
-_IN_SI = {"knots": 1852 / 3600, "kn": 1852 / 3600, "kt": 1852 / 3600, "cm s-1": 0.01, "cm/s": 0.01, "km/h": 1 / 3.6}
-_NEEDS = {"wind_east": "wind_north", "current_east": "current_north"}
-_NEEDS |= {north: east for east, north in _NEEDS.items()} | dict.fromkeys(
-    ("wave_period", "wave_direction"), "wave_height"
-)
+_USUAL_UNITS = {"speed": "m s-1", "length": "m", "duration": "s", "angle": "degree"}
 
 
-class Field(NamedTuple):
-    """One variable of one file."""
+class Products(NamedTuple):
+    fields: dict[str, list[Gridded]]  # by quantity, the preferred first
+    notes: list[str]  # on what was assumed or left out
 
-    file: str
+
+@dataclass(eq=False)
+class _Candidate:
+    """A variable that was recognised. Its grid and unit are checked only when it is wanted."""
+
+    file: WeatherFile
     name: str
-    values: xr.DataArray  # by time, latitude and longitude, and then by layers of which the first valid one counts
-    factor: float  # to SI, the wind at 10 m and the peak period
-    time: Floats
-    latitude: Floats
-    longitude: Floats
+    recognised: Recognised
+    grids: dict[tuple[Hashable, ...], Grid]  # of its file, by dimensions, so that each is worked out once
 
+    @property
+    def variable(self) -> xr.Variable:
+        return self.file.dataset.variables[self.name]
 
-def _datasets(
-    path: Path, name: str, stack: ExitStack, *, may_be_packed: bool = True
-) -> Iterator[tuple[str, xr.Dataset]]:
-    with opened(path, name) as file:
-        start = file.read(4)
-    try:
-        if start.startswith(b"PK") and may_be_packed:
-            archive, folder = (
-                stack.enter_context(zipfile.ZipFile(path)),
-                Path(stack.enter_context(tempfile.TemporaryDirectory())),
+    @property
+    def quantity(self) -> str:
+        return self.recognised.meaning.quantity
+
+    @property
+    def grid(self) -> Grid:
+        if self.variable.dims not in self.grids:
+            self.grids[self.variable.dims] = find_grid(self.file, self.name)
+        return self.grids[self.variable.dims]
+
+    @cached_property
+    def level(self) -> Level:
+        return choose_level(self.file.dataset, self.name, self.quantity, self.grid)
+
+    def as_field(self, gamma: float) -> Field:
+        if self.variable.dtype.kind not in "fiu" or not self.variable.size:
+            raise InputError(f"{self.file.name}: {self.name} holds no numbers.")
+        values = self.variable.isel(self.level.index) if self.level.index else self.variable
+        factor = self._unit_factor()
+        field = Field(self.file.name, self.name, self.grid, values, QUANTITIES[self.quantity], factor)
+        field.notes += self.level.notes
+        variant = self.recognised.meaning.variant
+        if self.quantity.endswith("direction"):
+            field.offset = 180.0 if variant == "to" else 0.0
+            if self.quantity != "wave_direction" and not self.recognised.is_by_standard_name:
+                way = "that it goes to" if variant == "to" else "that it comes from"
+                field.notes.append(f"{self.name} has no CF standard_name, and is taken as the direction {way}.")
+        elif self.quantity.startswith("wind"):
+            field.factor *= self.level.to_wind_at_10_m
+        elif self.quantity == "wave_period" and variant != "tp":
+            share = over_peak_period(variant, gamma)
+            field.factor /= share
+            field.period_kind = variant
+            field.notes.append(f"the peak period is taken as {1 / share:.3g} times {self.name}.")
+        if self.grid.run_and_step and (runs := values.sizes[self.grid.time_dims[0]]) > 1:
+            field.notes.append(f"of its {runs} forecast runs, each time is read from the latest that has it.")
+        return field
+
+    def _unit_factor(self) -> float:
+        """Return the factor to SI, or to degrees for a direction. With no unit, a variable is in those already."""
+        unit, measure = stated_unit(self.variable.attrs), QUANTITIES[self.quantity].measure
+        if not unit:
+            return 1.0
+        if (factor := to_si(unit, measure)) is None:
+            raise InputError(
+                f'{self.file.name}: {self.name} is in "{unit}", which is no known unit of {measure}. '
+                f'Convert it to "{_USUAL_UNITS[measure]}".'
             )
-            members = [
-                one
-                for one in archive.infolist()
-                if one.filename.endswith((".nc", ".grib")) and "/." not in f"/{one.filename}"
-            ]
-            if sum(member.file_size for member in members) > min(MAX_UNPACKED_BYTES, shutil.disk_usage(folder).free):
-                raise InputError(f"{name} unpacks to more than there is room for. Unpack it, and name its files.")
-            for number, member in enumerate(members):
-                with archive.open(member) as packed, (folder / str(number)).open("wb") as unpacked:
-                    shutil.copyfileobj(packed, unpacked)
-                yield from _datasets(folder / str(number), name, stack, may_be_packed=False)
-        elif start.startswith((b"CDF", b"\x89HDF")):
-            # HDF5 would lock the file, and fail where the file system has no locks.
-            hdf5 = {"engine": "h5netcdf", "driver_kwds": {"locking": False}}
-            reader: dict[str, Any] = {"engine": "scipy"} if start.startswith(b"CDF") else hdf5
-            yield name, stack.enter_context(xr.open_dataset(path, cache=False, decode_timedelta=False, **reader))
-        else:
-            raise InputError(f"{name} is {'GRIB' if start == b'GRIB' else 'not NetCDF'}. Download it as NetCDF.")
-    except (OSError, ValueError, TypeError, IndexError, zipfile.BadZipFile) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{name} is damaged, or is NetCDF that cannot be read: {error}") from None
+        return float(np.degrees(factor)) if measure == "angle" else factor
+
+    def is_rain(self) -> bool:
+        """Return whether this is ERA5's tp without its attributes, which only its values tell from a period."""
+        if self.name.lower() != "tp" or self.recognised.is_by_standard_name or stated_unit(self.variable.attrs):
+            return False
+        grid, field = self.grid, self.as_field(gamma=1.0)
+        middle = np.array([[len(grid.time) // 2]])
+        values = field.at(middle, np.arange(len(grid.latitude))[:, None], np.arange(len(grid.longitude)))
+        return bool(np.fmax.reduce(values, axis=None) < SHORTEST_PERIOD)
 
 
-def share_of_peak_period(name: str, gamma: float) -> float:
-    """1 for a variable that is no mean period."""
-    return over_peak_period(_PERIODS.get(name.lower(), "tp"), gamma)
+Choice = dict[str, _Candidate]  # of one file, its best variable for each quantity
 
 
-def _field(file: str, values: xr.DataArray, gamma: float) -> Field:
-    axes, name = [], str(values.name)
-    times = [str(key) for key, one in values.coords.items() if one.dtype.kind == "M"]
-    for kind, names in (
-        ("time", ["valid_time", *times]),
-        ("latitude", ["latitude", "lat"]),
-        ("longitude", ["longitude", "lon"]),
-    ):
-        if (key := next((key for key in names if key in values.coords and values[key].ndim < 2), None)) is None:
-            raise InputError(f"{file}: {name} has no {kind} along an axis of its own. It must be on a regular grid.")
-        values = values if values[key].ndim else values.expand_dims(key)
-        axes.append(values[key])
-    dims = [axis.dims[0] for axis in axes]
-    if axes[0].dtype.kind != "M" or len(set(dims)) < 3:
-        raise InputError(f"{file}: {name} must lie on a grid of dates, latitudes and longitudes.")
-    for dim in [dim for dim in values.dims if dim not in (*dims, "expver")]:
-        level = 10.0 * ("height" in str(dim))  # the surface, or the wind at 10 m
-        values = values.isel(
-            {dim: int(np.abs(values[dim].values - level).argmin()) if values[dim].dtype.kind in "fi" else 0}
+def open_fields(paths: Sequence[tuple[str, Path]], gamma: float, stack: ExitStack) -> Products:
+    """Open the named files, and return their fields. `gamma` is that of the wave spectrum, and `stack` closes them."""
+    files = [file for name, path in paths for file in open_weather_files(path, name, stack)]
+    candidates = [_candidates(file) for file in files]
+    choices = [_choose(own) for own in candidates]
+    notes = _drop_wind_aloft(choices)
+    fields: dict[str, list[Gridded]] = {}
+    for choice in choices:
+        for quantity, field in _fields_of(choice, choices, gamma):
+            fields.setdefault(quantity, []).append(field)
+    if files and not fields:
+        names = listing(list(dict.fromkeys(file.name for file in files)))
+        held = listing(list(dict.fromkeys(str(name) for file in files for name in file.dataset)), 30) or "nothing"
+        wanted = "wind (u10 and v10, or a speed and a direction), waves (swh or VHM0) or current (uo and vo)"
+        raise InputError(f"{names} has no {wanted}. It has: {held}.")
+    _refuse_halves(fields)
+    notes += _notes_on_fields(fields)
+    notes += _notes_on_unread(files, candidates, fields)
+    return Products(fields, list(dict.fromkeys(notes)))
+
+
+def _candidates(file: WeatherFile) -> list[_Candidate]:
+    grids: dict[tuple[Hashable, ...], Grid] = {}
+    found = []
+    for name in map(str, file.dataset):
+        if recognised := recognise(name, file.dataset.variables[name]):
+            found.append(_Candidate(file, name, recognised, grids))
+    return [one for one in found if not one.is_rain()]
+
+
+def _choose(candidates: list[_Candidate]) -> Choice:
+    """Return one file's best variable for each quantity. The best wind is that nearest to 10 m."""
+    choice: Choice = {}
+    for quantity in dict.fromkeys(one.quantity for one in candidates):
+        rivals = sorted(
+            (one for one in candidates if one.quantity == quantity), key=lambda one: one.recognised.preference
         )
-    factor = _IN_SI.get(values.attrs.get("units", ""), 1.0) / share_of_peak_period(name, gamma)
-    time = (axes[0].values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    latitude, longitude = (axis.values.astype(float).round(5) for axis in axes[1:])
-    factor *= _FROM_100_M if name in ("u100", "v100") else 1.0
-    return Field(file, name, values.transpose(*dims, ...), factor, time, latitude, longitude)
+        is_contested_wind = quantity.startswith("wind") and len(rivals) > 1
+        choice[quantity] = min(rivals, key=lambda one: one.level.distance_from_10_m) if is_contested_wind else rivals[0]
+    if {"wind_east", "wind_speed", "wind_direction"} <= set(choice) and (
+        choice["wind_speed"].level.distance_from_10_m < choice["wind_east"].level.distance_from_10_m
+    ):
+        del choice["wind_east"]
+        choice.pop("wind_north", None)
+    for noun in ("wind", "current"):
+        if f"{noun}_east" in choice and f"{noun}_north" in choice:
+            choice.pop(f"{noun}_speed", None)
+    return choice
 
 
-def open_fields(paths: Sequence[tuple[str, Path]], gamma: float, stack: ExitStack) -> dict[str, list[Field]]:
-    """By quantity. `stack` closes the files."""
-    fields: dict[str, list[Field]] = {}
-    for name, path in paths:
-        listed, before = list[str](), sum(map(len, fields.values()))
-        for file, dataset in _datasets(path, name, stack):
-            known = {one.attrs.get("standard_name"): key for key, one in dataset.items()}
-            known |= {str(key).lower(): key for key in dataset}
-            listed += map(str, dataset)
-            for quantity, names in _NAMES.items():
-                if found := next((known[one] for one in names.split() if one in known), None):
-                    fields.setdefault(quantity, []).append(_field(file, dataset[found], gamma))
-        if before == sum(map(len, fields.values())):
-            wanted = "wind (u10 and v10), waves (swh or VHM0) or current (uo and vo)"
-            raise InputError(f"{name} has no {wanted}. It has: {', '.join(listed[:30]) or 'nothing'}.")
-    for quantity, needed in _NEEDS.items():
+def _drop_wind_aloft(choices: list[Choice]) -> list[str]:
+    """Take the winds that are too high up out of `choices`, and return notes on them. Refuse if no other is left."""
+    has_direction = any("wind_direction" in choice for choice in choices)
+    quantities = ("wind_east", "wind_north", "wind_speed") if has_direction else ("wind_east", "wind_north")
+    winds = [(choice, choice[quantity]) for choice in choices for quantity in quantities if quantity in choice]
+    has_surface_wind = any(np.isfinite(wind.level.distance_from_10_m) for _, wind in winds)
+    has_usable_wind = any(not wind.level.aloft for _, wind in winds)
+    notes = []
+    for choice, wind in winds:
+        where = wind.level.aloft or ("on pressure levels" if has_surface_wind and wind.level.pressure else "")
+        if where and not has_usable_wind:
+            raise InputError(
+                f"{wind.file.name}: {wind.name} is the wind aloft ({where}). Download the wind at 10 m (u10 and v10)."
+            )
+        if where:
+            notes.append(f"{wind.file.name}: the wind aloft ({where}) is not read.")
+            del choice[wind.quantity]
+    return notes
+
+
+def _fields_of(choice: Choice, choices: list[Choice], gamma: float) -> Iterator[tuple[str, Gridded]]:
+    """Yield the quantities that one file gives. The direction to go with a speed may be in any of `choices`."""
+    for quantity in ("wind_east", "wind_north", *_WAVES, "current_east", "current_north"):
+        if quantity in choice:
+            yield quantity, choice[quantity].as_field(gamma)
+    for noun in ("wind", "current"):
+        if (speed := choice.get(f"{noun}_speed")) is None:
+            continue
+        directions = (one[f"{noun}_direction"] for one in (choice, *choices) if f"{noun}_direction" in one)
+        if direction := next((one for one in directions if one.grid.is_same_as(speed.grid)), None):
+            pair = speed.as_field(gamma), direction.as_field(gamma)
+            yield f"{noun}_east", Component(*pair, np.sin)
+            yield f"{noun}_north", Component(*pair, np.cos)
+
+
+def _refuse_halves(fields: dict[str, list[Gridded]]) -> None:
+    for quantity, (needed, names) in _NEEDS.items():
         if quantity in fields and needed not in fields:
-            one, names = fields[quantity][0], " or ".join(_NAMES[needed].split()[:2])
-            raise InputError(f"{one.file} has {one.name}, but no weather file has {names} to go with it.")
-    return fields
+            first = fields[quantity][0]
+            raise InputError(f"{first.file} has {first.name}, but no weather file has {names} to go with it.")
 
 
-def remarks(fields: dict[str, list[Field]]) -> Iterator[str]:
-    """On what was assumed."""
-    for first, *_ in fields.values():
-        if first.name == "u100":
-            yield f"{first.file}: the wind at 10 m is taken as {_FROM_100_M:.2f} of that at 100 m."
-        if first.name.lower() in _PERIODS:
-            yield f"{first.file}: the peak period is taken as {first.factor:.3g} times {first.name}."
+def _notes_on_fields(fields: dict[str, list[Gridded]]) -> Iterator[str]:
+    """Yield notes on what was assumed of the variables that are read, and in place of those that no file has."""
+    files_by_note: dict[str, dict[str, None]] = {}
+    for field in (field for own in fields.values() for one in own for field in stored_fields(one)):
+        for note in field.notes:
+            files_by_note.setdefault(note, {})[field.file] = None
+    for note, files in files_by_note.items():
+        yield f"{listing(list(files), 3)}: {note}"
     for quantity in ("wind_east", "wave_height", "current_east"):
-        if quantity in fields and len({time for one in fields[quantity] for time in one.time[:2]}) == 1:
+        if quantity in fields and len({time for one in fields[quantity] for time in one.grid.time[:2]}) == 1:
             yield f"{fields[quantity][0].file} has one time only, so its {quantity.partition('_')[0]} holds throughout."
-    if "wave_height" not in fields:
+    if fields and "wave_height" not in fields:
         yield "The weather files have no waves, so the sea is calm unless the voyage gives some."
-    elif "wave_period" not in fields:
+    if "wave_height" in fields and "wave_period" not in fields:
         yield "The weather files have no wave period, so the peak's is taken as 5 s times the root of the height in m."
     if "wave_height" in fields and "wave_direction" not in fields:
         whence = "with the wind" if "wind_east" in fields else "from ahead"
         yield f"The weather files have no wave direction, so the waves come {whence}."
-    if "wind_east" not in fields:
+    if fields and "wind_east" not in fields:
         yield "The weather files have no wind, so there is none unless the voyage gives it."
+
+
+def _notes_on_unread(
+    files: list[WeatherFile], candidates: list[list[_Candidate]], fields: dict[str, list[Gridded]]
+) -> Iterator[str]:
+    """Yield notes that name the files and variables that are not read, other than those that a better one replaces."""
+    read = {field.file for own in fields.values() for one in own for field in stored_fields(one)}
+    skipped: dict[str, None] = {}
+    unread: dict[str, None] = {}
+    for file, own in zip(files, candidates, strict=True):
+        covered = {one.name for one in own if one.quantity in fields or f"{one.quantity.split('_')[0]}_east" in fields}
+        gridded = [str(name) for name in file.dataset if file.dataset.variables[name].ndim > 1]
+        unread |= dict.fromkeys(
+            name for name in gridded if name not in covered and not name.endswith(("bnds", "bounds"))
+        )
+        if file.name not in read:
+            skipped[file.name] = None
+    if skipped:
+        yield f"Skipped, as no wind, waves or current can be used from there: {listing(list(skipped))}."
+    if unread:
+        yield f"These variables of the weather files are not read: {listing(list(unread), 30)}."

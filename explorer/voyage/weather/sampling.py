@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.errors import InputError
-from explorer.voyage.weather.products import Field
+from explorer.voyage.geodesy import on_sphere
+from explorer.voyage.weather.fields import Gridded
 
 BLOCK_VALUES = 4_000_000
 LONGEST_INTERVAL = 2.5  # usual intervals of an axis: over a longer one, data is missing
 COARSEST_TIMES = 12 * 3600.0
-_EARTH_RADIUS = 6_371_009.0
+_SHORTEST_DEGREE = 110_000.0  # m of latitude, rounded down
 
 
 class Asked(NamedTuple):
@@ -50,37 +50,37 @@ def _bracket(axis: Floats, wanted: Floats, period: float | None = None, coarsest
     return np.column_stack([index[before], index[after]]), np.column_stack([1 - share, share]) * is_inside[:, None]
 
 
-def _read(field: Field, *parts: slice) -> Floats:
-    try:
-        values = np.asarray(field.values[parts].values, dtype=np.float32)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"{field.file} is damaged: {field.name} cannot be read ({error}).") from None
-    if values.ndim > 3:
-        values = np.take_along_axis(values, np.isnan(values).argmin(axis=-1)[..., None], axis=-1)[..., 0]
-    return values
+def _at_sea(field: Gridded, times: Ints, rows: Ints, columns: Ints) -> np.ndarray:
+    """Return whether each cell has a value at the first, the middle or the last of `times`."""
+    found = np.zeros(np.broadcast_shapes(rows.shape, columns.shape), dtype=bool)
+    for time in np.unique(times[[0, len(times) // 2, -1]]):
+        found |= ~np.isnan(field.at(np.full((1, 1), time), rows, columns))
+        if found.all():
+            break
+    return found
 
 
-def _on_sphere(latitude: Floats, longitude: Floats) -> Floats:
-    north, east = np.radians(latitude), np.radians(longitude)
-    return _EARTH_RADIUS * np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-
-
-def _corners(field: Field, asked: Asked, times: Ints, reach: float) -> _Corners:
+def _corners(field: Gridded, asked: Asked, times: Ints, reach: float) -> _Corners:
     """Between the cells around a place that are at sea; failing any, the nearest within `reach`."""
     (rows, north), (columns, east) = (
-        _bracket(field.latitude, asked.latitude),
-        _bracket(field.longitude, asked.longitude, 360),
+        _bracket(field.grid.latitude, asked.latitude),
+        _bracket(field.grid.longitude, asked.longitude, 360),
     )
     row, column = np.repeat(rows, 2, axis=1), np.tile(columns, 2)
-    tried = np.unique(times[[0, len(times) // 2, -1]])
-    at_sea = np.any([~np.isnan(_read(field, slice(time, time + 1))[0]) for time in tried], axis=0)
-    weight = np.repeat(north, 2, axis=1) * np.tile(east, 2) * at_sea[row, column]
-    if len(ashore := np.flatnonzero(weight.sum(axis=1) == 0)) and at_sea.any():
+    weight = np.repeat(north, 2, axis=1) * np.tile(east, 2) * _at_sea(field, times, row, column)
+    if not len(ashore := np.flatnonzero(weight.sum(axis=1) == 0)):
+        return _Corners(row, column, weight)
+    margin = reach / _SHORTEST_DEGREE
+    lowest, highest = asked.latitude[ashore].min() - margin, asked.latitude[ashore].max() + margin
+    near_rows = np.flatnonzero((lowest <= field.grid.latitude) & (field.grid.latitude <= highest))
+    all_columns = np.arange(len(field.grid.longitude))
+    if len(near_rows) and (at_sea := _at_sea(field, times, near_rows[:, None], all_columns)).any():
         from scipy.spatial import KDTree
 
-        cells = np.nonzero(at_sea)
-        tree = KDTree(_on_sphere(field.latitude[cells[0]], field.longitude[cells[1]]), balanced_tree=False)
-        distance, nearest = tree.query(_on_sphere(asked.latitude[ashore], asked.longitude[ashore]))
+        sea_rows, sea_columns = np.nonzero(at_sea)
+        cells = near_rows[sea_rows], sea_columns
+        tree = KDTree(on_sphere(field.grid.latitude[cells[0]], field.grid.longitude[cells[1]]), balanced_tree=False)
+        distance, nearest = tree.query(on_sphere(asked.latitude[ashore], asked.longitude[ashore]))
         row[ashore], column[ashore] = (one[nearest, None] for one in cells)
         weight[ashore, 0] = distance <= reach
     return _Corners(row, column, weight)
@@ -94,11 +94,11 @@ def _parts(values: Floats, is_direction: bool) -> Floats:
     )
 
 
-def _fill(field: Field, asked: Asked, reach: float, found: Floats) -> None:
+def _fill(field: Gridded, asked: Asked, reach: float, found: Floats) -> None:
     """Write the samples that `found` lacks, and that lie at one of the field's own times."""
-    order = np.argsort(field.time)
-    index = order[np.minimum(np.searchsorted(field.time, asked.time, sorter=order), len(order) - 1)]
-    if not len(wanted := np.flatnonzero((field.time[index] == asked.time) & np.isnan(found[:, 0]))):
+    order = np.argsort(field.grid.time)
+    index = order[np.minimum(np.searchsorted(field.grid.time, asked.time, sorter=order), len(order) - 1)]
+    if not len(wanted := np.flatnonzero((field.grid.time[index] == asked.time) & np.isnan(found[:, 0]))):
         return
     corners = _corners(field, asked, np.unique(index[wanted]), reach)
     if not len(wanted := wanted[corners.weight.sum(axis=1)[asked.place[wanted]] > 0]):
@@ -106,16 +106,10 @@ def _fill(field: Field, asked: Asked, reach: float, found: Floats) -> None:
     wanted = wanted[np.argsort(index[wanted], kind="stable")]
     index, start = index[wanted], 0
     while start < len(wanted):
-        first, most = index[start], max(BLOCK_VALUES // (len(field.latitude) * len(field.longitude)), 1)
+        first, most = index[start], max(BLOCK_VALUES // (len(field.grid.latitude) * len(field.grid.longitude)), 1)
         end = min(int(np.searchsorted(index, first + most)), start + BLOCK_VALUES // 16)
         row, column, weight = (one[asked.place[wanted[start:end]]] for one in corners)
-        block = _read(
-            field,
-            slice(first, index[end - 1] + 1),
-            slice(row.min(), row.max() + 1),
-            slice(column.min(), column.max() + 1),
-        )
-        values = block[index[start:end, None] - first, row - row.min(), column - column.min()] * field.factor
+        values = field.at(index[start:end, None], row, column)
         weight = weight * ~np.isnan(values)
         parts = np.nan_to_num(_parts(values, found.shape[1] == 2))
         with np.errstate(invalid="ignore"):
@@ -123,14 +117,18 @@ def _fill(field: Field, asked: Asked, reach: float, found: Floats) -> None:
         start = end
 
 
-def _series(fields: Sequence[Field]) -> list[list[Field]]:
+def _series(fields: Sequence[Gridded]) -> list[list[Gridded]]:
     """Fields that carry on one another in time on one grid, as monthly files do, are read as one."""
 
-    def follows(one: Field, other: Field) -> bool:
-        same_grid = np.array_equal(one.latitude, other.latitude) and np.array_equal(one.longitude, other.longitude)
-        return same_grid and (one.time.min() >= other.time.max() or one.time.max() <= other.time.min())
+    def follows(one: Gridded, other: Gridded) -> bool:
+        same_grid = np.array_equal(one.grid.latitude, other.grid.latitude) and np.array_equal(
+            one.grid.longitude, other.grid.longitude
+        )
+        return same_grid and (
+            one.grid.time.min() >= other.grid.time.max() or one.grid.time.max() <= other.grid.time.min()
+        )
 
-    found: list[list[Field]] = []
+    found: list[list[Gridded]] = []
     for field in fields:
         if series := next((own for own in found if all(follows(field, other) for other in own)), None):
             series.append(field)
@@ -139,7 +137,7 @@ def _series(fields: Sequence[Field]) -> list[list[Field]]:
     return found
 
 
-def sample(fields: Sequence[Field], asked: Asked, reach: float, *, is_direction: bool = False) -> Floats:
+def sample(fields: Sequence[Gridded], asked: Asked, reach: float, *, is_direction: bool = False) -> Floats:
     """One quantity, from the first of `fields` that has it there and then; NaN where none has. A direction comes as
     its sine and cosine. `reach` is in m."""
     found, series = np.full((len(asked.time), 1 + is_direction), np.nan, np.float32), _series(fields)
@@ -150,8 +148,8 @@ def sample(fields: Sequence[Field], asked: Asked, reach: float, *, is_direction:
     return found
 
 
-def _between_times(fields: Sequence[Field], asked: Asked, reach: float, is_direction: bool) -> Floats:
-    times = np.unique(np.concatenate([field.time for field in fields]))
+def _between_times(fields: Sequence[Gridded], asked: Asked, reach: float, is_direction: bool) -> Floats:
+    times = np.unique(np.concatenate([field.grid.time for field in fields]))
     wanted = asked.time if len(times) > 1 else np.full(len(asked.time), times[0])
     index, weight = _bracket(times, wanted, coarsest=COARSEST_TIMES)
     used = weight > 0
