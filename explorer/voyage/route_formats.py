@@ -189,7 +189,9 @@ def _geometries(value: Any, properties: dict[str, Any]) -> Iterator[tuple[str, A
 
 
 def _geojson(document: Any, *, has_speed: bool) -> Drawing | None:
-    lines, marks, polygons = [], [], 0
+    lines: list[DrawnLine] = []
+    marks: list[tuple[Any, str, Waypoint]] = []
+    polygons = 0
     for kind, coordinates, properties in _geometries(document, {}):
         named = {squash(key): value for key, value in properties.items() if value not in (None, "")}
         name = str(named.get("name") or named.get("title") or "")

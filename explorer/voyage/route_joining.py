@@ -72,7 +72,7 @@ def _gaps(lines: list[_Measured]) -> Floats:
     return rough_distances(np.array([one.end for one in lines])[:-1], np.array([one.start for one in lines])[1:])
 
 
-def _widest_joint(length: Floats, other_length: Floats) -> Floats:
+def _widest_joint(length: Floats | float, other_length: Floats) -> Floats:
     return np.clip(_LARGEST_GAP_SHARE * np.minimum(length, other_length), _SAME_PLACE, _WIDEST_JOINT)
 
 

@@ -45,11 +45,16 @@ AXES = ("time", "latitude", "longitude")
 def find_grid(file: WeatherFile, name: str) -> Grid:
     """Return the grid of the variable `name`, refusing one that is not regular or has holes in its axes."""
     dims = set(file.dataset.variables[name].dims)
-    beside = {str(key): one for key, one in file.dataset.variables.items() if set(one.dims) < dims or not one.ndim}
+    beside = {
+        str(key): one
+        for key, one in file.dataset.variables.items()
+        if set(one.dims) < dims or (set(one.dims) == dims and key in file.dataset.coords)
+    }
     label = f"{file.name}: {name}"
     latitude = _position_axis(beside, label, "latitude", "north", 90)
     longitude = _position_axis(beside, label, "longitude", "east", 720)
-    time = _valid_time(beside, label)
+    of_place = {*latitude.dims, *longitude.dims}
+    time = _valid_time({key: one for key, one in beside.items() if not of_place & set(one.dims)}, label)
     all_dims = time.dims + latitude.dims + longitude.dims
     if time.ndim > 2 or len(set(all_dims)) < len(all_dims):
         raise InputError(f"{label} must lie on a grid of dates, latitudes and longitudes.")
@@ -117,7 +122,7 @@ def _valid_time(beside: dict[str, xr.Variable], label: str) -> xr.Variable:
         return time
     lead = beside[lead_name]
     includes_lead = name in stated_valid or (bool(references) and name not in references) or time.ndim == 2
-    if includes_lead and set(lead.dims) <= set(time.dims):
+    if set(lead.dims) <= set(time.dims) and (includes_lead or not lead.values.any()):
         return time
     factor = to_si(stated_unit(lead.attrs), "duration")
     if factor is None and stated_unit(lead.attrs) == "nanoseconds":  # as xarray once wrote them

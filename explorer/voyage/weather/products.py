@@ -15,7 +15,7 @@ from explorer.voyage.seas import over_peak_period
 from explorer.voyage.weather.fields import Component, Field, Gridded, stored_fields
 from explorer.voyage.weather.grid import Grid, find_grid
 from explorer.voyage.weather.levels import Level, choose_level
-from explorer.voyage.weather.opening import WeatherFile, open_weather_files
+from explorer.voyage.weather.opening import READ_ERRORS, WeatherFile, open_weather_files
 from explorer.voyage.weather.units import stated_unit, to_si
 from explorer.voyage.weather.variables import QUANTITIES, Recognised, recognise
 from explorer.wording import listing
@@ -59,7 +59,12 @@ class _Candidate:
     @property
     def grid(self) -> Grid:
         if self.variable.dims not in self.grids:
-            self.grids[self.variable.dims] = find_grid(self.file, self.name)
+            try:
+                self.grids[self.variable.dims] = find_grid(self.file, self.name)
+            except InputError:
+                raise
+            except READ_ERRORS as error:
+                raise InputError(f"{self.file.name} is damaged: its axes cannot be read ({error}).") from None
         return self.grids[self.variable.dims]
 
     @cached_property
@@ -145,15 +150,24 @@ def _candidates(file: WeatherFile) -> list[_Candidate]:
     return [one for one in found if not one.is_rain()]
 
 
+def _best(rivals: list[_Candidate]) -> _Candidate:
+    """Return the preferred of one file's variables for a quantity, noting any that are as good."""
+
+    def rank(one: _Candidate) -> tuple[float, tuple[int, int]]:
+        return one.level.distance_from_10_m if one.quantity.startswith("wind") else 0.0, one.recognised.preference
+
+    if len(rivals) == 1:
+        return rivals[0]
+    best = min(rivals, key=rank)
+    if equals := [one.name for one in rivals if one is not best and rank(one) == rank(best)]:
+        best.level.notes.append(f"{best.name} is read, and not {listing(equals)} with the same standard_name.")
+    return best
+
+
 def _choose(candidates: list[_Candidate]) -> Choice:
     """Return one file's best variable for each quantity. The best wind is that nearest to 10 m."""
-    choice: Choice = {}
-    for quantity in dict.fromkeys(one.quantity for one in candidates):
-        rivals = sorted(
-            (one for one in candidates if one.quantity == quantity), key=lambda one: one.recognised.preference
-        )
-        is_contested_wind = quantity.startswith("wind") and len(rivals) > 1
-        choice[quantity] = min(rivals, key=lambda one: one.level.distance_from_10_m) if is_contested_wind else rivals[0]
+    quantities = dict.fromkeys(one.quantity for one in candidates)
+    choice = {quantity: _best([one for one in candidates if one.quantity == quantity]) for quantity in quantities}
     if {"wind_east", "wind_speed", "wind_direction"} <= set(choice) and (
         choice["wind_speed"].level.distance_from_10_m < choice["wind_east"].level.distance_from_10_m
     ):

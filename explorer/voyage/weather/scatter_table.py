@@ -214,7 +214,8 @@ def _thousands_separator(header: _Row, rows: list[_Row], file: str) -> str:
 
 def _period_kind(corner: str, spec: voyage.Weather, file: str) -> str:
     named = (kind for names, kind in _PERIOD_KINDS.items() if re.search(rf"(?<![a-z])({names})(?![a-z])", corner))
-    if (kind := spec.scatter_period or next(named, None)) is None:
+    in_corner = next(named, None)
+    if (kind := spec.scatter_period or in_corner) is None:
         raise InputError(
             f'{file} does not say which period it has. Set weather.scatter_period to "tp", "te", "t1" or "tz".'
         )

@@ -112,6 +112,13 @@ def test_a_standard_name_overrules_a_short_name(meet):
     assert met.corridor.for_spectrum(3.3).values[0, 3] == approx(7.1 / 0.777)
 
 
+def test_two_variables_with_one_standard_name_are_noted(meet):
+    first, second = (variable(height, "m", "sea_surface_wave_significant_height") for height in (2, 3))
+    met = meet(weather(model=first, corrected=second))
+    assert met.height == approx(2)
+    assert "model is read, and not corrected" in met.notes
+
+
 def test_a_home_made_standard_name_leaves_the_short_name_in_force(meet):
     east, north = variable(3, "m/s", "10m_u_component_of_wind"), variable(4, "m/s", "unknown")
     assert meet(weather(u10=east, v10=north)).wind == approx([3, 4])
@@ -281,6 +288,8 @@ RISING = weather(u10=0, v10=1) * along("time", np.arange(12.0))
             RISING
         ),
         RISING.assign_coords(time=TIMES - pd.Timedelta(hours=6), step=pd.Timedelta(hours=6)),
+        RISING.isel(latitude=1, longitude=1).assign_coords(latitude=0.5, longitude=0.5),
+        RISING.assign_coords(step=0),
         RISING.assign_coords(reftime=TIMES[0], forecast_period=("time", TIMES - TIMES[0])),
         RISING.assign_coords(time=along("time", 738_887 + np.arange(12) / 8, units="days since 1-1-1 00:00:0.0")),
         RISING.assign_coords(
