@@ -43,7 +43,7 @@ def read_drawing(source: Source, *, has_speed: bool) -> Drawing | None:
     converter = converter_for(source.data[:4096])
     if converter is json_records and b"coordinates" in source.data:
         try:
-            return _geojson(parsed_json(source), has_speed=has_speed)
+            return _geojson(parsed_json(source), source.name, has_speed=has_speed)
         except InputError:
             raise
         except (TypeError, ValueError, RecursionError):
@@ -177,38 +177,43 @@ def _lines_through(points: list[tuple[Any, str, Waypoint]]) -> list[DrawnLine]:
 
 
 def _geometries(value: Any, properties: dict[str, Any]) -> Iterator[tuple[str, Any, dict[str, Any]]]:
-    """Yield the type, the coordinates and the properties of each geometry in a GeoJSON value."""
+    """Yield the type in lower case, the coordinates and the properties of each geometry in a GeoJSON value."""
     if isinstance(value, dict):
         if isinstance(value.get("properties"), dict):
             properties = value["properties"]
         if isinstance(value.get("coordinates"), list):
-            yield str(value.get("type")), value["coordinates"], properties
+            yield squash(str(value.get("type"))), value["coordinates"], properties
         for part in (value.get(key) for key in ("features", "geometries", "geometry")):
             for one in part if isinstance(part, list) else [part]:
                 yield from _geometries(one, properties)
 
 
-def _geojson(document: Any, *, has_speed: bool) -> Drawing | None:
+def _geojson(document: Any, file: str, *, has_speed: bool) -> Drawing | None:
     lines: list[DrawnLine] = []
     marks: list[tuple[Any, str, Waypoint]] = []
     polygons = 0
+    unknown_kinds = []
     for kind, coordinates, properties in _geometries(document, {}):
         named = {squash(key): value for key, value in properties.items() if value not in (None, "")}
         name = str(named.get("name") or named.get("title") or "")
         route = ", ".join(str(value) for key, value in named.items() if _ROUTE_PROPERTY.fullmatch(key))
-        parts = coordinates if kind.startswith("Multi") else [coordinates]
-        if kind in ("LineString", "MultiLineString"):
+        parts = coordinates if kind.startswith("multi") else [coordinates]
+        if kind in ("linestring", "multilinestring"):
             lines += [DrawnLine(name or route, [_east_then_north(place) for place in part]) for part in parts]
-        elif kind in ("Point", "MultiPoint"):
+        elif kind in ("point", "multipoint"):
             is_timed = any(re.search("time|date", squash(key)) for key in properties)
             if is_timed and not marks and not has_speed:
                 return None
-            if kind == "MultiPoint":  # each is a series of its own
+            if kind == "multipoint":  # each is a series of its own
                 marks += [(id(coordinates), name or route, _east_then_north(place)) for place in parts]
             else:
                 marks.append((route, route, _east_then_north(coordinates, name)))
-        elif kind in ("Polygon", "MultiPolygon"):
+        elif kind in ("polygon", "multipolygon"):
             polygons += len(parts)
+        else:
+            unknown_kinds.append(kind)
+    if unknown_kinds and (lines or marks):
+        raise InputError(f"{file} has a geometry of type {unknown_kinds[0]!r:.40}, which GeoJSON does not have.")
     if any(line.points for line in lines):
         return Drawing(lines, {"separate point": len(marks), "polygon": polygons})
     return Drawing(_lines_through(marks), {"polygon": polygons}) if lines or marks else None

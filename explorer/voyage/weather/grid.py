@@ -1,6 +1,7 @@
 """Finds the times, latitudes and longitudes at which a variable of a weather file holds."""
 
 import re
+import warnings
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -146,7 +147,8 @@ def _seconds_since_1970(dates: xr.Variable, label: str) -> Floats:
         if not dates.size:
             return np.zeros(dates.shape)
         encoded = xr.Variable(dates.dims, dates.values, {"units": unit, "calendar": "proleptic_gregorian"})
-        decoded = xr.coders.CFDatetimeCoder(use_cftime=False).decode(encoded).values
+        with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
+            decoded = xr.coders.CFDatetimeCoder(use_cftime=False).decode(encoded).values
         return np.asarray(np.round((decoded - _UNIX_EPOCH) / _SECOND))
     except (*READ_ERRORS, OverflowError):
         raise InputError(f'{label} in "{unit}" that cannot be read as dates.') from None

@@ -34,6 +34,8 @@ def open_weather_files(path: Path, name: str, stack: ExitStack) -> Iterator[Weat
             yield WeatherFile(name, stack.enter_context(_open_netcdf(one, name, stack)))
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{name} is damaged, or has axes that do not fit in memory.") from None
     except READ_ERRORS as error:
         raise InputError(f"{name} is damaged, or is NetCDF that cannot be read: {error}") from None
 
@@ -80,5 +82,5 @@ def _open_netcdf(path: Path, name: str, stack: ExitStack) -> xr.Dataset:
 
 def _open_lazily(file: Any, **reader: Any) -> xr.Dataset:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", xr.SerializationWarning)  # on attributes that xarray copes with
+        warnings.simplefilter("ignore")  # what xarray warns of is harmless here, or is refused later
         return xr.open_dataset(file, cache=False, decode_times=False, decode_timedelta=False, **reader)

@@ -105,6 +105,12 @@ def test_a_kml_track_is_followed_and_not_its_pins():
     assert "not its 2 separate points" in notes
 
 
+def test_no_line_is_dropped_for_the_spelling_of_its_type():
+    assert read(geojson([("LINESTRING", [A, B], {}), ("LineString", [B, C], {})]))[0] == [A, B, C]
+    with pytest.raises(InputError, match="geometry of type 'polyline'"):
+        read(geojson([("Polyline", [A, B], {}), ("LineString", [B, C], {})]))
+
+
 def test_positions_spelt_out_are_read():
     points = each('<waypoint><position longitude="{}" latitude="{}"/></waypoint>', [A, D])
     assert read(f"<route><waypoints>{points}</waypoints></route>")[0] == [A, D]

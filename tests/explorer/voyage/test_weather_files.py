@@ -370,3 +370,12 @@ def test_a_file_that_is_cut_short_is_damaged(meet, tmp_path):
     path.write_bytes(path.read_bytes()[:2000])
     with pytest.raises(InputError, match=r"cut\.nc is damaged"):
         meet(path)
+
+
+def test_a_header_that_asks_for_more_memory_than_there_is_is_refused(meet, monkeypatch):
+    def exhaust(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr(xr, "open_dataset", exhaust)
+    with pytest.raises(InputError, match=r"w0\.nc is damaged, or has axes that do not fit"):
+        meet(weather(u10=3, v10=4))
