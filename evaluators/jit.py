@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from evaluators.interpreted import interpreted
 from evaluators.linking import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,7 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _compile(function: Function, *, allocates: bool, inlined: bool = False) -> Function:
     if vars(numba.config)["DISABLE_JIT"]:
-        return function
+        return cast(Function, interpreted(function))
     # No fastmath: kernels use NaN for "not given" and infinity for "cannot".
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = Kernel(function, options | {"forceinline": inlined, "_nrt": allocates})

@@ -36,7 +36,8 @@ FORMS = {
     "offshore_supply": Form(1.06, 0.72, 0.26, 0.42, 0.0, nan),
 }
 ShipType = IntEnum("ShipType", [name.upper() for name in FORMS], start=0)  # type: ignore[misc]
-USUAL = np.array(list(FORMS.values()), dtype=[(name, float) for name in Form._fields])  # as kernels read them
+# As kernels read them. Without the compiler, only an `np.record` has its fields as attributes.
+USUAL = np.array(list(FORMS.values()), dtype=np.dtype((np.record, [(name, float) for name in Form._fields])))
 
 # Entrance and run over Lpp, each as a + b CB: Kim, Esmailian and Steen, Ocean Eng. 266 (2022), unconfirmed
 _TANKER, _GAS, _RORO = (
