@@ -42,6 +42,7 @@ class Step(Record):
     distance: float
     speed: float
     leg: int  # which of a design's leg speeds replaces `speed`; -1 for none
+    least_speed: float  # of a leg: in calm water she may not slow down below it; 0 for none
     current: float
     state: State
     hotel: float
@@ -161,8 +162,9 @@ class Totals(Record):
     low_pitch: bool
     worst_limit: int
     worst_excess: float
-    lateness: float  # this and the next are shares that `navigation` fills in. They are not part of `violation`
+    lateness: float  # this and the next two are shares that `navigation` fills in. They are not part of `violation`
     without_weather: float
+    calm_shortfall: float
 
 
 class Passages(NamedTuple):

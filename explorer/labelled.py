@@ -12,7 +12,10 @@ import xarray as xr
 from evaluators.records import Rows
 from explorer.metrics import METRICS, metric_named
 
-LEG_SPEED = "leg_speed_kn"
+LEG_SPEED = "leg_speed_kn"  # as planned
+# A front has these three only where its designs may slow down.
+LEG_SPEED_MADE = "leg_speed_made_kn"
+MEAN_SPEED_PLANNED, MEAN_SPEED_MADE = "mean_speed_planned_kn", "mean_speed_made_kn"
 
 
 def labelled(dims: str | tuple[str, ...], values: object, label: str, unit: str = "") -> xr.Variable:
@@ -29,6 +32,11 @@ def metric_variables(dims: tuple[str, ...], metrics: Rows, currency: str) -> dic
 
 def along_designs(variables: Mapping[str, xr.Variable], legs: Sequence[str]) -> xr.Dataset:
     return xr.Dataset(variables, {"design": np.arange(len(variables[LEG_SPEED])), "leg": np.array(legs, dtype=str)})
+
+
+def leg_speeds_sailed(front: xr.Dataset) -> xr.DataArray:
+    """Return the knots that each design makes, by design and leg: those planned, unless it slows down."""
+    return front[LEG_SPEED_MADE if LEG_SPEED_MADE in front else LEG_SPEED].transpose("design", "leg")
 
 
 def netcdf_bytes(dataset: xr.Dataset, engine: Literal["h5netcdf", "scipy"] = "h5netcdf") -> bytes:

@@ -16,9 +16,9 @@ from evaluators.steps import Step
 from evaluators.voyage import load_machinery, new_workspaces, sail_with
 
 STEPS_AT_ONCE = 32_768  # that are written out and then sailed, while they are still in the processor's cache
-_PEAKS = ("excess", "peak_load", "worst_excess", "late", "without_weather", "low_pitch")
+_PEAKS = ("excess", "peak_load", "worst_excess", "late", "without_weather", "low_pitch", "calm_shortfall")
 _AS_THEY_COME = ("duration", "start", "wave_height", "wind_speed")  # weighted by case alone, and not by time too
-_KNOWN_WITHOUT_WEATHER = ("violation", "worst_excess", "lateness", "without_weather")
+_KNOWN_WITHOUT_WEATHER = ("violation", "worst_excess", "lateness", "without_weather", "calm_shortfall")
 
 
 class Sailing(NamedTuple):
@@ -41,9 +41,18 @@ class Steered(NamedTuple):
 
 
 def steered(
-    ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, weather: Weather, starts: Floats | None = None
+    ships: Rows,
+    tables: Rows,
+    steps: Rows,
+    leg_speeds: Floats,
+    weather: Weather,
+    starts: Floats | None = None,
+    speed_caps: Floats | None = None,
 ) -> Iterator[Steered]:
-    """For `ships` that all sail `steps`. Each part is written over by the next."""
+    """For `ships` that all sail `steps`. Each part is written over by the next.
+
+    `starts` and `speed_caps` are as `Surroundings` has them.
+    """
     load_machinery(ships)
     has_waves = (weather.has_waves or (steps["wave_height"] > 0).any()) and np.isnan(steps["propulsion"]).any()
     waves = seakeeping(ships, steps) if has_waves and (ships["hull"]["beam"] > 0).all() else no_waves()
@@ -51,10 +60,12 @@ def steered(
     cases, speeds = len(weather.weights), np.ascontiguousarray(leg_speeds, dtype=float)
     shape = min(max(STEPS_AT_ONCE // (cases * len(steps)), 1), len(ships)), cases, len(steps)
     met, marks = np.empty(shape, Step.dtype), np.empty(shape, Mark.dtype)
+    caps = np.zeros((0, 0)) if speed_caps is None else np.ascontiguousarray(speed_caps)
     for first in range(0, len(ships), shape[0]):
         rows = slice(first, first + shape[0])
         own, count = waves._replace(table_of=waves.table_of[rows], unit_speed=waves.unit_speed[rows]), len(ships[rows])
-        around = Surroundings(weather, own, np.zeros((0, 0)) if starts is None else np.ascontiguousarray(starts[rows]))
+        own_starts = np.zeros((0, 0)) if starts is None else np.ascontiguousarray(starts[rows])
+        around = Surroundings(weather, own, own_starts, caps)
         workspaces = new_workspaces()
         steer(ships[rows], tables, steps, speeds[rows], around, workspaces, plant, met[:count], marks[:count])
         yield Steered(ships[rows], met[:count], marks[:count])
@@ -74,6 +85,7 @@ def sail_cases(part: Steered, tables: Rows, supplies: Rows, legs: int, *, by_ste
         max=1e3
     )
     totals["without_weather"] = part.marks["without_weather"].mean(axis=-1)
+    totals["calm_shortfall"] = part.marks["calm_shortfall"].sum(axis=-1)
     if (is_blind := totals["without_weather"] > 0).any():
         totals["sails"] &= ~is_blind
         for name in _real_fields(totals) - set(_KNOWN_WITHOUT_WEATHER):
@@ -143,11 +155,19 @@ def gathered(parts: Sequence[tuple[Ints, Sailing]], count: int) -> Sailing:
 
 
 def navigate(
-    ships: Rows, tables: Rows, steps: Rows, leg_speeds: Floats, weather: Weather, *, by_leg: bool, by_step: bool
+    ships: Rows,
+    tables: Rows,
+    steps: Rows,
+    leg_speeds: Floats,
+    weather: Weather,
+    *,
+    by_leg: bool,
+    by_step: bool,
+    speed_caps: Floats | None = None,
 ) -> Sailing:
     """As `sail`, for `ships` that all sail `steps`."""
     supplies, legs, parts, done = list_supplies(steps), leg_speeds.shape[1] * by_leg, [], 0
-    for part in steered(ships, tables, steps, leg_speeds, weather):
+    for part in steered(ships, tables, steps, leg_speeds, weather, speed_caps=speed_caps):
         found = mean_of_cases(sail_cases(part, tables, supplies, legs, by_step=by_step), weather.weights)
         parts.append((done + np.arange(len(part.ships)), found))
         done += len(part.ships)

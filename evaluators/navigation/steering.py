@@ -6,30 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.preparation import Prepared, connect_bus, prepare_design
-from evaluators.dispatch.supply import ANY_LINEUP
-from evaluators.hull.demand import set_demand, speed_of
+from evaluators.dispatch.preparation import Prepared, prepare_design
+from evaluators.hull.demand import speed_of
 from evaluators.hull.waves import tabulated_waves
-from evaluators.jit import allocating_kernel, inlined_kernel, kernel
-from evaluators.machinery.battery import sustained_power
+from evaluators.jit import allocating_kernel, inlined_kernel
 from evaluators.navigation.seakeeping import Seakeeping
+from evaluators.navigation.slowing import HALVINGS, SLOWEST, calm_shortfall, is_too_fast, may_slow
 from evaluators.navigation.weather import Weather, duration_of, meet_weather
 from evaluators.records import Floats, Record, Rows
-from evaluators.ship import Ship, Slowing, Tables
-from evaluators.steps import LIMITS, Limit, State, Step, StepResult
+from evaluators.ship import Ship, Slowing
+from evaluators.steps import State, Step, StepResult
 
-SLOWEST = 0.3  # of the speed that was meant
-HALVINGS = 14
-RESULT = StepResult.dtype
+RESULT, STEP = StepResult.dtype, Step.dtype
 
 
 class Mark(Record):
-    """When a step is sailed."""
+    """When a step is sailed, and how that differs from the plan."""
 
     start: float  # s from the start of the voyage
     late: float  # s after its `arrive_by`, or 0
     without_weather: float  # 1 where the data has none for it
+    planned_speed: float
+    calm_shortfall: float  # where she slows below `Step.least_speed`: the share of it that she lacks in calm water too
 
 
 class Surroundings(NamedTuple):
@@ -37,6 +35,7 @@ class Surroundings(NamedTuple):
     seakeeping: Seakeeping
     # For planning, by design and step: when each starts, whatever went before. A stay at berth then lasts an hour.
     starts: Floats
+    speed_caps: Floats  # by case and step, the most that any design may sail at; empty for none
 
 
 @inlined_kernel
@@ -52,25 +51,11 @@ def _meet(ship: Ship, around: Surroundings, design: int, case: int, index: int, 
     return is_known
 
 
-@kernel
-def _is_beyond(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, results: Rows) -> bool:
-    """Whether the step breaks a limit that less speed may mend. A battery counts with its full power."""
-    set_demand(ship, tables, workspaces[0].hull, step, step.speed, results[0])
-    connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
-    workspaces[0].bus.standby = sustained_power(ship.battery, np.inf)
-    meet_demand(ship, tables, step, workspaces, prepared, results, results[1].flow[:0])
-    for limit in range(LIMITS):
-        if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:
-            return True
-    return False
-
-
 @inlined_kernel
-def _may_slow(ship: Ship, step: Step) -> bool:
-    is_modelled = step.speed > 0.0 and step.duration != 0.0 and isnan(step.propulsion) and step.state != State.BERTH
-    return is_modelled and (
-        ship.voyage.slowing == Slowing.ALL or (ship.voyage.slowing == Slowing.FREE_LEGS and step.leg >= 0)
-    )
+def _set_speed(step: Step, stated: Step, planned: float, speed: float) -> None:
+    """Sail `step` at `speed` in place of the `planned` one. A step of fixed time keeps its distance."""
+    step.speed = speed
+    step.duration = stated.duration if speed == planned else stated.duration * planned / speed
 
 
 @allocating_kernel
@@ -85,8 +70,12 @@ def steer(
     met: Rows,
     marks: Rows,
 ) -> None:
-    """Fill `met` and `marks`, by design, case and step. With no plant, none slows, and less is compiled."""
+    """Fill `met` and `marks`, by design, case and step.
+
+    Pass None for `unprepared` where no ship may slow down, so that less is compiled.
+    """
     results, is_planning = np.zeros(2, RESULT), len(around.starts) > 0
+    spare = np.zeros(1, STEP)
     if unprepared is not None:
         prepared = unprepared
     for design in range(len(ships)):
@@ -99,24 +88,32 @@ def steer(
                 met[design, case, index] = steps[index]
                 step, mark = met[design, case, index], marks[design, case, index]
                 mark.start = around.starts[design, index] if is_planning else clock
-                step.speed = meant = speed_of(step, leg_speeds[design])
+                step.speed = mark.planned_speed = planned = speed_of(step, leg_speeds[design])
+                mark.calm_shortfall = 0.0
+                if len(around.speed_caps) and around.speed_caps[case, index] < planned:
+                    _set_speed(step, steps[index], planned, around.speed_caps[case, index])
                 is_known = _meet(ship, around, design, case, index, mark.start, step)
-                if unprepared is not None and _may_slow(ship, step):
-                    low, high, stated = 0.0, meant, step.duration
+                if unprepared is not None and may_slow(ship, step):
+                    curves, meant = tables[ship.tables], step.speed
+                    low, high = 0.0, meant
                     for attempt in range(HALVINGS + 2):
-                        if _is_beyond(ship, tables[ship.tables], step, workspaces, prepared, results):
+                        if is_too_fast(ship, curves, step, workspaces, prepared, results):
                             high = step.speed
                         else:
                             low = step.speed
                         if low == meant or high == SLOWEST * meant or attempt == HALVINGS + 1:
                             break
-                        step.speed = 0.5 * (low + high) if attempt else SLOWEST * meant
-                        step.duration = stated * meant / step.speed  # a step of fixed time keeps its distance
+                        _set_speed(step, steps[index], planned, 0.5 * (low + high) if attempt else SLOWEST * meant)
                         _meet(ship, around, design, case, index, mark.start, step)
                     if low < meant:
-                        step.speed = low if low > 0.0 else meant
-                        step.duration = stated if step.speed == meant else stated * meant / step.speed
+                        _set_speed(step, steps[index], planned, low if low > 0.0 else meant)
                         is_known = _meet(ship, around, design, case, index, mark.start, step)
+                    required = min(step.least_speed, meant)
+                    if ship.voyage.slowing == Slowing.ALL and step.speed < required:
+                        spare[0] = step
+                        mark.calm_shortfall = calm_shortfall(
+                            ship, curves, spare[0], required, workspaces, prepared, results
+                        )
                 clock = _finish(step, mark, is_known, is_planning)
                 step.leg = index if is_planning else step.leg
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from explorer.cli.terminal import print_table, say
-from explorer.labelled import LEG_SPEED, metrics_in
+from explorer.labelled import MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed, metrics_in
 from explorer.metrics import metric_named
 from explorer.results.front import front_scores, knee_row, objectives_of, remarks_on, was_improving
 from explorer.results.pareto import best_for_each
@@ -54,14 +54,14 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
     chosen = front.sel(design=list(designs.values()))
     names = [*(metrics_in(front) if every_metric else objectives_of(front)), *_variables(front)]
     rows = [["Design", *map(str, designs.values())]]
-    for name in names + (["chance_feasible"] if "chance_feasible" in front else []):
+    for name in names + [name for name in ("chance_feasible", MEAN_SPEED_PLANNED, MEAN_SPEED_MADE) if name in front]:
         values = chosen[name].values.tolist()
         if any(value == value and value != "" for value in values):
             rows.append([heading_of(front[name]), *map(readable, values)])
         if every_metric and f"{name}_p10" in front:
             spread = zip(*(chosen[f"{name}_p{percentile}"].values.tolist() for percentile in (10, 50, 90)), strict=True)
             rows.append(["  P10 / P50 / P90", *(" / ".join(map(readable, three)) for three in spread)])
-    speeds, legs = chosen[LEG_SPEED].transpose("leg", "design").values, front["leg"].values
+    speeds, legs = leg_speeds_sailed(chosen).values.T, front["leg"].values
     for leg in np.linspace(0, len(legs) - 1, min(len(legs), MAX_LEGS_SHOWN)).round().astype(int):
         rows.append([f"Speed on {legs[leg]}, kn", *map(readable, speeds[leg].tolist())])
     print_table(["", *designs], rows)

@@ -41,6 +41,7 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
     return {
         "feasible": bool(evaluation["feasible"]),
         "violations": json.loads(evaluation.attrs["violations"]),
+        "warnings": json.loads(evaluation.attrs["warnings"]),
         "metrics": {name: float(evaluation[name]) for name in METRICS},
         "steps": {"name": evaluation["name"].values, **steps},
         "gensets": evaluation["genset"].values,
@@ -76,6 +77,11 @@ def print_violations(evaluation: xr.Dataset, subject: str) -> None:
         say(f"\n{subject} is not feasible:\n" + "\n".join(f"  - {text}" for text in violations))
 
 
+def _print_warnings(evaluation: xr.Dataset, opening: str = "") -> None:
+    for text in json.loads(evaluation.attrs["warnings"]):
+        say(f"\n{opening}{text}")
+
+
 def print_evaluation(evaluation: xr.Dataset, variant: str) -> None:
     say(f"{evaluation.attrs['study']}: {variant}\n")
     print_steps(evaluation)
@@ -87,6 +93,7 @@ def print_evaluation(evaluation: xr.Dataset, variant: str) -> None:
     print_table(["Metric", "Value", "Unit"], rows, text_columns=(0, 2))
     if ratings := _ratings(evaluation):
         say("\nCII rating: " + ", ".join(f"{year} {letter or '-'}" for year, letter in ratings.items()))
+    _print_warnings(evaluation)
     print_violations(evaluation, "This design")
 
 
@@ -111,6 +118,7 @@ def print_comparison(evaluations: Mapping[str, xr.Dataset], reference: str) -> N
         )
     print_table(["", *evaluations], rows)
     for name, evaluation in evaluations.items():
+        _print_warnings(evaluation, f"{name}: ")
         print_violations(evaluation, name)
 
 

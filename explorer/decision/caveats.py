@@ -10,6 +10,8 @@ from explorer.decision.waterfall import CIRCUMSTANCES, SPEED, Shares, metrics_to
 from explorer.metrics import metric_named
 from explorer.model.batch import Layout
 from explorer.model.model import Detail
+from explorer.model.slowing import may_slow_down, slowing_warnings
+from explorer.model.violations import least_speed_violations
 from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
@@ -103,9 +105,23 @@ def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip)
         yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
 
 
+def _of_slowing(question: Question, design: Evaluated) -> Iterator[str]:
+    """Yield where the plant, and then the baseline, makes less than the planned speeds."""
+    if may_slow_down(question.whole_model, design.designs):
+        detail = question.whole_model.detail(design.designs[0])
+        yield from (slowed := slowing_warnings(detail))
+        if slowed and {PAYBACK, "npv"}.intersection(question.objectives):
+            yield "Its payback and net present value count the fuel that slowing down saves."
+        if detail.met is not None and detail.marks is not None:  # a stored front may hold a plant that is too slow
+            for text in least_speed_violations(detail.layout.resolved.route, detail.met, detail.marks)[:1]:
+                yield f"It is infeasible ({text}). Run the study again."
+    yield from slowing_warnings(question.baseline, "The baseline")
+
+
 def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
     """Of one design."""
     layout = question.whole_model.builder.layouts(design.designs)[0][0]
+    yield from _of_slowing(question, design)
     if broken := question.baseline.violations:
         yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."
     yield from _extrapolations(question, design, layout.resolved)

@@ -8,12 +8,25 @@ from evaluators.records import Floats, Ints
 from explorer.decision.question import Question
 from explorer.metrics import metric_named
 from explorer.model.model import Model, crossed
+from explorer.model.slowing import leg_speeds_made, may_slow_down
 from explorer.results.resolution import finite_values
 from explorer.search.archive import Evaluated
 from explorer.sensitivity.uncertainty import common_scenarios
 from explorer.study.variables import BASELINE, Variable
 
 PRICE_FACTORS = np.array([0.25, 0.5, 1.0, 2.0, 4.0])
+
+
+def _with_speeds_made(question: Question, designs: Floats, planned: Floats) -> Floats:
+    """Return `planned`, rows of a scenario and leg speeds, with the speeds that the plants make in each scenario.
+
+    Over several departures or sea states a leg has no one speed, so there the plan stays.
+    """
+    model, legs = question.whole_model, len(question.model.legs)
+    if not (legs and may_slow_down(model, designs)) or len(question.study.baseline.route.weather.weights) > 1:
+        return planned
+    made = leg_speeds_made(model.in_scenarios, crossed(designs, common_scenarios(question.study)))
+    return np.hstack([planned[:, :-legs], np.fmin(planned[:, -legs:], made)])
 
 
 def chances_to_win(question: Question, featured: Evaluated) -> Floats:
@@ -24,7 +37,7 @@ def chances_to_win(question: Question, featured: Evaluated) -> Floats:
     """
     study, samples, hardware = question.study, common_scenarios(question.study), question.space.hardware
     ours = question.whole_model.in_scenarios.evaluate(crossed(featured.designs, samples))
-    at_its_speeds = crossed(featured.designs[:, hardware:], samples)
+    at_its_speeds = _with_speeds_made(question, featured.designs, crossed(featured.designs[:, hardware:], samples))
     theirs = Model(study, (), question.model.legs, variant=BASELINE).in_scenarios.evaluate(at_its_speeds)
     own, baseline = (
         finite_values(one.metrics, [question.metric]).reshape(featured.count, -1) for one in (ours, theirs)

@@ -12,7 +12,7 @@ import xarray as xr
 from evaluators.records import Floats
 from explorer.decision.shortlist import EACH
 from explorer.decision.waterfall import SPEED
-from explorer.labelled import LEG_SPEED
+from explorer.labelled import LEG_SPEED, MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed
 from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, resolution_of
 from explorer.results.resolution import TIME, finite_values
@@ -34,6 +34,11 @@ def _leeway(low: float, high: float, others: str) -> str:
     if low < high:
         return f"{plain_number(low)} to {plain_number(high)}"
     return "only this" if low == high else f"or {others}" if others else ""
+
+
+def _speed_made(made_kn: float, planned_kn: float) -> str:
+    made, planned = span_of_speeds([made_kn]), span_of_speeds([planned_kn])
+    return made if made == planned else f"{made} ({planned} planned)"
 
 
 def _price(value: float) -> str:
@@ -156,9 +161,10 @@ class Summary:
 
     @property
     def chances_basis(self) -> str:
+        slowing = " On a step of fixed speed, or over several departures or sea states, each slows down by itself."
         return (
             f"A plant beats another in a case if it is feasible there and has the {best_of(self.metric)}. "
-            "The baseline sails at the plant's speeds."
+            f"The baseline sails at the plant's speeds.{slowing * self.slows_down}"
         )
 
     @property
@@ -178,18 +184,31 @@ class Summary:
         for name in self.metrics:
             yield [heading_of(self.plants[name]), *map(readable, self.featured[name].values.tolist())]
 
+    @cached_property
+    def slows_down(self) -> bool:
+        """Whether any plant makes less than its planned speeds."""
+        if MEAN_SPEED_MADE not in self.featured:
+            return False
+        made, planned = (self.featured[name].values for name in (MEAN_SPEED_MADE, MEAN_SPEED_PLANNED))
+        return bool((made < planned * (1 - 1e-9)).any())
+
     def speed_rows(self) -> Iterator[list[str]]:
+        for name in (MEAN_SPEED_PLANNED, MEAN_SPEED_MADE) if self.slows_down else ():
+            yield [heading_of(self.plants[name]), *(span_of_speeds([speed]) for speed in self.featured[name].values)]
         if self.plants.sizes["leg"]:
-            speeds = self.featured[LEG_SPEED].transpose("design", "leg").values
+            speeds = leg_speeds_sailed(self.featured).values
             yield ["Leg speeds, kn", *(span_of_speeds(own.tolist()) for own in speeds)]
             hours = (curve[TIME] for curve in self.curves)
             spans = (dict.fromkeys(readable(float(end)) for end in (own.min(), own.max())) for own in hours)
             yield ["Its range of time, h", *map(" to ".join, spans)]
 
     def leg_rows(self) -> Iterator[list[str]]:
-        speeds = self.featured[LEG_SPEED].transpose("leg", "design").values
-        for leg, own in zip(self.plants["leg"].values, speeds, strict=True) if len(speeds) <= MOST_LEGS else ():
-            yield [f"Speed on {leg}, kn", *(span_of_speeds([speed]) for speed in own)]
+        """The speed made on each leg, with the planned one beside it where that is more."""
+        if self.plants.sizes["leg"] > MOST_LEGS:
+            return
+        made, planned = leg_speeds_sailed(self.featured), self.featured[LEG_SPEED].transpose("design", "leg")
+        for place, leg in enumerate(self.plants["leg"].values):
+            yield [f"Speed on {leg}, kn", *map(_speed_made, made.values[:, place], planned.values[:, place])]
 
     def variable_rows(self) -> Iterator[tuple[list[str], list[str]]]:
         """Each with the row of what stays within 1 %."""

@@ -3,6 +3,7 @@
 A change's share is the mean of what it saves over all the orders in which the changes could be made (Shapley's value).
 An order counts only if every ship on the way can sail the voyage. Changes that work only together share one bar.
 Machinery is compared at equal speeds: the baseline's if the plant can sail at them, and else the plant's.
+Where ships may slow down, those are the speeds that they make.
 """
 
 from collections.abc import Sequence
@@ -12,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.constants import KNOT
-from evaluators.records import Floats
+from evaluators.records import Floats, Ints, Rows
+from explorer.decision.equal_speeds import sail_at, speeds_in_company
 from explorer.decision.question import Question
 from explorer.metrics import METRICS, Sailed
-from explorer.model.batch import DesignBatchBuilder
+from explorer.model.batch import Batch, DesignBatchBuilder
 from explorer.results.resolution import TIME
 from explorer.schema.paths import Document, value_at
 from explorer.study.study import Study, Values, with_values
@@ -133,19 +135,72 @@ def _with_speed(changes: Sequence[str], before: Floats, after: Floats) -> Waterf
     return Waterfall(split([*changes, SPEED], np.vstack([before, after])), np.nan * before[0])
 
 
+class _Mixtures:
+    """The ships between the baseline and a plant, as `_mixtures` numbers them, and their metrics at given speeds."""
+
+    def __init__(self, question: Question, design: Floats) -> None:
+        model = question.whole_model
+        self.changes, ships = _mixtures(question.study.ship_document(), model.builder.document(design))
+        self._builder = _MixedShips(question.study, ships, ordered=model.ordered)
+        self._numbers = np.arange(len(ships))
+        self._metrics = metrics_to_split(question)
+
+    @property
+    def may_slow_down(self) -> bool:
+        return bool(self._build(self._numbers[[0, -1]]).ships["voyage"]["slowing"].any())
+
+    def at_planned_speeds(self, knots: Floats) -> Floats:
+        """Return the metrics by ship."""
+        batch = self._build(self._numbers)
+        return self._values(batch, batch.sail(np.tile(knots * KNOT, (len(self._numbers), 1))).totals)
+
+    def at_speeds_made(self, knots: Floats, leaders: list[int]) -> Floats:
+        """Return the metrics by ship, all at the speeds that the `leaders` make together when they plan for `knots`.
+
+        The leader 0 has the baseline's machinery, and -1 the plant's. Ships in other circumstances may sail other
+        steps, so they have leaders of their own.
+        """
+        values = np.empty((len(self._numbers), len(self._metrics)))
+        voyages = 2 if CIRCUMSTANCES in self.changes else 1  # it is the first change, and so the lowest bit
+        for voyage in range(voyages):
+            numbers = self._numbers[voyage::voyages]
+            speeds = speeds_in_company(self._build(numbers[leaders]), knots * KNOT)
+            values[numbers] = self._values(*sail_at(self._build(numbers), knots * KNOT, speeds))
+        return values
+
+    def _build(self, numbers: Ints) -> Batch:
+        return self._builder.build(numbers[:, None].astype(float))
+
+    def _values(self, batch: Batch, totals: Rows) -> Floats:
+        """Return the metrics by ship, with NaN for one that cannot sail."""
+        sailed = Sailed(batch.ships, totals, None, batch.on_trial)
+        values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(totals)) for name in self._metrics])
+        return np.where((batch.buildable & totals["sails"])[:, None], values, np.nan)
+
+
+def _with_slowing(ships: _Mixtures, baseline_knots: Floats, plant_knots: Floats) -> Waterfall:
+    """Compare machinery at speeds that are made and not only planned, so that what slowing saves goes to speed."""
+    before, after = ships.at_speeds_made(baseline_knots, [0]), ships.at_speeds_made(plant_knots, [-1])
+    if np.array_equal(before, after, equal_nan=True):
+        return Waterfall(split(ships.changes, before), before[0])
+    found = _with_speed(ships.changes, before, after)
+    if np.isfinite(found.at_equal_speeds).all():
+        return found
+    # Each is the faster on some step, so they are compared at the lower speed on every step.
+    common = ships.at_speeds_made(np.minimum(baseline_knots, plant_knots), [0, -1])
+    of_speed = (before[0] - after[-1]) - (common[0] - common[-1])
+    if not np.isfinite(of_speed).all():
+        return found
+    return Waterfall({(SPEED,): of_speed, **split(ships.changes, common)}, common[0])
+
+
 def waterfall(question: Question, design: Floats) -> Waterfall:
-    model, hardware = question.whole_model, question.space.hardware
-    changes, ships = _mixtures(question.study.ship_document(), model.builder.document(design))
-    speeds = [
-        question.space.design_speeds,
-        *[design[hardware:]] * any(design[hardware:] != question.space.design_speeds),
-    ]
-    rows = np.hstack([np.tile(np.arange(len(ships)), len(speeds))[:, None], np.repeat(speeds, len(ships), axis=0)])
-    batch = _MixedShips(question.study, ships, ordered=model.ordered).build(rows)
-    totals = batch.sail(rows[:, 1:] * KNOT).totals
-    sailed = Sailed(batch.ships, totals, None, batch.on_trial)
-    values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(rows)) for name in metrics_to_split(question)])
-    values = np.where((batch.buildable & totals["sails"])[:, None], values, np.nan)
-    return (
-        _with_speed(changes, *np.split(values, 2)) if len(speeds) == 2 else Waterfall(split(changes, values), values[0])
-    )
+    """Return the saving of one design against the baseline, split among its changes."""
+    ships = _Mixtures(question, design)
+    baseline_knots, plant_knots = question.space.design_speeds, design[question.space.hardware :]
+    if ships.may_slow_down:
+        return _with_slowing(ships, baseline_knots, plant_knots)
+    before = ships.at_planned_speeds(baseline_knots)
+    if np.array_equal(baseline_knots, plant_knots):
+        return Waterfall(split(ships.changes, before), before[0])
+    return _with_speed(ships.changes, before, ships.at_planned_speeds(plant_knots))

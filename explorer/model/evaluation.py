@@ -5,11 +5,12 @@ import json
 import numpy as np
 import xarray as xr
 
-from evaluators.constants import HOUR, KILOWATT, TONNE
+from evaluators.constants import HOUR, KILOWATT, KNOT, TONNE
 from evaluators.economics.regulations import cii_rating, required_cii
 from evaluators.records import Floats, Rows
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
 from explorer.model.model import Detail, Model
+from explorer.model.slowing import slowing_warnings
 from explorer.ship.regulations import cii_years, in_year
 from explorer.step_results import step_variables, weather_variables
 from explorer.study.study import Study
@@ -41,6 +42,8 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     steps["each_genset_kw"] = labelled(("step", "genset"), detail.set_loads / KILOWATT, "Power of each genset", "kW")
     if detail.met is not None and detail.marks is not None:
         steps = steps.assign(weather_variables(detail.met, detail.marks, has_clock=route.has_clock))
+        if resolved.spec.voyage.may_slow_down:
+            steps["planned_speed_kn"] = labelled("step", detail.marks["planned_speed"] / KNOT, "Speed planned", "kn")
     steps, sailed = steps.isel(step=route.merged.of_row), results["duration"][route.merged.of_row]
     as_stated = sailed == route.merged.steps["duration"][route.merged.of_row]
     hours = np.where(as_stated, route.steps["duration"], sailed * route.time_shares) / HOUR
@@ -59,6 +62,7 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     attributes = {
         "study": study.name,
         "violations": json.dumps(detail.violations),
+        "warnings": json.dumps(slowing_warnings(detail)),
         **user_metrics_attribute(study.user_metrics),
     }
     return with_ratings(xr.Dataset(head | dict(steps.data_vars), coords, attributes), detail.ship)
@@ -72,7 +76,7 @@ def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
     """Sail the baseline, or a variant, with the best load split at every step.
 
     Returns each metric and `feasible` as scalars, and the machinery's state along `step`. The attribute
-    `violations` is a JSON list that says what an infeasible design breaks.
+    `violations` is a JSON list that says what an infeasible design breaks, and `warnings` says where it slows down.
     """
     return detail_dataset(study, variant_detail(study, variant))
 

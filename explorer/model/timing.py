@@ -55,7 +55,7 @@ def step_tables(name: str, model: Model, trials: Floats) -> Floats:
         is_too_slow = (part.met["speed"] < least * (1 - 1e-9)) & (
             part.ships["voyage"]["slowing"][0] == Slowing.FREE_LEGS
         )
-        cost[is_too_slow | (part.marks["without_weather"] > 0)] = np.inf
+        cost[is_too_slow | (part.marks["calm_shortfall"] > 0) | (part.marks["without_weather"] > 0)] = np.inf
         cost[..., (steps["duration"] == 0) & np.isnan(steps["depart_at"])] = 0.0  # no speed mends a design condition
         tables.append(np.stack([np.where(at_berth, cost / HOUR, cost), own["time"]], axis=-1).astype(np.float32))
     return np.concatenate(tables)

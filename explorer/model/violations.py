@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from evaluators.constants import HOUR, KILOWATT
+from evaluators.constants import HOUR, KILOWATT, KNOT
 from evaluators.dispatch.step import NO_SUPPLY
 from evaluators.economics.finance import trips_per_year, year_overrun
 from evaluators.navigation.passages import Sailing, steered
@@ -49,7 +49,7 @@ _LIMITS = {
 }
 LIMIT_NAMES = {limit: _LIMITS[limit][0] for limit in Limit}
 FIT_NAMES = ("room for the propeller", "tip speed")
-VOYAGE_NAMES = ("timetable", "range of the weather files", "hours in a year")
+VOYAGE_NAMES = ("timetable", "range of the weather files", "hours in a year", "least speed in calm water")
 
 
 def _percent(excess: float) -> str:
@@ -127,7 +127,8 @@ def fit_violations(ship: Rows) -> list[str]:
 
 def voyage_excess(ships: Rows, totals: Rows) -> Floats:
     """By design, the share by which each of `VOYAGE_NAMES` is passed."""
-    return np.column_stack([np.nan_to_num(totals["lateness"]), totals["without_weather"], year_overrun(ships, totals)])
+    late = np.nan_to_num(totals["lateness"])
+    return np.column_stack([late, totals["without_weather"], year_overrun(ships, totals), totals["calm_shortfall"]])
 
 
 def _clock_violations(batch: Batch, leg_speeds: Floats) -> Iterator[str]:
@@ -148,9 +149,28 @@ def _clock_violations(batch: Batch, leg_speeds: Floats) -> Iterator[str]:
         yield f"{names[row]}{leaving(case)}: {route.corridor.why_missing(step['place'], time)}"
 
 
+def least_speed_violations(route: Route, met: Rows, marks: Rows) -> list[str]:
+    """Return the legs on which one design slows below `min_speed_kn` with no weather to blame, the worst first."""
+    shortfall, found = marks["calm_shortfall"], []
+    steps = np.argsort(-shortfall, kind="stable")[: np.count_nonzero(shortfall)]
+    for step in steps[:MAX_STEPS_LISTED]:
+        least_kn = met["least_speed"][step] / KNOT
+        made_kn = (1 - shortfall[step]) * min(least_kn, marks["planned_speed"][step] / KNOT)
+        found.append(
+            f"{route.names[route.merged.first_row[step]]}: the plant makes only {made_kn:.1f} kn in calm water, "
+            f"{_percent(1 - made_kn / least_kn)} under its min_speed_kn of {least_kn:g}"
+        )
+    if rest := len(steps) - len(found):
+        found.append(f"{rest:,} more legs cannot be sailed at their min_speed_kn in calm water")
+    return found
+
+
 def voyage_violations(batch: Batch, leg_speeds: Floats, sailing: Sailing) -> list[str]:
     """Of one design."""
-    (late, blind, overrun), found = voyage_excess(batch.ships, sailing.totals)[0], list[str]()
+    late, blind, overrun, too_slow = voyage_excess(batch.ships, sailing.totals)[0]
+    found: list[str] = []
+    if too_slow and sailing.met is not None and sailing.marks is not None:
+        found += least_speed_violations(batch.layouts[0].resolved.route, sailing.met[0], sailing.marks[0])
     if late or blind:
         found += _clock_violations(batch, leg_speeds)
     if overrun:

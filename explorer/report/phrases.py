@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.metrics import metric_named
 from explorer.model.model import Detail
+from explorer.model.slowing import slowing_warnings
 from explorer.provenance import versions
 from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
@@ -49,7 +50,7 @@ def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping
 
 
 def warnings_of(detail: Detail) -> list[str]:
-    return [*detail.violations, *([LOW_PITCH] if detail.steps["low_pitch"].any() else [])]
+    return [*detail.violations, *slowing_warnings(detail), *([LOW_PITCH] if detail.steps["low_pitch"].any() else [])]
 
 
 def differences(values: Mapping[str, float], baseline: Mapping[str, float]) -> str:

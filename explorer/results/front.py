@@ -14,6 +14,7 @@ from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, labelled
 from explorer.metrics import METRICS, metric_named
 from explorer.model.model import Model, Scenarios
+from explorer.model.slowing import speed_variables
 from explorer.results.checkpoint import same_values, sample_rows
 from explorer.results.pareto import objective_scores
 from explorer.results.resolution import Resolution
@@ -63,7 +64,7 @@ def presentation_order(points: Floats) -> np.ndarray:
 
 
 def front_dataset(model: Model, designs: Floats, metrics: Rows, low_pitch: np.ndarray, **facts: Any) -> xr.Dataset:
-    front = model.design_dataset(designs, metrics)
+    front = model.design_dataset(designs, metrics).assign(speed_variables(model, designs))
     front["low_pitch"] = labelled("design", low_pitch, "Some step uses the low-pitch extension")
     return front.assign_attrs(stamp("front", model.study, **facts))
 

@@ -228,6 +228,7 @@ def route_of(table: Table, voyage: Voyage, *, conditions: bool = False, is_route
     rows.problems.raise_if_any()
     free = np.flatnonzero(rows.has("min_speed"))
     steps["leg"][free] = np.arange(len(free))
+    steps["least_speed"][free] = rows["min_speed"][free]
     steps["speed"] = np.where(rows.has("speed"), rows["speed"], (rows["min_speed"] + rows["max_speed"]) / 2)
     steps["speed"][steps["state"] == State.BERTH] = 0.0
     names = _distinct_names(rows)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from explorer.model.slowing import may_slow_down, slowing_warnings
 from explorer.report.blocks import Card, Cards
 from explorer.report.front.columns import FrontColumn
 from explorer.report.front.reported import BALANCED, ReportedFront
@@ -63,9 +64,10 @@ def speed_caveats(reported: ReportedFront) -> dict[int, str]:
             names = [name for name in reported.objectives if name in _SPEED_SAVES] or ["fuel_t"]
             metric = next((name for name in names if best_of(name) in reported.featured[row]), names[0])
             value = float(reported.front[metric].values[row])
-            caveats[row] = (
-                f"{caveats[row]} {_share_of_speed(metric, value, float(metrics[metric]), base[metric])}".strip()
-            )
+            keeps_up = metrics["voyage_time_h"] <= base["voyage_time_h"] * (1 + NOTICEABLE)
+            slows_down = not keeps_up and may_slow_down(reported.model, reported.designs[[row]])
+            at_those_speeds = math.nan if slows_down else float(metrics[metric])
+            caveats[row] = f"{caveats[row]} {_share_of_speed(metric, value, at_those_speeds, base[metric])}".strip()
     return caveats
 
 
@@ -93,6 +95,8 @@ def answer_cards(reported: ReportedFront, columns: list[FrontColumn], caveats: d
         values = reported.values(row, reported.objectives)
         figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
         warnings = [caveats[row]] if row in caveats else []
+        if may_slow_down(reported.model, reported.designs[[row]]):
+            warnings += slowing_warnings(reported.model.detail(reported.designs[row]))
         if reported.front["low_pitch"].values[row]:
             warnings.append(LOW_PITCH)
         if "chance_feasible" in reported.front and (chance := reported.front["chance_feasible"].values[row]) < 1:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from explorer.labelled import LEG_SPEED
+from explorer.labelled import LEG_SPEED, leg_speeds_sailed
 from explorer.report.charts import Axis
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import metric_axis
@@ -57,7 +57,7 @@ def _particulars(reported: ReportedFront) -> Iterator[FrontColumn]:
 
 
 def _speeds(reported: ReportedFront) -> Iterator[FrontColumn]:
-    legs, speeds = reported.model.legs, reported.front[LEG_SPEED].transpose("design", "leg").values
+    legs, speeds = reported.model.legs, leg_speeds_sailed(reported.front).values
     given = reported.baseline_speeds
     if len(legs) <= MAX_LEGS:
         for index, leg in enumerate(legs):
