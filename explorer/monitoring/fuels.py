@@ -1,7 +1,7 @@
 """Fuel that is logged by consumer and grade, by mass or by volume."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from explorer.monitoring.ship import Burnt, LoggedShip
 from explorer.tables import Column
 from explorer.tables.advice import Head, is_stock
 from explorer.tables.units import BRACKETS, find_unit, words
+
+ANY_FUEL = Column("fuel", "fuel")
 
 _PHRASES = {
     r"m e|main eng(?:ine)?s?": "me",
@@ -42,7 +44,9 @@ _GRADES: dict[str, tuple[str, ...]] = {
     }.items()
     for word in names.split()
 } | {name: (name,) for name in ("lng", "lpg", "methanol", "ammonia", "hydrogen")}
-_SAYS_FUEL = {"fuel", "fo", "foc", "fc", "cons", "consump", "consumption", "consumed", "burnt", "burned"}
+_SAYS_BURNT = {"foc", "fc", "cons", "consump", "consumption", "consumed", "burnt", "burned"}
+_SAYS_FUEL = {"fuel", "fo", *_SAYS_BURNT}
+_LESSER_CONSUMERS = {"incinerator", "igg", "other", "others"}  # that count as the boiler
 _FILLERS = {"total", "daily", "flow", "rate", "mass", "used", "in", "at", "of", "no", "actual", "amount", "qty"}
 _SIDES = {"port", "stbd", "starboard", "ps", "sb"}
 _PARTS = _SIDES | {"sea", "anchor", "harbour", "harbor", "berth", "idle", "manoeuvring", "maneuvering"}
@@ -67,7 +71,12 @@ class _Label(NamedTuple):
 
     @property
     def is_part(self) -> bool:
-        return any(word in _PARTS or word.isdigit() for word in self.words)
+        return bool(self.part_words)
+
+    @property
+    def part_words(self) -> set[str]:
+        """The words that narrow it to one machine, or to time at sea or in port."""
+        return {word for word in self.words if word in _PARTS or word.isdigit()}
 
 
 def _without_unit(header: str) -> list[str]:
@@ -118,12 +127,16 @@ def _plain_oil(grades: set[str], ship: LoggedShip) -> str:
     return own if "mdo" not in families and _GRADES.get(own, ("",))[0] in ("hfo", "lfo", "mdo") else "hfo"
 
 
+def _is_fuel(label: _Label, header: str, head: Head) -> bool:
+    """Whether a header says enough to be fuel. "ME" alone could be anything of the main engine."""
+    return bool(head.unit_of(header, ANY_FUEL) or label.words & _SAYS_FUEL or (label.consumer and label.grade))
+
+
 def fuel_headers(unknown: Iterable[str], head: Head, ship: LoggedShip) -> dict[Burning, list[str]]:
     """The headers that add up to each consumer's and fuel's figure."""
     labels = {}
     for header in unknown:
-        unit = head.unit_of(header, Column("fuel", "fuel"))
-        if (label := _label(header, ship)) and (unit or label.words & _SAYS_FUEL or (label.consumer and label.grade)):
+        if (label := _label(header, ship)) and _is_fuel(label, header, head):
             labels[header] = label
     if oil := _plain_oil({label.grade for label in labels.values()} - {""}, ship):
         labels = {
@@ -131,7 +144,7 @@ def fuel_headers(unknown: Iterable[str], head: Head, ship: LoggedShip) -> dict[B
         }
     alike: dict[tuple[str, str, frozenset[str]], list[str]] = {}
     for header, label in labels.items():  # "boiler" stands for several consumers, each of which may have a total
-        alike.setdefault((*label[:2], label.words & {"incinerator", "igg", "other", "others"}), []).append(header)
+        alike.setdefault((*label[:2], label.words & _LESSER_CONSUMERS), []).append(header)
     found: dict[Burning, list[str]] = {}
     for headers in alike.values():
         wholes = [header for header in headers if not labels[header].is_part]
@@ -145,12 +158,52 @@ def numbers_in(header: str, ship: LoggedShip) -> frozenset[str]:
     return frozenset(word for word in label.words if word.isdigit() or word in _SIDES) if label else frozenset()
 
 
-def might_be_burnt(unused: Iterable[str], head: Head, ship: LoggedShip) -> Iterator[str]:
+def other_grades(read: Sequence[str], unused: Iterable[str], head: Head, ship: LoggedShip) -> list[str]:
+    """Return the unused headers that add to those `read`: the same consumer's other grades of the same fuel."""
+    labels = [label for header in read if (label := _label(header, ship)) and label.grade]
+    units = {head.unit_of(header, ANY_FUEL) for header in read}
+    if len(labels) < len(read) or len({_burning(label, ship) for label in labels}) != 1:
+        return []
+    grades = {label.grade for label in labels}
+    others = [
+        header
+        for header in unused
+        if (label := _label(header, ship)) and label.grade not in grades and head.unit_of(header, ANY_FUEL) in units
+    ]
+    return fuel_headers(others, head, ship).get(_burning(labels[0], ship), [])
+
+
+def _covers(whole: _Label, part: _Label) -> bool:
+    """Whether a column is the total of which another is a part, or the same figure under another name."""
+    is_same_machine = not whole.is_part or whole.part_words == part.part_words
+    return (
+        is_same_machine
+        and whole.consumer in ("", part.consumer)
+        and whole.grade in ("", part.grade)
+        and (not whole.consumer or whole.words & _LESSER_CONSUMERS == part.words & _LESSER_CONSUMERS)
+    )
+
+
+def might_be_burnt(unused: Iterable[str], read: Mapping[str, str], head: Head, ship: LoggedShip) -> Iterator[str]:
+    """Yield the unused headers that may be fuel, and that none of those `read` is known to include.
+
+    `read` gives the column that each header is read as, which tells its grade where the header does not.
+    """
+    counted = []
+    for header, column in read.items():
+        own = _label(header, ship)
+        if label := own if own and (own.grade or own.is_part) else _label(column, ship):
+            counted.append(label)
     for header in unused:
         parts = set(words(header))
-        is_named = parts & (_SAYS_FUEL | _GRADES.keys() | _CONSUMERS.keys()) and not parts & _OTHER_LIQUIDS
-        if is_named and head.unit_of(header, Column("fuel", "fuel")) and not (is_stock(header) or _label(header, ship)):
-            yield header
+        if label := _label(header, ship):
+            if _is_fuel(label, header, head) and not any(_covers(whole, label) for whole in counted):
+                yield header
+        elif not (is_stock(header) or parts & _OTHER_LIQUIDS):
+            unit = head.unit_of(header, ANY_FUEL)
+            is_named = parts & (_SAYS_FUEL | _GRADES.keys() | _CONSUMERS.keys())
+            if is_named if unit else (parts & _SAYS_BURNT and not BRACKETS.fullmatch(header)):
+                yield header
 
 
 def totals_and_parts(

@@ -6,19 +6,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from explorer.errors import InputError
-from explorer.monitoring.fuels import Burning, burning_of, fuel_headers
+from explorer.monitoring.bare_signals import header_row_for
+from explorer.monitoring.fuels import ANY_FUEL, Burning, burning_of, fuel_headers, other_grades
 from explorer.monitoring.sensors import columns_of, fuel_parts, sensors_of, side_prefixes
 from explorer.monitoring.ship import LoggedShip
 from explorer.tables import Column, ReadOptions
-from explorer.tables.advice import DATE, Head
+from explorer.tables.advice import DATE, Head, usual_name
 from explorer.tables.chunks import head_of
 from explorer.tables.headers import HeaderMatcher, plain
+from explorer.tables.numerals import split_numeral
+from explorer.tables.positions import axis_of, is_position
 from explorer.tables.units import BRACKETS, find_unit, squash, unit_in, words
 
 Mappings = dict[str, str | Sequence[str]]
 
 _DURATION = Column("duration", "duration")
-_OF_REPORTS = (_DURATION, Column("distance", "length", usual_unit="nm"))
+_DISTANCE = Column("distance", "length", usual_unit="nm")
+_SPARE_SPEED = Column("spare_speed", "speed")
+_OF_REPORTS = (_DURATION, _DISTANCE, _SPARE_SPEED)
 _CONDITIONS = (
     *(Column(name, "length", default_unit="m") for name in ("draught", "draught_fore", "draught_aft")),
     Column("beaufort", "number"),
@@ -59,6 +64,12 @@ class LogFile:
         speeds = (header for key, header in self.matcher.options.mapped if key.startswith("speed"))
         return any(re.search("sog|gps|ground", header, re.I) for header in speeds)
 
+    @property
+    def hours_are_steamed(self) -> bool:
+        """Whether a report's hours are those under way, rather than all since the last report."""
+        headers = self.headers_of("duration")
+        return len(headers) == 1 and re.search("steam|sail|sea|under ?way", headers[0], re.I) is not None
+
     def headers_of(self, name: str) -> list[str]:
         return [
             header
@@ -77,7 +88,9 @@ def _optional(ship: LoggedShip) -> list[Column]:
     return [*_OF_REPORTS, *_CONDITIONS, *_POSITIONS, *pitches]
 
 
-def _matcher(ship: LoggedShip, options: ReadOptions) -> tuple[HeaderMatcher, dict[str, Burning]]:
+def _matcher(
+    ship: LoggedShip, options: ReadOptions, *, is_daily: bool = False
+) -> tuple[HeaderMatcher, dict[str, Burning]]:
     columns, bare = columns_of(sensors_of(ship)), ReadOptions(options.key)
     sensors, optional = HeaderMatcher(columns, bare), HeaderMatcher(_optional(ship), bare)
     keys = [key for key in options.columns if not sensors.recognise(key)]
@@ -87,9 +100,10 @@ def _matcher(ship: LoggedShip, options: ReadOptions) -> tuple[HeaderMatcher, dic
         if burning := burning_of(key, ship):
             name = re.sub(rf"_{unit.suffix}$", "", key) if (unit := unit_in(key, "fuel")) else key
             fuels[name] = burning
-    if any(column == _DURATION for column in columns):
+    columns += [Column(name, "fuel", needs_all_parts=True) for name in fuels]
+    if is_daily or _DURATION in columns:
         columns = [replace(column, usual_unit="t") if column.kind == "fuel" else column for column in columns]
-    return HeaderMatcher([*columns, *(Column(name, "fuel", needs_all_parts=True) for name in fuels)], options), fuels
+    return HeaderMatcher(columns, options), fuels
 
 
 def _named_like(groups: Sequence[str], column: Column, headers: Sequence[str]) -> list[str]:
@@ -103,6 +117,28 @@ def _named_like(groups: Sequence[str], column: Column, headers: Sequence[str]) -
     return list(filter(fits, headers))
 
 
+def _is_value(cell: str, column: Column) -> bool:
+    """Whether a cell is a number, with or without a unit of the column."""
+    if re.fullmatch(r"[-+\d.,: %]+", cell) or (axis_of(column) and is_position(cell)):
+        return True
+    parts = split_numeral(cell)
+    return parts is not None and find_unit(column.kind, parts[2]) is not None
+
+
+def _holds_values(header: str, head: Head, column: Column) -> bool:
+    """Whether the cells under a header are such as `column` has. No one cell decides, and blanks do not count."""
+    is_value = [_is_value(cell, column) for cell in head.cells_under(header)]
+    if column.name in ("duration", "distance"):  # these change every total, so their other cells are refused
+        return any(is_value) or not is_value
+    return 2 * sum(is_value) >= len(is_value)
+
+
+def _has_a_row_a_day(head: Head) -> bool:
+    days = [[day[0] for cell in head.cells_at(at) if (day := DATE.match(cell))] for at in range(len(head.headers))]
+    dated = next(filter(None, days), [])
+    return len(dated) > 1 and 2 * len(set(dated)) > len(dated)
+
+
 def _has_daily_fuel(matcher: HeaderMatcher, head: Head, *, as_amount: bool = False) -> bool:
     matches = ((header, matcher.recognise(header)) for header in head.headers)
     units = (
@@ -113,6 +149,18 @@ def _has_daily_fuel(matcher: HeaderMatcher, head: Head, *, as_amount: bool = Fal
     return any(unit.is_amount or (unit.label.endswith("/d") and not as_amount) for unit in units if unit)
 
 
+def _with_other_grades(ship: LoggedShip, matcher: HeaderMatcher, head: Head) -> Mappings:
+    """Return the sums that add a consumer's other grades to a fuel that the study maps, such as LSHFO to HFO."""
+    unknown, mappings = matcher.unknown(head), Mappings()
+    in_file = {plain(header): header for header in head.headers}
+    for key in matcher.options.columns:
+        read = [in_file.get(plain(header), "") for name, header in matcher.options.mapped if name == key]
+        if burning_of(key, ship) and (others := other_grades(read, unknown, head, ship)):
+            mappings[key] = [*read, *others]
+            unknown = [header for header in unknown if header not in others]
+    return mappings
+
+
 def _fuel_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head) -> Mappings:
     found = matcher.names_in(head.headers)
     is_complete = fuel_parts(ship, found) or any(burning_of(key, ship) for key in matcher.options.columns)
@@ -120,9 +168,28 @@ def _fuel_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head) -> Mapp
     if is_complete and not _has_daily_fuel(matcher, head, as_amount=True):
         return {}
     if is_complete:
-        unknown = [header for header in unknown if head.unit_of(header, Column("fuel", "fuel"))]
+        unknown = [header for header in unknown if head.unit_of(header, ANY_FUEL)]
     fuels = fuel_headers(unknown, head, ship).items()
     return {one.name: headers if headers[1:] else headers[0] for one, headers in fuels if one.name not in found}
+
+
+def _stand_in_mappings(matcher: HeaderMatcher, head: Head) -> Mappings:
+    """Return the columns of reports that can stand in for a speed that was not logged: a distance, a second speed.
+
+    The log does not need them, so one is taken only if it can plainly be read.
+    """
+    found, mappings = matcher.names_in(head.headers), Mappings()
+    for column, groups in ((_DISTANCE, _WORDS["distance"]), (_SPARE_SPEED, _WORDS["speed"])):
+        readable = [
+            header
+            for header in _named_like(groups, column, matcher.unknown(head))
+            if head.unit_of(header, column) or not head.unit_under(header)
+            if all(_is_value(cell, column) and ":" not in cell for cell in head.cells_under(header))
+        ]
+        if readable and "speed" in found and column.name not in found:
+            has_unit = head.unit_of(readable[0], column)
+            mappings[column.name if has_unit else usual_name(column)] = readable[0]
+    return mappings
 
 
 def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, conditions: bool) -> Mappings:
@@ -135,7 +202,7 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
         if name == "wind_speed":
             fitting = [header for header in fitting if head.unit_of(header, columns[name])]
         if name not in ("time", "speed"):
-            fitting = [header for header in fitting if re.fullmatch(r"[-+\d.,: %]*", head.first_cell(header))]
+            fitting = [header for header in fitting if _holds_values(header, head, columns[name])]
         if fitting and not (found | mappings.keys()) & {name, *unless}:
             header = min(fitting, key=lambda one: not re.search("water|stw|log", one, re.I))
             unit = "kn" if name == "speed" and "sog" in words(header) else unit
@@ -200,13 +267,19 @@ def _describe(path: Path, head: Head, ship: LoggedShip, options: ReadOptions, *,
         stem = path.name.partition(".")[0]
         if squash(split[1] if (split := BRACKETS.fullmatch(header)) else header) == "value" and matcher.recognise(stem):
             mappings[stem] = header
+    mappings |= _with_other_grades(ship, matcher, head)
     mappings |= _fuel_mappings(ship, _matcher(ship, options.with_columns(mappings))[0], head)
     mappings |= _other_mappings(ship, _matcher(ship, options.with_columns(mappings))[0], head, conditions=conditions)
-    matcher, fuels = _matcher(ship, options.with_columns(mappings))
+    matcher, fuels = _matcher(ship, options.with_columns(mappings), is_daily=_has_a_row_a_day(head))
     is_reports = _has_daily_fuel(matcher, head, as_amount=True) or "duration" in matcher.names_in(head.headers)
     clocks = [header for header in head.headers if (match := matcher.recognise(header)) and match.column.kind == "time"]
     is_reports |= _has_daily_fuel(matcher, head) and all(DATE.fullmatch(head.first_cell(header)) for header in clocks)
-    return LogFile(path, head, matcher, fuels, is_reports, tuple(_remarks(mappings, str(path))))
+    notes = list(_remarks(mappings, str(path)))
+    if is_reports and (stand_ins := _stand_in_mappings(matcher, head)):
+        matcher, fuels = _matcher(ship, options.with_columns(mappings | stand_ins), is_daily=True)
+    if options.header_row:
+        notes.append(f"{path}: it has no header row, and is read as {', '.join(options.header_row[:2])}.")
+    return LogFile(path, head, matcher, fuels, is_reports, tuple(notes))
 
 
 def describe_files(paths: Sequence[Path], ship: LoggedShip, *, conditions: bool) -> list[LogFile]:
@@ -215,6 +288,14 @@ def describe_files(paths: Sequence[Path], ship: LoggedShip, *, conditions: bool)
     fuels = [Column(name, "fuel") for name in ("me", "ae", "hfo", "vlsfo", "mgo", "mdo")]  # help to find the header
     finder = HeaderMatcher([*_matcher(ship, options)[0].columns, *_OF_REPORTS, *fuels], options)
     heads = [head_of(path, finder) for path in paths]
+    header_rows = [
+        () if finder.names_in(head.headers) else header_row_for(path, head)
+        for path, head in zip(paths, heads, strict=True)
+    ]
+    heads = [
+        head_of(path, HeaderMatcher(finder.columns, replace(options, header_row=row))) if row else head
+        for path, head, row in zip(paths, heads, header_rows, strict=True)
+    ]
     keys = [{key for key, header in options.mapped if plain(header) in set(map(plain, head.headers))} for head in heads]
     unplaced = options.columns.keys() - set().union(*keys)
     return [
@@ -222,8 +303,8 @@ def describe_files(paths: Sequence[Path], ship: LoggedShip, *, conditions: bool)
             path,
             head,
             ship,
-            replace(options, columns={k: v for k, v in options.columns.items() if k in own | unplaced}),
+            replace(options, columns={k: v for k, v in options.columns.items() if k in own | unplaced}, header_row=row),
             conditions=conditions,
         )
-        for path, head, own in zip(paths, heads, keys, strict=True)
+        for path, head, own, row in zip(paths, heads, keys, header_rows, strict=True)
     ]

@@ -1,25 +1,27 @@
-"""Fuel in noon reports that the reading of their headers would lose."""
+"""Fuel in a log that the reading of its headers would lose."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from evaluators.constants import TONNE
 from explorer.errors import InputError
-from explorer.monitoring.fuels import might_be_burnt, totals_and_parts
+from explorer.monitoring.fuels import ANY_FUEL, might_be_burnt, totals_and_parts
 from explorer.monitoring.layout import LogFile
 from explorer.monitoring.sensors import Columns
 from explorer.monitoring.ship import LoggedShip
-from explorer.tables import Column, read_chunks
+from explorer.tables import read_chunks
 
 _ROUNDING, _SLIPS = 0.2 * TONNE, 0.1  # in one report; the share of reports that may be mistyped
-_ANY_FUEL = Column("fuel", "fuel")
 
 
 def _key(file: LogFile, header: str, name: str) -> str:
-    unit = file.head.unit_of(header, _ANY_FUEL)
-    return file.matcher.options.mapping_line(f"{name}_{unit.suffix if unit else 't'}", header)
+    unit = file.head.unit_of(header, ANY_FUEL)
+    return file.matcher.options.mapping_line(
+        f"{name}_{unit.suffix if unit else 't' if file.is_reports else 'kg_h'}", header
+    )
 
 
 def refuse_short_totals(file: LogFile, rows: Columns, ship: LoggedShip) -> None:
@@ -36,19 +38,37 @@ def refuse_short_totals(file: LogFile, rows: Columns, ship: LoggedShip) -> None:
             )
 
 
+def _size(file: LogFile, header: str, chunk_bytes: int) -> str | None:
+    """Return a sentence on how much an unused column holds. None if it holds no numbers, or only zeros."""
+    unit = file.head.unit_of(header, ANY_FUEL)
+    options = replace(file.matcher.options, columns={f"fuel_{unit.suffix if unit else 't'}": header})
+    tables = read_chunks(file.path, [ANY_FUEL], options, chunk_bytes)
+    try:
+        # A sensors' log may be of any length, and its first chunk shows the size well enough.
+        values = np.concatenate([table["fuel"] for table in islice(tables, None if file.is_reports else 1)])
+    except InputError:
+        cells = file.head.cells_under(header)
+        return "" if any(cell[0].isdigit() for cell in cells) else None
+    written = values[~np.isnan(values)] / (unit.factor if unit else TONNE)
+    if not written.any():
+        return None
+    if unit and unit.is_amount:
+        return f" Its {written.sum():,.1f} {unit.label} are left out."
+    if not unit and file.is_reports:
+        return f" Its {written.sum():,.1f} t, if that is its unit, are left out."
+    mean = f"{written.mean():,.4g} {unit.label if unit else ''}".strip()
+    return f" It is left out, and averages {mean} in {len(written):,} rows."
+
+
 def uncounted(file: LogFile, ship: LoggedShip, chunk_bytes: int) -> Iterator[str]:
-    for header in might_be_burnt(file.matcher.unknown(file.head), file.head, ship) if "fuel" not in file.names else ():
-        unit, size = file.head.unit_of(header, _ANY_FUEL), ""
-        if unit and unit.is_amount and not unit.by_volume:
-            options = replace(file.matcher.options, columns={"fuel": header})
-            try:
-                mass = sum(
-                    np.nansum(table["fuel"]) for table in read_chunks(file.path, [_ANY_FUEL], options, chunk_bytes)
-                )
-            except InputError:  # it holds no amounts after all
-                continue
-            size = f" Its {mass / TONNE:,.1f} t are left out."
-        yield (
-            f'{file.path}: "{header}" may be fuel, but is not understood.{size} '
-            f"To count it, name its consumer and fuel, as in {_key(file, header, 'other_fuel')}."
-        )
+    """Yield a note, with its size, for each unused column that may be fuel."""
+    if "fuel" in file.names:
+        return
+    fuels = [column.name for column in file.matcher.columns if column.kind == "fuel"]
+    read = {header: name for name in fuels for header in file.headers_of(name)}
+    for header in might_be_burnt(file.matcher.unknown(file.head), read, file.head, ship):
+        if (size := _size(file, header, chunk_bytes)) is not None:
+            yield (
+                f'{file.path}: "{header}" may be fuel, but is not understood.{size} '
+                f"To count it, name its consumer and fuel, as in {_key(file, header, 'other_fuel')}."
+            )

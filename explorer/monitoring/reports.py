@@ -8,11 +8,11 @@ import pandas as pd
 from evaluators.constants import HOUR, KNOT
 from evaluators.records import Floats
 from explorer.errors import InputError
+from explorer.monitoring.report_speeds import STAND_INS, speeds_with_fuel, speeds_with_stand_ins
 from explorer.monitoring.sensors import Columns, rows_of
 
 DAY = 24 * HOUR
 _LONGEST_DAY = 30 * HOUR  # with a change of clocks, or a late report
-_IN_PORT = 0.35  # of the usual flow under way: with less, a report that gives no speed is of a ship at rest
 _FEWEST_FOR_A_COUNTER = 6
 _DRIFT = 3 * KNOT  # any faster, and a blank for the main engine is no zero
 
@@ -73,26 +73,24 @@ def _refuse_counters(rows: Columns, amounts: Collection[str], name: str) -> None
         raise InputError(f"{name}: a report has negative hours.")
 
 
-def laid_out(rows: Columns, fuels: Collection[str], amounts: Collection[str], name: str) -> Columns:
-    """`rows` in order, with `time` as the start, and flows in place of the `amounts` among the `fuels`."""
+def laid_out(
+    rows: Columns, fuels: Collection[str], amounts: Collection[str], name: str, *, hours_are_steamed: bool
+) -> tuple[Columns, list[str]]:
+    """Return `rows` in order, with `time` as the start and flows for the `amounts` among the `fuels`, and notes."""
     rows = _without_copies(_in_order({"duration": np.full(len(rows["time"]), np.nan)} | rows))
     _refuse_counters(rows, amounts, name)
-    stated = rows["duration"]
-    duration = _durations(rows["time"], stated)
+    duration = _durations(rows["time"], rows["duration"])
     has_fuel = ~np.isnan([rows[column] for column in fuels]).all(axis=0)
-    if (distance := rows.pop("distance", None)) is not None:
-        rows["speed"] = np.where(np.isnan(speed := rows.get("speed", distance * np.nan)), distance / duration, speed)
+    notes: list[str] = []
+    if rows.keys() & {"speed", "distance"}:
+        rows["speed"], notes = speeds_with_stand_ins(rows, duration)
     if "speed" in rows and (driving := [rows[column] for column in fuels if "engine" in column]):
         has_fuel &= ~((rows["speed"] > _DRIFT) & np.isnan(driving).all(axis=0)) | ("fuel" in fuels)
     for column in fuels:  # a consumer or a grade that was not used is often left blank
         rows[column] = np.where(has_fuel, np.nan_to_num(rows[column]), np.nan) / (duration if column in amounts else 1)
     if "speed" in rows and fuels:
-        flow, moving = np.sum([rows[column] for column in fuels], axis=0), rows["speed"] > 0
-        engines = [rows[column] for column in fuels if "engine" in column]
-        is_idle = (
-            np.sum(engines, axis=0) == 0
-            if engines
-            else flow < _IN_PORT * np.median(flow[moving & has_fuel] if (moving & has_fuel).any() else 0)
-        )
-        rows["speed"] = np.where(np.isnan(rows["speed"]) & (is_idle | (stated == 0)), 0.0, rows["speed"])
-    return rows | {"time": _starts(rows["time"], duration), "duration": duration}
+        rows["speed"], more_notes = speeds_with_fuel(rows, fuels, duration, hours_are_steamed=hours_are_steamed)
+        notes += more_notes
+    rows = {column: values for column, values in rows.items() if column not in STAND_INS}
+    rows |= {"time": _starts(rows["time"], duration), "duration": duration}
+    return rows, [f"{name}: {note}" for note in notes]

@@ -9,14 +9,19 @@ import numpy as np
 import pandas as pd
 
 from explorer.errors import InputError
+from explorer.monitoring.bare_signals import UNIT_HEADER, refuse_other_units
+from explorer.monitoring.fleets import ShipsSeen
 from explorer.monitoring.fuels import density, mixed, numbers_in
 from explorer.monitoring.layout import LogFile, describe_files
 from explorer.monitoring.omissions import refuse_short_totals, uncounted
+from explorer.monitoring.report_speeds import STAND_INS
 from explorer.monitoring.reports import laid_out
 from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, lone_columns, rows_of
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.signals import HeldConditions, in_weather, joined_on_time
 from explorer.tables import Table, read_chunks
+from explorer.tables.advice import Head
+from explorer.tables.labels import may_tell_ships_apart
 from explorer.tables.units import find_unit
 
 MAX_MODES = 40
@@ -35,7 +40,8 @@ def _by_sensors(files: list[LogFile], ship: LoggedShip) -> list[list[LogFile]]:
     """Files with the same sensors follow each other. Those with no sensor in common run side by side."""
     groups: dict[frozenset[object], list[LogFile]] = {}
     for file in files:
-        groups.setdefault(frozenset((name, _machines(file, name, ship)) for name in file.names), []).append(file)
+        names = file.names - STAND_INS.keys() if "speed" in file.names else file.names
+        groups.setdefault(frozenset((name, _machines(file, name, ship)) for name in names), []).append(file)
     for (one, *_), (other, *_) in combinations(groups.values(), 2):
         machines = {
             name: (_machines(one, name, ship), _machines(other, name, ship)) for name in one.names & other.names
@@ -67,6 +73,7 @@ class LogStream:
         self._files = describe_files(paths, ship, conditions=for_fit or ship.spec.voyage.column_format > 1)
         self._fuels = {name: burning for file in self._files for name, burning in file.fuels.items()}
         self._spellings: dict[str, str] = {}
+        self._ships = ShipsSeen()
 
     def __iter__(self) -> Iterator[Columns]:
         # Parsing releases the interpreter, so the next chunk is read while the caller works on this one.
@@ -130,7 +137,12 @@ class LogStream:
         return rows
 
     def _tables(self, file: LogFile, size: int) -> Iterator[Table]:
-        return read_chunks(file.path, file.matcher.columns, file.matcher.options, size)
+        options = file.matcher.options
+        for table in read_chunks(file.path, file.matcher.columns, options, size, _is_label):
+            self._ships.check(table, options)
+            if options.header_row:
+                refuse_other_units(table, options.header_row[1])
+            yield table
 
     def _start(self, file: LogFile) -> float:
         for table in self._tables(file, _PEEK_BYTES):
@@ -146,6 +158,7 @@ class LogStream:
         if files[0].is_reports:
             yield from self._reports(files)
             return
+        self._note(*uncounted(files[0], self._ship, self._chunk_bytes))
         latest = -np.inf
         for file in sorted(files, key=self._start) if len(files) > 1 else files:
             chunks = (self._timed(self._columns(file, table)) for table in self._tables(file, self._chunk_bytes))
@@ -172,12 +185,18 @@ class LogStream:
         kinds = {tuple(name for name in fuels if _is_amount(table, name)) for _, table in tables}
         if len(kinds) > 1:
             raise InputError(f"{files[0].path} and the others must all give amounts of fuel, or all give flows.")
-        whole, amounts = joined([self._columns(*one) for one in tables]), kinds.pop()
+        parts, amounts = [self._columns(*one) for one in tables], kinds.pop()
+        for name in STAND_INS.keys() & set().union(*parts):  # which only some of the files may have
+            parts = [{name: np.full(len(part["time"]), np.nan)} | part for part in parts]
+        whole = joined(parts)
         if len(amounts) == len(fuels) > 0:
             lost = self._mixed({name: np.nan_to_num(whole[name][np.isnan(whole["time"])]) for name in fuels})
             self.untimed_fuel += sum(lost[name].sum() for name in fuel_parts(self._ship, lost, whole=False))
         if len((whole := self._timed(whole))["time"]):
-            rows = laid_out(whole, fuels, amounts, str(files[0].path))
+            rows, notes = laid_out(
+                whole, fuels, amounts, str(files[0].path), hours_are_steamed=files[0].hours_are_steamed
+            )
+            self._note(*notes)
             refuse_short_totals(files[0], rows, self._ship)
             self._note(*(note for file in files for note in uncounted(file, self._ship, self._chunk_bytes)))
             self.skipped["repeated time"] += len(whole["time"]) - len(rows["time"])
@@ -233,6 +252,10 @@ class LogStream:
             line = table.lines[starts[np.argmax(known[codes] >= MAX_MODES)]]
             raise InputError(f"{table.name}, line {line}: there are over {MAX_MODES} modes. Is that the right column?")
         return np.repeat(known[codes], np.diff(starts, append=len(table)))
+
+
+def _is_label(header: str, head: Head) -> bool:
+    return header == UNIT_HEADER or may_tell_ships_apart(header, head)
 
 
 def _is_amount(table: Table, name: str) -> bool:

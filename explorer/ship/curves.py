@@ -1,5 +1,7 @@
 """A study's engine and machine curves, checked and put into the form the kernels take."""
 
+import re
+
 import numpy as np
 
 from evaluators.constants import GRAM_PER_KWH, KILOWATT, RPM
@@ -13,8 +15,12 @@ from explorer.errors import InputError
 from explorer.schema.machinery import EfficiencyTable, Engine, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.values import RatedTable
 from explorer.ship.points import Points, points_in_file, points_in_study
-from explorer.tables import Column
+from explorer.tables import Column, ReadOptions
+from explorer.tables.advice import Head
 from explorer.tables.files import Files
+from explorer.tables.headers import HeaderMatcher
+from explorer.tables.reader import find_head
+from explorer.tables.units import find_unit
 
 # Tables hold consumption over this, in kg/J. The fold's tolerances count on costs of order one.
 NOMINAL_SFOC = 200 * GRAM_PER_KWH
@@ -22,6 +28,8 @@ NOMINAL_SFOC = 200 * GRAM_PER_KWH
 _LOAD = (Column("load", "fraction", ("engine_load", "mcr")), Column("power", "power", ("output",)))
 _SPEED = (Column("speed", "fraction"), Column("engine_speed", "rpm", ("rpm",)))
 _SFOC = Column("sfoc", "sfoc", ("g_kwh", "bsfc", "sfc", "consumption"), required=True)
+_FLOW = Column("fuel", "fuel", required=True)
+_NAMES_FUEL = re.compile(r"fuel|cons|flow|foc|diesel|hfo|m[dg]o|^\W*kg", re.IGNORECASE)
 _AS_SHARE = "must be a share of the rating, above 0 and at most 1.5 (write 75 % as 0.75, or put % in the header)"
 
 
@@ -44,12 +52,56 @@ def _share(points: Points, name: str, absolute: str, rating: float) -> Points:
     return points
 
 
+def _flow_options(head: Head, options: ReadOptions) -> ReadOptions | None:
+    """Return the options that read a table's fuel flow. None if it gives specific consumption, or no flow."""
+    specific = HeaderMatcher([_SFOC], options)
+    if any(specific.recognise(header) and not find_unit("fuel", head.unit_under(header)) for header in head.headers):
+        return None
+    matcher = HeaderMatcher([_FLOW], options)
+    if any(matcher.recognise(header) for _, header in options.mapped):
+        return options
+    flows = [
+        header
+        for header in head.headers
+        if not matcher.is_settled(header) and head.unit_of(header, _FLOW) and _NAMES_FUEL.search(header)
+    ]
+    by_mass = [header for header in flows if (unit := head.unit_of(header, _FLOW)) and not unit.by_volume]
+    if len(by_mass) > 1:
+        line = options.mapping_line(_FLOW.name, by_mass[0])
+        raise InputError(f"{head.where}: {' and '.join(by_mass)} may each be the fuel. Choose one, as in {line}.")
+    return options.with_columns({_FLOW.name: (by_mass or flows)[0]}) if flows else None
+
+
+def _consumption_in_file(files: Files, engine: Engine, key: str) -> Points:
+    """Return the points of an engine's file with `sfoc`, or with `g_kwh` where a data sheet gives flow and power."""
+    spec = engine.sfoc
+    assert spec is not None
+    assert spec.file is not None
+    axes, options = (*_LOAD, *_SPEED, Column("torque", "fraction")), spec.read_options(key)
+    head = find_head(files.source(spec.file, key), HeaderMatcher((*axes, _SFOC, _FLOW), options))
+    if (flow_options := _flow_options(head, options)) is None:
+        return points_in_file(files, spec, key, (*axes, _SFOC))
+    points = points_in_file(files, spec, key, (*axes, _FLOW), flow_options)
+    unit = find_unit("fuel", points.units["fuel"][0])
+    if unit is None or unit.by_volume or unit.is_amount:
+        raise InputError(
+            f"{points.origin} gives its fuel in {points.units['fuel'][0]}, but a curve needs kg/h or g/kWh. "
+            "Multiply litres an hour by the density that the data sheet states."
+        )
+    given = points.one_of("power", "load")
+    points.require(given, points[given] > 0, "must be above 0")
+    power = points["power"] if given == "power" else points["load"] * _power(spec, engine)
+    if not power.all():  # a machine of no power, which burns nothing
+        return points.with_column("sfoc", np.full(len(points), NOMINAL_SFOC))
+    return points.with_column("g_kwh", points["fuel"] / power / GRAM_PER_KWH)
+
+
 def _consumption(files: Files, engine: Engine, key: str) -> Points:
     """Points of `sfoc`, over `NOMINAL_SFOC`, against `load`, or against `speed` and `torque`."""
     spec, key = engine.sfoc, f"{key}.sfoc"
     assert spec is not None
     if spec.file:
-        points = points_in_file(files, spec, key, (*_LOAD, *_SPEED, Column("torque", "fraction"), _SFOC))
+        points = _consumption_in_file(files, engine, key)
     elif spec.speed is None and spec.torque is None:
         points = points_in_study(files, key, {"load": spec.load, "g_kwh": spec.g_kwh})
     else:

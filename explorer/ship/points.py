@@ -9,7 +9,7 @@ from evaluators.curves import MAX_POINTS
 from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.schema.values import TableFile
-from explorer.tables import Column, read_table
+from explorer.tables import Column, ReadOptions, read_table
 from explorer.tables.files import Files
 
 
@@ -62,9 +62,12 @@ class Points:
         return ordered
 
 
-def points_in_file(files: Files, spec: TableFile, key: str, columns: Sequence[Column]) -> Points:
+def points_in_file(
+    files: Files, spec: TableFile, key: str, columns: Sequence[Column], options: ReadOptions | None = None
+) -> Points:
+    """Read the file of `spec`, with `options` in place of its own if they are given."""
     assert spec.file is not None
-    table = read_table(files.source(spec.file, key), columns, spec.read_options(key))
+    table = read_table(files.source(spec.file, key), columns, options or spec.read_options(key))
     names = [column.name for column in columns if column.name in table]
     places = np.array([f"{table.name}, line {line}" for line in table.lines])
     units = {name: table.unit(name) for name in names}

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.tables.cells import NOT_AVAILABLE, clean_text
 from explorer.tables.request import Column, ReadOptions
 from explorer.tables.units import BRACKETS, UNITLESS_KINDS, Unit, find_unit, is_unit, squash, suffixes, unit_in, words
 
@@ -20,7 +21,7 @@ class Head(NamedTuple):
     where: str
     headers: Sequence[str]
     units_row: Sequence[str] = ()
-    first_row: Sequence[str] = ()
+    rows: Sequence[Sequence[Any]] = ()  # the first that hold data, as the file has them
     is_workbook: bool = False
 
     @property
@@ -31,7 +32,16 @@ class Head(NamedTuple):
         return dict(zip(self.headers, self.units_row, strict=False)).get(header, "")
 
     def first_cell(self, header: str) -> str:
-        return dict(zip(self.headers, self.first_row, strict=False)).get(header, "")
+        """Return the first cell under `header` that is not blank."""
+        return next(iter(self.cells_under(header)), "")
+
+    def cells_under(self, header: str) -> list[str]:
+        return self.cells_at(self.headers.index(header)) if header in self.headers else []
+
+    def cells_at(self, position: int) -> list[str]:
+        """Return the cells at the top of a column, without the blank ones."""
+        texts = (clean_text(row[position]) for row in self.rows if position < len(row))
+        return [text for text in texts if text.casefold() not in NOT_AVAILABLE]
 
     def unit_of(self, header: str, column: Column) -> Unit | None:
         return unit_in(header, column.kind) or find_unit(column.kind, self.unit_under(header))
@@ -46,6 +56,21 @@ def usual_name(column: Column) -> str:
 
 def is_matrix(head: Head) -> bool:
     return len(head.headers) > 2 and all(_NUMBER.fullmatch(cell) for cell in head.headers[1:])
+
+
+def is_data(head: Head) -> bool:
+    """Whether the row that was taken for the header holds values, so that the file seems to have none."""
+    cells = [cell for cell in head.headers if cell]
+    numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
+    is_numeric = numbers > 1 and 2 * numbers >= len(cells) and not is_matrix(head)
+    return is_numeric or (len(cells) > 1 and DATE.match(cells[0]) is not None)
+
+
+def no_header(head: Head) -> str:
+    return (
+        f"{head.where}: the file has no header row, since this row holds values: {head.shown}. "
+        "Add a first row with the name and unit of each column."
+    )
 
 
 def is_stock(header: str) -> bool:
@@ -105,4 +130,6 @@ def no_unit(column: Column, header: str, numbers: np.ndarray, options: ReadOptio
     unit = find_unit(column.kind, "s" if column.kind == "time" else column.usual_unit or suffixes(column.kind)[0])
     assert unit is not None
     name = f"{column.name}_s" if column.kind == "time" else usual_name(column)
-    return f"{advice}, or in the study: if it is in {unit.label}, set {options.mapping_line(name, header)}."
+    summed = (to for to in options.columns.values() if not isinstance(to, str) and header in to)
+    line = options.mapping_line(name, next(summed, header))
+    return f"{advice}, or in the study: if it is in {unit.label}, set {line}."

@@ -23,6 +23,17 @@ _GZIP, _ZIP, _ZSTD = b"\x1f\x8b", b"PK\x03\x04", b"\x28\xb5\x2f\xfd"
 _IN_WORKBOOKS = ("[Content_Types].xml", "mimetype", "xl/workbook.xml")
 _COMPANIONS = (".txt", ".md", ".pdf", ".xml", ".html", "")  # the notes that come with a download
 _BLOCK_BYTES = 1 << 20
+# Real tables pack to between a third and a fortieth. A small file that unpacks to far more would fill the memory.
+_HIGHEST_RATIO, _HARMLESS_BYTES = 100, 5_000_000
+
+
+def refuse_swelling(name: str, packed_bytes: int, unpacked_bytes: int) -> None:
+    """Refuse an archive or a workbook that unpacks to far more than any table of its size does."""
+    if unpacked_bytes > max(_HARMLESS_BYTES, _HIGHEST_RATIO * packed_bytes):
+        raise InputError(
+            f"{name} unpacks to over {_HIGHEST_RATIO} times its size, so it is mostly blank or repeated. "
+            "If it is a table all the same, save it as plain CSV."
+        )
 
 
 def _too_large(name: str) -> InputError:
@@ -61,14 +72,19 @@ def _opener(file: BinaryIO, name: str) -> Callable[[], Any] | None:
 
 
 @contextmanager
-def unpacked(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
-    """What `file` unpacks to, or itself. It is measured first without being kept, since a stated size may lie."""
+def unpacked(file: BinaryIO, name: str, packed_bytes: int = 0) -> Iterator[BinaryIO]:
+    """What `file` unpacks to, or itself. It is measured first without being kept, since a stated size may lie.
+
+    Give `packed_bytes`, the size of the user's file, to refuse a table that swells beyond belief.
+    """
     try:
         if opener := _opener(file, name):
             with opener() as stream:
                 while stream.read(_BLOCK_BYTES):
                     if stream.tell() > files.MAX_FILE_BYTES:
                         raise _too_large(name)
+                    if packed_bytes:
+                        refuse_swelling(name, packed_bytes, stream.tell())
     except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, zstd.ZstdError, NotImplementedError) as error:
         file.seek(0)
         what = {_GZIP: "a gzip archive", _ZIP[:2]: "a workbook or a zip archive"}.get(file.read(2), "a zstd archive")
@@ -82,5 +98,6 @@ def unpacked(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
 
 
 def unpack(source: Source) -> Source:
-    with unpacked(packed := io.BytesIO(source.data), source.name) as file:
-        return source if file is packed else Source(source.name, file.read())
+    packed, size = io.BytesIO(source.data), source.packed_bytes or len(source.data)
+    with unpacked(packed, source.name, size) as file:
+        return source if file is packed else Source(source.name, file.read(), packed_bytes=size)

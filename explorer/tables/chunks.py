@@ -4,6 +4,7 @@ import io
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -17,9 +18,9 @@ from explorer.tables.conversions import converter_for
 from explorer.tables.delimited import open_text
 from explorer.tables.encoding import wide_encoding
 from explorer.tables.files import Source, opened, read_source
-from explorer.tables.grid import HEAD_ROWS, CellGrid, upright
+from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, upright
 from explorer.tables.headers import HeaderMatcher, Match
-from explorer.tables.reader import no_rows, open_grid, read_grid
+from explorer.tables.reader import LabelTest, no_rows, open_grid, read_grid
 from explorer.tables.request import Column, Kind, ReadOptions, Table
 from explorer.tables.workbook import is_workbook
 
@@ -30,6 +31,10 @@ SIGNATURE = b"PAR1"
 class BatchGrid(CellGrid):
     batch: Any = None
     skipped: int = 0  # rows before this batch
+
+    @cached_property
+    def units_row(self) -> tuple[str, ...]:
+        return ()
 
     def where(self, line: int) -> str:
         return f"{self.name}, row {line}" if line else self.name
@@ -59,10 +64,15 @@ def parquet_grids(file: BinaryIO, name: str, rows: int) -> Iterator[CellGrid]:
         ) from None
     try:
         skipped = 0
+        head: list[Row] = []
         for batch in parquet.ParquetFile(file, pre_buffer=False).iter_batches(rows, use_threads=False):
-            yield BatchGrid(name, [(0, batch.schema.names)], 0, batch=batch, skipped=skipped)
+            if not head:
+                top = zip(*(column.to_pylist() for column in batch.slice(0, HEAD_ROWS).columns), strict=True)
+                head = [(0, batch.schema.names)]
+                head += [(row, ["" if cell is None else cell for cell in cells]) for row, cells in enumerate(top, 1)]
+            yield BatchGrid(name, head, 0, batch=batch, skipped=skipped)
             skipped += len(batch)
-    except ArrowException as error:
+    except (ArrowException, OverflowError) as error:
         raise InputError(f"{name} cannot be read as Parquet: {error}") from None
 
 
@@ -73,14 +83,18 @@ _TAIL = 2000  # a last piece shorter than this may be a footer, and stays with t
 
 
 def read_chunks(
-    path: Path, columns: Sequence[Column], options: ReadOptions, chunk_bytes: int = CHUNK_BYTES
+    path: Path,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    chunk_bytes: int = CHUNK_BYTES,
+    is_label: LabelTest | None = None,
 ) -> Iterator[Table]:
     """What `read_table` gives, in pieces. It takes Parquet too. What is not delimited text comes whole."""
     matcher, matches, rows = HeaderMatcher(columns, options), None, 0
     for grid in _grids(path, matcher, chunk_bytes):
         matches = matches or _match(grid, matcher)
         try:
-            table = read_grid(grid, matches, options)
+            table = read_grid(grid, matches, options, is_label)
         except InputError as error:
             # A few days of a long log may fit both orders of day and month, where the whole fits only one.
             open_keys = [key for key in ("date_order", "decimal") if f"Set {options.key}.{key}" in str(error)]
@@ -89,7 +103,7 @@ def read_chunks(
             if not (open_keys and (found := _proof(_grids(path, matcher, chunk_bytes), matches, options, open_keys))):
                 raise
             options = replace(options, **found)
-            table = read_grid(grid, matches, options)
+            table = read_grid(grid, matches, options, is_label)
         if order := table.proven.get("date_order"):
             options = replace(options, date_order=order)  # type: ignore[arg-type]
         if len(table):
@@ -130,7 +144,7 @@ def _proof(grids: Iterator[CellGrid], matches: list[Match], options: ReadOptions
 
 def _grids(path: Path, matcher: HeaderMatcher, size: int) -> Generator[CellGrid]:
     name, options = str(path), matcher.options
-    with opened(path, name) as stored, unpacked(stored, name) as file:
+    with opened(path, name) as stored, unpacked(stored, name, path.stat().st_size) as file:
         start = file.read(4096)
         file.seek(0)
         if start.startswith(SIGNATURE):

@@ -18,6 +18,8 @@ from explorer.tables.units import squash
 Record = dict[str, Any]
 Converter = Callable[[Source], list[Record]]
 
+_HARMLESS_CELLS = 5_000_000  # of a table that is mostly blank, because its records do not share their keys
+
 
 def parsed_json(source: Source) -> Any:
     text = decode_text(source)
@@ -113,6 +115,10 @@ def as_csv(source: Source) -> Source:
     if (converter := converter_for(source.data[:4096])) is None:
         return source
     kind = "JSON" if converter is json_records else "GPX" if converter is xml_records else "NMEA"
-    text = pd.DataFrame(converter(source), dtype=object).to_csv(index=False, lineterminator="\n")
+    records = converter(source)
+    names = {name for record in records for name in record}
+    if len(names) * len(records) > max(_HARMLESS_CELLS, len(source.data)):
+        raise InputError(f"{source.name} is no table: its records have {len(names):,} different keys between them.")
+    text = pd.DataFrame(records, dtype=object).to_csv(index=False, lineterminator="\n")
     note = f"{source.name}: read as {kind}. In messages, its first record is line 2."
     return Source(source.name, text.encode(errors="replace"), (note,))

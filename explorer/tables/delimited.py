@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -22,6 +22,9 @@ from explorer.tables.request import Kind, ReadOptions
 
 BULK_BYTES = 100_000
 _HEAD_BYTES = 200_000
+_MOST_EMPTY_LINES = 2_000_000  # a spreadsheet may export its million rows
+_SHORTEST_ROW = 4  # bytes, as in "1,2" and its line end
+_SAMPLE_STRIDE = 1009  # a prime, so that it does not keep step with rows of equal length
 _SEPARATORS = ",;\t|"
 
 
@@ -57,6 +60,7 @@ class TextGrid(CellGrid):
         return start
 
     def read(self, kinds: Mapping[int, Kind], decimal: str | None) -> tuple[np.ndarray, dict[int, Cells]]:
+        _refuse_empty_lines(self.data, self.name)
         if len(self.data) < BULK_BYTES or self.separator == " " or self.body_index >= len(self.head):
             return super().read(kinds, decimal)
         first_line, start = self.head[self.body_index][0] + self.skipped, self._body_start()
@@ -84,6 +88,15 @@ class TextGrid(CellGrid):
         if self.data.find(header, start) < 0:
             return self.data
         return self.data[:start] + self.data[start:].replace(header, b"\n\n")
+
+
+def _refuse_empty_lines(data: bytes, name: str) -> None:
+    """Refuse a large file that is mostly line ends: each costs far more to parse than the one byte it takes."""
+    if len(data) > _MOST_EMPTY_LINES:
+        sample = data[::_SAMPLE_STRIDE]
+        empty_lines = _SAMPLE_STRIDE * (sample.count(b"\n") - len(sample) / _SHORTEST_ROW)
+        if empty_lines > _MOST_EMPTY_LINES:
+            raise InputError(f"{name} has millions of lines with next to nothing on them. Delete those.")
 
 
 def _has_comments_or_footer(data: bytes, start: int, separator: str) -> bool:
@@ -114,12 +127,20 @@ def open_text(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> T
     separators = [mark for mark in _SEPARATORS if mark.encode() in start] or [","]
     best = max(map(split_at, separators), key=lambda grid: matcher.score(grid.headers))
     # Any title splits at spaces, so they separate only where nothing else makes a table.
-    is_table = len(matcher.names_in(best.headers)) > 1 or 1 < len(best.headers) == len(
-        best.top.first_row or best.headers
-    )
+    first_row = next(iter(best.top.rows), best.headers)
+    is_table = len(matcher.names_in(best.headers)) > 1 or 1 < len(best.headers) == len(first_row)
     if not is_table and len(matcher.names_in((spaced := split_at(" ")).headers)) > 1:
         return spaced
-    return best
+    return _under_header(best, options.header_row) if options.header_row else best
+
+
+def _under_header(grid: TextGrid, headers: Sequence[str]) -> TextGrid:
+    """Return `grid` with `headers` before its first line. The lines keep their numbers."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=grid.separator, lineterminator="\n").writerow(headers)
+    head: list[Row] = [(1, list(headers)), *((line + 1, cells) for line, cells in grid.head)]
+    data = text.getvalue().encode(errors="replace") + grid.data
+    return replace(grid, head=head, header_index=0, data=data, skipped=-1)
 
 
 def _as_utf8(source: Source, options: ReadOptions) -> tuple[bytes, list[str]]:

@@ -21,6 +21,7 @@ class Source:
     name: str
     data: bytes = field(repr=False)
     notes: tuple[str, ...] = ()  # on how it was turned into a table
+    packed_bytes: int = 0  # the size of the archive that it came out of
 
 
 @contextmanager

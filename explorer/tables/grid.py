@@ -59,11 +59,12 @@ class CellGrid:
     def body_index(self) -> int:
         return self.header_index + (2 if self.units_row else 1)
 
-    @property
+    @cached_property
     def top(self) -> Head:
-        below = (cells for _, cells in self.head[self.body_index :] if not all(map(is_blank, cells)))
-        first_row = tuple(map(clean_text, next(below, ())))
-        return Head(self.where(self.header_line), self.headers, self.units_row, first_row, self.is_workbook)
+        header = self.head[self.header_index][1]
+        below = (cells for _, cells in self.head[self.body_index :] if cells != header)
+        rows = [cells for cells in below if not all(map(is_blank, cells))]
+        return Head(self.where(self.header_line), self.headers, self.units_row, rows, self.is_workbook)
 
     @property
     def usual_decimal(self) -> str | None:

@@ -6,8 +6,9 @@ from difflib import SequenceMatcher
 from itertools import combinations
 from typing import NamedTuple
 
-from explorer.errors import Problems, suggestion
-from explorer.tables.advice import Head, is_matrix, offer, other_unit, usual_name
+from explorer.errors import InputError, Problems, suggestion
+from explorer.tables.advice import Head, is_data, is_matrix, no_header, offer, other_unit, usual_name
+from explorer.tables.positions import axis_of, fits_header_ending
 from explorer.tables.request import Column, ReadOptions
 from explorer.tables.units import (
     ADDITIVE_KINDS,
@@ -23,6 +24,7 @@ from explorer.tables.units import (
 )
 
 _MAPPED = -1
+_MOST_MATCHES = 300  # each is compared with every other
 _ALSO_WORDS = ("ps", "t", "s", "utc")  # port side, true, starboard, ...
 _QUALIFIERS = ("id", "no", "nr", "min", "max", "avg", "std", "dir")
 
@@ -86,6 +88,8 @@ class HeaderMatcher:
             for position, header in enumerate(head.headers)
             if (match := self.recognise(header))
         ]
+        if len(found) > _MOST_MATCHES:
+            raise InputError(f"{where}: {len(found):,} headers name the same few columns. Keep one of each.")
         chosen = [
             self._with_units_row(match, head, problems)
             for match in found
@@ -120,10 +124,13 @@ class HeaderMatcher:
         offers = [text for column in columns if (text := offer(column, unknown, head, self.options))]
         named = [text for text in offers if "its header" not in text]
         wanted = " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+        if is_data(head) and not self.names_in(head.headers):
+            return no_header(head)
         if is_matrix(head):
             return (
                 f"{head.where}: there is no {wanted} column, and the header holds numbers. "
-                "If the table is a matrix, write it with one row for each value and a named column for each axis."
+                "If the table is a matrix, write it with one row for each value and a named column for each axis. "
+                "If it has no header row, add one."
             )
         return " ".join([f"{head.where}: there is no {wanted} column among: {head.shown}.", *(named or offers[:1])])
 
@@ -156,6 +163,9 @@ class HeaderMatcher:
                 # "durations" is a plural, not a duration in seconds.
                 if (len(rest) > 1 or parts[-1] == rest) and (unit := find_unit(match.column.kind, rest)):
                     return match._replace(unit=unit)
+                # "Lats" and "lone" end in no hemisphere.
+                if (axis := axis_of(match.column)) and len(parts) > 1 and fits_header_ending(rest, axis):
+                    return match
         if (split := BRACKETS.fullmatch(header)) and (inner := self._by_name(split[1])):
             remark = split[2]
             if inner.column.kind in ("text", "time") or (inner.column.kind == "number" and "%" not in remark):
@@ -167,6 +177,8 @@ class HeaderMatcher:
     def _with_units_row(self, match: Match, head: Head, problems: Problems) -> Match:
         text, kind = head.unit_under(match.header), match.column.kind
         if not squash(text) or kind in ("text", "number"):
+            return match
+        if (axis := axis_of(match.column)) and fits_header_ending(squash(text), axis):
             return match
         unit = find_unit(kind, text)
         if match.is_mapped and match.unit:  # `_check_mapping` judges it

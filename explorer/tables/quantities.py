@@ -12,11 +12,13 @@ from explorer.tables.advice import no_unit
 from explorer.tables.cells import NOT_AVAILABLE, BadCells, distinct
 from explorer.tables.headers import Match
 from explorer.tables.numerals import normalise, readings, split_numeral
+from explorer.tables.positions import Axis, axis_of, parse_position
 from explorer.tables.request import Kind, ReadOptions
 from explorer.tables.units import PLAIN, UNITLESS_KINDS, Unit, are_alike, find_unit, suffixes
 
 _LARGEST_PLAIN_FRACTION = 2.0
 _SECONDS, _HOURS = Unit("s", 1.0, "s"), Unit("h", 3600.0, "h")
+_DEGREES = Unit("deg", math.pi / 180, "deg")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 _SHORT_DECIMAL = re.compile(r"-?\d{1,20}(?:\.(?:\d{1,2}|\d{4,20}))?", re.ASCII)
 
@@ -107,10 +109,28 @@ def _read_cell(cell: Any, match: Match, context: Context) -> tuple[float, Unit |
         if clock[3] is None and match.unit != _HOURS:
             raise _UnreadableError("may be hours and minutes, or minutes and seconds. Write it as h:mm:ss.")
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0), _SECONDS
-    if (parts := split_numeral(text)) is None:
+    parts = split_numeral(text)
+    if (axis := axis_of(match.column)) and not _is_plain_angle(parts):
+        return _position(text, axis), _DEGREES
+    if parts is None:
         raise _UnreadableError("is not a number.")
     sign, digits, suffix = parts
     return sign * _value(digits, context), _cell_unit(suffix, kind)
+
+
+def _is_plain_angle(parts: tuple[float, str, str] | None) -> bool:
+    """Whether a numeral is one number, with no minutes or hemisphere after it."""
+    if parts is None:
+        return False
+    _, digits, suffix = parts
+    return not re.search("[ ']", digits) and (not suffix or find_unit("angle", suffix) is not None)
+
+
+def _position(text: str, axis: Axis) -> float:
+    try:
+        return parse_position(text, axis)
+    except ValueError as error:
+        raise _UnreadableError(str(error)) from None
 
 
 def _value(digits: str, context: Context) -> float:

@@ -60,6 +60,7 @@ class ReadOptions:
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
     ignore: Sequence[str] = ()
+    header_row: Sequence[str] = ()  # for a text file that has none. No key of a study sets it
 
     @property
     def mapped(self) -> list[tuple[str, str]]:
@@ -92,6 +93,7 @@ class Table:
     values: Mapping[str, np.ndarray]
     units: Mapping[str, tuple[str, float]]
     proven: Mapping[str, str] = field(default_factory=dict)  # the values of `ReadOptions` that its cells settle
+    labels: Mapping[str, np.ndarray] = field(default_factory=dict)  # the text of unused columns, by their headers
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -3,23 +3,28 @@
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 import filetype
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from explorer.errors import InputError, suggestion
+from explorer.tables.archives import refuse_swelling
 from explorer.tables.files import Source
 from explorer.tables.grid import HEAD_ROWS, CellGrid, Row, find_header, upright
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.request import ReadOptions
+from explorer.tables.sheet_sizes import column_number, refuse_large_area, refuse_large_sheets
 
 MAX_UNPACKED_BYTES = 300_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DOCUMENTS = ("doc", "docx", "odt", "ppt", "pptx", "odp")
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ElementTree.ParseError, ExpatError)
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>/]*)>(.*?)</c>', re.S)
 
 
@@ -42,8 +47,13 @@ def open_workbook(source: Source, matcher: HeaderMatcher, options: ReadOptions) 
         _check_size(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
         grids = {}
+        cells = 0
         for name in _candidate_sheets(book, source, options):
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (0, 0)
+            cells += (last_row + 1) * (last_column + 1)
+            refuse_large_area(source.name, cells)
+            rows = sheet.to_python(skip_empty_area=False)
             head: list[Row] = list(enumerate(rows[:HEAD_ROWS], 1))
             if head:
                 grids[name] = SheetGrid(source.name, head, find_header(head, matcher), rows=tuple(rows))
@@ -51,7 +61,7 @@ def open_workbook(source: Source, matcher: HeaderMatcher, options: ReadOptions) 
             raise InputError(f"{source.name} is empty.")
         name = _choose_sheet(grids, matcher, source, options)
         _restore_failed_formulas(source, name, grids[name].rows)
-    except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError) as error:
+    except _DAMAGE as error:
         if (kind := filetype.guess(source.data)) and kind.extension in _DOCUMENTS:
             raise InputError(f"{source.name} is a .{kind.extension} document. Save its table as CSV.") from None
         raise InputError(
@@ -71,6 +81,9 @@ def _check_size(source: Source) -> None:
             f"{source.name} unpacks to {size / 1e6:,.0f} MB and the limit for a workbook is "
             f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the table as CSV."
         )
+    refuse_swelling(source.name, source.packed_bytes or len(source.data), size)
+    if source.data.startswith(_ZIP):
+        refuse_large_sheets(zipfile.ZipFile(io.BytesIO(source.data)), source.name)
 
 
 def _candidate_sheets(book: CalamineWorkbook, source: Source, options: ReadOptions) -> list[str]:
@@ -107,9 +120,7 @@ def _restore_failed_formulas(source: Source, sheet: str, rows: tuple[list[Any], 
             text = "a formula with no saved result"
         else:
             continue
-        row, column = int(number) - 1, -1
-        for letter in letters:
-            column = 26 * (column + 1) + letter - ord("A")
+        row, column = int(number) - 1, column_number(letters) - 1
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
 

@@ -15,6 +15,7 @@ from explorer.tables import ReadOptions, Source, Table, read_table, write_csv
 from explorer.tables.headers import HeaderMatcher
 from explorer.tables.reader import find_head
 from explorer.tables.units import PLAIN, find_unit
+from explorer.voyage.alternatives import check_one_voyage, may_tell_routes_apart
 from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers, step_columns
 from explorer.voyage.legs import POSITIONS, SAILINGS, positions_in, with_legs, with_usual_speeds
 from explorer.voyage.route import Leg, Route
@@ -193,7 +194,10 @@ def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, c
     columns = headers(voyage.column_format, options, of_track=False)
     if not conditions:
         _require_columns(source, HeaderMatcher(columns, options))
-    return route_of(read_table(source, columns, options), voyage, conditions=conditions)
+    table = read_table(source, columns, options, None if conditions else may_tell_routes_apart)
+    if not conditions:
+        table = replace(table, notes=(*table.notes, *check_one_voyage(table, options)))
+    return route_of(table, voyage, conditions=conditions)
 
 
 def route_of(table: Table, voyage: Voyage, *, conditions: bool = False, is_route: bool = False) -> Route:

@@ -6,7 +6,8 @@ from explorer.errors import InputError
 from explorer.schema.values import FORMAT
 from explorer.tables import Column, ReadOptions, Source, Table, find_columns, read_table
 from explorer.tables.headers import HeaderMatcher
-from explorer.tables.reader import find_head
+from explorer.tables.labels import may_tell_ships_apart
+from explorer.tables.reader import LabelTest, find_head
 from explorer.voyage.columns import COLUMNS, headers
 
 _AIS_TIME_NAMES = ("base_date_time", "msgtime", "position_timestamp", "position_updated_at", "dt_pos")
@@ -64,14 +65,16 @@ def lacks_speed(source: Source, options: ReadOptions) -> InputError:
     return InputError(opening, matcher.missing(drivers, head))
 
 
-def read_reports(source: Source, options: ReadOptions, column_format: int) -> Table:
+def read_reports(
+    source: Source, options: ReadOptions, column_format: int, is_label: LabelTest = may_tell_ships_apart
+) -> Table:
     """The file's rows, with what its layout fixes filled in: AIS speed is in knots, Danish dates are day first."""
     found = find_columns(source, (TIME, _MMSI, _SOG, SPEED, _LATITUDE, _DANISH_MARK), options)
     if _DANISH_MARK.name in found and options.date_order is None:
         options = replace(options, date_order="day_first")
     others = [column for column in headers(column_format, options, of_track=True) if column != SPEED]
     if "mmsi" not in found:
-        return read_table(source, (*_COMMON, *others, SPEED), options)
+        return read_table(source, (*_COMMON, *others, SPEED), options, is_label)
     speed = SPEED if "sog" in found else replace(SPEED, default_unit="kn")
     others = [column for column in others if column.name != "draught"]  # AIS fixes its unit, as the particulars say
     return read_table(source, (*_COMMON, *others, speed, *_PARTICULARS), options)

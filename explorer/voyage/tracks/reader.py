@@ -11,6 +11,7 @@ from explorer.tables.units import KNOT
 from explorer.voyage.columns import COLUMNS, in_tracks
 from explorer.voyage.seas import complete_seas
 from explorer.voyage.tracks import speeds, timeline
+from explorer.voyage.tracks.fleets import Labels, keep_one_ship
 from explorer.voyage.tracks.layouts import lacks_speed, read_reports
 from explorer.voyage.tracks.ships import choose_ship, take_particulars
 from explorer.voyage.tracks.states import find_states
@@ -26,12 +27,11 @@ def read_track(
 ) -> Track:
     """One ship's reports as steps in time order. `Track.notes` says all that was changed or left out."""
     source, options = as_table(source), options or settings.read_options("voyage")
-    reports, factors, is_elapsed = _load(source, options, settings.column_format)
+    reports, factors, is_elapsed = _load(source, options, settings)
     is_over_ground = _choose_speed(reports, factors)
     only_positions = "speed" not in reports and "propulsion" not in reports
     if only_positions and not ("latitude" in reports and "longitude" in reports):
         raise lacks_speed(source, options)
-    choose_ship(reports, settings.mmsi)
     if is_elapsed:
         timeline.check_elapsed_time(reports)
     timeline.sort_and_trim(reports, settings)
@@ -44,6 +44,8 @@ def read_track(
         speeds.check_scale(reports, settings.speed_scale)
         if is_over_ground:
             speeds.blank_glitches(reports, ship)
+        else:
+            speeds.fill_dead_log(reports)
     _keep_usable(reports)
     duration = timeline.step_durations(reports, settings)
     state = find_states(reports, duration, settings.manoeuvring_speed_kn * KNOT)
@@ -69,10 +71,16 @@ def read_track(
     return Track(source.name, reports["line"], reports["time"], duration, state, quantities, ship, tuple(reports.notes))
 
 
-def _load(source: Source, options: ReadOptions, column_format: int) -> tuple[Reports, dict[str, float], bool]:
-    """The reports, the factor from each column's unit to SI, and whether time counts from the start of the log."""
-    table = read_reports(source, options, column_format)
+def _load(source: Source, options: ReadOptions, settings: Voyage) -> tuple[Reports, dict[str, float], bool]:
+    """Return one ship's reports, the factor from each column's unit to SI, and whether time counts from the start."""
+
+    def all_labels() -> Labels:
+        return read_reports(source, options, settings.column_format, lambda header, _: True).labels
+
+    table = read_reports(source, options, settings.column_format)
     reports = Reports(source.name, options.key, {"line": table.lines, **table.values}, list(table.notes))
+    if "mmsi" in reports or not keep_one_ship(reports, table.labels, all_labels, options, settings.mmsi):
+        choose_ship(reports, settings.mmsi)
     return reports, {name: table.unit(name)[1] for name in table.values}, bool(table.unit("time")[0])
 
 

@@ -17,6 +17,8 @@ _GLITCH_INTERVAL_S = 600
 _SAMPLE_PAIRS = 50_000
 _LONG_RANGE_CODE = 63  # message 27, for satellites, has whole knots and this for "not available"
 _CLEAR_RUN_M = 500  # far more than the error of a position
+_FASTEST_DRIFT = 4 * KNOT
+_FEWEST_DEAD_LEGS = 3
 _DISPLACEMENT_TYPES = re.compile("cargo|bulk|container|tanker|tug|tow|dredg")
 
 
@@ -97,6 +99,36 @@ def blank_glitches(reports: Reports, ship: Particulars) -> None:
     if (is_glitch := np.isnan(speed) & ~np.isnan(reports["speed"])).any():
         reports.note(f"the speed in {reports.describe(is_glitch)} is a glitch and counts as not available.")
     reports.columns["speed"] = speed
+
+
+def fill_dead_log(reports: Reports) -> None:
+    """Where the speed log reads 0 while the positions show a steady passage, take the speed from those."""
+    speed = reports["speed"]
+    if "current" in reports or not (speed == 0).any():  # she may well drift with a current
+        return
+    rows = _minutes(reports)
+    interval = np.diff(reports["time"][rows])
+    made_good = reports.distance(rows[:-1], rows[1:]) / interval
+    is_dead = (speed[rows[:-1]] == 0) & (speed[rows[1:]] == 0) & (made_good > _FASTEST_DRIFT)
+    is_dead &= made_good < _FASTEST_SHIP
+    edges = np.flatnonzero(np.diff(is_dead, prepend=False, append=False))
+    is_filled, seconds = np.zeros(len(reports), dtype=bool), 0.0
+    for first, end in zip(edges[::2], edges[1::2], strict=True):
+        # A stray position takes her out and back, which is no passage.
+        straight = reports.distance(rows[[first]], rows[[end]])[0]
+        if end - first < _FEWEST_DEAD_LEGS or straight < made_good[first:end] @ interval[first:end] / 2:
+            continue
+        span = slice(rows[first], rows[end])
+        is_filled[span] = speed[span] == 0
+        speed[span] = np.where(
+            is_filled[span], np.repeat(made_good[first:end], np.diff(rows[first : end + 1])), speed[span]
+        )
+        seconds += interval[first:end].sum()
+    if is_filled.any():
+        reports.note(
+            f"the speed is 0 in {reports.describe(is_filled)}, {seconds / 3600:,.1f} h in all, while she is on "
+            "passage. There it is worked out from the positions."
+        )
 
 
 def _minutes(reports: Reports) -> np.ndarray:

@@ -1,0 +1,40 @@
+"""A logger's file for one signal that has no header row: a time, a value and perhaps its unit in each line."""
+
+from pathlib import Path
+
+from explorer.errors import InputError
+from explorer.tables import Table
+from explorer.tables.advice import DATE, Head, is_data, no_header
+from explorer.tables.labels import grouped, listed
+from explorer.tables.numerals import split_numeral
+from explorer.tables.units import is_unit
+
+UNIT_HEADER = "unit of each row"
+
+
+def header_row_for(path: Path, head: Head) -> tuple[str, ...]:
+    """Return the header that such a file lacks, with the file's name as the signal's. Nothing, if it has one."""
+    if not is_data(head):
+        return ()
+    time, value, *others = head.headers
+    units = [cell for cell in others if cell]
+    if (
+        head.is_workbook
+        or not (DATE.match(time) and split_numeral(value))
+        or units[1:]
+        or units != others[: len(units)]
+    ):
+        raise InputError(no_header(head))
+    signal = path.name.partition(".")[0]
+    if not units:
+        return ("time", signal)
+    if not is_unit(units[0]):
+        raise InputError(no_header(head))
+    return ("time", f"{signal} ({units[0]})", UNIT_HEADER)
+
+
+def refuse_other_units(table: Table, signal: str) -> None:
+    """Refuse rows in another unit than the first, which is the one in the header `signal`."""
+    units = grouped(table.labels[UNIT_HEADER])[1] if UNIT_HEADER in table.labels else []
+    if others := [unit for unit in units if not signal.casefold().endswith(f"({unit.casefold()})")]:
+        raise InputError(f"{table.name} has no header row, and is read as {signal}, but has rows in {listed(others)}.")
