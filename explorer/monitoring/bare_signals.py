@@ -9,7 +9,7 @@ from explorer.tables.labels import grouped, listed
 from explorer.tables.numerals import split_numeral
 from explorer.tables.units import is_unit
 
-UNIT_HEADER = "unit of each row"
+UNIT_HEADER = ""  # which keeps it out of the note on unused columns
 
 
 def header_row_for(path: Path, head: Head) -> tuple[str, ...]:
@@ -31,6 +31,10 @@ def header_row_for(path: Path, head: Head) -> tuple[str, ...]:
     if not is_unit(units[0]):
         raise InputError(no_header(head))
     return ("time", f"{signal} ({units[0]})", UNIT_HEADER)
+
+
+def is_unit_column(header: str, _: Head) -> bool:
+    return header == UNIT_HEADER
 
 
 def refuse_other_units(table: Table, signal: str) -> None:

@@ -134,9 +134,9 @@ def _holds_values(header: str, head: Head, column: Column) -> bool:
 
 
 def _has_a_row_a_day(head: Head) -> bool:
-    days = [[day[0] for cell in head.cells_at(at) if (day := DATE.match(cell))] for at in range(len(head.headers))]
-    dated = next(filter(None, days), [])
-    return len(dated) > 1 and 2 * len(set(dated)) > len(dated)
+    header = next((header for header in head.headers if DATE.match(head.first_cell(header))), "")
+    days = [day[0] for cell in head.cells_under(header) if (day := DATE.match(cell))]
+    return len(days) > 1 and 2 * len(set(days)) > len(days)
 
 
 def _has_daily_fuel(matcher: HeaderMatcher, head: Head, *, as_amount: bool = False) -> bool:

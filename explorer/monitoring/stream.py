@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.errors import InputError
-from explorer.monitoring.bare_signals import UNIT_HEADER, refuse_other_units
+from explorer.monitoring.bare_signals import is_unit_column, refuse_other_units
 from explorer.monitoring.fleets import ShipsSeen
 from explorer.monitoring.fuels import density, mixed, numbers_in
 from explorer.monitoring.layout import LogFile, describe_files
@@ -20,7 +20,6 @@ from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, lone
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.signals import HeldConditions, in_weather, joined_on_time
 from explorer.tables import Table, read_chunks
-from explorer.tables.advice import Head
 from explorer.tables.labels import may_tell_ships_apart
 from explorer.tables.units import find_unit
 
@@ -138,7 +137,8 @@ class LogStream:
 
     def _tables(self, file: LogFile, size: int) -> Iterator[Table]:
         options = file.matcher.options
-        for table in read_chunks(file.path, file.matcher.columns, options, size, _is_label):
+        is_label = is_unit_column if options.header_row else may_tell_ships_apart
+        for table in read_chunks(file.path, file.matcher.columns, options, size, is_label):
             self._ships.check(table, options)
             if options.header_row:
                 refuse_other_units(table, options.header_row[1])
@@ -252,10 +252,6 @@ class LogStream:
             line = table.lines[starts[np.argmax(known[codes] >= MAX_MODES)]]
             raise InputError(f"{table.name}, line {line}: there are over {MAX_MODES} modes. Is that the right column?")
         return np.repeat(known[codes], np.diff(starts, append=len(table)))
-
-
-def _is_label(header: str, head: Head) -> bool:
-    return header == UNIT_HEADER or may_tell_ships_apart(header, head)
 
 
 def _is_amount(table: Table, name: str) -> bool:

@@ -1,7 +1,7 @@
 """What to tell a user whose header does not fit. A key is offered only where it would read the file right."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,15 +33,18 @@ class Head(NamedTuple):
 
     def first_cell(self, header: str) -> str:
         """Return the first cell under `header` that is not blank."""
-        return next(iter(self.cells_under(header)), "")
+        return next(self._filled(self.headers.index(header)), "") if header in self.headers else ""
 
     def cells_under(self, header: str) -> list[str]:
         return self.cells_at(self.headers.index(header)) if header in self.headers else []
 
     def cells_at(self, position: int) -> list[str]:
         """Return the cells at the top of a column, without the blank ones."""
+        return list(self._filled(position))
+
+    def _filled(self, position: int) -> Iterator[str]:
         texts = (clean_text(row[position]) for row in self.rows if position < len(row))
-        return [text for text in texts if text.casefold() not in NOT_AVAILABLE]
+        return (text for text in texts if text.casefold() not in NOT_AVAILABLE)
 
     def unit_of(self, header: str, column: Column) -> Unit | None:
         return unit_in(header, column.kind) or find_unit(column.kind, self.unit_under(header))

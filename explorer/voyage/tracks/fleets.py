@@ -97,14 +97,14 @@ def keep_one_ship(
         reports.note(f'"{header}" has {len(names):,} values, one after the other. They are taken as one ship.')
     rows = _in_time_order(reports)
     by_way_of, straight = _hops(reports, rows)
-    if straight.sum() >= _STRAIGHT * by_way_of.sum():
+    reversals = straight < _STRAIGHT * by_way_of
+    if reversals.sum() < _FEWEST_REVERSALS or straight.sum() >= _STRAIGHT * by_way_of.sum():
         return False
     for header, texts in all_labels().items():
         if _separates_ships(reports, rows, texts):
             _choose(reports, header, texts, options, wanted)
             return True
-    reversals = straight < _STRAIGHT * by_way_of
-    if reversals.sum() >= _FEWEST_REVERSALS and reversals.mean() > 0.5:
+    if reversals.mean() > 0.5:
         reports.note(
             f"the track turns back at {100 * reversals.mean():.0f} % of its positions under way. "
             "If it mixes several ships, its speeds are wrong: save one ship's rows to a file of their own."

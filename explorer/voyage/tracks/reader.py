@@ -73,11 +73,13 @@ def read_track(
 
 def _load(source: Source, options: ReadOptions, settings: Voyage) -> tuple[Reports, dict[str, float], bool]:
     """Return one ship's reports, the factor from each column's unit to SI, and whether time counts from the start."""
+    table = read_reports(source, options, settings.column_format)
 
     def all_labels() -> Labels:
+        if len(table.headers) == len(table.values):
+            return {}
         return read_reports(source, options, settings.column_format, lambda header, _: True).labels
 
-    table = read_reports(source, options, settings.column_format)
     reports = Reports(source.name, options.key, {"line": table.lines, **table.values}, list(table.notes))
     if "mmsi" in reports or not keep_one_ship(reports, table.labels, all_labels, options, settings.mmsi):
         choose_ship(reports, settings.mmsi)

@@ -104,13 +104,16 @@ def blank_glitches(reports: Reports, ship: Particulars) -> None:
 def fill_dead_log(reports: Reports) -> None:
     """Where the speed log reads 0 while the positions show a steady passage, take the speed from those."""
     speed = reports["speed"]
-    if "current" in reports or not (speed == 0).any():  # she may well drift with a current
+    if "latitude" not in reports or "current" in reports:  # she may well drift with a current
+        return
+    if not (speed == 0).any():
         return
     rows = _minutes(reports)
     interval = np.diff(reports["time"][rows])
-    made_good = reports.distance(rows[:-1], rows[1:]) / interval
-    is_dead = (speed[rows[:-1]] == 0) & (speed[rows[1:]] == 0) & (made_good > _FASTEST_DRIFT)
-    is_dead &= made_good < _FASTEST_SHIP
+    at_zero = np.flatnonzero((speed[rows[:-1]] == 0) & (speed[rows[1:]] == 0) & (interval > 0))
+    made_good = np.zeros(len(interval))
+    made_good[at_zero] = reports.distance(rows[at_zero], rows[at_zero + 1]) / interval[at_zero]
+    is_dead = (made_good > _FASTEST_DRIFT) & (made_good < _FASTEST_SHIP)
     edges = np.flatnonzero(np.diff(is_dead, prepend=False, append=False))
     is_filled, seconds = np.zeros(len(reports), dtype=bool), 0.0
     for first, end in zip(edges[::2], edges[1::2], strict=True):

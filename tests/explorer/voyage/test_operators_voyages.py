@@ -158,6 +158,7 @@ import resource, sys, pathlib
 from explorer.errors import InputError
 from explorer.tables import Column, ReadOptions, files, read_chunks, read_source, read_table
 files.MAX_FILE_BYTES = 200_000_000
+sys.modules['explorer.tables.archives']._HIGHEST_RATIO = 10**9  # which would refuse it sooner
 path, wanted = pathlib.Path(sys.argv[1]), ([Column("x", "number")], ReadOptions("log"))
 used = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 100_000_000,) * 2)
