@@ -16,21 +16,13 @@ def header_row_for(path: Path, head: Head) -> tuple[str, ...]:
     """Return the header that such a file lacks, with the file's name as the signal's. Nothing, if it has one."""
     if not is_data(head):
         return ()
-    time, value, *others = head.headers
-    units = [cell for cell in others if cell]
-    if (
-        head.is_workbook
-        or not (DATE.match(time) and split_numeral(value))
-        or units[1:]
-        or units != others[: len(units)]
-    ):
+    time, value, unit, *surplus = (*head.headers, "")
+    has_values = any(split_numeral(cell) for cell in (value, *head.cells_at(1)))
+    unit = unit or next(iter(head.cells_at(2)), "")
+    if head.is_workbook or not (DATE.match(time) and has_values) or any(surplus) or (unit and not is_unit(unit)):
         raise InputError(no_header(head))
     signal = path.name.partition(".")[0]
-    if not units:
-        return ("time", signal)
-    if not is_unit(units[0]):
-        raise InputError(no_header(head))
-    return ("time", f"{signal} ({units[0]})", UNIT_HEADER)
+    return ("time", f"{signal} ({unit})", UNIT_HEADER) if unit else ("time", signal)
 
 
 def is_unit_column(header: str, _: Head) -> bool:

@@ -66,7 +66,7 @@ def is_data(head: Head) -> bool:
     cells = [cell for cell in head.headers if cell]
     numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in cells)
     is_numeric = numbers > 1 and 2 * numbers >= len(cells) and not is_matrix(head)
-    return is_numeric or (len(cells) > 1 and DATE.match(cells[0]) is not None)
+    return is_numeric or (len(head.headers) > 1 and DATE.match(head.headers[0]) is not None)
 
 
 def no_header(head: Head) -> str:

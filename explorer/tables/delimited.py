@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.tables.advice import DATE
 from explorer.tables.bulk import read_regular_lines
 from explorer.tables.cells import Cells
 from explorer.tables.encoding import decode
@@ -23,6 +24,7 @@ from explorer.tables.request import Kind, ReadOptions
 BULK_BYTES = 100_000
 _HEAD_BYTES = 200_000
 _MOST_EMPTY_LINES = 2_000_000  # a spreadsheet may export its million rows
+_WIDE, _HARMLESS_CELLS = 300, 10_000_000  # short rows are filled up to the header's width, which takes memory
 _SHORTEST_ROW = 4  # bytes, as in "1,2" and its line end
 _SAMPLE_STRIDE = 1009  # a prime, so that it does not keep step with rows of equal length
 _SEPARATORS = ",;\t|"
@@ -61,6 +63,9 @@ class TextGrid(CellGrid):
 
     def read(self, kinds: Mapping[int, Kind], decimal: str | None) -> tuple[np.ndarray, dict[int, Cells]]:
         _refuse_empty_lines(self.data, self.name)
+        width = len(self.headers)
+        if width > _WIDE and width * self.data.count(b"\n") > max(_HARMLESS_CELLS, len(self.data)):
+            raise InputError(f"{self.name} has a header of {width:,} cells over far shorter rows. Delete the surplus.")
         if len(self.data) < BULK_BYTES or self.separator == " " or self.body_index >= len(self.head):
             return super().read(kinds, decimal)
         first_line, start = self.head[self.body_index][0] + self.skipped, self._body_start()
@@ -125,13 +130,19 @@ def open_text(source: Source, matcher: HeaderMatcher, options: ReadOptions) -> T
     if declared:
         return split_at(declared[1].decode())
     separators = [mark for mark in _SEPARATORS if mark.encode() in start] or [","]
-    best = max(map(split_at, separators), key=lambda grid: matcher.score(grid.headers))
+    best = max(map(split_at, separators), key=lambda grid: (matcher.score(grid.headers), _is_dated_row(grid)))
     # Any title splits at spaces, so they separate only where nothing else makes a table.
     first_row = next(iter(best.top.rows), best.headers)
     is_table = len(matcher.names_in(best.headers)) > 1 or 1 < len(best.headers) == len(first_row)
     if not is_table and len(matcher.names_in((spaced := split_at(" ")).headers)) > 1:
         return spaced
     return _under_header(best, options.header_row) if options.header_row else best
+
+
+def _is_dated_row(grid: TextGrid) -> bool:
+    """Whether the first cell is a date with no other separator in it, as where a file has no header row."""
+    first = grid.headers[0] if grid.headers else ""
+    return DATE.match(first) is not None and not set(first) & set(_SEPARATORS)
 
 
 def _under_header(grid: TextGrid, headers: Sequence[str]) -> TextGrid:

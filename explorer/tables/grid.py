@@ -19,6 +19,7 @@ from explorer.tables.request import Kind
 from explorer.tables.units import is_unit
 
 HEAD_ROWS = 100
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
 TOTAL = re.compile(r"(?:grand |sub-? ?)?total[st]?:?|sum(?:me|ma)?:?|gesamt:?|i alt|合计|总计|合計|итого:?", re.I)
 _SUMMARY = re.compile(r"(?:average|avg|mean|min(?:imum)?|max(?:imum)?|count):?", re.I)
 _RULE = re.compile(r"[-=:_\s]*")
@@ -43,7 +44,12 @@ class CellGrid:
 
     @cached_property
     def headers(self) -> tuple[str, ...]:
-        return tuple(map(clean_text, self.head[self.header_index][1]))
+        cells = self.head[self.header_index][1]
+        if len(cells) > _MOST_COLUMNS:
+            raise InputError(
+                f"{self.where(self.header_line)} has {len(cells):,} cells, and the limit is {_MOST_COLUMNS:,}."
+            )
+        return tuple(map(clean_text, cells))
 
     @cached_property
     def units_row(self) -> tuple[str, ...]:

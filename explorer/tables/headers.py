@@ -24,6 +24,7 @@ from explorer.tables.units import (
 )
 
 _MAPPED = -1
+_ALIKE = 0.88  # difflib's ratio between a long name and a misspelling of it
 _MOST_MATCHES = 300  # each is compared with every other
 _ALSO_WORDS = ("ps", "t", "s", "utc")  # port side, true, starboard, ...
 _QUALIFIERS = ("id", "no", "nr", "min", "max", "avg", "std", "dir")
@@ -284,7 +285,8 @@ def _is_typo(written: str, name: str) -> bool:
     if written == name or len(name) < 4:
         return False
     if len(name) >= 10:
-        return SequenceMatcher(None, written, name).ratio() >= 0.88
+        is_as_long = 2 * min(len(written), len(name)) >= _ALIKE * (len(written) + len(name))  # spares the slow test
+        return is_as_long and SequenceMatcher(None, written, name).ratio() >= _ALIKE
     start = next((index for index, letter in enumerate(name) if written[index : index + 1] != letter), len(name))
     ours, theirs = name[start:], written[start:]
     swapped = theirs == ours[1::-1] + ours[2:]

@@ -13,6 +13,10 @@ from explorer.errors import InputError
 MOST_CELLS = 20_000_000  # more than the largest workbook that is accepted can fill
 _MOST_TEXT_BYTES = 300_000_000
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
+_CELL_START = re.compile(rb"<(?:\w+:)?c[\s/>]")
+_CELL_WITHOUT_PLACE = re.compile(rb"<(?:\w+:)?c(?=[\s/>])(?![^<>]*\br=)")
+_ROW_START = re.compile(rb"<(?:\w+:)?row[\s/>]")
+_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,12})""")
 _SHARED_TEXT_INDEX = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,12})<""")
 _SHARED_TEXT_START = re.compile(rb"<(?:\w+:)?si[\s/>]")
 
@@ -47,6 +51,11 @@ def _check_xlsx(archive: zipfile.ZipFile, name: str) -> None:
             columns.add(cell[1])
             last_row = max(last_row, int(cell[2]))
         refuse_large_area(name, last_row * max(map(column_number, columns), default=0))
+        if _CELL_WITHOUT_PLACE.search(xml):  # such a cell follows the one before it
+            rows = _ROW_START.split(xml)[1:]
+            height = len(rows) + max(map(int, _ROW_NUMBER.findall(xml)), default=0)
+            width = max((len(_CELL_START.findall(row)) for row in rows), default=0)
+            refuse_large_area(name, height * (width + max(map(column_number, columns), default=0)))
         indices = map(int, _SHARED_TEXT_INDEX.findall(xml))
         text_bytes += sum(lengths[index] for index in indices if index < len(lengths))
     _refuse_long_text(name, text_bytes)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from explorer.tables.request import Kind
@@ -96,6 +97,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text.casefold())
 
 
+@lru_cache(maxsize=4096)  # every search for a header asks again about the same few hundred names
 def squash(text: str) -> str:
     """What is left of a name without case, spaces and punctuation."""
     return "".join(words(text))

@@ -20,7 +20,7 @@ _HOLDS_POSITIONS = re.compile(r"(?<![a-z])lat", re.IGNORECASE)
 
 def may_tell_routes_apart(header: str, head: Head) -> bool:
     """Whether an unused column is worth reading. Beside positions, one of any name may be."""
-    return names_route(header) or names_ship(header) or any(map(_HOLDS_POSITIONS.search, head.headers))
+    return names_route(header) or names_ship(header) or bool(_HOLDS_POSITIONS.search(" ".join(head.headers)))
 
 
 def _held(groups: np.ndarray) -> np.ndarray:

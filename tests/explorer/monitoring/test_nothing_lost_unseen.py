@@ -111,7 +111,7 @@ def signal(cells, separator=","):
 
 
 def test_a_file_for_one_signal_needs_no_header(assess):
-    result = assess(speed=signal(["12,kn"] * 4), fuel_kg_h=signal([600, 900, 900, 900], ";"))
+    result = assess(speed=signal(["12,kn"] * 4), fuel_kg_h=signal(["600,0", "900,0", "900,0", ""], ";"))
     assert (miles(result), float(result["accepted_fuel_t"])) == approx((6, 0.4))
 
 

@@ -93,3 +93,15 @@ def test_records_that_share_no_keys_are_refused():
 def test_a_header_that_repeats_one_name_is_refused_in_one_sentence():
     with pytest.raises(InputError, match="5,000 headers name the same few columns"):
         read(b",".join([b"speed_kn"] * 5000) + b"\n1\n")
+
+
+@pytest.mark.parametrize(("width", "cause"), [(5000, "over far shorter rows"), (30_000, "the limit is 16,384")])
+def test_a_very_wide_header_is_refused(width, cause):
+    with pytest.raises(InputError, match=cause):
+        read(b"distance_nm,speed_kn" + b"," * width + b"\n1,1" * 5000)
+
+
+def test_cells_that_state_no_place_are_counted():
+    sheet = f'<row>{"<c/>" * 9000}<c><v>1</v></c></row><row r="900000"><c><v>1</v></c></row>'
+    with pytest.raises(InputError, match="spread over"):
+        read(zipped({"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": sheet}))
