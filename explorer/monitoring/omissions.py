@@ -38,6 +38,7 @@ def refuse_short_totals(file: LogFile, rows: Columns, ship: LoggedShip) -> None:
             )
 
 
+@np.errstate(over="ignore")  # nothing has checked these cells
 def _size(file: LogFile, header: str, chunk_bytes: int) -> str | None:
     """Return a sentence on how much an unused column holds. None if it holds no numbers, or only zeros."""
     unit = file.head.unit_of(header, ANY_FUEL)

@@ -13,6 +13,7 @@ from explorer.monitoring.sensors import Columns, rows_of
 
 DAY = 24 * HOUR
 _LONGEST_DAY = 30 * HOUR  # with a change of clocks, or a late report
+_SHORTEST_REPORT = 1e-3  # s. Less is a spreadsheet's rounding of no hours
 _FEWEST_FOR_A_COUNTER = 6
 _DRIFT = 3 * KNOT  # any faster, and a blank for the main engine is no zero
 
@@ -35,7 +36,7 @@ def _without_copies(rows: Columns) -> Columns:
 def _durations(time: Floats, stated: Floats) -> Floats:
     """A report that gives no hours has what is left of the time since the last one."""
     ends, group = np.unique(time, return_inverse=True)
-    since, is_stated = np.diff(ends), stated > 0
+    since, is_stated = np.diff(ends), stated >= _SHORTEST_REPORT
     usual = float(np.median(since)) if len(since) else DAY
     since = np.append(usual, np.where(since > 1.5 * usual, usual, since))  # reports are missing there
     left = since - np.bincount(group, np.where(is_stated, stated, 0.0))

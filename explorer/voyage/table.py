@@ -46,7 +46,7 @@ class _Rows:
 
     def quote(self, column: str, row: int, sign: float = 1.0) -> str:
         unit, factor = self.table.unit(column)
-        return f"{round(sign * self[column][row] / factor, 6)} {unit}".strip()
+        return f"{round(sign * float(self[column][row]) / factor, 6)} {unit}".strip()
 
     def refuse(self, wrong: np.ndarray, cause: str | Callable[[int], str]) -> None:
         rows = np.flatnonzero(wrong)
@@ -189,6 +189,15 @@ def _shares_as_hours(table: Table, hours_per_year: float | None) -> Table:
     return _with_durations(table, np.where(np.isnan(share), rows["duration"], share / total * HOUR * hours_per_year))
 
 
+def _refuse_impossible_positions(table: Table) -> None:
+    """Check the positions before any leg is measured between them. The first belongs to no step, and is lost then."""
+    rows = _Rows(table)
+    for name in POSITIONS:
+        if name in table:
+            rows.refuse_outside(COLUMNS[name])
+    rows.problems.raise_if_any()
+
+
 def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, conditions: bool = False) -> Route:
     """With `conditions`, every row is a design condition and needs no duration."""
     columns = headers(voyage.column_format, options, of_track=False)
@@ -196,6 +205,7 @@ def read_voyage_table(source: Source, options: ReadOptions, voyage: Voyage, *, c
         _require_columns(source, HeaderMatcher(columns, options))
     table = read_table(source, columns, options, None if conditions else may_tell_routes_apart)
     if not conditions:
+        _refuse_impossible_positions(table)
         table = replace(table, notes=(*table.notes, *check_one_voyage(table, options)))
     return route_of(table, voyage, conditions=conditions)
 

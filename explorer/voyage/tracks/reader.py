@@ -105,7 +105,8 @@ def _blank_unavailable(reports: Reports, factors: dict[str, float]) -> None:
     """Blank the numbers that stand for no value: loggers' -999, a depth of 0, and AIS's latitude 91."""
     for name in in_tracks():
         if name in reports:
-            is_code = np.isin(np.round(reports[name] / factors[name], 6), _LOGGER_CODES)
+            with np.errstate(over="ignore"):  # a number too large to round is no code
+                is_code = np.isin(np.round(reports[name] / factors[name], 6), _LOGGER_CODES)
             if in_tracks()[name].zero_is_blank:
                 is_code |= reports[name] == 0
             reports[name][is_code] = np.nan

@@ -149,3 +149,8 @@ def test_identifiers_in_parquet_are_seen_too(tmp_path):
     rows.to_parquet(tmp_path / "log.parquet")
     with pytest.raises(InputError, match="several ships"):
         explorer.assess(make_study(BULK_CARRIER, AT_SEA), tmp_path / "log.parquet")
+
+
+def test_hours_that_round_to_nothing_are_no_hours(assess):
+    result = assess(daily("Hours,speed_kn,fuel_t", "24,10,20", "1e-320,0,2"))
+    assert (float(result["port_fuel_t"]), float(result["port_hours"])) == approx((2, 24))

@@ -113,3 +113,16 @@ def test_the_way_between_voyages_is_stated_with_its_length():
 def test_a_round_trip_through_several_seas_is_one_route():
     found = route("Sea", "aabbaa", ["0,0", "0,1", "0,2", "0,3", "0,1", "0,0"])
     assert miles(found) == approx(6 * DEGREE_NM, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("start", ["0,-1e308", "95,0"])
+def test_an_impossible_first_position_is_refused(start):
+    with pytest.raises(InputError, match=r"line 2: l\w+itude is"):
+        route("WP", "12", [start, "0,1"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_speed_too_large_to_round_is_refused():
+    with pytest.raises(InputError, match="the usual speed is"):
+        track("time_s,stw_kn\n0,1e305\n60,1e305\n")
