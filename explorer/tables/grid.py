@@ -19,6 +19,7 @@ from explorer.tables.request import Kind
 from explorer.tables.units import is_unit
 
 HEAD_ROWS = 100
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
 TOTAL = re.compile(r"(?:grand |sub-? ?)?total[st]?:?|sum(?:me|ma)?:?|gesamt:?|i alt|合计|总计|合計|итого:?", re.I)
 _SUMMARY = re.compile(r"(?:average|avg|mean|min(?:imum)?|max(?:imum)?|count):?", re.I)
 _RULE = re.compile(r"[-=:_\s]*")
@@ -43,7 +44,12 @@ class CellGrid:
 
     @cached_property
     def headers(self) -> tuple[str, ...]:
-        return tuple(map(clean_text, self.head[self.header_index][1]))
+        cells = self.head[self.header_index][1]
+        if len(cells) > _MOST_COLUMNS:
+            raise InputError(
+                f"{self.where(self.header_line)} has {len(cells):,} cells, and the limit is {_MOST_COLUMNS:,}."
+            )
+        return tuple(map(clean_text, cells))
 
     @cached_property
     def units_row(self) -> tuple[str, ...]:
@@ -59,11 +65,12 @@ class CellGrid:
     def body_index(self) -> int:
         return self.header_index + (2 if self.units_row else 1)
 
-    @property
+    @cached_property
     def top(self) -> Head:
-        below = (cells for _, cells in self.head[self.body_index :] if not all(map(is_blank, cells)))
-        first_row = tuple(map(clean_text, next(below, ())))
-        return Head(self.where(self.header_line), self.headers, self.units_row, first_row, self.is_workbook)
+        header = self.head[self.header_index][1]
+        below = (cells for _, cells in self.head[self.body_index :] if cells != header)
+        rows = [cells for cells in below if not all(map(is_blank, cells))]
+        return Head(self.where(self.header_line), self.headers, self.units_row, rows, self.is_workbook)
 
     @property
     def usual_decimal(self) -> str | None:
