@@ -20,6 +20,26 @@ def thousand(random_front, trawler):
     return random_front(trawler, 1000, 8000)
 
 
+@pytest.fixture(scope="module")
+def cheap_or_frugal():
+    """A front that must hold two plants, whatever the search happens to try.
+
+    Two speeds save a tenth of the fuel, and here their gearbox is dear. So one variant is clearly the cheaper to buy,
+    and the other burns clearly less. A search starts from each variant as the file has it.
+    """
+    changes = {
+        "variables": False,
+        "variables.variant": {"choices": ["baseline", "two_speed"]},
+        "variables.main_engine.power_kw": {"min": 3000, "max": 4500, "step": 10},  # one step costs well under 1 %
+        "costs.two_speed_gearbox_per_kw": 100,
+        "uncertainty.hull.resistance_factor": {"min": 0.9, "max": 1.1},
+        "search.objectives": ["fuel_t", "annual_cost", "capex", "voyage_time_h"],
+        "search.uncertainty_samples": 16,
+    }
+    study = explorer.load_study("trawler", changes)
+    return study, explorer.explore(study, evaluations=800)
+
+
 def assert_shows(report, front):
     """The picked design's figures are those in the file."""
     design = front.sel(design=report.picked)
@@ -44,9 +64,13 @@ def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front,
     assert report.page.evaluate("document.documentElement.scrollWidth") == 390
 
 
-def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, html, front, trawler):
-    report, plants = show(html), explorer.shortlist(front)
-    featured, baseline = plants.sel(design=plants["featured_design"].values), explorer.evaluate(trawler)["annual_cost"]
+def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, cheap_or_frugal):
+    study, front = cheap_or_frugal
+    report = show(result_page(front))
+    plants = explorer.shortlist(front)
+    featured = plants.sel(design=plants["featured_design"].values)
+    assert set(featured["variant"].values) == {"baseline", "two_speed"}
+    baseline = explorer.evaluate(study)["annual_cost"]
     savings = (100 * (1 - featured["annual_cost"] / baseline)).values
     assert f"it gives {savings[0]:.1f} % less annual cost" in report.text(".lead")
     assert "extrapolated to low pitch" in report.text("header")
