@@ -1,15 +1,19 @@
-"""The bundled studies as format 1 was released with them, and the figures that it gave."""
+"""The bundled studies as each format was released with them, and the figures that it gave."""
 
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import explorer
 from tests.support import ROOT
 
-RELEASED = sorted((ROOT / "tests/fixtures/format-1/bundled").iterdir())
+FIXTURES = ROOT / "tests/fixtures"
+RELEASED = sorted((FIXTURES / "format-1/bundled").iterdir())
+RELEASED_IN_FORMAT_2 = sorted((FIXTURES / "format-2/bundled").iterdir())
 
 
 def assert_released(result, figures):
@@ -36,3 +40,25 @@ def test_a_bundled_study_keeps_its_variants_and_variables(folder):
     assert (now.variants, now.variables) == (then.variants, then.variables)
     if folder.name in ("trawler", "yangtze"):
         assert_released(explorer.compare(now), json.loads((folder / "released.json").read_text())["variants"])
+
+
+@pytest.mark.parametrize("folder", RELEASED_IN_FORMAT_2, ids=lambda folder: folder.name)
+def test_a_format_2_study_gives_the_released_figures(folder, tmp_path):
+    earlier = FIXTURES / "format-1/bundled" / folder.name
+    if earlier.exists():  # tables that format 2 did not change are kept only there
+        shutil.copytree(earlier, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    released, study = json.loads((folder / "released.json").read_text()), explorer.load_study(tmp_path)
+    assert study.settings.format == 2
+    assert study.variants == released["variants"]["variant"]
+    assert_released(explorer.compare(study), released["variants"])
+    assert_released(explorer.evaluate_designs(study, pd.DataFrame(released["designs"])), released["metrics"])
+
+
+def test_an_export_with_a_version_1_corridor_gives_the_released_figures():
+    folder = FIXTURES / "format-2/corridor"
+    stored = xr.load_dataset(folder / "weather.corridor.nc", engine="scipy")
+    assert json.loads(stored.attrs["about"])["format"] == 1
+    sailed = explorer.evaluate(explorer.load_study(folder))
+    for name, figure in json.loads((folder / "released.json").read_text()).items():
+        assert sailed[name].item() == pytest.approx(figure, rel=1e-6), name
