@@ -6,6 +6,9 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import SupportsIndex
 
+MAX_PROBLEMS = 100  # that are worded and shown; a wrong file can have a million
+MAX_QUOTED = 120  # characters of a user's text in a message
+
 
 class InputError(ValueError):
     """Bad input. Each of `problems` names a file, a key or line, and the cause."""
@@ -15,7 +18,8 @@ class InputError(ValueError):
         self.problems = tuple(dict.fromkeys(problems))
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        more = ["Further problems are not listed."] if len(self.problems) > MAX_PROBLEMS else []
+        return "\n".join([*self.problems[:MAX_PROBLEMS], *more])
 
 
 class NoFeasibleDesignError(Exception):
@@ -52,7 +56,15 @@ def whole_number(value: object, name: str) -> int:
     """NumPy's integers serve wherever Python's do."""
     if not isinstance(value, SupportsIndex) or isinstance(value, bool):
         raise InputError(f"{name} is {value!r}, but must be a whole number.")
-    return operator.index(value)
+    number = operator.index(value)
+    if abs(number) >= 2**63:
+        raise InputError(f"{name} is too large a number.")
+    return number
+
+
+def shortened(text: str, most: int = MAX_QUOTED) -> str:
+    """Return `text`, without its middle if it has over `most` characters."""
+    return text if len(text) <= most else f"{text[: most // 2]}...{text[-most // 4 :]}"
 
 
 def suggestion(word: str, known: Iterable[str], prefix: str = "") -> str:

@@ -121,45 +121,49 @@ def show(
     from explorer.cli.terminal import print_json, say, tell
     from explorer.results.merging import compare_fronts, merge_fronts
     from explorer.workflows.output import save_result
-    from explorer.workflows.stored import open_result
+    from explorer.workflows.stored import opened_results
 
-    opened, is_short = [open_result(path) for path in results], shortlist is not None or plant is not None
+    is_short = shortlist is not None or plant is not None
     selects = where or sort or knee or weights or design is not None or is_short
-    if len(opened) > 1 and not (merge or output):
-        if selects:
-            raise InputError("To select from several fronts, add --merge.")
-        comparison = compare_fronts(opened)
+    with opened_results(results) as opened:
+        if len(opened) > 1 and not (merge or output):
+            if selects:
+                raise InputError("To select from several fronts, add --merge.")
+            comparison = compare_fronts(opened)
+            if as_json:
+                return print_json(comparison.to_pandas().reset_index().to_dict("records"))
+            return front_views.print_front_comparison(comparison)
+        if opened[0].attrs["ship_explorer"] != "front" and not (selects or merge or output):
+            return _show_other(opened[0], as_json)
+        whole = merge_fronts(opened) if len(opened) > 1 else opened[0]
+        front = _narrowed(whole, where, sort, shortlist, plant)
+        if output:
+            save_result(front, output, replace=force)
+            tell(f"Wrote {front.sizes['design']:,} designs to {output}.")
+        if (number := _picked(front, design, knee, weights, plant)) is not None:
+            return _show_design(front if is_short else whole, number, as_json)
+        if is_short and not (sort or limit):
+            command = (
+                ["export", output]
+                if output
+                else ["export", results[0] if len(results) == 1 else "RESULT", "--shortlist", shortlist]
+            )
+            command += [] if output else [word for condition in where or () for word in ("--where", condition)]
+            return _show_shortlist(whole, front, shlex.join(["ship-explorer", *map(str, command)]), as_json)
         if as_json:
-            return print_json(comparison.to_pandas().reset_index().to_dict("records"))
-        return front_views.print_front_comparison(comparison)
-    if opened[0].attrs["ship_explorer"] != "front" and not (selects or merge or output):
-        return _show_other(opened[0], as_json)
-    whole = merge_fronts(opened) if len(opened) > 1 else opened[0]
-    front = _narrowed(whole, where, sort, shortlist, plant)
-    if output:
-        save_result(front, output, replace=force)
-        tell(f"Wrote {front.sizes['design']:,} designs to {output}.")
-    if (number := _picked(front, design, knee, weights, plant)) is not None:
-        return _show_design(front if is_short else whole, number, as_json)
-    if is_short and not (sort or limit):
-        command = (
-            ["export", output]
-            if output
-            else ["export", results[0] if len(results) == 1 else "RESULT", "--shortlist", shortlist]
-        )
-        command += [] if output else [word for condition in where or () for word in ("--where", condition)]
-        return _show_shortlist(whole, front, shlex.join(["ship-explorer", *map(str, command)]), as_json)
-    if as_json:
-        return print_json(
-            {**front_views.front_facts(front), "designs": front_views.design_records(front.isel(design=slice(limit)))}
-        )
-    front_views.print_summary(whole)
-    if where:
-        say(f"{front.sizes['design']:,} of them meet {' and '.join(where)}.\n")
-    if front.sizes["design"] and (where or sort or limit):
-        front_views.print_designs(front, limit or LISTED, (sort or "").removeprefix("-"))
-    elif front.sizes["design"]:
-        front_views.print_picks(front)
+            return print_json(
+                {
+                    **front_views.front_facts(front),
+                    "designs": front_views.design_records(front.isel(design=slice(limit))),
+                }
+            )
+        front_views.print_summary(whole)
+        if where:
+            say(f"{front.sizes['design']:,} of them meet {' and '.join(where)}.\n")
+        if front.sizes["design"] and (where or sort or limit):
+            front_views.print_designs(front, limit or LISTED, (sort or "").removeprefix("-"))
+        elif front.sizes["design"]:
+            front_views.print_picks(front)
 
 
 def report(
@@ -173,13 +177,13 @@ def report(
     """Write a result's report.html again, and figures for papers."""
     from explorer.cli.terminal import say
     from explorer.workflows.output import report_on
-    from explorer.workflows.stored import open_result
+    from explorer.workflows.stored import opened_results
 
     formats = [kind.strip().lower() for text in figures or [] for kind in text.split(",")]
     own_folder = result if result.is_dir() else result.parent
-    for path in report_on(
-        open_result(result), output or own_folder, formats, replace=force or output in (None, own_folder)
-    ):
+    with opened_results([result]) as (opened,):
+        written = report_on(opened, output or own_folder, formats, replace=force or output in (None, own_folder))
+    for path in written:
         say(f"Wrote {path}")
 
 
@@ -202,24 +206,25 @@ def export(
     from explorer.cli.parsing import output_folder
     from explorer.cli.terminal import say
     from explorer.workflows.export import export_design, export_table
-    from explorer.workflows.stored import open_result
+    from explorer.workflows.stored import opened_results
 
-    front = _narrowed(open_result(result), where, sort, shortlist, plant)
-    number, names_file = (
-        _picked(front, design, knee, weights, plant),
-        output and output.suffix.lower() in (".csv", ".xlsx"),
-    )
-    if number is None and not (table or names_file):
-        raise InputError(
-            "Say what to export: --plant N, --design N, --knee or --weights for a study; "
-            "--format csv or xlsx for a table."
+    with opened_results([result]) as (whole,):
+        front = _narrowed(whole, where, sort, shortlist, plant)
+        number, names_file = (
+            _picked(front, design, knee, weights, plant),
+            output and output.suffix.lower() in (".csv", ".xlsx"),
         )
-    with output_folder(output, front.attrs["name"], "export") as place:
-        if number is not None and not (table or names_file):
-            written = export_design(front, number, place, force=force)
-        else:
-            from explorer.results.front import one_design
+        if number is None and not (table or names_file):
+            raise InputError(
+                "Say what to export: --plant N, --design N, --knee or --weights for a study; "
+                "--format csv or xlsx for a table."
+            )
+        with output_folder(output, front.attrs["name"], "export") as place:
+            if number is not None and not (table or names_file):
+                written = export_design(front, number, place, force=force)
+            else:
+                from explorer.results.front import one_design
 
-            rows = front if number is None else one_design(front, number)
-            written = export_table(rows, place if names_file else place / f"front.{table}", force=force)
+                rows = front if number is None else one_design(front, number)
+                written = export_table(rows, place if names_file else place / f"front.{table}", force=force)
     say(f"Wrote {written}")

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import os
+import re
 import signal
 import socket
 import sys
@@ -14,9 +15,10 @@ from typing import Annotated
 import typer
 
 from explorer.cli import inspect_commands, operation_commands, search_commands, study_commands
-from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
+from explorer.errors import InputError, NoFeasibleDesignError, ResourceError, shortened
 
-BAD_INPUT, NOTHING_FEASIBLE, INTERRUPTED = 2, 3, 130
+READER_LEFT, BAD_INPUT, NOTHING_FEASIBLE, INTERRUPTED = 1, 2, 3, 130
+LONGEST_WORD = 300  # in a message: any real path is shown whole, but not a value of a thousand digits
 GRACE_S = 1.5  # after a second Ctrl-C, for cancelling jobs
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -62,11 +64,44 @@ def _about(
     show_log()
 
 
-def _fail(error: Exception, status: int) -> None:
+def _fail(message: str, status: int) -> None:
     from explorer.cli.terminal import tell
 
-    tell(str(error))
+    tell(re.sub(r"\S+", lambda word: shortened(word[0], LONGEST_WORD), message))
     sys.exit(status)
+
+
+def _fail_on_system_error(error: OSError) -> None:
+    """End on an error of the operating system that no command has put into words, such as a full disk under stdout."""
+    from explorer.cli.terminal import discard
+
+    cause = error.strerror or error
+    if error.filename is not None:
+        _fail(f"{error.filename} cannot be used: {cause}.", BAD_INPUT)
+    discard(sys.stdout)
+    if isinstance(error, BrokenPipeError):  # as after `| head`, which needs no comment
+        sys.exit(READER_LEFT)
+    _fail(f"Reading or writing failed: {cause}.", BAD_INPUT)
+
+
+def _check_stdout() -> None:
+    """Refuse a stdout that takes no writes at all, before any work is done."""
+    try:
+        if sys.stdout is not None:
+            os.write(sys.stdout.fileno(), b"")
+    except (io.UnsupportedOperation, BrokenPipeError):
+        return
+    except OSError as error:
+        raise ResourceError(f"The standard output cannot be written: {error.strerror}.") from None
+
+
+def _run_command(arguments: list[str]) -> None:
+    _check_stdout()
+    try:
+        app(inspect_commands.with_shortlist_count(arguments), prog_name="ship-explorer")
+    finally:
+        if sys.stdout is not None:
+            sys.stdout.flush()  # here a full disk can still be reported
 
 
 def _spare_the_collector() -> None:
@@ -101,13 +136,14 @@ def main(arguments: list[str] | None = None) -> None:
     # Matrices here are small, and idle threads take the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app(
-            inspect_commands.with_shortlist_count(sys.argv[1:] if arguments is None else arguments),
-            prog_name="ship-explorer",
-        )
+        _run_command(sys.argv[1:] if arguments is None else arguments)
     except (InputError, ResourceError) as error:
-        _fail(error, BAD_INPUT)
+        _fail(str(error), BAD_INPUT)
     except NoFeasibleDesignError as error:
-        _fail(error, NOTHING_FEASIBLE)
+        _fail(str(error), NOTHING_FEASIBLE)
+    except OSError as error:
+        _fail_on_system_error(error)
+    except MemoryError:
+        _fail("There is not enough memory for this job. Make it smaller, or allow it more.", BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

@@ -16,17 +16,29 @@ from explorer.errors import InputError
 from explorer.execution.placement import Placement
 from explorer.results.checkpoint import has_checkpoint
 from explorer.results.folder import latest_folder, new_folder
-from explorer.schema.paths import parse_value, split_assignment
+from explorer.schema.limits import toml_within_limits
+from explorer.schema.paths import split_assignment
 from explorer.sensitivity.grid import MAX_POINTS, refuse_large
 from explorer.study.loading import load_study, override
 from explorer.study.study import Study
 from explorer.workflows.job import Job
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+LONGEST_WAIT_S = 1e9  # thirty years: as good as no limit, and within what the system's timers take
+
+
+def _value(text: str, label: str) -> Any:
+    """Return a value as TOML would read it. A bare word is text."""
+    with suppress(tomllib.TOMLDecodeError):
+        document = toml_within_limits(f"value = {text}", label)
+        if len(document) == 1:  # further lines would be dropped unseen
+            return document["value"]
+    return text.strip()
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
-    return {path: parse_value(text) for path, text in (split_assignment(one, "--set") for one in settings or [])}
+    pairs = [split_assignment(setting, "--set") for setting in settings or []]
+    return {path: _value(text, f"--set {path}") for path, text in pairs}
 
 
 def study_from(name: str, settings: list[str] | None) -> Study:
@@ -58,11 +70,11 @@ def study_or_design(name: str, settings: list[str] | None, design: int | None) -
 
 def seconds(text: str, option: str) -> float:
     if clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text.strip()):
-        return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*([a-z]*)", text.strip().lower())
+        return min(3600 * float(clock[1]) + 60 * int(clock[2]) + int(clock[3]), LONGEST_WAIT_S)
+    match = re.fullmatch(r"(\d++\.?\d*|\.\d+)\s*([a-z]*)", text.strip().lower())
     if not match or match[2] not in _SECONDS or float(match[1]) == 0:
         raise InputError(f"{option} is {text!r}, but must be a time such as 45s, 90m, 2h or 1:30:00.")
-    return float(match[1]) * _SECONDS[match[2]]
+    return min(float(match[1]) * _SECONDS[match[2]], LONGEST_WAIT_S)
 
 
 def _numbers(text: str) -> list[float]:
@@ -81,28 +93,28 @@ def _by_path(options: list[str] | None) -> dict[str, str]:
     return dict(pairs)
 
 
-def _list(text: str) -> list[Any]:
-    with suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(f"values = [{text}]")["values"]
-    return [parse_value(part) for part in text.split(",")]
+def _list(path: str, text: str) -> list[Any]:
+    values = _value(f"[{text}]", f"--vary {path}")
+    return values if isinstance(values, list) else [_value(part, f"--vary {path}") for part in text.split(",")]
+
+
+def _check_range(path: str, text: str, numbers: list[float]) -> None:
+    if len(numbers) != 3 or not numbers[2].is_integer() or numbers[2] < 2 or numbers[0] >= numbers[1]:
+        raise InputError(f"--vary {path}={text}: expected min:max:count, with min below max and a count of 2 or more.")
+    if not math.isfinite(numbers[1] - numbers[0]):
+        raise InputError(f"--vary {path}={text}: the range is too wide to divide.")
 
 
 def grid_values(options: list[str] | None) -> dict[str, Any]:
     texts = _by_path(options)
     ranges = {path: numbers for path, text in texts.items() if (numbers := _numbers(text))}
     for path, numbers in ranges.items():
-        if len(numbers) != 3 or not numbers[2].is_integer() or numbers[2] < 2 or numbers[0] >= numbers[1]:
-            raise InputError(
-                f"--vary {path}={texts[path]}: expected min:max:count, with min below max and a count of 2 or more."
-            )
-    refuse_large(
-        [int(ranges[path][2]) if path in ranges else len(_list(text)) for path, text in texts.items()], MAX_POINTS
-    )
-    spaced = {
-        path: [float(f"{x:.14g}") for x in np.linspace(low, high, int(count))]
-        for path, (low, high, count) in ranges.items()
-    }
-    return {path: spaced.get(path) or _list(text) for path, text in texts.items()}
+        _check_range(path, texts[path], numbers)
+    lists = {path: _list(path, text) for path, text in texts.items() if path not in ranges}
+    refuse_large([int(ranges[path][2]) if path in ranges else len(lists[path]) for path in texts], MAX_POINTS)
+    for path, (low, high, count) in ranges.items():
+        lists[path] = [float(f"{x:.14g}") for x in np.linspace(low, high, int(count))]
+    return {path: lists[path] for path in texts}
 
 
 def range_values(options: list[str] | None) -> dict[str, list[float]]:

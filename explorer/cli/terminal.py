@@ -3,12 +3,14 @@
 import json
 import logging
 import math
+import os
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO
 
 from rich import box
 from rich.console import Console
@@ -30,7 +32,17 @@ def say(text: str = "") -> None:
 
 
 def tell(text: str) -> None:
-    print(_harmless(text), file=sys.stderr, flush=True)
+    """Write to stderr. A log that cannot be written is no reason to lose a run."""
+    try:
+        print(_harmless(text), file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send a failed stream to the null device. Python would else fail on its buffer again as it exits."""
+    with suppress(OSError), Path(os.devnull).open("wb") as null:
+        os.dup2(null.fileno(), stream.fileno())
 
 
 class _ToStderr(logging.Handler):

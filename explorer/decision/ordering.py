@@ -46,9 +46,8 @@ def _trials(variables: Sequence[Variable], values: Floats, design: Floats) -> It
         if ((near := np.where(np.isnan(near), design, near)) == design).all():
             return
         yield near
-        steps = [
-            (at, rung) for at in stepped for sign in (1, -1) for rung in _ladder(variables[at], values[at], sign)[1:2]
-        ]
+        ladders = [(at, Ladder(variables[at], values[at], sign)) for at in stepped for sign in (1, -1)]
+        steps = [(at, ladder[1]) for at, ladder in ladders if len(ladder) > 1]
         if steps and share == ROUNDNESS[0]:
             yield np.vstack([np.where(np.arange(len(design)) == at, rung, near[:4]) for at, rung in steps])
 
@@ -84,15 +83,44 @@ class Leeway(NamedTuple):
     others: np.ndarray  # the labels of other choices, as text
 
 
-def _ladder(variable: Variable, value: float, sign: int) -> Floats:
-    """The values that could be ordered, from `value` outwards."""
-    if variable.levels:
-        values = np.sort(variable.at_level(np.arange(variable.levels)))
-    else:
-        step = round_step(value or variable.high - variable.low, ROUNDNESS[0])
-        counts = np.round(value / step) + np.arange(-MOST_STEPS, MOST_STEPS + 1)
-        values = np.unique(_tidy(counts * step).clip(variable.low, variable.high))
-    return np.append(value, values[sign * values > sign * value][::sign][:MOST_STEPS])
+class Ladder:
+    """The values that could be ordered, from `value` (rung 0) outwards: upwards for a `sign` of 1, downwards for -1.
+
+    The rungs of a stepped range are worked out one at a time, since a fine step makes billions of them.
+    """
+
+    def __init__(self, variable: Variable, value: float, sign: int) -> None:
+        self._variable, self._value = variable, value
+        self._levels = range(0)
+        self._listed = np.empty(0)
+        if variable.levels and not variable.choices:
+            first = int(variable.nearest_level(np.array(value)))
+            if sign * self._at_level(first) <= sign * value:
+                first += sign
+            self._levels = range(first, variable.levels if sign > 0 else -1, sign)
+        else:
+            values = _orderable_near(variable, value)
+            self._listed = values[sign * values > sign * value][::sign]
+
+    def _at_level(self, level: int) -> float:
+        return float(self._variable.at_level(np.array(level)))
+
+    def __len__(self) -> int:
+        return 1 + len(self._levels) + len(self._listed)
+
+    def __getitem__(self, rung: int) -> float:
+        if rung == 0:
+            return self._value
+        return self._at_level(self._levels[rung - 1]) if self._levels else float(self._listed[rung - 1])
+
+
+def _orderable_near(variable: Variable, value: float) -> Floats:
+    """Return a variable's choices, or the round values of its continuous range around `value`, in ascending order."""
+    if variable.choices:
+        return np.sort(variable.at_level(np.arange(len(variable.choices))))
+    step = round_step(value or variable.high - variable.low, ROUNDNESS[0])
+    counts = np.round(value / step) + np.arange(-MOST_STEPS, MOST_STEPS + 1)
+    return np.unique(_tidy(counts * step).clip(variable.low, variable.high))
 
 
 def leeway(question: Question, featured: Evaluated) -> Leeway:
@@ -113,7 +141,7 @@ def leeway(question: Question, featured: Evaluated) -> Leeway:
 
     applying = [(row, column, variables[column]) for row, column in np.argwhere(~np.isnan(values)).tolist()]
     ladders = {
-        (row, column, sign): _ladder(variable, values[row, column], sign)
+        (row, column, sign): Ladder(variable, values[row, column], sign)
         for row, column, variable in applying
         for sign in (-1, 1)
         if not variable.categorical

@@ -1,6 +1,7 @@
 """The file that describes a batch system (SLURM, PBS, SGE or LSF) and its jobs."""
 
 import inspect
+import math
 import signal
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -39,13 +40,18 @@ class ClusterFile(Section):
             raise ValueError("job.processes is above job.cores, which leaves a worker no core.")
         if "n_workers" in self.job:
             raise ValueError("job.n_workers does not apply. Give min_jobs and max_jobs.")
+        for key in (*_LISTS, *_OLD_LISTS):
+            if not isinstance(self.job.get(key, []), str | list):
+                raise ValueError(f"job.{key} must be a list of texts.")
+        if not isinstance(self.job.get("scheduler_options", {}), dict):
+            raise ValueError("job.scheduler_options must be a table.")
         for key, text, parse, example in (
             ("job.memory", self.job["memory"], parse_bytes, 'a size such as "32GB"'),
             ("worker_lifetime", self.worker_lifetime or "1h", parse_timedelta, 'a time such as "55m"'),
         ):
             try:
-                is_sound = parse(text) > 0
-            except (KeyError, ValueError, IndexError, TypeError, AttributeError):
+                is_sound = 0 < parse(text) < math.inf
+            except (KeyError, ValueError, IndexError, TypeError, AttributeError, OverflowError):
                 is_sound = False
             if not is_sound:
                 raise ValueError(f'{key} is "{text}", but must be {example}.')
@@ -93,5 +99,5 @@ def job_script(path: Path) -> str:
     try:
         options = {key: value for key, value in settings.cluster_options().items() if key not in of_cluster}
         return settings.cluster_class.job_cls("tcp://SCHEDULER:PORT", name="WORKER", **options).job_script()
-    except (TypeError, ValueError, AttributeError, OSError) as error:
+    except (TypeError, ValueError, AttributeError, OverflowError, OSError) as error:
         raise InputError(f"{path}: [job] is not accepted by dask-jobqueue: {error}") from None

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from explorer.errors import InputError
 from explorer.model.compiling import usable_cores
 
 START_UP_S = 6.0  # what starting and closing a local cluster costs, with room to spare
+LEAST_WORKER_BYTES = 100_000_000  # a worker's imports alone take more
 LEAST_GAIN = 0.25  # the share of a run's time that a second worker can be trusted to save
 
 
@@ -24,6 +27,9 @@ class Placement:
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers is {self.workers}, but must be at least 1.")
+        most_workers = psutil.virtual_memory().total // LEAST_WORKER_BYTES
+        if (self.workers or 1) > max(most_workers, usable_cores()):
+            raise InputError(f"workers is {self.workers}, but this machine's memory holds at most {most_workers}.")
         if sum(map(bool, (self.client, self.scheduler, self.cluster, (self.workers or 1) > 1))) > 1:
             raise InputError("Give only one of a client, --scheduler, --cluster and --workers.")
 

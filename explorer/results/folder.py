@@ -56,9 +56,13 @@ def prepare(folder: Path, outputs: Sequence[str], *, replace: bool) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
             probe.write(b"probe")
+        existing = [name for name in outputs if (folder / name).exists()]
     except OSError as error:
         raise _unwritable(folder, error) from None
-    if not replace and (existing := [name for name in outputs if (folder / name).exists()]):
+    for name in existing:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder, but a file of that name has to be written.")
+    if existing and not replace:
         raise InputError(f"{folder} already holds {', '.join(existing)}. Choose another folder, or use --force.")
 
 

@@ -15,6 +15,7 @@ from explorer.labelled import LEG_SPEED, labelled
 from explorer.metrics import METRICS, metric_named
 from explorer.model.model import Model, Scenarios
 from explorer.results.checkpoint import same_values, sample_rows
+from explorer.results.completeness import not_whole, require_variables
 from explorer.results.pareto import objective_scores
 from explorer.results.resolution import Resolution
 from explorer.results.storage import RESULT_FORMAT, stamp, stored_study
@@ -74,15 +75,6 @@ def require_front(result: xr.Dataset) -> None:
         raise InputError(f"{result.encoding.get('source', 'This')} is a {kind}, but a front from `run` is needed here.")
 
 
-def require_whole(front: xr.Dataset) -> None:
-    """Refuse a front that another program has taken parts out of."""
-    lacking = [name for name in ("study", "objectives", "evaluations", "stop_reason") if name not in front.attrs]
-    if not lacking:
-        lacking = [name for name in ("design", LEG_SPEED, *objectives_of(front)) if name not in front.variables]
-    if lacking:
-        raise InputError(f"{front.encoding.get('source', 'This front')} is not a whole front: it lacks {lacking[0]}.")
-
-
 def objectives_of(front: xr.Dataset) -> list[str]:
     return json.loads(front.attrs["objectives"])
 
@@ -116,14 +108,20 @@ def remarks_on(front: xr.Dataset) -> Iterator[str]:
 def one_design(front: xr.Dataset, design: int) -> xr.Dataset:
     """The front with only this design."""
     numbers = np.atleast_1d(front["design"].values)
-    if design not in numbers:
-        source = front.encoding.get("source", "This front")
+    source = front.encoding.get("source", "This front")
+    if numbers.size == 0:
+        raise InputError(f"{source} has no designs.")
+    if design not in numbers.tolist():
         raise InputError(f"{source} has no design {design}. Its designs are {numbers.min()} to {numbers.max()}.")
     return front.sel(design=[design]) if front["design"].ndim else front.expand_dims("design")
 
 
 def design_rows(front: xr.Dataset, study: Study) -> Floats:
     """The front's designs in the order that `search_model(study)` takes, with NaN for what does not apply."""
+    require_variables(front, [variable.path for variable in study.variables])
+    legs = len(study.baseline.route.legs)
+    if front.sizes["leg"] != legs:
+        raise not_whole(front, f"it has {front.sizes['leg']} of the {legs} legs")
     columns = [front[variable.path].values for variable in study.variables]
     for column, variable in enumerate(study.variables):
         if variable.categorical:

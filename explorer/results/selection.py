@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from explorer.errors import InputError, suggestion
+from explorer.errors import InputError, shortened, suggestion
 from explorer.results.front import front_scores, knee_row, objectives_of, require_front
 from explorer.results.pareto import normalised
 from explorer.results.spreadsheet import flat_columns
@@ -23,7 +23,10 @@ _COMPARISONS = {
     "=": operator.eq,
 }
 _CONDITION = re.compile(
-    r"""\s*([^<>=!]+?)\s*(<=|>=|==|!=|<|>|=)\s*("[^"]*"|'[^']*'|.+?)\s*(?:$|\s+and\s+|&&?|,(?=[^<>=!,]+[<>=!]))"""
+    r"\s*+([^<>=!]++)"  # the name
+    r"(<=|>=|==|!=|<|>|=)\s*+"
+    r"""("[^"]*+"|'[^']*+'|.*?\S)"""  # the value
+    r"(?:\s++and\s++|\s*+(?:$|&&?|,(?=[^<>=!,]++[<>=!])))"  # the end, or what joins it to the next
 )
 
 
@@ -58,12 +61,12 @@ def conditions_in(where: str | Sequence[str]) -> list[Condition]:
     """Conditions are read by a pattern, and never run as code."""
     found = []
     for written in [where] if isinstance(where, str) else where:
-        option, position = f"--where {written!r}", 0
+        option, position = f"--where {shortened(written)!r}", 0
         while position < len(written) or position == 0:
             match = _CONDITION.match(written, position)
             if match is None:
                 raise InputError(f'{option}: expected a name, a comparison and a value, such as "payback_years<5".')
-            found.append(Condition(match[1], match[2], match[3], option))
+            found.append(Condition(match[1].strip(), match[2], match[3], option))
             position = match.end()
     return found
 

@@ -3,6 +3,7 @@
 import json
 import warnings
 from functools import lru_cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,7 @@ def read_netcdf(path: Path) -> xr.Dataset:
     version = dataset.attrs.get("format_version")
     if "ship_explorer" not in dataset.attrs or version is None:
         raise InputError(f"{path} is a NetCDF file, but not a result of Ship Explorer.")
-    if version not in range(1, RESULT_FORMAT + 1):
+    if not isinstance(version, Real) or version not in range(1, RESULT_FORMAT + 1):
         raise InputError(
             f"{path} has format {version}, but this version reads 1 to {RESULT_FORMAT}. Upgrade Ship Explorer."
         )

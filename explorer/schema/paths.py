@@ -1,6 +1,5 @@
 """Dotted paths: the one way variants, variables, --set and sweeps address a study's values."""
 
-import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, get_args
 
@@ -113,14 +112,6 @@ def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any]) -> Docume
         known = [keys for (_, model), keys in _KEYS_OF_MODEL.items() if model == changes["model"]]
         gone = [key for key in gone if any(key in keys for keys in known)]
     return changes | dict.fromkeys(gone, False)
-
-
-def parse_value(text: str) -> Any:
-    """A value as TOML would read it; a bare word is text."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text.strip()
 
 
 def split_assignment(text: str, option: str) -> tuple[str, str]:

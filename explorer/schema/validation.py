@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
-from explorer.errors import suggestion
+from explorer.errors import MAX_PROBLEMS, shortened, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.values import CIRCUMSTANCE
 
@@ -48,7 +48,7 @@ def validate(
     try:
         return model.model_validate(document, context=user_metrics), []
     except ValidationError as error:
-        return None, [_fault(model, detail, prefix) for detail in error.errors()]
+        return None, [_fault(model, detail, prefix) for detail in error.errors(include_url=False)[: MAX_PROBLEMS + 1]]
 
 
 def _types_in(annotation: Any) -> Iterator[Any]:
@@ -102,7 +102,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str
 
 
 def _shown(value: Any) -> str:
-    return "a table" if isinstance(value, dict) else json.dumps(value, default=str, ensure_ascii=False)
+    return "a table" if isinstance(value, dict) else shortened(json.dumps(value, default=str, ensure_ascii=False))
 
 
 def _fault(model: type[BaseModel], detail: Any, prefix: str) -> Fault:

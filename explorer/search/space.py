@@ -50,12 +50,8 @@ class Space:
         # A design on a bound stays on it through small mutations and rounding.
         genes = MARGIN + share * (1 - 2 * MARGIN) + MARGIN / 4 * ((share == 1.0).astype(float) - (share == 0.0))
         for index in np.flatnonzero(self.levels):
-            variable, levels = self.variables[index], self.levels[index]
-            if variable.choices:
-                level = np.abs(designs[:, index, None] - variable.at_level(np.arange(levels))).argmin(axis=1)
-            else:
-                level = np.clip(np.round((designs[:, index] - variable.low) / (variable.step or 1.0)), 0, levels - 1)
-            genes[:, index] = (level + 0.5) / levels
+            level = self.variables[index].nearest_level(designs[:, index])
+            genes[:, index] = (level + 0.5) / self.levels[index]
         return np.where(np.isnan(designs), 0.5, genes)
 
     def identities(self, designs: Floats) -> list[bytes]:
@@ -65,7 +61,9 @@ class Space:
 
     def everything(self) -> Floats:
         """Each distinct design of a space with no continuous variable."""
-        level = np.indices(tuple(self.levels)).reshape(self.size, -1).T
+        varying = self.levels > 1  # an array has at most 64 dimensions, and any number of variables may be pinned
+        level = np.zeros((prod(self.levels.tolist()), self.size), dtype=np.int64)
+        level[:, varying] = np.indices(tuple(self.levels[varying])).reshape(-1, len(level)).T
         designs = self.decode((level + 0.5) / self.levels)
         first = {identity: row for row, identity in reversed(list(enumerate(self.identities(designs))))}
         return designs[sorted(first.values())]

@@ -1,6 +1,7 @@
 """A full grid over some paths, as a labelled cube."""
 
 import logging
+import sys
 from collections.abc import Sequence
 from math import prod
 from typing import Any
@@ -23,10 +24,18 @@ log = logging.getLogger(__name__)
 
 MAX_POINTS = 2_000_000
 MAX_SEARCHES = 500  # points of a sweep that searches at each
+MAX_AXES = 32  # the most dimensions that a NetCDF-4 variable can have
 NOT_EVALUATED = -2  # as a cause
 
 
 def refuse_large(sizes: Sequence[int], limit: int) -> None:
+    """Refuse a grid with axes of these `sizes` if it has over `limit` points, or cannot be stored."""
+    if len(sizes) > MAX_AXES:
+        raise InputError(f"--vary names {len(sizes)} paths, but the limit is {MAX_AXES}.")
+    if 0 in sizes:
+        raise InputError("--vary needs one or more values for each path.")
+    if prod(sizes) > sys.maxsize:
+        raise InputError(f"The grid has too many points to count, and the limit is {limit:,}.")
     if prod(sizes) > limit:
         shape = " x ".join(f"{size:,}" for size in sizes)
         raise InputError(f"The grid has {prod(sizes):,} points ({shape}), but the limit is {limit:,}.")

@@ -7,25 +7,30 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.model.model import Model
+from explorer.schema.limits import check_limits
 from explorer.ship.unpriced import unpriced_notes
 from explorer.study.checks import check_variables
 from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study
-from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
+from explorer.study.variables import Variable, has_nan, is_number, label_of, whole_if_possible
 
 
 def listed(study: Study, path: str, values: Sequence[Any]) -> Variable:
+    check_limits({path: values}, "--vary")
     values = [
         by_name(study.document, path, value) if isinstance(value, str) else value for value in plain(list(values))
     ]
     choices = tuple(whole_if_possible(value) if is_number(value) else value for value in values)
     if not choices or len(set(map(label_of, choices))) < len(choices):
         raise InputError(f"--vary {path} needs one or more values, all different.")
+    if has_nan(choices):
+        raise InputError(f"--vary {path} has a value that is nan.")
     return Variable(path, choices=choices)
 
 
 def ranged(path: str, bounds: Sequence[float]) -> Variable:
-    if len(bounds) != 2 or not np.isfinite(bounds).all() or not bounds[0] < bounds[1]:
+    check_limits({path: bounds}, "--vary")
+    if len(bounds) != 2 or not 0 < float(bounds[1]) - float(bounds[0]) < np.inf:
         raise InputError(f"--vary {path} needs a min below a max, such as {path}=400:600.")
     return Variable(path, float(bounds[0]), float(bounds[1]))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from explorer.errors import InputError, Problems
+from explorer.errors import MAX_PROBLEMS, InputError, Problems
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.paths import Document, is_within, nest, overlay, value_at
 from explorer.schema.validation import Fault, is_real, validate
@@ -83,6 +83,8 @@ def check_variables(
         ):
             variable, values = _with_whole_steps(variable, host)
             for value in values:
+                if len(problems) > MAX_PROBLEMS:  # a sweep can have millions of values
+                    break
                 faults = _faults_at(host, path, value)
                 which = f' (the choice "{name}")' if (name := value_at(value, "name")) else ""
                 problems += [f"{origin}{fault}{which}" for fault in faults]

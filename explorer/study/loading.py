@@ -10,14 +10,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from explorer.errors import InputError, suggestion
+from explorer.errors import InputError, shortened, suggestion
+from explorer.schema.limits import check_limits, toml_within_limits
 from explorer.schema.paths import Document, is_within
 from explorer.study.checks import check_study
 from explorer.study.overrides import by_name, is_of_ship, plain, with_overrides, written_out_catalogues
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
-from explorer.tables import Source, decode_text, read_source
-from explorer.tables.files import Files
+from explorer.tables import Source, decode_text
+from explorer.tables.files import Files, opened
 
 STUDY_FILE = "study.toml"
 MAX_STUDY_BYTES = 5_000_000
@@ -32,10 +33,12 @@ def bundled_studies() -> dict[str, Path]:
 
 def find_study(study: str | os.PathLike[str]) -> Path:
     path, bundled = Path(study), bundled_studies()
-    if path.is_file():
-        return path
-    if (path / STUDY_FILE).is_file():
-        return path / STUDY_FILE
+    try:
+        for candidate in (path, path / STUDY_FILE):
+            if candidate.is_file():
+                return candidate
+    except OSError as error:
+        raise InputError(f"{shortened(str(study))} cannot be read: {error.strerror}.") from None
     if str(study) in bundled:
         return bundled[str(study)]
     if path.is_dir():
@@ -43,24 +46,33 @@ def find_study(study: str | os.PathLike[str]) -> Path:
     raise InputError(f"{study} is not a file, a folder or a bundled study. {suggestion(str(study), bundled)}")
 
 
+def _hint_for(line: str) -> str:
+    """Return advice on a line that is not valid TOML, if it has one of the usual mistakes."""
+    if "\\" in line:
+        return " Write a Windows path with / or in 'single quotes'."
+    if re.search(r"=\s*-?\d+,\d+\s*(#|$)", line):
+        return " Write decimals with a point."
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return " Use straight quotes."
+    return ""
+
+
 def parse_toml(text: str, label: str) -> Document:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return plain(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.splitlines()[int(place[1]) - 1].strip() if place and int(place[1]) <= len(text.splitlines()) else ""
-        hint = ""
-        if "\\" in line:
-            hint = " Write a Windows path with / or in 'single quotes'."
-        elif re.search(r"=\s*-?\d+,\d+\s*(#|$)", line):
-            hint = " Write decimals with a point."
-        elif re.search("[\u2018\u2019\u201c\u201d]", line):
-            hint = " Use straight quotes."
-        raise InputError(f"{label} is not valid TOML: {error}{f': {line[:120]}' if line else ''}.{hint}") from None
+        document = toml_within_limits(text, label)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        quoted = f": {shortened(line)}" if line else ""
+        raise InputError(f"{label} is not valid TOML: {error}{quoted}.{_hint_for(line)}") from None
+    check_limits(document, label)
+    return plain(document)
 
 
 def read_toml(path: Path) -> Document:
-    source = read_source(path, str(path))
+    with opened(path, str(path)) as file:
+        source = Source(str(path), file.read(MAX_STUDY_BYTES + 1))
     if len(source.data) > MAX_STUDY_BYTES:
         raise InputError(
             f"{path} is over {MAX_STUDY_BYTES // 10**6} MB, which is too large for a TOML file of settings."
@@ -76,7 +88,10 @@ def study_with_overrides(
     given: Mapping[str, Any],
     before: Study | None = None,
 ) -> Study:
-    catalogues = written_out_catalogues(document, given := plain(given), files)
+    check_limits(document, files.study_label)
+    check_limits(given, files.study_label)
+    given = plain(given)
+    catalogues = written_out_catalogues(document, given, files)
     given = catalogues | {
         path: value for path, value in given.items() if not any(is_within(path, one) for one in catalogues)
     }
@@ -101,6 +116,7 @@ def load_study(
     path = find_study(study)
     label = f"{path.parent.name}/{STUDY_FILE}" if path in bundled_studies().values() else str(path)
     name = path.resolve().parent.name if path.name == STUDY_FILE else path.stem
+    name = os.fsencode(name).decode(errors="replace")  # results store it, and a folder's name can be any bytes
     files = Files(label, path.resolve().parent)
     return study_with_overrides(read_toml(path), files, name, checked_metrics(metrics), overrides or {})
 

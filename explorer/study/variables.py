@@ -1,6 +1,7 @@
 """What may vary: a range, a stepped range or a list of choices."""
 
 import json
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,10 +18,17 @@ from explorer.schema.values import Positive, Section
 
 VARIANT = "variant"
 BASELINE = "baseline"
+FINEST_STEP = 1e-15  # as a share of a range's larger end: floats cannot tell finer levels apart
+MAX_DECIMALS = 30  # to which a level is rounded; with hundreds, NumPy's rounding overflows
 
 
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def has_nan(values: Sequence[Any]) -> bool:
+    """Whether any of `values` is NaN, which a check of only the least and the greatest would miss."""
+    return any(isinstance(value, float) and math.isnan(value) for value in values)
 
 
 def label_of(value: Any) -> str:
@@ -70,7 +78,23 @@ class Variable:
 
     @cached_property
     def _decimals(self) -> int:
-        return max(0, *(-int(Decimal(repr(number)).as_tuple().exponent) for number in (self.low, self.step or 1.0)))
+        written = (-int(Decimal(repr(number)).as_tuple().exponent) for number in (self.low, self.step or 1.0))
+        return min(max(0, *written), MAX_DECIMALS)
+
+    def nearest_level(self, numbers: Floats) -> Floats:
+        """Return the level that is nearest to each number. Of two choices that are as near, the earlier wins."""
+        if self.categorical or not self.choices:
+            return np.clip(np.round((numbers - self.low) / (self.step or 1.0)), 0, (self.levels or 1) - 1)
+        choices, by_size = self._choices_by_size
+        place = np.searchsorted(choices, numbers, sorter=by_size)
+        below, above = by_size[np.maximum(place - 1, 0)], by_size[np.minimum(place, len(choices) - 1)]
+        earlier, later = np.minimum(below, above), np.maximum(below, above)
+        return np.where(np.abs(numbers - choices[later]) < np.abs(numbers - choices[earlier]), later, earlier)
+
+    @cached_property
+    def _choices_by_size(self) -> tuple[Floats, np.ndarray]:
+        choices = np.array(self.choices, dtype=float)
+        return choices, np.argsort(choices, kind="stable")
 
     def shown(self, numbers: Floats) -> np.ndarray:
         """Numbers as they are, and other choices by their labels; empty text where a choice does not apply."""
@@ -108,10 +132,16 @@ class _Entry(Section):
                 raise ValueError("has both choices and a range. Keep one.")
             if len(set(map(label_of, self.choices))) < len(self.choices):
                 raise ValueError("has the same choice, or the same name, twice.")
+            if has_nan(self.choices):
+                raise ValueError("has a choice that is nan.")
         elif self.min is None or self.max is None:
             raise ValueError("needs both min and max, or choices.")
         elif self.min > self.max:
             raise ValueError(f"has min {self.min:g} above its max {self.max:g}.")
+        elif not math.isfinite(self.max - self.min):
+            raise ValueError("has too wide a range.")
+        elif self.step and self.step < FINEST_STEP * max(abs(self.min), abs(self.max)):
+            raise ValueError(f"has a step of {self.step:g}, which is too fine. Leave it out for a continuous range.")
         return self
 
 

@@ -1,12 +1,14 @@
 """Open a result, or the front so far of a run that has not finished."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
 
-from explorer.errors import InputError
+from explorer.errors import InputError, shortened
 from explorer.results.checkpoint import has_checkpoint, load_checkpoint
-from explorer.results.front import require_whole
+from explorer.results.completeness import refusing_incomplete, require_whole_front
 from explorer.results.storage import read_netcdf
 from explorer.study.loading import pack
 from explorer.workflows.job import Folder
@@ -18,8 +20,11 @@ _RESULT_FILES = [f"{kind}.nc" for kind in _KINDS]
 
 def _read(path: Path) -> xr.Dataset:
     result = read_netcdf(path)
-    if result.attrs["ship_explorer"] == "front":
-        require_whole(result)
+    kind = str(result.attrs["ship_explorer"])
+    if kind not in _KINDS:
+        raise InputError(f'{path} holds a "{kind}", which this version does not know. Upgrade Ship Explorer.')
+    if kind == "front":
+        require_whole_front(result)
     return result
 
 
@@ -49,7 +54,11 @@ def _front_so_far(folder: Path, finished: xr.Dataset | None) -> xr.Dataset | Non
 def open_result(result: Folder) -> xr.Dataset:
     """Load a result from its `.nc` file or its folder. The folder of a run in progress gives the front so far."""
     path = Path(result)
-    if not path.exists():
+    try:
+        exists = path.exists()
+    except OSError as error:
+        raise InputError(f"{shortened(str(path))} cannot be read: {error.strerror}.") from None
+    if not exists:
         raise InputError(f"{path} does not exist.")
     if not path.is_dir():
         return _read(path)
@@ -59,3 +68,11 @@ def open_result(result: Folder) -> xr.Dataset:
     if stored is None:
         raise InputError(f"{path} holds no result: none of {', '.join(_RESULT_FILES)}.")
     return stored
+
+
+@contextmanager
+def opened_results(paths: Sequence[Path]) -> Iterator[list[xr.Dataset]]:
+    """Open results for a command, and refuse one that turns out to lack a part that the command needs."""
+    results = [open_result(path) for path in paths]
+    with refusing_incomplete(results):
+        yield results
