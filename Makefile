@@ -1,15 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test lint bench validation clean
+.PHONY: demo compiled test quick test-without-simd lint bench validation clean
 
 demo: .venv/.installed
 	$(BIN)/ship-explorer run tanker
 
-test: .venv/.installed
+compiled: .venv/.installed
 	$(BIN)/python -m compileall -q evaluators explorer  # or each command that a test starts may do so again
 	$(BIN)/ship-explorer evaluate yangtze > /dev/null  # compiles the kernels once, for all test processes
-	$(BIN)/pytest -q -n 2 --dist worksteal
+
+test: compiled
+	$(PYTEST)
+
+# About a minute: studies, tables, the model, stored results and the commands, without searches or a browser.
+QUICK := $(addprefix tests/explorer/,cli/test_commands.py cli/test_bad_input.py model results study tables test_one_answer.py)
+quick: compiled
+	$(PYTEST) -m "not search" $(QUICK)
+
+# NumPy rounds differently without its vector instructions, so a search takes another path, as on another processor.
+test-without-simd: compiled
+	NPY_DISABLE_CPU_FEATURES="$$($(BIN)/python .ci/vector_features.py)" $(PYTEST) -m search
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

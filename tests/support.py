@@ -1,5 +1,6 @@
 """Small synthetic studies, and ways to run the command."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,13 @@ from explorer.tables.files import Files
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "explorer"]
+
+
+def claimed_in_readme(pattern):
+    """Return the whole numbers that the groups of `pattern` match in the README, however its lines are wrapped."""
+    claim = re.search(pattern, " ".join((ROOT / "README.md").read_text(encoding="utf-8").split()))
+    assert claim, f"The README no longer says: {pattern}"
+    return [int(number) for number in claim.groups()]
 
 
 def flat_sfoc(g_kwh):

@@ -1,9 +1,10 @@
-"""The figures of docs/validation.md: builders' powers and pulls, and model tests."""
+"""The figures of the README and docs/validation.md: builders' powers and pulls, and model tests."""
 
 import pytest
 
 from evaluators.hull.ship_types import CARGO_CORRECTION, RORO_CORRECTION
 from explorer.drafting.draft import SCATTER
+from tests.support import claimed_in_readme
 from validation import model_tests
 from validation.ships import bollard_errors, fit, left_out_errors, read_ships, scatter, with_fit
 
@@ -11,14 +12,18 @@ from validation.ships import bollard_errors, fit, left_out_errors, read_ships, s
 def test_service_power_of_ships_left_out_of_their_own_fit():
     ships = with_fit(read_ships())
     errors = left_out_errors(ships)
-    assert errors.abs().median() <= 0.08
-    assert abs(errors.median()) <= 0.03
+    claimed = claimed_in_readme(r"service power is a median (\d+) % from the builders' figures for (\d+)")
+    assert [round(100 * errors.abs().median()), len(errors)] == claimed
+    assert abs(errors.median()) <= 0.005
+    assert (errors.abs() <= 0.1).sum() >= 22
     assert fit(ships).to_dict() == pytest.approx({"cargo": CARGO_CORRECTION, "ro-ro": RORO_CORRECTION}, abs=0.002)
     assert scatter(ships["needed"], ships["fitted"]) == pytest.approx(SCATTER, abs=0.005)
 
 
 def test_bollard_pull():
-    assert bollard_errors()["error"].abs().median() <= 0.07
+    errors = bollard_errors()["error"]
+    claimed = claimed_in_readme(r"Bollard pull is a median (\d+) % from those for (\d+)")
+    assert [round(100 * errors.abs().median()), len(errors)] == claimed
 
 
 def test_tokyo_2015_model_tests():

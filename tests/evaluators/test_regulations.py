@@ -88,6 +88,7 @@ def test_running_hours_cost_and_steer_the_split():
     assert charged["running_cost"] == pytest.approx(100 * (500 * float(charged["fuel_t"]) + 14))
 
 
+@pytest.mark.search
 def test_net_present_value_is_maximised(trawler):
     table = explorer.compare(trawler)
     discounted = sum(1.08**-year for year in range(1, 21))
@@ -98,6 +99,7 @@ def test_net_present_value_is_maximised(trawler):
     )
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("changes", "text"),
     [

@@ -43,6 +43,7 @@ def payback(study, variant=None):
     return float(explorer.evaluate(study, variant)["payback_years"])
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(("rating", "fuel_t"), [(800, 1.9475), (700, 1.9625), (650, 1.97)])
 def test_a_curve_in_kw_scales_with_the_rating_by_every_route(rating, fuel_t, tmp_path):
     path, study = "gensets.aux.power_kw", make_study(GENSET, HOTEL, files=CURVE_IN_KW)
@@ -91,6 +92,7 @@ def test_what_set_refuses_is_infeasible_in_every_batch(name, variant, path, valu
     )
 
 
+@pytest.mark.search
 def test_a_variants_own_paths_never_change_its_reference():
     study, prices = make_study(DEVICE, YEAR), np.array([500_000, 1_000_000, 20_000_000])
     assert payback(study, "device") == pytest.approx(3.04, abs=0.005)
@@ -122,6 +124,7 @@ def test_a_circumstance_changes_the_reference_too_and_a_key_of_the_ship_does_not
         assert any(path in note for note in study_notes(override(study, {path: value}))) != is_circumstance(path)
 
 
+@pytest.mark.search
 def test_a_result_remembers_the_reference_that_its_overrides_left_alone(tmp_path):
     folder = write_study(tmp_path / "ship", changed(DEVICE, BOTH | {"main_engine.sfoc": "sfoc.csv"}), YEAR)
     (folder / "sfoc.csv").write_text("load,sfoc_g_kwh\n0.1,170\n1,170\n")
@@ -145,6 +148,7 @@ def test_set_reaches_equipment_that_only_variants_have():
     assert "battery" not in changed_study.ship_document()
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     "choice",
     [{}, {"variables.variant": False, "variables.hull.choices": [{"resistance_factor": 0.9}], "variant": "device"}],
@@ -159,6 +163,7 @@ def test_a_distribution_scales_each_designs_own_value(choice):
     assert not front["npv_p10"][1:].any()  # the baseline is its own reference in every case
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -182,6 +187,7 @@ def test_a_distribution_that_cannot_keep_a_difference_is_refused(changes, cause)
         explorer.explore(make_study(DEVICE, YEAR, BOTH | changes))
 
 
+@pytest.mark.search
 def test_failures_are_the_worst_cases_of_a_metric_that_is_maximised():
     changes = {
         "gensets.aux.sfoc_g_kwh": 220,
@@ -296,12 +302,14 @@ def test_set_means_for_a_variant_what_a_sweep_does(changes, variant, path, value
         assert swept[name].item() == pytest.approx(by_set[name].item())
 
 
+@pytest.mark.search
 def test_set_scales_the_curve_of_a_catalogue_entry_that_inherits_its_rating():
     changes = {"gensets.aux.sfoc_g_kwh": 220, "variables.gensets.aux.choices": [{"sfoc": "sfoc.csv"}]}
     study = override(make_study(GENSET, HOTEL, changes, CURVE_IN_KW), {"gensets.aux.power_kw": 800})
     assert explorer.explore(study)["fuel_t"].item() == pytest.approx(1.9475)
 
 
+@pytest.mark.search
 def test_an_exported_design_keeps_a_reference_that_names_no_fuel():
     gas = {"main_engine": {"fuel": "lng", "sfoc_g_kwh": 160}, "costs": {"other": 1e6}}
     changes = {"variants.device": False, "variants.gas": gas, "fuels.lng.price_per_t": 400}
@@ -311,6 +319,7 @@ def test_an_exported_design_keeps_a_reference_that_names_no_fuel():
     assert explorer.evaluate(explorer.study_of_design(front, 0))["npv"] == pytest.approx(front["npv"].item())
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -329,6 +338,7 @@ def test_a_distribution_on_a_key_that_replaces_another_is_refused(changes, cause
         explorer.explore(explorer.load_study("coaster", changes))
 
 
+@pytest.mark.search
 def test_a_distribution_scales_a_built_in_value():
     changes = {
         "variants.device.fuels.mdo.co2_factor": 1.603,

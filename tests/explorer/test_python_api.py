@@ -69,6 +69,7 @@ def test_bad_arguments_of_make_study_are_named(arguments, text):
         explorer.make_study(*arguments)
 
 
+@pytest.mark.search
 def test_the_rows_of_a_front_evaluate_to_its_metrics(trawler, trawler_front):
     table = pd.DataFrame(flat_columns(trawler_front)).set_index("design").iloc[::-7]
     paths = [name for name in table if "." in name or name == "variant"]
@@ -128,6 +129,7 @@ def own_run(tmp_path_factory):
     return folder
 
 
+@pytest.mark.search
 def test_a_users_metric_is_an_objective_and_a_constraint(own_run):
     front = explorer.open_result(own_run)
     np.testing.assert_allclose(front["crew_cost"], crew_cost(front))
@@ -136,13 +138,14 @@ def test_a_users_metric_is_an_objective_and_a_constraint(own_run):
     assert (front["crew_cost_p90"] == front["crew_cost"]).any()
 
 
+@pytest.mark.search
 def test_a_result_with_a_users_metric_needs_no_code(own_run, cli):
     assert "crew_cost" in cli("show", own_run).out
     assert "crew_cost" in cli("show", own_run, "--design", 1).out
     for command in (
         ["show", own_run, "--where", "crew_cost<5e5", "--sort", "crew_cost"],
         ["show", own_run, own_run, "--merge", "-o", "merged"],
-        ["report", own_run, "-o", "page"],
+        ["report", own_run, "-o", "page", "--figures", "png"],
         ["export", own_run, "--weights", "crew_cost=1", "-o", "design"],
         ["evaluate", "design"],
         ["audit", own_run, "--design", 0],
@@ -150,6 +153,7 @@ def test_a_result_with_a_users_metric_needs_no_code(own_run, cli):
         assert cli(*command).status == 0, command
 
 
+@pytest.mark.search
 def test_a_metric_finds_the_studys_variables_in_every_command(tmp_path, cli):
     def seen(designs):
         assert designs["leg_speed_kn"].sizes["leg"] == len(designs["leg"]) > 0
@@ -176,6 +180,7 @@ def test_a_design_that_a_metric_has_no_number_for_does_not_meet_its_constraint()
     assert explorer.compare(study)["violations"].values.tolist()[1:3] == ["crew_cost has no value", ""]
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("metric", "text"),
     [
@@ -192,6 +197,7 @@ def test_a_faulty_metric_is_named(metric, text):
         explorer.explore(trawler_with(metric))
 
 
+@pytest.mark.search
 def test_a_metric_that_fails_mid_run_leaves_a_checkpoint_that_resumes_to_the_same_front(tmp_path):
     seen = []
 
@@ -212,6 +218,7 @@ def test_a_metric_that_fails_mid_run_leaves_a_checkpoint_that_resumes_to_the_sam
     np.testing.assert_allclose(cheaper["crew_cost"], crew_cost(cheaper) / 2)
 
 
+@pytest.mark.search
 def test_a_metric_runs_on_dask_workers(monkeypatch):
     monkeypatch.setattr("explorer.execution.runner.KEPT_S", 0.0)
     wage, driver = 4e4, os.getpid()
@@ -234,6 +241,7 @@ def test_a_metric_runs_on_dask_workers(monkeypatch):
             explorer.explore(trawler_with(only_here), client)
 
 
+@pytest.mark.search
 def test_numpy_integers_serve_wherever_an_integer_does(trawler, tmp_path):
     def results(whole, folder):
         study = explorer.load_study("trawler", {"gensets.aux.count": whole(2), "search.front_size": whole(50)})

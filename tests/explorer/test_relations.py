@@ -17,7 +17,7 @@ from explorer.schema.validation import is_circumstance
 from explorer.study.loading import override
 from tests.whole_studies import Dice, whole_study
 
-EXAMPLES = int(os.environ.get("EXAMPLES", "10"))
+EXAMPLES = int(os.environ.get("EXAMPLES", "25"))
 OWN = [name for name in METRICS if name not in ("payback_years", "npv")]  # a file's baseline is its own reference
 # Keys that the generator leaves out or cannot reach, each with a usual value.
 UNSTATED = {
@@ -84,7 +84,8 @@ def attempt(work):
         return work()
 
 
-@settings(max_examples=2 * EXAMPLES)
+@pytest.mark.search
+@settings(max_examples=3 * EXAMPLES)
 @given(seed=st.integers(0, 2**32))
 def test_a_design_has_the_same_metrics_by_set_sweep_columns_search_and_export(seed):
     dice, study = Dice(seed + 1), whole_study(seed).study()

@@ -11,7 +11,7 @@ from pytest import approx
 
 import explorer
 from explorer import InputError
-from tests.support import ROOT, changed, write_study
+from tests.support import ROOT, changed, claimed_in_readme, write_study
 from validation import calibration
 from validation.calibration import UNWORN, calibrated
 from validation.known_ship import STUDY, VOYAGE, Truth, noon_reports, total_only
@@ -104,6 +104,7 @@ def test_what_cannot_be_fitted_is_refused(spoil, cause):
         calibrated(spoil(total_only(replace(UNWORN, days=30).log(7))))
 
 
+@pytest.mark.search
 def test_the_written_study_runs_and_burns_what_the_ship_would(cli, tmp_path):
     truth = Truth()
     extra = {"main_engine.sfoc": "curves/shop.csv", "uncertainty.hull.fouling": {"min": 0, "max": 0.5}}
@@ -151,10 +152,12 @@ def test_a_study_that_made_its_own_log_needs_no_change():
     assert result["error_before"] == approx(0, abs=1e-9)
 
 
-def test_the_lpg_carriers_second_half_is_predicted_within_5_percent():
+def test_the_lpg_carriers_second_half_is_predicted_as_the_readme_claims():
     if (result := calibration.lpg_carrier()) is None:
         pytest.skip("the real log ../shared/data/log_lpg_carrier.csv is not beside this checkout")
-    assert abs(result["error_after"]) < 0.05 < abs(result["error_before"])
+    (claimed,) = claimed_in_readme(r"the study is (\d+) % from her fuel at sea")
+    assert round(100 * abs(result["error_after"].item())) == claimed
+    assert abs(result["error_before"]) > 0.25
 
 
 def test_a_cleaning_before_the_log_changes_nothing():

@@ -35,6 +35,7 @@ def test_an_infeasible_design_has_null_fuel_and_says_why(cli):
     assert any(text.startswith("heavy trawl: main engine") for text in result["violations"])
 
 
+@pytest.mark.search
 def test_new_check_and_run_never_replace_without_force(cli):
     assert cli("new", "ship", "--from", "trawler").status == cli("check", "ship").status == 0
     assert cli("new", "ship").status == 2
@@ -45,6 +46,7 @@ def test_new_check_and_run_never_replace_without_force(cli):
     assert (cli(*again).status, cli(*again, "--force").status) == (2, 0)
 
 
+@pytest.mark.search
 def test_nothing_feasible_exits_3_with_the_nearest_designs(cli):
     ran = cli("run", "yangtze", "--set", "constraints.voyage_time_h.max=100", "--evaluations", 2000)
     assert ran.status == 3
@@ -82,6 +84,7 @@ def test_bad_input_exits_2_and_leaves_nothing(cli, arguments):
     assert not list(Path().glob("results/*"))
 
 
+@pytest.mark.search
 def test_show_filters_and_picks(cli, trawler_run, trawler_front):
     shown = strict_json(cli("show", trawler_run, "--where", "voyage_time_h<7", "--sort", "fuel_t", "--json").out)
     assert len(shown["designs"]) == (trawler_front["voyage_time_h"] < 7).sum()
@@ -100,6 +103,7 @@ def test_the_audit_passes_and_can_fail(cli, monkeypatch):
         assert cli("audit", "yangtze").status == 1
 
 
+@pytest.mark.search
 def test_cached_kernels_are_not_compiled_again(trawler_run):
     ran = run_command("evaluate", "trawler")
     assert (ran.returncode, ran.stderr) == (0, "")

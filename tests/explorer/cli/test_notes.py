@@ -1,6 +1,11 @@
 """What could mislead is said aloud."""
 
+import json
+
 import pytest
+
+import explorer
+from tests.support import ROOT
 
 
 def test_a_fuel_left_without_its_price_is_named(cli):
@@ -23,6 +28,16 @@ def test_a_comparison_starts_from_the_ship_that_payback_is_taken_against(cli):
     assert ran.out.index("fixed_pitch") < ran.out.index("baseline")
 
 
-@pytest.mark.parametrize(("study", "evaluations", "improving"), [("trawler", 600, True), ("yangtze", 10_000, False)])
-def test_a_front_that_was_still_improving_says_so(cli, study, evaluations, improving):
-    assert ("still improving" in cli("run", study, "--evaluations", evaluations).out) == improving
+@pytest.mark.parametrize(("late_hypervolume", "improving"), [(0.8, True), (0.995, False)])
+def test_a_front_that_was_still_improving_says_so(cli, late_hypervolume, improving):
+    history = {"evaluations": [100, 750, 1000], "hypervolume": [0.5, late_hypervolume, 1.0]}
+    front = explorer.open_result(ROOT / "tests/fixtures/format-2/front")
+    front.assign_attrs(convergence=json.dumps(history)).to_netcdf("front.nc", engine="h5netcdf")
+    assert ("still improving" in cli("show", "front.nc").out) == improving
+
+
+@pytest.mark.search
+def test_a_search_that_has_long_had_its_front_asks_for_no_more_evaluations(cli):
+    ran = cli("run", "yangtze", "--evaluations", 10_000)
+    assert ran.status == 0
+    assert "still improving" not in ran.out

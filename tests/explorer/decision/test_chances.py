@@ -32,6 +32,7 @@ def true_chance(design, hotel_varies):
     return min(engine, 1.0) * min(genset, 1.0)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("hotel_varies", [False, True])
 def test_the_chance_asked_for_is_reached_and_not_by_much(hotel_varies):
     study = make_study(
@@ -43,12 +44,14 @@ def test_the_chance_asked_for_is_reached_and_not_by_much(hotel_varies):
     assert design["chance_feasible_fresh"] == pytest.approx(true_chance(design, hotel_varies), abs=0.04)
 
 
+@pytest.mark.search
 def test_a_resumed_search_keeps_its_scenarios(tmp_path):
     study = make_study(SIZING, ROWS)
     explorer.explore(study, folder=tmp_path, evaluations=1200)
     assert explorer.explore(study, folder=tmp_path, resume=True, evaluations=1500).identical(explorer.explore(study))
 
 
+@pytest.mark.search
 def test_a_chance_that_no_design_reaches_exits_3_with_the_best_found(cli, tmp_path):
     folder = write_study(tmp_path / "small", SIZING, ROWS)
     ran = cli("run", folder, "--workers", 1, "--set", "variables.main_engine.power_kw={min=800,max=990}")
@@ -77,6 +80,7 @@ def test_a_genset_that_is_a_trifle_short_does_not_hide_an_overloaded_engine():
     assert "main engine 20 % over its torque limit" in explorer.evaluate(study).attrs["violations"]
 
 
+@pytest.mark.search
 def test_a_chance_where_hardly_anything_sails_is_no_fault(cli):
     wide = "uncertainty.hull.resistance_factor={median=1,sigma=0.6}"
     ran = cli(

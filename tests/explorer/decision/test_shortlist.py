@@ -43,6 +43,7 @@ def columns_of(study, designs):
     return columns | {f"leg_speed_kn.{leg}": own for leg, own in zip(speeds["leg"].values, speeds.values, strict=True)}
 
 
+@pytest.mark.search
 def test_a_few_distinct_plants_come_within_one_per_cent_of_each_objectives_best(tanker, front, plants):
     hardware = plants[["plant", *(variable.path for variable in tanker.variables)]].to_pandas().drop_duplicates()
     assert hardware["plant"].tolist() == list(range(1, len(hardware) + 1)) and 3 <= len(hardware) <= 5
@@ -55,6 +56,7 @@ def test_a_few_distinct_plants_come_within_one_per_cent_of_each_objectives_best(
     assert explorer.shortlist(front, count=2)["plant"].max() == 2
 
 
+@pytest.mark.search
 def test_values_are_round_and_were_evaluated_as_they_stand(tanker, plants):
     for path, step in (("propeller.diameter_m", 0.005), ("propeller.pitch_ratio", 0.0005)):
         np.testing.assert_allclose(plants[path] / step, (plants[path] / step).round(), atol=1e-9)
@@ -63,12 +65,14 @@ def test_values_are_round_and_were_evaluated_as_they_stand(tanker, plants):
     np.testing.assert_allclose(again["annual_cost"], plants["annual_cost"], rtol=1e-12)
 
 
+@pytest.mark.search
 def test_each_plant_has_its_own_range_of_speeds(front, plants):
     for _, curve in plants[["plant", "fuel_t", "voyage_time_h"]].to_pandas().groupby("plant"):
         assert len(curve) >= 8 and curve["voyage_time_h"].is_monotonic_increasing
         assert np.ptp(curve["voyage_time_h"]) > 0.7 * np.ptp(front["voyage_time_h"].values)
 
 
+@pytest.mark.search
 def test_a_range_ends_at_the_last_value_within_one_per_cent(tanker, plants):
     own, path, step = featured(plants), "main_engine.power_kw", 100
 
@@ -86,6 +90,7 @@ def test_a_range_ends_at_the_last_value_within_one_per_cent(tanker, plants):
     assert not (stays(low - step) & (low > 6000)).any() and not (stays(high + step) & (high < 11000)).any()
 
 
+@pytest.mark.search
 def test_the_shares_of_a_saving_add_up(tanker, plants):
     baseline = explorer.evaluate(tanker)
     for name in ("fuel_t", "annual_cost"):
@@ -133,6 +138,7 @@ def plain_study(**changes):
     return make_study(document, rows, {"shaft_machine": False, "voyage.trips_per_year": 20, **changes})
 
 
+@pytest.mark.search
 def test_the_choice_changes_at_the_price_worked_out_by_hand():
     study = plain_study(**{"uncertainty.fuels.mdo.price_per_t": {"min": 200, "max": 800}})
     saved = -float(explorer.compare(study)["fuel_t"].diff("variant")[0])
@@ -146,6 +152,7 @@ def test_the_choice_changes_at_the_price_worked_out_by_hand():
     assert plants["saving_fuel_t"].sel(change="shaft machine")[0] == pytest.approx(saved)
 
 
+@pytest.mark.search
 def test_the_headline_says_what_a_saving_rests_on(trawler_front):
     said = " ".join(Summary(explorer.shortlist(trawler_front, 1)).warnings(0))
     assert (
@@ -159,6 +166,7 @@ def test_the_headline_says_what_a_saving_rests_on(trawler_front):
     assert "extrapolated" not in said and "typical" not in said
 
 
+@pytest.mark.search
 def test_a_gain_under_the_resolution_buys_nothing():
     trifle = plain_study(**{"gensets.aux.sfoc.g_kwh": [198, 198]})
     fuel = explorer.compare(trifle)["fuel_t"].values
@@ -173,6 +181,7 @@ def test_a_gain_under_the_resolution_buys_nothing():
     assert explorer.explore(plain_study(**{"search.resolution.fuel_t": 0.05})).sizes["design"] == 1
 
 
+@pytest.mark.search
 def test_an_objective_that_nearly_all_designs_share_is_named(cli, trawler_front):
     zero = explorer.filter_front(trawler_front, "payback_years==0")
     assert "Payback is the same for all designs (0 years)" in Summary(explorer.shortlist(zero, 1)).remarks[0]
@@ -188,6 +197,7 @@ def test_a_result_of_format_1_has_a_shortlist_whose_plants_export(cli):
     assert float(exported["annual_cost"]) == pytest.approx(shown["plants"][1]["featured"]["annual_cost"], rel=1e-9)
 
 
+@pytest.mark.search
 def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli):
     ran = cli("show", "--shortlist", 2, FIXTURE, "--where", "voyage_time_h<=52", "-o", "short")
     assert ran.status == 0 and "Plant 2" in ran.out and "Plant 3" not in ran.out
@@ -212,6 +222,7 @@ def test_bad_requests_are_refused(cli, arguments, said):
     assert ran.status == 2 and said in ran.err
 
 
+@pytest.mark.search
 def test_plants_are_offered_at_times_that_the_front_lacks(cli, tmp_path):
     study = explorer.load_study("tanker", CERTAIN | {"search.objectives": ["fuel_t", "annual_cost"]})
     assert explorer.explore(study, evaluations=1500, folder="front")["voyage_time_h"].min() > 480
@@ -223,6 +234,7 @@ def test_plants_are_offered_at_times_that_the_front_lacks(cli, tmp_path):
     )
 
 
+@pytest.mark.search
 def test_what_would_stop_an_order_is_said():
     changes = {
         "constraints": False,

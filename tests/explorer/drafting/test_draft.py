@@ -18,6 +18,7 @@ def real(name):
     return REAL / name
 
 
+@pytest.mark.search
 def test_a_draft_marks_every_guess_takes_given_values_and_runs(cli):
     write_synthetic_ais(Path("ais.csv"), 3000)
     assert (
@@ -37,6 +38,7 @@ def test_a_draft_marks_every_guess_takes_given_values_and_runs(cli):
     assert cli("run", "ship", "--evaluations", 600).status == 0
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("name", "engine_kw", "tonnes_a_day"),
     [
@@ -65,6 +67,7 @@ def test_an_export_of_several_ships_lists_them_and_asks(cli, name):
     assert not Path("ship").exists()
 
 
+@pytest.mark.search
 def test_a_condensed_search_reports_the_full_tracks_figures(cli):
     write_synthetic_ais(Path("ais.csv"), 6000)
     cli("new", "ship", "--ais", "ais.csv")

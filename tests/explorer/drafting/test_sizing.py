@@ -62,6 +62,7 @@ def test_every_type_drafts_a_ship_that_is_feasible_in_every_variant_and_usual_in
     assert document["uncertainty"]["hull"]["resistance_factor"]["sigma"] == 0.08
 
 
+@pytest.mark.search
 def test_a_drafted_ship_can_be_searched_and_keeps_what_the_user_gave(cli):
     document, _ = drafted(cli, *settings("bulk_carrier", "main_engine.rated_rpm=78", "propeller.diameter_m=8.6"))
     result = explorer.evaluate(explorer.load_study("draft"))

@@ -34,12 +34,15 @@ def finished(trawler_run, tmp_path):
     return Path(shutil.copytree(trawler_run, tmp_path / "finished"))
 
 
+@pytest.mark.search
 def test_an_extended_run_equals_one_that_had_the_budget_all_along(trawler, finished):
-    extended = explorer.explore(trawler, evaluations=4000, folder=finished, resume=True)
-    assert extended.identical(explorer.explore(trawler, evaluations=4000))
+    extended = explorer.explore(trawler, evaluations=6000, folder=finished, resume=True)
+    assert extended.identical(explorer.explore(trawler, evaluations=6000))
 
 
-@pytest.mark.parametrize(("algorithm", "costly"), [("nsga2", False), ("nsga2", True), ("nsga3", False), ("ga", True)])
+@pytest.mark.search
+@pytest.mark.parametrize("costly", [False, True])
+@pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "ga"])
 def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorithm, costly):
     search = {"algorithm": algorithm, "population": 16, "objectives": ["fuel_t", "capex"][: 1 + (algorithm != "ga")]}
     study = explorer.load_study("trawler", {"search": search, "constraints.voyage_time_h.max": 7.1})
@@ -54,6 +57,7 @@ def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorit
     assert front.identical(whole)
 
 
+@pytest.mark.search
 def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_each_time(
     trawler, tmp_path, stop_after, monkeypatch
 ):
@@ -67,6 +71,7 @@ def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_eac
     assert stops > 1 and front.attrs["evaluations"] == 3000
 
 
+@pytest.mark.search
 def test_a_time_limit_ends_a_search_cleanly(trawler):
     assert explorer.explore(trawler, evaluations=10**8, max_time_s=1.5).attrs["stop_reason"] == "time limit reached"
 
@@ -83,6 +88,7 @@ def test_a_stopped_sweep_resumes_to_the_same_cube(trawler, tmp_path, stop_after,
     assert explorer.sweep(trawler, grid, folder=tmp_path, resume=True).identical(whole)
 
 
+@pytest.mark.search
 def test_resuming_a_changed_study_is_refused_naming_the_change(cli):
     cli("new", "ship", "--from", "trawler")
     assert cli("run", "ship", "--evaluations", 500).status == 0
@@ -97,6 +103,7 @@ def test_resuming_a_changed_study_is_refused_naming_the_change(cli):
         assert change in ran.err
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     "damage", [lambda data: data[: len(data) // 2], lambda data: data[:9000] + b"flipped" + data[9007:]]
 )
@@ -107,6 +114,7 @@ def test_a_damaged_checkpoint_falls_back_to_the_one_before(trawler, trawler_fron
     assert "is damaged; using checkpoint.previous.npz" in caplog.text
 
 
+@pytest.mark.search
 def test_a_full_disk_is_a_clear_error_and_leaves_earlier_files_whole(cli, finished, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
@@ -119,6 +127,7 @@ def test_a_full_disk_is_a_clear_error_and_leaves_earlier_files_whole(cli, finish
         assert {path.name: path.read_bytes() for path in finished.iterdir()} == before
 
 
+@pytest.mark.search
 def test_an_unwritable_folder_is_found_before_the_search(cli, monkeypatch):
     Path("file").touch()
     monkeypatch.setattr(runner.Runner, "use", lambda *_: pytest.fail("the search began"))
@@ -126,6 +135,7 @@ def test_an_unwritable_folder_is_found_before_the_search(cli, monkeypatch):
     assert (ran.status, "file/out cannot be written to" in ran.err) == (2, True)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK])
 def test_a_file_system_without_locks_is_noted_and_the_run_goes_on(cli, monkeypatch, number):
     def refuse(*_):
@@ -136,6 +146,7 @@ def test_a_file_system_without_locks_is_noted_and_the_run_goes_on(cli, monkeypat
     assert (ran.status, "has no locks" in ran.err) == (0, True)
 
 
+@pytest.mark.search
 def test_a_result_opens_without_a_lock_on_it(finished):
     with (finished / "front.nc").open("rb") as file:
         fcntl.flock(file, fcntl.LOCK_EX)  # HDF5's own would now fail, as it does where there are no locks
@@ -160,6 +171,7 @@ def held(monkeypatch):
     return hold
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(("name", "times"), [("front.csv", 2), (checkpoint.LATEST, 1), (checkpoint.LATEST, 10**6)])
 def test_a_file_that_is_held_for_a_moment_or_a_held_checkpoint_ends_no_search(trawler, finished, held, name, times):
     held(name, times)
@@ -168,6 +180,7 @@ def test_a_file_that_is_held_for_a_moment_or_a_held_checkpoint_ends_no_search(tr
     assert len((finished / "front.csv").read_text().splitlines()) == 1 + front.sizes["design"]
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("name", ["front.csv", "report.html"])
 def test_a_held_result_keeps_the_earlier_files_together_and_the_new_ones_beside_them(trawler, finished, held, name):
     before = {one: (finished / one).read_bytes() for one in ("front.nc", "front.csv", "report.html")}

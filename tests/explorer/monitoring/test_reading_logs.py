@@ -119,6 +119,7 @@ def test_results_never_replace_the_study_s_own_voyage(ship, ship_folder, log_fil
         explorer.assess(ship, log_file, folder=ship_folder, force=True)
 
 
+@pytest.mark.search
 def test_the_command_writes_a_result_that_show_report_and_run_take(cli, tmp_path):
     arguments = ("assess", ROOT / "studies/patrol/synthetic_log.csv", "--study", "patrol", "-o", "out")
     printed = json.loads(cli(*arguments, "--json").out)

@@ -48,6 +48,7 @@ def assert_shows(report, front):
     assert f"export front.nc --design {report.picked} " in report.text("#export")
 
 
+@pytest.mark.search
 def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front, trawler):
     report, knee = show(html), explorer.pick_design(front)
     saving = 100 * (1 - front["fuel_t"].sel(design=knee) / explorer.evaluate(trawler)["fuel_t"]).item()
@@ -64,6 +65,7 @@ def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front,
     assert report.page.evaluate("document.documentElement.scrollWidth") == 390
 
 
+@pytest.mark.search
 def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, cheap_or_frugal):
     study, front = cheap_or_frugal
     report = show(result_page(front))
@@ -108,6 +110,7 @@ def assert_brushes_and_sorts(report, front):
     assert report.text("#kept") == f"{len(times)} designs"
 
 
+@pytest.mark.search
 def test_brush_sort_and_pick_a_design_in_each_view(show, html, front):
     report = show(html)
     assert_brushes_and_sorts(report, front)
@@ -137,6 +140,7 @@ def test_brush_sort_and_pick_a_design_in_each_view(show, html, front):
         assert sum(report.traces(chart)[0]["x"]) == pytest.approx(steps[metric].item(), rel=1e-5)
 
 
+@pytest.mark.search
 def test_policy_allows_no_network_and_no_other_script(html):
     policy = re.search(r'Content-Security-Policy" content="([^"]*)"', html)[1].replace("&#39;", "'")
     assert re.match(r"default-src 'none'; script-src( 'sha256-\S+'){2};", policy)

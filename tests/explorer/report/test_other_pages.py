@@ -60,6 +60,7 @@ def test_the_largest_sweeps_make_a_small_page(trawler, shape):
     assert "evenly spaced points" in page
 
 
+@pytest.mark.search
 def test_an_optimised_sweep_shows_each_front_and_its_winners(show):
     study = explorer.load_study("trawler", {"search.evaluations": 400})
     cube = explorer.sweep(study, {"fuels.mdo.price_per_t": [300, 900], "voyage.trips_per_year": [200]}, optimise=True)

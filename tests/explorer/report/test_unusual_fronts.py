@@ -31,6 +31,7 @@ def chart_names(report):
     return report.page.eval_on_selector_all("figure", "(nodes) => nodes.map((node) => node.dataset.name)")
 
 
+@pytest.mark.search
 def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
     study = edited("yangtze", {"max = 361": "max = 250"})
     report = show(result_page(explorer.explore(study, evaluations=600)))
@@ -46,6 +47,7 @@ def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
     assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-6")]
 
 
+@pytest.mark.search
 def test_one_design_and_one_objective(show):
     study = explorer.load_study("yangtze", {"search.objectives": ["fuel_t"]})
     report = show(result_page(explorer.explore(study, evaluations=600)))
@@ -53,12 +55,14 @@ def test_one_design_and_one_objective(show):
     assert "the best design (no. 0)" in report.text("#section-3")
 
 
+@pytest.mark.search
 def test_a_saving_from_slow_steaming_is_called_so(edited):
     study = edited("yangtze", {"11.47": "16", "12.04": "16", "6.67": "16", "12.6": "16", "13.0": "16"})
     lead = " ".join(page_of(explorer.explore(study, evaluations=600)).lead)
     assert "less fuel. All of that comes from its speeds." in lead
 
 
+@pytest.mark.search
 def test_a_filtered_and_merged_front_keeps_its_numbers(show):
     front = explorer.explore(explorer.load_study("yangtze"), evaluations=600)
     kept = explorer.merge_fronts([front, front]).isel(design=[9, 2, 5])
@@ -103,6 +107,7 @@ def test_a_long_voyage_is_detailed_for_some_designs(show, edited, random_front, 
     assert fuel == pytest.approx(front["fuel_t"].sel(design=report.picked).item(), rel=1e-3)
 
 
+@pytest.mark.search
 def test_an_empty_front_or_a_foreign_dataset_is_refused(front):
     with pytest.raises(explorer.InputError, match="no design"):
         result_page(front.isel(design=[]))

@@ -15,6 +15,7 @@ from explorer.study.loading import override
 from tests.support import PLAIN_PLANT, changed, write_study
 
 
+@pytest.mark.search
 def test_plain_xarray_and_pandas_read_the_same_front(trawler_run):
     with xr.open_dataset(trawler_run / "front.nc") as front:
         table = pd.read_csv(trawler_run / "front.csv")
@@ -25,11 +26,13 @@ def test_plain_xarray_and_pandas_read_the_same_front(trawler_run):
         assert {"format_version", "seed", "versions", "stop_reason", "study"} <= set(front.attrs)
 
 
+@pytest.mark.search
 def test_a_front_survives_being_saved_again(trawler_front, tmp_path):
     trawler_front.to_netcdf(tmp_path / "again.nc")
     assert explorer.open_result(tmp_path / "again.nc").identical(trawler_front)
 
 
+@pytest.mark.search
 def test_a_truncated_foreign_or_newer_file_is_refused_with_the_cause(trawler_run, trawler_front, tmp_path):
     (tmp_path / "cut.nc").write_bytes((trawler_run / "front.nc").read_bytes()[:9000])
     (tmp_path / "text.nc").write_text("fuel,time\n")
@@ -48,6 +51,7 @@ def test_a_truncated_foreign_or_newer_file_is_refused_with_the_cause(trawler_run
             explorer.open_result(tmp_path / f"{name}.nc")
 
 
+@pytest.mark.search
 def test_an_exported_design_stands_alone_with_its_tables_and_metrics(tmp_path, cli):
     cli("new", "ship", "--from", "yangtze")
     varied = {"variables.gensets.lng.power_kw": {"min": 200, "max": 300}, "costs.genset_per_kw": 400}
@@ -68,6 +72,7 @@ def test_an_exported_design_stands_alone_with_its_tables_and_metrics(tmp_path, c
     assert cli("export", "out", "--design", 6, "-o", "five").status == 2
 
 
+@pytest.mark.search
 def test_filters_keep_design_numbers(trawler_front):
     kept = explorer.filter_front(
         trawler_front, ["payback_years<5 and main_engine.power_kw >= 3000", "variant!='baseline'"], "-fuel_t"
@@ -82,6 +87,7 @@ def test_filters_keep_design_numbers(trawler_front):
     )
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     "condition", ["__import__('os').getcwd()", "fuel_t<2+2", "fuel<3", "variant<3", "", "fuel_t<3 or capex<1"]
 )
@@ -90,6 +96,7 @@ def test_a_condition_is_never_run_as_code(trawler_front, condition):
         explorer.filter_front(trawler_front, condition)
 
 
+@pytest.mark.search
 def test_all_weight_on_one_objective_picks_its_best(trawler_front):
     assert explorer.pick_design(trawler_front, {"annual_cost": 1}) == trawler_front["annual_cost"].idxmin()
     with pytest.raises(InputError, match="capex is not an objective"):
@@ -104,6 +111,7 @@ def test_pareto_measures_by_hand():
     assert hypervolume(points, points) == pytest.approx((0.1 * 0.1 + 0.9 * 0.9 + 0.1 * 1.1) / 1.21)
 
 
+@pytest.mark.search
 def test_a_merged_front_is_at_least_as_good_as_its_parts(trawler, trawler_front):
     other = explorer.explore(trawler, seed=2, evaluations=3000)
     merged = explorer.merge_fronts([trawler_front, other])
@@ -115,6 +123,7 @@ def test_a_merged_front_is_at_least_as_good_as_its_parts(trawler, trawler_front)
         explorer.merge_fronts([trawler_front, dearer])
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("name", ["=1+1", "</script><b>", "[bold]x[/]"])
 def test_names_stay_text_in_the_terminal_csv_and_xlsx(cli, tmp_path, name):
     parts = {

@@ -41,6 +41,7 @@ def test_a_design_of_a_stored_front_sails_as_it_did(stored):
         assert float(again[name]) == pytest.approx(float(front[name].sel(design=3)), rel=1e-6)
 
 
+@pytest.mark.search
 def test_a_search_carries_on_from_its_checkpoint(stored):
     before = explorer.open_result(stored / "front")
     (stored / "front/front.nc").unlink()
@@ -74,6 +75,18 @@ def test_a_stored_front_exports_and_passes_its_audit(stored, cli):
         assert explorer.evaluate(exported)[name].item() == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_stored_front_with_a_catalogue_has_a_report_and_a_shortlist_that_exports(cli, tmp_path):
+    folder = ROOT / "tests/fixtures/format-2/catalogue"
+    front = explorer.open_result(folder)
+    assert cli("report", folder, "-o", "page").status == 0
+    engine = front["main_engine"].sel(design=front["annual_cost"].idxmin()).item()
+    assert engine in (tmp_path / "page/report.html").read_text(encoding="utf-8")
+    assert engine in cli("show", folder, "--shortlist").out
+    assert cli("export", folder, "--design", 3, "-o", "design").status == 0
+    again = explorer.evaluate(explorer.load_study("design"))
+    assert again["fuel_t"].item() == pytest.approx(front["fuel_t"].sel(design=3).item(), rel=1e-6)
+
+
 @pytest.fixture
 def added_metric(monkeypatch):
     """It comes first, so that every stored metric has another place."""
@@ -84,10 +97,11 @@ def added_metric(monkeypatch):
     del METRICS["fuel_kg"]
 
 
+@pytest.mark.search
 @pytest.mark.usefixtures("added_metric")
 def test_results_open_and_checkpoints_resume_with_a_metric_added_since(stored, cli):
     study = explorer.load_study(stored / "study")
-    for kind in ("sweep", "optimised", "sensitivity"):
+    for kind in ("front", "sweep", "optimised", "sensitivity"):
         assert cli("show", stored / kind).status == cli("report", stored / kind).status == 0
     assert cli("show", stored / "front", "--design", 3).status == 0
     (stored / "front/front.nc").unlink()

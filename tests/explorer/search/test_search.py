@@ -21,6 +21,7 @@ from explorer.search.spreading import advice, sends_whole_epochs
 from explorer.study.loading import override
 
 
+@pytest.mark.search
 def test_the_yangtze_front_reaches_the_optima_of_dynamic_programming():
     front = explorer.explore(explorer.load_study("yangtze"))
     least = [float(front["fuel_t"].where(front["voyage_time_h"] <= hours).min()) for hours in (361, 300, 260)]
@@ -28,11 +29,13 @@ def test_the_yangtze_front_reaches_the_optima_of_dynamic_programming():
     assert front["voyage_time_h"].max() <= 361
 
 
+@pytest.mark.search
 def test_no_design_of_a_front_beats_another(trawler_front):
     scores = front_scores(trawler_front)
     assert not ((scores[:, None] <= scores).all(axis=2) & ~np.eye(len(scores), dtype=bool)).any()
 
 
+@pytest.mark.search
 def test_designs_of_a_front_have_the_same_metrics_on_their_own(trawler_front):
     for design in trawler_front["design"].values[::25]:
         alone = explorer.evaluate(explorer.study_of_design(trawler_front, design))
@@ -42,6 +45,7 @@ def test_designs_of_a_front_have_the_same_metrics_on_their_own(trawler_front):
         )
 
 
+@pytest.mark.search
 def test_a_variable_that_does_not_apply_is_missing(trawler):
     front = explorer.explore(override(trawler, {"search.objectives": ["fuel_t", "capex"]}), evaluations=1500)
     assert front["variant"].to_series().nunique() > 1
@@ -61,6 +65,7 @@ def test_genes_decode_within_bounds_and_encode_back(trawler, genes):
     np.testing.assert_allclose(space.decode(space.encode(design)), design, rtol=1e-12)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "smsemoa", "ga"])
 def test_the_seed_alone_fixes_a_constrained_search(trawler, algorithm):
     settings = {
@@ -83,6 +88,7 @@ def test_the_seed_alone_fixes_a_constrained_search(trawler, algorithm):
     assert fronts[0]["fuel_t"].min() < explorer.compare(trawler)["fuel_t"].min()
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("budget", [1, 37, 450, 1111, 3000])
 def test_every_evaluation_is_counted(trawler, monkeypatch, budget):
     sizes, evaluate, leg_costs = [], evaluation_log.evaluate_batch, Model.leg_costs
@@ -103,23 +109,27 @@ def fixed_speeds(trawler, variables, **search):
     return make_study(document, rows)
 
 
+@pytest.mark.search
 def test_a_small_space_is_enumerated_without_duplicates(trawler):
     variables = {"gearbox": {"speeds": {"choices": [1, 2]}, "second_ratio": {"min": 6, "max": 8, "step": 1}}}
     front = explorer.explore(fixed_speeds(trawler, variables))
     assert (front.attrs["evaluations"], front.attrs["stop_reason"]) == (4, "every design was evaluated")
 
 
+@pytest.mark.search
 def test_a_search_that_runs_out_of_designs_says_so(trawler):
     study = fixed_speeds(trawler, {"gensets": {"aux": {"count": {"min": 1, "max": 3}}}}, assist="none")
     assert explorer.explore(study).attrs["stop_reason"] == "no new designs could be found"
 
 
+@pytest.mark.search
 def test_a_stalled_search_stops_when_asked_to():
     front = explorer.explore(explorer.load_study("yangtze", {"search.stall_evaluations": 1500}), evaluations=100_000)
     assert front.attrs["stop_reason"] == "hypervolume stalled"
     assert front.attrs["evaluations"] < 15_000
 
 
+@pytest.mark.search
 def test_thinning_keeps_each_objectives_best(trawler, trawler_front):
     thin = explorer.explore(override(trawler, {"search.front_size": 20}), evaluations=3000)
     assert thin.sizes["design"] == 20 < trawler_front.sizes["design"]
@@ -127,6 +137,7 @@ def test_thinning_keeps_each_objectives_best(trawler, trawler_front):
     assert np.all(np.diff(json.loads(thin.attrs["convergence"])["hypervolume"]) >= -1e-12)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("missing", ["fuels.mdo.price_per_t", "costs.genset_per_kw", "costs"])
 def test_a_price_that_an_objective_needs_is_required(trawler, missing):
     with pytest.raises(explorer.InputError, match=f"{missing}.* is missing; annual_cost needs it"):
@@ -171,6 +182,7 @@ def peak_megabytes(work):
         tracemalloc.stop()
 
 
+@pytest.mark.search
 def test_a_vast_budget_on_a_stepped_study_is_searched_until_the_time_is_up(trawler):
     steps = {"min": 4, "max": 6, "step": 0.001}
     variables = {
@@ -182,11 +194,13 @@ def test_a_vast_budget_on_a_stepped_study_is_searched_until_the_time_is_up(trawl
     assert front.attrs["stop_reason"] == "time limit reached"
 
 
+@pytest.mark.search
 def test_a_vast_budget_ends_when_no_new_design_is_left(trawler):
     study = fixed_speeds(trawler, {"gearbox": {"ratio": {"min": 5, "max": 5}}})
     assert explorer.explore(study, evaluations=10**12).sizes["design"] == 1
 
 
+@pytest.mark.search
 def test_vast_islands_take_only_the_memory_that_the_budget_needs_or_are_refused(trawler, monkeypatch):
     study = override(trawler, {"search.islands": 4096, "search.population": 10_000})
     front, megabytes = peak_megabytes(lambda: explorer.explore(study, evaluations=500))
@@ -196,12 +210,14 @@ def test_vast_islands_take_only_the_memory_that_the_budget_needs_or_are_refused(
         explorer.explore(study, evaluations=10**9)
 
 
+@pytest.mark.search
 def test_the_genetic_algorithm_spends_its_budget(trawler):
     search = {"algorithm": "ga", "assist": "none", "islands": 2, "population": 20, "objectives": ["fuel_t"]}
     front = explorer.explore(override(trawler, {"search": search}), evaluations=1500)
     assert (front.attrs["stop_reason"], front.attrs["evaluations"] > 1460) == ("evaluation budget spent", True)
 
 
+@pytest.mark.search
 def test_of_designs_that_tie_the_same_one_is_kept_whichever_task_ends_first(trawler, monkeypatch):
     study = fixed_speeds(trawler, {"gensets": {"aux": {"count": {"min": 2, "max": 6}}}}, objectives=["fuel_t"])
     in_order = explorer.explore(study)

@@ -24,15 +24,18 @@ def front(kamsarmax):
     return explorer.explore(kamsarmax, evaluations=6000)
 
 
+@pytest.mark.search
 def test_identical_legs_sail_alike(front):
     speeds = front["leg_speed_kn"].sel(leg=["laden 1", "laden 2"])
     assert np.abs(speeds.diff("leg")).max() < 0.3
 
 
+@pytest.mark.search
 def test_the_variant_that_burns_least_is_found(front):
     assert front["fuel_t"].min() < 1.005 * 978  # as 200,000 evaluations of the first release found
 
 
+@pytest.mark.search
 def test_no_other_share_of_the_time_burns_less(front):
     model, designs = reopen(front)
     for design, fuel in zip(designs[::40], front["fuel_t"].values[::40], strict=True):

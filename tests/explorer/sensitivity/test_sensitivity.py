@@ -39,6 +39,7 @@ def test_a_grid_past_the_limit_is_refused_with_its_size(cli):
     assert "900,000,000,000 points" in ran.err
 
 
+@pytest.mark.search
 def test_the_winning_variant_moves_with_the_fuel_price():
     questions = {
         "variants.thrifty": {
@@ -92,6 +93,7 @@ def test_infeasible_samples_are_counted_and_leave_no_invented_index():
     assert "main engine torque" in found.attrs["notes"]
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(
     ("given", "reference"),
     [

@@ -245,6 +245,7 @@ def test_an_unpriced_item_that_differs_gets_a_note():
     assert "propeller_per_m2" in explorer.sweep(made, {"propeller.diameter_m": [5, 6]}).attrs["notes"]
 
 
+@pytest.mark.search
 def test_a_front_names_engines_of_the_catalogue():
     entry = {"catalogue": "man_2024", "class": "two_stroke", "min_kw": 5000, "max_kw": 9000}
     made = study(LAW, AT_12, {"variables.main_engine": entry, "search.objectives": ["fuel_t", "machinery_mass_t"]})

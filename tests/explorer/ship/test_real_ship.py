@@ -320,6 +320,7 @@ def test_a_torque_limited_pull_by_hand():
     assert found["bollard_pull_t"].item() == pytest.approx(2 * 0.95 * torque * kt / (kq * 3.0) / 9810, rel=1e-5)
 
 
+@pytest.mark.search
 def test_pull_and_speed_are_worked_out_only_when_the_study_names_them():
     study, ratios = make_study(TUG, [{"duration_h": 1, "speed_kn": 8}]), {"gearbox.ratio": [7.4, 9.0]}
     assert explorer.evaluate_designs(study, ratios)["bollard_pull_t"].isnull().all()

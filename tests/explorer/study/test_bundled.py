@@ -5,6 +5,7 @@ from explorer.model.model import Model
 from explorer.study.loading import bundled_studies, override
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("name", bundled_studies())
 def test_every_variant_is_feasible_and_a_short_search_finds_a_front(name):
     study = explorer.load_study(name)

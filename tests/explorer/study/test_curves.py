@@ -83,6 +83,7 @@ def test_a_limit_curve_bounds_the_engine(trawler):
     assert usage == pytest.approx(1)
 
 
+@pytest.mark.search
 def test_a_search_picks_from_a_catalogue(trawler):
     catalogue = [
         {"name": "too small", "power_kw": 900, "price": 1},

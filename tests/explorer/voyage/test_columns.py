@@ -48,6 +48,7 @@ def test_a_condensed_track_keeps_its_mean_and_its_peak():
     assert short["tow_force"].max() == pytest.approx(1e3 * pull.max())
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("timing", [{"duration_h": [1] * len(TIMES)}, {"time": TIMES}], ids=["table", "track"])
 def test_format_1_ignores_it_with_a_note_and_so_does_its_export(timing):
     study = study_of({**timing, "speed_kn": 5, "tow_force_kn": 20}, version=1)

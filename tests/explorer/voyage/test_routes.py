@@ -147,6 +147,7 @@ def test_a_late_design_is_infeasible_and_a_hopeless_timetable_is_refused():
         sailed([LEG | {"name": "to Oslo", "arrive_by_h": 7, "min_speed_kn": 9, "max_speed_kn": 15}])
 
 
+@pytest.mark.search
 def test_a_search_keeps_to_the_timetable_and_uses_its_time():
     free = LEG | {"min_speed_kn": 6, "max_speed_kn": 14}
     rows = [free | {"arrive_by_h": 10}, STAY, free | {"arrive_by_h": 27}]

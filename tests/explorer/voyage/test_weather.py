@@ -209,6 +209,7 @@ def test_higher_seas_from_ahead_never_cost_less_and_resistance_follows_the_heigh
     assert not result["fuel_kg_h"][1] < result["fuel_kg_h"][0]
 
 
+@pytest.mark.search
 def test_only_the_corridor_travels_and_it_is_enough(study, tmp_path):
     rows = [NORTH[0], NORTH[1] | {"min_speed_kn": 9, "max_speed_kn": 13}]
     made = study(rows, GALE, changes={"search.objectives": ["fuel_t", "voyage_time_h"]})
@@ -263,6 +264,7 @@ def test_a_scatter_table_is_the_mean_of_its_seas_from_all_sides():
     assert result["fuel_t"] == approx(float(explorer.evaluate(make_study(SHIP, rows))["fuel_t"]) / len(rows), rel=0.001)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize(("seed", "legs"), [(0, 6), (1, 20)])
 def test_the_front_in_a_moving_storm_is_that_of_a_dynamic_programme(seed, legs, tmp_path):
     passage = Passage(seed, legs)
