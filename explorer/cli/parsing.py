@@ -129,7 +129,12 @@ def weights_from(text: str) -> dict[str, float]:
 
 
 def placement_from(workers: int | None, scheduler: str | None, cluster: Path | None, wait: str) -> Placement:
-    return Placement(None, scheduler, cluster, workers, seconds(wait, "--wait"))
+    placement = Placement(None, scheduler, cluster, workers, seconds(wait, "--wait"))
+    if cluster is not None:
+        from explorer.execution.cluster_file import read_cluster_file  # Dask is slow to import
+
+        read_cluster_file(cluster)  # its faults are named before any work is done
+    return placement
 
 
 @contextmanager

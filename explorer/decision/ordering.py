@@ -92,7 +92,7 @@ class Ladder:
     def __init__(self, variable: Variable, value: float, sign: int) -> None:
         self._variable, self._value = variable, value
         self._levels = range(0)
-        self._listed = np.empty(0)
+        self._listed: Floats = np.empty(0)
         if variable.levels and not variable.choices:
             first = int(variable.nearest_level(np.array(value)))
             if sign * self._at_level(first) <= sign * value:

@@ -52,7 +52,7 @@ def toml_within_limits(text: str, label: str) -> Document:
 
 
 def check_limits(value: Any, label: str, path: str = "", depth: int = 0) -> None:
-    """Refuse `value` if some part of it is nested too deeply, too large for a float, or text that cannot be stored."""
+    """Refuse `value` if some part of it is nested too deeply, beyond a float's range, or text that cannot be stored."""
 
     def refusal(cause: str) -> InputError:
         return InputError(f"{label}: {shortened(path)} {cause}.")
@@ -70,5 +70,7 @@ def check_limits(value: Any, label: str, path: str = "", depth: int = 0) -> None
             check_limits(item, label, path, depth + 1)
     elif isinstance(value, int) and abs(value) > sys.float_info.max:
         raise refusal("is too large a number")
+    elif isinstance(value, float) and 0 < abs(value) < sys.float_info.min:  # a change of unit would make it zero
+        raise refusal("is too small a number")
     elif isinstance(value, str) and _NOT_STORABLE.search(value):
         raise refusal("holds a NUL character or bytes that are not text")

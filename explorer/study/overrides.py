@@ -150,6 +150,7 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     for table in {path.rpartition(".")[0] for path in overrides if is_of_ship(path)}:
         if _only_others_have(before, document, table):
             document = overlay(document, nest(table, False))
-    if before.get("uncertainty") and not document.get("uncertainty") and value_at(before, _CHANCE) is not None:
+    keeps_chance = value_at(before, _CHANCE) is not None and "search" in document
+    if before.get("uncertainty") and not document.get("uncertainty") and keeps_chance:
         document = overlay(document, nest(_CHANCE, False))  # nothing is left to chance
     return _ratable_choices(document) if any(f"main_engine.{key}" in overrides for key in RATINGS) else document

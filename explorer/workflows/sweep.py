@@ -74,6 +74,8 @@ def _search_grid(
     points = [
         override(study, dict(zip(paths, values, strict=True))) for values in product(*(v.choices for v in variables))
     ]
+    for point in points:  # a price that only the last point lacks must not wait for all the searches before it
+        search_space(point)
     winners = Winners(study, settings.objectives, points, _resumed(job, study, request))
 
     def progress(spent: int, _: int) -> None:

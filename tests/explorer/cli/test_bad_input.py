@@ -43,6 +43,12 @@ OPTIONS = {
     "long output name": (f"run trawler -o {'y' * 400}", "cannot be written to"),
     "huge count": (f"check trawler --set propeller.blades={HUGE}", "propeller.blades is too large"),
     "huge negative": (f"check trawler --set gearbox.ratio=-{HUGE}", "gearbox.ratio is too large"),
+    "tiny power": ("check tanker --set main_engine.power_kw=5e-324", "main_engine.power_kw is too small"),
+    "price of a later point": (
+        "sweep trawler --optimise --vary main_engine.fuel=mdo,lng",
+        "lng.price_per_t is missing",
+    ),
+    "no cluster file": ("run trawler --cluster absent.toml", "absent.toml does not exist"),
     "huge in hex": (f"check trawler --set gearbox.ratio=0x{ENDLESS}", "gearbox.ratio is too large"),
     "endless number": (f"check trawler --set gearbox.ratio={ENDLESS}", "--set gearbox.ratio has a number of over"),
     "huge budget": (f"run trawler --evaluations {HUGE}", "search.evaluations is too large"),

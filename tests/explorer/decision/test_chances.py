@@ -65,6 +65,7 @@ def test_a_chance_needs_an_uncertainty_but_goes_with_one_that_is_taken_away():
         make_study(SIZING, ROWS, {"uncertainty": False})
     for pinned in ({"uncertainty": False}, {"hull.resistance_factor": 1.1}):
         assert override(make_study(SIZING, ROWS), pinned).settings.search.min_chance_feasible is None
+    assert override(make_study(SIZING, ROWS), {"uncertainty": False, "search": False}).settings.search is None
 
 
 @given(st.integers(0, 1000), st.integers(1, 4), st.sampled_from([0.5, 0.9, 0.99, 1.0]))
