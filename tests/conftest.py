@@ -1,5 +1,8 @@
 import gc
 import os
+import time
+from itertools import count
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -32,6 +35,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return Ran(ended.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def hurried_clock(monkeypatch):
+    """Let a minute pass whenever a job looks at its time limit, so that a busy machine gets as far as an idle one."""
+    gained_s = count(0, 60)
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + next(gained_s))
+    monkeypatch.setattr("explorer.execution.stopping.time", clock)
 
 
 @pytest.fixture(scope="session")

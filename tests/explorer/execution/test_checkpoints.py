@@ -72,8 +72,8 @@ def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_eac
 
 
 @pytest.mark.search
-def test_a_time_limit_ends_a_search_cleanly(trawler):
-    assert explorer.explore(trawler, evaluations=10**8, max_time_s=1.5).attrs["stop_reason"] == "time limit reached"
+def test_a_time_limit_ends_a_search_cleanly(trawler, hurried_clock):
+    assert explorer.explore(trawler, evaluations=10**8, max_time_s=3600).attrs["stop_reason"] == "time limit reached"
 
 
 def test_a_stopped_sweep_resumes_to_the_same_cube(trawler, tmp_path, stop_after, monkeypatch):

@@ -93,7 +93,7 @@ class Report:
 def show(browser, tmp_path):
     """Opens HTML from a file. The test fails if the page logs an error or asks for anything else."""
     context, problems = browser.new_context(offline=True), []
-    context.set_default_timeout(20_000)
+    context.set_default_timeout(120_000)  # only ends a hang: a busy machine can take over 20 s to load a page
 
     def open_page(html):
         file = tmp_path / f"report-{len(context.pages)}.html"

@@ -183,14 +183,14 @@ def peak_megabytes(work):
 
 
 @pytest.mark.search
-def test_a_vast_budget_on_a_stepped_study_is_searched_until_the_time_is_up(trawler):
+def test_a_vast_budget_on_a_stepped_study_is_searched_until_the_time_is_up(trawler, hurried_clock):
     steps = {"min": 4, "max": 6, "step": 0.001}
     variables = {
         "gearbox": {"ratio": steps},
         "propeller": {"diameter_m": steps},
         "main_engine": {"power_kw": {"min": 3000, "max": 5000, "step": 1}},
     }
-    front = explorer.explore(fixed_speeds(trawler, variables), evaluations=10**12, max_time_s=4)
+    front = explorer.explore(fixed_speeds(trawler, variables), evaluations=10**12, max_time_s=3600)
     assert front.attrs["stop_reason"] == "time limit reached"
 
 
