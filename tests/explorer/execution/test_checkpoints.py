@@ -122,8 +122,8 @@ def test_a_full_disk_is_a_clear_error_and_leaves_earlier_files_whole(cli, finish
     before = {path.name: path.read_bytes() for path in finished.iterdir()}
     monkeypatch.setattr(os, "fsync", full)
     for again in ("--resume", "--force"):
-        ran = cli("run", "trawler", "--evaluations", 4000, "-o", finished, again)
-        assert (ran.status, "No space left on device" in ran.err) == (2, True)
+        ran = cli("run", "trawler", "--evaluations", 4000, "--workers", 1, "-o", finished, again)
+        assert (ran.status, "No space left on device" in ran.err) == (2, True), ran.err
         assert {path.name: path.read_bytes() for path in finished.iterdir()} == before
 
 
