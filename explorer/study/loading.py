@@ -54,6 +54,8 @@ def _hint_for(line: str) -> str:
         return " Write decimals with a point."
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         return " Use straight quotes."
+    if "\N{NO-BREAK SPACE}" in line:
+        return " Replace its no-break spaces with plain ones."
     return ""
 
 

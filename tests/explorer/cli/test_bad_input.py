@@ -95,6 +95,7 @@ FILES = {
     "endless number": (f"[hull]\nbeam_m = {ENDLESS}", "has a number of over"),
     "huge number": (f"[hull]\nbeam_m = {HUGE}", "hull.beam_m is too large"),
     "nested lists": (f"name = {'[' * 5000}", "nested more than 32"),
+    "no-break space": ("format =\N{NO-BREAK SPACE}2", "no-break spaces"),
     "too large": ("#" * 5_000_001, "over 5 MB"),
 }
 
