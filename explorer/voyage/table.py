@@ -26,7 +26,8 @@ MAX_LISTED = 10  # rows listed for each kind of problem
 MAX_LEGS = 1000
 SHARES_ROUNDED = 0.025  # how far from a whole the shares of time may add up to
 
-_FLAGS = dict.fromkeys(("1", "1.0", "yes", "true", "x"), True) | dict.fromkeys(("0", "0.0", "no", "false"), False)
+_YES, _NO = ("1", "1.0", "1,0", "yes", "true", "x"), ("0", "0.0", "0,0", "no", "false")
+_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _STATES = {state.name.lower(): state for state in State}
 
 
