@@ -28,9 +28,10 @@ def add_variants(study, dealer):
         coated={"hull": {"resistance_factor": 0.92}, "costs": {"other": 1.2e6}},
         gas={"gensets": {"aux": {"fuel": "lng"}}},
     )
+    could_have_battery = "dispatch" not in ship["operation"] and study.voyage_kind != "profile"  # a year is too long
     if "battery" in ship:
         variants["no_battery"] = {"battery": False}
-    elif "dispatch" not in ship["operation"] and dealer.one_in(6, "a variant has a battery"):
+    elif could_have_battery and dealer.one_in(6, "a variant has a battery"):
         variants["hybrid"] = {"battery": {"capacity_kwh": 500.0, "power_kw": 300.0}}
     if "main_engine" in ship and "shaft_machine" in ship:
         variants |= dealer.some("variants", mechanical={"shaft_machine": False})

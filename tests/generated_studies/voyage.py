@@ -64,7 +64,8 @@ def _profile(study, dealer):
         {"name": "slow", "speed_kn": 7.0, "time_share": 0.2},
         {"name": "service", "speed_kn": 10.5, "time_share": 0.5} | _loading_and_sea(dealer),
     ]
-    return _add_rows(study, dealer, "profile", rows) | {"hours_per_year": 600.0}
+    hours = 12.0 if "battery" in study.document else 6000.0  # a battery is scheduled hour by hour, which takes time
+    return _add_rows(study, dealer, "profile", rows) | {"hours_per_year": hours}
 
 
 def _keys_of_a_route(dealer):

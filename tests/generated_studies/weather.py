@@ -7,7 +7,7 @@ import xarray as xr
 from explorer.labelled import netcdf_bytes
 from tests.generated_studies.voyage import START
 
-SCATTER = "Hs,5,8\n0.5,50,20\n1.5,10,20\n"
+SCATTER = "Hs,5,8\n1.0,60,37\n2.5,1,2\n"
 # By ERA5's or Copernicus Marine's name: the usual value, its unit and its CF standard name.
 WIND_AND_WAVES = {
     "u10": (-5.0, "m s-1", "eastward_wind"),
@@ -50,7 +50,7 @@ def _files(study, dealer):
 def _scatter(study, dealer):
     study.files["scatter.csv"] = SCATTER.encode()
     period = dealer.one_of("weather.scatter_period", "tp", "tz")
-    return {"scatter": "scatter.csv", "scatter_period": period} | dealer.some("weather", scatter_up_to=0.95)
+    return {"scatter": "scatter.csv", "scatter_period": period, "scatter_up_to": 0.95}
 
 
 def add_weather(study, dealer):
