@@ -1,5 +1,6 @@
 """A voyage written as a table, one row a step."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -26,8 +27,8 @@ MAX_LISTED = 10  # rows listed for each kind of problem
 MAX_LEGS = 1000
 SHARES_ROUNDED = 0.025  # how far from a whole the shares of time may add up to
 
-_YES, _NO = ("1", "1.0", "1,0", "yes", "true", "x"), ("0", "0.0", "0,0", "no", "false")
-_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_FLAGS = dict.fromkeys(("1", "yes", "true", "x"), True) | dict.fromkeys(("0", "no", "false"), False)
+_ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$")  # as a spreadsheet adds to 1 and 0; three could be a thousand
 _STATES = {state.name.lower(): state for state in State}
 
 
@@ -95,7 +96,7 @@ def _flags() -> list[str]:
 def _flag(rows: _Rows, column: str, default: np.ndarray) -> np.ndarray:
     if column not in rows.table:
         return default
-    words = [text.lower() for text in rows.table[column]]
+    words = [_ZERO_DECIMALS.sub("", text.lower()) for text in rows.table[column]]
     rows.refuse(
         np.array([bool(word) and word not in _FLAGS for word in words]), f"{column} must be 1 or 0, or yes or no."
     )
