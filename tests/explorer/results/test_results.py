@@ -72,19 +72,17 @@ def test_an_exported_design_stands_alone_with_its_tables_and_metrics(tmp_path, c
     assert cli("export", "out", "--design", 6, "-o", "five").status == 2
 
 
-@pytest.mark.search
-def test_filters_keep_design_numbers(trawler_front):
-    kept = explorer.filter_front(
-        trawler_front, ["payback_years<5 and main_engine.power_kw >= 3000", "variant!='baseline'"], "-fuel_t"
-    )
-    table = trawler_front.drop_dims("leg").to_pandas()
-    expected = table[
-        (table["payback_years"] < 5) & (table["main_engine.power_kw"] >= 3000) & (table["variant"] != "baseline")
-    ]
-    assert 0 < len(expected) < len(table)
-    assert (
-        kept["design"].values.tolist() == expected.sort_values("fuel_t", ascending=False, kind="stable").index.tolist()
-    )
+def test_filters_keep_design_numbers():
+    columns = {
+        "payback_years": [1, 5, 2, 3, 4, np.inf],
+        "main_engine.power_kw": [3000, 3000, 2980, 3500, 4000, 4000],
+        "variant": ["two_speed", "two_speed", "two_speed", "baseline", "fixed_pitch", "two_speed"],
+        "fuel_t": [3.0, 3.1, 3.2, 3.3, 3.4, 3.5],
+    }
+    variables = {name: ("design", values) for name, values in columns.items()}
+    front = xr.Dataset(variables, {"design": np.arange(10, 16)}, {"ship_explorer": "front"})
+    conditions = ["payback_years<5 and main_engine.power_kw >= 3000", "variant!='baseline'"]
+    assert explorer.filter_front(front, conditions, "-fuel_t")["design"].values.tolist() == [14, 10]
 
 
 @pytest.mark.search

@@ -19,6 +19,7 @@ from explorer.search import evaluation_log
 from explorer.search.space import Space
 from explorer.search.spreading import advice, sends_whole_epochs
 from explorer.study.loading import override
+from explorer.workflows.explore import archive_front
 
 
 @pytest.mark.search
@@ -130,8 +131,13 @@ def test_a_stalled_search_stops_when_asked_to():
 
 
 @pytest.mark.search
-def test_thinning_keeps_each_objectives_best(trawler, trawler_front):
-    thin = explorer.explore(override(trawler, {"search.front_size": 20}), evaluations=3000)
+def test_thinning_keeps_each_objectives_best(trawler, trawler_front, monkeypatch):
+    def thinned_to_20(study, *others):
+        return archive_front(override(study, {"search.front_size": 20}), *others)
+
+    # Only the last step changes, since a search with another front_size takes another path.
+    monkeypatch.setattr("explorer.workflows.explore.archive_front", thinned_to_20)
+    thin = explorer.explore(trawler, evaluations=3000)
     assert thin.sizes["design"] == 20 < trawler_front.sizes["design"]
     assert front_scores(thin).min(axis=0).tolist() == front_scores(trawler_front).min(axis=0).tolist()
     assert np.all(np.diff(json.loads(thin.attrs["convergence"])["hypervolume"]) >= -1e-12)
