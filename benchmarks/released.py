@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks import logs
-from benchmarks.measure import COMMAND, Figure, in_turn
+import numpy as np
 
-RELEASED, ROOT = "65fe270", Path(__file__).parents[1]
+from benchmarks import logs, weather
+from benchmarks.measure import COMMAND, PYTHON, Figure, in_turn
+
+RELEASED, ROOT = "275148c", Path(__file__).parents[1]
 PILOT = ["--set", "main_engine.pilot_fuel=mdo", "--set", "main_engine.pilot_share=0.05"]
 
 
@@ -23,9 +25,27 @@ def released_code() -> Iterator[str]:
         yield folder
 
 
+def _reading_weather(folder: Path) -> Figure:
+    """Time loading alone, within a process, since the start of one would hide it."""
+    weather.write_weather(file := folder / "weather.nc", 0.5, 1)
+    study = weather.write_passage(folder, 100, file)
+    program = (
+        f"import explorer, timeit; print(min(timeit.repeat(lambda: explorer.load_study({str(study)!r}), number=1)))"
+    )
+
+    def seconds(code: Path) -> float:
+        command = ["env", f"PYTHONPATH={code}", *PYTHON, "-c", program]
+        return float(subprocess.run(command, cwd=study, capture_output=True, check=True).stdout)
+
+    now, then = np.min([[seconds(code) for code in (ROOT, folder)] for _ in range(4)], axis=0)
+    basis = f"{now:.2f} against {then:.2f} s for 100 legs and 12 departures from {file.stat().st_size / 1e9:.1f} GB"
+    return Figure("Loading a study with a weather file, over the released commit's", now / then, "<= 1", basis)
+
+
 def figures() -> Iterator[Figure]:
     run = [*COMMAND, "run", "trawler", "--workers", 1]
     with released_code() as folder:
+        yield _reading_weather(Path(folder))
         now, then = in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 4)
         logs.write_synthetic_log(log := Path(folder) / "log.csv", 3_000_000)
         assess = [*COMMAND, "assess", log, "--study", "patrol"]

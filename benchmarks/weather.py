@@ -35,7 +35,7 @@ def _step_in_waves() -> Iterator[Figure]:
     yield Figure("A step in waves over a calm one", waves / flat, "<= 1.5", basis)
 
 
-def _write_weather(path: Path, spacing: float, hours: int) -> None:
+def write_weather(path: Path, spacing: float, hours: int) -> None:
     """Sixty days of the North Atlantic, a day at a time, so that a large file takes little memory to write."""
     times = pd.date_range(DEPARTURES[0], periods=60 * 24 // hours, freq=f"{hours}h")
     axes = {"latitude": np.arange(65, 25, -spacing), "longitude": np.arange(-85, 10, spacing)}
@@ -52,8 +52,8 @@ def _write_weather(path: Path, spacing: float, hours: int) -> None:
                 file[key][first : first + 24] = values.values
 
 
-def _search(folder: Path, legs: int, weather: Path | None, evaluations: int = EVALUATIONS) -> list[Any]:
-    """The command for 2,700 nm along a parallel, with every speed, the engine and the pitch free."""
+def write_passage(folder: Path, legs: int, weather: Path | None, evaluations: int = EVALUATIONS) -> Path:
+    """Write a study of 2,700 nm along a parallel, with every speed, the engine and the pitch free."""
     own = folder / f"{legs}-{weather and weather.stem}"
     own.mkdir()
     pd.DataFrame({"latitude": 45, "longitude": np.linspace(-8, -71.4, legs + 1)}).to_csv(
@@ -70,11 +70,15 @@ def _search(folder: Path, legs: int, weather: Path | None, evaluations: int = EV
     if weather:
         document["weather"] = {"files": [str(weather)], "departures": [one.isoformat() for one in DEPARTURES]}
     (own / "study.toml").write_text(tomli_w.dumps(document))
-    return [*COMMAND, "run", own, "--workers", 1]
+    return own
+
+
+def _search(folder: Path, legs: int, weather: Path | None, evaluations: int = EVALUATIONS) -> list[Any]:
+    return [*COMMAND, "run", write_passage(folder, legs, weather, evaluations), "--workers", 1]
 
 
 def _searches(folder: Path) -> Iterator[Figure]:
-    _write_weather(small := folder / "small.nc", 1.0, 3)
+    write_weather(small := folder / "small.nc", 1.0, 3)
     calm, season = in_turn([_search(folder, 100, None), _search(folder, 100, small)], 1)
     basis = f"{season.seconds:.1f} against {calm.seconds:.1f} s for {EVALUATIONS:,} evaluations"
     yield Figure("100 legs and 12 departures over calm water and one", season.seconds / calm.seconds, "<= 20", basis)
@@ -82,7 +86,7 @@ def _searches(folder: Path) -> Iterator[Figure]:
     shorter, longer = (usage(_search(folder, legs, small, 2000)) for legs in (50, 500))
     basis = f"{longer.seconds:.0f} s for 500 legs against {shorter.seconds:.0f} s for 50, with 2,000 evaluations"
     yield Figure("Time for ten times the legs", longer.seconds / shorter.seconds, "<= 15", basis)
-    _write_weather(large := folder / "large.nc", 0.22, 1)
+    write_weather(large := folder / "large.nc", 0.22, 1)
     found = usage(_search(folder, 100, large))
     basis = f"{found.seconds:.1f} s from a file of {large.stat().st_size / 1e9:.1f} GB"
     yield Figure("Memory with a large weather file, GB", found.gigabytes, "<= 1", basis)

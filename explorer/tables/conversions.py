@@ -94,6 +94,10 @@ def xml_records(source: Source) -> list[Record]:
         {"time": point.findtext("{*}time"), "latitude": point.get("lat"), "longitude": point.get("lon")}
         for point in points
     ]
+    if len(tracks := root.findall(".//{*}trk")) > 1:  # they are several ships if they cover the same period
+        numbers = (number for number, track in enumerate(tracks, 1) for _ in track.iterfind(".//{*}trkpt"))
+        for record, number in zip(records, numbers, strict=False):
+            record["id"] = number
     if not any(record["time"] for record in records):
         raise InputError(f"{source.name} is a GPX file with no times, so it gives no speeds. Export a recorded track.")
     return records

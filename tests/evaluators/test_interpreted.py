@@ -59,6 +59,7 @@ def test_every_bundled_study_has_the_same_metrics_without_the_compiler():
         assert json.loads(line) == pytest.approx(expected, rel=1e-6, nan_ok=True), name
 
 
+@pytest.mark.search
 def test_a_search_and_its_audit_run_without_the_compiler(tmp_path):
     search = {
         "variables": {"main_engine": {"power_kw": {"choices": [100, 1000]}}},

@@ -80,12 +80,14 @@ def test_weather_may_hold_her_below_the_least_speed_but_does_not_excuse_a_weak_p
     assert ("in calm water" in found.attrs["violations"]) != is_feasible
 
 
+@pytest.mark.search
 def test_the_search_does_not_buy_a_plant_that_is_too_weak_for_the_least_speed():
     front = explorer.explore(make_study(SHIP | ENGINES, [FREE]))
     assert front["main_engine.power_kw"].values.tolist() == [1000]
     assert front["fuel_t"].item() == approx(fuel_t(8), rel=0.01)
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("step", [FIXED, {"name": "out", "duration_h": 10, "speed_kn": 9}])
 def test_on_a_step_of_fixed_speed_the_shortlist_shows_the_speed_made_and_credits_it(step, cli, tmp_path):
     ran = cli("run", write_study(tmp_path / "study", SHIP | ENGINES, [step]), "-o", "out", "--workers", 1)
@@ -98,6 +100,7 @@ def test_on_a_step_of_fixed_speed_the_shortlist_shows_the_speed_made_and_credits
         assert "Mean speed made, kn" in shown
 
 
+@pytest.mark.search
 def test_a_leg_shows_the_speed_made_beside_the_planned_one_and_exports_to_the_same_figures():
     # The sea can hold her below her least speed, which is also her only one.
     storm = {"name": "out", "distance_nm": 100, "min_speed_kn": 12, "max_speed_kn": 12}
@@ -117,6 +120,7 @@ def test_a_leg_shows_the_speed_made_beside_the_planned_one_and_exports_to_the_sa
     assert (exported["speed_kn"].item(), exported["fuel_t"].item()) == approx((made, plants["fuel_t"].item()))
 
 
+@pytest.mark.search
 def test_machinery_is_credited_only_with_what_it_saves_at_equal_speeds():
     variables = {
         "main_engine": {"power_kw": {"min": 100, "max": 1000}},
@@ -128,6 +132,7 @@ def test_machinery_is_credited_only_with_what_it_saves_at_equal_speeds():
     assert savings == approx({"speed": fuel_t(9) - fuel_t(6), "propeller": fuel_t(6) / 6}, rel=1e-3)
 
 
+@pytest.mark.search
 def test_a_baseline_that_slows_down_is_warned_of_and_the_plant_pays_for_its_speed():
     changes = {"main_engine.power_kw": power_for(6), "constraints.voyage_time_h.max": 11}
     summary = Summary(explorer.shortlist(explorer.explore(make_study(SHIP | ENGINES, [FIXED], changes))))
@@ -135,6 +140,7 @@ def test_a_baseline_that_slows_down_is_warned_of_and_the_plant_pays_for_its_spee
     assert summary.warnings(0)[0].startswith("The baseline cannot keep to the planned speeds")
 
 
+@pytest.mark.search
 def test_ships_that_are_each_the_faster_somewhere_are_compared_at_the_lower_speeds():
     # With one engine out on the way home, 2 x 400 kW are left with less than 3 x 220 kW are.
     rows = [FIXED | {"speed_kn": 10}, FIXED | {"name": "home", "speed_kn": 10, "engines_out": 1}]
@@ -150,6 +156,7 @@ def test_ships_that_are_each_the_faster_somewhere_are_compared_at_the_lower_spee
     assert sum(savings.values()) == approx(both_ways(800, 400) - 0.9 * both_ways(660, 440), rel=1e-3)
 
 
+@pytest.mark.search
 def test_a_plant_does_not_beat_the_baseline_by_slowing_down():
     uncertain = {"uncertainty": {"hull": {"resistance_factor": {"min": 0.9, "max": 1.1}}}}
     study = make_study(SHIP | ENGINES | uncertain, [FIXED | {"min_speed_kn": 5, "max_speed_kn": 10}])

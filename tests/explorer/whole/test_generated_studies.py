@@ -40,6 +40,7 @@ def feasible_studies(tmp_path_factory):
     return [study for study in studies() if is_feasible(study.write(tmp_path_factory.mktemp("study")))]
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("number", range(STUDIES))
 def test_a_study_goes_through_every_command(number, cli, tmp_path):
     study, result = studies()[number].write(tmp_path / "study"), tmp_path / "result"

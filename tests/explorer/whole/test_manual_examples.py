@@ -23,6 +23,7 @@ def fitting_study(cli, example, folder):
     pytest.fail("\n".join([f"No bundled study takes this example:\n{example.text}", *refusals]))
 
 
+@pytest.mark.search
 @pytest.mark.parametrize("example", examples(), ids=lambda example: example.name)
 def test_an_example_runs_to_its_report(example, cli, tmp_path):
     if example.is_cluster_file:  # there is no batch system to run on, so it goes as far as the job's script
