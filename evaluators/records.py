@@ -52,6 +52,11 @@ def as_bytes(rows: Rows) -> np.ndarray:
     return rows.view(f"V{rows.itemsize}")
 
 
+def take_rows(rows: Rows, which: Ints) -> Rows:
+    """Return a copy of those rows, quickly."""
+    return as_bytes(rows)[which].view(rows.dtype)
+
+
 def join_rows(parts: Sequence[np.ndarray]) -> np.ndarray:
     dtype = parts[0].dtype
     if len(parts) == 1 or dtype.names is None:

@@ -73,6 +73,16 @@ class Voyage(Record):
     hours_per_year: float  # in place of the trips, unless it is NaN
     max_hours_per_year: float
     slowing: Slowing
+    mean_eu_share: float  # over time; NaN where no step has a share of its own
+
+
+class Options(Record):
+    """What the options on board add up to."""
+
+    price: float
+    upkeep_per_year: float
+    off_hire: float  # s
+    saving: float  # share of the propulsion power
 
 
 class Ship(Record):
@@ -95,6 +105,7 @@ class Ship(Record):
     voyage: Voyage
     economics: Economics
     costs: Costs
+    options: Options
 
 
 class Tables(Record):

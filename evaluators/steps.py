@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import Annotated, NamedTuple
 
 from evaluators.jit import inlined_kernel
-from evaluators.machinery.fuel import MAX_FUELS
+from evaluators.machinery.genset import MAX_BURNERS
 from evaluators.records import Floats, Record, Rows
 
 
@@ -62,6 +62,7 @@ class Step(Record):
     wave_angle: float  # off the bow, to where they come from
     wave_resistance: float  # filled in by `navigation`, once the speed is known
     cargo: float
+    eu_share: float  # replaces that of the regulations
     arrive_by: float  # s from the start: the latest end of the step
     depart_at: float  # the earliest end of a stay at berth
     place: int  # whose weather it meets; -1 for none
@@ -122,40 +123,33 @@ class StepResult(Record):
     starts: int
     upkeep: float  # cost of their running, each second
     fuel_flow: float
-    flow: Annotated[Floats, MAX_FUELS]
-    slip_co2e: (
-        float  # this and the next: each second, what the engines' own methane slip adds to their fuels' usual one
-    )
-    slip_cost: float
+    flow: Annotated[Floats, MAX_BURNERS]  # of each burner, in the fuel that its consumption is stated in
+    burning: Annotated[Floats, MAX_BURNERS]  # how many of its machines run
     weighted_flow: float  # what the split minimises
     excess: Annotated[Floats, LIMITS]
 
 
 class Totals(Record):
-    """One voyage of one design."""
+    """One voyage of one design, in quantities that are priced afterwards."""
 
     time: float
     distance: float  # over ground
     transport_work: float  # kg m; NaN where the steps give no cargo
     propulsion: float  # J delivered
     shore: float  # J
+    shore_near_eu: float  # in steps that the EU's rules touch
+    shore_in_scope: float  # the part of that which they count
     discharged: float  # J out of the battery's cells
     running: float  # s, over all engines and sets
     upkeep: float  # cost of running time and starts
     weighted: float
     peak_load: float  # of a main engine, over its rating
-    slip_co2e: float
-    slip_cost: float
-    fuel: float
-    burnt: Annotated[Floats, MAX_FUELS]
-    # what follows from the fuels burnt
-    co2: float
-    fuel_co2e: float  # well to wake
-    fuel_cost: float
-    allowances: float  # cost under the EU ETS
-    energy: float
-    fueleu_energy: float
-    rewarded_energy: float
+    fuel: float  # kg, with each machine on its own fuel
+    # by burner, in kg of the fuel that its consumption is stated in
+    burnt: Annotated[Floats, MAX_BURNERS]
+    burnt_near_eu: Annotated[Floats, MAX_BURNERS]
+    burnt_in_scope: Annotated[Floats, MAX_BURNERS]
+    burning: Annotated[Floats, MAX_BURNERS]  # s, over its machines
     # limits
     violation: float  # sum of all excesses
     sails: bool  # no step that takes time breaks a limit

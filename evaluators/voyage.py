@@ -13,7 +13,7 @@ from evaluators.machinery.mass import machinery_mass
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Passages, StepResult, Totals
-from evaluators.totals import book_step, settle
+from evaluators.totals import book_step
 
 
 def sail(
@@ -79,7 +79,6 @@ def _sail_design(
         connect_bus(ship, prepared, step, ANY_LINEUP, 0, work)
         meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.set_loads[row, column])
         book_step(ship, step, result, design, out)
-    settle(ship, totals)
 
 
 @allocating_kernel

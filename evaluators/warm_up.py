@@ -8,8 +8,10 @@ from evaluators.dispatch.schedule.sailing import sail_scheduled
 from evaluators.dispatch.supply import list_supplies
 from evaluators.hull.demand import set_demand
 from evaluators.jit import compile_ahead
+from evaluators.life.accounts import Account, price_lives
+from evaluators.life.periods import OWN_TERMS
 from evaluators.ship import Ship, Tables
-from evaluators.steps import Step, StepResult
+from evaluators.steps import Step, StepResult, Totals
 from evaluators.voyage import new_workspaces, sail, sail_unscheduled
 
 SHIPS, TABLES, STEPS, RESULTS = Ship.zeros(1), Tables.zeros(1), Step.zeros(1), StepResult.zeros(1)
@@ -28,6 +30,10 @@ def load_sailing(*, scheduled: bool) -> None:
     )
 
 
+def load_pricing() -> None:
+    price_lives(SHIPS[:0], Totals.zeros(0), OWN_TERMS, np.zeros((0, 1), Account.dtype))
+
+
 def first_share() -> None:
     """The load split and the hull's demand, and then the whole, by when the second share is in the cache."""
     ship, tables, step, workspaces = SHIPS[0], TABLES[0], STEPS[0], new_workspaces()
@@ -38,5 +44,6 @@ def first_share() -> None:
 
 def second_share(*, scheduled: bool) -> None:
     compile_ahead(prepare_design, SHIPS[0], TABLES[0], new_workspaces(), _nothing_prepared())
+    load_pricing()
     if scheduled:
         load_sailing(scheduled=True)

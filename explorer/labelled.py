@@ -48,7 +48,8 @@ def netcdf_bytes(dataset: xr.Dataset, engine: Literal["h5netcdf", "scipy"] = "h5
 
 def metrics_in(result: xr.Dataset) -> list[str]:
     """The built-in metrics that a result has, and its user's own."""
-    return [name for name in (*METRICS, *json.loads(result.attrs.get("user_metrics", "[]"))) if name in result]
+    names = dict.fromkeys([*METRICS, *json.loads(result.attrs.get("user_metrics", "[]"))])
+    return [name for name in names if name in result]
 
 
 def user_metrics_attribute(names: Mapping[str, Any]) -> dict[str, str]:

@@ -9,9 +9,12 @@ import numpy as np
 
 from evaluators.capability import bollard_pull, top_speed
 from evaluators.constants import GRAVITY, HOUR, KNOT, NAUTICAL_MILE, TONNE
-from evaluators.economics import finance, regulations
-from evaluators.economics.capital import capex
+from evaluators.economics import regulations
 from evaluators.economics.eedi import attained_index
+from evaluators.life.comparison import npv_and_payback
+from evaluators.life.lives import Flows, Lives
+from evaluators.life.periods import Periods
+from evaluators.life.tanks import fuel_needed
 from evaluators.machinery.mass import machinery_mass
 from evaluators.records import Floats, Rows
 from evaluators.trial import light_running_margin
@@ -24,34 +27,24 @@ Trial = Callable[[Rows, Rows, Rows], Floats]  # of the ships, their tables and a
 class Sailed:
     """A batch of designs after their voyage: all that a metric is worked out from."""
 
-    ships: Rows
+    ships: Rows  # this and the next: in their first year
     totals: Rows
-    reference: Floats | None = None  # `comparison` of the ship that payback is taken against
+    find_lives: Callable[[], Lives] | None = None  # their lives; without it, the first year stands for all
+    reference: Flows | None = None  # of the ship that payback is taken against
     on_trial: Callable[[Trial], Floats] | None = None  # sails them again, in calm water
+    accounts: Rows | None = None  # of the first year, where those are known already
 
     @cached_property
-    def capex(self) -> Floats:
-        return capex(self.ships)
+    def lives(self) -> Lives:
+        return self.find_lives() if self.find_lives else Lives(Periods.steady(self.ships, self.totals))
 
     @cached_property
-    def running_cost(self) -> Floats:
-        return finance.running_cost(self.ships, self.totals, self.capex)
+    def first_year(self) -> Rows:
+        return self.lives.accounts[:, 0] if self.accounts is None else self.accounts
 
-    @property
-    def comparison(self) -> Floats:
-        return np.column_stack([self.capex, self.running_cost, self.totals["sails"]])
-
-    def against_reference(self, formula: Callable[[Floats, Floats], Floats], incomparable: float) -> Floats:
-        """`formula` of the extra capex and the yearly saving, where the reference can sail the voyage."""
-        price, running, sails = (self.comparison if self.reference is None else self.reference).T
-        value = formula(finance.difference(self.capex, price), 0.0 - finance.difference(self.running_cost, running))
-        return np.where((sails > 0) | np.isnan(self.running_cost), value, incomparable)
-
-    def yearly(self, each_voyage: Floats) -> Floats:
-        return finance.trips_per_year(self.ships, self.totals) * each_voyage
-
-    def co2_per_mile(self, amount: Floats) -> Floats:
-        return regulations.grams_per_mile(self.totals["co2"], amount, self.totals["distance"] / NAUTICAL_MILE)
+    @cached_property
+    def npv_and_payback(self) -> tuple[Floats, Floats]:
+        return npv_and_payback(self.lives, self.lives.flows if self.reference is None else self.reference)
 
     @property
     def cargo(self) -> Floats:
@@ -60,10 +53,6 @@ class Sailed:
             carried = self.totals["transport_work"] / self.totals["distance"]
         stated = np.where(self.rules["apply"], self.rules["cargo"], np.nan)
         return np.where(np.isnan(carried), stated, np.where(carried > 0, carried, np.nan)) / TONNE
-
-    @property
-    def annual_cost(self) -> Floats:
-        return self.running_cost + finance.capital_charge(self.ships, self.capex)
 
     def trial(self, trial: Trial) -> Floats:
         assert self.on_trial is not None
@@ -99,6 +88,7 @@ class Metric(NamedTuple):
     more_is_better: bool = False
     against_reference: bool = False  # it compares the design with another ship
     for_some: bool = False  # a search may mix designs that have it with others, which then meet any constraint on it
+    of_hardware: bool = False  # a constraint on it holds after every refit too
     on_request: bool = False  # costly, so it is worked out only where the study names it
 
     def unit_in(self, currency: str) -> str:
@@ -114,14 +104,30 @@ class Metric(NamedTuple):
         return "most" if self.more_is_better else "least"
 
 
-def _cii(s: Sailed) -> Floats:
-    return s.co2_per_mile(s.rules["cii_capacity"])
+def _eeoi(s: Sailed) -> Floats:
+    return regulations.grams_per_mile(s.first_year["co2"], s.cargo, s.totals["distance"] / NAUTICAL_MILE)
 
 
 def _cost_per_tonne_mile(s: Sailed) -> Floats:
+    totals = s.lives.periods.totals
+    if np.isnan(cargo := s.cargo).all():
+        return cargo
     with np.errstate(divide="ignore", invalid="ignore"):
-        work = s.yearly(s.cargo * s.totals["distance"] / NAUTICAL_MILE)
-        return np.where(work > 0, s.annual_cost / work, np.nan)
+        stated = s.rules["cargo"][:, None] * totals["distance"][s.lives.periods.totals_of]
+        carried = totals["transport_work"][s.lives.periods.totals_of]
+        each_year = s.lives.accounts["trips"] * np.where(np.isnan(carried), stated, carried)
+        work = s.lives.levelised(each_year) / (TONNE * NAUTICAL_MILE)
+        return np.where((work > 0) & (cargo > 0), s.lives.annual_cost / work, np.nan)
+
+
+def _cost_per_voyage(s: Sailed) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return s.lives.annual_cost / s.lives.levelised(s.lives.accounts["trips"])
+
+
+def _machinery_mass(s: Sailed) -> Floats:
+    has_heavy_tanks = (s.ships["fuels"]["tank_mass_ratio"] > 0).any()
+    return machinery_mass(s.ships, fuel_needed(s.ships, s.totals) if has_heavy_tanks else None) / TONNE
 
 
 _CARGO_NEEDS = "cargo_t in the voyage or in [regulations], and a voyage with speeds"
@@ -129,68 +135,79 @@ _CII_NEEDS = "regulations.ship_type, and a voyage with speeds"
 _INDEX_NEEDS = "regulations.ship_type and deadweight_t, a main engine, and a hull or regulations.reference_speed_kn"
 # fmt: off
 METRICS = {
-    "fuel_t": Metric("Fuel per voyage", "t", lambda s: s.totals["fuel"] / TONNE, summed=True, headline=True),
-    "co2_t": Metric("CO2 per voyage", "t", lambda s: s.totals["co2"] / TONNE, summed=True, headline=True),
-    "voyage_time_h": Metric("Voyage time", "h", lambda s: s.totals["time"] / HOUR, summed=True, headline=True),
-    "capex": Metric("Capital cost", "{currency}", lambda s: s.capex, needs_capex=True, headline=True),
+    "fuel_t": Metric("Fuel per voyage", "t", lambda s: s.first_year["fuel"] / TONNE, summed=True, headline=True),
+    "co2_t": Metric("CO2 per voyage", "t", lambda s: s.first_year["co2"] / TONNE, summed=True, headline=True),
+    "voyage_time_h": Metric(
+        "Voyage time", "h", lambda s: s.totals["time"] / HOUR, summed=True, headline=True, of_hardware=True),
+    "capex": Metric("Capital cost", "{currency}", lambda s: s.lives.capex, needs_capex=True, headline=True),
     "running_cost": Metric(
-        "Running cost", "{currency}/year", lambda s: s.running_cost, needs_energy_prices=True, headline=True),
+        "Running cost", "{currency}/year", lambda s: s.lives.running_cost, needs_energy_prices=True, headline=True),
     "annual_cost": Metric(
-        "Annual cost", "{currency}/year", lambda s: s.annual_cost,
+        "Annual cost", "{currency}/year", lambda s: s.lives.annual_cost,
         needs_capex=True, needs_energy_prices=True, headline=True),
     "payback_years": Metric(
-        "Payback", "years", lambda s: s.against_reference(finance.payback_years, np.inf),
+        "Payback", "years", lambda s: s.npv_and_payback[1],
         needs_capex=True, needs_energy_prices=True, headline=True, against_reference=True),
     "npv": Metric(
-        "Net present value", "{currency}",
-        lambda s: s.against_reference(lambda *change: finance.net_present_value(s.ships, *change), -np.inf),
+        "Net present value", "{currency}", lambda s: s.npv_and_payback[0],
         needs_capex=True, needs_energy_prices=True, more_is_better=True, against_reference=True),
     "energy_gj": Metric(
-        "Energy per voyage", "GJ", lambda s: (s.totals["energy"] + s.totals["shore"]) / GJ, summed=True),
+        "Energy per voyage", "GJ", lambda s: s.first_year["energy"] / GJ, summed=True),
     "propulsion_mwh": Metric("Propeller energy per voyage", "MWh", lambda s: s.totals["propulsion"] / MWH, summed=True),
     "running_hours": Metric("Engine running hours per voyage", "h", lambda s: s.totals["running"] / HOUR, summed=True),
     "co2e_t": Metric(
-        "Well-to-wake CO2e per voyage", "t",
-        lambda s: (s.totals["fuel_co2e"] + s.totals["shore"] * s.ships["shore"]["co2e"]) / TONNE,
+        "Well-to-wake CO2e per voyage", "t", lambda s: s.first_year["co2e"] / TONNE,
         "well_to_tank_g_mj for each of its own fuels", summed=True),
-    "eeoi": Metric(
-        "EEOI", "g/(t nm)", lambda s: s.co2_per_mile(s.cargo), _CARGO_NEEDS),
-    "cii": Metric("Attained CII", "g/(t nm)", _cii, _CII_NEEDS, regulated=True),
+    "eeoi": Metric("EEOI", "g/(t nm)", _eeoi, _CARGO_NEEDS),
+    "cii": Metric("Attained CII", "g/(t nm)", lambda s: s.lives.cii[:, 0], _CII_NEEDS, regulated=True),
     "cii_ratio": Metric(
-        "Attained over required CII", "",
-        lambda s: _cii(s) / regulations.required_cii(s.rules["cii_reference"], s.rules["cii_reduction"]),
-        _CII_NEEDS, regulated=True),
+        "Attained over required CII", "", lambda s: s.lives.cii_ratio[:, 0], _CII_NEEDS, regulated=True),
     "fueleu_intensity": Metric(
-        "FuelEU intensity", "g/MJ", lambda s: regulations.fueleu_intensity(s.totals) / GRAM_PER_MJ,
+        "FuelEU intensity", "g/MJ", lambda s: s.first_year["intensity"] / GRAM_PER_MJ,
         "[regulations], and well_to_tank_g_mj for its own fuels", regulated=True),
     "fueleu_penalty": Metric(
-        "FuelEU penalty", "{currency}/year", lambda s: s.yearly(regulations.fueleu_penalty(s.rules, s.totals)),
+        "FuelEU penalty", "{currency}/year", lambda s: s.first_year["penalty"],
         "[regulations]", regulated=True),
     "ets_cost": Metric(
-        "EU ETS cost", "{currency}/year", lambda s: s.yearly(s.totals["allowances"]), "[regulations]", regulated=True),
+        "EU ETS cost", "{currency}/year", lambda s: s.first_year["allowances"], "[regulations]", regulated=True),
     "bollard_pull_t": Metric(
         "Bollard pull", "t", lambda s: s.trial(bollard_pull) / (TONNE * GRAVITY),
-        "a hull, and a propeller with open-water data from J = 0", more_is_better=True, on_request=True),
+        "a hull, and a propeller with open-water data from J = 0",
+        more_is_better=True, on_request=True, of_hardware=True),
     "top_speed_kn": Metric(
         "Top speed", "kn", lambda s: s.trial(top_speed) / KNOT,
-        "a hull and a propeller", more_is_better=True, on_request=True),
-    "machinery_mass_t": Metric("Machinery mass", "t", lambda s: machinery_mass(s.ships, s.totals["burnt"]) / TONNE),
+        "a hull and a propeller", more_is_better=True, on_request=True, of_hardware=True),
+    "machinery_mass_t": Metric("Machinery mass", "t", _machinery_mass, of_hardware=True),
     "peak_engine_load": Metric(
-        "Highest main engine load in service", "", lambda s: s.totals["peak_load"] + 0 * s.totals["fuel"]),
+        "Highest main engine load in service", "", lambda s: s.totals["peak_load"] + 0 * s.totals["fuel"],
+        of_hardware=True),
     "light_running_margin": Metric(
         "Light running margin", "", lambda s: s.trial(light_running_margin),
-        'a hull, a fixed pitch, and a main engine whose type is not "thesis"', for_some=True),
-    "eedi": Metric("Attained EEDI or EEXI", "g/(t nm)", lambda s: s.index, _INDEX_NEEDS, regulated=True, for_some=True),
+        'a hull, a fixed pitch, and a main engine whose type is not "thesis"', for_some=True, of_hardware=True),
+    "eedi": Metric(
+        "Attained EEDI or EEXI", "g/(t nm)", lambda s: s.index, _INDEX_NEEDS,
+        regulated=True, for_some=True, of_hardware=True),
     "eedi_ratio": Metric(
         "Attained over required EEDI or EEXI", "", lambda s: s.index / s.rules["required_index"],
-        _INDEX_NEEDS + ", and a size for which one is required", regulated=True, for_some=True),
+        _INDEX_NEEDS + ", and a size for which one is required", regulated=True, for_some=True, of_hardware=True),
     "min_power_ratio": Metric(
         "Installed over minimum propulsion power", "", lambda s: s.engine_power / s.rules["minimum_power"],
         "a bulk carrier or tanker of 20,000 t or more in [regulations]", regulated=True, more_is_better=True,
-        for_some=True),
+        for_some=True, of_hardware=True),
     "cost_per_tonne_nm": Metric(
         "Cost for each tonne-mile", "{currency}/(t nm)", _cost_per_tonne_mile, _CARGO_NEEDS, needs_capex=True,
         needs_energy_prices=True),
+    "cost_per_voyage": Metric(
+        "Cost for each voyage", "{currency}", _cost_per_voyage, needs_capex=True, needs_energy_prices=True),
+    "life_cost": Metric(
+        "Life-cycle cost", "{currency}", lambda s: s.lives.annual_cost / s.lives.annuity,
+        needs_capex=True, needs_energy_prices=True),
+    "life_co2e_t": Metric(
+        "Well-to-wake CO2e over the life", "t", lambda s: s.lives.over_life(s.lives.accounts["co2e"]) / TONNE,
+        "well_to_tank_g_mj for each of its own fuels"),
+    "cii_years": Metric(
+        "Time with a CII of C or better", "years", lambda s: s.lives.cii_years, _CII_NEEDS, regulated=True,
+        more_is_better=True),
 }
 # fmt: on
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]

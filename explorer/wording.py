@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from explorer.metrics import metric_named
+
+MOST_LETTERS = 8  # that are written out one by one
 
 
 def readable(value: Any, unit: str = "") -> str:
@@ -61,3 +64,10 @@ def span_of_speeds(speeds: Sequence[float]) -> str:
 def heading_of(variable: Any) -> str:
     """Of a variable of a result."""
     return heading(variable.attrs.get("long_name", str(variable.name)), variable.attrs.get("units", ""))
+
+
+def runs_of(letters: Sequence[str]) -> str:
+    """Return a few letters one by one, and many as their runs, such as "3 B, 22 C"."""
+    if len(letters) <= MOST_LETTERS:
+        return " ".join(letters)
+    return ", ".join(f"{len(list(run))} {letter or '-'}" for letter, run in groupby(letters))

@@ -152,6 +152,7 @@ class ExhaustiveSearch:
         can_give = engine.power * np.interp(speed, limit.x[: limit.points], limit.y[: limit.points])
         most = min(engine.max_load * can_give, scale * np.interp(speed, speeds, chart.top_load[: len(speeds)]))
         most = min(most, (1 - margin) * engine.power) if margin else most
+        most = min(most, engine.power_limit) if engine.power_limit > 0 else most
         with_generator = chart.generating_limit
         if points := with_generator.points:
             allowed = engine.power * np.interp(speed, with_generator.x[:points], with_generator.y[:points])

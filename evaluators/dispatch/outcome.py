@@ -8,7 +8,8 @@ from evaluators.dispatch.split import Regime, bus_segment
 from evaluators.dispatch.station import SHORE
 from evaluators.dispatch.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.machinery.fuel import MAX_FUELS, Burner
+from evaluators.machinery.fuel import Burner
+from evaluators.machinery.genset import MAX_BURNERS
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Limit, StepResult
@@ -22,10 +23,9 @@ def reset_result(result: StepResult, value: float) -> None:
     result.pti_input = result.pti_output = result.pto_input = result.pto_output = value
     result.shore_power = result.battery_power = result.discharge = value
     result.fuel_flow = result.weighted_flow = result.running = result.upkeep = value
-    result.slip_co2e = result.slip_cost = value
     result.starts, result.shortfall, result.state_of_charge = 0, 0.0, np.nan
-    for fuel in range(MAX_FUELS):
-        result.flow[fuel] = value
+    for place in range(MAX_BURNERS):
+        result.flow[place] = result.burning[place] = value
 
 
 @inlined_kernel
@@ -45,16 +45,13 @@ def clear_propeller(result: StepResult) -> None:
 
 
 @inlined_kernel
-def _burn(burner: Burner, engines: int, stated: float, upkeep: float, result: StepResult) -> None:
+def _burn(burner: Burner, place: int, engines: int, stated: float, upkeep: float, result: StepResult) -> None:
     """`stated` is the flow of each of `engines`, in the fuel that their consumption is stated in."""
     main, pilot = engines * stated * burner.main_mass, engines * stated * burner.pilot_mass
-    result.flow[burner.fuel] += main
-    result.flow[burner.pilot_fuel] += pilot
+    result.flow[place] += engines * stated
+    result.burning[place] += engines
     result.fuel_flow += main + pilot
     result.weighted_flow += engines * (stated * burner.weight + burner.standing)
-    slip = engines * burner.steady_slip + main * burner.extra_slip_share
-    result.slip_co2e += slip * burner.slip_co2e
-    result.slip_cost += slip * burner.slip_cost
     result.running += engines
     result.upkeep += engines * upkeep
 
@@ -75,7 +72,7 @@ def _share_out(
             continue
         group = ship.gensets[segment.group]
         stated = value_at(tables.genset_flow[segment.group], load / group.power) * group.power * group.sfoc
-        _burn(group.burner, 1, stated * group.wear_factor, group.maintenance_per_s, result)
+        _burn(group.burner, 1 + segment.group, 1, stated * group.wear_factor, group.maintenance_per_s, result)
         result.gensets += 1
         result.genset_power += load
         if len(set_loads) > 0:
@@ -104,7 +101,7 @@ def _record_split(
         result.engines, result.engine_speed = plant.lines * regime.engines, shaft.engine.speed
         result.engine_power = result.engines * each / shaft.engine.clutch
         result.clutch_loss = result.engine_power * (1.0 - shaft.engine.clutch)
-        _burn(engine.burner, result.engines, value_at(shaft.engine.flow, each), engine.maintenance_per_s, result)
+        _burn(engine.burner, 0, result.engines, value_at(shaft.engine.flow, each), engine.maintenance_per_s, result)
         result.engine_flow = result.fuel_flow
     if pool[regime.first].group >= 0:
         load = work.bus.hotel + result.pti_input - result.pto_output

@@ -2,54 +2,52 @@
 
 from math import isnan
 
-from evaluators.constants import GRAM_PER_KWH
-from evaluators.economics.regulations import allowance_cost, well_to_wake
+from evaluators.economics.regulations import allowance_cost
 from evaluators.jit import kernel
-from evaluators.machinery.fuel import Burner, Fuel, blend
+from evaluators.machinery.fuel import Burner, Fuel, blend, counted_slip, fuel_price
 from evaluators.ship import Goal, Ship
 
 TOKEN = 1e-6  # keeps what the goal ignores from being used without need
 DIESEL_PER_JOULE = 5e-8  # kg; sets the scale of a token weight for electricity
-# Slip is partly steady, and partly follows the gas burnt: for each kWh, twice as much at quarter load (unconfirmed).
-STEADY_SLIP, GAS_PER_JOULE = 1 / 3, 150 * GRAM_PER_KWH
 
 
 @kernel
-def _money_per_kg(ship: Ship, fuel: Fuel) -> float:
-    carbon = fuel.co2_factor * ship.economics.carbon_price_per_kg + allowance_cost(
-        fuel, ship.regulations, fuel.methane_slip
-    )
-    return fuel.price_per_kg + carbon
+def _allowances(ship: Ship, fuel: Fuel, slip: float) -> float:
+    """Return the ETS's charge on a kg. One set of weights serves all steps, so it is at their mean share."""
+    share = ship.regulations.eu_share if isnan(ship.voyage.mean_eu_share) else ship.voyage.mean_eu_share
+    return share * allowance_cost(fuel, ship.regulations, slip)
+
+
+@kernel
+def _money_per_kg(ship: Ship, fuel: Fuel, slip: float) -> float:
+    carbon = fuel.co2_factor * ship.economics.carbon_price_per_kg
+    return fuel_price(fuel) + carbon + _allowances(ship, fuel, slip)
 
 
 @kernel
 def _is_priced(ship: Ship, burner: Burner) -> bool:
-    return _money_per_kg(ship, ship.fuels[burner.fuel]) > 0.0
+    fuel = ship.fuels[burner.fuel]
+    return _money_per_kg(ship, fuel, fuel.methane_slip) > 0.0
 
 
 @kernel
-def _set_slip(ship: Ship, burner: Burner, rating: float) -> None:
-    fuel, rules = ship.fuels[burner.fuel], ship.regulations
-    burner.steady_slip = burner.extra_slip_share = burner.slip_co2e = burner.slip_cost = 0.0
-    if fuel.methane_slip > 0.0 and not isnan(burner.methane_slip):
-        burner.steady_slip = STEADY_SLIP * burner.methane_slip * rating
-        burner.extra_slip_share = (1.0 - STEADY_SLIP) * burner.methane_slip / GAS_PER_JOULE - fuel.methane_slip
-        burner.slip_co2e = well_to_wake(fuel, rules, 1.0) - well_to_wake(fuel, rules, 0.0)
-        burner.slip_cost = allowance_cost(fuel, rules, 1.0) - allowance_cost(fuel, rules, 0.0)
+def _weight_of_kg(ship: Ship, fuel: Fuel, slip: float, goal: int) -> float:
+    if goal == Goal.FUEL:
+        return 1.0
+    weight = _money_per_kg(ship, fuel, slip) if goal == Goal.COST else fuel.co2_factor + TOKEN
+    return weight if weight > 0.0 else 0.0
 
 
 @kernel
 def _weigh(ship: Ship, burner: Burner, rating: float, upkeep: float, goal: int) -> None:
     blend(burner, ship.fuels)
-    _set_slip(ship, burner, rating)
-    burner.weight = burner.standing = 0.0
+    fuel, pilot = ship.fuels[burner.fuel], ship.fuels[burner.pilot_fuel]
+    slip, steady_slip = counted_slip(burner, fuel, rating)
+    burner.weight = burner.main_mass * _weight_of_kg(ship, fuel, slip, goal)
+    burner.weight += burner.pilot_mass * _weight_of_kg(ship, pilot, pilot.methane_slip, goal)
+    burner.standing = 0.0
     if goal == Goal.COST:
-        burner.weight = burner.main_mass * burner.extra_slip_share * burner.slip_cost
-        burner.standing = upkeep + burner.steady_slip * burner.slip_cost
-    for index, mass in ((burner.fuel, burner.main_mass), (burner.pilot_fuel, burner.pilot_mass)):
-        fuel = ship.fuels[index]
-        each = _money_per_kg(ship, fuel) if goal == Goal.COST else fuel.co2_factor + TOKEN if goal == Goal.CO2 else 1.0
-        burner.weight += mass * each if each > 0.0 else 0.0
+        burner.standing = upkeep + steady_slip * (_allowances(ship, fuel, 1.0) - _allowances(ship, fuel, 0.0))
 
 
 @kernel

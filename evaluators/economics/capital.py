@@ -103,7 +103,7 @@ def cell_price(ships: Rows) -> Floats:
 
 
 def capex_items(ships: Rows) -> dict[str, Floats]:
-    """Capex by kind of equipment. A price left out counts as zero."""
+    """Return the price of the machinery, by kind of equipment. A price left out counts as zero."""
     engine, gensets = ships["main_engine"], _groups_in_use(ships)
     items = {
         "main engines": ships["propeller"]["count"] * engine["count"] * _or_zero(engine["price"]),
@@ -123,11 +123,14 @@ def capex_items(ships: Rows) -> dict[str, Floats]:
     return items | {"other": _or_zero(ships["costs"]["other"])}
 
 
-def capex(ships: Rows) -> Floats:
-    return sum(capex_items(ships).values(), np.zeros(len(ships)))
+class Pricing(IntEnum):
+    FIRST_YEAR = 0  # its prices and rules hold for the whole life
+    EACH_YEAR = 1
 
 
 class Economics(Record):
+    pricing: Pricing
+    existing: bool  # the ship that it starts from is paid for
     lifetime_years: float
     discount_rate: float
     maintenance_rate: float  # share of capex, each year
@@ -167,4 +170,6 @@ class Costs(Record):
     gearbox_per_nm: float
     size_exponent: float
     drive_power: DrivePower
+    fitting_share: float  # on top of what is bought for a ship in service
+    off_hire: float  # s, when machinery is bought for her
     other: float

@@ -138,6 +138,16 @@ def _gas_in_tanks(fuels: Rows, *machines: Rows) -> Floats:
     return np.where(energy.any(axis=1), (energy * is_gas).sum(axis=1) / np.maximum(energy.sum(axis=1), 1.0), 1.0)
 
 
+def _reference_speed(ships: Rows, tables: Rows, calm: Rows, main: Floats, motor: Floats, applies: np.ndarray) -> Floats:
+    """Return the m/s at these kW of engines and motors: as stated, as on trial, or by the EEXI's approximation."""
+    rules = ships["regulations"]
+    delivered = (main + LOAD * motor) * KILOWATT * ships["gearbox"]["efficiency"]
+    asked = np.where(applies & np.isnan(rules["reference_speed"]), delivered, np.nan)
+    speed = np.fmax(rules["reference_speed"], speed_at_power(ships, tables, calm, asked))
+    guess = KNOT * approximate_speed(rules["average_speed"], rules["average_power"], main)
+    return np.where(np.isnan(speed) & (rules["index"] == Index.EEXI), guess, speed)
+
+
 def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
     """In g of CO2 for each t and nautical mile, of ships that have sailed. NaN without a main engine."""
     rules, engine, machine, lines = (
@@ -156,19 +166,18 @@ def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
     rating = lines * machine["power"] / KILOWATT
     generator, motor = rating * machine["pto"], rating * (machine["pti"] & ~machine["pto"])
     drawn = motor / np.where(machine["efficiency"] > 0, machine["efficiency"], 0.95)
-    mcr, stated = (
-        lines * engine["count"] * engine["power"] / KILOWATT,
-        (rules[name] / KILOWATT for name in ("power_limit", "auxiliary_power")),
-    )
-    powers = index_powers(mcr, generator, drawn, *stated, existing=rules["index"] == Index.EEXI)
-    delivered = (powers.main + LOAD * motor) * KILOWATT * ships["gearbox"]["efficiency"]
-    speed = np.fmax(
-        rules["reference_speed"],
-        speed_at_power(ships, tables, calm, np.where(applies & np.isnan(rules["reference_speed"]), delivered, np.nan)),
-    )
+    mcr = lines * engine["count"] * engine["power"] / KILOWATT
+    limit = np.fmin(rules["power_limit"], lines * engine["count"] * engine["power_limit"]) / KILOWATT
+    auxiliary_kw, is_existing = rules["auxiliary_power"] / KILOWATT, rules["index"] == Index.EEXI
+    powers = index_powers(mcr, generator, drawn, limit, auxiliary_kw, existing=is_existing)
     with np.errstate(divide="ignore", invalid="ignore"):
-        guess = KNOT * approximate_speed(rules["average_speed"], rules["average_power"], powers.main)
-        speed = np.where(np.isnan(speed) & (rules["index"] == Index.EEXI), guess, speed)
+        speed = form_speed = _reference_speed(ships, tables, calm, powers.main, motor, applies)
+        # A ro-ro ship's fj stays at the speed of her full rating (MEPC.350(78), 2.2.6).
+        if (keeps_fj := applies & is_existing & (limit > 0) & np.isin(rules["hull_factor"], [*_RORO_EXPONENTS])).any():
+            full = index_powers(mcr, generator, drawn, np.nan * limit, auxiliary_kw, existing=is_existing)
+            at_full = _reference_speed(ships, tables, calm, full.main, motor, keeps_fj)
+            by_cube_law = speed * np.cbrt(full.main / powers.main)
+            form_speed = np.where(keeps_fj, np.where(np.isnan(rules["reference_speed"]), at_full, by_cube_law), speed)
         on_main, on_sets = _test_bed(ships, tables, sets)
         main, auxiliary = _engines(engine[:, None], fuels, on_main[:, None]), _engines(sets, fuels, on_sets)
         emitted = co2_per_hour(
@@ -176,6 +185,6 @@ def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
             main,
             auxiliary,
             _gas_in_tanks(fuels, engine[:, None], sets),
-            _hull_factor(ships["hull"], rules["hull_factor"], speed),
+            _hull_factor(ships["hull"], rules["hull_factor"], form_speed),
         )
         return np.where(applies, emitted / (rules["index_factor"] * rules["index_capacity"] * speed / KNOT), np.nan)

@@ -1,4 +1,4 @@
-"""Greenhouse gases and the rules on them: CII, EEOI, FuelEU Maritime and the EU ETS. Estimates for design."""
+"""Greenhouse gases and the rules on them: the CII, the EEOI and the EU ETS. Estimates for design."""
 
 from enum import IntEnum
 from typing import Annotated
@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from evaluators.jit import kernel
 from evaluators.machinery.fuel import Fuel
-from evaluators.records import Floats, Record, Rows
+from evaluators.records import Floats, Record
 
-PENALTY_FUEL_ENERGY = 41e6  # J in a kg of the VLSFO that FuelEU states its penalty in
 RATINGS = "ABCDE"
 
 
@@ -28,10 +27,18 @@ class HullFactor(IntEnum):
     RORO_PASSENGER = 3
 
 
+class Allocation(IntEnum):
+    """Which fuel FuelEU counts, where only a share of the energy is in its scope."""
+
+    PROPORTIONAL = 0
+    CLEANEST_FIRST = 1
+
+
 class Regulations(Record):
     """NaN where the study does not give what a figure needs."""
 
     apply: bool
+    year: float
     gwp_ch4: float
     gwp_n2o: float
     cargo: float  # kg
@@ -51,10 +58,13 @@ class Regulations(Record):
     cii_reduction: float
     cii_boundaries: Annotated[Floats, 4]
     eu_share: float
-    rewards: bool  # FuelEU still counts some fuels twice
+    last_reward_year: float  # in which FuelEU counts some fuels twice
+    fueleu_allocation: Allocation
     fueleu_limit: float  # kg CO2e/J
     fueleu_penalty_per_kg: float
-    deficit_years: int
+    fueleu_penalty_growth: float  # for each further year in a row with a penalty
+    deficit_years: int  # in a row, if the first year has a deficit
+    pool_price_per_kg: float  # NaN where there is no pool
     ets_price_per_kg: float
     ets_phase_in: float
     ets_gwp_ch4: float  # both 0 in the years when only CO2 counts
@@ -62,24 +72,24 @@ class Regulations(Record):
 
 
 @kernel
-def _when_burnt(fuel: Fuel, co2_share: float, gwp_ch4: float, gwp_n2o: float) -> float:
-    return co2_share * fuel.co2_factor + gwp_ch4 * fuel.ch4_factor + gwp_n2o * fuel.n2o_factor
+def tank_to_wake(fuel: Fuel, slip: float, co2_share: float, gwp_ch4: float, gwp_n2o: float) -> float:
+    """Return the kg CO2e from the funnel for each kg of fuel, where `co2_share` of its CO2 counts."""
+    burnt = co2_share * fuel.co2_factor + gwp_ch4 * fuel.ch4_factor + gwp_n2o * fuel.n2o_factor
+    return (1.0 - slip) * burnt + gwp_ch4 * slip
 
 
 @kernel
 def well_to_wake(fuel: Fuel, rules: Regulations, slip: float) -> float:
-    """kg CO2e for each kg of fuel, of which the share `slip` leaves as methane."""
-    from_funnel = (1.0 - slip) * _when_burnt(fuel, 1.0, rules.gwp_ch4, rules.gwp_n2o) + rules.gwp_ch4 * slip
-    return fuel.fueleu_lcv * fuel.well_to_tank + from_funnel
+    """Return FuelEU's kg CO2e for each kg of fuel, of which the share `slip` leaves as methane."""
+    return fuel.fueleu_lcv * fuel.well_to_tank + tank_to_wake(fuel, slip, 1.0, rules.gwp_ch4, rules.gwp_n2o)
 
 
 @kernel
 def allowance_cost(fuel: Fuel, rules: Regulations, slip: float) -> float:
-    """What the EU ETS charges for each kg of fuel, of which the share `slip` leaves as methane."""
+    """Return what the EU ETS charges for each kg of fuel in its scope, of which the share `slip` leaves as methane."""
     gwp_n2o = rules.ets_gwp_n2o if rules.ets_gwp_ch4 > 0.0 else 0.0
-    burnt = _when_burnt(fuel, 1.0 - fuel.ets_zero_rated_share, rules.ets_gwp_ch4, gwp_n2o)
-    emitted = (1.0 - slip) * burnt + rules.ets_gwp_ch4 * slip
-    return emitted * rules.eu_share * rules.ets_phase_in * rules.ets_price_per_kg
+    emitted = tank_to_wake(fuel, slip, 1.0 - fuel.ets_zero_rated_share, rules.ets_gwp_ch4, gwp_n2o)
+    return emitted * rules.ets_phase_in * rules.ets_price_per_kg
 
 
 def grams_per_mile(co2: Floats, amount: Floats, miles: Floats) -> Floats:
@@ -96,18 +106,3 @@ def cii_rating(ratio: Floats, boundaries: Floats) -> np.ndarray:
     """The letter for attained over required CII, with `boundaries` along a last axis; empty text for NaN."""
     letters = np.array([*RATINGS, ""], dtype=object)
     return letters[np.where(np.isnan(ratio), -1, (ratio[..., None] >= boundaries).sum(axis=-1))]
-
-
-def fueleu_intensity(totals: Rows) -> Floats:
-    """kg CO2e/J. Electricity from shore adds energy and no emissions."""
-    with np.errstate(invalid="ignore"):
-        return totals["fuel_co2e"] / (totals["rewarded_energy"] + totals["shore"])
-
-
-def fueleu_penalty(rules: Rows, totals: Rows) -> Floats:
-    """For one voyage. A surplus earns nothing."""
-    intensity = fueleu_intensity(totals)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        deficit = (intensity - rules["fueleu_limit"]) * rules["eu_share"] * (totals["fueleu_energy"] + totals["shore"])
-        penalty = deficit / (intensity * PENALTY_FUEL_ENERGY) * rules["fueleu_penalty_per_kg"]
-    return np.where(deficit > 0, penalty * (1 + (rules["deficit_years"] - 1) / 10), 0.0 * totals["fuel"])

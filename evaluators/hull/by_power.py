@@ -57,7 +57,8 @@ def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, res
     kept = ship.propeller.count * (1.0 - state.thrust_deduction)
     power, pitch = _power_for(ship, tables, state, resistance / kept)
     if isnan(pitch):
-        return max(kept * _thrust_on_trial(ship, tables, state, factor * power), resistance)
+        found = kept * _thrust_on_trial(ship, tables, state, factor * power)
+        return max(found, resistance) if factor > 1.0 else min(found, resistance) if found > 0.0 else 0.0
     return kept * absorption.thrust_for_power(ship.propeller, tables.open_water, state.loading, factor * power, pitch)
 
 

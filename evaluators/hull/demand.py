@@ -121,6 +121,15 @@ def _water_resistance(
     return resistance * step.resistance_factor
 
 
+@kernel
+def _take_off_saving(ship: Ship, tables: Tables, state: HullState, result: StepResult) -> None:
+    """Lower the thrust until the propellers take less power by what the options save."""
+    free_running = result.thrust * ship.propeller.count * (1.0 - state.thrust_deduction)
+    share = resistance_with_more_power(ship, tables, state, free_running, 1.0 - ship.options.saving) / free_running
+    result.resistance *= share
+    result.thrust *= share
+
+
 @inlined_kernel
 def _ask_for_thrust(
     ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float, result: StepResult
@@ -139,12 +148,15 @@ def _ask_for_thrust(
         resistance += result.wind_resistance
     result.resistance = resistance = max(resistance + step.tow_force, 0.0)
     if not has_open_water(propeller):
-        result.propulsion = resistance * speed / propeller.efficiency
+        result.resistance *= 1.0 - ship.options.saving
+        result.propulsion = result.resistance * speed / propeller.efficiency
         return
     if resistance > in_water and not hull.constant_deduction:  # a pull beyond the hull's own loses as at the bollard
         thrust = in_water / (1.0 - state.thrust_deduction) + (resistance - in_water) / (1.0 - state.bollard_deduction)
         result.thrust_deduction = 1.0 - resistance / thrust
     result.thrust = resistance / (propeller.count * (1.0 - result.thrust_deduction))
+    if ship.options.saving != 0.0 and resistance > 0.0:
+        _take_off_saving(ship, tables, state, result)
 
 
 @kernel
@@ -184,7 +196,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
         result.duration = step.distance / over_ground if over_ground > 0.0 else np.inf
         if over_ground <= 0.0:
             result.excess[Limit.HEADWAY.value] = 1.0 - over_ground
-    result.propulsion = step.propulsion
+    result.propulsion = step.propulsion * (1.0 - ship.options.saving)
     result.resistance = result.thrust = result.advance_speed = result.draught = np.nan
     result.wake_fraction = result.thrust_deduction = result.rotative_efficiency = np.nan
     result.given_power = result.efficient_speed = result.extra_immersion = 0.0

@@ -9,6 +9,7 @@ from evaluators.machinery.main_engine import SpeedControl
 from evaluators.records import Floats, Record
 
 MAX_GROUPS = 16
+MAX_BURNERS = 1 + MAX_GROUPS  # the main engines come first, and then each group
 
 
 class SourceKind(IntEnum):
@@ -17,6 +18,7 @@ class SourceKind(IntEnum):
 
 
 class GensetGroup(Record):
+    make: int  # equal for groups that differ only in their number, size or tuning
     count: int
     power: float  # electrical, of one set
     kind: SourceKind

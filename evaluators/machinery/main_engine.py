@@ -20,8 +20,10 @@ class SpeedControl(IntEnum):
 
 
 class MainEngine(Record):
+    make: int  # equal for engines that differ only in their number, size or tuning
     count: int  # on each shaft line
     power: float
+    power_limit: float  # W that a limiter allows each; NaN where there is none
     rated_speed: float
     idle_speed: float
     least_speed: float  # share of rated, where `idle_speed` is not given
@@ -113,6 +115,8 @@ def run_engine(
     running.highest = min(engine.max_load * can_give, top_load * power_per_load * passed_on)
     if margin > 0.0:
         running.highest = min(running.highest, (1.0 - margin) * passed_on)
+    if engine.power_limit > 0.0:
+        running.highest = min(running.highest, engine.power_limit * running.clutch)
     running.highest_generating = running.highest
     if engine_map.generating_limit.points > 0:
         running.highest_generating = min(running.highest, value_at(engine_map.generating_limit, speed) * passed_on)

@@ -54,8 +54,8 @@ def drive_of_line(ships: Rows) -> tuple[Floats, Floats]:
     return engine["count"] * engine["power"] + machine["power"] * machine["pti"], speed
 
 
-def machinery_mass(ships: Rows, burnt: Floats | None = None) -> Floats:
-    """In kg. Tanks of no stated size hold what one voyage burns, if `burnt` gives that by design and fuel."""
+def machinery_mass(ships: Rows, needed: Floats | None = None) -> Floats:
+    """Return the kg of the plant. Tanks of no stated size hold what is `needed`, by design and fuel."""
     engine, machine, speeds = ships["main_engine"], ships["shaft_machine"], ships["gearbox"]["speeds"]
     sets, fuels = (
         ships["gensets"][:, : ships["groups"].max(initial=0)],
@@ -74,7 +74,7 @@ def machinery_mass(ships: Rows, burnt: Floats | None = None) -> Floats:
         machine["power"] > 0
     )
     transmission = TONNE * (SHAFT_LINE.at(torque) + GEARBOX.at(torque) * np.array([0.0, 1.0, SECOND_GEAR])[speeds])
-    tanks = fuels["tank_mass_ratio"] * _stated(fuels["bunkers"], 0.0 if burnt is None else burnt[:, : fuels.shape[1]])
+    tanks = fuels["tank_mass_ratio"] * _stated(fuels["bunkers"], 0.0 if needed is None else needed[:, : fuels.shape[1]])
     tanks = np.where(fuels["tank_mass_ratio"] > 0, tanks, 0.0)  # oil's are known even where the fuel burnt is not
     on_board = gensets + ships["battery"]["capacity"] * ships["battery"]["mass_per_j"] + tanks.sum(axis=1)
     return np.asarray(ships["propeller"]["count"] * (engines + machines + transmission) + on_board)

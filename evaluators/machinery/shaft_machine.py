@@ -11,6 +11,7 @@ from evaluators.records import Floats, Record
 
 
 class ShaftMachine(Record):
+    make: int  # equal for machines that differ only in their size or tuning
     power: float  # output, in either direction
     pti: bool
     pto: bool

@@ -25,6 +25,7 @@ class ScaleCorrection(IntEnum):
 
 
 class Propeller(Record):
+    make: int  # equal for propellers of the same series, type and number
     model: PropellerModel
     series: int  # its place in `SERIES`
     ducted: bool

@@ -21,6 +21,8 @@ def print_shortlist(plants: xr.Dataset, command: str) -> None:
     rows = [*summary.metric_rows(), *summary.speed_rows(), *summary.leg_rows(), [""]]
     for row, near in summary.variable_rows():
         rows += [row, [f"  {near[0]}", *near[1:]]] if any(near[1:]) else [row]
+    for row, worth in (options := list(summary.option_rows())):
+        rows += [row, [f"  {worth[0]}", *worth[1:]]]
     for metric in summary.split[:2]:
         if savings := [[f"  {row[0]}", *row[1:]] for row in summary.saving_rows(metric)]:
             rows += [[""], [f"Saving in {noun_of(metric)}, %"], *savings]
@@ -33,6 +35,7 @@ def print_shortlist(plants: xr.Dataset, command: str) -> None:
     say()
     keys = [
         f"Within 1 % is {summary.leeway_basis}." * bool(plants.sizes["variable"]),
+        summary.options_basis * bool(options),
         summary.chances_basis * bool(chances),
     ]
     for text in filter(None, (summary.basis, *keys, summary.price_sentence, *own)):
@@ -58,6 +61,9 @@ def shortlist_json(plants: xr.Dataset) -> dict[str, Any]:
             "savings": {name: own[f"saving_{name}"].to_series().dropna().to_dict() for name in summary.split},
             "warnings": summary.warnings(place),
         }
+        if "option" in own:
+            options = own[["option_fitted", "option_year", "option_worth"]].reset_coords(drop=True).to_dataframe()
+            record["options"] = options.rename(columns=lambda name: name.removeprefix("option_")).to_dict("index")
         if "chance_better" in own:
             record["chance_better"] = own["chance_better"].to_series().dropna().to_dict()
         records.append(record)

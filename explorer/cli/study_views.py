@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from explorer.cli.life_views import print_years, yearly_json
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
 from explorer.model.model import Model
 from explorer.step_results import STEP_RESULTS
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
-from explorer.wording import change, heading_of, readable
+from explorer.wording import change, heading_of, readable, runs_of
 
 MAX_STEPS_SHOWN = 40
 
@@ -46,6 +47,7 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
         "steps": {"name": evaluation["name"].values, **steps},
         "gensets": evaluation["genset"].values,
         "cii_rating": _ratings(evaluation),
+        **yearly_json(evaluation),
     }
 
 
@@ -91,7 +93,7 @@ def print_evaluation(evaluation: xr.Dataset, variant: str) -> None:
         for name in _shown_metrics([evaluation])
     ]
     print_table(["Metric", "Value", "Unit"], rows, text_columns=(0, 2))
-    if ratings := _ratings(evaluation):
+    if not print_years(evaluation) and (ratings := _ratings(evaluation)):
         say("\nCII rating: " + ", ".join(f"{year} {letter or '-'}" for year, letter in ratings.items()))
     _print_warnings(evaluation)
     print_violations(evaluation, "This design")
@@ -106,16 +108,15 @@ def print_comparison(evaluations: Mapping[str, xr.Dataset], reference: str) -> N
     for name in _shown_metrics(all_of_them):
         base, values = float(baseline[name]), [float(one[name]) for one in all_of_them]
         rows.append([heading_of(baseline[name]), *map(readable, values)])
-        if name in ("fuel_t", "co2e_t"):
+        if name in ("fuel_t", "energy_gj", "co2e_t", "life_cost"):
             rows.append(["  change", "", *(change(value, base) for value in values[1:])])
         if name == "capex":
             rows.append(["  extra", "", *(readable(round(value - base, 0)) for value in values[1:])])
         if name == "running_cost":
             rows.append(["  yearly saving", "", *(readable(round(base - value, 0)) for value in values[1:])])
     if years := list(_ratings(baseline)):
-        rows.append(
-            [f"CII rating, {years[0]} to {years[-1]}", *(" ".join(_ratings(one).values()) for one in all_of_them)]
-        )
+        letters = (runs_of(list(_ratings(one).values())) for one in all_of_them)
+        rows.append([f"CII rating, {years[0]} to {years[-1]}", *letters])
     print_table(["", *evaluations], rows)
     for name, evaluation in evaluations.items():
         _print_warnings(evaluation, f"{name}: ")

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluators.records import join_rows
+from explorer.decision.changes import CIRCUMSTANCES, FUEL, SPEED
+from explorer.decision.compliance import refit_warnings, rule_warnings
 from explorer.decision.question import Question
-from explorer.decision.waterfall import CIRCUMSTANCES, SPEED, Shares, metrics_to_split
+from explorer.decision.waterfall import Shares, metrics_to_split
 from explorer.metrics import metric_named
 from explorer.model.batch import Layout
-from explorer.model.model import Detail
+from explorer.model.model import Detail, Model
 from explorer.model.slowing import may_slow_down, slowing_warnings
 from explorer.model.violations import least_speed_violations
 from explorer.results.resolution import PAYBACK
@@ -20,6 +22,7 @@ from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.unpriced import missing_costs
+from explorer.study.variables import BASELINE
 from explorer.wording import listing
 
 MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers' own, as the tests hold them
@@ -43,9 +46,12 @@ def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
         yield "a typical battery.efficiency"
 
 
-def _money_defaults(layouts: list[Layout]) -> Iterator[str]:
-    ship = layouts[-1].resolved.spec
-    yield from (f"no price at {path}" for path in missing_costs(join_rows([layout.record for layout in layouts])))
+def _money_defaults(question: Question, design: Evaluated) -> Iterator[str]:
+    baseline = Model(question.study, variant=BASELINE).builder.without_options(np.empty((1, 0)))
+    plant = question.whole_model.builder.without_options(design.designs)
+    ship = plant.layouts[0].resolved.spec
+    ships, has_options = join_rows([baseline.ships, plant.ships]), bool(question.whole_model.builder.option_names)
+    yield from (f"no price at {path}" for path in missing_costs(ships, has_options=has_options))
     for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
         yield f"economics.{key} = {getattr(ship.economics, key):g}"
 
@@ -67,19 +73,21 @@ def _extrapolations(question: Question, design: Evaluated, plant: ResolvedShip) 
         yield f"The saving rests on an extrapolated model. {said}"
 
 
-def _of_the_saving(question: Question, layout: Layout, shares: Shares) -> Iterator[str]:
-    baseline, column = question.baseline, metrics_to_split(question).index("fuel_t")
+def _of_the_saving(question: Question, design: Evaluated, layout: Layout, shares: Shares) -> Iterator[str]:
+    baseline, column = question.baseline, metrics_to_split(question).index(question.consumption)
     if any(CIRCUMSTANCES in changes for changes in shares):
         yield 'Part of the saving comes from another voyage or other prices ("circumstances"), not from the ship.'
-    of_plant = (changes for changes in shares if not {SPEED, CIRCUMSTANCES}.issuperset(changes))
-    hardware = {changes: shares[changes][column] / (baseline.metrics["fuel_t"] or np.inf) for changes in of_plant}
+    of_plant = (changes for changes in shares if not {SPEED, CIRCUMSTANCES, FUEL}.issuperset(changes))
+    hardware = {
+        changes: shares[changes][column] / (baseline.metrics[question.consumption] or np.inf) for changes in of_plant
+    }
     telling = (change for changes, share in hardware.items() if abs(share) > TELLING for change in changes)
     defaults = [text for change in telling for text in _defaults(change, layout.resolved.spec)]
     if hardware and metric_named(question.metric).needs_capex:
-        defaults += _money_defaults([baseline.layout, layout])
+        defaults += _money_defaults(question, design)
     if defaults:
         yield f"The saving rests on defaults: {listing(list(dict.fromkeys(defaults)))}."
-    if 0 < (saved := sum(hardware.values())) < MODEL_ERROR:
+    if 1e-9 < (saved := sum(hardware.values())) < MODEL_ERROR and not layout.on_board:
         yield (
             f"Its machinery saves {100 * saved:.2g} % of the fuel, which is less than the model's own error of about "
             f"{100 * MODEL_ERROR:g} %."
@@ -122,8 +130,12 @@ def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[s
     """Of one design."""
     layout = question.whole_model.builder.layouts(design.designs)[0][0]
     yield from _of_slowing(question, design)
+    if layout.resolved.spec.regulations or layout.resolved.spec.economics.existing:
+        detail = question.whole_model.detail(design.designs[0])
+        yield from rule_warnings(detail)
+        yield from refit_warnings(question.whole_model, design.designs[0], detail)
     if broken := question.baseline.violations:
         yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."
     yield from _extrapolations(question, design, layout.resolved)
-    yield from _of_the_saving(question, layout, shares)
+    yield from _of_the_saving(question, design, layout, shares)
     yield from _before_ordering(question, design, layout.resolved)

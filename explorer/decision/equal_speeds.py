@@ -1,7 +1,5 @@
 """Sail ships that may slow down at one set of speeds, so that none of them saves fuel by being too weak."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from evaluators.navigation.passages import navigate, steered
@@ -39,15 +37,13 @@ def speeds_in_company(batch: Batch, leg_speeds: Floats) -> Floats | None:
     return caps
 
 
-def sail_at(batch: Batch, leg_speeds: Floats, speeds: Floats | None) -> tuple[Batch, Rows]:
-    """Return the batch as sailed, and its totals, at `speeds` by case and step. A ship too weak for them fails."""
-    batch = replace(batch, ships=batch.ships.copy())
+def sail_at(speeds: Floats | None, batch: Batch, planned: Floats) -> Rows:
+    """Return the totals of `batch` at `speeds` by case and step. A ship too weak for them fails."""
     batch.ships["voyage"]["slowing"] = Slowing.NONE
-    planned = np.tile(leg_speeds, (len(batch.ships), 1))
-    if speeds is None:
-        return batch, batch.sail(planned).totals
+    if speeds is None or (batch.ships["voyage"]["steps"] != speeds.shape[1]).any():  # an option changed the voyage
+        return batch.sail(planned).totals
     _, steps, route = next(batch.voyages())
     sailing = navigate(
         batch.ships, batch.tables, steps, planned, route.weather, by_leg=False, by_step=False, speed_caps=speeds
     )
-    return batch, sailing.totals
+    return sailing.totals

@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.constants import TONNE
 from evaluators.records import Floats, Ints
 from explorer.decision.question import Question
 from explorer.metrics import metric_named
 from explorer.model.model import Model, crossed
 from explorer.model.slowing import leg_speeds_made, may_slow_down
 from explorer.results.resolution import finite_values
+from explorer.schema.options import overlap
+from explorer.schema.paths import value_at
+from explorer.schema.years import is_path
 from explorer.search.archive import Evaluated
 from explorer.sensitivity.uncertainty import common_scenarios
 from explorer.study.variables import BASELINE, Variable
@@ -56,6 +60,7 @@ class BestPrices(NamedTuple):
     price: float
     edges: Floats
     plants: Ints
+    is_path: bool  # the prices are those of the first year
 
 
 def _main_fuel(question: Question, featured: Evaluated) -> tuple[str, float]:
@@ -63,33 +68,31 @@ def _main_fuel(question: Question, featured: Evaluated) -> tuple[str, float]:
     detail = question.baseline
     if not detail.totals["sails"][0]:
         detail = question.whole_model.detail(featured.designs[0])
-    ship = detail.layout.resolved.spec
-    prices = {name: (ship.fuels[name].price_per_t or 0.0) if name in ship.fuels else 0.0 for name in ship.fuel_names}
-    bills = {
-        name: price * burnt for (name, price), burnt in zip(prices.items(), detail.totals["burnt"][0], strict=False)
-    }
-    name = max(bills, key=bills.__getitem__, default="")
-    return name, prices[name] if bills.get(name) else 0.0
+    lives, fuels = detail.lives.lives, detail.ship[0]["fuels"]
+    prices = np.nan_to_num(TONNE * fuels["price_per_kg"] * fuels["price_factor"])
+    bills = np.nan_to_num(prices * lives.accounts["burnt"][0, 0])
+    names = detail.layout.resolved.spec.fuel_names
+    return (names[bills.argmax()], float(f"{prices[bills.argmax()]:.12g}")) if bills.any() else ("", 0.0)
 
 
 def best_prices(question: Question, curves: list[Evaluated], featured: Evaluated) -> BestPrices | None:
     """None unless plants are compared by a cost that turns on the price of fuel. Other fuels keep their prices."""
     fuel, price = _main_fuel(question, featured)
-    path, model = f"fuels.{fuel}.price_per_t", question.whole_model
-    is_chosen = any(path.startswith(variable.path) for variable in model.variables)
-    if (
-        question.in_time(featured).sum() < 2
-        or is_chosen
-        or not (price and metric_named(question.metric).needs_energy_prices)
-    ):
+    model, own = question.whole_model, question.study.baseline.spec.fuels.get(fuel)
+    keys = (f"fuels.{fuel}.price_per_t", f"fuels.{fuel}.price_factor")
+    is_chosen = any(overlap(key, variable.path) for key in keys for variable in model.variables)
+    is_priced = price and metric_named(question.metric).needs_energy_prices
+    if question.in_time(featured).sum() < 2 or is_chosen or not is_priced:
         return None
-    prices = price * PRICE_FACTORS
-    model = Model(question.study, [Variable(path, prices[0], prices[-1], drawn=True), *model.variables], model.legs)
+    prices, factors = price * PRICE_FACTORS, (own.price_factor if own else 1.0) * PRICE_FACTORS
+    model = Model(
+        question.study, [Variable(keys[1], factors[0], factors[-1], drawn=True), *model.variables], model.legs
+    )
     tried = [curve.designs[question.in_time(curve)] for curve in curves]  # the best speed moves with the price
-    found = model.evaluate(crossed(np.vstack(tried), prices[:, None])).metrics
+    found = model.evaluate(crossed(np.vstack(tried), factors[:, None])).metrics
     costs = finite_values(found, [question.metric]).reshape(-1, len(prices))
     fine = np.geomspace(prices[0], prices[-1], 2001)
     least = np.array([np.interp(fine, prices, cost) for cost in costs]).argmin(axis=0)
     winner = np.repeat(np.arange(len(tried)), list(map(len, tried)))[least]
     starts = np.flatnonzero(np.diff(winner, prepend=-1))
-    return BestPrices(fuel, price, fine[[*starts, -1]], winner[starts])
+    return BestPrices(fuel, price, fine[[*starts, -1]], winner[starts], is_path(value_at(own, "price_per_t")))

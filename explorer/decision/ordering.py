@@ -29,8 +29,8 @@ def _tidy(values: Floats) -> Floats:
 
 
 def _round_neighbours(variable: Variable, value: float, share: float) -> list[float]:
-    """The nearest first. A variable with steps or choices has round values already."""
-    if variable.levels or np.isnan(value):
+    """The nearest first. Steps, choices and what an existing ship has need no rounding."""
+    if variable.levels or np.isnan(value) or value == variable.kept:
         return [value]
     step = round_step(value, share)
     near = _tidy(np.array([np.floor(value / step + 1e-9), np.ceil(value / step - 1e-9)]) * step)

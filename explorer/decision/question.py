@@ -16,9 +16,11 @@ from explorer.results.resolution import TIME, finite_values
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 from explorer.ship.checks import missing_energy_prices
+from explorer.study.objectives import fair_metric
 from explorer.study.variables import BASELINE
 
-_WHOLE_COSTS = ("cost_per_tonne_nm", "annual_cost", "npv")
+_COSTS_OF_WORK = ("cost_per_tonne_nm", "cost_per_voyage")
+_WHOLE_COSTS = (*_COSTS_OF_WORK, "annual_cost", "life_cost")
 
 
 class Question:
@@ -45,6 +47,8 @@ class Question:
         metrics = blank_metrics(len(designs), self.study.metric_names)
         for name in filter(front.__contains__, self.study.metric_names):
             metrics[name] = front[name].values
+        if (cost := fair_metric("annual_cost", self.study.baseline)) not in front:  # it was stored before that came
+            metrics[cost] = self.model.evaluate(designs).metrics[cost]
         self.stored = Evaluated(designs, metrics, np.zeros(len(designs)), front["low_pitch"].values)
 
     @cached_property
@@ -59,13 +63,22 @@ class Question:
     @cached_property
     def metric(self) -> str:
         """What puts the plants in order: the whole cost where money is at stake, and else the first objective."""
-        if named := next((name for name in _WHOLE_COSTS if name in self.objectives), None):
-            return named
         ship = self.study.baseline.spec
+        if named := next((name for name in (*_WHOLE_COSTS, "npv") if name in self.objectives), None):
+            return fair_metric(named, self.study.baseline)  # a stored front may have been searched for another
         if any(metric_named(name).needs_capex for name in self.objectives) and not any(missing_energy_prices(ship)):
             by_work = ship.voyage.hours_per_year and np.isfinite(self.stored.metrics["cost_per_tonne_nm"]).all()
-            return "cost_per_tonne_nm" if by_work else "annual_cost"
+            return "cost_per_tonne_nm" if by_work else fair_metric("annual_cost", self.study.baseline)
         return next((name for name in self.objectives if name != TIME), TIME)
+
+    @cached_property
+    def consumption(self) -> str:
+        """What the use of fuel is told in. A tonne means little where the fuels differ, so there it is energy."""
+        layouts = [self.baseline.layout, *self.whole_model.builder.layouts(self.stored.designs)[0]]
+        engines = [[one for one in layout.resolved.spec.burners.values() if one.count] for layout in layouts]
+        fuels = {frozenset(fuel for engine in own for fuel in engine.fuels) for own in engines} - {frozenset()}
+        may_switch = any(engine.other_fuels for own in engines for engine in own)
+        return "energy_gj" if len(fuels) > 1 or may_switch else "fuel_t"
 
     @cached_property
     def limit_h(self) -> float:
@@ -74,8 +87,8 @@ class Question:
         Where time is an objective with no price or limit, the slowest plant would always win, so the knee's time holds.
         """
         ship = self.study.baseline.spec
-        by_work = self.metric == "cost_per_tonne_nm" and ship.voyage.hours_per_year
-        is_priced = by_work or (self.metric in _WHOLE_COSTS[:2] and ship.economics.time_cost_per_h > 0)
+        by_work = self.metric in _COSTS_OF_WORK and ship.voyage.hours_per_year
+        is_priced = by_work or (self.metric in _WHOLE_COSTS and ship.economics.time_cost_per_h > 0)
         if TIME not in self.objectives or self.metric == TIME or is_priced or np.isfinite(self.stated_h):
             return self.stated_h
         return float(self.stored.metrics[TIME][knee_row(self.front)])

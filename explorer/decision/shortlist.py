@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 
 from explorer.decision.caveats import caveats
+from explorer.decision.changes import place_in_order
 from explorer.decision.choosing import choose_plants
 from explorer.decision.curves import speed_curves
 from explorer.decision.odds import best_prices, chances_to_win
+from explorer.decision.options import option_worths
 from explorer.decision.ordering import leeway, rounded
 from explorer.decision.question import Question
-from explorer.decision.waterfall import CHANGES, metrics_to_split, waterfall
+from explorer.decision.waterfall import metrics_to_split, waterfall
 from explorer.errors import InputError, whole_number
 from explorer.execution.runner import Runner
 from explorer.labelled import labelled
@@ -50,7 +52,7 @@ def _allowed(question: Question, found: Evaluated, conditions: Sequence[Conditio
 
 
 def _rated(question: Question, dataset: xr.Dataset, found: Evaluated) -> xr.Dataset:
-    return with_ratings(dataset, question.whole_model.builder.build(found.designs).ships)
+    return with_ratings(dataset, question.whole_model, found.designs)
 
 
 def _plants(question: Question, count: int, conditions: Sequence[Condition]) -> list[Evaluated]:
@@ -82,7 +84,7 @@ def _plants(question: Question, count: int, conditions: Sequence[Condition]) -> 
 def _explained(question: Question, featured: Evaluated) -> xr.Dataset:
     currency, names = question.study.currency, metrics_to_split(question)
     shares, at_equal_speeds = zip(*(waterfall(question, design) for design in featured.designs), strict=True)
-    bars = sorted({bar for own in shares for bar in own}, key=lambda bar: sorted(map(CHANGES.index, bar)))
+    bars = sorted({bar for own in shares for bar in own}, key=lambda bar: sorted(map(place_in_order, bar)))
     savings = np.array([[own.get(bar, [np.nan] * len(names)) for bar in bars] for own in shares])
     savings = savings.reshape(len(shares), len(bars), len(names))
     variables = {}
@@ -94,12 +96,13 @@ def _explained(question: Question, featured: Evaluated) -> xr.Dataset:
         variables[f"like_for_like_{name}"] = labelled(EACH, equal, f"{label}: baseline at equal speeds", unit)
     said = ["\n".join(caveats(question, featured.rows(slice(at, at + 1)), own)) for at, own in enumerate(shares)]
     variables["caveats"] = labelled(EACH, np.array(said, dtype=object), "What its saving rests on, one to a line")
+    variables |= option_worths(question, featured.designs, EACH)
     near = leeway(question, featured)
     variables["near_from"] = labelled((EACH, "variable"), near.low, "Least value that stays within 1 %")
     variables["near_to"] = labelled((EACH, "variable"), near.high, "Greatest value that stays within 1 %")
     variables["near_choices"] = labelled((EACH, "variable"), near.others, "Other choices that stay within 1 %")
     coords = {
-        "change": np.array([listing(sorted(bar, key=CHANGES.index)) for bar in bars], dtype=str),
+        "change": np.array([listing(sorted(bar, key=place_in_order)) for bar in bars], dtype=str),
         "variable": np.array([variable.path for variable in question.model.variables], dtype=str),
     }
     return xr.Dataset(variables, coords)
@@ -119,6 +122,7 @@ def _with_odds(result: xr.Dataset, question: Question, plants: list[Evaluated], 
         result["price_to"] = labelled(PRICES, prices.edges[1:], "Fuel price", unit)
         result["best_plant"] = labelled(PRICES, prices.plants + 1, "The best plant between those prices")
         result.attrs |= {"priced_fuel": prices.fuel, "fuel_price": prices.price}
+        result.attrs |= {"fuel_price_is_path": 1} if prices.is_path else {}
     return result
 
 
@@ -140,6 +144,14 @@ def _asked(front: xr.Dataset, conditions: Sequence[Condition]) -> tuple[Question
     return Question(narrowed, min(limits, default=np.inf)), [*remarks, *remarks_on(narrowed)]
 
 
+def _also_shown(question: Question) -> list[str]:
+    """Return the metrics to show beside the objectives: those asked for, and an owner's figures of a priced life."""
+    is_life = (
+        question.study.baseline.spec.economics.pricing == "each_year" and metric_named(question.metric).needs_capex
+    )
+    return [*question.study.written_objectives, *["npv", "payback_years"] * is_life]
+
+
 def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.Dataset:
     """`where` holds for the rounded designs too."""
     require_front(front)
@@ -159,10 +171,11 @@ def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.
         "chosen_from": question.stored.count,
         "at_knee": int(question.limit_h < question.stated_h),
         "remarks": json.dumps(remarks),
+        "also_shown": json.dumps(_also_shown(question)),
     }
     result = _rated(question, front_dataset(question.whole_model, found.designs, found.metrics, found.low_pitch), found)
     result.attrs = {
-        key: value for key, value in front.attrs.items() if key not in ("priced_fuel", "fuel_price")
+        key: value for key, value in front.attrs.items() if not key.startswith(("priced_fuel", "fuel_price"))
     } | facts
     # Its designs are new ones, so they take no number of the front's.
     result = result.assign_coords(design=front["design"].values.max() + 1 + np.arange(found.count))

@@ -10,12 +10,13 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats
+from explorer.decision.changes import SPEED
 from explorer.decision.shortlist import EACH
-from explorer.decision.waterfall import SPEED
 from explorer.labelled import LEG_SPEED, MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed
 from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, resolution_of
 from explorer.results.resolution import TIME, finite_values
+from explorer.schema.options import split_option_path
 from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
 
 SAFE = 0.85  # a lower chance of being feasible is warned of
@@ -41,6 +42,13 @@ def _speed_made(made_kn: float, planned_kn: float) -> str:
     return made if made == planned else f"{made} ({planned} planned)"
 
 
+def _worth(is_fitted: bool, year: float, worth: float) -> str:
+    if math.isnan(worth):
+        return "needed" if is_fitted else "cannot be added"
+    amount = f"{'+' * (worth > 0)}{readable(float(f'{worth:.3g}'))}"
+    return amount if is_fitted else f"{amount} from {year:.0f}"
+
+
 def _price(value: float) -> str:
     return readable(float(f"{value:.2g}"))
 
@@ -55,7 +63,8 @@ class Summary:
         self.names = [f"Plant {place + 1}" for place in self.places]
         self.split = [str(name).removeprefix("saving_") for name in plants.data_vars if str(name).startswith("saving_")]
         is_money = metric_named(self.metric).needs_capex
-        self.metrics = list(dict.fromkeys([self.metric, *self.objectives, *["capex"] * is_money]))
+        also_shown = json.loads(plants.attrs.get("also_shown", "[]"))
+        self.metrics = list(dict.fromkeys([self.metric, *self.objectives, *["capex"] * is_money, *also_shown]))
 
     @cached_property
     def curves(self) -> list[dict[str, Floats]]:
@@ -174,6 +183,10 @@ class Summary:
         low, high, best = (self.plants[name].values.tolist() for name in ("price_from", "price_to", "best_plant"))
         price = readable(float(self.plants.attrs["fuel_price"]), self.plants["price_to"].attrs["units"])
         opening = f"The fuel {self.plants.attrs['priced_fuel']} costs {price} in the study."
+        if self.plants.attrs.get("fuel_price_is_path"):
+            opening = (
+                f"The fuel {self.plants.attrs['priced_fuel']} starts at {price}, and its whole path is scaled here."
+            )
         speeds = ", with speeds chosen for that price" * (self.plants.sizes["leg"] > 0)
         if len(best) == 1:
             return f"{opening} Plant {best[0]} is the best from {_price(low[0])} to {_price(high[0])}{speeds}."
@@ -216,9 +229,29 @@ class Summary:
             self.plants[name].transpose("variable", EACH).values for name in ("near_from", "near_to", "near_choices")
         ]
         for path, *columns in zip(self.plants["variable"].values.tolist(), *near, strict=True):
+            if "option" in self.plants and split_option_path(path)[1] == "fitted":
+                continue  # `option_rows` has it
             if set(cells := list(map(plain_number, self.featured[path].values.tolist()))) != {"-"}:
                 spans = [_leeway(*near) for near in zip(*(column.tolist() for column in columns), strict=True)]
                 yield [heading_of(self.plants[path]), *cells], ["within 1 %", *spans]
+
+    def option_rows(self) -> Iterator[tuple[list[str], list[str]]]:
+        """Yield whether each plant has an option, with the row of what having it is worth."""
+        for name in self.plants["option"].values.tolist() if "option" in self.plants else ():
+            own = self.plants.sel(option=name)
+            fitted, years, worths = (own[f"option_{key}"].values.tolist() for key in ("fitted", "year", "worth"))
+            cells = [f"from {year:.0f}" if has else "no" for has, year in zip(fitted, years, strict=True)]
+            yield (
+                [f"Option {name}", *cells],
+                [f"worth, {own['option_worth'].units}", *map(_worth, fitted, years, worths)],
+            )
+
+    @property
+    def options_basis(self) -> str:
+        return (
+            "An option's worth is the present value that having it saves over the life, with all else the same: "
+            "what dropping it alone would lose, or what adding it alone would gain."
+        )
 
     def saving_rows(self, metric: str) -> Iterator[list[str]]:
         savings = [self.savings(place, metric) for place in self.places]

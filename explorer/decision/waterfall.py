@@ -7,6 +7,7 @@ Where ships may slow down, those are the speeds that they make.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -14,30 +15,17 @@ import numpy as np
 
 from evaluators.constants import KNOT
 from evaluators.records import Floats, Ints, Rows
+from explorer.decision.changes import CIRCUMSTANCES, SPEED, mixtures
 from explorer.decision.equal_speeds import sail_at, speeds_in_company
 from explorer.decision.question import Question
 from explorer.metrics import METRICS, Sailed
 from explorer.model.batch import Batch, DesignBatchBuilder
+from explorer.model.life import Sail, SailedLives
 from explorer.results.resolution import TIME
-from explorer.schema.paths import Document, value_at
-from explorer.study.study import Study, Values, with_values
+from explorer.schema.options import options_in
+from explorer.schema.paths import Document
+from explorer.study.study import Study, Values
 from explorer.study.variables import VARIANT, Variable
-
-SPEED, CIRCUMSTANCES, OTHER = "speed", "circumstances", "other"
-TABLES = {
-    CIRCUMSTANCES: ("voyage", "weather", "water", "fuels", "economics", "regulations"),
-    "propeller": ("propeller", "gearbox"),
-    "engine": ("main_engine",),
-    "shaft machine": ("shaft_machine",),
-    "battery": ("battery",),
-    "gensets": ("gensets",),
-    "shore power": ("shore",),
-    "hull": ("hull",),
-    "operation": ("operation",),
-}
-CHANGES = (SPEED, *TABLES, OTHER)
-MOST_CHANGES = 5  # of hardware, each of which doubles the ships to sail. The rest join "other"
-_RPM = "main_engine.rated_rpm"
 
 Shares = dict[tuple[str, ...], Floats]  # by the changes that a bar stands for, its saving in each metric
 
@@ -48,9 +36,14 @@ class Waterfall(NamedTuple):
 
 
 class _MixedShips(DesignBatchBuilder):
+    """A design is the number of one of `ships`."""
+
     def __init__(self, study: Study, ships: list[Document], *, ordered: bool) -> None:
         self._ships = {str(number): ship for number, ship in enumerate(ships)}
         super().__init__(study, [Variable(VARIANT, choices=tuple(self._ships))], "", condensed=False, ordered=ordered)
+
+    def _option_names(self) -> list[str]:
+        return list(dict.fromkeys(name for ship in self._ships.values() for name in options_in(ship)))
 
     def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
         return self._ships[variant], set()
@@ -58,36 +51,10 @@ class _MixedShips(DesignBatchBuilder):
 
 def metrics_to_split(question: Question) -> list[str]:
     """The deciding one first. Payback is a comparison already."""
-    names = dict.fromkeys(
-        ["annual_cost" if question.metric == "npv" else question.metric, "fuel_t", *question.objectives]
-    )
-    usable = (name for name in names if name in METRICS and name != TIME)
+    deciding = "annual_cost" if question.metric == "npv" else question.metric
+    names = dict.fromkeys([deciding, question.consumption, "fuel_t", *question.objectives])
+    usable = (name for name in names if name in METRICS.keys() - question.study.user_metrics.keys() and name != TIME)
     return [name for name in usable if not (METRICS[name].against_reference or METRICS[name].more_is_better)]
-
-
-def _with_rpm(ship: Document, donor: Document) -> Document:
-    return with_values(ship, [(_RPM, value_at(donor, _RPM))])[0]
-
-
-def _mixtures(base: Document, ship: Document) -> tuple[list[str], list[Document]]:
-    """The changes, and a ship for each set of them: bit i of its number says whether it has change i.
-
-    An engine with no gearbox turns at the propeller's speed, so its rated speed goes with the propeller.
-    """
-    direct = all(value_at(one, _RPM) and not one.get("gearbox") for one in (base, ship))
-    at_old_rpm = _with_rpm(ship, base) if direct else ship
-    differing = [key for key in {**base, **ship} if (base.get(key) or None) != (at_old_rpm.get(key) or None)]
-    differing += ["propeller"] * (at_old_rpm != ship)
-    tables = {change: keys for change, keys in TABLES.items() if set(keys) & set(differing)}
-    tables = dict(list(tables.items())[: MOST_CHANGES - (len(tables) > MOST_CHANGES)])
-    if rest := tuple(key for key in differing if not any(key in keys for keys in tables.values())):
-        tables[OTHER] = rest
-    ships = []
-    for number in range(2 ** len(tables)):
-        taken = {key for bit, keys in enumerate(tables.values()) if number >> bit & 1 for key in keys}
-        mixed = {key: table for key in {**base, **ship} if (table := (ship if key in taken else base).get(key))}
-        ships.append(_with_rpm(mixed, ship if "propeller" in taken else base) if direct else mixed)
-    return list(tables), ships
 
 
 def _mean_over_orders(values: Floats, groups: Sequence[int]) -> Floats | None:
@@ -136,11 +103,12 @@ def _with_speed(changes: Sequence[str], before: Floats, after: Floats) -> Waterf
 
 
 class _Mixtures:
-    """The ships between the baseline and a plant, as `_mixtures` numbers them, and their metrics at given speeds."""
+    """The ships between the baseline and a plant, as `mixtures` numbers them, and their metrics at given speeds."""
 
     def __init__(self, question: Question, design: Floats) -> None:
-        model = question.whole_model
-        self.changes, ships = _mixtures(question.study.ship_document(), model.builder.document(design))
+        self._model = model = question.whole_model
+        self._design = design
+        self.changes, ships = mixtures(question.study.ship_document(), model.builder.document(design))
         self._builder = _MixedShips(question.study, ships, ordered=model.ordered)
         self._numbers = np.arange(len(ships))
         self._metrics = metrics_to_split(question)
@@ -151,8 +119,7 @@ class _Mixtures:
 
     def at_planned_speeds(self, knots: Floats) -> Floats:
         """Return the metrics by ship."""
-        batch = self._build(self._numbers)
-        return self._values(batch, batch.sail(np.tile(knots * KNOT, (len(self._numbers), 1))).totals)
+        return self._values(self._numbers, knots, lambda batch, speeds: batch.sail(speeds).totals)
 
     def at_speeds_made(self, knots: Floats, leaders: list[int]) -> Floats:
         """Return the metrics by ship, all at the speeds that the `leaders` make together when they plan for `knots`.
@@ -164,18 +131,24 @@ class _Mixtures:
         voyages = 2 if CIRCUMSTANCES in self.changes else 1  # it is the first change, and so the lowest bit
         for voyage in range(voyages):
             numbers = self._numbers[voyage::voyages]
-            speeds = speeds_in_company(self._build(numbers[leaders]), knots * KNOT)
-            values[numbers] = self._values(*sail_at(self._build(numbers), knots * KNOT, speeds))
+            made = speeds_in_company(self._build(numbers[leaders]), knots * KNOT)
+            values[numbers] = self._values(numbers, knots, partial(sail_at, made))
         return values
 
     def _build(self, numbers: Ints) -> Batch:
         return self._builder.build(numbers[:, None].astype(float))
 
-    def _values(self, batch: Batch, totals: Rows) -> Floats:
+    def _paid_for(self, designs: Floats) -> Rows:
+        return self._model.existing.build(np.tile(self._design, (len(designs), 1))).ships
+
+    def _values(self, numbers: Ints, knots: Floats, sail: Sail) -> Floats:
         """Return the metrics by ship, with NaN for one that cannot sail."""
-        sailed = Sailed(batch.ships, totals, None, batch.on_trial)
+        batch, speeds = self._build(numbers), np.tile(knots * KNOT, (len(numbers), 1))
+        designs, totals = numbers[:, None].astype(float), sail(batch, speeds)
+        found = SailedLives(self._builder, self._paid_for, designs, speeds, batch, totals, sail)
+        sailed = Sailed(batch.ships, totals, lambda: found.lives, None, batch.on_trial)
         values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(totals)) for name in self._metrics])
-        return np.where((batch.buildable & totals["sails"])[:, None], values, np.nan)
+        return np.where((found.is_buildable & found.lives.flows.sails)[:, None], values, np.nan)
 
 
 def _with_slowing(ships: _Mixtures, baseline_knots: Floats, plant_knots: Floats) -> Waterfall:

@@ -96,7 +96,13 @@ def put_light_running(sheet: Sheet, margin: float) -> None:
 
 
 def put_money(sheet: Sheet, volume: float) -> None:
-    sheet.put("fuels.mdo", "price_per_t", 650)
+    assumed = f"{GUESS}: an assumed path in real terms, and no forecast"
+    sheet.put("fuels.mdo", "price_per_t", {"2028": 650, "2050": 750}, assumed)
+    sheet.put(
+        "regulations", "eu_share", 0, f"{GUESS}: 1 between EU ports and 0.5 to or from one, for FuelEU and the ETS"
+    )
+    sheet.put("regulations", "ets_price_per_t", {"2028": 90, "2050": 250}, assumed)
+    sheet.put("economics", "first_year", sheet.given("regulations.year") or 2028, f"{GUESS}: in service")
     sheet.put_all("economics", currency="EUR", lifetime_years=20, discount_rate=0.08, maintenance_rate=0.02)
     sheet.put("economics", "time_cost_per_h", rules.hire_per_h(volume), f"{GUESS}: what an hour of the ship is worth")
     prices = {

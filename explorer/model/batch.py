@@ -7,7 +7,7 @@ variables are then checked and written over copies of its record, a whole column
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,15 +15,18 @@ from evaluators.machinery.battery import Battery
 from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
 from evaluators.navigation.passages import Sailing, gathered, navigate
 from evaluators.navigation.weather import one_case
-from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows
+from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows, take_rows
 from evaluators.ship import Ship
 from evaluators.voyage import sail
 from explorer.errors import InputError
 from explorer.metrics import Trial
+from explorer.model.refit import Refit
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import type_for
-from explorer.schema.paths import RATINGS, Document, nest, overlay, value_at
-from explorer.schema.validation import is_circumstance
+from explorer.schema.options import OPTIONS, options_in, split_option_path
+from explorer.schema.paths import RATINGS, Document, is_within, nest, overlay, value_at
+from explorer.schema.validation import validate
+from explorer.ship.calendar import calendar_of, follows_calendar
 from explorer.ship.checks import applies
 from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column, with_column
 from explorer.ship.resolving import ResolvedShip, resolve_ship
@@ -31,6 +34,7 @@ from explorer.ship.value_checks import ship_checks, table_checks
 from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable, is_number, label_of
 from explorer.tables.files import BoundedCache
+from explorer.voyage import timetable
 from explorer.voyage.columns import blank_steps
 from explorer.voyage.route import Route
 
@@ -44,6 +48,7 @@ class Layout:
     variant: str
     document: Document
     resolved: ResolvedShip  # where these choices make no ship, the baseline stands in
+    on_board: tuple[str, ...]  # the options that `resolved` has applied, and `document` has not
     buildable: bool
     record: Rows
     steps: Rows  # as the kernels sail them
@@ -51,7 +56,20 @@ class Layout:
     applies: np.ndarray  # this and the next two: for each variable
     fields: list[tuple[Field, float] | None]
     scales: Floats
-    columns: dict[str, int]  # the real-valued variables that its checks see, and their places in a design
+    columns: dict[str, int]  # the real values that its checks see, by their path in `resolved`, and their places
+    written: dict[str, int]  # the same for all that `document` lacks of a design
+
+    @cached_property
+    def calendar(self) -> Rows:
+        return calendar_of(self.resolved.spec)
+
+    @cached_property
+    def follows_calendar(self) -> bool:
+        return follows_calendar(self.resolved.spec)
+
+    @cached_property
+    def limits_fuels(self) -> bool:
+        return any(fuel.model_fields_set & {"max_share", "from_year"} for fuel in self.resolved.spec.fuels.values())
 
     def with_columns(self, designs: Floats) -> ShipSpec:
         spec = self.resolved.spec
@@ -74,6 +92,8 @@ class Layout:
 
     def value_at(self, path: str) -> Any:
         """None where it makes no difference."""
+        if is_within(path, OPTIONS):
+            return value_at(self.document, path)
         return value_at(self.resolved.spec, path) if applies(self.resolved.spec, path) else None
 
     def own_value(self, variable: Variable) -> float | str:
@@ -102,6 +122,16 @@ class Batch:
     def per_design(self, values: Sequence[Any]) -> np.ndarray:
         """Spread one value for each layout over the designs."""
         return np.array(values)[self.layout_of]
+
+    def rows(self, which: Ints) -> "Batch":
+        """Return a copy of some designs."""
+        ships = take_rows(self.ships, which)
+        return replace(self, ships=ships, buildable=self.buildable[which], layout_of=self.layout_of[which])
+
+    def calendars(self) -> tuple[Rows, Ints]:
+        """Return the distinct calendars as one array, and the row of each design's first year."""
+        calendars, starts = shared_rows([layout.calendar for layout in self.layouts])
+        return calendars, starts[self.layout_of]
 
     @property
     def is_navigated(self) -> bool:
@@ -136,11 +166,38 @@ class Batch:
         return trial(self.ships, self.tables, _CALM)
 
 
-def _shared(parts: list[Rows]) -> tuple[Rows, Ints]:
+def shared_rows(parts: list[Rows]) -> tuple[Rows, Ints]:
     """The distinct `parts` as one array, and where in it each part starts."""
     distinct = {id(part): part for part in parts}
     starts = dict(zip(distinct, np.cumsum([0, *map(len, distinct.values())]).tolist(), strict=False))
     return join_rows(list(distinct.values())), np.array([starts[id(part)] for part in parts])
+
+
+def _distinct(keys: Floats) -> tuple[list[tuple[float, ...]], Ints]:
+    """Return the distinct rows of `keys`, and the place of each row among those."""
+    rows = np.ascontiguousarray(keys + 0.0).view(f"V{8 * keys.shape[1]}")[:, 0]
+    _, first, place_of = np.unique(rows, return_index=True, return_inverse=True)
+    return list(map(tuple, keys[first].tolist())), place_of
+
+
+def _mean_eu_share(steps: Rows, default: float) -> float:
+    """Return the mean over the time at the stated speeds, or NaN where no step has a share of its own."""
+    if np.isnan(steps["eu_share"]).all():
+        return np.nan
+    seconds = np.nan_to_num(timetable.durations(steps, steps["speed"], steps["current"]), posinf=0.0)
+    return float(np.average(np.nan_to_num(steps["eu_share"], nan=default), weights=seconds.clip(min=1.0)))
+
+
+class _Chosen(NamedTuple):
+    """The tables that a design's counts and choices make, before any option is applied."""
+
+    variant: str
+    document: Document
+    placed: set[str]  # the paths of the variables that it has a place for
+    real: dict[str, int]  # the real-valued variables that it takes, and their places in a design
+    scales: Floats
+    first_year: int
+    fitted: dict[str, int]  # options, with their years; 0 where none is stated
 
 
 class DesignBatchBuilder:
@@ -152,30 +209,64 @@ class DesignBatchBuilder:
         self.study, self.variables, self.variant = study, tuple(variables), variant
         self._condensed, self._ordered = condensed, ordered
         self._real = [i for i, v in enumerate(variables) if not v.categorical and varies_as_column(v.path)]
-        self._structural = [i for i, v in enumerate(variables) if i not in self._real and self._may_take(v)]
+        self.option_names = self._option_names()
+        # An option's year only says which layout holds when.
+        years = {f"{OPTIONS}.{name}.year": place for place, name in enumerate(self.option_names)}
+        taken = {i: v for i, v in enumerate(variables) if i not in self._real and self._may_take(v)}
+        self._dated = {i: years[v.path] for i, v in taken.items() if v.path in years and not v.categorical}
+        self._structural = [i for i in taken if i not in self._dated]
         self._type_bounds = {i: bounds for i in self._real if (bounds := self._bounds_of_types(variables[i]))}
         self.has_own_tables = any(
             not variables[i].categorical and (variables[i].levels or np.inf) > 2 * OWN_TABLES_KEPT
             for i in self._structural
         )
-        self._layouts = BoundedCache(OWN_TABLES_KEPT if self.has_own_tables else LAYOUTS_KEPT)
+        kept = OWN_TABLES_KEPT * (1 + len(self.option_names)) if self.has_own_tables else LAYOUTS_KEPT
+        self._layouts, self._choices = BoundedCache(kept), BoundedCache(kept)
 
-    def layouts(self, designs: Floats) -> tuple[list[Layout], Ints]:
-        """The distinct layouts of `designs`, and each design's."""
-        if not (self._structural or self._type_bounds) and len(designs):
-            return [self._layouts((), partial(self._lay_out, ()))], np.zeros(len(designs), dtype=np.int64)
-        places: dict[tuple[float, ...], int] = {}
+    def _option_names(self) -> list[str]:
+        ships = (self.study.ship_document(variant) for variant in self.study.variants)
+        written = (name for ship in ships for name in options_in(ship))
+        varied = (split_option_path(variable.path)[0] for variable in self.variables)
+        return list(dict.fromkeys([*written, *filter(None, varied)]))
+
+    def _keys(self, designs: Floats) -> Floats:
+        """Return what tells each design's layout, and a last column for the options on board, as bits."""
         classes = (np.searchsorted(bounds, designs[:, index], "right") for index, bounds in self._type_bounds.items())
-        keys = np.column_stack([designs[:, self._structural], *classes]).tolist()
-        layout_of = [places.setdefault(key, len(places)) for key in map(tuple, keys)]
-        return [self._layouts(key, partial(self._lay_out, key)) for key in places], np.array(layout_of, dtype=np.int64)
+        return np.column_stack([designs[:, self._structural], *classes, np.zeros(len(designs))])
 
-    def build(self, designs: Floats) -> Batch:
-        layouts, layout_of = self.layouts(designs)
+    def fitting_ages(self, designs: Floats) -> Floats:
+        """Return, by design and option, the years from the first until it is fitted; infinite where it never is."""
+        keys, key_of = _distinct(self._keys(designs))
+        chosen = [self._chosen(key[:-1]) for key in keys]
+        stated = [[one.fitted.get(name, np.inf) for name in self.option_names] for one in chosen]
+        years = np.array(stated, dtype=float).reshape(len(chosen), len(self.option_names))[key_of]
+        for index, option in self._dated.items():
+            years[:, option] = np.where(np.isinf(years[:, option]), np.inf, designs[:, index])
+        return np.maximum(years - np.array([one.first_year for one in chosen])[key_of, None], 0.0)
+
+    def layouts(self, designs: Floats, ages: Ints | None = None) -> tuple[list[Layout], Ints]:
+        """Return the distinct layouts of `designs`, and each design's: at these `ages`, or else in the first year."""
+        if not (self._structural or self._type_bounds or self.option_names) and len(designs):
+            return [self._layout((0.0,))], np.zeros(len(designs), dtype=np.int64)
+        keys = self._keys(designs)
+        if self.option_names:
+            is_on_board = self.fitting_ages(designs) <= (0 if ages is None else ages[:, None])
+            keys[:, -1] = is_on_board @ (1 << np.arange(len(self.option_names)))
+        distinct, layout_of = _distinct(keys)
+        return list(map(self._layout, distinct)), layout_of
+
+    def _chosen(self, key: tuple[float, ...]) -> _Chosen:
+        return self._choices(key, partial(self._choose, key))
+
+    def _layout(self, key: tuple[float, ...]) -> Layout:
+        return self._layouts(key, partial(self._lay_out, key))
+
+    def build(self, designs: Floats, ages: Ints | None = None) -> Batch:
+        layouts, layout_of = self.layouts(designs, ages)
         templates = join_rows([layout.record for layout in layouts])
         ships = as_bytes(templates)[layout_of].view(Ship.dtype)
-        tables, first_table = _shared([layout.resolved.tables for layout in layouts])
-        steps, first_step = _shared([layout.steps for layout in layouts])
+        tables, first_table = shared_rows([layout.resolved.tables for layout in layouts])
+        steps, first_step = shared_rows([layout.steps for layout in layouts])
         ships["tables"], ships["voyage"]["first_step"] = first_table[layout_of], first_step[layout_of]
         values = designs[:, : len(self.variables)] * np.array([layout.scales for layout in layouts])[layout_of]
         for index in self._real:
@@ -195,11 +286,15 @@ class DesignBatchBuilder:
             ships["battery"][absent] = Battery.new()  # a zero for either means no battery
         return Batch(ships, tables, steps, buildable, layouts, layout_of)
 
+    def without_options(self, designs: Floats) -> Batch:
+        """Return the designs before any option is fitted. What an option brings is covered by its own price."""
+        return self.build(designs, np.full(len(designs), -1))
+
     def document(self, design: Floats) -> Document:
         """The ship tables of one design."""
         layout = self.layouts(design[None])[0][0]
         values = [
-            (path, self.variables[i].value_of(design[i] * layout.scales[i])) for path, i in layout.columns.items()
+            (path, self.variables[i].value_of(design[i] * layout.scales[i])) for path, i in layout.written.items()
         ]
         return with_values(layout.document, values)[0]
 
@@ -230,13 +325,12 @@ class DesignBatchBuilder:
     def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
         return with_values(self.study.ship_document(variant), choices)
 
-    def _lay_out(self, key: tuple[float, ...]) -> Layout:
-        study, variables = self.study, self.variables
-        chosen = dict(zip(self._structural, key, strict=False))
+    def _choose(self, key: tuple[float, ...]) -> _Chosen:
+        variables, chosen = self.variables, dict(zip(self._structural, key, strict=False))
         choices = {variables[i].path: variables[i].value_of(x) for i, x in chosen.items() if not variables[i].drawn}
         variant = choices.pop(VARIANT, self.variant)
         document, placed = self._resolve(variant, choices.items())
-        scales = np.array([study.scale_of(document, v.path) if v.drawn else 1.0 for v in variables])
+        scales = np.array([self.study.scale_of(document, v.path) if v.drawn else 1.0 for v in variables])
         draws = [(variables[i].path, x * float(scales[i])) for i, x in chosen.items() if variables[i].drawn]
         # A number in the file stays, since curves in kW or rpm belong to it. Otherwise any valid one will do.
         real = {variables[i].path: i for i in self._real if self._takes(variant, variables[i])}
@@ -244,40 +338,50 @@ class DesignBatchBuilder:
         stand_ins = [(path, variables[i].extremes[-1]) for path, i in real.items() if path not in given]
         document, filled = with_values(document, draws + stand_ins)
         document = self._with_types(document, key[len(self._structural) :])
-        placed |= given | filled | {VARIANT}
+        placed |= given | filled | {VARIANT, *(variables[i].path for i in self._dated)}
+        spec = validate(ShipSpec, document)[0] if self.option_names else None
+        fitted = {name: option.year or 0 for name, option in spec.options.items() if option.fitted} if spec else {}
+        return _Chosen(variant, document, placed, real, scales, spec.first_year if spec else 0, fitted)
+
+    def _lay_out(self, key: tuple[float, ...]) -> Layout:
+        study, variables, chosen = self.study, self.variables, self._chosen(key[:-1])
+        on_board = tuple(name for bit, name in enumerate(self.option_names) if int(key[-1]) >> bit & 1)
         try:
-            resolved, buildable = resolve_ship(document, study.files, "layout"), True
+            resolved, buildable = resolve_ship(chosen.document, study.files, "layout", on_board), True
         except InputError:
             resolved, buildable = study.baseline, False
         spec, route = resolved.spec, resolved.route.in_order if self._ordered else resolved.route
-        used = np.array([v.path in placed and (not buildable or applies(spec, v.path)) for v in variables], dtype=bool)
+        refit = Refit(chosen.document, chosen.fitted.keys(), on_board)
+        used = np.array(
+            [v.path in chosen.placed and (not buildable or refit.feels(spec, v)) for v in variables], dtype=bool
+        )
         # A search leaves out a value that makes no difference. One that the user asks for is checked all the same.
-        columns = {p: i for p, i in real.items() if used[i] or (p in placed and variables[i] not in study.variables)}
-        written = [buildable and used[i] and v.path in real for i, v in enumerate(variables)]
-        fields = [field_at(spec, v.path) if one else None for v, one in zip(variables, written, strict=True)]
+        asked = {path: i for path, i in chosen.real.items() if path in chosen.placed}
+        written = {path: i for path, i in asked.items() if used[i] or variables[i] not in study.variables}
+        columns = {target: i for i in written.values() if (target := refit.target_of(variables[i]))}
+        fields: list[tuple[Field, float] | None] = [None] * len(variables)
+        scales = chosen.scales.copy()
+        for path, i in columns.items():
+            fields[i] = field_at(spec, path) if buildable and used[i] and applies(spec, path) else None
+            if on_board and variables[i].drawn:
+                scales[i] = study.scale_of(refit.document, variables[i].path)
+        written |= {variables[i].path: i for i in self._dated if used[i]}
         sailed, has_legs = (self._condensed and route.condensed) or route, study.sails_own_voyage(spec)
         record, steps = ship_records(spec), sailed.merged.steps if has_legs else sailed.at_stated_speeds
         record["voyage"]["steps"] = len(steps)
-        resolved = replace(resolved, route=route)
-        return Layout(variant, document, resolved, buildable, record, steps, has_legs, used, fields, scales, columns)
-
-
-class ReferenceBatchBuilder(DesignBatchBuilder):
-    """For each design, the ship that its payback is taken against."""
-
-    def _may_take(self, variable: Variable) -> bool:
-        in_tables = any(isinstance(choice, dict) for choice in variable.choices)
-        return variable.drawn or in_tables or variable.path == VARIANT or is_circumstance(variable.path)
-
-    def _takes(self, variant: str, variable: Variable) -> bool:
-        return variable.drawn or self.study.shares(variant, variable.path)
-
-    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
-        return self.study.reference_document(variant, choices), set()
-
-    def questions(self, designs: Floats) -> tuple[list[Layout], np.ndarray]:
-        """The layouts, and a value for each design that is equal for those with the same reference and leg speeds."""
-        layouts, layout_of = self.layouts(designs)
-        used = [index for index in self._real if any(layout.applies[index] for layout in layouts)]
-        rows = np.column_stack([layout_of, designs[:, used], designs[:, len(self.variables) :]])
-        return layouts, np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
+        record["voyage"]["mean_eu_share"] = _mean_eu_share(steps, record["regulations"]["eu_share"][0])
+        return Layout(
+            variant=chosen.variant,
+            document=chosen.document,
+            resolved=replace(resolved, route=route),
+            on_board=on_board,
+            buildable=buildable,
+            record=record,
+            steps=steps,
+            has_legs=has_legs,
+            applies=used,
+            fields=fields,
+            scales=scales,
+            columns=columns,
+            written=written,
+        )

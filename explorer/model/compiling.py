@@ -82,6 +82,7 @@ def load_kernels(*, scheduled: bool) -> None:
                     warm_up.first_share()
         for with_schedule in (False, True)[: 1 + scheduled]:
             warm_up.load_sailing(scheduled=with_schedule)
+        warm_up.load_pricing()
 
 
 def can_keep_kernels() -> bool:

@@ -7,24 +7,24 @@ import xarray as xr
 
 from evaluators.constants import HOUR, KILOWATT, KNOT, TONNE
 from evaluators.economics.regulations import cii_rating, required_cii
+from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats, Rows
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import slowing_warnings
-from explorer.ship.regulations import cii_years, in_year
+from explorer.model.yearly import yearly_dataset
+from explorer.ship.regulations import cii_years, in_years
 from explorer.step_results import step_variables, weather_variables
 from explorer.study.study import Study
 
 
 def required_by_year(ships: Rows) -> Floats:
-    """By design and year."""
-    return required_cii(
-        ships["regulations"]["cii_reference"][:, None], [in_year("cii_reduction", year) for year in cii_years()]
-    )
+    """Return the required CII by design, in each year for which a reduction is set."""
+    return required_cii(ships["regulations"]["cii_reference"][:, None], in_years("cii_reduction", cii_years()))
 
 
-def with_ratings(result: xr.Dataset, ships: Rows) -> xr.Dataset:
-    """`result` with `cii_rating` along `year`, if it has a CII. `ships` are its designs."""
+def _with_set_years(result: xr.Dataset, ships: Rows) -> xr.Dataset:
+    """Return `result` with the rating of its one priced year in each year for which a reduction is set."""
     attained = result["cii"]
     if np.isnan(attained.values).all():
         return result
@@ -32,6 +32,17 @@ def with_ratings(result: xr.Dataset, ships: Rows) -> xr.Dataset:
     letters = cii_rating(ratio, ships["regulations"]["cii_boundaries"][:, None]).reshape(*attained.shape, -1)
     rating = labelled((*map(str, attained.dims), "year"), letters, "CII rating")
     return result.assign(cii_rating=rating).assign_coords(year=cii_years())
+
+
+def with_ratings(front: xr.Dataset, model: Model, designs: Floats) -> xr.Dataset:
+    """Return `front` with `cii_rating` along `year`, if it has a CII."""
+    if front["cii"].isnull().all():
+        return front
+    batch = model.builder.build(designs)
+    if not prices_each_year(batch.ships).any():
+        return _with_set_years(front, batch.ships)
+    yearly = yearly_dataset(model.sail_lives(designs, batch), model.study.currency)
+    return front.assign(cii_rating=yearly["cii_rating"].variable).assign_coords(year=yearly["year"].values)
 
 
 def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
@@ -65,7 +76,11 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
         "warnings": json.dumps(slowing_warnings(detail)),
         **user_metrics_attribute(study.user_metrics),
     }
-    return with_ratings(xr.Dataset(head | dict(steps.data_vars), coords, attributes), detail.ship)
+    result = xr.Dataset(head | dict(steps.data_vars), coords, attributes)
+    if not prices_each_year(detail.ship)[0]:
+        return _with_set_years(result, detail.ship)
+    yearly = yearly_dataset(detail.lives, study.currency, detail.reference).isel(design=0)
+    return result.assign_coords(yearly.coords).assign({name: yearly[name].variable for name in yearly.data_vars})
 
 
 def variant_detail(study: Study, variant: str | None = None) -> Detail:
@@ -77,6 +92,7 @@ def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
 
     Returns each metric and `feasible` as scalars, and the machinery's state along `step`. The attribute
     `violations` is a JSON list that says what an infeasible design breaks, and `warnings` says where it slows down.
+    Where each year is priced, the arrays whose names start with `yearly_` lie along `year`.
     """
     return detail_dataset(study, variant_detail(study, variant))
 

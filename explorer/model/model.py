@@ -9,14 +9,19 @@ import numpy as np
 import xarray as xr
 
 from evaluators.constants import KNOT
-from evaluators.economics.finance import running_cost
+from evaluators.life.lives import Flows
+from evaluators.life.parts import accounts_of_parts
+from evaluators.navigation.passages import Sailing
 from evaluators.records import Floats, Ints, Rows, join_rows
 from evaluators.steps import LIMITS
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, along_designs, labelled, metric_variables
 from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
-from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout, ReferenceBatchBuilder
+from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout
 from explorer.model.compiling import load_kernels
+from explorer.model.fuel_supply import FUEL_SUPPLY, supply_excess, supply_violations
+from explorer.model.life import Period, SailedLives, in_mid_life
+from explorer.model.references import ExistingBatchBuilder, ReferenceBatchBuilder
 from explorer.model.user_metrics import UserMetrics
 from explorer.model.violations import (
     FIT_NAMES,
@@ -32,6 +37,8 @@ from explorer.model.violations import (
     voyage_excess,
     voyage_violations,
 )
+from explorer.model.yearly import yearly_dataset
+from explorer.schema.options import changed_path, changes_of, options_in
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.schema.units import describe_path
 from explorer.ship.resolving import resolve_ship
@@ -68,12 +75,15 @@ class Detail:
     violations: list[str]
     met: Rows | None  # this and the next: of a voyage that is navigated, as `Sailing` has them
     marks: Rows | None
+    lives: SailedLives
+    reference: Flows | None  # None where it is its own
 
 
 def is_scheduled(ship: Document) -> bool:
     """Whether it has a battery or a cost of starting, so that the order of steps matters."""
-    capacity, power, start_cost = (value_at(ship, path) for path in _SCHEDULED_PATHS)
-    return bool((capacity and power) or start_cost)
+    tables = [ship, *map(changes_of, options_in(ship).values())]
+    capacity, power, start_cost = (any(value_at(table, path) for table in tables) for path in _SCHEDULED_PATHS)
+    return (capacity and power) or start_cost
 
 
 def crossed(designs: Floats, scenarios: Scenarios | Floats) -> Floats:
@@ -84,17 +94,10 @@ def crossed(designs: Floats, scenarios: Scenarios | Floats) -> Floats:
 def costs_of_parts(ships: Rows, parts: Rows, name: str) -> Floats:
     """What each of `parts`, totals by design and part, adds to a metric that is a sum, or else to running cost.
 
-    It is infinite where a part breaks a limit. A price on time is left out: it is the same for all ways to spend it.
+    It is infinite where a part breaks a limit.
     """
-    metric, ships = metric_named(name), ships.copy()
-    ships["voyage"]["hours_per_year"] = np.nan  # the number of trips is the whole voyage's, and only scales the parts
-    ships["economics"]["time_cost_per_s"] = 0.0
-    costs = np.array(
-        [
-            metric.of(Sailed(ships, part)) if metric.summed else running_cost(ships, part, np.zeros(len(ships)))
-            for part in parts.T
-        ]
-    ).T
+    metric, accounts = metric_named(name), accounts_of_parts(ships, parts)
+    costs = metric.of(Sailed(ships, parts, accounts=accounts)) if metric.summed else accounts["cost"]
     return np.where((parts["violation"] == 0) & ~np.isnan(costs), costs, np.inf)
 
 
@@ -120,19 +123,28 @@ class Model:
         self.options: dict[str, Any] = {"variant": variant, "condensed": condensed, "guards": guards}
         variant = variant or study.default_variant
         reference = study.reference_document(variant)
-        brought = any(is_within(path, variable.path) for variable in variables for path in _SCHEDULED_PATHS)
+        varied = [changed_path(variable.path) or variable.path for variable in variables]
+        brought = any(is_within(path, one) for one in varied for path in _SCHEDULED_PATHS)
         self.ordered = brought or any(map(is_scheduled, [reference, *map(study.ship_document, study.variants)]))
         load_kernels(scheduled=self.ordered)
         self.builder = DesignBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
         self.references = ReferenceBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
+        self.existing = ExistingBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
         same_changes = all(variable.drawn or study.shares(variant, variable.path) for variable in variables)
         self._is_reference = same_changes and reference == study.ship_document(variant)
-        self._last_reference: tuple[Any, Floats] = None, np.empty((0, 3))
+        self._last_reference: tuple[Any, Flows | None] = None, None
         self._user_metrics = UserMetrics(study) if any(study.user_metrics.values()) else None
         known = study.metric_names if self._user_metrics else METRICS
         self.constraints = {name: bounds for name, bounds in study.settings.constraints.items() if name in known}
         unmet = (f"constraint on {name}" for name in self.constraints)
-        self.causes = [*LIMIT_NAMES.values(), "choices that make no ship", *FIT_NAMES, *unmet, *VOYAGE_NAMES]
+        self.causes = [
+            *LIMIT_NAMES.values(),
+            "choices that make no ship",
+            *FIT_NAMES,
+            *unmet,
+            *VOYAGE_NAMES,
+            FUEL_SUPPLY,
+        ]
         self._requested = {*self.constraints, *(study.settings.search.objectives if study.settings.search else ())}
 
     @cached_property
@@ -169,7 +181,7 @@ class Model:
 
     def violations(self, designs: Floats) -> Floats:
         """Sooner than `evaluate`, since only the metrics that are constrained are worked out."""
-        names = self.constraints if self.constraints.keys() <= METRICS.keys() else None
+        names = self.constraints if self.constraints.keys().isdisjoint(self.study.user_metrics) else None
         return np.concatenate([self._evaluate(part, names).violation for part in self._chunks(designs)])
 
     def _chunks(self, designs: Floats) -> Iterator[Floats]:
@@ -180,20 +192,34 @@ class Model:
         """The mean over all departures or sea states, unless one `case` is asked for."""
         batch = self.builder.build(design[None])
         layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True, case=case)
-        metrics = self._metrics(design[None], batch, passage.totals)
-        rules = binding_rules(batch, self.leg_speeds(design[None]), passage.steps[0])
-        broken = step_violations(layout.resolved.route, passage.steps[0], rules)
-        broken += voyage_violations(batch, self.leg_speeds(design[None]), passage)
-        broken += fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
+        lives = self.sail_lives(design[None], batch, passage.totals)
+        metrics = self._metrics(design[None], lives)
+        broken = self._broken(design, batch, passage, metrics)
+        for period in lives.refits:
+            later = self._broken(design, period.batch, None, self._after_refit(period))
+            year = layout.resolved.spec.first_year + period.ages[0]
+            broken += [f"from {year}: {text}" for text in later if text not in broken]
+        broken += supply_violations(lives)
+        met, marks = (None if one is None else one[0] for one in (passage.met, passage.marks))
+        steps, set_loads = passage.steps[0], passage.set_loads[0]
+        reference = self.reference_flows(design[None])
+        return Detail(
+            layout, batch.ships, passage.totals, steps, set_loads, metrics[0], broken, met, marks, lives, reference
+        )
+
+    def _broken(self, design: Floats, batch: Batch, passage: Sailing | None, metrics: Rows) -> list[str]:
+        """Return the limits that one design breaks in one period of her life."""
+        layout, speeds = batch.layouts[0], self.leg_speeds(design[None])
         if not batch.buildable[0]:
             try:
-                resolve_ship(self.builder.document(design), self.study.files)
+                resolve_ship(self.builder.document(design), self.study.files, on_board=layout.on_board)
             except InputError as error:
-                broken = [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
-        met, marks = (None if one is None else one[0] for one in (passage.met, passage.marks))
-        return Detail(
-            layout, batch.ships, passage.totals, passage.steps[0], passage.set_loads[0], metrics[0], broken, met, marks
-        )
+                return [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
+        passage = passage or batch.sail(speeds, by_step=True)
+        rules = binding_rules(batch, speeds, passage.steps[0])
+        broken = step_violations(layout.resolved.route, passage.steps[0], rules)
+        broken += voyage_violations(batch, speeds, passage)
+        return broken + fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
 
     def reference_violations(self) -> list[str]:
         """The limits that the payback reference breaks, where nothing varies."""
@@ -204,12 +230,16 @@ class Model:
 
     def leg_costs(self, designs: Floats, name: str) -> Floats:
         """`costs_of_parts` for the legs."""
-        batch = self.builder.build(designs)
+        batch = in_mid_life(self.builder.build(designs))
         legs = batch.sail(self.leg_speeds(designs), by_leg=True).legs
         costs = np.where(legs["time"] > 0, costs_of_parts(batch.ships, legs, name), np.inf)
         for guard in self.options["guards"]:
             costs[np.isinf(self.in_scenarios.leg_costs(crossed(designs, [guard]), "fuel_t"))] = np.inf
         return costs
+
+    def yearly(self, designs: Floats) -> xr.Dataset:
+        """Return the lives of `designs` along `design` and `year`."""
+        return yearly_dataset(self.sail_lives(designs), self.study.currency, self.reference_flows(designs))
 
     def design_dataset(self, designs: Floats, metrics: Rows) -> xr.Dataset:
         """`metrics`, the variables and the leg speeds along `design`. What does not apply is NaN or empty text."""
@@ -227,38 +257,72 @@ class Model:
         data[LEG_SPEED] = labelled(("design", "leg"), speeds, "Leg speed through the water", "kn")
         return data
 
-    def _evaluate(self, designs: Floats, only: Collection[str] | None = None) -> Outcome:
-        batch = self.builder.build(designs)
-        totals = batch.sail(self.leg_speeds(designs)).totals
-        metrics = self._metrics(designs, batch, totals, only)
+    def sail_lives(self, designs: Floats, batch: Batch | None = None, totals: Rows | None = None) -> SailedLives:
+        """Return the whole lives of `designs`. Pass their `batch` and its `totals` where those are at hand."""
+        return self._sail_lives(self.builder, designs, batch, totals)
+
+    def _sail_lives(
+        self, builder: DesignBatchBuilder, designs: Floats, batch: Batch | None = None, totals: Rows | None = None
+    ) -> SailedLives:
+        batch, speeds = batch or builder.build(designs), self.leg_speeds(designs)
+        totals = batch.sail(speeds).totals if totals is None else totals
+        return SailedLives(builder, lambda rows: self.existing.build(rows).ships, designs, speeds, batch, totals)
+
+    def _judged(self, period: Period, metrics: Rows) -> tuple[Floats, Ints]:
+        """Return the violation of each design in one period of her life, and its cause."""
+        batch, totals = period.batch, period.totals
         excess = np.hstack(
             [fit_excess(batch.ships), constraint_excess(self.constraints, metrics), voyage_excess(batch.ships, totals)]
         )
         violation = np.where(batch.buildable, totals["violation"] + excess.sum(axis=1), UNBUILDABLE)
         cause = np.where(totals["violation"] > 0, totals["worst_limit"], LIMITS + 1 + excess.argmax(axis=1))
-        cause = np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)
-        return Outcome(metrics, violation, cause, totals["low_pitch"].copy())
+        return violation, np.where(batch.buildable, np.where(violation > 0, cause, -1), LIMITS)
 
-    def _metrics(self, designs: Floats, batch: Batch, totals: Rows, only: Collection[str] | None = None) -> Rows:
-        compares = not self._is_reference and (only is None or any(METRICS[name].against_reference for name in only))
-        sailed = Sailed(batch.ships, totals, self._sail_references(designs) if compares else None, batch.on_trial)
+    def _after_refit(self, period: Period) -> Rows:
+        """Return the constrained metrics that a refit must keep to as well, and NaN for the others."""
+        sailed = Sailed(period.batch.ships, period.totals, on_trial=period.batch.on_trial)
+        metrics = blank_metrics(len(period.rows), self.study.metric_names)
+        for name in (name for name in self.constraints if metric_named(name).of_hardware):
+            metrics[name] = METRICS[name].of(sailed)
+        return metrics
+
+    def _evaluate(self, designs: Floats, only: Collection[str] | None = None) -> Outcome:
+        sailed = self.sail_lives(designs)
+        metrics = self._metrics(designs, sailed, only)
+        violation, cause = self._judged(sailed.first, metrics)
+        low_pitch = sailed.first.totals["low_pitch"].copy()
+        for period in sailed.refits:
+            more, later_cause = self._judged(period, self._after_refit(period))
+            violation[period.rows] += more
+            cause[period.rows] = np.where(cause[period.rows] < 0, later_cause, cause[period.rows])
+            low_pitch[period.rows] |= period.totals["low_pitch"]
+        if (lacking := supply_excess(sailed)).any():
+            violation, cause = violation + lacking, np.where((cause < 0) & (lacking > 0), len(self.causes) - 1, cause)
+        return Outcome(metrics, violation, cause, low_pitch)
+
+    def _metrics(self, designs: Floats, lives: SailedLives, only: Collection[str] | None = None) -> Rows:
+        batch = lives.first.batch
+        compares = only is None or any(METRICS[name].against_reference for name in only)
+        reference = self.reference_flows(designs) if compares else None
+        sailed = Sailed(batch.ships, lives.first.totals, lambda: lives.lives, reference, batch.on_trial)
         metrics = blank_metrics(len(designs), self.study.metric_names)
         for name, metric in METRICS.items():
             if (not metric.on_request or name in self._requested) and (only is None or name in only):
                 metrics[name] = metric.of(sailed)
-        if not batch.buildable.all():
-            metrics[~batch.buildable] = np.nan
+        if not (is_buildable := lives.is_buildable).all():
+            metrics[~is_buildable] = np.nan
         if self._user_metrics and only is None:
             self._user_metrics.add(metrics, self._design_variables(designs, as_named(metrics, METRICS)), batch)
         return metrics
 
-    def _sail_references(self, designs: Floats) -> Floats:
+    def reference_flows(self, designs: Floats) -> Flows | None:
+        """Return the cash flow of the ship that each design's payback is taken against; None where that is itself."""
+        if self._is_reference:
+            return None
         layouts, rows = self.references.questions(designs)
         questions, distinct, same_as = np.unique(rows, return_index=True, return_inverse=True)
         asked, answers = self._last_reference  # read once, since another thread may replace it
-        if asked != (layouts, questions.tobytes()):
-            batch = self.references.build(designs[distinct])
-            totals = batch.sail(self.leg_speeds(designs[distinct])).totals
-            answers = Sailed(batch.ships, totals).comparison
+        if answers is None or asked != (layouts, questions.tobytes()):
+            answers = self._sail_lives(self.references, designs[distinct]).lives.flows
             self._last_reference = (layouts, questions.tobytes()), answers
-        return answers[same_as]
+        return answers.rows(same_as)

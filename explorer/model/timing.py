@@ -12,6 +12,7 @@ from evaluators.records import Floats, Rows
 from evaluators.ship import Slowing
 from evaluators.steps import State
 from explorer.model.batch import Batch
+from explorer.model.life import in_mid_life
 from explorer.model.model import Model, costs_of_parts
 from explorer.voyage import timetable
 from explorer.voyage.route import Route
@@ -40,7 +41,7 @@ def step_tables(name: str, model: Model, trials: Floats) -> Floats:
 
     A trial is a design, and then how late each step starts, as a share of its window. All have the same hardware.
     """
-    batch = model.builder.build(trials[:, :-1])
+    batch = in_mid_life(model.builder.build(trials[:, :-1]))
     _, steps, route = next(batch.voyages())
     batch, speeds, tables = _to_their_limits(batch, route), model.leg_speeds(trials[:, :-1]), []
     earliest, latest, _ = windows_of(route, may_slow_down=batch.layouts[0].resolved.spec.voyage.may_slow_down)

@@ -63,6 +63,7 @@ _RULES = (
     ("operation", "spinning_reserve", "while they keep a spinning reserve of {percent:g} %"),
     ("operation", "min_running_gensets", "since min_running_gensets asks for {value:g} sets"),
     ("main_engine", "margin", "while it keeps a main_engine.margin of {percent:g} %"),
+    ("main_engine", "power_limit", "while main_engine.power_limit_kw holds it to {kilo:,g} kW"),
 )
 
 
@@ -74,12 +75,13 @@ def binding_rules(batch: Batch, leg_speeds: Floats, results: Rows) -> dict[int, 
         by_step = field in (batch.steps.dtype.names or ())
         own = batch.steps[field] if by_step else np.full(len(results), np.nan)
         values = np.where(np.isnan(own), batch.ships[record][field][0], own)
-        if values.any():
+        if (values > 0).any():
             free = replace(batch, ships=batch.ships.copy(), steps=batch.steps.copy())
             (free.steps if by_step else free.ships[record])[field] = 0
             is_met = ~free.sail(leg_speeds, by_step=True).steps[0]["excess"].any(axis=1)
             for step in np.flatnonzero(broken & is_met & (values > 0)).tolist():
-                found.setdefault(step, wording.format(value=values[step], percent=100 * values[step]))
+                value = values[step]
+                found.setdefault(step, wording.format(value=value, percent=100 * value, kilo=value / KILOWATT))
     return found
 
 

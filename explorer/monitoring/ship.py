@@ -15,6 +15,7 @@ from evaluators.propeller.open_water import full_pitch, prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
 from explorer.model.model import Model
+from explorer.schema.years import value_in
 from explorer.ship.regulations import fuel_properties
 from explorer.study.study import Study
 from explorer.voyage.columns import blank_steps
@@ -55,7 +56,8 @@ class LoggedShip:
         blend(burner, self.record.fuels)
         fuels = self.record.fuels[[burner.fuel, burner.pilot_fuel if burner.pilot_mass else burner.fuel]]
         shares = np.array([burner.main_mass, burner.pilot_mass]) / (burner.main_mass + burner.pilot_mass)
-        heat, co2, price = (float(fuels[name] @ shares) for name in ("lhv", "co2_factor", "price_per_kg"))
+        heat, co2 = (float(fuels[name] @ shares) for name in ("lhv", "co2_factor"))
+        price = float(fuels["price_per_kg"] * fuels["price_factor"] @ shares)
         return Burnt(self.spec.fuel_names[burner.fuel], 1e6 * (self.log.heating_value_mj_kg or 0.0) or heat, co2, price)
 
     def fuel_property(self, fuel: str, key: str) -> Any:
@@ -65,13 +67,13 @@ class LoggedShip:
         """Of a fuel that a log names. One with no price of its own costs what the main engines' does."""
         heat, price = (
             self.log.heating_value_mj_kg or self.fuel_property(fuel, "lhv_mj_kg"),
-            self.fuel_property(fuel, "price_per_t"),
+            value_in(self.fuel_property(fuel, "price_per_t"), self.spec.first_year),
         )
         return Burnt(
             fuel,
             1e6 * heat,
             self.fuel_property(fuel, "co2_factor"),
-            self.engine_fuel.price if price is None else price / TONNE,
+            self.engine_fuel.price if price is None else price * self.fuel_property(fuel, "price_factor") / TONNE,
         )
 
     @cached_property

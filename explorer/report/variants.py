@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from evaluators.life.periods import prices_each_year
 from explorer.metrics import metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
-from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices
+from explorer.model.yearly import yearly_dataset
+from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices, Tabs
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
+from explorer.report.design.life import life_blocks
 from explorer.report.design.voyages import sail_designs
 from explorer.report.phrases import about, counted, differences, metric_axis, metric_figures, warnings_of
 from explorer.schema.paths import leaves
@@ -68,6 +71,15 @@ def _comparison(study: Study, details: Mapping[str, Detail], metrics: Metrics, n
     return Chart(name, axis.label, axis, Axis(ticks=list(details)), [bars], stacked=True, height=120 + 36 * len(values))
 
 
+def _life_sections(study: Study, details: Mapping[str, Detail]) -> list[Section]:
+    views = {}
+    for number, (variant, detail) in enumerate(details.items()):
+        if prices_each_year(detail.ship)[0]:
+            life = yearly_dataset(detail.lives, study.currency, detail.reference).isel(design=0)
+            views[variant] = life_blocks(life, f"variant-{number + 1}", study.currency, f"“{study.reference}”")
+    return [Section("Year by year", [Tabs("Life of", views)])] if any(views.values()) else []
+
+
 def variants_page(study: Study, variants: Sequence[str]) -> Page:
     sailed = {variant: variant_detail(study, variant) for variant in dict.fromkeys([BASELINE, *variants])}
     details = {variant: sailed[variant] for variant in variants}
@@ -83,6 +95,7 @@ def variants_page(study: Study, variants: Sequence[str]) -> Page:
     sections = [
         Section("Results", summary, "Percentages are against the baseline." if len(sailed) > 1 else ""),
         Section("Voyage and costs", [Slices([("Variant", list(details))] if len(details) > 1 else [], blocks)]),
+        *_life_sections(study, details),
         about(study, {}),
     ]
     kind = f"Comparison of {counted(len(details), 'variant')}" if len(details) > 1 else "Evaluation"

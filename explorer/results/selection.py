@@ -12,6 +12,8 @@ from explorer.errors import InputError, shortened, suggestion
 from explorer.results.front import front_scores, knee_row, objectives_of, require_front
 from explorer.results.pareto import normalised
 from explorer.results.spreadsheet import flat_columns
+from explorer.results.storage import stored_study
+from explorer.study.objectives import fair_metric
 
 _COMPARISONS = {
     "<=": operator.le,
@@ -103,9 +105,12 @@ def pick_design(front: xr.Dataset, weights: Mapping[str, float] | None = None) -
         raise InputError("There is no design to pick from.")
     if weights is None:
         return int(front["design"][knee_row(front)])
-    for name in weights.keys() - set(objectives):
-        raise InputError(f"--weights: {name} is not an objective of this front. {suggestion(name, objectives)}")
-    vector = np.array([weights.get(name, 0.0) for name in objectives], dtype=float)
+    vector = np.zeros(len(objectives))
+    for name, weight in weights.items():
+        pursued = name if name in objectives else fair_metric(name, stored_study(front).baseline)
+        if pursued not in objectives:
+            raise InputError(f"--weights: {name} is not an objective of this front. {suggestion(name, objectives)}")
+        vector[objectives.index(pursued)] += weight
     if not (np.isfinite(vector).all() and vector.min() >= 0 and vector.sum() > 0):
         raise InputError("--weights cannot be negative, and at least one must be above zero.")
     scaled = normalised(scores, scores)

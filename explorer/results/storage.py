@@ -15,7 +15,7 @@ from explorer.provenance import versions
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
-RESULT_FORMAT = 2
+RESULT_FORMAT = 3
 _unpacked = lru_cache(maxsize=1)(unpack)  # a report, its shortlist and its exports all need the same study
 
 

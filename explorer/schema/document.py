@@ -12,9 +12,12 @@ from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
+from explorer.schema.options import MAX_OPTIONS, Option
 from explorer.schema.paths import Document
 from explorer.schema.values import Circumstance, Probability, Section
 from explorer.schema.voyage import Voyage, Weather
+
+DEFAULT_YEAR = 2026
 
 
 class OldDefault(NamedTuple):
@@ -42,7 +45,12 @@ OLD_DEFAULTS = {
         OldDefault("gensets.*.type", "thesis"),
         OldDefault("battery.conditions_at", "full_charge"),
         OldDefault("costs.drive_power", "larger"),
-    )
+    ),
+    2: (
+        OldDefault("voyage.column_format", 2),
+        OldDefault("economics.pricing", "first_year"),
+        OldDefault("regulations.fueleu_allocation", "proportional"),
+    ),
 }
 
 
@@ -61,9 +69,7 @@ def in_current_format(ship: Document) -> Document:
     """A ship's tables without their `format`, and with the defaults of an earlier one as keys."""
     version, ship = ship.get("format", 1), {key: value for key, value in ship.items() if key != "format"}
     for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
-        ship["costs"] = (
-            ship.get("costs") or {}
-        )  # every ship has them, and variants must agree on what they are paid for
+        ship |= {table: ship.get(table) or {} for table in ("costs", "economics")}  # every ship has their defaults
         for default in defaults:
             ship = _with_default(ship, default.path.split("."), default)
     return ship
@@ -113,6 +119,7 @@ class ShipSpec(Section):
     economics: Circumstance[Economics] = Field(default_factory=Economics)
     costs: Costs = Field(default_factory=Costs)
     regulations: Circumstance[Regulations | None] = None
+    options: Annotated[dict[Name, Option], Field(max_length=MAX_OPTIONS), _PRESENT] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
@@ -152,8 +159,25 @@ class ShipSpec(Section):
 
     @property
     def fuel_names(self) -> list[str]:
-        used = (name for engine in self.burners.values() for name in (engine.fuel, engine.sfoc_fuel, engine.pilot_fuel))
+        used = (name for engine in self.burners.values() for name in (engine.fuel, engine.sfoc_fuel, *engine.fuels))
         return list(dict.fromkeys([*self.fuels, *filter(None, used)]))
+
+    @property
+    def first_year(self) -> int:
+        """The year in which her life starts."""
+        return self.economics.first_year or (self.regulations and self.regulations.year) or DEFAULT_YEAR
+
+    @property
+    def rules_year(self) -> int:
+        """The year whose rules she starts under. Only a study that holds one year's can ask for another."""
+        own = self.regulations and self.regulations.year
+        return own if own and self.economics.pricing == "first_year" else self.first_year
+
+    @property
+    def later_options(self) -> dict[str, int]:
+        """The options that are fitted after her first year, with their years."""
+        years = {name: option.year or 0 for name, option in self.options.items() if option.fitted}
+        return {name: year for name, year in years.items() if year > self.first_year}
 
 
 class Bounds(Section):

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from evaluators.machinery.engine_types import EngineType, usual_type
 from explorer.errors import suggestion
 from explorer.schema.values import (
+    ONE_OR_MANY,
     OR_FILE_NAME,
     Circumstance,
     Efficiency,
@@ -20,6 +21,7 @@ from explorer.schema.values import (
     Share,
     TableFile,
 )
+from explorer.schema.years import Price
 
 Speed = Literal["fixed", "variable"]
 Consumption = Annotated[float, Field(ge=20, le=5000)]
@@ -83,6 +85,7 @@ class Engine(_Machine):
     methane_slip_g_kwh: Annotated[float, Field(ge=0, le=50)] | None = None
     sfoc_on_oil_g_kwh: Consumption | None = None
     fuel: str = "mdo"
+    other_fuels: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
     sfoc_fuel: str | None = None
     pilot_fuel: str | None = None
     pilot_share: Share = 0.0
@@ -95,6 +98,11 @@ class Engine(_Machine):
     @property
     def engine_type(self) -> EngineType:
         return EngineType[self.type.upper()]
+
+    @property
+    def fuels(self) -> list[str]:
+        """All that it may burn."""
+        return list(dict.fromkeys(filter(None, (self.fuel, self.pilot_fuel, *self.other_fuels))))
 
     @model_validator(mode="before")
     @classmethod
@@ -116,6 +124,7 @@ class MainEngine(Engine):
     speed: Speed | None = None
     limit: Annotated[LimitTable, OR_FILE_NAME] | None = None
     margin: Share = 0.1
+    power_limit_kw: Positive | None = None
     l1_power_kw: Positive | None = None
     l1_rpm: Positive | None = None
     l2_power_kw: Positive | None = None
@@ -195,5 +204,5 @@ class Battery(Section):
 
 class Shore(Section):
     power_kw: NotNegative
-    price_per_kwh: Circumstance[NotNegative | None] = None
+    price_per_kwh: Circumstance[Price | None] = None
     co2e_g_kwh: Circumstance[NotNegative] = 0.0

@@ -11,7 +11,8 @@ from explorer.schema.values import RIVALS, TableFormat
 Document = dict[str, Any]
 
 CURVES = ("sfoc", "efficiency", "limit", "combinator")
-_TABLES_OF_NAMES = ("variants", "gensets", "fuels", "columns")
+_TABLES_OF_NAMES = ("variants", "gensets", "fuels", "options", "columns")
+_FOLLOW_PATHS = ("price_per_t", "price_per_kwh", "base_cut", "direct_cut")  # endings of keys that may go by year
 RATINGS = {"power_kw": "rated_power_kw", "rated_rpm": "rated_rpm"}  # a machine's keys, and what its curves call them
 _KEYS_OF_MODEL = {
     (section, get_args(model.model_fields["model"].annotation)[0]): set(model.model_fields)
@@ -83,6 +84,9 @@ _TOP = _Place()
 
 def _kept_beside(document: Any, changes: Mapping[str, Any], place: _Place) -> Document:
     """Return what stays of `document` where `changes` replace a curve, a model, a rival key or a fuel."""
+    if place.key.endswith(_FOLLOW_PATHS) and all(map(str.isdecimal, changes)):
+        # a single year moves that point, and any other path replaces the old one
+        return dict(document) if isinstance(document, Mapping) and len(changes) == 1 else {}
     points = changes.keys() - {*TableFormat.model_fields, *RATINGS.values()}
     if place.holds_curve(changes) and ("file" in changes or len(points) > 1):
         return {}
@@ -131,6 +135,8 @@ def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any], place: _P
         if old != value:
             merges = isinstance(old, Mapping) and isinstance(value, Mapping) and not below.holds_curve(value)
             changes[key] = changes_between(start[key], value, below) if merges else value
+            if merges and below.key.endswith(_FOLLOW_PATHS):
+                changes[key] = value if len(value) > 1 else next(iter(value.values()))
     if place.holds_names:
         return changes | {name: False for name in start if name not in goal}
     changes |= {name: goal[name] for name, _ in _rated_curves(start, changes) if name in goal}

@@ -1,8 +1,9 @@
 """What the ending of a key says about its unit."""
 
+from functools import cache
 from typing import NamedTuple
 
-from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, KNOT, RPM, TONNE
+from evaluators.constants import GRAM_PER_KWH, HOUR, KILOWATT, KNOT, NAUTICAL_MILE, RPM, TONNE
 
 
 class Ending(NamedTuple):
@@ -29,18 +30,20 @@ _ENDINGS = {
     "_m_s": Ending("m/s", 1.0),
     "_m2_s": Ending("m2/s", 1.0),
     "_years": Ending("years", 1.0, "_years"),
+    "_days": Ending("days", 24 * HOUR),
     "_percent": Ending("%", 1.0, "_percent"),
     "_deg": Ending("deg", 1.0, "_deg"),
     "_rpm": Ending("rpm", RPM, "_speed"),
     "_kw": Ending("kW", KILOWATT),
     "_kn": Ending("kn", KNOT),
+    "_nm": Ending("nm", NAUTICAL_MILE),
     "_um": Ending("µm", 1e-6),
     "_m2": Ending("m2", 1.0),
     "_m3": Ending("m3", 1.0),
     "_m": Ending("m", 1.0),
     "_h": Ending("h", HOUR),
 }
-_ACRONYMS = "pp eedi l1 l2 l3 sfoc kq co2 lcb soc lhv cii ets eu gwp pto mdo mgo lfo hfo lng lpg"
+_ACRONYMS = "pp eedi l1 l2 l3 sfoc kq co2 lcb soc lhv cii ets eu imo gwp pto mdo mgo lfo hfo lng lpg"
 
 
 def split_key(key: str) -> tuple[str, Ending]:
@@ -48,14 +51,25 @@ def split_key(key: str) -> tuple[str, Ending]:
     for ending, meaning in _ENDINGS.items():
         if key.endswith(ending):
             return key.removesuffix(ending), meaning
+    if key.endswith("upkeep_per_year"):
+        return key, Ending("{currency}", 1.0)
     return key, Ending("{currency}" if key.endswith((".price", "costs.other")) else "", 1.0)
+
+
+@cache
+def field_of(key: str) -> tuple[str, float]:
+    """Return the name of a key's field in the kernels, and the factor to SI."""
+    stem, ending = split_key(key)
+    return stem + ending.in_kernels, ending.to_si
 
 
 def describe_path(path: str, currency: str) -> tuple[str, str]:
     """A readable name and the unit: "Main engine power" and "kW" for `main_engine.power_kw`."""
     stem, ending = split_key(path)
     section, *rest = stem.split(".")
-    parts = {"gensets": [*rest[:1], "gensets", *rest[1:]], "fuels": rest, "regulations": rest}.get(section)
+    parts = {"gensets": [*rest[:1], "gensets", *rest[1:]], "fuels": rest, "options": rest, "regulations": rest}.get(
+        section
+    )
     parts = parts or [section, *rest]
     words = " ".join(word.upper() if word in _ACRONYMS.split() else word for word in "_".join(parts).split("_"))
     words = words.replace("gensets ", "genset ") + (" speed" if ending.unit == "rpm" else "")

@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from explorer.errors import MAX_PROBLEMS, shortened, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.options import changed_path
 from explorer.schema.values import CIRCUMSTANCE
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -78,7 +79,7 @@ def is_circumstance(path: str) -> bool:
 
 def is_real(path: str) -> bool:
     """Whether the key takes any number in a range, as a count or a choice does not."""
-    return any(float in _types_in(field.annotation) for field in [[], *_declarations(path)][-1])
+    return any(float in _types_in(field.annotation) for field in [[], *_declarations(changed_path(path) or path)][-1])
 
 
 def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str], list[str]]:

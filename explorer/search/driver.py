@@ -54,7 +54,8 @@ class Driver:
         self.state, journal = resumed or (fresh, Evaluated.none(space.model))
         most = min(settings.evaluations, MOST_ENUMERATED)
         self._enumerates = settings.assist == "full" and (space.count or np.inf) <= most
-        if self._enumerates or self.state.opening != opening_budget(space, settings):
+        has_other_aims = self.state.archive.objectives != tuple(settings.objectives)  # as an earlier release had them
+        if self._enumerates or has_other_aims or self.state.opening != opening_budget(space, settings):
             self.state = fresh
         self._report = lambda: on_progress(self)
         self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)

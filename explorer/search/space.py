@@ -8,6 +8,7 @@ from evaluators.constants import KNOT
 from evaluators.records import Floats
 from explorer.model.model import Model
 from explorer.schema.paths import value_at
+from explorer.search.kept import kept_band
 from explorer.study.variables import VARIANT, Variable, is_number
 
 MARGIN = 0.03  # of a continuous gene at either end maps onto the bound, where optima often lie
@@ -23,17 +24,23 @@ class Space:
         self.unordered = np.array([bool(variable.choices) for variable in self.variables], dtype=bool)
         self._low = np.array([variable.low for variable in self.variables])
         self._high = np.array([variable.high for variable in self.variables])
+        self._kept = list(filter(None, (kept_band(*item, MARGIN) for item in enumerate(model.variables))))
         legs = model.study.baseline.route.steps[[leg.row for leg in model.legs]]
         self._distance, self._current, self.design_speeds = legs["distance"], legs["current"], legs["speed"] / KNOT
 
     @property
     def count(self) -> int | None:
         """How many combinations there are; None if some variable is continuous."""
-        return prod(self.levels.tolist()) if self.levels.all() else None
+        return prod(self._values_of_each.tolist()) if self.levels.all() else None
+
+    @property
+    def _values_of_each(self) -> np.ndarray:
+        """The levels, and an existing ship's own value where that is none of them."""
+        return self.levels + np.isin(np.arange(self.size), [band.column for band in self._kept])
 
     @property
     def hardware_varies(self) -> bool:
-        return bool((self.levels[: self.hardware] != 1).any())
+        return bool((self._values_of_each[: self.hardware] != 1).any())
 
     def decode(self, genes: Floats) -> Floats:
         share = np.clip((genes - MARGIN) / (1 - 2 * MARGIN), 0.0, 1.0)
@@ -41,6 +48,8 @@ class Space:
         for index in np.flatnonzero(self.levels):
             level = np.minimum((genes[:, index] * self.levels[index]).astype(np.int64), self.levels[index] - 1)
             designs[:, index] = self.variables[index].at_level(level)
+        for band in self._kept:
+            band.decode(genes, designs)
         return designs
 
     def encode(self, designs: Floats) -> Floats:
@@ -52,6 +61,8 @@ class Space:
         for index in np.flatnonzero(self.levels):
             level = self.variables[index].nearest_level(designs[:, index])
             genes[:, index] = (level + 0.5) / self.levels[index]
+        for band in self._kept:
+            band.encode(designs, genes)
         return np.where(np.isnan(designs), 0.5, genes)
 
     def identities(self, designs: Floats) -> list[bytes]:
@@ -61,10 +72,14 @@ class Space:
 
     def everything(self) -> Floats:
         """Each distinct design of a space with no continuous variable."""
-        varying = self.levels > 1  # an array has at most 64 dimensions, and any number of variables may be pinned
-        level = np.zeros((prod(self.levels.tolist()), self.size), dtype=np.int64)
-        level[:, varying] = np.indices(tuple(self.levels[varying])).reshape(-1, len(level)).T
-        designs = self.decode((level + 0.5) / self.levels)
+        counts = self._values_of_each
+        varying = counts > 1  # an array has at most 64 dimensions, and any number of variables may be pinned
+        level = np.zeros((prod(counts.tolist()), self.size), dtype=np.int64)
+        level[:, varying] = np.indices(tuple(counts[varying])).reshape(-1, len(level)).T
+        genes = (level + 0.5) / self.levels
+        for band in self._kept:
+            genes[level[:, band.column] == self.levels[band.column], band.column] = band.gene
+        designs = self.decode(genes)
         first = {identity: row for row, identity in reversed(list(enumerate(self.identities(designs))))}
         return designs[sorted(first.values())]
 
@@ -99,4 +114,8 @@ class Space:
                     designs[row, column] = value
         snapped = self.decode(self.encode(designs))
         within = (self.levels == 0) & (designs >= self._low) & (designs <= self._high)
-        return np.where(within, designs, snapped)
+        designs = np.where(within, designs, snapped)
+        if all(variable.kept is None for variable in self.model.variables):
+            return designs
+        kept = [np.nan if variable.kept is None else variable.kept for variable in self.variables]
+        return np.vstack([np.where(np.isnan(kept), designs[0], kept), designs])  # doing nothing comes first

@@ -9,11 +9,12 @@ import xarray as xr
 from explorer.labelled import LEG_SPEED, labelled, metric_variables
 from explorer.metrics import as_named, blank_metrics, metric_named
 from explorer.results.checkpoint import Snapshot
-from explorer.results.front import design_rows, front_scores, knee_row, search_model
+from explorer.results.front import design_rows, front_scores, knee_row, objectives_of, search_model
 from explorer.results.pareto import best_for_each, spread_out
 from explorer.results.storage import stamp, stored_study
 from explorer.schema.units import describe_path
 from explorer.sensitivity.grid import SweepGrid
+from explorer.study.objectives import fair_metric
 from explorer.study.study import Study
 from explorer.study.variables import filled
 
@@ -61,7 +62,9 @@ class Winners:
         if front is None:
             return
         scores, searched = front_scores(front), stored_study(front)
-        picked = front.isel(design=[*best_for_each(scores), knee_row(front)])
+        best = dict(zip(objectives_of(front), best_for_each(scores), strict=True))
+        picks = (best[name if name in best else fair_metric(name, searched.baseline)] for name in self.objectives)
+        picked = front.isel(design=[*picks, knee_row(front)])
         for name in self.study.metric_names:
             self.arrays["metrics"][name][point] = picked[name]
         ours, theirs = self._columns(searched)

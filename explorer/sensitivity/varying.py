@@ -57,7 +57,7 @@ def idle_notes(model: Model, sample: np.ndarray) -> list[str]:
     unused = (v.path for v, is_idle in zip(model.variables, idle, strict=True) if is_idle)
     return [
         *(f"{path} makes no difference to this ship." for path in unused),
-        *unpriced_notes(model.builder.build(sample).ships, model.study.settings.format),
+        *unpriced_notes(model.builder.without_options(sample).ships, model.study.settings.format),
     ]
 
 

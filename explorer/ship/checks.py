@@ -10,7 +10,7 @@ from evaluators.ship import Tables
 from evaluators.steps import State
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, OpenWaterPropeller, PowerLawHull, TableHull, TablePropeller
-from explorer.schema.paths import is_within
+from explorer.schema.paths import is_within, value_at
 from explorer.schema.validation import Fault
 from explorer.ship.engines import rated_rpm
 from explorer.ship.regulations import built_in, fuel_properties, size_key
@@ -33,9 +33,12 @@ def fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
                 f"fuels.{name}", f"needs {' and '.join(lacking)}, or `like` and a built-in fuel: {', '.join(known)}."
             )
     for path, engine in ship.burners.items():
-        for key in ("fuel", "sfoc_fuel", "pilot_fuel"):
-            if (name := getattr(engine, key)) is not None and name not in known and name not in ship.fuels:
+        named = [(key, getattr(engine, key)) for key in ("fuel", "sfoc_fuel", "pilot_fuel")]
+        for key, name in (*named, *(("other_fuels", other) for other in engine.other_fuels)):
+            if name is not None and name not in known and name not in ship.fuels:
                 yield _unknown(f"{path}.{key}", name, "fuel", list(dict.fromkeys([*known, *ship.fuels])))
+            elif key == "other_fuels" and value_at(ship.fuels.get(name), "price_per_t") is None:
+                yield Fault(f"fuels.{name}.price_per_t", f"is missing; {path}.other_fuels needs it to choose a mix.")
     if len(ship.fuel_names) > MAX_FUELS:
         yield Fault("fuels", f"number {len(ship.fuel_names)}, but the limit is {MAX_FUELS}.")
 
@@ -43,7 +46,7 @@ def fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
 def missing_energy_prices(ship: ShipSpec) -> Iterator[str]:
     """The paths of prices that are not given for what the ship burns or buys."""
     for engine in ship.burners.values():
-        for fuel in filter(None, (engine.fuel, engine.pilot_fuel) if engine.count else ()):
+        for fuel in engine.fuels if engine.count else ():
             if fuel not in ship.fuels or ship.fuels[fuel].price_per_t is None:
                 yield f"fuels.{fuel}.price_per_t"
     if ship.shore and ship.shore.price_per_kwh is None:
@@ -118,12 +121,22 @@ def _drive_faults(ship: ShipSpec, propeller: OpenWaterPropeller) -> Iterator[Fau
         yield Fault(f"{key}.speed", 'is "fixed", but a fixed-pitch propeller needs "variable" to change its thrust.')
 
 
+def _eu_share_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
+    if ship.regulations is None:
+        yield Fault("regulations", f"is missing; the eu_share in {route.file} needs it, with ets_price_per_t.")
+    for name, fuel in ship.fuels.items() if (route.merged.steps["eu_share"] > 0).any() else ():
+        if "well_to_tank_g_mj" not in fuel_properties(name, fuel):
+            yield Fault(f"fuels.{name}.well_to_tank_g_mj", "is missing; FuelEU needs it.")
+
+
 def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
     steps = route.merged.steps
     modelled = np.isnan(steps["propulsion"]) & (steps["state"] != State.BERTH)
     for section in ("hull", "propeller"):
         if modelled.any() and getattr(ship, section) is None:
             yield Fault(section, f"is missing; {route.file} has steps that give no propulsion_kw.")
+    if not np.isnan(steps["eu_share"]).all():
+        yield from _eu_share_faults(ship, route)
     own_coefficient = ~np.isnan(steps["resistance_coefficient"])
     if isinstance(ship.hull, PowerLawHull):
         if ship.hull.coefficient is None and (modelled & ~own_coefficient).any():

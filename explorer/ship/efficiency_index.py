@@ -41,6 +41,8 @@ def index_line(rules: Regulations) -> dict[str, Any]:
     factor: Any = rules.capacity_factor
     if rules.ship_type == "roro_passenger" and rules.gross_tonnage is not None:
         factor = factor * np.minimum(size / rules.gross_tonnage / 0.25, 1.0) ** -0.8
+    if rules.ship_type == "vehicle_carrier" and rules.index == "eexi":  # MEPC.350(78), 2.2.7
+        factor = factor * np.minimum(size / rules.gross_tonnage / 0.35, 1.0) ** -0.8
     (speed, speed_exponent, power, power_exponent), most = line["average"], line.get("average_most", [np.inf] * 2)
     least_power = _by_size(line.get("least_power", np.full(2, np.nan)), size)
     return {
@@ -58,6 +60,11 @@ def index_notes(ship: ShipSpec) -> Iterator[str]:
     rules = ship.regulations
     if not (ship.engine and rules and index_line(rules)):
         return
+    if rules.power_limit_kw and ship.engine.power_limit_kw is None:
+        yield (
+            "regulations.power_limit_kw lowers the index alone, so the engines may still give more in service. "
+            "For a real limiter, give main_engine.power_limit_kw in its place and in that of max_load."
+        )
     if "passenger" in str(rules.ship_type) and rules.auxiliary_power_kw is None:
         yield (
             "regulations.auxiliary_power_kw is not given, so the EEDI takes a cargo ship's, which is too low. "

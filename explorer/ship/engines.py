@@ -11,6 +11,7 @@ from explorer.ship.regulations import fuel_properties
 
 # Near full load: a two-stroke burns gas as a Diesel engine does, and a four-stroke as an Otto engine.
 METHANE_SLIP_G_KWH = {"two_stroke": 0.2, "medium_speed": 5.0, "high_speed": 5.0}
+FUELEU_SLIP = {"two_stroke": 0.002, "medium_speed": 0.031, "high_speed": 0.031}  # annex II, for those cycles
 
 
 def rated_rpm(engine: MainEngine) -> Any:
@@ -59,16 +60,20 @@ def least_speed(engine: MainEngine, ship: ShipSpec) -> float:
     return engine_types.LEAST_SPEED if engine.type == "thesis" else TYPICAL[engine.engine_type].least_speed
 
 
-def methane_slip_g_kwh(engine: Engine, ship: ShipSpec) -> Any:
-    """None where the fuel's share applies: for the thesis's engine, or where the study states that share."""
-    stated = getattr(ship.fuels.get(engine.fuel), "methane_slip", None) is not None
-    if engine.methane_slip_g_kwh is not None or stated:
+def _is_fuel_cell(engine: Engine) -> bool:
+    return getattr(engine, "kind", None) == "fuel_cell" and engine.type != "thesis"
+
+
+def methane_slip_g_kwh(engine: Engine) -> Any:
+    """Return what it lets through near full load. None for the thesis's engine, which slips its fuel's share."""
+    if engine.methane_slip_g_kwh is not None:
         return engine.methane_slip_g_kwh
-    return (
-        0.0
-        if getattr(engine, "kind", None) == "fuel_cell" and engine.type != "thesis"
-        else METHANE_SLIP_G_KWH.get(engine.type)
-    )
+    return 0.0 if _is_fuel_cell(engine) else METHANE_SLIP_G_KWH.get(engine.type)
+
+
+def default_slip(engine: Engine) -> float | None:
+    """Return the share of its gas that the EU's rules take to slip. None where the fuel's share applies."""
+    return 0.0 if _is_fuel_cell(engine) else FUELEU_SLIP.get(engine.type)
 
 
 def engine_notes(ship: ShipSpec) -> Iterator[str]:

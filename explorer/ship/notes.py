@@ -15,9 +15,10 @@ from evaluators.records import Rows
 from evaluators.steps import State
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, KaPropeller, OpenWaterPropeller, TableHull, TablePropeller
+from explorer.schema.units import field_of
 from explorer.ship.hull_curves import hull_table_notes
 from explorer.ship.propeller_curves import open_water_notes
-from explorer.ship.records import field_of, ship_records
+from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.value_checks import hull_forms
 from explorer.ship.windage import windage_area

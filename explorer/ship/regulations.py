@@ -6,10 +6,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from evaluators.records import Floats
 from explorer.schema.document import ShipSpec
 from explorer.schema.money import Fuel, Regulations
 from explorer.schema.paths import value_at
+
+_FUEL_DEFAULTS = {
+    "price_factor": 1,
+    "max_share": 1,
+    "ch4_factor": 0,
+    "n2o_factor": 0,
+    "methane_slip": 0,
+    "fueleu_reward": 1,
+    "ets_zero_rated_share": 0,
+    "tank_mass_ratio": 0,
+}
 
 
 @cache
@@ -17,30 +30,38 @@ def built_in() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
+def _built_in_fuel(name: str) -> dict[str, Any]:
+    known = built_in()["fuels"].get(name, {})
+    own = {key: value for key, value in known.items() if key != "like"}
+    return _built_in_fuel(known["like"]) | own if "like" in known else own
+
+
 def fuel_properties(name: str, own: Fuel | None, *, in_fuel_cells: bool = False) -> dict[str, Any]:
-    """What the study says of a fuel, over what is built in for it or for the fuel it is like."""
+    """Return what the study says of a fuel, over what is built in for it or for the fuel it is like."""
     given = {key: value for key, value in own or () if value is not None}
-    known = built_in()["fuels"].get(given.pop("like", name), {})
-    known = built_in()["fuels"][known["like"]] if "like" in known else known
+    is_described = "like" not in given and {"lhv_mj_kg", "co2_factor"} <= given.keys()
+    known = _built_in_fuel(given.pop("like", name))
+    if is_described and known.get("needs_certificate"):  # the study's own fuel, which only shares an example's name
+        known = {}
     if "lhv_mj_kg" in given:
         given.setdefault("fueleu_lcv_mj_kg", given["lhv_mj_kg"])
+    if "well_to_tank_g_mj" in given:
+        given.setdefault("imo_well_to_tank_g_mj", given["well_to_tank_g_mj"])
     known = known | (known.get("in_fuel_cells", {}) if in_fuel_cells else {})
-    return (
-        {
-            "ch4_factor": 0,
-            "n2o_factor": 0,
-            "methane_slip": 0,
-            "fueleu_reward": 1,
-            "ets_zero_rated_share": 0,
-            "tank_mass_ratio": 0,
-        }
-        | known
-        | given
-    )
+    properties = _FUEL_DEFAULTS | known | given
+    return {"imo_well_to_tank_g_mj": properties.get("well_to_tank_g_mj")} | properties
 
 
-def in_year(key: str, year: int) -> float:
-    return [value for since, value in built_in()["by_year"][key].items() if int(since) <= year][-1]
+def in_years(key: str, years: ArrayLike) -> Floats:
+    """Return a rule's constant in each of `years`."""
+    steps = built_in()["by_year"][key]
+    places = np.searchsorted([int(since) for since in steps], np.asarray(years), "right") - 1
+    return np.array(list(steps.values()), dtype=float)[places]
+
+
+@cache
+def _constants_in(year: int) -> dict[str, Any]:
+    return built_in()["constants"] | {key: float(in_years(key, year)) for key in built_in()["by_year"]}
 
 
 def cii_years() -> list[int]:
@@ -48,10 +69,10 @@ def cii_years() -> list[int]:
     return [int(year) for year, reduction in built_in()["by_year"]["cii_reduction"].items() if reduction]
 
 
-def constants(rules: Regulations) -> dict[str, Any]:
-    by_year = {key: in_year(key, rules.year) for key in built_in()["by_year"]}
-    rewards = {"rewards": rules.year <= built_in()["constants"]["last_reward_year"]}
-    return built_in()["constants"] | by_year | rewards | rules.model_dump(exclude_none=True)
+def constants(ship: ShipSpec) -> dict[str, Any]:
+    """Return the rules of her first year."""
+    given = {key: value for key, value in ship.regulations or Regulations() if value is not None}
+    return _constants_in(ship.rules_year) | given | {"year": ship.rules_year}
 
 
 def value_in_effect(ship: ShipSpec | None, path: str) -> Any:
@@ -60,7 +81,7 @@ def value_in_effect(ship: ShipSpec | None, path: str) -> Any:
     if ship and section == "fuels" and len(keys) == 2:
         return fuel_properties(keys[0], ship.fuels.get(keys[0])).get(keys[1])
     if ship and section == "regulations" and len(keys) == 1:
-        return constants(ship.regulations or Regulations()).get(keys[0])
+        return constants(ship).get(keys[0])
     return value_at(ship, path)
 
 

@@ -1,6 +1,6 @@
 """From the tables that describe a ship to one that can sail: checked, with its curves and its voyage read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, Literal
@@ -13,10 +13,12 @@ from explorer.errors import InputError, Problems
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import TableHull, TablePropeller
 from explorer.schema.machinery import EfficiencyTable
+from explorer.schema.options import OPTIONS, as_fitted
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
 from explorer.ship import curves, hull_curves, propeller_curves, windage
 from explorer.ship.checks import aground_faults, missing_draught, ship_faults
+from explorer.ship.options import exclusion_faults, first_on_board, option_faults
 from explorer.ship.value_checks import faults_of, ship_checks, table_checks
 from explorer.tables.files import Files
 from explorer.voyage.reading import read_route
@@ -75,13 +77,27 @@ def _valid_sections(document: Document, faults: list[Fault]) -> ShipSpec | None:
     return None
 
 
-def resolve_ship(document: Document, files: Files, checks: Literal["tables", "layout", "all"] = "all") -> ResolvedShip:
+def _with_options(document: Document, files: Files, checks: str, on_board: Collection[str] | None) -> Document:
+    """Return the tables with the options applied. Faults in the other tables are left for the caller to find."""
+    if OPTIONS not in document or (spec := validate(ShipSpec, document)[0]) is None:
+        return document
+    if faults := option_faults(spec) if checks == "all" else [*exclusion_faults(spec)] if checks == "layout" else []:
+        raise InputError(*(f"{files.study_label}: {fault}" for fault in faults))
+    return as_fitted(document, first_on_board(spec) if on_board is None else on_board)
+
+
+def resolve_ship(
+    document: Document,
+    files: Files,
+    checks: Literal["tables", "layout", "all"] = "all",
+    on_board: Collection[str] | None = None,
+) -> ResolvedShip:
     """The ship that `document` describes. Raises one `InputError` with all that is wrong with it and its files.
 
     "tables" checks each table by itself. "layout" also checks that they fit together, but leaves the size of real
-    values to the batch that varies them.
+    values to the batch that varies them. She has the options `on_board`, or else those of her first year.
     """
-    problems = Problems()
+    problems, document = Problems(), _with_options(document, files, checks, on_board)
     spec, faults = validate(ShipSpec, document)
     ship = spec or _valid_sections(document, faults)
     faults += faults_of(table_checks(ship)) if ship and checks == "all" else []

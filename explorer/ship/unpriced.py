@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from evaluators.economics.capital import priced_machines, priced_power
-from evaluators.records import Floats, Rows
+from evaluators.economics.capital import ITEMS, priced_machines, priced_power
+from evaluators.economics.retrofit import new_parts
+from evaluators.records import Floats, Rows, take_rows
 
 # The prices that may stand in for one by the kW.
 _INSTEAD = {
@@ -22,12 +23,20 @@ def _lacks(costs: Rows, size: Floats, *fields: str) -> bool:
 
 
 def _has_prices(costs: Rows) -> bool:
-    prices = set(costs.dtype.names or ()) - {"size_exponent", "drive_power"}
+    prices = set(costs.dtype.names or ()) - {"size_exponent", "drive_power", "fitting_share", "off_hire"}
     return not all(np.isnan(costs[name]).all() for name in prices)
 
 
-def missing_costs(ships: Rows) -> Iterator[str]:
-    """The paths of such prices; of all that these designs need, if none is given."""
+def _replaced_whole(ships: Rows) -> set[str]:
+    """Return the items that some refit of an existing ship buys anew, although their size may be the same."""
+    if not ships["economics"]["existing"].any():
+        return set()
+    is_new = new_parts(ships, take_rows(ships, np.zeros(len(ships), dtype=np.int64)))[1]
+    return {item for item, kind in ITEMS.items() if kind in is_new and is_new[kind].any()}
+
+
+def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
+    """Yield the paths of such prices; of all that these designs need, if nothing at all has one."""
     costs, powers = ships["costs"], priced_power(ships)
     sizes: dict[str, Any] = {
         f"{item}_per_kw": (size, f"{item}_per_w", *_INSTEAD.get(item, ()))
@@ -37,8 +46,10 @@ def missing_costs(ships: Rows) -> Iterator[str]:
     for item, (count, power) in priced_machines(ships).items():
         sizes[f"{item}_per_kw"] = ((count * power).sum(axis=1), f"{item}_per_w", f"{item}_each")
     sizes["battery_per_kwh"] = (ships["battery"]["capacity"], "battery_per_j")
+    replaced = _replaced_whole(ships)
+    needs_all = not (_has_prices(costs) or has_options or ships["economics"]["existing"].any())
     for key, (size, *fields) in sizes.items():
-        if (np.ptp(size) > 0 or not _has_prices(costs)) and _lacks(costs, size, *fields):
+        if (np.ptp(size) > 0 or needs_all or key.removesuffix("_per_kw") in replaced) and _lacks(costs, size, *fields):
             yield f"costs.{key}"
 
 

@@ -12,6 +12,7 @@ from evaluators.constants import TONNE
 from evaluators.hull.form import FULLEST, complete_forms
 from evaluators.hull.geometry import Hull
 from evaluators.hull.resistance import DRAUGHT_TOLERANCE
+from evaluators.life.calendar import LONGEST_LIFE
 from evaluators.records import Floats, Rows
 from evaluators.ship import Tables
 from explorer.schema.document import ShipSpec
@@ -61,6 +62,9 @@ def table_checks(ship: ShipSpec) -> Iterator[Check]:
             "where it may have {:.0%} to 100% and {:.0%} to 100%."
         )
         yield Check("main_engine", outside, text, (speed, pressure, least_speed, least_pressure))
+    if ship.economics.pricing == "each_year":
+        life, text = ship.economics.lifetime_years, "is {:g}, but a life of at most {} years can be priced by year."
+        yield Check("economics.lifetime_years", life > LONGEST_LIFE, text, (life, LONGEST_LIFE))
     if machine:
         low, high = machine.pto_min_speed, machine.pto_max_speed
         yield Check("shaft_machine", low > high, "has pto_min_speed {:g} above its pto_max_speed {:g}.", (low, high))
@@ -160,6 +164,9 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
             yield Check(
                 f"fuels.{name}.well_to_tank_g_mj", ship.regulations.eu_share > 0, "is missing; FuelEU needs it."
             )
+        if ship.regulations and fuel_properties(name, fuel)["imo_well_to_tank_g_mj"] is None:
+            text = "is missing; regulations.imo_net_zero needs it."
+            yield Check(f"fuels.{name}.well_to_tank_g_mj", ship.regulations.imo_net_zero is not None, text)
     if ship.battery and ship.battery.recharge == "after_voyage" and ship.shore is None:
         yield Check(
             "battery.recharge", ship.has_battery, 'is "after_voyage", which needs a [shore] table with its price.'

@@ -4,28 +4,49 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from explorer.errors import MAX_PROBLEMS, InputError, Problems
+from explorer.errors import MAX_PROBLEMS, InputError, Problems, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.options import OPTIONS, as_fitted, options_in, split_option_path
 from explorer.schema.paths import Document, is_within, nest, overlay, value_at
 from explorer.schema.validation import Fault, is_real, validate
 from explorer.schema.values import FORMAT
+from explorer.schema.years import is_path
+from explorer.ship.options import own_faults
 from explorer.ship.records import varies_as_column
 from explorer.ship.resolving import resolve_ship
 from explorer.ship.value_checks import faults_of, table_checks
+from explorer.study.doing_nothing import able_to_do_nothing
+from explorer.study.objectives import fair_search
 from explorer.study.study import Study, UserMetrics, Values, has_place_for, variant_faults, variant_tables, with_values
 from explorer.study.uncertainty import Uncertain, parse_uncertainty
 from explorer.study.variables import BASELINE, VARIANT, Variable, parse_variables
 from explorer.tables.files import Files
+from explorer.wording import listing
 
-_FIXED = ("economics.payback_against", "economics.currency")
+_FIXED = ("economics.payback_against", "economics.currency", "economics.existing")
 
 
-def _problems_of(ship: Document, files: Files, checks: Any = "all") -> tuple[str, ...]:
+def _problems_as_fitted(ship: Document, files: Files, checks: Any, on_board: list[str] | None) -> tuple[str, ...]:
     try:
-        resolve_ship(ship, files, checks)
+        resolve_ship(ship, files, checks, on_board)
     except InputError as error:
         return error.problems
     return ()
+
+
+def _problems_of(ship: Document, files: Files, checks: Any = "all") -> tuple[str, ...]:
+    """Return those of the ship without options, or else with each alone, or else with those that are fitted."""
+    found = _problems_as_fitted(ship, files, checks, [])
+    if found or not (options := options_in(ship)):
+        return found
+    label, fitted = f"{files.study_label}: ", [name for name, table in options.items() if table.get("fitted")]
+    found = tuple(
+        problem.replace(label, f"{label}{OPTIONS}.{name}: ", 1)
+        for name in options
+        for problem in _problems_as_fitted(ship, files, checks, [name])
+    )
+    together = _problems_as_fitted(ship, files, checks, fitted) if len(fitted) > 1 and not found else ()
+    return found or tuple(problem.replace(label, f"{label}with {listing(fitted)} fitted: ", 1) for problem in together)
 
 
 def _table(document: Mapping[str, Any], key: str) -> Mapping[str, Any]:
@@ -33,10 +54,15 @@ def _table(document: Mapping[str, Any], key: str) -> Mapping[str, Any]:
 
 
 def _misplaced(ship: Document, path: str, value: Any) -> Fault:
-    faults = validate(ShipSpec, overlay(ship, nest(path, value)))[1]
-    for fault in faults:
+    name, options = split_option_path(path)[0], options_in(ship)
+    if name and name not in options:
+        return Fault(path, f'names "{name}", which is not an option. {suggestion(name, options)}')
+    for fault in _faults_with(overlay(ship, nest(path, value)), path):
         if fault.unknown_key and is_within(path, fault.path):
             return fault
+    for name in options:
+        if not path.startswith(OPTIONS) and has_place_for(as_fitted(ship, [name]), path, value):
+            return Fault(path, f"belongs to equipment that an option brings. Vary {OPTIONS}.{name}.{path}.")
     return Fault(path, f"belongs to {path.rpartition('.')[0]}, which the ship does not have.")
 
 
@@ -108,6 +134,10 @@ def _uncertainty(
         unbounded = "but must be a" in problem and "whole" not in problem
         problems.add(problem + " Bound the distribution with min and max." * unbounded)
     for variable in checked:
+        if any(is_path(value_at(ship, variable.path)) for ship in ships.values()):
+            table, _, key = variable.path.rpartition(".")
+            instead = f"{table}.price_factor" if key == "price_per_t" else f"one of its years, as {variable.path}.YEAR"
+            problems.add(f"{label}: uncertainty.{variable.path} would flatten a path. Make {instead} uncertain.")
         if variable.step:
             problems.add(f"{label}: uncertainty.{variable.path} is a count, which cannot have a distribution.")
         if any(variable.path == other.path for other in variables):
@@ -118,8 +148,18 @@ def _uncertainty(
 
 
 def _faults_at(ship: Document, path: str, value: Any) -> list[Fault]:
-    spec, faults = validate(ShipSpec, with_values(ship, [(path, value)])[0])
-    return [fault for fault in (faults_of(table_checks(spec)) if spec else faults) if is_within(fault.path, path)]
+    faults = _faults_with(with_values(ship, [(path, value)])[0], path)
+    return [fault for fault in faults if is_within(fault.path, path)]
+
+
+def _faults_with(ship: Document, path: str) -> list[Fault]:
+    """Return the faults within single tables, with the option fitted that `path` lies in."""
+    spec, faults = validate(ShipSpec, ship)
+    faults = [*faults_of(table_checks(spec)), *own_faults(spec)] if spec else faults
+    if spec and (name := split_option_path(path)[0]):
+        fitted = _faults_with(as_fitted(ship, [name]), "")
+        faults += [fault._replace(path=f"{OPTIONS}.{name}.{fault.path}") for fault in fitted]
+    return faults
 
 
 def _variants(document: Document, files: Files, problems: Problems) -> dict[str, Document]:
@@ -158,6 +198,8 @@ def check_study(
     variables, variable_faults = parse_variables(_table(document, "variables"))
     reference = value_at(document, "economics.payback_against") or BASELINE
     faults += [*variable_faults, *variant_faults("economics.payback_against", reference, list(ships))]
+    if isinstance(existing := value_at(document, "economics.existing"), str):
+        faults += variant_faults("economics.existing", existing, list(ships))
     problems.add(*(f"{label}: {fault}" for fault in faults))
     variables, found = check_variables(variables, ships, files, f"{label}: variables.")
     problems.add(*found)
@@ -171,5 +213,10 @@ def check_study(
     name, changes = settings.name or default_name, tuple(overrides)
     study = Study(document, files, settings, (*variables,), (*uncertain,), name, metrics, changes, written or document)
     for variant in study.variants if changes else ():
-        study.reference_document(variant)  # reads the files that only the reference names, so that results hold them
+        # Read the files that only these ships name, so that results hold them.
+        study.reference_document(variant)
+        study.existing_document(variant)
+    study = able_to_do_nothing(study)
+    if settings.search and (search := fair_search(settings.search, study.baseline)) is not settings.search:
+        return replace(study, settings=settings.model_copy(update={"search": search}))
     return study

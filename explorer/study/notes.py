@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from evaluators.constants import HOUR
 from evaluators.records import Rows, join_rows
 from explorer.schema.document import ShipSpec
+from explorer.schema.options import options_in
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
 from explorer.schema.voyage import LONGEST_YEAR_H
@@ -15,6 +16,7 @@ from explorer.ship.notes import hull_notes, propeller_notes
 from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.unpriced import unpriced_notes
+from explorer.study.life_notes import life_notes, notes_on_questions
 from explorer.study.study import Study, has_place_for, with_values
 from explorer.study.variables import BASELINE, VARIANT, label_of
 from explorer.tables.files import Files
@@ -40,6 +42,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
     yield from index_notes(ship)
+    yield from life_notes(resolved)
     cannot_trail = (
         ship.propeller and ship.propeller.count == 2 and getattr(ship.propeller, "trailing_drag", None) is None
     )
@@ -111,11 +114,18 @@ def redundancy_notes(study: Study) -> list[str]:
     return []
 
 
+def _with_each_option(study: Study) -> Iterator[ResolvedShip]:
+    """Yield the baseline with each option alone."""
+    ship = study.ship_document()
+    return (resolve_ship(ship, study.files, on_board=[name]) for name in options_in(ship))
+
+
 def study_notes(study: Study) -> list[str]:
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
+    ships += _with_each_option(study)
     largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
     notes = [note for ship in ships for note in _ship_notes(ship, study.files, largest)]
-    notes += _catalogue_notes(study, ships)
+    notes += [*_catalogue_notes(study, ships), *notes_on_questions(study)]
     if search := study.settings.search:
         idle = (name for name in search.resolution if name not in search.objectives)
         notes += [f"search.resolution.{name} is not used, since that is no objective." for name in idle]

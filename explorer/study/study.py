@@ -9,6 +9,7 @@ from typing import Any
 from explorer.errors import InputError, suggestion
 from explorer.metrics import METRICS
 from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.options import OPTIONS, as_fitted, changed_path, options_in, split_option_path
 from explorer.schema.paths import Document, is_within, leaves, nest, overlay, value_at
 from explorer.schema.validation import Fault, is_circumstance, validate
 from explorer.schema.voyage import HOTEL_KEYS
@@ -35,9 +36,15 @@ def variant_faults(path: str, name: object, variants: list[str]) -> list[Fault]:
 
 def has_place_for(ship: Document, path: str, value: Any) -> bool:
     """Whether `path` names a key of this ship. Setting one never brings equipment on board."""
+    name, rest = split_option_path(path)
+    if name and rest:
+        if name not in options_in(ship):
+            return False
+        inner = changed_path(path)
+        return has_place_for(as_fitted(ship, [name]), inner, value) if inner else "." not in rest
     parent = path.rpartition(".")[0]
     optional = path.split(".")[0] in ("water", "weather", "operation", "fuels", "economics", "costs", "regulations")
-    if parent and not optional and parent != "gensets" and value_at(ship, parent) in (None, False):
+    if parent and not optional and parent not in ("gensets", OPTIONS) and value_at(ship, parent) in (None, False):
         return False
     faults = validate(ShipSpec, overlay(ship, nest(path, value)))[1]
     return not any(fault.unknown_key and fault.path == path for fault in faults)
@@ -88,7 +95,12 @@ class Study:
 
     @property
     def metric_names(self) -> list[str]:
-        return [*METRICS, *self.user_metrics]
+        return list(dict.fromkeys([*METRICS, *self.user_metrics]))
+
+    @property
+    def written_objectives(self) -> list[str]:
+        """As the file has them. `settings.search` has those that the search pursues, which may stand in for them."""
+        return list(self.document["search"]["objectives"]) if self.settings.search else []
 
     @property
     def default_variant(self) -> str:
@@ -132,7 +144,17 @@ class Study:
         return is_of_voyage(path) or (is_circumstance(path) and not any(is_within(path, one) for one in own))
 
     def reference_document(self, variant: str, values: Values = ()) -> Document:
-        """The ship that payback is taken against, for the design that `values` make of `variant`."""
+        """Return the ship that payback is taken against, for the design that `values` make of `variant`."""
+        return self._in_circumstances_of(self.reference, variant, values)
+
+    def existing_document(self, variant: str, values: Values = ()) -> Document:
+        """Return the ship in service that such a design is a refit of. No option is paid for."""
+        named = self.baseline.spec.economics.existing
+        ship = self._in_circumstances_of(named if isinstance(named, str) else BASELINE, variant, values)
+        return {key: table for key, table in ship.items() if key != OPTIONS}
+
+    def _in_circumstances_of(self, other: str, variant: str, values: Values) -> Document:
+        """Return the variant `other` as the file has it, in the world of the design that `values` make of `variant`."""
         values = list(values)
         voyage = with_values(self.ship_document(variant), values)[0]["voyage"]
 
@@ -143,10 +165,10 @@ class Study:
             hotel = {key: load for key, load in ship.get("voyage", {}).items() if key in HOTEL_KEYS}
             return ship | {"voyage": {key: value for key, value in voyage.items() if key not in HOTEL_KEYS} | hotel}
 
-        ship = self.ship_document(self.reference)
+        ship = self.ship_document(other)
         if self.overrides:
             with suppress(InputError):  # a file that is no ship without its overrides is compared with them
-                as_written = changed(variant_tables(self.written, self.reference), self.overrides)
+                as_written = changed(variant_tables(self.written, other), self.overrides)
                 resolve_ship(as_written, self.files)
                 ship = as_written
         return changed(ship, values)

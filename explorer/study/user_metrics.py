@@ -14,6 +14,8 @@ _TAKEN = re.compile(
     r"design|leg|leg_speed_kn|variant|feasible|chance_feasible|violations|cause|best_for|knee|year|cii_rating"
     r"|step|step_fuel_t|name|genset|each_genset_kw|front_.*|.*_p[159]0"
 )
+# Released programs may have metrics of these names. Theirs then stands in place of ours.
+_ONCE_FREE = {"life_cost", "life_co2e_t", "cii_years", "cost_per_voyage", "options"}
 
 
 def checked_metrics(metrics: UserMetrics | None) -> UserMetrics:
@@ -22,7 +24,7 @@ def checked_metrics(metrics: UserMetrics | None) -> UserMetrics:
     for name, function in (metrics or {}).items():
         if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
             raise InputError(f"The metric {name!r} needs a name of letters, digits and underscores.")
-        if name in {*METRICS, *STEP_RESULTS, *ShipSpec.model_fields} or _TAKEN.fullmatch(name):
+        if name in {*METRICS, *STEP_RESULTS, *ShipSpec.model_fields} - _ONCE_FREE or _TAKEN.fullmatch(name):
             raise InputError(f"The metric {name} has a name that results already use. Choose another.")
         if not callable(function):
             raise InputError(f"The metric {name} is a {type(function).__name__}, but must be a function.")

@@ -18,6 +18,7 @@ from explorer.schema.values import Positive, Section
 
 VARIANT = "variant"
 BASELINE = "baseline"
+AS_IT_IS: dict[str, Any] = {}  # the choice of a table that changes nothing
 FINEST_STEP = 1e-15  # as a share of a range's larger end: floats cannot tell finer levels apart
 MAX_DECIMALS = 30  # to which a level is rounded; with hundreds, NumPy's rounding overflows
 
@@ -37,6 +38,8 @@ def label_of(value: Any) -> str:
         return value["name"]
     if value is False:
         return "none"
+    if value == AS_IT_IS:
+        return "as it is"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
@@ -50,6 +53,7 @@ class Variable:
     step: float | None = None
     choices: tuple[Any, ...] = ()
     drawn: bool = False  # from a distribution: each ship's own value is scaled, the reference's too
+    kept: float | None = None  # an existing ship's own number, which a search can always choose
 
     @cached_property
     def categorical(self) -> bool:

@@ -141,6 +141,7 @@ COLUMNS = {column.name: column for column in (
     VoyageColumn("wave_angle", "angle", "deg", least=-inf, since_format=2, track=InTrack(
         speed_weight=1, importance=0.3, only_under_way=True)),
     VoyageColumn("cargo", "mass", "t", since_format=2),
+    VoyageColumn("eu_share", "fraction", most=1.0, since_format=3),
     VoyageColumn("arrive_by", "duration", "h", since_format=2),
     VoyageColumn("depart_at", "duration", "h", since_format=2),
     _position("latitude", pi / 2, "lat"),

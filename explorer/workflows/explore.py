@@ -112,7 +112,7 @@ def archive_front(
     facts |= {"evaluations": archive.sifted_at, "stop_reason": stop_reason, "non_dominated": archive.best.count}
     facts |= {"guards": guards} if guards else {}
     front = front_dataset(model, best.designs, best.metrics, best.low_pitch, **facts, convergence=archive.convergence())
-    return front if front["cii"].isnull().all() else with_ratings(front, model.builder.build(best.designs).ships)
+    return with_ratings(front, model, best.designs)
 
 
 def _as_resumed(study: Study, asked: dict[str, int], checkpoint: Checkpoint, job: Job) -> dict[str, int]:

@@ -17,6 +17,7 @@ from explorer.results.front import one_design, reopen, require_front
 from explorer.results.spreadsheet import front_csv, front_xlsx
 from explorer.results.writing import write_atomically
 from explorer.schema.document import in_current_format
+from explorer.schema.options import OPTIONS
 from explorer.schema.paths import CURVES, Document, changes_between, overlay, value_at
 from explorer.schema.values import FORMAT, TableFile
 from explorer.schema.voyage import HOTEL_KEYS
@@ -29,7 +30,7 @@ from explorer.voyage.table import write_voyage_table
 from explorer.voyage.weather.corridor import SUFFIX
 from explorer.workflows.job import Folder
 
-REFERENCE, CORRIDOR = "reference", f"weather{SUFFIX}"
+REFERENCE, EXISTING, CORRIDOR = "reference", "existing", f"weather{SUFFIX}"
 _FILE_KEYS = ("file", "conditions", "scatter", "wind_coefficients", *CURVES)
 
 
@@ -46,11 +47,30 @@ def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key:
     return name
 
 
+def _other_ships(model: Model, design: Floats) -> tuple[dict[str, Document], Document]:
+    """Return the ships that a design is set against, by the names of their variants, and the keys that name them."""
+    others = {REFERENCE: in_current_format(model.references.document(design))}
+    economics = {"payback_against": REFERENCE}
+    if model.builder.layouts(design[None])[0][0].resolved.spec.economics.existing:
+        existing = in_current_format(model.existing.document(design))
+        is_reference = existing == {key: table for key, table in others[REFERENCE].items() if key != OPTIONS}
+        others |= {} if is_reference else {EXISTING: existing}
+        economics["existing"] = REFERENCE if is_reference else EXISTING
+    return others, {"economics": economics}
+
+
+def _on_voyage_of(ship: Document, other: Document) -> Document:
+    """Return `other` on the voyage of `ship`, with her own hotel load."""
+    hotel = {key: value for key, value in other["voyage"].items() if key in HOTEL_KEYS}
+    return other | {"voyage": {key: value for key, value in ship["voyage"].items() if key not in HOTEL_KEYS} | hotel}
+
+
 def design_study(model: Model, design: Floats, name: str) -> Study:
     """The design as the baseline of a new study. The ship its payback is taken against becomes a variant."""
     study, count = model.study, len(model.variables)
     layout = model.builder.layouts(design[None])[0][0]
-    ship, reference = (in_current_format(builder.document(design)) for builder in (model.builder, model.references))
+    ship = in_current_format(model.builder.document(design))
+    others, against = _other_ships(model, design)
     route, files = layout.resolved.route, Files(study.label, study.files.folder, study.files.sources)
     if model.legs and layout.has_legs:
         steps = route.steps.copy()
@@ -60,21 +80,17 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
             key: value for key, value in ship["voyage"].items() if key not in (*TableFile.model_fields, "conditions")
         }
         ship = ship | {"voyage": {"file": "design/voyage.csv", **loads}}
-    hotel = {key: value for key, value in reference["voyage"].items() if key in HOTEL_KEYS}
-    voyage = {key: value for key, value in ship["voyage"].items() if key not in HOTEL_KEYS} | hotel
-    against = {"economics": {"payback_against": REFERENCE}}
     gathered: dict[str, Source] = {}
-    ship, reference = (
-        _gather_files(overlay(document, against), files, gathered)
-        for document in (ship, reference | {"voyage": voyage})
-    )
+    others = {variant: _on_voyage_of(ship, other) for variant, other in others.items()}
+    ship = _gather_files(overlay(ship, against), files, gathered)
+    others = {variant: _gather_files(overlay(other, against), files, gathered) for variant, other in others.items()}
     if route.corridor:  # the weather files may be huge, so only the part along the route goes with it
         gathered[CORRIDOR] = Source(CORRIDOR, route.corridor.data)
-    for one in (ship, reference):
+    for one in (ship, *others.values()):
         if value_at(one, "weather.files"):
             one["weather"] = ship["weather"] | {"files": [CORRIDOR]} if route.corridor else {}
     document: Document = {"format": FORMAT, "name": name, **ship}
-    document["variants"] = {REFERENCE: changes_between(ship, reference)}
+    document["variants"] = {variant: changes_between(ship, other) for variant, other in others.items()}
     if constraints := [name for name in study.settings.constraints if name in METRICS]:  # a file holds no code
         document["constraints"] = {name: study.document["constraints"][name] for name in constraints}
     return check_study(document, Files(STUDY_FILE, None, gathered), name)

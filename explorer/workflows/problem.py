@@ -15,13 +15,13 @@ from explorer.results.pareto import WORST, minimised
 from explorer.search.space import Space
 from explorer.study.study import Study
 from explorer.workflows.designs import require_study
-from explorer.workflows.explore import search_space, settings_of
+from explorer.workflows.explore import search_space
 
 
 class StudyProblem(Problem):
     def __init__(self, study: Study) -> None:
         search_space(study)
-        self._space, self.objectives = Space(search_model(study)), list(settings_of(study).objectives)
+        self._space, self.objectives = Space(search_model(study)), study.written_objectives
         super().__init__(n_var=self._space.size, n_obj=len(self.objectives), n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def __reduce__(self) -> tuple[Any, ...]:

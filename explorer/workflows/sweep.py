@@ -76,7 +76,7 @@ def _search_grid(
     ]
     for point in points:  # a price that only the last point lacks must not wait for all the searches before it
         search_space(point)
-    winners = Winners(study, settings.objectives, points, _resumed(job, study, request))
+    winners = Winners(study, study.written_objectives, points, _resumed(job, study, request))
 
     def progress(spent: int, _: int) -> None:
         job.progress(winners.done * settings.evaluations + spent, len(grid) * settings.evaluations)

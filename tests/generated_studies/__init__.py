@@ -9,6 +9,7 @@ To cover a new table, write a function `add_...(study, dealer)` and list it in `
 
 from tests.generated_studies.dealer import Dealer
 from tests.generated_studies.hull import add_hull
+from tests.generated_studies.life import add_life
 from tests.generated_studies.machinery import add_drive, add_gensets
 from tests.generated_studies.money import add_costs, add_economics, add_fuels, add_regulations
 from tests.generated_studies.operation import add_battery_and_shore, add_operation
@@ -34,6 +35,7 @@ PARTS = (
     add_variants,
     add_economics,
     add_variables,
+    add_life,
     add_uncertainty,
     add_search,
 )
@@ -44,7 +46,7 @@ def generate_studies(count, seed):
     dealer = Dealer(seed)
     studies = []
     for number in range(count):
-        study = GeneratedStudy({"format": dealer.one_of("format", 2, 2, 2, 1), "name": f"Generated study {number}"})
+        study = GeneratedStudy({"format": dealer.one_of("format", 3, 3, 2, 1), "name": f"Generated study {number}"})
         for add_part in PARTS:
             add_part(study, dealer)
         studies.append(study)

@@ -38,7 +38,7 @@ def add_fuels(study, dealer):
 
 
 def add_regulations(study, dealer):
-    if dealer.one_in(3, "no regulations"):
+    if dealer.one_in(3, "no regulations") and "eu_share" not in study.voyage_headers:
         return
     study.document["regulations"] = {"ship_type": "general_cargo", "deadweight_t": 3200.0} | dealer.some(
         "regulations",

@@ -45,6 +45,8 @@ def _steps(study, dealer):
     work |= dealer.some("step", spinning_reserve=0.2, min_running_gensets=1)
     given = {"name": "given power", "state": "manoeuvring", "duration_h": 0.5, "propulsion_kw": 400.0, "hotel_kw": 260}
     home = {"name": "home", "distance_nm": 25.0, "speed_kn": 10.0} | _loading_and_sea(dealer)
+    if study.document["format"] > 2:
+        home["eu_share"] = 1.0
     if not dealer.one_in(3, "speeds are fixed"):
         out |= SPEED_RANGE
         home |= SPEED_RANGE
@@ -147,5 +149,5 @@ def add_voyage(study, dealer):
     if not dealer.one_in(4, "no design conditions"):
         voyage["conditions"] = _design_conditions(study, dealer)
     if study.document["format"] == 1:
-        voyage["column_format"] = 2  # or the later columns would be ignored
+        voyage["column_format"] = 3  # or the later columns would be ignored
     study.document["voyage"] = voyage

@@ -13,7 +13,7 @@ from evaluators.dispatch.split import list_regimes
 from evaluators.dispatch.step import consider
 from evaluators.jit import kernel
 from evaluators.machinery.battery import storing_rate
-from evaluators.machinery.fuel import MAX_FUELS
+from evaluators.machinery.genset import MAX_BURNERS
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import LIMITS, Step, StepResult
@@ -67,12 +67,11 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
     mean.discharge = kept * mean.discharge + weight * part.discharge
     mean.fuel_flow = kept * mean.fuel_flow + weight * part.fuel_flow
     mean.weighted_flow = kept * mean.weighted_flow + weight * part.weighted_flow
-    mean.slip_co2e = kept * mean.slip_co2e + weight * part.slip_co2e
-    mean.slip_cost = kept * mean.slip_cost + weight * part.slip_cost
     mean.running = kept * mean.running + weight * part.running
     mean.upkeep = kept * mean.upkeep + weight * part.upkeep
-    for fuel in range(MAX_FUELS):
-        mean.flow[fuel] = kept * mean.flow[fuel] + weight * part.flow[fuel]
+    for place in range(MAX_BURNERS):
+        mean.flow[place] = kept * mean.flow[place] + weight * part.flow[place]
+        mean.burning[place] = kept * mean.burning[place] + weight * part.burning[place]
     for limit in range(LIMITS):
         mean.excess[limit] = max(mean.excess[limit], part.excess[limit])
     mean.engines, mean.gensets = max(mean.engines, part.engines), max(mean.gensets, part.gensets)

@@ -21,7 +21,7 @@ from evaluators.machinery.battery import has_battery, lowest_charge, sustained_p
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Limit, Passages, Step, StepResult, broken
-from evaluators.totals import book_step, settle
+from evaluators.totals import book_shore, book_step
 
 
 class Course(Record):
@@ -136,6 +136,15 @@ def _plan(
 
 
 @kernel
+def _last_in_service(steps: Rows) -> int:
+    """Return the step in which the voyage ends, since design conditions may follow it."""
+    last = len(steps) - 1
+    while last > 0 and steps[last].duration == 0.0:
+        last -= 1
+    return last
+
+
+@kernel
 def _run_plan(
     ship: Ship,
     tables: Tables,
@@ -170,9 +179,8 @@ def _run_plan(
         book_step(ship, step, result, design, out)
     if terms.refill_cost > 0.0:
         refill = max(terms.initial - course.energy, 0.0) / battery.efficiency
-        totals.shore += refill
+        book_shore(ship, steps[_last_in_service(steps)], refill, totals)
         totals.weighted += refill * ship.shore.weight
-    settle(ship, totals)
 
 
 @allocating_kernel

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evaluators.economics.capital import capex, capex_items
-from evaluators.economics.finance import capital_charge, running_items
 from evaluators.economics.regulations import RATINGS, cii_rating
+from evaluators.life.lives import RENEWALS
+from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats
-from explorer.metrics import METRICS, Sailed
 from explorer.model.evaluation import required_by_year
 from explorer.model.model import Model
 from explorer.report.blocks import Block
@@ -25,15 +24,14 @@ from explorer.study.variables import BASELINE
 
 
 def _capital(voyages: Voyages) -> dict[str, Floats]:
-    return capex_items(voyages.ships)
+    return {name: price[: voyages.lives.count] for name, price in voyages.lives.purchases.items.items()}
 
 
 def _annual(voyages: Voyages) -> dict[str, Floats]:
-    price = capex(voyages.ships)
-    return {
-        "capital charge": capital_charge(voyages.ships, price),
-        **running_items(voyages.ships, voyages.totals, price),
-    }
+    lives = voyages.lives
+    items = {name: lives.levelised(yearly) for name, yearly in lives.running_items().items()}
+    items[RENEWALS] = items[RENEWALS] + lives.running_cost - lives.levelised(lives.running)
+    return {"capital charge": lives.annual_cost - lives.running_cost, **items}
 
 
 def cost_charts(voyages: Voyages, baseline: Voyages | None, currency: str) -> list[Chart]:
@@ -71,13 +69,16 @@ def state_of_charge(voyages: Voyages) -> Chart | None:
 
 
 def cii_by_year(voyages: Voyages) -> Chart | None:
-    attained = METRICS["cii"].formula(Sailed(voyages.ships, voyages.totals))
-    if np.isnan(attained).all():
+    lives = voyages.lives
+    if np.isnan(lives.cii).all():
         return None
-    years = cii_years()
-    required = required_by_year(voyages.ships)
-    boundaries = voyages.ships["regulations"]["cii_boundaries"]
-    places, level = np.arange(len(years)), np.repeat(attained[:, None], len(years), axis=1)
+    if prices_each_year(voyages.ships).all():
+        required, level = lives.required_cii, lives.required_cii * lives.cii_ratio
+        years = (int(voyages.ships["regulations"]["year"][0]) + np.arange(required.shape[1])).tolist()
+    else:
+        years, required = cii_years(), required_by_year(voyages.ships)
+        level = np.repeat(lives.cii[:, :1], len(years), axis=1)
+    boundaries, places = voyages.ships["regulations"]["cii_boundaries"], np.arange(len(years))
     series = []
     for i, colour in enumerate((TEAL, GOLD, ORANGE, RED)):
         line = Each(required * boundaries[:, i, None])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from evaluators.life.lives import Lives
 from evaluators.navigation.passages import Sailing
 from evaluators.records import Floats, Ints, Rows
 from evaluators.steps import Totals
@@ -26,6 +27,7 @@ class Voyages:
     ships: Rows
     tables: Rows  # which `ships["tables"]` points into
     totals: Rows
+    lives: Lives
     stages: Arrays  # the voyage in order: its steps, or means over stretches of a long one
     points: Arrays  # true operating points: its steps, or a sample of a long one
     condensed: bool
@@ -148,7 +150,7 @@ def sail_designs(model: Model, designs: Floats) -> Voyages:
         stages.append(_Part(rows, _each_row(route, steps) if short else _stretches(route, steps)))
         points.append(stages[-1] if short else _Part(rows, _sample(route, steps)))
     condensed = any(len(route.steps) > MAX_STAGES for route in routes)
-    count = len(designs)
+    count, lives = len(designs), model.sail_lives(designs, batch, totals).lives
     return Voyages(
-        batch.ships, batch.tables, totals, _joined(stages, count), _joined(points, count), condensed, track, legs
+        batch.ships, batch.tables, totals, lives, _joined(stages, count), _joined(points, count), condensed, track, legs
     )

@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from evaluators.life.periods import prices_each_year
 from explorer.decision.summary import Summary, plain_number
 from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
 from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
+from explorer.report.design.life import life_blocks
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import capitalised, counted, metric_axis, metric_figures
+from explorer.results.front import design_rows
 from explorer.results.resolution import TIME
+from explorer.study.variables import BASELINE, filled
 from explorer.wording import heading_of, noun_of
 
 _CURVES = (RED, *PALETTE)  # the first as its card
@@ -17,6 +21,7 @@ _BARS = {"Saves": TEAL, "Costs": RED, "In all": INK}
 def _cards(summary: Summary, reported: ReportedFront) -> Cards:
     cards = []
     rows = [row for row, _ in summary.variable_rows()] + list(summary.speed_rows())
+    rows += [["-" if cell == "no" else cell for cell in row] for row, _ in summary.option_rows()]
     for place, name in enumerate(summary.names):
         values = {name: float(summary.featured[name].values[place]) for name in summary.metrics}
         figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
@@ -78,13 +83,32 @@ def _how_sure(summary: Summary, reported: ReportedFront) -> list[Block]:
     ranges += [[row[0], f"{speed:.1f}", *row[1:]] for row, speed in speeds]
     caption = f"In brackets: {summary.leeway_basis}."
     chances = list(summary.chance_rows())
+    options = [row for rows in summary.option_rows() for row in rows]
     hint = (
         "" if chances else "Add [uncertainty] to the study for each plant's chance of being feasible, and of winning."
     )
     return [
         Table(["", "Baseline", *summary.names], ranges, "What to order", caption),
+        Table(["", *summary.names], options, "What each option is worth", summary.options_basis),
         Table(["", *summary.names], chances, "Chances", summary.chances_basis),
         Notes(list(filter(None, [summary.price_sentence, hint]))),
+    ]
+
+
+def _lives(summary: Summary, reported: ReportedFront) -> list[Section]:
+    model, study = reported.model, reported.model.study
+    designs = filled(study.variables, design_rows(summary.featured, study))
+    designs[:, len(study.variables) :] = np.nan_to_num(designs[:, len(study.variables) :], nan=1.0)  # another voyage
+    if not prices_each_year(model.builder.build(designs).ships).any():
+        return []
+    against = "the baseline" if study.reference == BASELINE else f"“{study.reference}”"
+    lives = model.yearly(designs)
+    views = {
+        name: life_blocks(lives.isel(design=place), f"plant-{place + 1}", study.currency, against)
+        for place, name in enumerate(summary.names)
+    }
+    return [
+        Section("Year by year", [Tabs("Plant", views)], "Capital is spent as a year starts, and the rest at its end.")
     ]
 
 
@@ -108,4 +132,5 @@ def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Sectio
         "The saving against the baseline at its own speeds. Each change of machinery gets the mean of what it saves "
         "at equal speeds, over all the orders in which the changes could be made."
     )
-    return [Section("The shortlist", blocks, intro + summary.basis), Section("Why each wins", _why(summary), why)]
+    shortlist = Section("The shortlist", blocks, intro + summary.basis)
+    return [shortlist, Section("Why each wins", _why(summary), why), *_lives(summary, reported)]

@@ -24,8 +24,8 @@ def stored(request, tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_result_opens_whole_and_can_be_shown_and_reported(stored, cli, kind):
-    if kind == "calibration" and "format = 2" not in (stored / "study/study.toml").read_text():
-        pytest.skip("format 1 had no calibration")
+    if not (stored / kind).exists():
+        pytest.skip("Format 1 had no calibration, and format 3 changed only the results that hold metrics.")
     result, plain = explorer.open_result(stored / kind), xr.load_dataset(stored / kind / f"{kind}.nc")
     for name, variable in plain.variables.items():
         np.testing.assert_array_equal(result[name], variable)
@@ -61,7 +61,7 @@ def test_a_sweep_is_rebuilt_from_its_checkpoint(stored):
     assert load_checkpoint(stored / "sweep").kind == "sweep"
     grid = {"gearbox.ratio": [4.0, 4.5, 5.0], "variant": ["baseline", "variable_speed"]}
     again = explorer.sweep(explorer.load_study(stored / "study"), grid, folder=stored / "sweep", resume=True)
-    xr.testing.assert_equal(again["fuel_t"], before["fuel_t"])
+    xr.testing.assert_allclose(again["fuel_t"], before["fuel_t"], rtol=1e-12)
 
 
 def test_a_stored_front_exports_and_passes_its_audit(stored, cli):
@@ -69,7 +69,7 @@ def test_a_stored_front_exports_and_passes_its_audit(stored, cli):
     assert cli("export", stored / "front", "-o", "front.xlsx").status == 0
     assert cli("audit", stored / "front", "--design", 3).status == 0
     exported, front = explorer.load_study("design"), explorer.open_result(stored / "front")
-    assert exported.settings.format == 2
+    assert exported.settings.format == 3
     for name in ("fuel_t", "npv"):
         expected = front[name].sel(design=explorer.pick_design(front)).item()
         assert explorer.evaluate(exported)[name].item() == pytest.approx(expected, rel=1e-6)

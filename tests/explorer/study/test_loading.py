@@ -46,7 +46,7 @@ def problems(study="trawler", **overrides):
         ("constraints.fuel_t", {"min": 5, "max": 4}, "constraints.fuel_t has min 5 above its max 4."),
         ("search.objectives", ["fuel"], "Did you mean fuel_t?"),
         ("uncertainty.hull.coefficient", {"mean": 1, "std": 1}, "Bound the distribution with min and max."),
-        ("format", 3, "format is 3, but this version reads formats 1 to 2."),
+        ("format", 4, "format is 4, but this version reads formats 1 to 3."),
     ],
 )
 def test_bad_input_is_named_once(path, value, text):

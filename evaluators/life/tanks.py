@@ -1,0 +1,53 @@
+"""The fuel that a ship's tanks must hold, and their price."""
+
+from math import isnan
+
+import numpy as np
+
+from evaluators.jit import kernel
+from evaluators.machinery.fuel import MAX_FUELS, Burner
+from evaluators.records import Floats, Rows
+from evaluators.ship import Ship
+
+
+@kernel
+def _add_needs(ship: Ship, burner: Burner, stated: float, needed: Floats) -> None:
+    energy, main_share = stated * ship.fuels[burner.sfoc_fuel].lhv, 1.0 - burner.pilot_share
+    needed[burner.pilot_fuel] += burner.pilot_share * energy / ship.fuels[burner.pilot_fuel].lhv
+    for index in range(ship.fuel_kinds):
+        if index == burner.fuel or burner.other_fuels >> index & 1:
+            needed[index] += min(ship.fuels[index].max_share, main_share) * energy / ship.fuels[index].lhv
+
+
+@kernel
+def _find_needs(ships: Rows, totals: Rows, needed: Floats) -> None:
+    for row, ship in enumerate(ships):
+        if ship.main_engine.count > 0:
+            _add_needs(ship, ship.main_engine.burner, totals[row].burnt[0], needed[row])
+        for index in range(ship.groups):
+            _add_needs(ship, ship.gensets[index].burner, totals[row].burnt[1 + index], needed[row])
+        for index in range(ship.fuel_kinds):
+            if not isnan(ship.fuels[index].range) and totals[row].distance > 0.0:
+                needed[row, index] *= ship.fuels[index].range / totals[row].distance
+
+
+def fuel_needed(ships: Rows, totals: Rows) -> Floats:
+    """Return, by design and fuel, the kg for its range, or for one voyage, if every machine burns all it may of it."""
+    needed = np.zeros((len(ships), MAX_FUELS))
+    _find_needs(ships, totals, needed)
+    return needed
+
+
+def tank_price(ships: Rows, totals: Rows, before: Rows | None = None) -> Floats:
+    """Return the price of the tanks, or of those that the ships `before` lack."""
+    fuels = ships["fuels"]
+    is_priced = fuels["has_tanks"] & (fuels["tank_price_per_kg"] > 0)
+    if not is_priced.any():
+        return np.zeros(len(ships))
+    size = np.where(np.isnan(fuels["bunkers"]), fuel_needed(ships, totals), fuels["bunkers"])
+    if before is not None:
+        old = before["fuels"]
+        had_tanks = (fuels["make"][:, :, None] == old["make"][:, None]) & old["has_tanks"][:, None]
+        old_size = np.where(had_tanks, np.nan_to_num(old["bunkers"], nan=np.inf)[:, None], 0.0).max(axis=2)
+        size = np.maximum(size - old_size, 0.0)
+    return np.where(is_priced, size * fuels["tank_price_per_kg"], 0.0).sum(axis=1)

@@ -1,0 +1,43 @@
+"""A design is infeasible where a machine needs a fuel that cannot be had yet, or more of it than may be burnt."""
+
+import numpy as np
+
+from evaluators.records import Floats
+from evaluators.steps import ROUNDING
+from explorer.model.life import SailedLives
+from explorer.wording import listing
+
+FUEL_SUPPLY = "supply of fuel"
+
+
+def _lacking_shares(sailed: SailedLives) -> Floats:
+    accounts = sailed.lives.accounts
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = accounts["lacking"] / accounts["energy"]
+    return np.where(shares > ROUNDING, shares, 0.0)
+
+
+def supply_excess(sailed: SailedLives) -> Floats:
+    """Return, by design, the largest share of a year's energy for which no fuel may be had."""
+    batches = [period.batch for period in (sailed.first, *sailed.refits)]
+    if not any(layout.limits_fuels for batch in batches for layout in batch.layouts):
+        return np.zeros(len(sailed.first.rows))
+    return np.where(sailed.is_buildable, _lacking_shares(sailed).max(axis=1), 0.0)
+
+
+def supply_violations(sailed: SailedLives) -> list[str]:
+    """Return what the first year that lacks fuel says of one design."""
+    if not supply_excess(sailed)[0]:
+        return []
+    shares = _lacking_shares(sailed)[0]
+    age = int(np.flatnonzero(shares)[0])
+    period = [one for one in (sailed.first, *sailed.refits) if one.ages[0] <= age][-1]
+    ship, fuels = period.batch.layouts[0].resolved.spec, period.batch.ships[0]["fuels"]
+    year, keys = ship.first_year + age, []
+    for name, fuel in zip(ship.fuel_names, fuels, strict=False):
+        if fuel["has_tanks"] and (fuel["from_year"] > year or fuel["max_share"] < 1):
+            keys.append(f"fuels.{name}.{'from_year' if fuel['from_year'] > year else 'max_share'}")
+    return [
+        f"in {year}, no fuel can be had for {100 * shares[age]:.3g} % of the energy, because of {listing(keys)}. "
+        "Give the engine other_fuels"
+    ]

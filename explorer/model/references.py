@@ -1,0 +1,38 @@
+"""The other ships that a design is set against: the one for its payback, and the one that is paid for."""
+
+import numpy as np
+
+from evaluators.records import Floats
+from explorer.model.batch import DesignBatchBuilder, Layout
+from explorer.schema.paths import Document
+from explorer.schema.validation import is_circumstance
+from explorer.study.study import Values
+from explorer.study.variables import VARIANT, Variable
+
+
+class ReferenceBatchBuilder(DesignBatchBuilder):
+    """For each design, the ship that its payback is taken against."""
+
+    def _may_take(self, variable: Variable) -> bool:
+        in_tables = any(isinstance(choice, dict) for choice in variable.choices)
+        return variable.drawn or in_tables or variable.path == VARIANT or is_circumstance(variable.path)
+
+    def _takes(self, variant: str, variable: Variable) -> bool:
+        return variable.drawn or self.study.shares(variant, variable.path)
+
+    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
+        return self.study.reference_document(variant, choices), set()
+
+    def questions(self, designs: Floats) -> tuple[list[Layout], np.ndarray]:
+        """The layouts, and a value for each design that is equal for those with the same reference and leg speeds."""
+        layouts, layout_of = self.layouts(designs)
+        used = [index for index in self._real if any(layout.applies[index] for layout in layouts)]
+        rows = np.column_stack([layout_of, designs[:, used], designs[:, len(self.variables) :]])
+        return layouts, np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
+
+
+class ExistingBatchBuilder(ReferenceBatchBuilder):
+    """For each design, the ship in service that it is a refit of."""
+
+    def _resolve(self, variant: str, choices: Values) -> tuple[Document, set[str]]:
+        return self.study.existing_document(variant, choices), set()

@@ -1,0 +1,39 @@
+"""How the variables of a design reach the ship, while some of her options are on board."""
+
+from collections.abc import Collection
+
+from explorer.schema.document import ShipSpec
+from explorer.schema.options import as_fitted, changed_path, options_in, overlap, paths_set_by, split_option_path
+from explorer.schema.paths import Document, value_at
+from explorer.ship.checks import applies
+from explorer.study.variables import Variable, is_number
+
+
+class Refit:
+    """Options change the design, so what they set wins over its variables. `fitted` are on board now or later."""
+
+    def __init__(self, document: Document, fitted: Collection[str], on_board: Collection[str]) -> None:
+        self.document, self._fitted, self._on_board = as_fitted(document, on_board), fitted, on_board
+        tables = options_in(document)
+        self._set_paths = [path for name in on_board for path in paths_set_by(tables[name])]
+
+    def _is_overruled(self, variable: Variable) -> bool:
+        """A draw from a distribution is not: it scales the option's value too."""
+        is_whole_table = any(isinstance(choice, dict) or choice is False for choice in variable.choices)
+        return not (variable.drawn or is_whole_table) and any(overlap(variable.path, one) for one in self._set_paths)
+
+    def target_of(self, variable: Variable) -> str | None:
+        """Return the path in the ship as she now is that a real-valued variable sets, if there is one."""
+        if option := split_option_path(variable.path)[0]:
+            path = changed_path(variable.path) or variable.path
+            return path if option in self._on_board else None
+        is_gone = self._on_board and not is_number(value_at(self.document, variable.path))
+        return None if is_gone or self._is_overruled(variable) else variable.path
+
+    def feels(self, ship: ShipSpec, variable: Variable) -> bool:
+        """Return whether a variable makes a difference now, or may after a later refit."""
+        option, key = split_option_path(variable.path)
+        if option:
+            return key in ("", "fitted") or option in self._fitted
+        has_more_to_come = len(self._fitted) > len(self._on_board)
+        return not self._is_overruled(variable) and (has_more_to_come or applies(ship, variable.path))
