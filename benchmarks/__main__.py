@@ -23,6 +23,7 @@ SUITES = (
     "released",
     "draughts",
     "plants",
+    "life",
     "weather",
     "compiling",
     "scaling",
