@@ -10,7 +10,7 @@ from evaluators.records import Floats
 from explorer.decision.question import Question
 from explorer.results.pareto import best_for_each
 from explorer.search.archive import Evaluated
-from explorer.study.variables import Variable, label_of
+from explorer.study.variables import Variable
 
 ROUNDNESS = (0.021, 0.0042, 0.00084)  # the largest step, as a share of the value; the next is tried if none works
 ROUNDING_LOSS, NEAR = 0.003, 0.01  # of any objective
@@ -166,7 +166,6 @@ def leeway(question: Question, featured: Evaluated) -> Leeway:
     ]
     for (row, column, other), is_near in zip(swaps, stays_near(swaps) if swaps else (), strict=True):
         if is_near:
-            found.others[row, column] += ", " * bool(found.others[row, column]) + label_of(
-                variables[column].value_of(other)
-            )
+            label = variables[column].label_of(variables[column].value_of(other))
+            found.others[row, column] += ", " * bool(found.others[row, column]) + label
     return found

@@ -23,7 +23,7 @@ from explorer.metrics import Trial
 from explorer.model.refit import Refit
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import type_for
-from explorer.schema.options import OPTIONS, options_in, split_option_path
+from explorer.schema.options import OPTIONS, as_fitted, options_in, split_option_path
 from explorer.schema.paths import RATINGS, Document, is_within, nest, overlay, value_at
 from explorer.schema.validation import validate
 from explorer.ship.calendar import calendar_of, follows_calendar
@@ -32,7 +32,7 @@ from explorer.ship.records import Field, derived_fields, field_at, ship_records,
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.value_checks import ship_checks, table_checks
 from explorer.study.study import Study, Values, with_values
-from explorer.study.variables import VARIANT, Variable, is_number, label_of
+from explorer.study.variables import VARIANT, Variable, is_number
 from explorer.tables.files import BoundedCache
 from explorer.voyage import timetable
 from explorer.voyage.columns import blank_steps
@@ -104,10 +104,10 @@ class Layout:
         if not variable.categorical:
             return float(value) if is_number(value) else np.nan
         if value is None:
-            return label_of(False) if False in variable.choices else ""
+            return variable.label_of(False) if False in variable.choices else ""
         if isinstance(written, dict) and "name" not in written and written not in variable.choices:
             return "as in the study"
-        return label_of(value if written is None else written)
+        return variable.label_of(value if written is None else written)
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,6 +193,7 @@ class _Chosen(NamedTuple):
 
     variant: str
     document: Document
+    undrawn: Document  # the same without draws, or stand-ins for real values
     placed: set[str]  # the paths of the variables that it has a place for
     real: dict[str, int]  # the real-valued variables that it takes, and their places in a design
     scales: Floats
@@ -336,12 +337,13 @@ class DesignBatchBuilder:
         real = {variables[i].path: i for i in self._real if self._takes(variant, variables[i])}
         given = {path for path in real if is_number(value_at(document, path))}
         stand_ins = [(path, variables[i].extremes[-1]) for path, i in real.items() if path not in given]
-        document, filled = with_values(document, draws + stand_ins)
+        undrawn = document
+        document, filled = with_values(undrawn, draws + stand_ins)
         document = self._with_types(document, key[len(self._structural) :])
         placed |= given | filled | {VARIANT, *(variables[i].path for i in self._dated)}
         spec = validate(ShipSpec, document)[0] if self.option_names else None
         fitted = {name: option.year or 0 for name, option in spec.options.items() if option.fitted} if spec else {}
-        return _Chosen(variant, document, placed, real, scales, spec.first_year if spec else 0, fitted)
+        return _Chosen(variant, document, undrawn, placed, real, scales, spec.first_year if spec else 0, fitted)
 
     def _lay_out(self, key: tuple[float, ...]) -> Layout:
         study, variables, chosen = self.study, self.variables, self._chosen(key[:-1])
@@ -364,7 +366,7 @@ class DesignBatchBuilder:
         for path, i in columns.items():
             fields[i] = field_at(spec, path) if buildable and used[i] and applies(spec, path) else None
             if on_board and variables[i].drawn:
-                scales[i] = study.scale_of(refit.document, variables[i].path)
+                scales[i] = study.scale_of(as_fitted(chosen.undrawn, on_board), variables[i].path)
         written |= {variables[i].path: i for i in self._dated if used[i]}
         sailed, has_legs = (self._condensed and route.condensed) or route, study.sails_own_voyage(spec)
         record, steps = ship_records(spec), sailed.merged.steps if has_legs else sailed.at_stated_speeds

@@ -21,7 +21,7 @@ from explorer.results.pareto import objective_scores
 from explorer.results.resolution import Resolution
 from explorer.results.storage import RESULT_FORMAT, stamp, stored_study
 from explorer.study.study import Study
-from explorer.study.variables import filled, label_of
+from explorer.study.variables import filled
 from explorer.wording import readable
 
 log = logging.getLogger(__name__)
@@ -126,7 +126,7 @@ def design_rows(front: xr.Dataset, study: Study) -> Floats:
     columns = [front[variable.path].values for variable in study.variables]
     for column, variable in enumerate(study.variables):
         if variable.categorical:
-            index = {label_of(choice): i for i, choice in enumerate(variable.choices)}
+            index = {variable.label_of(choice): i for i, choice in enumerate(variable.choices)}
             columns[column] = np.array([index.get(label, np.nan) for label in columns[column]])
     return np.column_stack([*columns, front[LEG_SPEED].transpose("design", "leg").values]).astype(float)
 

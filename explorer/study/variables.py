@@ -100,11 +100,15 @@ class Variable:
         choices = np.array(self.choices, dtype=float)
         return choices, np.argsort(choices, kind="stable")
 
+    def label_of(self, choice: Any) -> str:
+        """Return what a choice is called in results. Elsewhere `false` takes a key away, and is called "none"."""
+        return "false" if choice is False and self.path.endswith(".fitted") else label_of(choice)
+
     def shown(self, numbers: Floats) -> np.ndarray:
         """Numbers as they are, and other choices by their labels; empty text where a choice does not apply."""
         if not self.categorical:
             return numbers
-        labels = np.array([*map(label_of, self.choices), ""], dtype=object)
+        labels = np.array([*map(self.label_of, self.choices), ""], dtype=object)
         return labels[np.where(np.isnan(numbers), -1, numbers).astype(int)]
 
     def value_of(self, number: float) -> Any:

@@ -15,7 +15,7 @@ from explorer.search.opening import latin_hypercube
 from explorer.search.space import Space
 from explorer.sensitivity.guards import choose_guards
 from explorer.sensitivity.uncertainty import common_scenarios, violations_in
-from explorer.study.variables import filled, label_of
+from explorer.study.variables import filled
 
 PILOT = {"evaluations": 1500, "islands": 2, "population": 24, "algorithm": "nsga2", "assist": "full"}
 PILOT_DESIGNS = 16  # of its front, and as many from anywhere
@@ -39,7 +39,9 @@ def find_guards(space: Space, settings: SearchSettings, runner: Runner) -> Scena
 def described(model: Model, design: Floats) -> str:
     used = model.applicable(design[None])[0]
     shown = [
-        f"{v.path} = {label_of(v.value_of(round(x, 4)))}" for v, x in zip(model.variables, used, strict=False) if x == x
+        f"{v.path} = {v.label_of(v.value_of(round(x, 4)))}"
+        for v, x in zip(model.variables, used, strict=False)
+        if x == x
     ]
     speeds = used[len(model.variables) :]
     shown += [f"leg speeds {', '.join(f'{speed:.1f}' for speed in speeds[:12])} kn"] if len(speeds) else []

@@ -23,7 +23,7 @@ from explorer.study.loading import study_with_overrides
 from explorer.study.overrides import by_name, plain
 from explorer.study.study import Study, UserMetrics
 from explorer.study.user_metrics import checked_metrics
-from explorer.study.variables import Variable, is_number, label_of, whole_if_possible
+from explorer.study.variables import Variable, is_number, whole_if_possible
 from explorer.tables.files import Files
 from explorer.tables.frames import source_of
 from explorer.voyage.weather.corridor import SUFFIX
@@ -146,7 +146,7 @@ def evaluate_designs(
         values = (
             column.to_numpy()
             if column.dtype.kind in "fiu"
-            else column.map(label_of, na_action="ignore").fillna("").to_numpy(object)
+            else column.map(Variable(str(path)).label_of, na_action="ignore").fillna("").to_numpy(object)
         )
         data[str(path)] = labelled("design", values, *describe_path(str(path), study.currency))
     numbers = np.arange(len(frame)) if isinstance(frame.index, pd.MultiIndex) else frame.index.to_numpy()

@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from evaluators.economics.regulations import RATINGS
-from evaluators.life.purchases import OFF_HIRE
+from evaluators.life.lives import RENEWALS
+from evaluators.life.purchases import FITTING, OFF_HIRE, OPTIONS, TANKS
 from explorer.model.yearly import YEARLY
 from explorer.report.blocks import Block, Table
 from explorer.report.charts import GOLD, GREY, INK, ORANGE, PALETTE, RED, TEAL, Axis, Chart, Series, colours_for
@@ -14,7 +15,7 @@ from explorer.wording import readable
 
 LETTER_COLOURS = dict(zip(RATINGS, (TEAL, "#6b8e23", GOLD, ORANGE, RED), strict=True))
 MACHINERY = "machinery"
-_SHOWN_APART = ("options", OFF_HIRE, "battery renewal")  # of what is bought
+_SHOWN_APART = (OPTIONS, FITTING, TANKS, OFF_HIRE, RENEWALS)  # of what is bought
 
 
 def _year_axis(life: xr.Dataset) -> tuple[Axis, np.ndarray]:
@@ -56,7 +57,7 @@ def paying_back(life: xr.Dataset, name: str, currency: str, against: str) -> Cha
     if not (extra.any() or saving.any()):
         return None
     at_end = np.cumsum(saving - extra)
-    years = life["year"].values[:, None] + np.array([0.0, 1.0])
+    years = np.arange(len(saving))[:, None] + np.array([0.0, 1.0])
     balance = np.column_stack([at_end - saving, at_end]).ravel()
     divisor, unit = _scaled(balance, currency)
     series = [
@@ -67,7 +68,13 @@ def paying_back(life: xr.Dataset, name: str, currency: str, against: str) -> Cha
         f"Against {against} at the same speeds, and not discounted. It has paid back once the line stays above zero."
     )
     return Chart(
-        f"{name}-payback", "When it pays back", Axis("Year"), Axis("Balance", unit), series, caption=caption, height=420
+        f"{name}-payback",
+        "When it pays back",
+        Axis(f"Years from the start of {life['year'].values[0]}"),
+        Axis("Balance", unit),
+        series,
+        caption=caption,
+        height=420,
     )
 
 

@@ -163,3 +163,12 @@ def test_bad_input_names_its_cause(changes, cause):
 
 def test_an_option_that_nothing_fits_gets_a_note():
     assert any("options.duct is never fitted" in note for note in study_notes(study({"options.duct.saving": 0.1})))
+
+
+def test_a_draw_of_a_key_that_the_file_leaves_out_is_the_same_with_an_option():
+    changes = {"options.duct": DUCT, "uncertainty.fuels.hfo.price_factor": {"min": 0.5, "max": 1.5}}
+    changes |= {"variables.options.duct.fitted": SWITCH, "search.objectives": ["annual_cost", "capex"]}
+    front = explorer.explore(study(changes))
+    assert front["options.duct.fitted"].values.tolist() == ["true", "false"]
+    assert front["annual_cost_p50"].values == pytest.approx(front["annual_cost"].values, rel=0.02)
+    assert set(explorer.shortlist(front)["best_plant"].values) == {1}
