@@ -10,7 +10,7 @@ from explorer.decision.compliance import refit_warnings, rule_warnings
 from explorer.decision.question import Question
 from explorer.decision.waterfall import Shares, metrics_to_split
 from explorer.metrics import metric_named
-from explorer.model.batch import Layout
+from explorer.model.layout import Layout
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import may_slow_down, slowing_warnings
 from explorer.model.violations import least_speed_violations

@@ -19,7 +19,8 @@ from explorer.decision.changes import CIRCUMSTANCES, SPEED, mixtures
 from explorer.decision.equal_speeds import sail_at, speeds_in_company
 from explorer.decision.question import Question
 from explorer.metrics import METRICS, Sailed
-from explorer.model.batch import Batch, DesignBatchBuilder
+from explorer.model.batch import Batch
+from explorer.model.builder import DesignBatchBuilder
 from explorer.model.life import Sail, SailedLives
 from explorer.results.resolution import TIME
 from explorer.schema.options import options_in

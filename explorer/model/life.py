@@ -10,7 +10,8 @@ from evaluators.life.lives import Lives
 from evaluators.life.merit import enter_years, find_turns, may_reorder, weighted_use
 from evaluators.life.periods import Periods, cells_wear_out, prices_each_year, years_of
 from evaluators.records import Floats, Ints, Rows, join_rows
-from explorer.model.batch import Batch, DesignBatchBuilder, shared_rows
+from explorer.model.batch import Batch, shared_rows
+from explorer.model.builder import DesignBatchBuilder
 
 SAME_SPLIT = 2e-5  # of the cost: a split that gains less does not count as another
 PaidFor = Callable[[Floats], Rows]  # the ships in service that some designs are refits of

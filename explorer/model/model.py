@@ -17,9 +17,11 @@ from evaluators.steps import LIMITS
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, along_designs, labelled, metric_variables
 from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
-from explorer.model.batch import OWN_TABLES_KEPT, Batch, DesignBatchBuilder, Layout
+from explorer.model.batch import Batch
+from explorer.model.builder import OWN_TABLES_KEPT, DesignBatchBuilder
 from explorer.model.compiling import load_kernels
 from explorer.model.fuel_supply import FUEL_SUPPLY, supply_excess, supply_violations
+from explorer.model.layout import Layout
 from explorer.model.life import Period, SailedLives, in_mid_life
 from explorer.model.references import ExistingBatchBuilder, ReferenceBatchBuilder
 from explorer.model.user_metrics import UserMetrics

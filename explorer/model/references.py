@@ -3,7 +3,8 @@
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.model.batch import DesignBatchBuilder, Layout
+from explorer.model.builder import DesignBatchBuilder
+from explorer.model.layout import Layout
 from explorer.schema.paths import Document
 from explorer.schema.validation import is_circumstance
 from explorer.study.study import Values

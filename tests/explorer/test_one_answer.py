@@ -8,7 +8,7 @@ import pytest
 
 import explorer
 from explorer import InputError
-from explorer.model.batch import OWN_TABLES_KEPT
+from explorer.model.builder import OWN_TABLES_KEPT
 from explorer.model.model import Model
 from explorer.monitoring.ship import LoggedShip
 from explorer.schema.validation import is_circumstance
