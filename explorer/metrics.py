@@ -202,6 +202,7 @@ METRICS = {
     "life_cost": Metric(
         "Life-cycle cost", "{currency}", lambda s: s.lives.annual_cost / s.lives.annuity,
         needs_capex=True, needs_energy_prices=True),
+    "life_capex": Metric("Capital cost of all years", "{currency}", lambda s: s.lives.life_capex, needs_capex=True),
     "life_co2e_t": Metric(
         "Well-to-wake CO2e over the life", "t", lambda s: s.lives.over_life(s.lives.accounts["co2e"]) / TONNE,
         "well_to_tank_g_mj for each of its own fuels"),

@@ -86,6 +86,11 @@ class Lives:
         """What is bought as the life starts."""
         return total_of(self.purchases.items)[: self.count]
 
+    @property
+    def life_capex(self) -> Floats:
+        """All that is bought in any year, but for the renewal of cells."""
+        return finance.sum_over_years(self._at_starts(total_of(self.purchases.items)))
+
     def _of_period(self, record: str, field: str) -> Floats:
         return np.asarray(self.periods.ships[record][field][self.periods.period_of])
 

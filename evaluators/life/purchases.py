@@ -56,5 +56,8 @@ def purchases_of(periods: Periods) -> Purchases:
         bought, off_hire[rows] = _refit(take_rows(ships, rows), take_rows(totals, rows), before)
         for name, price in bought.items():
             items[name][rows] = price
-        plant[rows] = np.maximum(plant[rows], total_of(capex_items(before)))  # derating saves no maintenance
+        plant[rows] = np.maximum(plant[rows], total_of(capex_items(before)))
+    later = np.flatnonzero(periods.previous >= 0)
+    while (plant[later] < plant[periods.previous[later]]).any():  # no refit saves maintenance, however long ago
+        plant[later] = np.maximum(plant[later], plant[periods.previous[later]])
     return Purchases(items, off_hire * ships["economics"]["time_cost_per_s"], plant + ships["options"]["price"])

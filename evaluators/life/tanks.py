@@ -38,16 +38,24 @@ def fuel_needed(ships: Rows, totals: Rows) -> Floats:
     return needed
 
 
+def _tank_sizes(ships: Rows, totals: Rows) -> Floats:
+    fuels = ships["fuels"]
+    sizes = np.where(np.isnan(fuels["bunkers"]), fuel_needed(ships, totals), fuels["bunkers"])
+    return np.where(fuels["has_tanks"], sizes, 0.0)
+
+
 def tank_price(ships: Rows, totals: Rows, before: Rows | None = None) -> Floats:
-    """Return the price of the tanks, or of those that the ships `before` lack."""
+    """Return the price of the tanks, or of what the ships `before` lack of them.
+
+    Old and new are sized for the same voyage, so a change in consumption alone buys none.
+    """
     fuels = ships["fuels"]
     is_priced = fuels["has_tanks"] & (fuels["tank_price_per_kg"] > 0)
     if not is_priced.any():
         return np.zeros(len(ships))
-    size = np.where(np.isnan(fuels["bunkers"]), fuel_needed(ships, totals), fuels["bunkers"])
+    size = _tank_sizes(ships, totals)
     if before is not None:
-        old = before["fuels"]
-        had_tanks = (fuels["make"][:, :, None] == old["make"][:, None]) & old["has_tanks"][:, None]
-        old_size = np.where(had_tanks, np.nan_to_num(old["bunkers"], nan=np.inf)[:, None], 0.0).max(axis=2)
+        is_same = fuels["make"][:, :, None] == before["fuels"]["make"][:, None]
+        old_size = np.where(is_same, _tank_sizes(before, totals)[:, None], 0.0).max(axis=2)
         size = np.maximum(size - old_size, 0.0)
     return np.where(is_priced, size * fuels["tank_price_per_kg"], 0.0).sum(axis=1)

@@ -1,5 +1,6 @@
 """Print a ship's life, year by year."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,16 +32,27 @@ def yearly_json(evaluation: xr.Dataset) -> dict[str, Any]:
     return {"years": {"year": evaluation["year"].values, **columns}}
 
 
+def print_first_year(evaluations: Iterable[xr.Dataset]) -> None:
+    """Say which year the figures of a voyage are for, where later ones may differ."""
+    if years := {int(one["year"][0]) for one in evaluations if _has_changing_years(one)}:
+        first = str(min(years)) if len(years) == 1 else "the first year"
+        say(f"Figures of a voyage, of the rules and the capital cost are for {first}. Yearly costs are levelised.")
+
+
+def _has_changing_years(evaluation: xr.Dataset) -> bool:
+    if f"{YEARLY}running_cost" not in evaluation:
+        return False
+    running, later = evaluation[f"{YEARLY}running_cost"].values, evaluation[f"{YEARLY}investment"].values[1:]
+    return not (np.isnan(running).all() or (np.allclose(running, running[0]) and not later.any()))
+
+
 def _cells(values: np.ndarray, decimals: int) -> list[str]:
     return ["-" if np.isnan(value) or not round(value, decimals) else f"{value:,.{decimals}f}" for value in values]
 
 
 def print_years(evaluation: xr.Dataset) -> bool:
     """Print a table of the life, if its years differ by more than the first capital. Return whether they do."""
-    if f"{YEARLY}running_cost" not in evaluation:
-        return False
-    running, later = evaluation[f"{YEARLY}running_cost"].values, evaluation[f"{YEARLY}investment"].values[1:]
-    if np.isnan(running).all() or (np.allclose(running, running[0]) and not later.any()):
+    if not _has_changing_years(evaluation):
         return False
     columns = {heading: (evaluation[YEARLY + name].values, decimals) for name, (heading, decimals) in _COLUMNS.items()}
     fuels = evaluation[f"{YEARLY}fuel_t"]

@@ -8,7 +8,6 @@ import xarray as xr
 from explorer.cli.front_views import design_records
 from explorer.cli.terminal import print_table, say
 from explorer.decision.summary import Summary
-from explorer.wording import noun_of
 
 NARROWEST_ROLE = 16  # letters
 
@@ -25,7 +24,7 @@ def print_shortlist(plants: xr.Dataset, command: str) -> None:
         rows += [row, [f"  {worth[0]}", *worth[1:]]]
     for metric in summary.split[:2]:
         if savings := [[f"  {row[0]}", *row[1:]] for row in summary.saving_rows(metric)]:
-            rows += [[""], [f"Saving in {noun_of(metric)}, %"], *savings]
+            rows += [[""], [f"Saving in {summary.noun_of(metric)}, %"], *savings]
     if chances := list(summary.chance_rows()):
         rows += [[""], *chances]
     roles = ("\n".join(line for role in own for line in wrap(role, NARROWEST_ROLE)) for own in summary.roles)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from explorer.cli.life_views import print_years, yearly_json
+from explorer.cli.life_views import print_first_year, print_years, yearly_json
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
 from explorer.model.model import Model
@@ -30,7 +30,11 @@ def print_reference_note(study: Study, variant: str) -> None:
 
 
 def _shown_metrics(evaluations: list[xr.Dataset]) -> list[str]:
-    return [name for name in METRICS if name in HEADLINE or any(np.nan_to_num(one[name].item()) for one in evaluations)]
+    shown = [
+        name for name in METRICS if name in HEADLINE or any(np.nan_to_num(one[name].item()) for one in evaluations)
+    ]
+    buys_later = any(one["life_capex"] > one["capex"] for one in evaluations)
+    return [name for name in shown if name != "life_capex" or buys_later]
 
 
 def _ratings(evaluation: xr.Dataset) -> dict[int, str]:
@@ -93,6 +97,7 @@ def print_evaluation(evaluation: xr.Dataset, variant: str) -> None:
         for name in _shown_metrics([evaluation])
     ]
     print_table(["Metric", "Value", "Unit"], rows, text_columns=(0, 2))
+    print_first_year([evaluation])
     if not print_years(evaluation) and (ratings := _ratings(evaluation)):
         say("\nCII rating: " + ", ".join(f"{year} {letter or '-'}" for year, letter in ratings.items()))
     _print_warnings(evaluation)
@@ -118,6 +123,7 @@ def print_comparison(evaluations: Mapping[str, xr.Dataset], reference: str) -> N
         letters = (runs_of(list(_ratings(one).values())) for one in all_of_them)
         rows.append([f"CII rating, {years[0]} to {years[-1]}", *letters])
     print_table(["", *evaluations], rows)
+    print_first_year(all_of_them)
     for name, evaluation in evaluations.items():
         _print_warnings(evaluation, f"{name}: ")
         print_violations(evaluation, name)

@@ -6,7 +6,7 @@ import numpy as np
 
 from evaluators.records import join_rows
 from explorer.decision.changes import CIRCUMSTANCES, FUEL, SPEED
-from explorer.decision.compliance import refit_warnings, rule_warnings
+from explorer.decision.compliance import life_warnings, refit_warnings, rule_warnings
 from explorer.decision.question import Question
 from explorer.decision.waterfall import Shares, metrics_to_split
 from explorer.metrics import metric_named
@@ -22,7 +22,7 @@ from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.unpriced import missing_costs
-from explorer.study.variables import BASELINE
+from explorer.study.variables import BASELINE, Variable
 from explorer.wording import listing
 
 MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers' own, as the tests hold them
@@ -94,6 +94,10 @@ def _of_the_saving(question: Question, design: Evaluated, layout: Layout, shares
         )
 
 
+def _is_at_once(variable: Variable, value: float, plant: ResolvedShip) -> bool:
+    return variable.path.endswith(".year") and value == plant.spec.first_year
+
+
 def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
     model, metrics = question.whole_model, design.metrics[0]
     chosen = list(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
@@ -107,6 +111,7 @@ def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip)
             "Ask for that with constraints.light_running_margin.min."
         )
     ranges = ((one, value) for one, value in chosen if not one.choices and (one.levels or np.inf) > FEW_LEVELS)
+    ranges = ((one, value) for one, value in ranges if value != one.kept and not _is_at_once(one, value, plant))
     if ends := [one.path for one, value in ranges if value in (one.low, one.high) and value > 0]:
         yield f"It is at an end of the range searched for {listing(ends)}, so a better plant may lie outside."
     if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(question.objectives):
@@ -133,6 +138,7 @@ def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[s
     if layout.resolved.spec.regulations or layout.resolved.spec.economics.existing:
         detail = question.whole_model.detail(design.designs[0])
         yield from rule_warnings(detail)
+        yield from life_warnings(question.baseline, detail)
         yield from refit_warnings(question.whole_model, design.designs[0], detail)
     if broken := question.baseline.violations:
         yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."

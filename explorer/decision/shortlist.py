@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from evaluators.records import Floats
 from explorer.decision.caveats import caveats
 from explorer.decision.changes import place_in_order
 from explorer.decision.choosing import choose_plants
@@ -144,12 +145,24 @@ def _asked(front: xr.Dataset, conditions: Sequence[Condition]) -> tuple[Question
     return Question(narrowed, min(limits, default=np.inf)), [*remarks, *remarks_on(narrowed)]
 
 
-def _also_shown(question: Question) -> list[str]:
+def _also_shown(question: Question, found: Evaluated) -> list[str]:
     """Return the metrics to show beside the objectives: those asked for, and an owner's figures of a priced life."""
-    is_life = (
-        question.study.baseline.spec.economics.pricing == "each_year" and metric_named(question.metric).needs_capex
-    )
-    return [*question.study.written_objectives, *["npv", "payback_years"] * is_life]
+    study, names = question.study, question.study.written_objectives
+    if study.baseline.spec.economics.pricing == "each_year":
+        if not np.allclose(found.metrics["life_capex"], found.metrics["capex"]):
+            names.append("life_capex")
+        if metric_named(question.metric).needs_capex:
+            names += ["npv", "payback_years"]
+        names += [name for name in ("eedi_ratio", "cii_years") if name in study.settings.constraints]
+    return names
+
+
+def _first_year(question: Question, designs: Floats) -> dict[str, int]:
+    """Return the attribute that names the year which figures of a voyage are for, if later ones differ."""
+    sailed = question.model.sail_lives(designs)
+    if sailed.lives.periods.is_steady.all():
+        return {}
+    return {"first_year": sailed.first.batch.layouts[0].resolved.spec.first_year}
 
 
 def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.Dataset:
@@ -171,11 +184,14 @@ def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str]) -> xr.
         "chosen_from": question.stored.count,
         "at_knee": int(question.limit_h < question.stated_h),
         "remarks": json.dumps(remarks),
-        "also_shown": json.dumps(_also_shown(question)),
+        "also_shown": json.dumps(_also_shown(question, found)),
+        **_first_year(question, found.designs[rows]),
     }
     result = _rated(question, front_dataset(question.whole_model, found.designs, found.metrics, found.low_pitch), found)
     result.attrs = {
-        key: value for key, value in front.attrs.items() if not key.startswith(("priced_fuel", "fuel_price"))
+        key: value
+        for key, value in front.attrs.items()
+        if not key.startswith(("priced_fuel", "fuel_price", "first_year"))
     } | facts
     # Its designs are new ones, so they take no number of the front's.
     result = result.assign_coords(design=front["design"].values.max() + 1 + np.arange(found.count))

@@ -97,6 +97,11 @@ class Summary:
             values = (np.interp(at, one[TIME], finite_values(one, [name])[:, 0], np.inf, np.inf) for one in curves)
             yield int(np.argmin(list(values))), f"{best_of(name)} when {word}"
 
+    def noun_of(self, metric: str) -> str:
+        """Return what a metric is called, with its year if it is of one voyage in a life that changes."""
+        year = self.plants.attrs.get("first_year") if metric_named(metric).summed else None
+        return f"{noun_of(metric)} in {year}" if year else noun_of(metric)
+
     def savings(self, place: int, metric: str) -> dict[str, float]:
         """By change, in per cent of the baseline's."""
         baseline = float(self.plants[f"baseline_{metric}"])
@@ -106,7 +111,7 @@ class Summary:
     def against_baseline(self, place: int) -> str:
         def amount(total: float, metric: str) -> str:
             size = f"{abs(total):.1f} % {'less' if total > 0 else 'more'}" if abs(total) >= 0.05 else "the same"
-            return f"{size} {noun_of(metric)}"
+            return f"{size} {self.noun_of(metric)}"
 
         if not (known := {name: own for name in self.split[:2] if (own := self.savings(place, name))}):
             can_sail = np.isfinite(self.plants["baseline_fuel_t"])
@@ -195,7 +200,11 @@ class Summary:
 
     def metric_rows(self) -> Iterator[list[str]]:
         for name in self.metrics:
-            yield [heading_of(self.plants[name]), *map(readable, self.featured[name].values.tolist())]
+            is_first_year = name == "capex" and "life_capex" in self.metrics
+            yield [
+                heading_of(self.plants[name]) + " (first year)" * is_first_year,
+                *map(readable, self.featured[name].values.tolist()),
+            ]
 
     @cached_property
     def slows_down(self) -> bool:
@@ -229,8 +238,8 @@ class Summary:
             self.plants[name].transpose("variable", EACH).values for name in ("near_from", "near_to", "near_choices")
         ]
         for path, *columns in zip(self.plants["variable"].values.tolist(), *near, strict=True):
-            if "option" in self.plants and split_option_path(path)[1] == "fitted":
-                continue  # `option_rows` has it
+            if "option" in self.plants and split_option_path(path)[1] in ("fitted", "year"):
+                continue  # `option_rows` has these
             if set(cells := list(map(plain_number, self.featured[path].values.tolist()))) != {"-"}:
                 spans = [_leeway(*near) for near in zip(*(column.tolist() for column in columns), strict=True)]
                 yield [heading_of(self.plants[path]), *cells], ["within 1 %", *spans]
@@ -250,7 +259,8 @@ class Summary:
     def options_basis(self) -> str:
         return (
             "An option's worth is the present value that having it saves over the life, with all else the same: "
-            "what dropping it alone would lose, or what adding it alone would gain."
+            "what dropping it alone would lose, or what adding it alone would gain. "
+            "One cannot be added if another excludes it, or if the plant would be infeasible."
         )
 
     def saving_rows(self, metric: str) -> Iterator[list[str]]:

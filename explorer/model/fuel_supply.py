@@ -19,7 +19,7 @@ def _lacking_shares(sailed: SailedLives) -> Floats:
 
 def supply_excess(sailed: SailedLives) -> Floats:
     """Return, by design, the largest share of a year's energy for which no fuel may be had."""
-    batches = [period.batch for period in (sailed.first, *sailed.refits)]
+    batches = [period.batch for period in sailed.periods]
     if not any(layout.limits_fuels for batch in batches for layout in batch.layouts):
         return np.zeros(len(sailed.first.rows))
     return np.where(sailed.is_buildable, _lacking_shares(sailed).max(axis=1), 0.0)
@@ -31,7 +31,7 @@ def supply_violations(sailed: SailedLives) -> list[str]:
         return []
     shares = _lacking_shares(sailed)[0]
     age = int(np.flatnonzero(shares)[0])
-    period = [one for one in (sailed.first, *sailed.refits) if one.ages[0] <= age][-1]
+    period = [one for one in sailed.periods if one.ages[0] <= age][-1]
     ship, fuels = period.batch.layouts[0].resolved.spec, period.batch.ships[0]["fuels"]
     year, keys = ship.first_year + age, []
     for name, fuel in zip(ship.fuel_names, fuels, strict=False):

@@ -9,7 +9,7 @@ import numpy as np
 
 from evaluators.records import Floats, Rows
 from explorer.schema.document import ShipSpec
-from explorer.schema.options import OPTIONS
+from explorer.schema.options import OPTIONS, split_option_path
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.ship.calendar import calendar_of, follows_calendar
 from explorer.ship.checks import applies
@@ -69,7 +69,9 @@ class Layout:
     def value_at(self, path: str) -> Any:
         """None where it makes no difference."""
         if is_within(path, OPTIONS):
-            return value_at(self.document, path)
+            name, key = split_option_path(path)
+            is_idle = key != "fitted" and not value_at(self.document, f"{OPTIONS}.{name}.fitted")
+            return None if is_idle else value_at(self.document, path)
         return value_at(self.resolved.spec, path) if applies(self.resolved.spec, path) else None
 
     def own_value(self, variable: Variable) -> float | str:

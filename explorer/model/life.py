@@ -62,7 +62,11 @@ def in_mid_life(batch: Batch) -> Batch:
 
 
 class SailedLives:
-    """`first` is the batch of `designs` as their lives start, with the `totals` of its voyage at `speeds`."""
+    """`first` is the batch of `designs` as their lives start, with the `totals` of its voyage at `speeds`.
+
+    Three things are numbered here: the designs; their periods, as the rows of all `periods` in turn; and the voyages
+    sailed, which are one for each period and then those at later years' prices.
+    """
 
     def __init__(
         self,
@@ -92,6 +96,10 @@ class SailedLives:
             refits.append(Period(rows, ages, batch, self._sail(batch, self._speeds[rows])))
 
     @property
+    def periods(self) -> list[Period]:
+        return [self.first, *self.refits]
+
+    @property
     def is_buildable(self) -> np.ndarray:
         """By design: whether she is a ship in every period."""
         buildable = self.first.batch.buildable.copy()
@@ -102,7 +110,7 @@ class SailedLives:
     @property
     def fuel_names(self) -> list[list[str]]:
         """By period, the names of her fuels in the order of her record."""
-        batches = (period.batch for period in (self.first, *self.refits))
+        batches = (period.batch for period in self.periods)
         return [batch.layouts[place].resolved.spec.fuel_names for batch in batches for place in batch.layout_of]
 
     @cached_property
@@ -120,7 +128,7 @@ class SailedLives:
         return Lives(periods._replace(paid_for=self._paid_for(self._designs)) if is_existing else periods)
 
     def _changing_periods(self, is_steady: np.ndarray) -> Periods:
-        parts, years = [self.first, *self.refits], np.where(is_steady, 1, self._years)
+        parts, years = self.periods, np.where(is_steady, 1, self._years)
         ages = np.arange(years.max())
         period_of = np.repeat(self.first.rows[:, None], len(ages), axis=1)
         previous, starts = [np.full(len(years), -1)], np.cumsum([0, *(len(part.rows) for part in parts)])

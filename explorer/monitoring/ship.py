@@ -14,6 +14,7 @@ from evaluators.monitoring.thrust import GaugeChart, draw_chart
 from evaluators.propeller.open_water import full_pitch, prepare_propeller
 from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
+from explorer.errors import InputError
 from explorer.model.model import Model
 from explorer.schema.years import value_in
 from explorer.ship.regulations import fuel_properties
@@ -36,6 +37,11 @@ class LoggedShip:
         self.model = Model(study)
         batch = self.model.builder.build(np.empty((1, 0)))
         self._batch, self.spec = batch, batch.layouts[0].resolved.spec
+        if self.spec.economics.existing and (fitted := batch.layouts[0].on_board):
+            raise InputError(
+                f"{study.label}: a log is of the existing ship, which does not have options.{fitted[0]} yet. "
+                f"Add --set options.{fitted[0]}.fitted=false."
+            )
         self.record: Any = batch.ships[0]
         self.tables: Any = batch.tables[0]
         prepare_propeller(self.record.propeller, self.tables.open_water)

@@ -131,6 +131,7 @@ def _fault(model: type[BaseModel], detail: Any, prefix: str) -> Fault:
         return Fault(path, f"is {value:g}, but must be {words} {context[key]:g}.{hint}")
     if kind in ("too_long", "too_short"):
         limit = f"at most {context['max_length']}" if kind == "too_long" else f"at least {context['min_length']}"
-        return Fault(path, f"has {context['actual_length']} entries, but must have {limit}.")
+        count = len(value) if context["actual_length"] is None else context["actual_length"]
+        return Fault(path, f"has {count} entries, but must have {limit}.")
     expected = context["expected"].replace("'", '"') if kind == "literal_error" else _TYPES.get(kind)
     return Fault(path, f"is {_shown(value)}, but must be {expected}." if expected else f"is wrong: {detail['msg']}.")

@@ -62,6 +62,8 @@ def own_faults(ship: ShipSpec) -> Iterator[Fault]:
     for name, option in ship.options.items():
         path, others = f"{OPTIONS}.{name}", [other for other in ship.options if other != name]
         yield from _key_faults(path, option)
+        if option.model_fields_set <= {"fitted", "year"} and not option.model_extra:
+            yield Fault(path, f"changes nothing and has no price. {suggestion(name, others, f'{OPTIONS}.')}".strip())
         if option.year is not None:
             yield from _year_faults(path, option.year, ship)
         for other in (other for other in option.excludes if other not in others):

@@ -52,6 +52,13 @@ def fuel_properties(name: str, own: Fuel | None, *, in_fuel_cells: bool = False)
     return {"imo_well_to_tank_g_mj": properties.get("well_to_tank_g_mj")} | properties
 
 
+def example_fuels(ship: ShipSpec) -> list[str]:
+    """Return the fuels on board whose emissions are those of a built-in example."""
+    burnt = dict.fromkeys(name for engine in ship.burners.values() if engine.count for name in engine.fuels)
+    uncertified = (name for name in burnt if value_at(ship.fuels.get(name), "well_to_tank_g_mj") is None)
+    return [name for name in uncertified if fuel_properties(name, ship.fuels.get(name)).get("needs_certificate")]
+
+
 def in_years(key: str, years: ArrayLike) -> Floats:
     """Return a rule's constant in each of `years`."""
     steps = built_in()["by_year"][key]

@@ -92,6 +92,11 @@ def _problems_in_tables(host: Document, path: str, choice: Any, files: Files) ->
     return [problem for problem in found if problem not in known]
 
 
+def _follows_first_year(ship: Document) -> bool:
+    spec = validate(ShipSpec, ship)[0]
+    return bool(spec and spec.economics.first_year and spec.economics.pricing == "each_year")
+
+
 def check_variables(
     variables: list[Variable], ships: Mapping[str, Document], files: Files, origin: str
 ) -> tuple[list[Variable], list[str]]:
@@ -104,6 +109,8 @@ def check_variables(
             problems += [str(fault) for name in names for fault in variant_faults(f"{origin}{path}", name, list(ships))]
         elif path.split(".")[0] in StudySettings.model_fields or path in _FIXED:
             problems.append(f"{origin}{path} cannot vary: it is not a property of the ship or its voyage.")
+        elif path == "regulations.year" and _follows_first_year(ships[BASELINE]):
+            problems.append(f"{origin}{path} has no effect, since economics.first_year is given. Vary that.")
         elif host := next(
             (s for s in _hosts(list(ships.values()), variables, path) if has_place_for(s, path, sample)), None
         ):
@@ -157,7 +164,7 @@ def _faults_with(ship: Document, path: str) -> list[Fault]:
     spec, faults = validate(ShipSpec, ship)
     faults = [*faults_of(table_checks(spec)), *own_faults(spec)] if spec else faults
     if spec and (name := split_option_path(path)[0]):
-        fitted = _faults_with(as_fitted(ship, [name]), "")
+        fitted = _faults_with(as_fitted(ship, [name]) | {OPTIONS: {}}, "")
         faults += [fault._replace(path=f"{OPTIONS}.{name}.{fault.path}") for fault in fitted]
     return faults
 

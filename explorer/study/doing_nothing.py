@@ -25,6 +25,8 @@ def _with_own_value(variable: Variable, variant: str, ship: Document, spec: Ship
         return variable
     if not variable.categorical:
         own = value_at(spec, variable.path)
+        if own is None and variable.path == "main_engine.power_limit_kw" and spec and spec.engine:
+            own = spec.engine.power_kw * max(spec.engine.max_load, 1.0)  # a limit that never binds
         return replace(variable, kept=float(own)) if is_number(own) else variable
     own = variant if variable.path == VARIANT else _unchanged_choice(variable, ship, spec)
     labels = list(map(label_of, variable.choices))
@@ -34,9 +36,11 @@ def _with_own_value(variable: Variable, variant: str, ship: Document, spec: Ship
 
 def able_to_do_nothing(study: Study) -> Study:
     """Return `study` with variables that can all take the existing ship's own values, if it has such a ship."""
-    if not (existing := study.baseline.spec.economics.existing):
+    if not (study.baseline.spec.economics.existing and study.variables):
         return study
-    variant = existing if isinstance(existing, str) else BASELINE
+    variant, variables = study.existing, study.variables
+    if variant != BASELINE and not any(variable.path == VARIANT for variable in variables):
+        variables = (*variables, Variable(VARIANT, choices=(BASELINE, variant)))
     ship = study.existing_document(variant)
     spec = validate(ShipSpec, ship)[0]
-    return replace(study, variables=tuple(_with_own_value(one, variant, ship, spec) for one in study.variables))
+    return replace(study, variables=tuple(_with_own_value(one, variant, ship, spec) for one in variables))

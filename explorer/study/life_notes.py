@@ -6,10 +6,10 @@ from math import ceil
 import numpy as np
 
 from explorer.schema.document import ShipSpec
-from explorer.schema.options import OPTIONS, options_in, split_option_path
-from explorer.schema.paths import Document, value_at
+from explorer.schema.options import OPTIONS, options_in, overlap, paths_set_by, split_option_path
+from explorer.schema.paths import Document
 from explorer.ship.calendar import price_paths
-from explorer.ship.regulations import built_in, cii_years, fuel_properties, in_years
+from explorer.ship.regulations import built_in, cii_years, example_fuels, in_years
 from explorer.ship.resolving import ResolvedShip
 from explorer.study.objectives import objective_notes
 from explorer.study.study import Study
@@ -70,12 +70,7 @@ def _notes_on_rules(resolved: ResolvedShip) -> Iterator[str]:
 
 
 def _notes_on_fuels(ship: ShipSpec) -> Iterator[str]:
-    def is_example(name: str) -> bool:
-        own = ship.fuels.get(name)
-        return fuel_properties(name, own).get("needs_certificate", False) and value_at(own, "well_to_tank_g_mj") is None
-
-    burnt = dict.fromkeys(name for engine in ship.burners.values() if engine.count for name in engine.fuels)
-    for name in filter(is_example, burnt):
+    for name in example_fuels(ship):
         yield f"The emissions of {name} are an example. Give fuels.{name}.well_to_tank_g_mj from its certificate."
 
 
@@ -83,15 +78,24 @@ def life_notes(resolved: ResolvedShip) -> Iterator[str]:
     """Yield the notes on one ship."""
     yield from _notes_on_rules(resolved)
     yield from _notes_on_fuels(resolved.spec)
+    for price in (price for price in price_paths(resolved.spec) if len(price.points) == 1):
+        yield f"{price.path} has a value for one year only, so that holds in all years."
 
 
 def _option_notes(study: Study, ships: list[Document]) -> Iterator[str]:
     varied = {name for name, key in map(split_option_path, (v.path for v in study.variables)) if key in ("", "fitted")}
     tables = [item for ship in ships for item in options_in(ship).items()]
     used = varied | {name for name, table in tables if table.get("fitted")}
-    for name in dict.fromkeys(name for name, _ in tables if name not in used):
+    for name in dict.fromkeys(name for name, _ in tables if name not in used and study.settings.search):
         entry = f"{OPTIONS}.{name}.fitted = {{ choices = [false, true] }}"
         yield f"{OPTIONS}.{name} is never fitted. Write fitted = true, or let the search choose: [variables] {entry}"
+    for name, table in options_in(ships[0]).items():
+        for path, _ in study.overrides if name in used else ():
+            if any(overlap(path, changed) for changed in paths_set_by(table)):
+                yield f"Once fitted, {OPTIONS}.{name} overrules {path}. To change that, set {OPTIONS}.{name}.{path}."
+    is_dated = any(table.get("year") for _, table in tables) or any(v.path.endswith(".year") for v in study.variables)
+    if tables and is_dated and "capex" in study.written_objectives:
+        yield "capex is that of the first year, so it hides options fitted later. life_capex counts all years."
     if not study.baseline.spec.economics.time_cost_per_h and any(table.get("off_hire_days") for _, table in tables):
         yield "economics.time_cost_per_h is not given, so the days off hire cost nothing."
 

@@ -119,7 +119,18 @@ class Study:
     @property
     def reference(self) -> str:
         """The variant that payback is taken against."""
-        return self.baseline.spec.economics.payback_against
+        return self.existing if self._compares_with_existing else self.baseline.spec.economics.payback_against
+
+    @property
+    def existing(self) -> str:
+        """The variant that is paid for, if any is."""
+        named = self.baseline.spec.economics.existing
+        return named if isinstance(named, str) else BASELINE
+
+    @property
+    def _compares_with_existing(self) -> bool:
+        economics = self.baseline.spec.economics
+        return bool(economics.existing) and "payback_against" not in economics.model_fields_set
 
     def ship_document(self, variant: str = BASELINE) -> Document:
         for fault in variant_faults("the variant", variant, self.variants):
@@ -145,12 +156,13 @@ class Study:
 
     def reference_document(self, variant: str, values: Values = ()) -> Document:
         """Return the ship that payback is taken against, for the design that `values` make of `variant`."""
+        if self._compares_with_existing:
+            return self.existing_document(variant, values)
         return self._in_circumstances_of(self.reference, variant, values)
 
     def existing_document(self, variant: str, values: Values = ()) -> Document:
         """Return the ship in service that such a design is a refit of. No option is paid for."""
-        named = self.baseline.spec.economics.existing
-        ship = self._in_circumstances_of(named if isinstance(named, str) else BASELINE, variant, values)
+        ship = self._in_circumstances_of(self.existing, variant, values)
         return {key: table for key, table in ship.items() if key != OPTIONS}
 
     def _in_circumstances_of(self, other: str, variant: str, values: Values) -> Document:

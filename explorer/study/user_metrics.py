@@ -15,7 +15,7 @@ _TAKEN = re.compile(
     r"|step|step_fuel_t|name|genset|each_genset_kw|front_.*|.*_p[159]0"
 )
 # Released programs may have metrics of these names. Theirs then stands in place of ours.
-_ONCE_FREE = {"life_cost", "life_co2e_t", "cii_years", "cost_per_voyage", "options"}
+_ONCE_FREE = {"life_cost", "life_capex", "life_co2e_t", "cii_years", "cost_per_voyage", "options"}
 
 
 def checked_metrics(metrics: UserMetrics | None) -> UserMetrics:

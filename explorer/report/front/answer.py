@@ -21,7 +21,7 @@ def _changes(columns: list[FrontColumn], row: int) -> list[str]:
     for column in columns:
         old, new = readable(column.baseline), readable(column.at(row))
         if column.role == "variable" and new not in (old, "-"):
-            value = readable(column.at(row), column.axis.unit)
+            value = new.replace(",", "") if column.key.endswith("year") else readable(column.at(row), column.axis.unit)
             lines.append(f"{column.axis.label}: {value if old == '-' else f'{old} → {value}'}")
     if len(lines) > MAX_CHANGES:
         lines[MAX_CHANGES - 1 :] = [f"and {len(lines) - MAX_CHANGES + 1} more changes"]

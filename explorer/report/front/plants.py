@@ -53,7 +53,7 @@ def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
     texts, places = [f"{round(size, 2) + 0.0:.2f} %" for size in sizes], np.arange(len(sizes))
     bars = Series("hbars", "", sizes, places, foot=feet, labels=texts, group=words, colours=_BARS, annotate=True)
     x, y = Axis("Saving against the baseline", "%"), Axis(ticks=[*map(capitalised, savings), "In all"])
-    title = f"{summary.names[place]}: {noun_of(metric)}"
+    title = f"{summary.names[place]}: {summary.noun_of(metric)}"
     return Chart(f"plant-{place + 1}-{name}", title, x, y, [bars], stacked=True, height=150 + 32 * len(sizes))
 
 
@@ -79,6 +79,7 @@ def _how_sure(summary: Summary, reported: ReportedFront) -> list[Block]:
         ]
         for row, nears in summary.variable_rows()
     ]
+    ranges += [[row[0], "", *row[1:]] for row, _ in summary.option_rows()]
     speeds = zip(summary.leg_rows(), reported.baseline_speeds, strict=False)
     ranges += [[row[0], f"{speed:.1f}", *row[1:]] for row, speed in speeds]
     caption = f"In brackets: {summary.leeway_basis}."

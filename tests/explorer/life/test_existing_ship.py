@@ -8,6 +8,7 @@ from explorer.errors import InputError
 from explorer.study.loading import override
 from explorer.study.notes import study_notes
 from tests.explorer.life.ships import bulk_carrier
+from tests.support import ROOT
 
 EXISTING = {"economics.existing": True, "costs.fitting_share": 0.25, "costs.shaft_machine_per_kw": 600}
 PROPELLER = 20 * 8000 + 8000 * np.pi / 4 * 5.8**2
@@ -102,3 +103,36 @@ def test_one_key_limits_the_power_in_service_and_in_the_index():
     assert "main_engine.power_limit_kw holds it" in explorer.evaluate(short).attrs["violations"]
     assert explorer.audit(enough)["passed"].all() and explorer.audit(short)["passed"].all()
     assert any("the index alone" in note for note in study_notes(in_index_alone))
+
+
+def test_payback_is_taken_against_the_ship_that_is_paid_for():
+    duct = {"options.duct": {"price": 1e5, "saving": 0.05}}
+    by_set = explorer.evaluate(override(bulk_carrier(EXISTING | duct), {"options.duct.fitted": True}))
+    in_file = explorer.evaluate(bulk_carrier(EXISTING | duct | {"options.duct.fitted": True}))
+    assert 0 < in_file["npv"] == pytest.approx(float(by_set["npv"]))
+    named = bulk_carrier(EXISTING | {"economics.existing": "today", "variants.today.propeller.pitch_ratio": 0.68})
+    assert explorer.compare(named)["npv"].values.tolist() == [pytest.approx(-1.25 * PROPELLER, rel=0.3), 0]
+
+
+@pytest.mark.search
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"variables.main_engine.power_limit_kw": {"min": 1000, "max": 2000}},
+        {
+            "economics.existing": "today",
+            "variants.today.propeller.blades": 5,
+            "variables.propeller.diameter_m": {"min": 5.9, "max": 6.0},
+        },
+    ],
+)
+def test_doing_nothing_may_need_a_variant_or_no_limit(changes):
+    front = explorer.explore(bulk_carrier(EXISTING | changes | {"search.objectives": ["capex"]}), evaluations=200)
+    assert (front["capex"], front["npv"]) == (0, 0)
+
+
+def test_a_log_is_not_fitted_with_an_option_that_she_does_not_have_yet(cli):
+    option = "options.duct={fitted=true, saving=0.2}"
+    log = ROOT / "studies/patrol/synthetic_log.csv"
+    ran = cli("calibrate", log, "--study", "patrol", "--set", "economics.existing=true", "--set", option)
+    assert ran.status == 2 and "options.duct.fitted=false" in ran.err

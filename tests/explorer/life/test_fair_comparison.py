@@ -133,3 +133,20 @@ def test_a_program_can_still_ask_for_an_objective_that_another_stands_in_for():
     assert explorer.pymoo_problem(study).objectives == ["npv", "voyage_time_h"]
     swept = explorer.sweep(study, {"fuels.hfo.price_per_t": [500]}, optimise=True)
     assert swept["annual_cost"].sel(best_for="npv") == swept["annual_cost"].min() and "front_npv" in swept
+
+
+def test_the_shortlist_says_what_a_later_conversion_costs_and_rests_on():
+    conversion = {"price": 3e6, "year": 2035, "main_engine": {"other_fuels": ["bio_methanol"]}}
+    changes = {"options.methanol": conversion, "variables.options.methanol.fitted": SWITCH}
+    changes |= {"fuels.bio_methanol.price_per_t": 600, "regulations.eu_share": 1, "search.objectives": ["npv"]}
+    summary, plant = first_plant(bulk_carrier(changes))
+    assert plant["life_capex"] - plant["capex"] == pytest.approx(3e6) and "life_capex" in summary.metrics
+    assert "the same energy in 2030" in summary.headline
+    said = " ".join(summary.warnings(0))
+    assert "penalties that the baseline pays from 2030" in said and "example emissions for bio_methanol" in said
+
+
+def test_the_shortlist_warns_of_a_conversion_that_has_no_price():
+    changes = {"economics.existing": True, "fuels.lng.price_per_t": 300, "search.objectives": ["npv"]}
+    summary, _ = first_plant(bulk_carrier(changes | {"variables.main_engine.fuel": {"choices": ["lng"]}}))
+    assert "the change of main_engine.fuel costs nothing" in " ".join(summary.warnings(0))

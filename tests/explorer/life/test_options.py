@@ -11,7 +11,7 @@ from explorer.metrics import METRICS
 from explorer.study.loading import override
 from explorer.study.notes import study_notes
 from tests.eight_options import EIGHT_OPTIONS, every_combination
-from tests.explorer.life.ships import bulk_carrier, life, study
+from tests.explorer.life.ships import bulk_carrier, burning, life, study
 
 DUCT = {"fitted": True, "price": 100_000, "saving": 0.1}
 GENERATOR = {"power_kw": 450, "modes": ["pto"], "efficiency": 0.95}
@@ -144,6 +144,9 @@ def test_the_search_finds_the_best_of_all_combinations(seed, least_cost):
             "options.duct and options.gas both set main_engine.fuel",
         ),
         ({"options.duct.gensets": False, "options.more.gensets.aux.count": 3}, "both set gensets.aux.count"),
+        ({"options.dcut.fitted": True}, "options.dcut changes nothing and has no price. Did you mean options.duct"),
+        ({f"options.o{number}.price": 1 for number in range(70)}, "options has 71 entries"),
+        ({"variables.regulations.year": {"min": 2030, "max": 2035}}, "economics.first_year is given. Vary that"),
         ({"options.duct.prize": 5}, "Did you mean options.duct.price"),
         ({"options.duct.main_engine.power": 5}, "options.duct: main_engine.power is not a known key"),
         ({"options.duct.saving": 5}, "Write 5 % as 0.05"),
@@ -162,7 +165,8 @@ def test_bad_input_names_its_cause(changes, cause):
 
 
 def test_an_option_that_nothing_fits_gets_a_note():
-    assert any("options.duct is never fitted" in note for note in study_notes(study({"options.duct.saving": 0.1})))
+    unfitted = {"options.duct.saving": 0.1, "search.objectives": ["fuel_t"]}
+    assert any("options.duct is never fitted" in note for note in study_notes(study(unfitted)))
 
 
 def test_a_draw_of_a_key_that_the_file_leaves_out_is_the_same_with_an_option():
@@ -172,3 +176,38 @@ def test_a_draw_of_a_key_that_the_file_leaves_out_is_the_same_with_an_option():
     assert front["options.duct.fitted"].values.tolist() == ["true", "false"]
     assert front["annual_cost_p50"].values == pytest.approx(front["annual_cost"].values, rel=0.02)
     assert set(explorer.shortlist(front)["best_plant"].values) == {1}
+
+
+@pytest.mark.parametrize("year", [2032, 2035])
+def test_tanks_cost_the_same_in_one_refit_or_in_two(year):
+    options = {
+        "sets": {"fitted": True, "year": year, "gensets": {"aux": {"other_fuels": ["bio_methanol"]}}},
+        "engine": {"fitted": True, "year": 2035, "main_engine": {"other_fuels": ["bio_methanol"]}},
+        "duct": {"fitted": True, "year": 2037, "saving": -0.1},
+    }
+    fuel = {"price_per_t": 100, "tank_price_per_t": 1000}
+    result = life({"options": options, "fuels.bio_methanol": fuel}, burning(1000, 10))
+    assert result["life_capex"] == pytest.approx(1000 * (100 * 40.2 + 42.7) / 20)
+    assert result["capex"] == 0
+
+
+def test_no_later_refit_lowers_the_maintenance():
+    options = {
+        "derating": {"fitted": True, "year": 2032, "main_engine": {"power_kw": 6000}},
+        "paint": {"fitted": True, "year": 2035, "price": 0},
+    }
+    result = life({"options": options, "economics.maintenance_rate": 0.02, "costs.main_engine_per_kw": 250})
+    assert result["yearly_cost"].sel(item="maintenance").values == pytest.approx([40_000] * 10)
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"main_engine.power_limit_kw": 7000}, "options.limiter overrules main_engine.power_limit_kw"),
+        ({"search.objectives": ["capex"], "options.limiter.year": 2033}, "life_capex counts all years"),
+        ({"fuels.hfo.price_per_t.2040": 900}, "for one year only"),
+    ],
+)
+def test_what_is_easily_misread_gets_a_note(changes, note):
+    limited = study({"options.limiter": {"fitted": True, "main_engine": {"power_limit_kw": 6000}}})
+    assert note in " ".join(study_notes(override(limited, changes)))
