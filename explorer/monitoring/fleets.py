@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.errors import InputError
 from explorer.tables import ReadOptions, Table
-from explorer.tables.labels import grouped, listed, names_ship, overlap, time_spans
+from explorer.tables.labels import grouped, label_key, listed, names_ship, overlap, time_spans
 from explorer.tables.units import squash
 
 
@@ -22,7 +22,7 @@ class ShipsSeen:
             spans = self._spans.setdefault((squash(header), "" if names_ship(header) else table.name), {})
             groups, names = grouped(texts)
             for name, (first, last) in zip(names, time_spans(groups, table["time"]), strict=True):
-                ship = self._spellings.setdefault(squash(name), name)
+                ship = self._spellings.setdefault(label_key(name), name)
                 earliest, latest = spans.get(ship, (first, last))
                 spans[ship] = np.fmin(first, earliest), np.fmax(last, latest)
             if len(spans) > 1 and (names_ship(header) or overlap(spans.values())):

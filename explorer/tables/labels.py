@@ -17,6 +17,7 @@ _ROUTE_WORDS = "route|rte|rute|ruta|track|path|passageplan|alternative|option|va
 _IDENTIFIER = "(?:id|name|no|nr|num|number|code|key|imo)*"
 _SHIP = re.compile(f"(?:nameof|id)?(?:{_SHIP_WORDS})s?{_IDENTIFIER}")
 _ROUTE = re.compile(f"(?:nameof|id)?(?:{_ROUTE_WORDS}){_IDENTIFIER}")
+_SHIP_PREFIX = re.compile(r"^m[/.]?[vst]\.? +(?=\w)", re.IGNORECASE)  # MV, M/S and M.T.
 _ID = re.compile(r"(?:track|traj|trajectory|device|unit|object|asset|target|u|uu)?id|identifier|device|asset")
 
 
@@ -41,10 +42,15 @@ def may_tell_ships_apart(header: str, head: Head) -> bool:
     return len(set(cells)) < len(cells)
 
 
+def label_key(text: str) -> str:
+    """Return what the spellings of one label share. "M/V Anna" and "ANNA" are one ship."""
+    return squash(_SHIP_PREFIX.sub("", text))
+
+
 def grouped(labels: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """Return each row's group, and the groups' names as first spelt. A row with no label is in group -1."""
     codes, spellings = pd.factorize(labels)
-    keys = [None if text.casefold() in NOT_AVAILABLE else squash(text) or None for text in spellings]
+    keys = [None if text.casefold() in NOT_AVAILABLE else label_key(text) or None for text in spellings]
     group_of_spelling, _ = pd.factorize(np.array(keys, dtype=object))
     groups, first = np.unique(group_of_spelling, return_index=True)
     return group_of_spelling[codes], spellings[first[groups >= 0]].tolist()

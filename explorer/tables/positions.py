@@ -42,8 +42,10 @@ _PACKED_MINUTES, _PACKED_SECONDS = 4, 6  # the fewest digits of ddmm, as NMEA wr
 
 _HEADER_ENDING = re.compile(rf"(?:d|dd|(?:decimal)?deg(?:rees?)?)?({_HEMISPHERE})?")
 _AXIS_WORDS = {"lat": LATITUDE, "latitude": LATITUDE} | dict.fromkeys(("lon", "long", "lng", "longitude"), LONGITUDE)
-_SUBDIVISIONS = (re.compile(r"m|mm|mins?|minutes?|"), re.compile(r"s|ss|secs?|seconds?|"))
-_HEMISPHERE_HEADER = re.compile(r"ns|ew|we|sn|northsouth|eastwest|nors|eorw|hem\w*")
+_SUBDIVISIONS = (re.compile(r"m+|(?:dec|decimal)?min(?:ute)?s?|"), re.compile(r"s+|(?:dec|decimal)?sec(?:ond)?s?|"))
+_HEMISPHERE_HEADER = re.compile(r"ns|ew|we|ow|wo|sn|northsouth|eastwest|nors|eorw|hem\w*")
+# The letter for west, by header. It is refused and not read, since O is east in German and west in French.
+_WEST_IN_OTHER_LANGUAGES = {"eo": "o", "oe": "o", "ov": "v", "øv": "v", "öv": "v"}
 _OTHER_DIRECTIONS = {"wind", "wave", "waves", "swell", "sea", "current", "course", "heading", "bearing"}
 
 
@@ -132,15 +134,45 @@ def _subdivisions(head: Head, position: int, axis: Axis, free: Collection[int]) 
     return found[1:]
 
 
+def _holds_only_hemispheres(head: Head, position: int, axis: Axis) -> bool:
+    cells = head.cells_at(position) if 0 <= position < len(head.headers) else ()
+    return bool(cells) and all(axis.sign_of(cell) is not None for cell in cells)
+
+
+def _is_one_of_a_pair(head: Head, position: int, axis: Axis) -> bool:
+    """Whether the column is one of two side by side, the first all N or S and the second all E or W."""
+    first = position if axis == LATITUDE else position - 1
+    return _holds_only_hemispheres(head, first, LATITUDE) and _holds_only_hemispheres(head, first + 1, LONGITUDE)
+
+
+def _has_both_signs(head: Head, position: int) -> bool:
+    return len({cell.startswith("-") for cell in head.cells_at(position) if re.search("[1-9]", cell)}) > 1
+
+
+def _hides_south_or_west(head: Head, position: int, axis: Axis) -> bool:
+    """Whether a column named as the hemisphere says south or west in a way that is not read, such as NW or Oeste."""
+    header = _other_words(head, position, axis)
+    cells = [cell.casefold() for cell in head.cells_at(position)]
+    if axis == LONGITUDE and header in _WEST_IN_OTHER_LANGUAGES:
+        return any(cell[0] == _WEST_IN_OTHER_LANGUAGES[header] for cell in cells)
+    quadrants = [cell for cell in cells if re.fullmatch("[ns][ /]?[ew]", cell)]
+    return header.startswith("hem") and any(axis.negative[0] in quadrant for quadrant in quadrants)
+
+
 def _hemisphere_column(head: Head, parts: Sequence[int], axis: Axis, free: Collection[int]) -> list[int]:
-    """Return the column with the hemisphere, if any: one of N and S, or of E and W, that is named so or adjacent."""
+    """Return the column with the hemisphere, if any: one of N and S, or of E and W, that is named or placed so."""
+    is_signed = any(cell.startswith("-") for cell in head.cells_at(parts[0]))
     for at in sorted(free, key=lambda at: (abs(at - parts[-1]), at < parts[0])):
         header = words(head.headers[at])
         is_named = any(_AXIS_WORDS.get(word) == axis for word in header) or bool(
             _HEMISPHERE_HEADER.fullmatch(_other_words(head, at, axis))
         )
-        is_adjacent = at in (parts[0] - 1, parts[-1] + 1)
-        if not (is_named or is_adjacent) or _OTHER_DIRECTIONS.intersection(header):
+        if not is_signed and _hides_south_or_west(head, at, axis):
+            return [at]  # to be refused with its line
+        is_placed = at in (parts[0] - 1, parts[-1] + 1) or _is_one_of_a_pair(head, at, axis)
+        # Beside degrees of both signs, a column of E and W with another name is of something else, such as the tide.
+        is_placed = is_placed and not _has_both_signs(head, parts[0])
+        if not (is_named or is_placed) or _OTHER_DIRECTIONS.intersection(header):
             continue
         fits = [axis.sign_of(cell) is not None for cell in head.cells_at(at)]
         # A slip in a column that is plainly the hemisphere is refused with its line, when the cells are read.

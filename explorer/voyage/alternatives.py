@@ -15,12 +15,24 @@ from explorer.voyage.geodesy import Line
 
 _SAME_PLACE_M = NAUTICAL_MILE  # ends that are closer than this meet
 _MAY_NAME_ROUTES = re.compile(r"(?:voyage|voy|trip|line|passage|plan)(?:id|name|no|nr|number)?|name")
+_BEARING = re.compile(r"\d{1,3}(?:[.,]\d+)? ?°? ?T?")
+_KIND_OF_LINE = re.compile(r"rl|gc|rhumb(?:line)?|greatcircle|loxodrome|orthodrome")
+_MOST_NUMBERED_TRACKS = 20  # under "Track", a higher number is a course
 _HOLDS_POSITIONS = re.compile(r"(?<![a-z])lat", re.IGNORECASE)
 
 
 def may_tell_routes_apart(header: str, head: Head) -> bool:
     """Whether an unused column is worth reading. Beside positions, one of any name may be."""
     return names_route(header) or names_ship(header) or bool(_HOLDS_POSITIONS.search(" ".join(head.headers)))
+
+
+def _describes_legs(header: str, names: list[str]) -> bool:
+    """Whether a column such as "Track" or "Path" holds each leg's course or kind of line, and so names no route."""
+    if all(_KIND_OF_LINE.fullmatch(squash(name)) for name in names):
+        return True
+    if squash(header) != "track" or not all(_BEARING.fullmatch(name) for name in names):
+        return False
+    return max(int(re.split(r"\D", name)[0]) for name in names) > _MOST_NUMBERED_TRACKS
 
 
 def _held(groups: np.ndarray) -> np.ndarray:
@@ -52,7 +64,7 @@ def _divisions(table: Table, rows: np.ndarray) -> Iterator[tuple[str, np.ndarray
             continue
         routes = _held(groups)[rows]
         lengths = np.diff(np.flatnonzero(np.diff(routes, prepend=-1, append=-1)))
-        is_sure = names_route(header) and len(names) < len(rows)
+        is_sure = names_route(header) and len(names) < len(rows) and not _describes_legs(header, names)
         if is_sure or (len(lengths) == len(names) and lengths.min() > 1):
             yield header, routes, names, is_sure
     routes = np.cumsum(np.diff(table.lines, prepend=table.lines[0]) > 1)[rows]
@@ -102,7 +114,7 @@ def check_one_voyage(table: Table, options: ReadOptions) -> list[str]:
                 "Save one ship's rows to a file of their own. "
                 f"To sail them all with one ship, set {options.ignoring_line(header)}."
             )
-        if 1 < len(names) < len(table) and names_route(header):
+        if 1 < len(names) < len(table) and names_route(header) and not _describes_legs(header, names):
             notes.append(f'{table.name}: all {len(names):,} of "{header}" are sailed in turn: {listed(names)}.')
     if "latitude" in table and "longitude" in table:
         rows = np.flatnonzero((np.abs(table["latitude"]) <= np.pi / 2) & ~np.isnan(table["longitude"]))

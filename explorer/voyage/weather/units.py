@@ -12,6 +12,7 @@ Measure = Literal["speed", "length", "duration", "angle"]
 _SMALL_LENGTHS = {r"cm|centimet(er|re)s?": 0.01, r"mm|millimet(er|re)s?": 0.001}
 _TIME = r"(s|sec|second|h|hr|hour)s?"
 _QUOTIENTS = (rf"(.+?) ?(?:/|[ _]per[ _]) ?{_TIME}", rf"(.+?)[ .*·]*{_TIME} ?(?:\*\*|\^)?[({{]?[-\u2212]1[)}}]?")
+_FULL_CIRCLE = re.compile(r"(?<![\d.])0 ?(?:-|\u2013|to|\.\.) ?360(?!\d)")  # as in "degrees (0-360)"
 _BEARING_WORDS = {"true", "t", "north", "n", "clockwise", "from", "to", "coming", "going", "towards"}
 
 
@@ -28,6 +29,8 @@ def stated_unit(attributes: Mapping[Any, Any]) -> str:
 def to_si(unit: str, measure: Measure) -> float | None:
     """Return the factor from `unit` to m/s, m, s or rad, or None if it is no known unit of that measure."""
     unit = " ".join(unicodedata.normalize("NFKC", unit).lower().split())
+    if measure == "angle":
+        unit = _FULL_CIRCLE.sub("", unit)
     if measure == "speed":
         for pattern in _QUOTIENTS:
             if quotient := re.fullmatch(pattern, unit):

@@ -99,3 +99,22 @@ def test_a_column_that_the_study_ignores_is_no_hemisphere():
 def test_a_position_in_doubt_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         degrees(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon,H1,H2\n10.5,3.5,S,W\n11.25,1.5,N,E",
+        "lat,lon,Tide\n-10.5,-3.5,W\n11.25,1.5,W",
+        "lat,Lat (decimal minutes),lon,Lon (decimal minutes)\n-10,30,-3,30\n11,15,1,30",
+    ],
+)
+def test_other_columns_change_a_position_only_if_they_are_part_of_it(text):
+    assert degrees(text) == approx(np.array([[-10.5, -3.5], [11.25, 1.5]]))
+
+
+@pytest.mark.parametrize(("header", "east", "west"), [("O/W", "O", "W"), ("E/O", "E", "O"), ("Hemisphere", "NE", "NW")])
+def test_west_in_another_spelling_is_never_read_as_east(header, east, west):
+    with pytest.raises(InputError, match="is not a longitude"):
+        degrees(f"lat,lon,{header}\n50,3,{west}\n51,1,{east}")
+    assert degrees(f"lat,lon,{header}\n50,3,{east}") == approx(np.array([[50, 3]]))
