@@ -15,6 +15,7 @@ DAY = 24 * HOUR
 _LONGEST_DAY = 30 * HOUR  # with a change of clocks, or a late report
 _SHORTEST_REPORT = 1e-3  # s. Less is a spreadsheet's rounding of no hours
 _FEWEST_FOR_A_COUNTER = 6
+_CLOCK_GAIN = 25 / 24  # sailing west, each day may be an hour longer
 _DRIFT = 3 * KNOT  # any faster, and a blank for the main engine is no zero
 
 
@@ -55,6 +56,22 @@ def _starts(time: Floats, duration: Floats) -> Floats:
     return starts
 
 
+def _longest_period(rows: Columns) -> float:
+    """Return the most time that the reports can cover. The first tells of earlier hours, and a date hides a day."""
+    return float(np.ptp(rows["time"]) + np.nan_to_num(rows["duration"][0]) + DAY)
+
+
+def _notes_on_surplus_hours(rows: Columns) -> list[str]:
+    """Return a note if the reports have more hours than one ship has had, as those of two ships do."""
+    stated = np.nansum(rows["duration"])
+    if stated <= _CLOCK_GAIN * _longest_period(rows):
+        return []
+    return [
+        f"the reports last {stated / HOUR:,.0f} h, but their times span {np.ptp(rows['time']) / HOUR:,.0f} h. "
+        "All are counted. If they are of several ships, or some correct others, keep one report for each period."
+    ]
+
+
 def _refuse_counters(rows: Columns, amounts: Collection[str], name: str) -> None:
     speed = rows.get("speed", rows.get("distance", np.zeros(0)))
     for column in amounts:
@@ -65,7 +82,7 @@ def _refuse_counters(rows: Columns, amounts: Collection[str], name: str) -> None
                 f"{name}: {column} never falls, so it looks like a running total. Give what each row burnt."
             )
     stated, span = np.nansum(rows["duration"]), np.ptp(rows["time"])
-    if stated > 2 * (span + np.nan_to_num(rows["duration"][0]) + DAY):
+    if stated > 2 * _longest_period(rows):
         raise InputError(
             f"{name}: the reports last {stated / HOUR:,.0f} h, but their times span {span / HOUR:,.0f} h. "
             "Give the hours of each report, or leave that column out with log.ignore."
@@ -82,9 +99,10 @@ def laid_out(
     _refuse_counters(rows, amounts, name)
     duration = _durations(rows["time"], rows["duration"])
     has_fuel = ~np.isnan([rows[column] for column in fuels]).all(axis=0)
-    notes: list[str] = []
+    notes = _notes_on_surplus_hours(rows)
     if rows.keys() & {"speed", "distance"}:
-        rows["speed"], notes = speeds_with_stand_ins(rows, duration)
+        rows["speed"], more_notes = speeds_with_stand_ins(rows, duration)
+        notes += more_notes
     if "speed" in rows and (driving := [rows[column] for column in fuels if "engine" in column]):
         has_fuel &= ~((rows["speed"] > _DRIFT) & np.isnan(driving).all(axis=0)) | ("fuel" in fuels)
     for column in fuels:  # a consumer or a grade that was not used is often left blank

@@ -154,3 +154,16 @@ def test_identifiers_in_parquet_are_seen_too(tmp_path):
 def test_hours_that_round_to_nothing_are_no_hours(assess):
     result = assess(daily("Hours,speed_kn,fuel_t", "24,10,20", "1e-320,0,2"))
     assert (float(result["port_fuel_t"]), float(result["port_hours"])) == approx((2, 24))
+
+
+def test_more_hours_than_the_dates_allow_are_stated(assess):
+    one = daily("Yard number,Hours,speed_kn,fuel_t", *["A,24,10,20"] * 5)
+    other = daily("", *["B,24,12,30"] * 5).partition("\n")[2]
+    assert "the reports last 240 h, but their times span 96 h" in str(assess(one + other).attrs)
+    assert "the reports last" not in str(assess(one).attrs)
+
+
+def test_a_ship_may_be_named_with_and_without_her_prefix(assess):
+    logs = {"one": daily("Ship,speed_kn,fuel_t", "MV Anna,10,20", "Anna,10,21")}
+    logs["two"] = daily("Ship,speed_kn,fuel_t", "ANNA,10,22").replace("06-01", "06-03")
+    assert miles(assess(**logs)) == approx(720)
