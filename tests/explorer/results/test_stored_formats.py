@@ -92,7 +92,7 @@ def added_metric(monkeypatch):
     """It comes first, so that every stored metric has another place."""
     before = dict(METRICS)
     METRICS.clear()
-    METRICS.update({"fuel_kg": Metric("Fuel", "kg", lambda sailed: sailed.totals["fuel"])} | before)
+    METRICS.update({"fuel_kg": Metric("Fuel", "kg", lambda sailed: sailed.first_year["fuel"])} | before)
     yield
     del METRICS["fuel_kg"]
 
