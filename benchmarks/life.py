@@ -57,7 +57,7 @@ def _unused() -> Figure:
 
 
 def _gaps() -> Figure:
-    lives = [seeded_life(seed) for seed in range(1000, 1000 + LIVES)]  # other than those of the tests
+    lives = [seeded_life(seed) for seed in range(2000, 2000 + LIVES)]  # other than those of the tests
     gaps = np.array([explorer.evaluate(make_study(*one))["life_cost"] / reference_life_cost(*one) - 1 for one in lives])
     basis = f"{LIVES} seeded lives; from {100 * gaps.min():+.3f} to {100 * gaps.max():+.3f}"
     return Figure("Life-cycle cost: worst gap to the separate model, %", 100 * np.abs(gaps).max(), "<= 0.2", basis)

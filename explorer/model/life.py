@@ -13,7 +13,7 @@ from evaluators.records import Floats, Ints, Rows, join_rows
 from explorer.model.batch import Batch, shared_rows
 from explorer.model.builder import DesignBatchBuilder
 
-SAME_SPLIT = 2e-5  # of the cost: a split that gains less does not count as another
+SAME_SPLIT = 1e-6  # of the cost: a split that gains less does not count as another
 PaidFor = Callable[[Floats], Rows]  # the ships in service that some designs are refits of
 Sail = Callable[[Batch, Floats], Rows]  # gives the totals of a batch at its leg speeds
 

@@ -10,9 +10,10 @@ from tests.seeded_lives import reference_life_cost, seeded_life
 from tests.support import flat_sfoc, make_study
 
 WITH_BIODIESEL = {"main_engine.other_fuels": ["biodiesel"], "regulations.eu_share": 1}
+NEAR_TIE = 1043  # the seed of a life with a year in which shore power and the gensets cost almost the same
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), NEAR_TIE])
 def test_a_life_costs_what_a_separate_model_finds(seed):
     document, rows = seeded_life(seed)
     found = explorer.evaluate(make_study(document, rows))["life_cost"]
