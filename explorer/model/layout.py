@@ -15,7 +15,7 @@ from explorer.ship.calendar import calendar_of, follows_calendar
 from explorer.ship.checks import applies
 from explorer.ship.records import Field, derived_fields, with_column
 from explorer.ship.resolving import ResolvedShip
-from explorer.ship.value_checks import ship_checks, table_checks
+from explorer.ship.value_checks import Check, hull_checks, ship_checks, table_checks
 from explorer.study.variables import VARIANT, Variable, is_number
 
 
@@ -54,7 +54,17 @@ class Layout:
         return spec
 
     def broken(self, spec: ShipSpec) -> Iterator[Any]:
-        return (check.broken for check in (*table_checks(spec), *ship_checks(spec, self.resolved.tables[0])))
+        """Return, for each check, which of the designs in `spec` break it."""
+        of_hull = hull_checks(spec) if self._fixed_hull_checks is None else self._fixed_hull_checks
+        checks = (*table_checks(spec), *of_hull, *ship_checks(spec, self.resolved.tables[0]))
+        return (check.broken for check in checks)
+
+    @cached_property
+    def _fixed_hull_checks(self) -> list[Check] | None:
+        """Those that all its designs share, which are slow to work out. None where the hull or the water varies."""
+        if any(is_within(path, table) for path in self.columns for table in ("hull", "water")):
+            return None
+        return list(hull_checks(self.resolved.spec))
 
     @cached_property
     def verdict(self) -> bool | None:

@@ -19,7 +19,7 @@ from explorer.schema.validation import Fault, validate
 from explorer.ship import curves, hull_curves, propeller_curves, windage
 from explorer.ship.checks import aground_faults, missing_draught, ship_faults
 from explorer.ship.options import exclusion_faults, first_on_board, option_faults
-from explorer.ship.value_checks import faults_of, ship_checks, table_checks
+from explorer.ship.value_checks import faults_of, hull_checks, ship_checks, table_checks
 from explorer.tables.files import Files
 from explorer.voyage.reading import read_route
 from explorer.voyage.route import Route
@@ -109,7 +109,8 @@ def resolve_ship(
         with problems.collect():
             route = read_route(files, ship.voyage, ship.weather)
     if spec and checks != "tables":
-        faults = [*(faults_of(ship_checks(spec, tables[0])) if checks == "all" else []), *ship_faults(spec, route)]
+        of_values = [*hull_checks(spec), *ship_checks(spec, tables[0])] if checks == "all" else []
+        faults = [*faults_of(of_values), *ship_faults(spec, route)]
         faults += missing_draught(spec, tables[0], route) if route else []
         faults += aground_faults(spec, route) if route and checks == "all" else []
         problems.add(*(f"{files.study_label}: {fault}" for fault in faults))

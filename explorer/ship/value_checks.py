@@ -132,10 +132,14 @@ def _efficiency_checks(ship: ShipSpec) -> Iterator[Check]:
             yield Check(path, share > HIGHEST_EFFICIENCY, text, (share, stated, least, f'{path}.sfoc_fuel = "mdo".'))
 
 
-def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
-    """Of the ship as a whole."""
+def hull_checks(ship: ShipSpec) -> Iterator[Check]:
+    """Of the hull's form, which turns on the hull and the water alone."""
     if isinstance(ship.hull, HoltropHull):
         yield from form_checks(ship.hull, ship.water.density_kg_m3)
+
+
+def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
+    """Of the ship as a whole, but for her form."""
     if ship.hull and ship.hull.draught_m is None and not isinstance(ship.hull, HoltropHull):
         text = "needs hull.draught_m, the draught at which it changes nothing."
         yield Check("hull.draught_exponent", ship.hull.draught_exponent != 0, text)
