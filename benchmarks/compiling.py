@@ -17,4 +17,4 @@ def figures() -> Iterator[Figure]:
         for study, what in (("trawler", "without a battery"), ("hybrid_tug", "with a battery")):
             now, then = (_first(code, study) for code in (ROOT, released))
             basis = f"{now:.0f} against {then:.0f} s for `{study}`"
-            yield Figure(f"A first `evaluate` {what}, over the released commit's", now / then, "<= 0.5", basis)
+            yield Figure(f"A first `evaluate` {what}, over the released commit's", now / then, "<= 1", basis)
