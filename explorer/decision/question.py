@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from evaluators.life.calendar import LONGEST_LIFE
 from evaluators.records import Floats, Ints
 from explorer.labelled import LEG_SPEED
 from explorer.metrics import blank_metrics, metric_named
@@ -75,10 +74,7 @@ class Question:
     @cached_property
     def consumption(self) -> str:
         """What the use of fuel is told in. A tonne means little where the fuels differ, so there it is energy."""
-        builder, designs = self.whole_model.builder, self.stored.designs
-        delivered = builder.layouts(designs)[0]
-        with_later_options = builder.layouts(designs, np.full(len(designs), LONGEST_LIFE))[0]
-        layouts = [self.baseline.layout, *delivered, *with_later_options]
+        layouts = [self.baseline.layout, *self.whole_model.builder.first_and_last_layouts(self.stored.designs)]
         engines = [[one for one in layout.resolved.spec.burners.values() if one.count] for layout in layouts]
         fuels = {frozenset(fuel for engine in own for fuel in engine.fuels) for own in engines} - {frozenset()}
         may_switch = any(engine.other_fuels for own in engines for engine in own)

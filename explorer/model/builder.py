@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.life.calendar import LONGEST_LIFE
 from evaluators.machinery.battery import Battery
 from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
 from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows
@@ -118,6 +119,12 @@ class DesignBatchBuilder:
             keys[:, -1] = is_on_board @ (1 << np.arange(len(self.option_names)))
         distinct, layout_of = _distinct(keys)
         return list(map(self._layout, distinct)), layout_of
+
+    def first_and_last_layouts(self, designs: Floats) -> list[Layout]:
+        """Return the layouts of `designs` in their first year, and then with all their options fitted."""
+        first, _ = self.layouts(designs)
+        last, _ = self.layouts(designs, np.full(len(designs), LONGEST_LIFE))
+        return [*first, *last]
 
     def _chosen(self, key: tuple[float, ...]) -> _Chosen:
         return self._choices(key, partial(self._choose, key))

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from evaluators.life.calendar import LONGEST_LIFE
 from evaluators.records import Floats
 from explorer.errors import InputError
 from explorer.metrics import metric_named
@@ -36,10 +35,10 @@ def _undefined(model: Model, designs: Floats, metrics: list[str]) -> Iterator[st
 
 
 def require_prices(model: Model, designs: Floats, metrics: list[str]) -> None:
-    batch, problems = model.builder.build(designs), list(_undefined(model, designs, metrics))
+    problems = list(_undefined(model, designs, metrics))
     if metric := next((name for name in metrics if metric_named(name).needs_energy_prices), None):
-        last = model.builder.layouts(designs, np.full(len(designs), LONGEST_LIFE))[0]  # with all their options
-        missing = (path for layout in (*batch.layouts, *last) for path in missing_energy_prices(layout.resolved.spec))
+        layouts = model.builder.first_and_last_layouts(designs)
+        missing = (path for layout in layouts for path in missing_energy_prices(layout.resolved.spec))
         problems += [f"{path} is missing; {metric} needs it." for path in dict.fromkeys(missing)]
     if metric := next((name for name in metrics if metric_named(name).needs_capex), None):
         ships, has_options = model.builder.without_options(designs).ships, bool(model.builder.option_names)
