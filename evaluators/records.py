@@ -19,7 +19,10 @@ Rows = NDArray[Any]  # an array of records
 
 
 class Record:
-    """Declare fields by annotation. A fixed-size array is `Annotated[Floats, *shape]` or `Annotated[Rows, Item, n]`."""
+    """Declare fields by annotation. 
+
+    An array of fixed size is `Annotated[Floats, *shape]`, `Annotated[Ints, n]` or `Annotated[Rows, Item, n]`.
+    """
 
     dtype: ClassVar[np.dtype]
 
@@ -67,8 +70,8 @@ def join_rows(parts: Sequence[np.ndarray]) -> np.ndarray:
 
 def _storage(hint: Any) -> np.dtype:
     if get_origin(hint) is Annotated:
-        _, *shape = get_args(hint)
-        item = shape.pop(0).dtype if isinstance(shape[0], type) else np.float64
+        array, *shape = get_args(hint)
+        item = shape.pop(0).dtype if isinstance(shape[0], type) else np.int64 if array == Ints else np.float64
         return np.dtype((item, tuple(shape)))
     if issubclass(hint, Record):
         return hint.dtype

@@ -4,18 +4,20 @@ from enum import IntEnum
 from typing import Annotated
 
 from evaluators.curves import Curve
-from evaluators.economics.capital import Costs, Economics
+from evaluators.economics.prices import Costs, Economics
 from evaluators.economics.regulations import Regulations
 from evaluators.hull.geometry import Hull, Water
 from evaluators.hull.resistance import HullTable
-from evaluators.machinery.battery import Battery, Shore
+from evaluators.machinery.battery import MAX_BATTERIES, Battery, Shore
+from evaluators.machinery.electrical import MAX_BUSES, MAX_CONSUMERS, MAX_LINKS, Bus, Consumer, Link
 from evaluators.machinery.fuel import MAX_FUELS, Fuel
 from evaluators.machinery.genset import MAX_GROUPS, GensetGroup
-from evaluators.machinery.main_engine import EngineMap, MainEngine
-from evaluators.machinery.shaft_machine import ShaftMachine
-from evaluators.propeller.geometry import Propeller
+from evaluators.machinery.main_engine import MAX_ENGINE_GROUPS, EngineMap, MainEngine
+from evaluators.machinery.shaft_line import MAX_SHAFTS, ShaftLine
+from evaluators.machinery.shaft_machine import MAX_MACHINES, ShaftMachine
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.records import Record, Rows
+from evaluators.steps import Survive, Ties
 
 
 class Sharing(IntEnum):
@@ -43,15 +45,10 @@ class Operation(Record):
     minimise: Goal
     spinning_reserve: float  # share of the running capacity that stays unused
     min_running_gensets: int
+    ties: Ties
+    survive: Survive
     start_cost: float
     start_weight: float  # what a start counts for in the split, filled in for each design
-
-
-class Gearbox(Record):
-    speeds: int  # 0 for a direct drive, whose ratio and efficiency are 1
-    ratio: float
-    second_ratio: float
-    efficiency: float  # of each gear contact
 
 
 class Slowing(IntEnum):
@@ -85,21 +82,39 @@ class Options(Record):
     saving: float  # share of the propulsion power
 
 
+class Counts(Record):
+    """How many places are in use in each of a ship's arrays. She has at least one shaft and one bus."""
+
+    shafts: int
+    engines: int  # groups of like ones, as are the gensets
+    machines: int
+    gensets: int
+    batteries: int
+    buses: int
+    links: int
+    consumers: int
+    readings: int  # that each step gives
+
+
 class Ship(Record):
     tables: int  # which `Tables` it uses
-    groups: int  # of gensets
     fuel_kinds: int
-    converter: bool  # the shaft machine's speed varies
+    counts: Counts
     water: Water
     hull: Hull
-    propeller: Propeller
-    gearbox: Gearbox
-    main_engine: MainEngine
-    shaft_machine: ShaftMachine
+    # the plant
+    shafts: Annotated[Rows, ShaftLine, MAX_SHAFTS]
+    engines: Annotated[Rows, MainEngine, MAX_ENGINE_GROUPS]
+    machines: Annotated[Rows, ShaftMachine, MAX_MACHINES]
+    buses: Annotated[Rows, Bus, MAX_BUSES]
     gensets: Annotated[Rows, GensetGroup, MAX_GROUPS]
-    fuels: Annotated[Rows, Fuel, MAX_FUELS]
-    battery: Battery
+    batteries: Annotated[Rows, Battery, MAX_BATTERIES]
+    links: Annotated[Rows, Link, MAX_LINKS]
+    consumers: Annotated[Rows, Consumer, MAX_CONSUMERS]
     shore: Shore
+    bank: Battery  # all batteries as one, filled in by `complete_plants`
+    # how it is run and paid for
+    fuels: Annotated[Rows, Fuel, MAX_FUELS]
     operation: Operation
     regulations: Regulations
     voyage: Voyage
@@ -109,12 +124,12 @@ class Ship(Record):
 
 
 class Tables(Record):
-    """The curves that many designs share."""
+    """The curves that many designs share. Those of a component stand in its place."""
 
     hull: HullTable
-    open_water: OpenWaterTable
     combinator: Curve  # pitch ratio against the share of rated speed; no points where speed is free
     wind: Curve  # CX against the apparent wind's angle
-    engine: EngineMap
-    machine_loss: Curve
+    open_water: Annotated[Rows, OpenWaterTable, MAX_SHAFTS]
+    engines: Annotated[Rows, EngineMap, MAX_ENGINE_GROUPS]
+    machine_loss: Annotated[Rows, Curve, MAX_MACHINES]
     genset_flow: Annotated[Rows, Curve, MAX_GROUPS]

@@ -25,6 +25,11 @@ class Limit(IntEnum):
     DEPTH = 11
     BATTERY = 12
     RECHARGE = 13
+    SURVIVAL = 14
+    THRUSTERS = 15
+    SWING = 16
+    RUNNING_ENGINES = 17
+    PLANT_SIZE = 18
 
 
 LIMITS = len(Limit)
@@ -37,6 +42,19 @@ class State(IntEnum):
     BERTH = 2  # the shafts stand still
 
 
+class Ties(IntEnum):
+    CLOSED = 0
+    OPEN = 1
+
+
+class Survive(IntEnum):
+    """The loss that what is already running must ride through."""
+
+    NOTHING = 0
+    ANY_SOURCE = 1
+    ANY_BUS = 2
+
+
 class Step(Record):
     duration: float  # 0 for a design condition; NaN for a leg, whose time follows from its speed
     distance: float
@@ -46,6 +64,8 @@ class Step(Record):
     current: float
     state: State
     hotel: float
+    thruster: float  # output of all tunnel thrusters
+    load_std: float  # by which the electric load swings about its mean
     propulsion: float
     resistance_coefficient: float
     resistance_factor: float
@@ -67,17 +87,39 @@ class Step(Record):
     depart_at: float  # the earliest end of a stay at berth
     place: int  # whose weather it meets; -1 for none
     gensets_out: int
-    engines_out: int  # main engines, over all shaft lines
-    spinning_reserve: float  # this and the next replace the ship's
+    engines_out: int  # main engines or motors, over all shaft lines
+    buses_out: int
+    min_running_engines: int  # on each driven line
+    endurance: float  # s for which a design condition must be held
+    spinning_reserve: float  # this and the next three replace the ship's
     min_running_gensets: float
+    ties: float  # one of `Ties`
+    survive: float  # one of `Survive`
     shore: bool  # the ship can be plugged in
     zero_emission: bool  # no engine may run
     same_as: int  # in a voyage kept in order: the first step with the same conditions
 
 
-class StepResult(Record):
-    """Powers are totals over all shaft lines. They are NaN where no load split exists."""
+class Lost(Record):
+    """What is out in a step, and what that leaves. Bit i stands for the component in place i of its kind."""
 
+    buses: int
+    gensets: int  # groups that have lost a set
+    engines: int
+    machines: int
+    batteries: int
+    left: float  # W that the remaining sources could give; NaN where none is lost
+    lasts: float  # s for which they carry the load
+    drive_left: float  # W that the remaining engines and motors could deliver; NaN where none is lost
+
+
+class StepResult(Record):
+    """Powers are totals over the plant. They are NaN where no load split exists.
+
+    What belongs to one propeller is that of the first shaft that is driven.
+    """
+
+    shaft: int  # that one
     duration: float
     speed: float
     resistance: float  # with the tow force
@@ -94,6 +136,7 @@ class StepResult(Record):
     rotative_efficiency: float
     driven_lines: int
     hotel: float
+    thruster_input: float
     propulsion: float
     gear: int
     propeller_speed: float
@@ -106,6 +149,8 @@ class StepResult(Record):
     engines: int
     engine_speed: float  # share of rated
     engine_power: float
+    engine_rating: float  # of those that run
+    engine_load: float  # where they are loaded unequally, the highest share of a rating; else 0
     engine_flow: float  # of fuel
     clutch_loss: float
     pti_input: float
@@ -115,7 +160,8 @@ class StepResult(Record):
     gensets: int
     genset_power: float
     shore_power: float
-    battery_power: float  # to the bus
+    tie_loss: float
+    battery_power: float  # to the buses
     discharge: float  # W out of the cells
     state_of_charge: float  # at the end of the step
     shortfall: float  # J that the battery lacks
@@ -127,6 +173,18 @@ class StepResult(Record):
     burning: Annotated[Floats, MAX_BURNERS]  # how many of its machines run
     weighted_flow: float  # what the split minimises
     excess: Annotated[Floats, LIMITS]
+    lost: Lost
+    failure_margin: float  # the least share of capacity to spare after a failure; NaN where none is asked for
+
+
+class Reading(Record):
+    """What one machine, tie, line or bus does in a step. Each component's `reading` says where its own stand."""
+
+    power: float  # NaN while it is off. Negative where a shaft machine generates, a battery charges or a tie runs back
+    speed: float  # this and the next: of a propeller
+    pitch_ratio: float
+    left: float  # W of capacity that would be left if it were lost; NaN where that is not asked for
+    lasts: float  # s for which that would carry the load
 
 
 class Totals(Record):
@@ -144,6 +202,7 @@ class Totals(Record):
     upkeep: float  # cost of running time and starts
     weighted: float
     peak_load: float  # of a main engine, over its rating
+    failure_margin: float  # the least of any step; infinite where none asks for one
     fuel: float  # kg, with each machine on its own fuel
     # by burner, in kg of the fuel that its consumption is stated in
     burnt: Annotated[Floats, MAX_BURNERS]
@@ -167,7 +226,19 @@ class Passages(NamedTuple):
     totals: Rows  # by design
     legs: Rows  # `Totals` of each leg by itself, by design and leg
     steps: Rows  # `StepResult` by design and step
-    set_loads: Floats  # W by design, step and genset; NaN while it is off
+    readings: Rows  # by design, step and place
+
+
+@inlined_kernel
+def is_failure(step: Step) -> bool:
+    """Return whether it is a design condition with something out."""
+    return step.duration == 0.0 and step.gensets_out + step.engines_out + step.buses_out > 0
+
+
+@inlined_kernel
+def electric_load(result: StepResult) -> float:
+    """Return the W that all consumers take."""
+    return result.hotel + result.thruster_input + result.pti_input
 
 
 @inlined_kernel

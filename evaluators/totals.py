@@ -25,7 +25,7 @@ def book_shore(ship: Ship, step: Step, energy: float, totals: Totals) -> None:
 @inlined_kernel
 def _book_fuel(ship: Ship, step: Step, result: StepResult, totals: Totals) -> None:
     share = _eu_share(ship, step)
-    for place in range(1 + ship.groups):
+    for place in range(1 + ship.counts.gensets):
         burnt = result.duration * result.flow[place]
         totals.burnt[place] += burnt
         totals.burning[place] += result.duration * result.burning[place]

@@ -6,7 +6,7 @@ from evaluators.dispatch.drive import meet_demand
 from evaluators.dispatch.preparation import Prepared, connect_bus, nothing_prepared, prepare_design
 from evaluators.dispatch.schedule.sailing import needs_schedule, sail_scheduled
 from evaluators.dispatch.supply import ANY_LINEUP, list_supplies
-from evaluators.dispatch.workspace import Workspace
+from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.mass import machinery_mass
@@ -77,7 +77,7 @@ def _sail_design(
         result = out.steps[row, column]
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
         connect_bus(ship, prepared, step, ANY_LINEUP, 0, work)
-        meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.set_loads[row, column])
+        meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.readings[row, column])
         book_step(ship, step, result, design, out)
 
 

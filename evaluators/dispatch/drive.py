@@ -4,9 +4,9 @@ from math import isnan
 
 import numpy as np
 
-from evaluators.dispatch.outcome import clear_propeller, record_choice, reset_result
+from evaluators.dispatch.walk.outcome import clear_propeller, record_choice, reset_result
 from evaluators.dispatch.preparation import Prepared, connect_bus, may_trail
-from evaluators.dispatch.step import choose_operation
+from evaluators.dispatch.walk.step import choose_operation
 from evaluators.dispatch.supply import ANY_LINEUP
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Floats, Rows
@@ -22,13 +22,13 @@ def can_trail(ship: Ship, step: Step, demand: StepResult) -> bool:
 @kernel
 def load_one_shaft(ship: Ship, demand: StepResult) -> None:
     """Put the whole thrust, and the drag of the trailing propeller, on one shaft."""
-    demand.resistance *= 1.0 + ship.propeller.trailing_drag
-    demand.thrust *= 2.0 * (1.0 + ship.propeller.trailing_drag)
+    demand.resistance *= 1.0 + ship.shafts[0].propeller.trailing_drag
+    demand.thrust *= 2.0 * (1.0 + ship.shafts[0].propeller.trailing_drag)
 
 
 @inlined_kernel
 def meet_demand(
-    ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, results: Rows, set_loads: Floats
+    ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, results: Rows, readings: Rows
 ) -> None:
     """Complete `results[0]`, which holds the demand, with the bus of the first workspace connected."""
     result, spare = results[0], workspaces[1].spare
@@ -51,4 +51,4 @@ def meet_demand(
         if better:
             if line:
                 results[0] = spare
-            record_choice(ship, tables, work, prepared.pool, prepared.regimes, result, set_loads)
+            record_choice(ship, tables, work, prepared.pool, prepared.regimes, result, readings)

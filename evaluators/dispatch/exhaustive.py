@@ -60,10 +60,10 @@ class ExhaustiveSearch:
 
     def __init__(self, ship: Ship, tables: Tables, fineness: Fineness | None = None) -> None:
         self.ship, self.tables, self.fineness = ship, tables, fineness or Fineness()
-        self.driver = ship.main_engine if ship.main_engine.count else ship.shaft_machine
+        self.driver = ship.engines[0] if ship.engines[0].count else ship.machines[0]
         self.running: Running | None = None
         self.sets: list[_Set] = []
-        for index in range(ship.groups):
+        for index in range(ship.counts.gensets):
             group, curve = ship.gensets[index], tables.genset_flow[index]
             load = curve.x[: curve.points] * group.power
             flow = curve.y[: curve.points] * group.power * group.sfoc * group.wear_factor
@@ -111,7 +111,7 @@ class ExhaustiveSearch:
         best = np.where((np.abs(load) < 1e-6) & (least == 0 and not (wanted and any(wanted.sets))), 0.0, np.inf)
         for counts in product(*(range(sum(one is kind for one in available) + 1) for kind in kinds)):
             running = [kind for kind, count in zip(kinds, counts, strict=True) for _ in range(count)]
-            by_group = tuple(sum(one.group == group for one in running) for group in range(self.ship.groups))
+            by_group = tuple(sum(one.group == group for one in running) for group in range(self.ship.counts.gensets))
             if len(running) >= max(least, 1) and (wanted is None or by_group == wanted.sets):
                 usable = sum(one.most for one in running) * (1 - reserve)
                 rows = np.flatnonzero((load <= usable * SLACK) & (load >= sum(one.least for one in running) / SLACK))
@@ -129,17 +129,17 @@ class ExhaustiveSearch:
         return best
 
     def _machine_input(self, output: Floats) -> Floats:
-        machine, loss = self.ship.shaft_machine, self.tables.machine_loss
+        machine, loss = self.ship.machines[0], self.tables.machine_loss[0]
         if np.isnan(machine.efficiency):
             lost = np.interp(output / machine.power, loss.x[: loss.points], loss.y[: loss.points], right=np.inf)
             drawn = output + lost * machine.power
         else:
             drawn = output / machine.efficiency
-        return drawn / (machine.converter_efficiency if self.ship.converter else 1.0)
+        return drawn / (machine.converter_efficiency if self.ship.shafts[0].variable_speed else 1.0)
 
     def engine_cost(self, shaft: float, power: Floats, left: int, margin: float, generating: np.ndarray) -> Floats:
         """Of the engines `left` on a line, giving `power` to a gearbox that turns at the share `shaft` of rated."""
-        engine, chart = self.ship.main_engine, self.tables.engine
+        engine, chart = self.ship.engines[0], self.tables.engines[0]
         counts = [count for count in range(left + 1) if self.running is None or count == self.running.engines]
         best = np.where((np.abs(power) < 1e-6) & (0 in counts), 0.0, np.inf)
         if left == 0 or shaft == 0:
@@ -166,8 +166,8 @@ class ExhaustiveSearch:
 
     def _shaft_states(self, step: Step, demand: StepResult, thrust: float) -> list[_Shaft]:
         """Every speed at which the propeller gives `thrust`."""
-        ship, table = self.ship, self.tables.open_water
-        propeller, machine = ship.propeller, ship.shaft_machine
+        ship, table = self.ship, self.tables.open_water[0]
+        propeller, machine = ship.shafts[0].propeller, ship.machines[0]
         variable = self.driver.speed == SpeedControl.VARIABLE
         if step.state == State.BERTH or (thrust == 0 and variable):
             return [_Shaft(0.0, 0.0, 0.0)]
@@ -185,8 +185,8 @@ class ExhaustiveSearch:
         if propeller.keller_margin >= 0 and thrust > 0 and keller_usage(propeller, thrust, *inflow) > SLACK:
             return []
         lowest, point, found = lowest_speed(propeller, table, loading), OperatingPoint.new(), []
-        rated, own_gear = self.driver.rated_speed, ship.main_engine.count and machine.gear_ratio > 0
-        for ratio in (ship.gearbox.ratio, ship.gearbox.second_ratio)[: max(ship.gearbox.speeds, 1)]:
+        rated, own_gear = self.driver.rated_speed, ship.engines[0].count and machine.gear_ratio > 0
+        for ratio in (ship.shafts[0].gearbox.ratio, ship.shafts[0].gearbox.second_ratio)[: max(ship.shafts[0].gearbox.speeds, 1)]:
             highest = 4 * lowest if np.isnan(rated) else rated / ratio
             slowest = max(lowest, min(demand.efficient_speed, highest))
             speeds = list(np.linspace(slowest, highest, self.fineness.speed)) if variable else [highest]
@@ -202,12 +202,12 @@ class ExhaustiveSearch:
         return found
 
     def _least_cost(self, step: Step, hotel: float, lines: int, shafts: list[_Shaft]) -> float:
-        ship, machine, gear = self.ship, self.ship.shaft_machine, self.ship.gearbox.efficiency
+        ship, machine, gear = self.ship, self.ship.machines[0], self.ship.shafts[0].gearbox.efficiency
         machine_gear = gear * machine.gear_efficiency if machine.power else 1.0
         grid = np.linspace(0, machine.power * machine.max_load, self.fineness.machine + 1)
         # Beside the grid: the motor alone drives the propeller, or the generator alone feeds the bus.
         can_motor = machine.pti and machine.power
-        can_generate = machine.pto and machine.power and ship.main_engine.count
+        can_generate = machine.pto and machine.power and ship.engines[0].count
         motoring = np.append(grid, [shaft.power / machine_gear for shaft in shafts]) if can_motor else grid[:0]
         generating = np.append(grid, max(hotel, 0) / lines) if can_generate else grid[:0]
         output = np.concatenate([[0.0], motoring, generating])
@@ -216,11 +216,11 @@ class ExhaustiveSearch:
         to_shaft = np.where(is_motor, machine_gear * output, -drawn / machine_gear)
         bus_cost = self.bus_cost(hotel + lines * np.where(is_motor, drawn, -output), step)
         most = machine.max_load * machine.power * np.where(is_motor, 1.0, 1 - self._rules(step)[0])
-        on_lines = [ship.main_engine.count] * ship.propeller.count
+        on_lines = [ship.engines[0].count] * ship.shafts[0].propeller.count
         for lost in range(step.engines_out):
             on_lines[lost % len(on_lines)] -= 1
         left = 0 if step.zero_emission else max(0, min(on_lines) if lines == len(on_lines) else max(on_lines))
-        best, margin = np.inf, ship.main_engine.margin * (step.duration != 0)
+        best, margin = np.inf, ship.engines[0].margin * (step.duration != 0)
         if self.running and self.running.engines and self.running.lines != lines:
             return best
         for share, speed, power in shafts:
@@ -236,7 +236,7 @@ class ExhaustiveSearch:
 
     def least_cost(self, step: Step, demand: StepResult) -> float:
         """The least weighted fuel flow for the thrust or power and the hotel load in `demand`; infinite if none."""
-        lines, drag = self.ship.propeller.count, self.ship.propeller.trailing_drag
+        lines, drag = self.ship.shafts[0].propeller.count, self.ship.shafts[0].propeller.trailing_drag
         thrust = demand.thrust if demand.driven_lines == lines else demand.thrust / (2 * (1 + drag))
         best = self._least_cost(step, demand.hotel, lines, self._shaft_states(step, demand, thrust))
         if lines == 2 and drag >= 0 and step.state == State.SEA and thrust > 0 and not demand.given_power:

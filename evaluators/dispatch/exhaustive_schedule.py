@@ -26,7 +26,7 @@ class _Option(NamedTuple):
 
 def _options(search: ExhaustiveSearch, step: Step, result: StepResult) -> list[_Option]:
     """On a grid of battery power, with the powers that leave every engine off and that the kernels chose."""
-    battery, options = search.ship.battery, []
+    battery, options = search.ship.bank, []
     highest = battery.power if battery.capacity else 0.0
     lowest = -highest if np.isnan(battery.charge_power) else -battery.charge_power * bool(highest)
     own = [result.battery_power, result.hotel + result.pti_input, 0.0]
@@ -48,11 +48,11 @@ def _after(costs: Floats, option: _Option, time: float, level: float) -> Floats:
 
 
 def every_way(ship: Ship) -> Iterator[Running]:
-    may_trail = ship.propeller.count == 2 and ship.propeller.trailing_drag >= 0
+    may_trail = ship.shafts[0].propeller.count == 2 and ship.shafts[0].propeller.trailing_drag >= 0
     for *sets, engines in product(
-        *(range(count + 1) for count in (*ship.gensets["count"][: ship.groups], ship.main_engine.count))
+        *(range(count + 1) for count in (*ship.gensets["count"][: ship.counts.gensets], ship.engines[0].count))
     ):
-        yield Running(tuple(sets), engines, ship.propeller.count)
+        yield Running(tuple(sets), engines, ship.shafts[0].propeller.count)
         if engines and may_trail:
             yield Running(tuple(sets), engines, 1)
 
@@ -61,8 +61,8 @@ def _machines(ship: Ship, running: Running | None) -> list[bool]:
     """Whether each set and each main engine runs."""
     if running is None:
         return [False]
-    counts = [*running.sets, *(running.engines * (line < running.lines) for line in range(ship.propeller.count))]
-    on_board = [*ship.gensets["count"][: ship.groups], *[ship.main_engine.count] * ship.propeller.count]
+    counts = [*running.sets, *(running.engines * (line < running.lines) for line in range(ship.shafts[0].propeller.count))]
+    on_board = [*ship.gensets["count"][: ship.counts.gensets], *[ship.engines[0].count] * ship.shafts[0].propeller.count]
     return [number < count for count, most in zip(counts, on_board, strict=True) for number in range(most)]
 
 
@@ -70,7 +70,7 @@ def least_voyage_cost(
     search: ExhaustiveSearch, steps: Rows, results: Rows, pieces: Sequence[int], initial_soc: float
 ) -> float:
     """The least weighted cost of a voyage whose steps are cut into `pieces`; infinite if the grid finds none."""
-    ship, battery = search.ship, search.ship.battery
+    ship, battery = search.ship, search.ship.bank
     lowest = battery.min_soc * battery.capacity + battery.held_back if battery.capacity else 0.0
     usable = battery.capacity * battery.max_soc - lowest if battery.capacity else 0.0
     level, start_cost = usable / LEVELS or 1.0, ship.operation.start_weight

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.dispatch.envelope import SEGMENT, appended
-from evaluators.dispatch.fold import fold_sources
-from evaluators.dispatch.free_speed import SCAN_POINTS, Sample
-from evaluators.dispatch.plant import prepare_plant
-from evaluators.dispatch.split import Regime
-from evaluators.dispatch.station import PowerStation, counted_lineups, describe_station, scale_pool
+from evaluators.dispatch.walk.fold import fold_sources
+from evaluators.dispatch.walk.free_speed import SCAN_POINTS, Sample
+from evaluators.dispatch.walk.driveline import prepare_driveline
+from evaluators.dispatch.walk.split import Regime
+from evaluators.dispatch.walk.station import PowerStation, counted_lineups, describe_station, scale_pool
 from evaluators.dispatch.supply import reserve_of, supply_of
 from evaluators.dispatch.weights import set_weights
-from evaluators.dispatch.workspace import Workspace
+from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.hull.state import prepare_hull
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
 from evaluators.records import Ints, Rows
@@ -41,25 +41,25 @@ def nothing_prepared(supplies: Rows) -> Prepared:
 @inlined_kernel
 def connect_bus(ship: Ship, prepared: Prepared, step: Step, lineup: int, battery_reserve: int, work: Workspace) -> None:
     """Put `work` under the rules of `step`, with the sets of `lineup` and any of the main engines that are left."""
-    place, bus, plant = supply_of(step, prepared.supplies), work.bus, work.plant
+    place, bus, plant = supply_of(step, prepared.supplies), work.bus, work.line
     bus.first, bus.end = (
         prepared.curves[place, battery_reserve, lineup + 1, 0],
         prepared.curves[place, battery_reserve, lineup + 1, 1],
     )
-    plant.reserve = reserve_of(prepared.supplies[place], ship.operation)
-    plant.margin = ship.main_engine.margin if step.duration != 0.0 else 0.0
+    line.reserve = reserve_of(prepared.supplies[place], ship.operation)
+    line.margin = ship.engines[0].margin if step.duration != 0.0 else 0.0
     out = step.engines_out
     if (
-        out > 0 and ship.propeller.count == 2
+        out > 0 and ship.shafts[0].propeller.count == 2
     ):  # spread over the lines: both run as the weaker, or the stronger drives alone
-        out = (out + plant.lines - 1) // 2
-    bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(plant.engines - out, 0)
+        out = (out + line.lines - 1) // 2
+    bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(line.engines - out, 0)
     bus.battery = bus.standby = 0.0
 
 
 @kernel
 def may_trail(ship: Ship) -> bool:
-    twin = ship.propeller.count == 2 and ship.propeller.trailing_drag >= 0.0
+    twin = ship.shafts[0].propeller.count == 2 and ship.shafts[0].propeller.trailing_drag >= 0.0
     return twin and ship.operation.dispatch == Dispatch.OPTIMAL
 
 
@@ -88,7 +88,7 @@ def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, before: Prepare
     set_weights(ship)
     prepare_hull(ship, work.hull)
     for trailing in range(2 if may_trail(ship) else 1):
-        prepare_plant(ship, tables, ship.propeller.count - trailing, workspaces[trailing].plant)
+        prepare_driveline(ship, tables, ship.shafts[0].propeller.count - trailing, workspaces[trailing].line)
     for supply in supplies:
         keeps_reserve |= reserve_of(supply, ship.operation) > 0.0
     if describe_station(ship, keeps_reserve, work.station):
@@ -98,7 +98,7 @@ def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, before: Prepare
     stretches = 1
     for i in range(len(folded)):
         stretches += folded[i].last == i
-    most = 3 * (work.plant.engines + 1) * stretches
+    most = 3 * (work.line.engines + 1) * stretches
     if len(regimes) < most:
         regimes, samples = np.empty(most, REGIME), np.empty((most, SCAN_POINTS), SAMPLE)
     return Prepared(folded, pool, supplies, curves, regimes, samples)

@@ -56,15 +56,15 @@ def set_weights(ship: Ship) -> None:
     engine, priced = ship.main_engine, True
     if engine.count > 0:
         priced = _is_priced(ship, engine.burner)
-    for g in range(ship.groups):
+    for g in range(ship.counts.gensets):
         priced &= ship.gensets[g].count == 0 or _is_priced(ship, ship.gensets[g].burner)
     goal = ship.operation.minimise if priced or ship.operation.minimise != Goal.COST else Goal.FUEL.value
     if engine.count > 0:
         _weigh(ship, engine.burner, engine.power, engine.maintenance_per_s, goal)
-    for g in range(ship.groups):
+    for g in range(ship.counts.gensets):
         _weigh(ship, ship.gensets[g].burner, ship.gensets[g].power, ship.gensets[g].maintenance_per_s, goal)
 
-    by_cost, battery = goal == Goal.COST, ship.battery
+    by_cost, battery = goal == Goal.COST, ship.bank
     ship.shore.weight = ship.shore.price_per_j if by_cost and ship.shore.price_per_j > 0.0 else TOKEN * DIESEL_PER_JOULE
     wear = ship.costs.battery_per_j / battery.cycle_life
     battery.wear_weight = wear if by_cost and battery.cycle_life > 0.0 and wear > 0.0 else 0.0

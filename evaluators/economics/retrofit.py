@@ -50,7 +50,7 @@ def new_parts(ships: Rows, before: Rows) -> tuple[Rows, dict[str, np.ndarray]]:
     )
     parts["shore"]["power"] *= _exceeds(ships["shore"]["power"], before["shore"]["power"])
     for field in ("capacity", "power"):  # a battery grows by modules
-        parts["battery"][field] = np.maximum(ships["battery"][field] - before["battery"][field], 0.0)
+        parts["battery"][field] = np.maximum(ships["bank"][field] - before["battery"][field], 0.0)
     parts["costs"]["other"] -= np.nan_to_num(before["costs"]["other"])
     shape = ("diameter", "area_ratio", "pitch_ratio", "max_pitch_ratio", "efficiency")
     propeller, old_propeller = ships["propeller"], before["propeller"]

@@ -43,7 +43,7 @@ def _single_screw_wake(hull: Hull, diameter: float, cv: float) -> float:
 def wake_fraction(hull: Hull, propeller: Propeller, cv: float) -> float:
     """`cv` is the viscous resistance coefficient."""
     cb = hull.block_coefficient
-    if propeller.count == 2:
+    if propeller.off_centre:
         return 0.3095 * cb + 10.0 * cv * cb - 0.23 * propeller.diameter / sqrt(hull.beam * hull.draught)
     if hull.stern == Stern.OPEN:
         return 0.3 * cb + 10.0 * cv * cb - 0.1
@@ -64,7 +64,7 @@ def inflow_at_draught(hull: Hull, form: Hull) -> float:
 @kernel
 def thrust_deduction(hull: Hull, propeller: Propeller) -> float:
     breadth, size = hull.beam / hull.length, propeller.diameter / sqrt(hull.beam * hull.draught)
-    if propeller.count == 2:
+    if propeller.off_centre:
         return 0.325 * hull.block_coefficient - 0.1885 * size
     if hull.stern == Stern.OPEN:
         return 0.10
@@ -80,7 +80,7 @@ def thrust_deduction(hull: Hull, propeller: Propeller) -> float:
 @kernel
 def rotative_efficiency(hull: Hull, propeller: Propeller) -> float:
     fullness = prismatic_coefficient(hull) - 0.0225 * hull.lcb_percent
-    if propeller.count == 2:
+    if propeller.off_centre:
         known = propeller.pitch == Pitch.FIXED and not isnan(propeller.pitch_ratio)
         return 0.9737 + 0.111 * fullness - 0.06325 * (propeller.pitch_ratio if known else USUAL_PITCH_RATIO)
     if hull.stern == Stern.OPEN:

@@ -21,7 +21,7 @@ def _note_weights(ship: Ship, weights: Floats) -> None:
     """Note what the split counts for a kg of each burner, and last for a joule from shore."""
     set_weights(ship)
     weights[0] = ship.main_engine.burner.weight
-    for index in range(ship.groups):
+    for index in range(ship.counts.gensets):
         weights[1 + index] = ship.gensets[index].burner.weight
     weights[len(weights) - 1] = ship.shore.weight
 
@@ -29,7 +29,7 @@ def _note_weights(ship: Ship, weights: Floats) -> None:
 @kernel
 def _fixed_share(ship: Ship, totals: Totals) -> float:
     """Return the share of what a voyage counts for that is upkeep, starts or wear which the split can avoid."""
-    engine, fixed = ship.main_engine, totals.upkeep + totals.discharged * ship.battery.wear_weight
+    engine, fixed = ship.main_engine, totals.upkeep + totals.discharged * ship.bank.wear_weight
     if engine.count * ship.propeller.count == 1 and not ship.shaft_machine.pti:  # it runs whatever that costs
         fixed -= totals.burning[0] * engine.maintenance_per_s
     return fixed / totals.weighted if totals.weighted > 0.0 else 0.0
@@ -41,7 +41,7 @@ def _is_on_board(ship: Ship, place: int, places: int) -> bool:
         return ship.main_engine.count > 0
     if place == places - 1:
         return ship.shore.power > 0.0
-    return place <= ship.groups and ship.gensets[place - 1].count > 0
+    return place <= ship.counts.gensets and ship.gensets[place - 1].count > 0
 
 
 @inlined_kernel
@@ -97,13 +97,13 @@ def may_reorder(ships: Rows) -> np.ndarray:
     sets = ships["gensets"][:, : ships["groups"].max()]
     has_rivals = (ships["shaft_machine"]["power"] > 0) | (ships["shore"]["power"] > 0) | (ships["groups"] > 1)
     has_upkeep = (ships["main_engine"]["maintenance_per_s"] > 0) | (sets["maintenance_per_s"] > 0).any(axis=1)
-    is_scheduled = (ships["battery"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
+    is_scheduled = (ships["bank"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
     return np.asarray(has_rivals | has_upkeep | is_scheduled)
 
 
 def weighted_use(weights: Floats, totals: Rows, ships: Rows) -> Floats:
     """Return, by ship and year, what the split of `totals` would count for under that year's `weights`."""
     used = np.column_stack([totals["burnt"][:, : weights.shape[2] - 1], totals["shore"]])
-    fixed = totals["upkeep"] + totals["discharged"] * ships["battery"]["wear_weight"]
+    fixed = totals["upkeep"] + totals["discharged"] * ships["bank"]["wear_weight"]
     # A running sum rounds the same however many unused burners the batch has.
     return np.cumsum(weights * used[:, None], axis=2)[..., -1] + fixed[:, None]

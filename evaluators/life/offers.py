@@ -150,7 +150,7 @@ def _add_shore(ship: Ship, energy: float, eu_share: float, offers: Rows, count: 
 def list_offers(ship: Ship, totals: Totals, offers: Rows) -> int:
     """Fill `offers` for the ship's present year, with each lot on its own fuel. Return their number."""
     count = _add_burner(ship, ship.main_engine.burner, ship.main_engine.power, 0, totals, offers, 0)
-    for index in range(ship.groups):
+    for index in range(ship.counts.gensets):
         group = ship.gensets[index]
         count = _add_burner(ship, group.burner, group.power, 1 + index, totals, offers, count)
     if totals.shore_near_eu > 0.0:
@@ -164,7 +164,7 @@ def list_offers(ship: Ship, totals: Totals, offers: Rows) -> int:
 def most_offers(ship: Ship) -> int:
     """Return a bound on the number that `list_offers` fills."""
     others = ship.main_engine.burner.other_fuels
-    for index in range(ship.groups):
+    for index in range(ship.counts.gensets):
         others |= ship.gensets[index].burner.other_fuels
     each_burner = 2 + (ship.fuel_kinds if others else 0)
-    return 2 * (1 + ship.groups) * each_burner + 2
+    return 2 * (1 + ship.counts.gensets) * each_burner + 2

@@ -45,5 +45,5 @@ def prices_each_year(ships: Rows) -> np.ndarray:
 
 
 def cells_wear_out(ships: Rows) -> np.ndarray:
-    battery = ships["battery"]
+    battery = ships["bank"]
     return np.asarray((battery["capacity"] > 0) & ((battery["cycle_life"] > 0) | (battery["life_years"] > 0)))

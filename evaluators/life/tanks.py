@@ -24,7 +24,7 @@ def _find_needs(ships: Rows, totals: Rows, needed: Floats) -> None:
     for row, ship in enumerate(ships):
         if ship.main_engine.count > 0:
             _add_needs(ship, ship.main_engine.burner, totals[row].burnt[0], needed[row])
-        for index in range(ship.groups):
+        for index in range(ship.counts.gensets):
             _add_needs(ship, ship.gensets[index].burner, totals[row].burnt[1 + index], needed[row])
         for index in range(ship.fuel_kinds):
             if not isnan(ship.fuels[index].range) and totals[row].distance > 0.0:

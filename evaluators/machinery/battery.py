@@ -1,10 +1,12 @@
-"""A battery on the bus, and a shore connection."""
+"""A battery on a bus, and a shore connection."""
 
 from enum import IntEnum
 from math import isnan
 
 from evaluators.jit import kernel
 from evaluators.records import Record
+
+MAX_BATTERIES = 4
 
 
 class Recharge(IntEnum):
@@ -19,11 +21,22 @@ class ConditionsAt(IntEnum):
     FULL_CHARGE = 1
 
 
+class InConditions(IntEnum):
+    """Which design conditions it may help to meet, besides those that state an endurance."""
+
+    FAILURES = 0  # and those in which no engine can run
+    ALL = 1
+
+
 class Battery(Record):
+    make: int  # equal for batteries of the same name
+    bus: int
+    reading: int
     capacity: float  # J
     power: float  # W at the bus
     charge_power: float  # NaN where `power` applies
-    efficiency: float  # each way
+    max_c_rate: float  # capacities an hour; NaN where there is no such limit
+    efficiency: float  # each way, but for a bank of unlike ones
     min_soc: float
     max_soc: float
     initial_soc: float
@@ -32,13 +45,20 @@ class Battery(Record):
     max_step: float  # s; NaN for the default
     cycle_life: float
     life_years: float
+    end_of_life_capacity: float  # the share of it that reserve and design conditions count on
     conditions_at: ConditionsAt
+    in_conditions: InConditions
     mass_per_j: float
-    held_back: float  # J above `min_soc` that the voyage leaves for the design conditions, filled in for each design
-    wear_weight: float  # what a joule out of the cells counts for in the split, filled in for each design
+    # filled in for each design
+    charge_efficiency: float
+    share: float  # of the bank's energy
+    held_back: float  # J above `min_soc` that the voyage leaves for the design conditions
+    wear_weight: float  # what a joule out of the cells counts for in the split
 
 
 class Shore(Record):
+    bus: int
+    reading: int
     power: float
     price_per_j: float
     co2e: float  # kg/J
@@ -73,14 +93,15 @@ def initial_charge(battery: Battery) -> float:
 
 
 @kernel
-def energy_to_hold(battery: Battery, power: float) -> float:
-    """J with which it gives `power` for its endurance."""
-    return power * battery.endurance / battery.efficiency
+def energy_to_hold(battery: Battery, power: float, time: float) -> float:
+    """Return the J, counted as when it is new, with which it gives `power` for `time` s when it is worn."""
+    return power * time / (battery.efficiency * battery.end_of_life_capacity) if power > 0.0 else 0.0
 
 
 @kernel
-def sustained_power(battery: Battery, energy: float) -> float:
-    return min(battery.power, energy / energy_to_hold(battery, 1.0)) if has_battery(battery) else 0.0
+def sustained_power(battery: Battery, energy: float, time: float) -> float:
+    """Return the W that it can give for `time` s from `energy`."""
+    return min(battery.power, energy / energy_to_hold(battery, 1.0, time)) if has_battery(battery) else 0.0
 
 
 @kernel
@@ -91,10 +112,10 @@ def charge_limit(battery: Battery) -> float:
 @kernel
 def storing_rate(battery: Battery, power: float) -> float:
     """W into the cells while the battery gives `power` to the bus; a negative `power` charges it."""
-    return -power / battery.efficiency if power > 0.0 else -power * battery.efficiency
+    return -power / battery.efficiency if power > 0.0 else -power * battery.charge_efficiency
 
 
 @kernel
 def bus_power(battery: Battery, rate: float) -> float:
     """The inverse of `storing_rate`."""
-    return -rate / battery.efficiency if rate > 0.0 else -rate * battery.efficiency
+    return -rate / battery.charge_efficiency if rate > 0.0 else -rate * battery.efficiency

@@ -50,6 +50,9 @@ class Burner(Record):
     slip_is_measured: bool  # the study states that figure, so the EU's rules take it too
     default_slip: float  # the share that those rules take otherwise; NaN where the fuel's own applies
     # filled in for each design
+    on_board: int  # machines that burn this way
+    rating: float  # W of each
+    upkeep: float  # of a second of one's running
     main_mass: float  # kg for each kg stated
     pilot_mass: float
     weight: float  # what a stated kg counts for in the split

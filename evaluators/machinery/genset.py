@@ -5,11 +5,11 @@ from enum import IntEnum
 from evaluators.curves import Curve, make_curve
 from evaluators.machinery.engine_types import EngineType
 from evaluators.machinery.fuel import Burner, flow_with_idle
-from evaluators.machinery.main_engine import SpeedControl
+from evaluators.machinery.main_engine import MAX_ENGINE_GROUPS, SpeedControl
 from evaluators.records import Floats, Record
 
 MAX_GROUPS = 16
-MAX_BURNERS = 1 + MAX_GROUPS  # the main engines come first, and then each group
+MAX_BURNERS = MAX_ENGINE_GROUPS + MAX_GROUPS
 
 
 class SourceKind(IntEnum):
@@ -19,6 +19,8 @@ class SourceKind(IntEnum):
 
 class GensetGroup(Record):
     make: int  # equal for groups that differ only in their number, size or tuning
+    bus: int
+    reading: int  # where the readings of its sets start
     count: int
     power: float  # electrical, of one set
     kind: SourceKind

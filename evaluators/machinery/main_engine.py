@@ -1,4 +1,4 @@
-"""A main engine: its fuel map, its load limit and the clutch that slips below idle."""
+"""A group of like main engines: the fuel map, the load limit and the clutch that slips below idle."""
 
 from enum import IntEnum
 from typing import Annotated
@@ -12,6 +12,7 @@ from evaluators.machinery.fuel import Burner, flow_with_idle
 from evaluators.records import Floats, Record
 
 MAX_MAP_SPEEDS = 32
+MAX_ENGINE_GROUPS = 8
 
 
 class SpeedControl(IntEnum):
@@ -19,8 +20,17 @@ class SpeedControl(IntEnum):
     VARIABLE = 1
 
 
+class Clutch(IntEnum):
+    """What happens below the engine's least speed. A fixed pitch always slips."""
+
+    SLIPS = 0
+    STAYS_IN = 1  # so the shaft cannot turn more slowly while the engine runs
+
+
 class MainEngine(Record):
     make: int  # equal for engines that differ only in their number, size or tuning
+    shaft: int
+    reading: int  # where the readings of its engines start, line by line
     count: int  # on each shaft line
     power: float
     power_limit: float  # W that a limiter allows each; NaN where there is none
@@ -34,6 +44,7 @@ class MainEngine(Record):
     margin: float  # share of the rating that steps in service leave unused
     sfoc_on_oil: float
     speed: SpeedControl
+    clutch: Clutch
     burner: Burner
     maintenance_per_s: float  # of running
     sfoc: float  # kg/J that scale the map

@@ -76,5 +76,5 @@ def machinery_mass(ships: Rows, needed: Floats | None = None) -> Floats:
     transmission = TONNE * (SHAFT_LINE.at(torque) + GEARBOX.at(torque) * np.array([0.0, 1.0, SECOND_GEAR])[speeds])
     tanks = fuels["tank_mass_ratio"] * _stated(fuels["bunkers"], 0.0 if needed is None else needed[:, : fuels.shape[1]])
     tanks = np.where(fuels["tank_mass_ratio"] > 0, tanks, 0.0)  # oil's are known even where the fuel burnt is not
-    on_board = gensets + ships["battery"]["capacity"] * ships["battery"]["mass_per_j"] + tanks.sum(axis=1)
+    on_board = gensets + ships["bank"]["capacity"] * ships["bank"]["mass_per_j"] + tanks.sum(axis=1)
     return np.asarray(ships["propeller"]["count"] * (engines + machines + transmission) + on_board)

@@ -9,9 +9,16 @@ from evaluators.jit import kernel
 from evaluators.machinery.main_engine import SpeedControl
 from evaluators.records import Floats, Record
 
+MAX_MACHINES = 8
+MAX_ON_ONE_SHAFT = 3
+
 
 class ShaftMachine(Record):
     make: int  # equal for machines that differ only in their size or tuning
+    shaft: int
+    bus: int
+    reading: int  # where its readings start, one for each line
+    alone: bool  # as a motor, it cannot drive together with the engines
     power: float  # output, in either direction
     pti: bool
     pto: bool

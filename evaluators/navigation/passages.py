@@ -27,7 +27,7 @@ class Sailing(NamedTuple):
     totals: Rows
     legs: Rows
     steps: Rows
-    set_loads: Floats
+    readings: Rows
     met: Rows | None = None  # the steps as they were sailed
     marks: Rows | None = None
 
@@ -92,9 +92,9 @@ def sail_cases(part: Steered, tables: Rows, supplies: Rows, legs: int, *, by_ste
             totals[name][is_blind] = np.nan
     by_leg = found.legs.reshape(count, cases, legs)
     if not by_step:
-        return Sailing(totals, by_leg, found.steps, found.set_loads)
+        return Sailing(totals, by_leg, found.steps, found.readings)
     results = found.steps.reshape(count, cases, steps)
-    loads = found.set_loads.reshape(count, cases, *found.set_loads.shape[1:])
+    loads = found.readings.reshape(count, cases, *found.readings.shape[1:])
     results["fuel_flow"][part.marks["without_weather"] > 0] = np.nan
     return Sailing(totals, by_leg, results, loads, part.met.copy(), part.marks.copy())
 
@@ -141,11 +141,11 @@ def gathered(parts: Sequence[tuple[Ints, Sailing]], count: int) -> Sailing:
         return parts[0][1]
     arrays: list[Any] = []
     for field, first in zip(Sailing._fields, parts[0][1], strict=True):
-        if first is None or (field in ("steps", "set_loads") and parts[0][1].met is None):
+        if first is None or (field in ("steps", "readings") and parts[0][1].met is None):
             arrays.append(first)
             continue
         whole = np.zeros((count, *np.max([getattr(part, field).shape for _, part in parts], axis=0)[1:]), first.dtype)
-        if field == "set_loads":
+        if field == "readings":
             whole[:] = np.nan
         for rows, part in parts:
             place: Any = (rows, *map(slice, getattr(part, field).shape[1:]))

@@ -32,7 +32,7 @@ def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepar
     """Return whether the step breaks a limit that less speed may mend. A battery counts with its full power."""
     set_demand(ship, tables, workspaces[0].hull, step, step.speed, results[0])
     connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
-    workspaces[0].bus.standby = sustained_power(ship.battery, np.inf)
+    workspaces[0].bus.standby = sustained_power(ship.bank, np.inf)
     meet_demand(ship, tables, step, workspaces, prepared, results, results[1].flow[:0])
     for limit in range(LIMITS):
         if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:

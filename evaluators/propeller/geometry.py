@@ -30,6 +30,7 @@ class Propeller(Record):
     series: int  # its place in `SERIES`
     ducted: bool
     count: int  # shaft lines
+    off_centre: bool  # so it works in the wake of a twin screw
     efficiency: float
     pitch: Pitch
     blades: int

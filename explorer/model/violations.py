@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT, KNOT
-from evaluators.dispatch.step import NO_SUPPLY
+from evaluators.dispatch.walk.step import NO_SUPPLY
 from evaluators.economics.finance import trips_per_year, year_overrun
 from evaluators.navigation.passages import Sailing, steered
 from evaluators.propeller.fit import fit_usage, tip_speed

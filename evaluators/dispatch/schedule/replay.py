@@ -5,12 +5,12 @@ from math import isnan
 import numpy as np
 
 from evaluators.dispatch.drive import load_one_shaft
-from evaluators.dispatch.outcome import record_choice
+from evaluators.dispatch.walk.outcome import record_choice
 from evaluators.dispatch.preparation import Prepared
-from evaluators.dispatch.schedule.actions import Action, commit
-from evaluators.dispatch.schedule.listing import set_shaft
-from evaluators.dispatch.split import list_regimes
-from evaluators.dispatch.step import consider
+from evaluators.dispatch.walk.actions import Action, commit
+from evaluators.dispatch.walk.listing import set_shaft
+from evaluators.dispatch.walk.split import list_regimes
+from evaluators.dispatch.walk.step import consider
 from evaluators.jit import kernel
 from evaluators.machinery.battery import storing_rate
 from evaluators.machinery.genset import MAX_BURNERS
@@ -29,7 +29,7 @@ def run_action(
     workspaces: Rows,
     prepared: Prepared,
     result: StepResult,
-    set_loads: Floats,
+    readings: Rows,
 ) -> None:
     """Complete `result`, which holds the demand, with the battery giving `power`."""
     work, best = workspaces[action.trailing], workspaces[action.trailing].best
@@ -38,15 +38,15 @@ def run_action(
     commit(ship, prepared, step, action, work)
     set_shaft(ship, tables, step, result, action, work)
     work.bus.hotel, work.bus.battery = result.hotel - power, power
-    list_regimes(work.plant, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
+    list_regimes(work.line, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
     best.excess = best.cost = np.inf
     consider(ship, work, prepared.pool, prepared.regimes, 0.0 * power)
     if best.regime < 0:
         result.excess[best.limit] = best.shortfall
-    record_choice(ship, tables, work, prepared.pool, prepared.regimes, result, set_loads)
+    record_choice(ship, tables, work, prepared.pool, prepared.regimes, result, readings)
     if best.regime >= 0 and power != 0.0:
-        result.battery_power, result.discharge = power, max(-storing_rate(ship.battery, power), 0.0)
-        result.weighted_flow += result.discharge * ship.battery.wear_weight
+        result.battery_power, result.discharge = power, max(-storing_rate(ship.bank, power), 0.0)
+        result.weighted_flow += result.discharge * ship.bank.wear_weight
 
 
 @kernel

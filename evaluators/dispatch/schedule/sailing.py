@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.outcome import reset_result
+from evaluators.dispatch.walk.outcome import reset_result
 from evaluators.dispatch.preparation import Prepared, connect_bus, prepare_design
 from evaluators.dispatch.schedule.commitment import commitments
 from evaluators.dispatch.schedule.programme import best_schedule
@@ -47,7 +47,7 @@ class _Plan(NamedTuple):
 
 
 def needs_schedule(ships: Rows) -> np.ndarray:
-    return (ships["battery"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
+    return (ships["bank"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
 
 
 @kernel
@@ -60,10 +60,10 @@ def _meet_condition(
     workspaces: Rows,
     prepared: Prepared,
     results: Rows,
-    set_loads: Floats,
+    readings: Rows,
 ) -> None:
     """A step outside the schedule: a design condition, or one that no action gets through."""
-    battery, chosen, best = ship.battery, -1, (terms.for_conditions * (1.0 + ROUNDING), np.inf, np.inf)
+    battery, chosen, best = ship.bank, -1, (terms.for_conditions * (1.0 + ROUNDING), np.inf, np.inf)
     for index in range(len(actions) if step.duration == 0.0 else 0):
         action = actions[index]
         rank = (max(energy_needed(battery, action), terms.held_back), abs(action.power), action.cost)
@@ -71,12 +71,12 @@ def _meet_condition(
             chosen, best = index, rank
     if chosen >= 0:
         run_action(
-            ship, tables, step, actions[chosen], actions[chosen].power, workspaces, prepared, results[0], set_loads
+            ship, tables, step, actions[chosen], actions[chosen].power, workspaces, prepared, results[0], readings
         )
         return
     connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
     workspaces[0].bus.standby = sustained_power(battery, terms.for_conditions if step.duration == 0.0 else np.inf)
-    meet_demand(ship, tables, step, workspaces, prepared, results, set_loads)
+    meet_demand(ship, tables, step, workspaces, prepared, results, readings)
     if workspaces[0].bus.standby > 0.0:  # that split leaves the battery out, and blames a least load for the gap
         excess, results[0].excess[Limit.MIN_LOAD.value] = results[0].excess[Limit.MIN_LOAD.value], 0.0
         if not broken(results[0]):
@@ -104,7 +104,7 @@ def _run_stages(
     workspaces: Rows,
     prepared: Prepared,
     results: Rows,
-    set_loads: Floats,
+    readings: Rows,
 ) -> None:
     """Run the next `count` stages. `results[0]` holds their demand, and becomes their mean."""
     stages, schedule, course, scratch = plan.stages, plan.schedule, plan.course[0], plan.scratch
@@ -115,10 +115,10 @@ def _run_stages(
         scratch[1] = scratch[0]
         part = scratch[1] if piece else result
         run_action(
-            ship, tables, step, action, power, workspaces, prepared, part, plan.part_loads if piece else set_loads
+            ship, tables, step, action, power, workspaces, prepared, part, plan.part_loads if piece else readings
         )
         if piece:
-            fold_in(result, set_loads, part, plan.part_loads, 1.0 / (piece + 1))
+            fold_in(result, readings, part, plan.part_loads, 1.0 / (piece + 1))
         result.starts += stages.starts[course.commitment, action.commitment] if course.stage else 0
         _note_lack(ship, course, stages, schedule.lacking[course.stage], result)
         course.stage, course.commitment = course.stage + 1, action.commitment
@@ -131,7 +131,7 @@ def _plan(
     course = np.zeros(1, COURSE)
     terms, states = course[0].terms, commitments(ship, workspaces[0].station)
     stages, counts, spans = list_stages(ship, tables, steps, speeds, workspaces, prepared, terms)
-    schedule = best_schedule(ship.battery, terms, stages, states, *fineness(ship.battery, len(stages.duration), states))
+    schedule = best_schedule(ship.bank, terms, stages, states, *fineness(ship.bank, len(stages.duration), states))
     return _Plan(stages, counts, spans, schedule, course, np.zeros(2, RESULT), np.empty(sets))
 
 
@@ -156,20 +156,20 @@ def _run_plan(
     design: int,
     out: Passages,
 ) -> None:
-    course, work, totals, battery = plan.course[0], workspaces[0], out.totals[design], ship.battery
+    course, work, totals, battery = plan.course[0], workspaces[0], out.totals[design], ship.bank
     terms = course.terms
     course.energy, totals.sails = terms.initial, True
     for index in range(len(steps)):
         step, count = steps[index], plan.counts[index]
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
-        results, set_loads = out.steps[row, column:], out.set_loads[row, column]
+        results, readings = out.steps[row, column:], out.readings[row, column]
         result = results[0]
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
         if count and plan.schedule.chosen[course.stage + count - 1] >= 0:
-            _run_stages(ship, tables, step, count, plan, workspaces, prepared, results, set_loads)
+            _run_stages(ship, tables, step, count, plan, workspaces, prepared, results, readings)
         else:
             own = plan.stages.actions[plan.spans[index, 0] : plan.spans[index, 1]]
-            _meet_condition(ship, tables, step, own, terms, workspaces, prepared, results, set_loads)
+            _meet_condition(ship, tables, step, own, terms, workspaces, prepared, results, readings)
             if count and not broken(result):  # the schedule broke off earlier, so this step's fuel means nothing
                 reset_result(result, np.nan)
                 result.excess[Limit.MIN_LOAD.value] = ROUNDING
@@ -199,5 +199,5 @@ def sail_scheduled(
         ship = ships[design]
         prepared = prepare_design(ship, tables[ship.tables], workspaces, prepared)
         own = steps[ship.voyage.first_step : ship.voyage.first_step + ship.voyage.steps]
-        plan = _plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, out.set_loads.shape[2])
+        plan = _plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, out.readings.shape[2])
         _run_plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, plan, design, out)

@@ -5,11 +5,11 @@ from math import ceil, isnan
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.dispatch.plant import Plant
+from evaluators.dispatch.walk.driveline import Driveline
 from evaluators.dispatch.preparation import Prepared
-from evaluators.dispatch.schedule.actions import FIRST_BAND, Action, Offer
+from evaluators.dispatch.walk.actions import FIRST_BAND, Action, Offer
 from evaluators.dispatch.schedule.commitment import commitments, count_starts
-from evaluators.dispatch.schedule.listing import list_actions
+from evaluators.dispatch.walk.listing import list_actions
 from evaluators.dispatch.schedule.transition import Stages, Terms, find_needed
 from evaluators.dispatch.weights import DIESEL_PER_JOULE
 from evaluators.hull.demand import set_demand, speed_of
@@ -74,20 +74,20 @@ def _hold_back(battery: Battery, steps: Rows, spans: Ints, actions: Rows, terms:
 
 
 @kernel
-def _energy_value(ship: Ship, plant: Plant) -> float:
-    return plant.engine_cost if plant.engine_cost < np.inf else ship.shore.weight
+def _energy_value(ship: Ship, line: Driveline) -> float:
+    return line.engine_cost if line.engine_cost < np.inf else ship.shore.weight
 
 
 @kernel
-def _set_terms(ship: Ship, plant: Plant, terms: Terms) -> None:
-    battery, present = ship.battery, has_battery(ship.battery)
+def _set_terms(ship: Ship, line: Driveline, terms: Terms) -> None:
+    battery, present = ship.bank, has_battery(ship.bank)
     terms.top, terms.held_back = usable_energy(battery) - battery.held_back if present else 0.0, battery.held_back
     refilled = present and battery.recharge == Recharge.AFTER_VOYAGE
     above_lowest = battery.capacity * (initial_charge(battery) - lowest_charge(battery))
     terms.initial = min(max(above_lowest, 0.0), terms.top) if present else 0.0
     terms.must_end_with = 0.0 if refilled else terms.initial
     terms.refill_cost = ship.shore.weight / battery.efficiency if refilled else 0.0
-    terms.value = _energy_value(ship, plant)
+    terms.value = _energy_value(ship, line)
     terms.lack_cost = 1e4 * max(terms.value, ship.shore.weight, battery.wear_weight, 1e-3 * DIESEL_PER_JOULE)
     terms.start_cost = ship.operation.start_weight
 
@@ -119,11 +119,11 @@ def list_stages(
 ) -> tuple[Stages, Ints, Ints]:
     """The stages of `steps`, how many each step has, and where each step's actions lie. It sets `terms` too."""
     work, demand, offer = workspaces[0], np.zeros(1, RESULT), np.zeros(1, OFFER)
-    offer[0].bands = min(max(200 // len(steps), FEWEST_BANDS), MOST_BANDS) if has_battery(ship.battery) else 0
+    offer[0].bands = min(max(200 // len(steps), FEWEST_BANDS), MOST_BANDS) if has_battery(ship.bank) else 0
     slots = np.empty((commitments(ship, work.station), prepared.curves.shape[1], FIRST_BAND + offer[0].bands), ACTION)
     actions, used = np.empty(0, ACTION), 0
     spans, counts, durations = np.empty((len(steps), 2), np.int64), np.empty(len(steps), np.int64), np.empty(len(steps))
-    offer[0].energy_value = _energy_value(ship, work.plant)
+    offer[0].energy_value = _energy_value(ship, work.line)
     for index in range(len(steps)):
         step = steps[index]
         if step.same_as < index:
@@ -138,9 +138,9 @@ def list_stages(
                 actions[used] = action
                 used += action.cost < np.inf
             spans[index, 1] = used
-        counts[index] = pieces(ship.battery, durations[index]) if spans[index, 1] > spans[index, 0] else 0
-    _hold_back(ship.battery, steps, spans, actions, terms)
-    _set_terms(ship, work.plant, terms)
+        counts[index] = pieces(ship.bank, durations[index]) if spans[index, 1] > spans[index, 0] else 0
+    _hold_back(ship.bank, steps, spans, actions, terms)
+    _set_terms(ship, work.line, terms)
     total, starts = counts.sum(), count_starts(ship, work.station)
     stages = Stages(
         np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, starts, np.empty(total + 1)
@@ -152,5 +152,5 @@ def list_stages(
             stages.first[at] = spans[index, 0]
             stages.end[at] = spans[index, 1]
             at += 1
-    find_needed(ship.battery, terms, stages)
+    find_needed(ship.bank, terms, stages)
     return stages, counts, spans

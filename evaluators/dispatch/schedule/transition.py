@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.schedule.actions import Action
+from evaluators.dispatch.walk.actions import Action
 from evaluators.jit import kernel
 from evaluators.machinery.battery import Battery, bus_power, storing_rate
 from evaluators.records import Floats, Ints, Record, Rows

@@ -9,8 +9,8 @@ from math import ceil, isnan
 
 import numpy as np
 
-from evaluators.dispatch.plant import Plant, Shaft, turn_shaft
-from evaluators.dispatch.split import Bus, Regime, assist_range, gap_allowed, least_cost
+from evaluators.dispatch.walk.driveline import Driveline, ShaftState, turn_shaft
+from evaluators.dispatch.walk.split import Bus, Regime, assist_range, gap_allowed, least_cost
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller.geometry import Loading
 from evaluators.propeller.operation import operate
@@ -56,20 +56,20 @@ class SpeedSearch(Record):
 
 
 @kernel
-def set_speed(ship: Ship, tables: Tables, plant: Plant, search: SpeedSearch, speed: float, shaft: Shaft) -> None:
+def set_speed(ship: Ship, tables: Tables, line: Driveline, search: SpeedSearch, speed: float, shaft: ShaftState) -> None:
     """Turn the propeller at `speed` rev/s and the machines with it."""
-    operate(ship.propeller, tables.open_water, search.loading, speed, shaft.point)
-    share = 1.0 if isnan(plant.rated_speed) else min(speed * search.ratio / plant.rated_speed, 1.0)
-    turn_shaft(ship, tables, plant, share, shaft)
+    operate(ship.shafts[0].propeller, tables.open_water[0], search.loading, speed, shaft.point)
+    share = 1.0 if isnan(line.rated_speed) else min(speed * search.ratio / line.rated_speed, 1.0)
+    turn_shaft(ship, tables, line, share, shaft)
 
 
 @inlined_kernel
-def _sample(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regime: Regime, out: Sample) -> None:
+def _sample(line: Driveline, shaft: ShaftState, bus: Bus, pool: Rows, regime: Regime, out: Sample) -> None:
     least, most, gap = assist_range(regime, shaft)
     if least > most:
         least = most = 0.5 * (least + most)  # continues the cost past the edge of the feasible range
     out.speed = shaft.point.speed
-    out.cost = least_cost(plant, shaft, bus, pool, regime, least, most)[0]
+    out.cost = least_cost(line, shaft, bus, pool, regime, least, most)[0]
     out.gap = max(gap, max(shaft.point.cavitation - 1.0, shaft.point.outside) * shaft.demand) - 0.5 * gap_allowed(
         shaft, bus
     )
@@ -108,8 +108,8 @@ def _done(search: SpeedSearch) -> bool:
 def _refine(
     ship: Ship,
     tables: Tables,
-    plant: Plant,
-    shaft: Shaft,
+    line: Driveline,
+    shaft: ShaftState,
     bus: Bus,
     pool: Rows,
     regimes: Rows,
@@ -125,8 +125,8 @@ def _refine(
             depth -= 1
             continue
         middle = stack[depth + 2].low
-        set_speed(ship, tables, plant, search, 0.5 * (whole.low.speed + whole.high.speed), shaft)
-        _sample(plant, shaft, bus, pool, regimes[index], middle)
+        set_speed(ship, tables, line, search, 0.5 * (whole.low.speed + whole.high.speed), shaft)
+        _sample(line, shaft, bus, pool, regimes[index], middle)
         _note(middle, index, search)
         cost_bend, gap_bend = _bend(whole.low, middle, whole.high)
         whole.cost_slack = max(cost_bend, COST_SLACK_KEPT * whole.cost_slack)
@@ -143,8 +143,8 @@ def _refine(
 def search_speed(
     ship: Ship,
     tables: Tables,
-    plant: Plant,
-    shaft: Shaft,
+    line: Driveline,
+    shaft: ShaftState,
     bus: Bus,
     pool: Rows,
     regimes: Rows,
@@ -158,13 +158,13 @@ def search_speed(
     intervals = max(ceil(span / (SCAN_STEP * search.highest)), MIN_INTERVALS)
     points, demand = 0, np.inf
     while points <= intervals and not _done(search):
-        set_speed(ship, tables, plant, search, search.lowest + span * points / intervals, shaft)
+        set_speed(ship, tables, line, search, search.lowest + span * points / intervals, shaft)
         for index in range(bus.regimes):
-            _sample(plant, shaft, bus, pool, regimes[index], samples[index, points])
+            _sample(line, shaft, bus, pool, regimes[index], samples[index, points])
             _note(samples[index, points], index, search)
         points += 1
         # Past its least, propeller power only rises: stop once even a loss-free plant would cost more.
-        floor = plant.least_cost * (plant.lines * shaft.demand + bus.hotel)
+        floor = line.least_cost * (line.lines * shaft.demand + bus.hotel)
         if points > 2 and shaft.demand > demand and floor > search.best_cost:
             break
         demand = shaft.demand
@@ -182,5 +182,5 @@ def search_speed(
             if _promising(row[i], row[i + 1], cost_slack, gap_slack, search):
                 whole = stack[0]
                 whole.low, whole.high, whole.cost_slack, whole.gap_slack = row[i], row[i + 1], cost_slack, gap_slack
-                _refine(ship, tables, plant, shaft, bus, pool, regimes, index, search, stack)
+                _refine(ship, tables, line, shaft, bus, pool, regimes, index, search, stack)
             cost_before, gap_before = cost_after, gap_after

@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluators.curves import Curve, inverse_at, segment_of, value_at
 from evaluators.dispatch.envelope import cost_on
-from evaluators.dispatch.plant import Mode, Plant, Shaft
+from evaluators.dispatch.walk.driveline import Mode, Driveline, ShaftState
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Record, Rows
 from evaluators.steps import ROUNDING
@@ -37,7 +37,7 @@ class Bus(Record):
 
 
 @inlined_kernel
-def list_regimes(plant: Plant, pool: Rows, turning: bool, bus: Bus, regimes: Rows) -> None:
+def list_regimes(line: Driveline, pool: Rows, turning: bool, bus: Bus, regimes: Rows) -> None:
     """List the regimes that could balance the bus at some shaft speed."""
     slack = ROUNDING * (abs(bus.hotel) + abs(bus.battery))
     count, first = 0, bus.first
@@ -49,8 +49,8 @@ def list_regimes(plant: Plant, pool: Rows, turning: bool, bus: Bus, regimes: Row
             if mode == Mode.OFF:
                 possible = low <= slack and high >= -slack
             else:
-                draw = plant.pti_draw if mode == Mode.PTI else plant.pto_draw
-                possible = turning and (plant.pti if mode == Mode.PTI else plant.pto)
+                draw = line.pti_draw if mode == Mode.PTI else line.pto_draw
+                possible = turning and (line.pti if mode == Mode.PTI else line.pto)
                 possible = possible and low <= draw.y[draw.points - 1] + slack and high >= draw.y[0] - slack
                 if possible:
                     least, most = inverse_at(draw, low), inverse_at(draw, high)
@@ -67,7 +67,7 @@ def list_regimes(plant: Plant, pool: Rows, turning: bool, bus: Bus, regimes: Row
 
 
 @inlined_kernel
-def assist_range(regime: Regime, shaft: Shaft) -> tuple[float, float, float]:
+def assist_range(regime: Regime, shaft: ShaftState) -> tuple[float, float, float]:
     """The least and most assist that all machines allow, and the gap in W by which they miss each other.
 
     The gap is negative when there is room, and varies smoothly with shaft speed even where one range is a point.
@@ -95,7 +95,7 @@ def assist_range(regime: Regime, shaft: Shaft) -> tuple[float, float, float]:
 
 
 @kernel
-def gap_allowed(shaft: Shaft, bus: Bus) -> float:
+def gap_allowed(shaft: ShaftState, bus: Bus) -> float:
     return ROUNDING * (shaft.demand + abs(bus.hotel) + abs(bus.battery))
 
 
@@ -115,29 +115,29 @@ def _slope(curve: Curve, index: int) -> float:
 
 
 @inlined_kernel
-def engine_cost(plant: Plant, shaft: Shaft, engines: int, assist: float) -> float:
+def engine_cost(line: Driveline, shaft: ShaftState, engines: int, assist: float) -> float:
     """Of `engines` running on each line, per second."""
     if engines == 0:
         return 0.0
     flow = value_at(shaft.engine.flow, (shaft.demand - assist) / engines)
-    return plant.lines * engines * (plant.engine_weight * flow + plant.engine_standing)
+    return line.lines * engines * (line.engine_weight * flow + line.engine_standing)
 
 
 @kernel
 def least_cost(
-    plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regime: Regime, least: float, most: float
+    line: Driveline, shaft: ShaftState, bus: Bus, pool: Rows, regime: Regime, least: float, most: float
 ) -> tuple[float, float]:
     """The least cost per second with an assist between `least` and `most`, and that assist.
 
     One walk passes the breakpoints of the shaft machine, the main engines and the gensets in order.
     """
     flow, engines = shaft.engine.flow, regime.engines
-    weight = plant.lines * plant.engine_weight
+    weight = line.lines * line.engine_weight
     assist = 0.0 if regime.mode == Mode.OFF else least
-    draw = plant.pto_draw if regime.mode == Mode.PTO else plant.pti_draw
+    draw = line.pto_draw if regime.mode == Mode.PTO else line.pti_draw
     load = bus.hotel if regime.mode == Mode.OFF else bus.hotel + value_at(draw, assist)
     on_bus = bus_segment(pool, regime, load)
-    cost = cost_on(pool[on_bus], load) + engine_cost(plant, shaft, engines, assist)
+    cost = cost_on(pool[on_bus], load) + engine_cost(line, shaft, engines, assist)
     best, best_assist = cost, assist
     if most <= least or engines == 0:
         return best, best_assist
@@ -168,13 +168,13 @@ def least_cost(
 
 
 @inlined_kernel
-def best_split(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) -> tuple[float, int, float]:
+def best_split(line: Driveline, shaft: ShaftState, bus: Bus, pool: Rows, regimes: Rows) -> tuple[float, int, float]:
     """The least cost over all regimes, that regime (-1 if none balances) and its assist."""
     best, best_regime, best_assist = np.inf, -1, 0.0
     for index in range(bus.regimes):
         least, most, gap = assist_range(regimes[index], shaft)
         if gap <= gap_allowed(shaft, bus):
-            cost, assist = least_cost(plant, shaft, bus, pool, regimes[index], least, most)
+            cost, assist = least_cost(line, shaft, bus, pool, regimes[index], least, most)
             if cost < best * (1.0 - 1e-13):  # a tie goes to the simpler regime, listed first
                 best, best_regime, best_assist = cost, index, assist
     return best, best_regime, best_assist

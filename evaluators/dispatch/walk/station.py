@@ -70,7 +70,7 @@ def describe_station(ship: Ship, keeps_reserve: bool, station: PowerStation) -> 
             changed |= now != (old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load)
             old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load = now
     shore_cost = ship.shore.weight * load_unit / cost_unit if ship.shore.power > 0.0 else 0.0
-    reserve = sustained_power(ship.battery, usable_energy(ship.battery)) if keeps_reserve else 0.0
+    reserve = sustained_power(ship.bank, usable_energy(ship.bank)) if keeps_reserve else 0.0
     others = (ship.shore.power / load_unit, shore_cost, reserve / load_unit)
     changed |= others != (station.shore_power, station.shore_cost, station.battery_reserve)
     station.shore_power, station.shore_cost, station.battery_reserve = others

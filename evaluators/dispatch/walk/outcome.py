@@ -3,10 +3,10 @@
 import numpy as np
 
 from evaluators.curves import value_at
-from evaluators.dispatch.plant import Mode, Shaft, pto_assist
-from evaluators.dispatch.split import Regime, bus_segment
-from evaluators.dispatch.station import SHORE
-from evaluators.dispatch.workspace import Workspace
+from evaluators.dispatch.walk.driveline import Mode, ShaftState, pto_assist
+from evaluators.dispatch.walk.split import Regime, bus_segment
+from evaluators.dispatch.walk.station import SHORE
+from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.fuel import Burner
 from evaluators.machinery.genset import MAX_BURNERS
@@ -29,7 +29,7 @@ def reset_result(result: StepResult, value: float) -> None:
 
 
 @inlined_kernel
-def _record_propeller(shaft: Shaft, lines: int, result: StepResult) -> None:
+def _record_propeller(shaft: ShaftState, lines: int, result: StepResult) -> None:
     point = shaft.point
     result.gear, result.driven_lines = shaft.gear, lines
     result.propulsion, result.propeller_speed = lines * point.power, point.speed
@@ -58,9 +58,9 @@ def _burn(burner: Burner, place: int, engines: int, stated: float, upkeep: float
 
 @inlined_kernel
 def _share_out(
-    ship: Ship, tables: Tables, pool: Rows, index: int, left: float, result: StepResult, set_loads: Floats
+    ship: Ship, tables: Tables, pool: Rows, index: int, left: float, result: StepResult, readings: Rows
 ) -> None:
-    """Follow the fold's links, one running source at a time. `set_loads` lists the sets group by group."""
+    """Follow the fold's links, one running source at a time. `readings` lists the sets group by group."""
     previous_group, slot = -1, 0
     while index >= 0:
         segment = pool[index]
@@ -75,50 +75,50 @@ def _share_out(
         _burn(group.burner, 1 + segment.group, 1, stated * group.wear_factor, group.maintenance_per_s, result)
         result.gensets += 1
         result.genset_power += load
-        if len(set_loads) > 0:
+        if len(readings) > 0:
             if segment.group != previous_group:
                 previous_group, slot = segment.group, 0
                 for earlier in range(segment.group):
                     slot += ship.gensets[earlier].count
-            set_loads[slot] = load
+            readings[slot] = load
             slot += 1
 
 
 @inlined_kernel
 def _record_split(
-    ship: Ship, tables: Tables, work: Workspace, pool: Rows, regime: Regime, result: StepResult, set_loads: Floats
+    ship: Ship, tables: Tables, work: Workspace, pool: Rows, regime: Regime, result: StepResult, readings: Rows
 ) -> None:
-    plant, shaft, assist, engine = work.plant, work.shaft, work.best.assist, ship.main_engine
+    line, shaft, assist, engine = work.line, work.shaft, work.best.assist, ship.engines[0]
     reset_result(result, 0.0)
     if regime.mode == Mode.PTI:
-        result.pti_output = plant.lines * assist / ship.shaft_machine.gear_efficiency
-        result.pti_input = value_at(plant.pti_draw, assist)
+        result.pti_output = line.lines * assist / ship.machines[0].gear_efficiency
+        result.pti_input = value_at(line.pti_draw, assist)
     elif regime.mode == Mode.PTO:
-        result.pto_input = plant.lines * assist / pto_assist(ship, 1.0)
-        result.pto_output = -value_at(plant.pto_draw, assist)
+        result.pto_input = line.lines * assist / pto_assist(ship, 1.0)
+        result.pto_output = -value_at(line.pto_draw, assist)
     if regime.engines > 0:
         each = (shaft.demand - assist) / regime.engines
-        result.engines, result.engine_speed = plant.lines * regime.engines, shaft.engine.speed
+        result.engines, result.engine_speed = line.lines * regime.engines, shaft.engine.speed
         result.engine_power = result.engines * each / shaft.engine.clutch
         result.clutch_loss = result.engine_power * (1.0 - shaft.engine.clutch)
         _burn(engine.burner, 0, result.engines, value_at(shaft.engine.flow, each), engine.maintenance_per_s, result)
         result.engine_flow = result.fuel_flow
     if pool[regime.first].group >= 0:
         load = work.bus.hotel + result.pti_input - result.pto_output
-        _share_out(ship, tables, pool, bus_segment(pool, regime, load), load, result, set_loads)
+        _share_out(ship, tables, pool, bus_segment(pool, regime, load), load, result, readings)
 
 
 @inlined_kernel
 def record_choice(
-    ship: Ship, tables: Tables, work: Workspace, pool: Rows, regimes: Rows, result: StepResult, set_loads: Floats
+    ship: Ship, tables: Tables, work: Workspace, pool: Rows, regimes: Rows, result: StepResult, readings: Rows
 ) -> None:
     """Record `work.best`, to which the shaft is set. Where the step cannot be sailed at all, powers are NaN."""
-    for i in range(len(set_loads)):
-        set_loads[i] = np.nan
-    _record_propeller(work.shaft, work.plant.lines, result)
+    for i in range(len(readings)):
+        readings[i] = np.nan
+    _record_propeller(work.shaft, work.line.lines, result)
     excess = result.excess
     lacks_thrust = excess[Limit.PITCH.value] + excess[Limit.OVERSPEED.value] + excess[Limit.PROPELLER_RANGE.value] > 0.0
     if work.best.regime < 0 or lacks_thrust:
         reset_result(result, np.nan)
     else:
-        _record_split(ship, tables, work, pool, regimes[work.best.regime], result, set_loads)
+        _record_split(ship, tables, work, pool, regimes[work.best.regime], result, readings)

@@ -4,9 +4,9 @@ import numpy as np
 
 from evaluators.dispatch.combine import share_equally
 from evaluators.dispatch.envelope import between, concatenated
-from evaluators.dispatch.plant import Mode, Plant, Shaft
-from evaluators.dispatch.split import Bus, assist_range, gap_allowed, least_cost
-from evaluators.dispatch.station import PowerStation, available_sets, one_set
+from evaluators.dispatch.walk.driveline import Mode, Driveline, ShaftState
+from evaluators.dispatch.walk.split import Bus, assist_range, gap_allowed, least_cost
+from evaluators.dispatch.walk.station import PowerStation, available_sets, one_set
 from evaluators.dispatch.supply import Supply, least_running, reserve_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
@@ -51,7 +51,7 @@ def fold_by_rules(station: PowerStation, tables: Tables, supply: Supply, pool: R
 
 
 @kernel
-def rule_split(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) -> tuple[float, int, float]:
+def rule_split(line: Driveline, shaft: ShaftState, bus: Bus, pool: Rows, regimes: Rows) -> tuple[float, int, float]:
     """Like `best_split`, but by order of preference, each time with the fewest main engines.
 
     First the shaft generator takes the whole bus. Failing that the shaft machine stays off. Failing that it gives
@@ -71,5 +71,5 @@ def rule_split(plant: Plant, shaft: Shaft, bus: Bus, pool: Rows, regimes: Rows) 
                 best_rank, best_regime, best_assist = rank, index, assist
     if best_regime < 0:
         return np.inf, -1, 0.0
-    cost = least_cost(plant, shaft, bus, pool, regimes[best_regime], best_assist, best_assist)[0]
+    cost = least_cost(line, shaft, bus, pool, regimes[best_regime], best_assist, best_assist)[0]
     return cost, best_regime, best_assist

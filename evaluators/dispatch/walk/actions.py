@@ -1,4 +1,4 @@
-"""The ways to run one step with a battery: its power, and the least cost of the rest of the plant.
+"""The ways to run one step with a battery: its power, and the least cost of the rest of the line.
 
 Cost is piecewise linear in battery power, and an optimal schedule sits on its corners nearly everywhere: engines off,
 at a breakpoint or at a limit. So the actions are the best such corner in each band of battery power, an exact split
@@ -9,13 +9,13 @@ import numpy as np
 
 from evaluators.curves import inverse_at, value_at
 from evaluators.dispatch.envelope import cost_on
-from evaluators.dispatch.plant import Mode
+from evaluators.dispatch.walk.driveline import Mode
 from evaluators.dispatch.preparation import Prepared, connect_bus
 from evaluators.dispatch.schedule.commitment import committed
-from evaluators.dispatch.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
-from evaluators.dispatch.station import SHORE
+from evaluators.dispatch.walk.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
+from evaluators.dispatch.walk.station import SHORE
 from evaluators.dispatch.supply import ANY_LINEUP
-from evaluators.dispatch.workspace import Workspace
+from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import kernel
 from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, storing_rate, usable_energy
 from evaluators.records import Record, Rows
@@ -61,7 +61,7 @@ def commit(ship: Ship, prepared: Prepared, step: Step, action: Action, work: Wor
         work.bus.least_engines, work.bus.most_engines = engines, min(work.bus.most_engines, engines)
         if trailing != (action.trailing if engines > 0 else 0):
             return False
-    useful = work.plant.reserve > 0.0 or not action.as_reserve
+    useful = work.line.reserve > 0.0 or not action.as_reserve
     return useful and work.bus.least_engines <= work.bus.most_engines and work.bus.first < work.bus.end
 
 
@@ -92,28 +92,28 @@ def _set_reserves(ship: Ship, tables: Tables, work: Workspace, pool: Rows, slots
                     and pool[index].end >= action.bus_load - action.extra_discharge - slack
                 ):
                     load = min(action.bus_load, pool[index].end)
-                    own = _reserve_lacking(ship, tables, pool, index, load, work.plant.reserve)
+                    own = _reserve_lacking(ship, tables, pool, index, load, work.line.reserve)
                     lacking = max(lacking, own)
-            action.reserve = min(energy_to_hold(ship.battery, lacking), usable_energy(ship.battery))
+            action.reserve = min(energy_to_hold(ship.bank, lacking), usable_energy(ship.bank))
 
 
 @kernel
 def _band(ship: Ship, power: float, bands: int) -> int:
-    low, high = -charge_limit(ship.battery), ship.battery.power
+    low, high = -charge_limit(ship.bank), ship.bank.power
     return FIRST_BAND + min(max(int(bands * (power - low) / (high - low)), 0), bands - 1)
 
 
 @kernel
 def _draw(work: Workspace, mode: int, assist: float) -> float:
     return (
-        0.0 if mode == Mode.OFF else value_at(work.plant.pti_draw if mode == Mode.PTI else work.plant.pto_draw, assist)
+        0.0 if mode == Mode.OFF else value_at(work.line.pti_draw if mode == Mode.PTI else work.line.pto_draw, assist)
     )
 
 
 @kernel
 def _keep(ship: Ship, offer: Offer, power: float, cost: float, slots: Rows, slot: int) -> bool:
     """Put the action into `slot` if it beats the one there."""
-    battery, held = ship.battery, slots[slot]
+    battery, held = ship.bank, slots[slot]
     rate = storing_rate(battery, power) if power != 0.0 else 0.0
     cost += max(-rate, 0.0) * battery.wear_weight
     if (
@@ -137,13 +137,13 @@ def _leeway(
     room = abs(moved - load)
     cost = cost_on(pool[bus_segment(pool, regime, moved)], moved) - cost_on(pool[bus_segment(pool, regime, load)], load)
     if regime.mode != Mode.OFF and regime.engines > 0:
-        draw, free = work.plant.pti_draw if regime.mode == Mode.PTI else work.plant.pto_draw, work.free_regime
+        draw, free = work.line.pti_draw if regime.mode == Mode.PTI else work.line.pto_draw, work.free_regime
         free.mode, free.engines, free.least, free.most = regime.mode, regime.engines, -np.inf, np.inf
         least, most, _ = assist_range(free, work.shaft)
         other = min(max(inverse_at(draw, value_at(draw, assist) - wanted), least), most)
         other_room = abs(value_at(draw, other) - value_at(draw, assist))
-        other_cost = engine_cost(work.plant, work.shaft, regime.engines, other) - engine_cost(
-            work.plant, work.shaft, regime.engines, assist
+        other_cost = engine_cost(work.line, work.shaft, regime.engines, other) - engine_cost(
+            work.line, work.shaft, regime.engines, assist
         )
         if other_room > 1.001 * room or (other_room > 0.999 * room and other_cost < cost):
             room, cost = other_room, other_cost
@@ -154,7 +154,7 @@ def _leeway(
 def _set_leeway(
     ship: Ship, work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, bands: int, action: Action
 ) -> None:
-    battery, action.bus_load = ship.battery, load
+    battery, action.bus_load = ship.bank, load
     reach = 2.0 * (battery.power + charge_limit(battery)) / bands  # as far as the next action can be
     more = min(reach, (0.0 if action.as_reserve else battery.power) - action.power)
     action.extra_discharge, action.extra_discharge_cost = _leeway(work, pool, regime, assist, load, -max(more, 0.0))
@@ -167,8 +167,8 @@ def _offer_exact(
     ship: Ship, work: Workspace, prepared: Prepared, offer: Offer, power: float, slots: Rows, slot: int
 ) -> None:
     work.bus.hotel, work.bus.battery = offer.hotel - power, power
-    list_regimes(work.plant, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
-    cost, index, assist = best_split(work.plant, work.shaft, work.bus, prepared.pool, prepared.regimes)
+    list_regimes(work.line, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
+    cost, index, assist = best_split(work.line, work.shaft, work.bus, prepared.pool, prepared.regimes)
     if index >= 0 and _keep(ship, offer, power, cost, slots, slot):
         regime = prepared.regimes[index]
         load = work.bus.hotel + _draw(work, regime.mode, assist)
@@ -181,8 +181,8 @@ def _offer_bus_corners(
 ) -> None:
     """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve."""
     needed = offer.hotel + _draw(work, regime.mode, assist)
-    shaft_cost = engine_cost(work.plant, work.shaft, regime.engines, assist)
-    low, high = -charge_limit(ship.battery) * (1.0 + ROUNDING), ship.battery.power * (1.0 + ROUNDING)
+    shaft_cost = engine_cost(work.line, work.shaft, regime.engines, assist)
+    low, high = -charge_limit(ship.bank) * (1.0 + ROUNDING), ship.bank.power * (1.0 + ROUNDING)
     regime.first = work.bus.first
     for index in range(work.bus.first, work.bus.end):
         segment = pool[index]
@@ -199,12 +199,12 @@ def _offer_bus_corners(
 
 @kernel
 def _offer_corners(ship: Ship, work: Workspace, pool: Rows, offer: Offer, slots: Rows) -> None:
-    plant, shaft, regime, flow = work.plant, work.shaft, work.corner_regime, work.shaft.engine.flow
+    line, shaft, regime, flow = work.line, work.shaft, work.corner_regime, work.shaft.engine.flow
     turning = shaft.speed > 0.0
     for mode in (Mode.OFF, Mode.PTI, Mode.PTO):
-        if mode != Mode.OFF and not (turning and (plant.pti if mode == Mode.PTI else plant.pto)):
+        if mode != Mode.OFF and not (turning and (line.pti if mode == Mode.PTI else line.pto)):
             continue
-        draw = plant.pti_draw if mode == Mode.PTI else plant.pto_draw
+        draw = line.pti_draw if mode == Mode.PTI else line.pto_draw
         for engines in range(work.bus.least_engines, work.bus.most_engines + 1 if turning else 1):
             regime.mode, regime.engines, regime.least, regime.most = mode, engines, -np.inf, np.inf
             least, most, gap = assist_range(regime, shaft)
@@ -224,7 +224,7 @@ def offer_actions(
     ship: Ship, tables: Tables, step: Step, work: Workspace, prepared: Prepared, offer: Offer, slots: Rows
 ) -> None:
     """Add to `slots[commitment, as_reserve, slot]` what can be done with the shaft as it is set."""
-    battery, action = ship.battery, offer.action
+    battery, action = ship.bank, offer.action
     action.gear, action.speed = work.shaft.gear, work.shaft.point.speed
     for commitment in range(slots.shape[0]):
         for as_reserve in range(slots.shape[1]):

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from evaluators.dispatch.free_speed import STACK_DEPTH, Interval, SpeedSearch
-from evaluators.dispatch.plant import Plant, Shaft
-from evaluators.dispatch.split import Bus, Regime
-from evaluators.dispatch.station import PowerStation
+from evaluators.dispatch.walk.free_speed import STACK_DEPTH, Interval, SpeedSearch
+from evaluators.dispatch.walk.driveline import Driveline, ShaftState
+from evaluators.dispatch.walk.split import Bus, Regime
+from evaluators.dispatch.walk.station import PowerStation
 from evaluators.hull.state import HullState
 from evaluators.records import Record, Rows
 from evaluators.steps import StepResult
@@ -27,8 +27,8 @@ class Choice(Record):
 class Workspace(Record):
     station: PowerStation
     hull: HullState
-    plant: Plant
-    shaft: Shaft
+    line: Driveline
+    shaft: ShaftState
     bus: Bus
     search: SpeedSearch
     best: Choice

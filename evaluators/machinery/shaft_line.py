@@ -1,0 +1,30 @@
+"""A kind of shaft line, pod or azimuth thruster: its propeller and its gearbox."""
+
+from evaluators.propeller.geometry import Propeller
+from evaluators.records import Record
+
+MAX_SHAFTS = 4
+
+
+class Gearbox(Record):
+    speeds: int  # 0 for a direct drive, whose ratio and efficiency are 1
+    ratio: float
+    second_ratio: float
+    efficiency: float  # of each gear contact
+
+
+class ShaftLine(Record):
+    """`propeller.count` lines that are alike. Engines and machines name it by its place, and are counted on each."""
+
+    propeller: Propeller
+    gearbox: Gearbox
+    share: float  # as the study states it; NaN where it does not
+    may_stop: bool  # in any step
+    variable_speed: bool  # so its machines need converters
+    reading: int  # where the readings of its lines start
+    # filled in by `complete_plants`
+    thrust_share: float  # of all its lines together
+    rated_speed: float  # rev/s at the gearbox input; NaN when nothing sets one
+    engine_power: float  # this and the next: W on one line
+    motor_power: float
+    drive_power: float  # the most that they can give together
