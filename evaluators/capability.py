@@ -7,7 +7,7 @@ import numpy as np
 from evaluators.hull.geometry import HullModel
 from evaluators.propeller.geometry import PropellerModel
 from evaluators.records import Floats, Rows
-from evaluators.steps import Limit
+from evaluators.steps import Limit, Survive
 from evaluators.voyage import sail
 
 HALVINGS = 22
@@ -20,8 +20,12 @@ def _most(ships: Rows, tables: Rows, steps: Rows, field: str, value_at: Callable
     ships["voyage"]["first_step"], ships["voyage"]["steps"] = np.arange(len(ships)), ships["voyage"]["steps"] > 0
     ships["hull"]["sea_margin"] = 0.0
     steps["duration"] = steps["speed"] = 0.0
-    has_least_load = ships["main_engine"]["min_load"] + ships["shaft_machine"]["min_load"] > 0
-    has_least_load |= ships["gensets"]["min_load"].any(axis=1)
+    steps["survive"] = Survive.NOTHING
+    if field == "tow_force":  # a pull is held for minutes, so a battery may help
+        steps["endurance"] = ships["bank"]["endurance"]
+    has_least_load = np.any(
+        [ships[kind]["min_load"].any(axis=1) for kind in ("engines", "machines", "gensets")], axis=0
+    )
     low, high, best = np.zeros(len(ships)), np.ones(len(ships)), np.zeros(len(ships))
     for _ in range(HALVINGS):
         middle = 0.5 * (low + high)
@@ -34,18 +38,23 @@ def _most(ships: Rows, tables: Rows, steps: Rows, field: str, value_at: Callable
     return np.where(no_data, np.nan, best)
 
 
+def _all_propellers_but(ships: Rows, model: PropellerModel) -> np.ndarray:
+    propellers = ships["shafts"]["propeller"]
+    return np.asarray(~((propellers["model"] == model) & (propellers["count"] > 0)).any(axis=1))
+
+
 def _is_modelled(ships: Rows) -> np.ndarray:
     hull = ships["hull"]
     has_hull = (hull["model"] != HullModel.ABSENT) & ~(
         (hull["model"] == HullModel.POWER_LAW) & np.isnan(hull["coefficient"])
     )
-    return np.asarray(has_hull & (ships["propeller"]["model"] != PropellerModel.ABSENT))
+    return np.asarray(has_hull & _all_propellers_but(ships, PropellerModel.ABSENT))
 
 
 def bollard_pull(ships: Rows, tables: Rows, calm: Rows) -> Floats:
     """In N. `calm` holds a blank step."""
     pull = _most(ships, tables, calm, "tow_force", lambda share: LEAST_PULL * (MOST_PULL / LEAST_PULL) ** share)
-    return np.where(_is_modelled(ships) & (ships["propeller"]["model"] != PropellerModel.EFFICIENCY), pull, np.nan)
+    return np.where(_is_modelled(ships) & _all_propellers_but(ships, PropellerModel.EFFICIENCY), pull, np.nan)
 
 
 def top_speed(ships: Rows, tables: Rows, calm: Rows) -> Floats:

@@ -19,7 +19,7 @@ Rows = NDArray[Any]  # an array of records
 
 
 class Record:
-    """Declare fields by annotation. 
+    """Declare fields by annotation.
 
     An array of fixed size is `Annotated[Floats, *shape]`, `Annotated[Ints, n]` or `Annotated[Rows, Item, n]`.
     """

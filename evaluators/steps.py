@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from evaluators.jit import inlined_kernel
 from evaluators.machinery.genset import MAX_BURNERS
 from evaluators.records import Floats, Record, Rows
@@ -34,6 +36,7 @@ class Limit(IntEnum):
 
 LIMITS = len(Limit)
 ROUNDING = 1e-9  # a limit passed by less than this share is met
+NO_SUPPLY = 10.0  # the excess reported where nothing on board could serve the load
 
 
 class State(IntEnum):
@@ -147,7 +150,8 @@ class StepResult(Record):
     low_pitch: bool
     cavitation: float
     engines: int
-    engine_speed: float  # share of rated
+    engine_group: int  # the first that runs
+    engine_speed: float  # its share of rated
     engine_power: float
     engine_rating: float  # of those that run
     engine_load: float  # where they are loaded unequally, the highest share of a rating; else 0
@@ -185,6 +189,11 @@ class Reading(Record):
     pitch_ratio: float
     left: float  # W of capacity that would be left if it were lost; NaN where that is not asked for
     lasts: float  # s for which that would carry the load
+
+
+def blank_readings(shape: tuple[int, ...]) -> Rows:
+    """Return readings in which all is off."""
+    return np.full((*shape, Reading.dtype.itemsize // 8), np.nan).view(Reading.dtype)[..., 0]
 
 
 class Totals(Record):
@@ -227,6 +236,12 @@ class Passages(NamedTuple):
     legs: Rows  # `Totals` of each leg by itself, by design and leg
     steps: Rows  # `StepResult` by design and step
     readings: Rows  # by design, step and place
+
+
+@inlined_kernel
+def excess_over(load: float, capacity: float) -> float:
+    """Return the share by which `load` passes `capacity`, up to `NO_SUPPLY`."""
+    return min(load / capacity - 1.0, NO_SUPPLY) if capacity > 0.0 else NO_SUPPLY
 
 
 @inlined_kernel

@@ -3,6 +3,7 @@
 from math import isnan
 
 from evaluators.jit import inlined_kernel
+from evaluators.machinery.plant import burner_count
 from evaluators.ship import Ship
 from evaluators.steps import LIMITS, Passages, State, Step, StepResult, Totals, broken
 
@@ -25,7 +26,7 @@ def book_shore(ship: Ship, step: Step, energy: float, totals: Totals) -> None:
 @inlined_kernel
 def _book_fuel(ship: Ship, step: Step, result: StepResult, totals: Totals) -> None:
     share = _eu_share(ship, step)
-    for place in range(1 + ship.counts.gensets):
+    for place in range(burner_count(ship)):
         burnt = result.duration * result.flow[place]
         totals.burnt[place] += burnt
         totals.burning[place] += result.duration * result.burning[place]
@@ -50,10 +51,13 @@ def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> Non
         totals.running += time * result.running
         totals.upkeep += time * result.upkeep + result.starts * ship.operation.start_cost
         totals.weighted += time * result.weighted_flow + result.starts * ship.operation.start_weight
-        if result.engine_power > totals.peak_load * result.engines * ship.main_engine.power:
-            totals.peak_load = result.engine_power / (result.engines * ship.main_engine.power)
+        if result.engine_power > totals.peak_load * result.engine_rating:
+            totals.peak_load = result.engine_power / result.engine_rating
+        totals.peak_load = max(totals.peak_load, result.engine_load)
         totals.low_pitch |= result.low_pitch
         _book_fuel(ship, step, result, totals)
+    if result.failure_margin < totals.failure_margin:
+        totals.failure_margin = result.failure_margin
     for limit in range(LIMITS if broken(result) else 0):
         excess = result.excess[limit]
         if excess > 0.0:

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.preparation import Prepared, connect_bus, nothing_prepared, prepare_design
+from evaluators.dispatch.preparation import Prepared, prepare_design, prepared_for
 from evaluators.dispatch.schedule.sailing import needs_schedule, sail_scheduled
-from evaluators.dispatch.supply import ANY_LINEUP, list_supplies
+from evaluators.dispatch.step import meet_demand
+from evaluators.dispatch.walk.supply import list_supplies
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.mass import machinery_mass
+from evaluators.machinery.plant import in_use
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import Passages, StepResult, Totals
+from evaluators.steps import Passages, StepResult, Totals, blank_readings
 from evaluators.totals import book_step
 
 
@@ -34,13 +35,13 @@ def sail_with(
 ) -> Passages:
     """`sail`, for a caller that knows the `supplies` of the steps. So many `legs` get totals of their own."""
     load_machinery(ships)
-    sets = ships["gensets"]["count"].sum(axis=1)
+    sets = in_use(ships, "gensets")["count"].sum(axis=1)
     shape = (len(ships), ships["voyage"]["steps"].max()) if by_step else (1, 1)
     out = Passages(
         Totals.zeros(len(ships)),
         np.zeros((len(ships) * bool(legs), legs), Totals.dtype),
         np.zeros(shape, StepResult.dtype),
-        np.full((*shape, sets.max() if by_step else 0), np.nan),
+        blank_readings((*shape, ships["counts"]["readings"].max() if by_step else 0)),
     )
     order = np.lexsort((ships["tables"], sets))  # neighbours with the same gensets share a fold
     order = order[ships["voyage"]["steps"][order] > 0]
@@ -48,7 +49,7 @@ def sail_with(
     speeds = np.ascontiguousarray(leg_speeds, dtype=float)
     for run, designs in ((sail_unscheduled, order[~scheduled]), (sail_scheduled, order[scheduled])):
         if len(designs):
-            run(ships, designs, tables, steps, speeds, new_workspaces(), nothing_prepared(supplies), out)
+            run(ships, designs, tables, steps, speeds, new_workspaces(), prepared_for(ships, steps, supplies), out)
     return out
 
 
@@ -70,14 +71,15 @@ def _sail_design(
     out: Passages,
 ) -> None:
     work, totals = workspaces[0], out.totals[design]
-    totals.sails = True
+    totals.sails, totals.failure_margin = True, np.inf
     for index in range(ship.voyage.steps):
         step = steps[ship.voyage.first_step + index]
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
         result = out.steps[row, column]
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
-        connect_bus(ship, prepared, step, ANY_LINEUP, 0, work)
-        meet_demand(ship, tables, step, workspaces, prepared, out.steps[row, column:], out.readings[row, column])
+        meet_demand(
+            ship, tables, step, workspaces, prepared, 0.0, 0.0, out.steps[row, column:], out.readings[row, column]
+        )
         book_step(ship, step, result, design, out)
 
 

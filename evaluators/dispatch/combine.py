@@ -2,9 +2,30 @@
 
 import numpy as np
 
+from evaluators.curves import Curve
 from evaluators.dispatch.envelope import SEGMENT, TINY, Segment, cost_on, joined, lower_envelope
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.records import Rows
+
+
+@allocating_kernel
+def running_set(
+    flow: Curve, group: int, rating: float, cost: float, standing: float, min_load: float, max_load: float
+) -> Rows:
+    """Return the cost of one running set against its load. `cost` is that of a `flow` of 1."""
+    curve = np.empty(flow.points - 1, SEGMENT)
+    count = 0
+    for i in range(flow.points - 1):
+        out = curve[count]
+        out.start = max(flow.x[i], min_load) * rating
+        out.end = min(flow.x[i + 1], max_load) * rating
+        if out.end - out.start > TINY:
+            slope = (flow.y[i + 1] - flow.y[i]) / (flow.x[i + 1] - flow.x[i])
+            out.slope = slope * cost / rating
+            out.intercept = (flow.y[i] - slope * flow.x[i]) * cost + standing
+            out.group, out.offset, out.share, out.parent, out.last = group, 0.0, 1.0, -1, -1
+            count += 1
+    return curve[:count]
 
 
 @kernel

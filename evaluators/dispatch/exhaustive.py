@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.machinery.genset import SourceKind
-from evaluators.machinery.main_engine import SpeedControl
+from evaluators.machinery.main_engine import Clutch, SpeedControl
 from evaluators.propeller.cavitation import keller_usage
 from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch
 from evaluators.propeller.operation import combinator_speed, lowest_speed, operate
@@ -137,6 +137,12 @@ class ExhaustiveSearch:
             drawn = output / machine.efficiency
         return drawn / (machine.converter_efficiency if self.ship.shafts[0].variable_speed else 1.0)
 
+    def _idle(self) -> float:
+        """Return the engine's least speed, as a share of rated."""
+        engine, chart = self.ship.engines[0], self.tables.engines[0]
+        stated = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0 else engine.least_speed
+        return float(min(np.nanmax([stated, chart.speed[0] if chart.speeds > 1 else 0.0, chart.limit.x[0]]), 1.0))
+
     def engine_cost(self, shaft: float, power: Floats, left: int, margin: float, generating: np.ndarray) -> Floats:
         """Of the engines `left` on a line, giving `power` to a gearbox that turns at the share `shaft` of rated."""
         engine, chart = self.ship.engines[0], self.tables.engines[0]
@@ -145,8 +151,10 @@ class ExhaustiveSearch:
         if left == 0 or shaft == 0:
             return best
         speeds, limit = chart.speed[: chart.speeds], chart.limit
-        idle = engine.idle_speed / engine.rated_speed if engine.idle_speed > 0 else engine.least_speed
-        speed = max(shaft, min(np.nanmax([idle, speeds[0] if len(speeds) > 1 else 0.0, limit.x[0]]), 1.0))
+        speed = max(shaft, self._idle())
+        may_slip = engine.clutch == Clutch.SLIPS or self.ship.shafts[0].propeller.pitch == Pitch.FIXED
+        if speed > shaft * SLACK and not may_slip:
+            return best
         flow = np.array([np.interp(speed, speeds, column) for column in chart.flow[: len(speeds), : chart.loads].T])
         scale = engine.power * (speed if len(speeds) > 1 else 1.0)
         can_give = engine.power * np.interp(speed, limit.x[: limit.points], limit.y[: limit.points])
@@ -184,14 +192,20 @@ class ExhaustiveSearch:
         inflow = demand.advance_speed, ship.water.density, demand.extra_immersion
         if propeller.keller_margin >= 0 and thrust > 0 and keller_usage(propeller, thrust, *inflow) > SLACK:
             return []
+        engine = ship.engines[0]
+        is_clutched = engine.count and engine.clutch == Clutch.STAYS_IN and propeller.pitch == Pitch.CONTROLLABLE
         lowest, point, found = lowest_speed(propeller, table, loading), OperatingPoint.new(), []
         rated, own_gear = self.driver.rated_speed, ship.engines[0].count and machine.gear_ratio > 0
-        for ratio in (ship.shafts[0].gearbox.ratio, ship.shafts[0].gearbox.second_ratio)[: max(ship.shafts[0].gearbox.speeds, 1)]:
+        for ratio in (ship.shafts[0].gearbox.ratio, ship.shafts[0].gearbox.second_ratio)[
+            : max(ship.shafts[0].gearbox.speeds, 1)
+        ]:
             highest = 4 * lowest if np.isnan(rated) else rated / ratio
             slowest = max(lowest, min(demand.efficient_speed, highest))
             speeds = list(np.linspace(slowest, highest, self.fineness.speed)) if variable else [highest]
             if variable and self.tables.combinator.points:
                 speeds = [combinator_speed(propeller, table, loading, self.tables.combinator, lowest, highest, point)]
+            if variable and is_clutched and speeds[0] < self._idle() * highest:
+                speeds.append(self._idle() * highest)
             for speed in [lowest] if propeller.pitch == Pitch.FIXED else speeds:
                 if lowest <= highest * SLACK:
                     operate(propeller, table, loading, speed, point)

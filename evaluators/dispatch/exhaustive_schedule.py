@@ -61,8 +61,14 @@ def _machines(ship: Ship, running: Running | None) -> list[bool]:
     """Whether each set and each main engine runs."""
     if running is None:
         return [False]
-    counts = [*running.sets, *(running.engines * (line < running.lines) for line in range(ship.shafts[0].propeller.count))]
-    on_board = [*ship.gensets["count"][: ship.counts.gensets], *[ship.engines[0].count] * ship.shafts[0].propeller.count]
+    counts = [
+        *running.sets,
+        *(running.engines * (line < running.lines) for line in range(ship.shafts[0].propeller.count)),
+    ]
+    on_board = [
+        *ship.gensets["count"][: ship.counts.gensets],
+        *[ship.engines[0].count] * ship.shafts[0].propeller.count,
+    ]
     return [number < count for count, most in zip(counts, on_board, strict=True) for number in range(most)]
 
 

@@ -2,103 +2,39 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from evaluators.dispatch.envelope import SEGMENT, appended
-from evaluators.dispatch.walk.fold import fold_sources
-from evaluators.dispatch.walk.free_speed import SCAN_POINTS, Sample
-from evaluators.dispatch.walk.driveline import prepare_driveline
-from evaluators.dispatch.walk.split import Regime
-from evaluators.dispatch.walk.station import PowerStation, counted_lineups, describe_station, scale_pool
-from evaluators.dispatch.supply import reserve_of, supply_of
+from evaluators.dispatch.method import has_one_link, needs_network
+from evaluators.dispatch.network.workspace import Network, prepare_network
+from evaluators.dispatch.walk.preparation import Folds, nothing_folded, prepare_walk
 from evaluators.dispatch.weights import set_weights
-from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.hull.state import prepare_hull
-from evaluators.jit import allocating_kernel, inlined_kernel, kernel
-from evaluators.records import Ints, Rows
-from evaluators.ship import Dispatch, Ship, Tables
-from evaluators.steps import Step
-
-REGIME, SAMPLE = Regime.dtype, Sample.dtype
+from evaluators.jit import allocating_kernel
+from evaluators.propeller.open_water import prepare_propeller
+from evaluators.records import Rows
+from evaluators.ship import Ship, Tables
 
 
 class Prepared(NamedTuple):
-    """The bus's curves, and scratch arrays sized for them. The next design reuses what it can."""
+    """The next design reuses what it can."""
 
-    folded: Rows
-    pool: Rows
-    supplies: Rows
-    curves: Ints  # first and end in the pool, by supply, battery reserve, and lineup + 1
-    regimes: Rows
-    samples: Rows
+    folds: Folds
+    networks: Rows | None  # one `Network`. With None, kernels are compiled without that method
 
 
-def nothing_prepared(supplies: Rows) -> Prepared:
-    curves, samples = np.zeros((0, 0, 0, 2), np.int64), np.empty((0, SCAN_POINTS), SAMPLE)
-    return Prepared(np.empty(0, SEGMENT), np.empty(0, SEGMENT), supplies, curves, np.empty(0, REGIME), samples)
+def nothing_prepared(supplies: Rows, *, with_network: bool) -> Prepared:
+    return Prepared(nothing_folded(supplies), Network.zeros(1) if with_network else None)
 
 
-@inlined_kernel
-def connect_bus(ship: Ship, prepared: Prepared, step: Step, lineup: int, battery_reserve: int, work: Workspace) -> None:
-    """Put `work` under the rules of `step`, with the sets of `lineup` and any of the main engines that are left."""
-    place, bus, plant = supply_of(step, prepared.supplies), work.bus, work.line
-    bus.first, bus.end = (
-        prepared.curves[place, battery_reserve, lineup + 1, 0],
-        prepared.curves[place, battery_reserve, lineup + 1, 1],
-    )
-    line.reserve = reserve_of(prepared.supplies[place], ship.operation)
-    line.margin = ship.engines[0].margin if step.duration != 0.0 else 0.0
-    out = step.engines_out
-    if (
-        out > 0 and ship.shafts[0].propeller.count == 2
-    ):  # spread over the lines: both run as the weaker, or the stronger drives alone
-        out = (out + line.lines - 1) // 2
-    bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(line.engines - out, 0)
-    bus.battery = bus.standby = 0.0
-
-
-@kernel
-def may_trail(ship: Ship) -> bool:
-    twin = ship.shafts[0].propeller.count == 2 and ship.shafts[0].propeller.trailing_drag >= 0.0
-    return twin and ship.operation.dispatch == Dispatch.OPTIMAL
-
-
-@allocating_kernel
-def _fold_all(station: PowerStation, tables: Tables, supplies: Rows) -> tuple[Rows, Ints]:
-    curves = np.zeros((len(supplies), 1 + (station.battery_reserve > 0.0), counted_lineups(station) + 1, 2), np.int64)
-    folded, used = np.empty(0, SEGMENT), 0
-    for place, supply in enumerate(supplies):
-        for reserve in range(curves.shape[1]):
-            for number in range(curves.shape[2]):
-                supply.lineup, supply.battery_reserve = number - 1, reserve > 0
-                pool, first = fold_sources(station, tables, supply)
-                for segment in pool:
-                    segment.parent += used * (segment.parent >= 0)
-                    segment.last += used * (segment.last >= 0)
-                curves[place, reserve, number, 0], curves[place, reserve, number, 1] = used + first, used + len(pool)
-                folded, used = appended(folded, used, pool), used + len(pool)
-    return folded[:used], curves
+def prepared_for(ships: Rows, steps: Rows, supplies: Rows) -> Prepared:
+    """Return what these ships need to start with, where each points at her own among `steps`."""
+    return nothing_prepared(supplies, with_network=needs_network(ships, steps))
 
 
 @allocating_kernel
 def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, before: Prepared) -> Prepared:
-    """The second workspace is for one shaft driving alone."""
-    work, keeps_reserve = workspaces[0], False
-    folded, pool, supplies, curves, regimes, samples = before
     set_weights(ship)
-    prepare_hull(ship, work.hull)
-    for trailing in range(2 if may_trail(ship) else 1):
-        prepare_driveline(ship, tables, ship.shafts[0].propeller.count - trailing, workspaces[trailing].line)
-    for supply in supplies:
-        keeps_reserve |= reserve_of(supply, ship.operation) > 0.0
-    if describe_station(ship, keeps_reserve, work.station):
-        folded, curves = _fold_all(work.station, tables, supplies)
-        pool = np.empty(len(folded), SEGMENT)
-    scale_pool(folded, work.station, pool)
-    stretches = 1
-    for i in range(len(folded)):
-        stretches += folded[i].last == i
-    most = 3 * (work.line.engines + 1) * stretches
-    if len(regimes) < most:
-        regimes, samples = np.empty(most, REGIME), np.empty((most, SCAN_POINTS), SAMPLE)
-    return Prepared(folded, pool, supplies, curves, regimes, samples)
+    prepare_hull(ship, 0, workspaces[0].hull)
+    for index in range(ship.counts.shafts):
+        prepare_propeller(ship.shafts[index].propeller, tables.open_water[index])
+    prepare_network(ship, tables, before.networks)
+    folds = prepare_walk(ship, tables, workspaces, before.folds) if has_one_link(ship) else before.folds
+    return Prepared(folds, before.networks)

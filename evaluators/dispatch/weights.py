@@ -2,10 +2,13 @@
 
 from math import isnan
 
+import numpy as np
+
 from evaluators.economics.regulations import allowance_cost
 from evaluators.jit import kernel
 from evaluators.machinery.fuel import Burner, Fuel, blend, counted_slip, fuel_price
-from evaluators.ship import Goal, Ship
+from evaluators.machinery.plant import burner_at, burner_count
+from evaluators.ship import Goal, Ship, Tables
 
 TOKEN = 1e-6  # keeps what the goal ignores from being used without need
 DIESEL_PER_JOULE = 5e-8  # kg; sets the scale of a token weight for electricity
@@ -39,33 +42,50 @@ def _weight_of_kg(ship: Ship, fuel: Fuel, slip: float, goal: int) -> float:
 
 
 @kernel
-def _weigh(ship: Ship, burner: Burner, rating: float, upkeep: float, goal: int) -> None:
+def _weigh(ship: Ship, burner: Burner, goal: int) -> None:
     blend(burner, ship.fuels)
     fuel, pilot = ship.fuels[burner.fuel], ship.fuels[burner.pilot_fuel]
-    slip, steady_slip = counted_slip(burner, fuel, rating)
+    slip, steady_slip = counted_slip(burner, fuel, burner.rating)
     burner.weight = burner.main_mass * _weight_of_kg(ship, fuel, slip, goal)
     burner.weight += burner.pilot_mass * _weight_of_kg(ship, pilot, pilot.methane_slip, goal)
     burner.standing = 0.0
     if goal == Goal.COST:
-        burner.standing = upkeep + steady_slip * (_allowances(ship, fuel, 1.0) - _allowances(ship, fuel, 0.0))
+        burner.standing = burner.upkeep + steady_slip * (_allowances(ship, fuel, 1.0) - _allowances(ship, fuel, 0.0))
 
 
 @kernel
 def set_weights(ship: Ship) -> None:
     """Where a fuel in use has no price, all count by mass and money counts for nothing."""
-    engine, priced = ship.main_engine, True
-    if engine.count > 0:
-        priced = _is_priced(ship, engine.burner)
-    for g in range(ship.counts.gensets):
-        priced &= ship.gensets[g].count == 0 or _is_priced(ship, ship.gensets[g].burner)
+    priced = True
+    for place in range(burner_count(ship)):
+        priced &= burner_at(ship, place).on_board == 0 or _is_priced(ship, burner_at(ship, place))
     goal = ship.operation.minimise if priced or ship.operation.minimise != Goal.COST else Goal.FUEL.value
-    if engine.count > 0:
-        _weigh(ship, engine.burner, engine.power, engine.maintenance_per_s, goal)
-    for g in range(ship.counts.gensets):
-        _weigh(ship, ship.gensets[g].burner, ship.gensets[g].power, ship.gensets[g].maintenance_per_s, goal)
+    for place in range(burner_count(ship)):
+        _weigh(ship, burner_at(ship, place), goal)
 
     by_cost, battery = goal == Goal.COST, ship.bank
     ship.shore.weight = ship.shore.price_per_j if by_cost and ship.shore.price_per_j > 0.0 else TOKEN * DIESEL_PER_JOULE
     wear = ship.costs.battery_per_j / battery.cycle_life
     battery.wear_weight = wear if by_cost and battery.cycle_life > 0.0 and wear > 0.0 else 0.0
     ship.operation.start_weight = ship.operation.start_cost if by_cost else TOKEN * (ship.operation.start_cost > 0.0)
+
+
+@kernel
+def least_engine_cost(ship: Ship, tables: Tables) -> float:
+    """Return what a joule counts for from the best engine or set at its best load; infinite where there is none."""
+    least = np.inf
+    for place in range(ship.counts.engines):
+        engine = ship.engines[place]
+        least = min(least, engine.sfoc * tables.engines[place].least_sfoc * engine.burner.weight)
+    for place in range(ship.counts.gensets):
+        group, flow = ship.gensets[place], tables.genset_flow[place]
+        for i in range(1, flow.points if group.count > 0 else 0):
+            least = min(least, flow.y[i] / flow.x[i] * group.sfoc * group.wear_factor * group.burner.weight)
+    return least
+
+
+@kernel
+def value_of_energy(ship: Ship, tables: Tables) -> float:
+    """Return about what a joule is worth: that of the best engine, or else of shore power."""
+    least = least_engine_cost(ship, tables)
+    return least if least < np.inf else ship.shore.weight

@@ -10,6 +10,7 @@ from evaluators.economics.regulations import HullFactor, Index
 from evaluators.hull.geometry import HullModel
 from evaluators.machinery.genset import SourceKind
 from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
+from evaluators.machinery.plant import in_use, lines_of, of_own_shaft
 from evaluators.records import Floats, Rows
 from evaluators.trial import speed_at_power
 
@@ -96,25 +97,37 @@ def _hull_factor(hull: Rows, kind: np.ndarray, speed: Floats) -> Floats:
     return np.where(hull["model"] == HullModel.HOLTROP, np.minimum(factor, 1.0), 1.0)
 
 
-def _test_bed(ships: Rows, tables: Rows, sets: Rows) -> tuple[Floats, Floats]:
-    """Stated g/kWh: the main engine's at 75 %, on the propeller law if its speed varies, and each group's at 50 %."""
-    unit, running = MainEngine.new(power=1.0, sfoc=1.0), RunningEngine.new()
-    main, auxiliary = np.zeros(len(ships)), np.zeros(sets.shape)
-    for index, variable in set(zip(ships["tables"].tolist(), ships["converter"].tolist(), strict=True)):
-        rows, own = (ships["tables"] == index) & (ships["converter"] == variable), tables[index]
-        if own.engine.speeds:
-            run_engine(unit, own.engine, 0.0, 0.0, LOAD ** (1 / 3) if variable else 1.0, running)
-            main[rows] = values_at(running.flow, np.array(LOAD)) / LOAD
-        for group, flow in enumerate(own.genset_flow[: sets.shape[1]]):
-            auxiliary[rows, group] = values_at(flow, np.array(AUXILIARY_LOAD)) / AUXILIARY_LOAD if flow.points else 0.0
-    when_new = ships["main_engine"]["sfoc"] / np.where(
-        ships["main_engine"]["count"], ships["main_engine"]["wear_factor"], 1
-    )
-    return main * when_new / GRAM_PER_KWH, auxiliary * sets["sfoc"] / GRAM_PER_KWH
+def _main_test_bed(ships: Rows, tables: Rows, engines: Rows) -> Floats:
+    """Return each group's stated g/kWh when new, at 75 %: on the propeller law, if its speed varies."""
+    unit, running, relative = MainEngine.new(power=1.0, sfoc=1.0), RunningEngine.new(), np.zeros(engines.shape)
+    is_variable = of_own_shaft(engines, ships["shafts"]["variable_speed"])
+    for place in range(engines.shape[1]):
+        for index, variable in set(zip(ships["tables"].tolist(), is_variable[:, place].tolist(), strict=True)):
+            if (chart := tables[index].engines[place]).speeds:
+                run_engine(unit, chart, 0.0, 0.0, LOAD ** (1 / 3) if variable else 1.0, running)
+                rows = (ships["tables"] == index) & (is_variable[:, place] == variable)
+                relative[rows, place] = values_at(running.flow, np.array(LOAD)) / LOAD
+    return np.asarray(relative * engines["sfoc"] / np.where(engines["count"], engines["wear_factor"], 1) / GRAM_PER_KWH)
+
+
+def _auxiliary_test_bed(ships: Rows, tables: Rows, sets: Rows) -> Floats:
+    """Return each group's stated g/kWh at 50 %."""
+    relative = np.zeros(sets.shape)
+    for index in set(ships["tables"].tolist()):
+        for place, flow in enumerate(tables[index].genset_flow[: sets.shape[1]]):
+            if flow.points:
+                relative[ships["tables"] == index, place] = values_at(flow, np.array(AUXILIARY_LOAD)) / AUXILIARY_LOAD
+    return np.asarray(relative * sets["sfoc"] / GRAM_PER_KWH)
+
+
+def _transmission_efficiency(ships: Rows) -> Floats:
+    """Return the power at the propellers over that of the drives, where each shaft takes its share."""
+    shafts = in_use(ships, "shafts")
+    return np.asarray(1.0 / np.nansum(shafts["thrust_share"] / shafts["gearbox"]["efficiency"], axis=1))
 
 
 def _engines(engines: Rows, fuels: Rows, g_kwh: Floats) -> Engines:
-    burner, power = engines["burner"], engines["count"] * engines["power"]
+    burner, power = engines["burner"], engines["burner"]["on_board"] * engines["power"]
     own, pilot, stated = (
         np.take_along_axis(fuels, burner[name], axis=1) for name in ("fuel", "pilot_fuel", "sfoc_fuel")
     )
@@ -132,7 +145,7 @@ def _gas_in_tanks(fuels: Rows, *machines: Rows) -> Floats:
     """Its share of the energy; 1 where no bunkers are stated."""
     is_gas = np.zeros(fuels.shape, dtype=bool)
     for one in machines:
-        design, kind = np.nonzero((one["burner"]["pilot_share"] > 0) & (one["count"] > 0))
+        design, kind = np.nonzero((one["burner"]["pilot_share"] > 0) & (one["burner"]["on_board"] > 0))
         is_gas[design, one["burner"]["fuel"][design, kind]] = True
     energy = np.nan_to_num(fuels["bunkers"] * fuels["lhv"])
     return np.where(energy.any(axis=1), (energy * is_gas).sum(axis=1) / np.maximum(energy.sum(axis=1), 1.0), 1.0)
@@ -141,7 +154,7 @@ def _gas_in_tanks(fuels: Rows, *machines: Rows) -> Floats:
 def _reference_speed(ships: Rows, tables: Rows, calm: Rows, main: Floats, motor: Floats, applies: np.ndarray) -> Floats:
     """Return the m/s at these kW of engines and motors: as stated, as on trial, or by the EEXI's approximation."""
     rules = ships["regulations"]
-    delivered = (main + LOAD * motor) * KILOWATT * ships["gearbox"]["efficiency"]
+    delivered = (main + LOAD * motor) * KILOWATT * _transmission_efficiency(ships)
     asked = np.where(applies & np.isnan(rules["reference_speed"]), delivered, np.nan)
     speed = np.fmax(rules["reference_speed"], speed_at_power(ships, tables, calm, asked))
     guess = KNOT * approximate_speed(rules["average_speed"], rules["average_power"], main)
@@ -150,24 +163,21 @@ def _reference_speed(ships: Rows, tables: Rows, calm: Rows, main: Floats, motor:
 
 def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
     """In g of CO2 for each t and nautical mile, of ships that have sailed. NaN without a main engine."""
-    rules, engine, machine, lines = (
-        ships["regulations"],
-        ships["main_engine"],
-        ships["shaft_machine"],
-        ships["propeller"]["count"],
-    )
-    if not (applies := (rules["index_capacity"] > 0) & (engine["count"] > 0)).any():
+    rules, engines, machines = ships["regulations"], in_use(ships, "engines"), in_use(ships, "machines")
+    if not (applies := (rules["index_capacity"] > 0) & (ships["counts"]["engines"] > 0)).any():
         return np.full(len(ships), np.nan)
-    sets, fuels = (
-        ships["gensets"][:, : ships["groups"].max()].copy(),
-        ships["fuels"][:, : ships["fuel_kinds"].max()].copy(),
+    sets, fuels = in_use(ships, "gensets").copy(), ships["fuels"][:, : ships["fuel_kinds"].max()].copy()
+    sets["burner"]["on_board"] *= sets["kind"] == SourceKind.ENGINE
+    rating = lines_of(ships, machines) * machines["power"] / KILOWATT
+    motors = rating * (machines["pti"] & ~machines["pto"])
+    generator, motor = (rating * machines["pto"]).sum(axis=1), motors.sum(axis=1)
+    drawn = (motors / np.where(machines["efficiency"] > 0, machines["efficiency"], 0.95)).sum(axis=1)
+    on_board = engines["burner"]["on_board"]
+    mcr = (on_board * engines["power"]).sum(axis=1) / KILOWATT
+    limited = (on_board * np.where(engines["power_limit"] > 0, engines["power_limit"], engines["power"])).sum(axis=1)
+    limit = (
+        np.fmin(rules["power_limit"], np.where((engines["power_limit"] > 0).any(axis=1), limited, np.nan)) / KILOWATT
     )
-    sets["count"] *= sets["kind"] == SourceKind.ENGINE
-    rating = lines * machine["power"] / KILOWATT
-    generator, motor = rating * machine["pto"], rating * (machine["pti"] & ~machine["pto"])
-    drawn = motor / np.where(machine["efficiency"] > 0, machine["efficiency"], 0.95)
-    mcr = lines * engine["count"] * engine["power"] / KILOWATT
-    limit = np.fmin(rules["power_limit"], lines * engine["count"] * engine["power_limit"]) / KILOWATT
     auxiliary_kw, is_existing = rules["auxiliary_power"] / KILOWATT, rules["index"] == Index.EEXI
     powers = index_powers(mcr, generator, drawn, limit, auxiliary_kw, existing=is_existing)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -178,13 +188,13 @@ def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
             at_full = _reference_speed(ships, tables, calm, full.main, motor, keeps_fj)
             by_cube_law = speed * np.cbrt(full.main / powers.main)
             form_speed = np.where(keeps_fj, np.where(np.isnan(rules["reference_speed"]), at_full, by_cube_law), speed)
-        on_main, on_sets = _test_bed(ships, tables, sets)
-        main, auxiliary = _engines(engine[:, None], fuels, on_main[:, None]), _engines(sets, fuels, on_sets)
+        main = _engines(engines, fuels, _main_test_bed(ships, tables, engines))
+        auxiliary = _engines(sets, fuels, _auxiliary_test_bed(ships, tables, sets))
         emitted = co2_per_hour(
             powers,
             main,
             auxiliary,
-            _gas_in_tanks(fuels, engine[:, None], sets),
+            _gas_in_tanks(fuels, engines, sets),
             _hull_factor(ships["hull"], rules["hull_factor"], form_speed),
         )
         return np.where(applies, emitted / (rules["index_factor"] * rules["index_capacity"] * speed / KNOT), np.nan)

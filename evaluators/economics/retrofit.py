@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from evaluators.economics.capital import capex_items
+from evaluators.economics.capital import capex_items, shaft_prices
+from evaluators.machinery.plant import in_use
 from evaluators.records import Floats, Rows, as_bytes
 
 _SAME = 1e-9  # values that differ by a smaller share are the same
 _RERATED_SPEED = 1.2  # an engine that is to turn faster than this share of its old speed is another engine
-_PRICED_WHOLE = ("propellers", "gearboxes")  # by the power of the whole line, whatever else is kept
 
 
 def _differs(new: Floats, old: Floats) -> np.ndarray:
@@ -22,48 +22,70 @@ def _any_differs(new: Rows, old: Rows, *fields: str) -> np.ndarray:
     return np.any([_differs(new[field], old[field]) for field in fields], axis=0)
 
 
-def _engines_kept(new: Rows, old: Rows) -> np.ndarray:
-    """Return the number of main engines on a line that stay. One can be derated, or rerated within its layout."""
+def _pairs(ships: Rows, before: Rows, kind: str) -> tuple[Rows, Rows, np.ndarray]:
+    """Return the new and the old components of a kind, by design, new place and old place, and which are of one make."""
+    new, old = in_use(ships, kind)[:, :, None], in_use(before, kind)[:, None]
+    return new, old, new["make"] == old["make"]
+
+
+def _engines_kept(ships: Rows, before: Rows) -> np.ndarray:
+    """Return how many main engines of each group stay on a line. One can be derated, or rerated within its layout."""
+    new, old, is_same = _pairs(ships, before, "engines")
     power, old_power = (np.fmax(one["l1_power"], one["power"]) for one in (new, old))
     speed, old_speed = (np.fmax(one["l1_speed"], one["rated_speed"]) for one in (new, old))
     asks_more = _exceeds(power, old_power) | _exceeds(power * old_speed, old_power * speed)
-    is_another = (new["make"] != old["make"]) | asks_more | (speed > _RERATED_SPEED * old_speed)
-    return np.where(is_another, 0, np.minimum(new["count"], old["count"]))
+    serves = is_same & ~asks_more & ~(speed > _RERATED_SPEED * old_speed)
+    return np.minimum(new["count"][..., 0], (serves * old["count"]).sum(axis=2))
 
 
-def _sets_kept(new: Rows, old: Rows) -> np.ndarray:
-    """Return, by design and group, the number of sets that stay."""
-    is_same = new["make"][:, :, None] == old["make"][:, None]
-    serves = is_same & ~_exceeds(new["power"][:, :, None], old["power"][:, None])
-    return np.minimum(new["count"], (serves * old["count"][:, None]).sum(axis=2))
+def _units_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
+    """Return how many sets or thrusters of each group stay."""
+    new, old, is_same = _pairs(ships, before, kind)
+    serves = is_same & ~_exceeds(new["power"], old["power"])
+    return np.minimum(new["count"][..., 0], (serves * old["count"]).sum(axis=2))
+
+
+def _is_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
+    """Return which shaft machines or links stay."""
+    new, old, is_same = _pairs(ships, before, kind)
+    return np.asarray((is_same & ~_exceeds(new["power"], old["power"])).any(axis=2))
+
+
+def _new_on_shafts(ships: Rows, before: Rows) -> dict[str, np.ndarray]:
+    """Return, by design and shaft, whether its propellers are new, and whether its gearboxes are."""
+    new, old = in_use(ships, "shafts")[:, :, None], in_use(before, "shafts")[:, None]
+    shape = ("diameter", "area_ratio", "pitch_ratio", "max_pitch_ratio", "efficiency")
+    propeller, old_propeller = new["propeller"], old["propeller"]
+    is_same_shaft = (new["make"] == old["make"]) & (propeller["count"] == old_propeller["count"])
+    has_propeller = (propeller["make"] == old_propeller["make"]) & ~_any_differs(propeller, old_propeller, *shape)
+    has_gearbox = ~_any_differs(new["gearbox"], old["gearbox"], "speeds", "ratio", "second_ratio")
+    return {
+        "propellers": ~(is_same_shaft & has_propeller).any(axis=2) & (propeller["count"][..., 0] > 0),
+        "gearboxes": ~(is_same_shaft & has_gearbox).any(axis=2) & (propeller["count"][..., 0] > 0),
+    }
 
 
 def new_parts(ships: Rows, before: Rows) -> tuple[Rows, dict[str, np.ndarray]]:
-    """Return `ships` without the machines that they keep from `before`, and which other items are new."""
+    """Return `ships` without the machines that they keep from `before`, and by shaft which other items are new."""
     parts = as_bytes(ships).copy().view(ships.dtype)
-    groups = max(ships["groups"].max(initial=0), before["groups"].max(initial=0))
-    parts["main_engine"]["count"] -= _engines_kept(ships["main_engine"], before["main_engine"])
-    parts["gensets"]["count"][:, :groups] -= _sets_kept(ships["gensets"][:, :groups], before["gensets"][:, :groups])
-    machine, old_machine = ships["shaft_machine"], before["shaft_machine"]
-    parts["shaft_machine"]["power"] *= (machine["make"] != old_machine["make"]) | _exceeds(
-        machine["power"], old_machine["power"]
-    )
+    in_use(parts, "engines")["count"] -= _engines_kept(ships, before)
+    for kind in ("gensets", "consumers"):
+        in_use(parts, kind)["count"] -= _units_kept(ships, before, kind)
+    in_use(parts, "machines")["power"] *= ~_is_kept(ships, before, "machines")
+    in_use(parts, "links")["price"] *= ~_is_kept(ships, before, "links")
     parts["shore"]["power"] *= _exceeds(ships["shore"]["power"], before["shore"]["power"])
+    new, old, is_same = _pairs(ships, before, "batteries")
     for field in ("capacity", "power"):  # a battery grows by modules
-        parts["battery"][field] = np.maximum(ships["bank"][field] - before["battery"][field], 0.0)
+        in_use(parts, "batteries")[field] = np.maximum(new[field][..., 0] - (is_same * old[field]).sum(axis=2), 0.0)
     parts["costs"]["other"] -= np.nan_to_num(before["costs"]["other"])
-    shape = ("diameter", "area_ratio", "pitch_ratio", "max_pitch_ratio", "efficiency")
-    propeller, old_propeller = ships["propeller"], before["propeller"]
-    is_new = {
-        "propellers": (propeller["make"] != old_propeller["make"]) | _any_differs(propeller, old_propeller, *shape),
-        "gearboxes": (propeller["count"] != old_propeller["count"])
-        | _any_differs(ships["gearbox"], before["gearbox"], "speeds", "ratio", "second_ratio"),
-    }
-    return parts, is_new
+    return parts, _new_on_shafts(ships, before)
 
 
 def bought_items(ships: Rows, before: Rows) -> dict[str, Floats]:
-    """Return the price of the machinery that `ships` have and those `before` lack, by kind of equipment."""
+    """Return the price of the machinery that `ships` have and those `before` lack, by kind of equipment.
+
+    A propeller or a gearbox is priced by the power of its whole line, whatever else is kept.
+    """
     parts, is_new = new_parts(ships, before)
-    whole = capex_items(ships)
-    return capex_items(parts) | {item: whole[item] * is_new[item] for item in _PRICED_WHOLE}
+    on_shafts = {item: (price * is_new[item]).sum(axis=1) for item, price in shaft_prices(ships).items()}
+    return capex_items(parts) | on_shafts

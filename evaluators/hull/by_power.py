@@ -6,6 +6,7 @@ import numpy as np
 
 from evaluators.hull.state import HullState
 from evaluators.jit import kernel
+from evaluators.machinery.shaft_line import ShaftLine
 from evaluators.propeller import absorption
 from evaluators.propeller.geometry import Pitch, has_open_water
 from evaluators.propeller.open_water import full_pitch, thrust_kept
@@ -15,21 +16,26 @@ from evaluators.steps import StepResult
 
 
 @kernel
-def _rated_speed(ship: Ship) -> float:
+def _rated_speed(shaft: ShaftLine) -> float:
     """Of the propeller, in the first gear."""
-    rated = ship.main_engine.rated_speed if ship.main_engine.count > 0 else ship.shaft_machine.rated_speed
-    return rated / ship.gearbox.ratio
+    return shaft.rated_speed / shaft.gearbox.ratio
 
 
 @kernel
 def _thrust_on_trial(ship: Ship, tables: Tables, state: HullState, power: float) -> float:
     """Of one propeller. A controllable one turns at its best speed, or at rated speed where it has to."""
-    propeller, table, loading, rated = ship.propeller, tables.open_water, state.loading, _rated_speed(ship)
+    shaft = ship.shafts[state.shaft]
+    propeller, table, loading, rated = (
+        shaft.propeller,
+        tables.open_water[state.shaft],
+        state.loading,
+        _rated_speed(shaft),
+    )
     pitch = full_pitch(propeller, table)
     at_full_pitch = absorption.thrust_for_power(propeller, table, loading, power, pitch)
     if propeller.pitch == Pitch.FIXED or speed_at_pitch(propeller, table, loading, at_full_pitch, pitch) > rated:
         return at_full_pitch
-    if ship.converter or not rated > 0.0:
+    if shaft.variable_speed or not rated > 0.0:
         most, best_speed = absorption.most_thrust_for_power(propeller, table, loading, power)
         if not best_speed > rated > 0.0:
             return most
@@ -40,10 +46,11 @@ def _thrust_on_trial(ship: Ship, tables: Tables, state: HullState, power: float)
 @kernel
 def _power_for(ship: Ship, tables: Tables, state: HullState, thrust: float) -> tuple[float, float]:
     """The W to one propeller, and the pitch it is held at: NaN where it turns at rated speed instead."""
-    propeller, table, loading = ship.propeller, tables.open_water, state.loading
-    loading.thrust, held = thrust, propeller.pitch == Pitch.CONTROLLABLE and not ship.converter
-    if held and lowest_speed(propeller, table, loading) <= _rated_speed(ship):
-        operate(propeller, table, loading, _rated_speed(ship), state.point)
+    shaft = ship.shafts[state.shaft]
+    propeller, table, loading = shaft.propeller, tables.open_water[state.shaft], state.loading
+    loading.thrust, held = thrust, propeller.pitch == Pitch.CONTROLLABLE and not shaft.variable_speed
+    if held and lowest_speed(propeller, table, loading) <= _rated_speed(shaft):
+        operate(propeller, table, loading, _rated_speed(shaft), state.point)
         return state.point.power, np.nan
     pitch = full_pitch(propeller, table) if held else absorption.usual_pitch(propeller, table)
     return absorption.power_for_thrust(propeller, table, loading, thrust, pitch), pitch
@@ -52,31 +59,35 @@ def _power_for(ship: Ship, tables: Tables, state: HullState, thrust: float) -> t
 @kernel
 def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, resistance: float, factor: float) -> float:
     """The resistance that takes `factor` times the power. Where pitch and speed are both free, at a usual pitch."""
-    if not (has_open_water(ship.propeller) and resistance > 0.0):
+    shaft = ship.shafts[state.shaft]
+    if not (has_open_water(shaft.propeller) and resistance > 0.0):
         return resistance * factor
-    kept = ship.propeller.count * (1.0 - state.thrust_deduction)
+    kept = state.lines * (1.0 - state.thrust_deduction)
     power, pitch = _power_for(ship, tables, state, resistance / kept)
     if isnan(pitch):
         found = kept * _thrust_on_trial(ship, tables, state, factor * power)
         return max(found, resistance) if factor > 1.0 else min(found, resistance) if found > 0.0 else 0.0
-    return kept * absorption.thrust_for_power(ship.propeller, tables.open_water, state.loading, factor * power, pitch)
+    return kept * absorption.thrust_for_power(
+        shaft.propeller, tables.open_water[state.shaft], state.loading, factor * power, pitch
+    )
 
 
 @kernel
 def power_on_trial(ship: Ship, tables: Tables, state: HullState, demand: StepResult) -> tuple[float, float]:
-    """The W to all propellers for the `demand` last set, and the rev/s at full pitch."""
+    """Return the W to this shaft's propellers for the `demand` last set, and their rev/s at full pitch."""
+    shaft = ship.shafts[state.shaft]
     if not demand.thrust > 0.0:
-        return demand.propulsion, np.nan
+        return shaft.thrust_share * demand.propulsion, np.nan
     power = _power_for(ship, tables, state, demand.thrust)[0]
-    return ship.propeller.count * power, lowest_speed(ship.propeller, tables.open_water, state.loading)
+    return shaft.propeller.count * power, lowest_speed(shaft.propeller, tables.open_water[state.shaft], state.loading)
 
 
 @kernel
 def resistance_taking(ship: Ship, tables: Tables, state: HullState, power: float, speed: float) -> float:
     """The resistance that `power` overcomes: at the trial's efficiency, or else with this ship's own propellers."""
-    lines = ship.propeller.count
+    shaft = ship.shafts[state.shaft]
     if not isnan(ship.hull.propulsive_efficiency):
         return power * ship.hull.propulsive_efficiency / speed
-    if not has_open_water(ship.propeller):
-        return power * ship.propeller.efficiency / speed
-    return lines * (1.0 - state.thrust_deduction) * _thrust_on_trial(ship, tables, state, power / lines)
+    if not has_open_water(shaft.propeller):
+        return power * shaft.propeller.efficiency / speed
+    return state.lines * (1.0 - state.thrust_deduction) * _thrust_on_trial(ship, tables, state, power / state.lines)

@@ -63,11 +63,11 @@ def _deep_water(
 @inlined_kernel
 def _wake(ship: Ship, state: HullState, form: Hull) -> float:
     """After `_deep_water`. One that the study gives holds at every draught."""
-    hull, propeller = ship.hull, ship.propeller
+    hull, propeller = ship.hull, ship.shafts[state.shaft].propeller
     if not isnan(hull.wake_fraction):
         return hull.wake_fraction
-    wake = interaction.wake_fraction(form if propeller.count == 2 else hull, propeller, state.parts.cv)
-    if propeller.count == 2 or form.draught == hull.draught:
+    wake = interaction.wake_fraction(form if propeller.off_centre else hull, propeller, state.parts.cv)
+    if propeller.off_centre or form.draught == hull.draught:
         return wake
     return 1.0 - (1.0 - wake) * interaction.inflow_at_draught(hull, form)
 
@@ -96,7 +96,7 @@ def _water_resistance(
         if hull.shallow_water == ShallowWater.LACKENBY:
             faster += lackenby_speed_loss(hull.midship_area, step.depth, speed)
     calm, outside = _deep_water(ship, tables, state, condition, step, faster * speed)
-    if has_open_water(ship.propeller) and not outside > 1e-12:
+    if has_open_water(ship.shafts[state.shaft].propeller) and not outside > 1e-12:
         wake = _wake(ship, state, hull)
         if wake <= HIGHEST_WAKE:
             _set_inflow(ship, state, wake, speed, result)
@@ -124,7 +124,7 @@ def _water_resistance(
 @kernel
 def _take_off_saving(ship: Ship, tables: Tables, state: HullState, result: StepResult) -> None:
     """Lower the thrust until the propellers take less power by what the options save."""
-    free_running = result.thrust * ship.propeller.count * (1.0 - state.thrust_deduction)
+    free_running = result.thrust * state.lines * (1.0 - state.thrust_deduction)
     share = resistance_with_more_power(ship, tables, state, free_running, 1.0 - ship.options.saving) / free_running
     result.resistance *= share
     result.thrust *= share
@@ -134,7 +134,7 @@ def _take_off_saving(ship: Ship, tables: Tables, state: HullState, result: StepR
 def _ask_for_thrust(
     ship: Ship, tables: Tables, state: HullState, condition: Condition, step: Step, speed: float, result: StepResult
 ) -> None:
-    hull, propeller = ship.hull, ship.propeller
+    hull, propeller = ship.hull, ship.shafts[state.shaft].propeller
     resistance = in_water = (
         _water_resistance(ship, tables, state, condition, step, speed, result) + step.wave_resistance
     )
@@ -154,7 +154,7 @@ def _ask_for_thrust(
     if resistance > in_water and not hull.constant_deduction:  # a pull beyond the hull's own loses as at the bollard
         thrust = in_water / (1.0 - state.thrust_deduction) + (resistance - in_water) / (1.0 - state.bollard_deduction)
         result.thrust_deduction = 1.0 - resistance / thrust
-    result.thrust = resistance / (propeller.count * (1.0 - result.thrust_deduction))
+    result.thrust = resistance / (state.lines * (1.0 - result.thrust_deduction))
     if ship.options.saving != 0.0 and resistance > 0.0:
         _take_off_saving(ship, tables, state, result)
 
@@ -164,8 +164,12 @@ def _absorb_power(
     ship: Ship, tables: Tables, state: HullState, condition: Condition, speed: float, result: StepResult
 ) -> None:
     """For a step that gives the delivered power, let the propeller say how fast it turns."""
-    propeller, table, power = ship.propeller, tables.open_water, result.propulsion / ship.propeller.count
-    if not ship.converter and (isnan(speed) or power == 0.0):
+    propeller, table, power = (
+        ship.shafts[state.shaft].propeller,
+        tables.open_water[state.shaft],
+        result.propulsion / state.lines,
+    )
+    if not ship.shafts[state.shaft].variable_speed and (isnan(speed) or power == 0.0):
         return
     if ship.hull.model == HullModel.HOLTROP:
         holtrop_resistance(
@@ -181,13 +185,20 @@ def _absorb_power(
                 propeller, table, loading, power
             )
         result.thrust = absorption.thrust_for_power(propeller, table, loading, power, full_pitch(propeller, table))
-        if propeller.pitch == Pitch.CONTROLLABLE and ship.converter and tables.combinator.points == 0:
+        if (
+            propeller.pitch == Pitch.CONTROLLABLE
+            and ship.shafts[state.shaft].variable_speed
+            and tables.combinator.points == 0
+        ):
             result.efficient_speed = absorption.most_thrust_for_power(propeller, table, loading, power)[1]
 
 
 @kernel
 def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: float, result: StepResult) -> None:
-    """Fill in the time, the hotel load, and the thrust or (where no open-water model applies) the delivered power."""
+    """Fill in the time, the hotel load, and the thrust of one propeller of the shaft that `state` is for.
+
+    Where no open-water model applies, it gives the delivered power in its place, as if all lines were of that kind.
+    """
     for limit in range(LIMITS):
         result.excess[limit] = 0.0
     result.speed, result.duration, result.hotel = speed, step.duration, hotel_load(ship.voyage, step)
@@ -211,5 +222,14 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
         result.extra_immersion = condition.form.draught_aft - ship.hull.draught_aft
     if isnan(step.propulsion):
         _ask_for_thrust(ship, tables, state, condition, step, speed, result)
-    elif has_open_water(ship.propeller):
+    elif has_open_water(ship.shafts[state.shaft].propeller):
         _absorb_power(ship, tables, state, condition, speed, result)
+
+
+@kernel
+def scale_demand(ship: Ship, tables: Tables, state: HullState, step: Step, factor: float, result: StepResult) -> None:
+    """Multiply the thrust or the power in `result`, for a line that takes over from others."""
+    result.thrust *= factor
+    result.propulsion *= factor
+    if result.given_power > 0.0:
+        _absorb_power(ship, tables, state, state.conditions[condition_of(ship.hull, step, state)], result.speed, result)

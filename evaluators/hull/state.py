@@ -25,6 +25,10 @@ class Condition(Record):
 
 
 class HullState(Record):
+    """The hull, as the propellers of one shaft see it."""
+
+    shaft: int
+    lines: float  # of that shaft's kind that would give the whole thrust
     conditions: Annotated[Rows, Condition, CONDITIONS_KEPT]  # the first is the design's own
     worked_out: int  # conditions so far, besides that one
     parts: Resistance  # at the speed last asked for
@@ -38,8 +42,9 @@ class HullState(Record):
 
 
 @kernel
-def prepare_hull(ship: Ship, state: HullState) -> None:
-    hull, design = ship.hull, state.conditions[0]
+def prepare_hull(ship: Ship, shaft: int, state: HullState) -> None:
+    hull, design, propeller = ship.hull, state.conditions[0], ship.shafts[shaft].propeller
+    state.shaft, state.lines = shaft, propeller.count / ship.shafts[shaft].thrust_share
     state.thrust_deduction, state.correction, state.worked_out = hull.thrust_deduction, 1.0, 0
     state.sinkage = 0.0
     state.rotative_efficiency = 1.0 if hull.model == HullModel.ABSENT else hull.rotative_efficiency
@@ -53,15 +58,15 @@ def prepare_hull(ship: Ship, state: HullState) -> None:
         if is_modern(hull):
             state.correction = USUAL[hull.ship_type].correction
         if isnan(hull.thrust_deduction):
-            state.thrust_deduction = interaction.thrust_deduction(hull, ship.propeller)
+            state.thrust_deduction = interaction.thrust_deduction(hull, propeller)
         if isnan(hull.rotative_efficiency):
-            state.rotative_efficiency = interaction.rotative_efficiency(hull, ship.propeller)
+            state.rotative_efficiency = interaction.rotative_efficiency(hull, propeller)
     else:
         hull.draught_fore = hull.draught_aft = hull.draught
     design.form = hull
     state.bollard_deduction = hull.bollard_thrust_deduction
     if isnan(state.bollard_deduction):
-        usual = interaction.DUCTED_BOLLARD_DEDUCTION if ship.propeller.ducted else interaction.BOLLARD_DEDUCTION
+        usual = interaction.DUCTED_BOLLARD_DEDUCTION if propeller.ducted else interaction.BOLLARD_DEDUCTION
         state.bollard_deduction = min(usual, state.thrust_deduction)
 
 

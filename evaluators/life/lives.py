@@ -105,13 +105,11 @@ class Lives:
         periods, nothing = self.periods, np.zeros(self.periods.period_of.shape)
         if not cells_wear_out(periods.ships).any():
             return nothing, nothing, nothing[:, 0]
-        capacity, price = self._of_period("battery", "capacity"), cell_price(periods.ships)[periods.period_of]
+        capacity, price = self._of_period("bank", "capacity"), cell_price(periods.ships)[periods.period_of]
         discharged = self.accounts["trips"] * periods.totals["discharged"][periods.totals_of]
         with np.errstate(divide="ignore", invalid="ignore"):
-            by_use = discharged / (capacity * self._of_period("battery", "cycle_life"))
-            wear = np.where(
-                capacity > 0, np.fmax(np.fmax(by_use, 1.0 / self._of_period("battery", "life_years")), 0), 0
-            )
+            by_use = discharged / (capacity * self._of_period("bank", "cycle_life"))
+            wear = np.where(capacity > 0, np.fmax(np.fmax(by_use, 1.0 / self._of_period("bank", "life_years")), 0), 0)
         is_dated = prices_each_year(self.ships)
         spread = price * np.fmax(wear - 1.0 / self.lifetime[:, None], 0.0) * ~is_dated[:, None]
         worn = np.cumsum(np.minimum(wear, 1e6) * self.accounts["span"], axis=1) * is_dated[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 from evaluators.dispatch.weights import set_weights
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.life.calendar import enter_year
+from evaluators.machinery.plant import burner_at, burner_count, in_use
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship
 from evaluators.steps import Totals
@@ -20,28 +21,31 @@ _ROUNDING = 1e-12
 def _note_weights(ship: Ship, weights: Floats) -> None:
     """Note what the split counts for a kg of each burner, and last for a joule from shore."""
     set_weights(ship)
-    weights[0] = ship.main_engine.burner.weight
-    for index in range(ship.counts.gensets):
-        weights[1 + index] = ship.gensets[index].burner.weight
+    for place in range(burner_count(ship)):
+        weights[place] = burner_at(ship, place).weight
     weights[len(weights) - 1] = ship.shore.weight
 
 
 @kernel
 def _fixed_share(ship: Ship, totals: Totals) -> float:
     """Return the share of what a voyage counts for that is upkeep, starts or wear which the split can avoid."""
-    engine, fixed = ship.main_engine, totals.upkeep + totals.discharged * ship.bank.wear_weight
-    if engine.count * ship.propeller.count == 1 and not ship.shaft_machine.pti:  # it runs whatever that costs
-        fixed -= totals.burning[0] * engine.maintenance_per_s
+    fixed = totals.upkeep + totals.discharged * ship.bank.wear_weight
+    engine = ship.engines[0].burner
+    if (
+        ship.counts.engines == 1
+        and engine.on_board == 1
+        and ship.shafts[0].motor_power == 0.0
+        and ship.counts.shafts == 1
+    ):
+        fixed -= totals.burning[0] * engine.upkeep  # it runs whatever that costs
     return fixed / totals.weighted if totals.weighted > 0.0 else 0.0
 
 
 @inlined_kernel
 def _is_on_board(ship: Ship, place: int, places: int) -> bool:
-    if place == 0:
-        return ship.main_engine.count > 0
     if place == places - 1:
         return ship.shore.power > 0.0
-    return place <= ship.counts.gensets and ship.gensets[place - 1].count > 0
+    return place < burner_count(ship) and burner_at(ship, place).on_board > 0
 
 
 @inlined_kernel
@@ -59,7 +63,7 @@ def _any_turns(ship: Ship, then: Floats, now: Floats, later: Floats, fixed_weigh
         if not _is_on_board(ship, one, places):
             continue
         turns |= _is_turning(then[one], now[one], later[one], fixed_weight)
-        has_rivals = one > 0 or ship.shaft_machine.power > 0.0
+        has_rivals = one > 0 or ship.counts.engines != 1 or ship.machines[0].power > 0.0 or ship.counts.machines > 1
         for other in range(one + 1, places if has_rivals else 0):
             if _is_on_board(ship, other, places):
                 turns |= _is_turning(then[one] / then[other], now[one] / now[other], later[one] / later[other], 1.0)
@@ -94,9 +98,10 @@ def enter_years(ships: Rows, calendars: Rows, rows_of_calendar: Ints) -> None:
 
 def may_reorder(ships: Rows) -> np.ndarray:
     """Return which ships have anything to weigh against a fuel."""
-    sets = ships["gensets"][:, : ships["groups"].max()]
-    has_rivals = (ships["shaft_machine"]["power"] > 0) | (ships["shore"]["power"] > 0) | (ships["groups"] > 1)
-    has_upkeep = (ships["main_engine"]["maintenance_per_s"] > 0) | (sets["maintenance_per_s"] > 0).any(axis=1)
+    engines, sets = in_use(ships, "engines"), in_use(ships, "gensets")
+    has_rivals = (in_use(ships, "machines")["power"] > 0).any(axis=1) | (ships["shore"]["power"] > 0)
+    has_rivals |= (ships["counts"]["gensets"] > 1) | (ships["counts"]["engines"] > 1)
+    has_upkeep = (engines["maintenance_per_s"] > 0).any(axis=1) | (sets["maintenance_per_s"] > 0).any(axis=1)
     is_scheduled = (ships["bank"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
     return np.asarray(has_rivals | has_upkeep | is_scheduled)
 

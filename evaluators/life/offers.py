@@ -10,6 +10,7 @@ from typing import NamedTuple
 from evaluators.economics.regulations import allowance_cost, tank_to_wake, well_to_wake
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.fuel import Burner, counted_slip, fuel_price, real_slip
+from evaluators.machinery.plant import burner_at, burner_count
 from evaluators.records import Record, Rows
 from evaluators.ship import Ship
 from evaluators.steps import Totals
@@ -122,10 +123,10 @@ def _add_lots(
 
 
 @kernel
-def _add_burner(ship: Ship, burner: Burner, rating: float, place: int, totals: Totals, offers: Rows, count: int) -> int:
+def _add_burner(ship: Ship, burner: Burner, place: int, totals: Totals, offers: Rows, count: int) -> int:
     whole, near_eu = totals.burnt[place], totals.burnt_near_eu[place]
     heating_value = ship.fuels[burner.sfoc_fuel].lhv
-    machines = _Machines(rating, whole * heating_value, totals.burning[place])
+    machines = _Machines(burner.rating, whole * heating_value, totals.burning[place])
     if near_eu > 0.0:
         eu_share = totals.burnt_in_scope[place] / near_eu
         count = _add_lots(ship, burner, machines, near_eu * heating_value, eu_share, offers, count)
@@ -149,10 +150,9 @@ def _add_shore(ship: Ship, energy: float, eu_share: float, offers: Rows, count: 
 @kernel
 def list_offers(ship: Ship, totals: Totals, offers: Rows) -> int:
     """Fill `offers` for the ship's present year, with each lot on its own fuel. Return their number."""
-    count = _add_burner(ship, ship.main_engine.burner, ship.main_engine.power, 0, totals, offers, 0)
-    for index in range(ship.counts.gensets):
-        group = ship.gensets[index]
-        count = _add_burner(ship, group.burner, group.power, 1 + index, totals, offers, count)
+    count = 0
+    for place in range(burner_count(ship)):
+        count = _add_burner(ship, burner_at(ship, place), place, totals, offers, count)
     if totals.shore_near_eu > 0.0:
         count = _add_shore(ship, totals.shore_near_eu, totals.shore_in_scope / totals.shore_near_eu, offers, count)
     if totals.shore - totals.shore_near_eu > _ROUNDING * totals.shore:
@@ -163,8 +163,8 @@ def list_offers(ship: Ship, totals: Totals, offers: Rows) -> int:
 @kernel
 def most_offers(ship: Ship) -> int:
     """Return a bound on the number that `list_offers` fills."""
-    others = ship.main_engine.burner.other_fuels
-    for index in range(ship.counts.gensets):
-        others |= ship.gensets[index].burner.other_fuels
+    others = 0
+    for place in range(burner_count(ship)):
+        others |= burner_at(ship, place).other_fuels
     each_burner = 2 + (ship.fuel_kinds if others else 0)
-    return 2 * (1 + ship.counts.gensets) * each_burner + 2
+    return 2 * burner_count(ship) * each_burner + 2

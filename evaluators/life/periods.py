@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from evaluators.economics.capital import Pricing
+from evaluators.economics.prices import Pricing
 from evaluators.life.calendar import LONGEST_LIFE, Year
 from evaluators.records import Floats, Ints, Rows
 

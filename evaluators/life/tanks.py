@@ -6,6 +6,7 @@ import numpy as np
 
 from evaluators.jit import kernel
 from evaluators.machinery.fuel import MAX_FUELS, Burner
+from evaluators.machinery.plant import burner_at, burner_count
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship
 
@@ -22,10 +23,8 @@ def _add_needs(ship: Ship, burner: Burner, stated: float, needed: Floats) -> Non
 @kernel
 def _find_needs(ships: Rows, totals: Rows, needed: Floats) -> None:
     for row, ship in enumerate(ships):
-        if ship.main_engine.count > 0:
-            _add_needs(ship, ship.main_engine.burner, totals[row].burnt[0], needed[row])
-        for index in range(ship.counts.gensets):
-            _add_needs(ship, ship.gensets[index].burner, totals[row].burnt[1 + index], needed[row])
+        for place in range(burner_count(ship)):
+            _add_needs(ship, burner_at(ship, place), totals[row].burnt[place], needed[row])
         for index in range(ship.fuel_kinds):
             if not isnan(ship.fuels[index].range) and totals[row].distance > 0.0:
                 needed[row, index] *= ship.fuels[index].range / totals[row].distance

@@ -9,6 +9,7 @@ from evaluators.machinery.main_engine import MAX_ENGINE_GROUPS, SpeedControl
 from evaluators.records import Floats, Record
 
 MAX_GROUPS = 16
+MAX_SETS = 32  # in one group
 MAX_BURNERS = MAX_ENGINE_GROUPS + MAX_GROUPS
 
 

@@ -13,6 +13,7 @@ from evaluators.records import Floats, Record
 
 MAX_MAP_SPEEDS = 32
 MAX_ENGINE_GROUPS = 8
+MAX_ON_ONE_GEAR = 4  # groups
 
 
 class SpeedControl(IntEnum):

@@ -1,10 +1,13 @@
 """The mass of the plant, for a batch of designs. Mass follows torque, and so goes by kW over rpm."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evaluators.constants import KILOWATT, RPM, TONNE
 from evaluators.machinery.engine_types import GENERATOR_EFFICIENCY, TYPICAL, EngineType, PowerLaw, usual_type
 from evaluators.machinery.genset import SourceKind
+from evaluators.machinery.plant import in_use, lines_of, of_own_shaft
 from evaluators.records import Floats, Rows
 
 SHAFT_LINE = PowerLaw(0.881, 0.830)  # propeller, shaft and stern tube, of MAN's packages
@@ -45,36 +48,52 @@ def _set_kg(sets: Rows) -> Floats:
     )
 
 
-def drive_of_line(ships: Rows) -> tuple[Floats, Floats]:
-    """The W that the engines and the motor of one line give together, and its propeller's rev/s in the slower gear."""
-    engine, machine, gearbox = ships["main_engine"], ships["shaft_machine"], ships["gearbox"]
-    rated = np.where(engine["count"] > 0, engine["rated_speed"], machine["rated_speed"])
+def slowest_rated_speed(shafts: Rows) -> Floats:
+    """Return each propeller's rated rev/s in the slower gear, or a usual one where nothing sets it."""
+    gearbox, rated = shafts["gearbox"], shafts["rated_speed"]
     ratio = np.where(gearbox["speeds"] == 2, np.fmax(gearbox["ratio"], gearbox["second_ratio"]), gearbox["ratio"])
-    speed = np.where((rated > 0) & (ships["propeller"]["diameter"] > 0), rated / ratio, USUAL_PROPELLER_RPM * RPM)
-    return engine["count"] * engine["power"] + machine["power"] * machine["pti"], speed
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where((rated > 0) & (shafts["propeller"]["diameter"] > 0), rated / ratio, USUAL_PROPELLER_RPM * RPM)
+
+
+def _transmissions_kg(shafts: Rows) -> Floats:
+    torque = (shafts["drive_power"] / KILOWATT) / (slowest_rated_speed(shafts) / RPM)
+    gears = np.array([0.0, 1.0, SECOND_GEAR])[shafts["gearbox"]["speeds"]]
+    return np.asarray(shafts["propeller"]["count"] * TONNE * (SHAFT_LINE.at(torque) + GEARBOX.at(torque) * gears))
+
+
+def _shaft_machines_kg(ships: Rows) -> Floats:
+    machines, shafts = in_use(ships, "machines"), ships["shafts"]
+    turns_with_engine = (of_own_shaft(machines, shafts["engine_power"]) > 0) & np.isnan(machines["gear_ratio"])
+    speed = np.where(turns_with_engine, of_own_shaft(machines, shafts["rated_speed"]), machines["rated_speed"])
+    rpm = np.where(speed > 0, speed / RPM, USUAL_MACHINE_RPM)
+    each = _stated(machines["mass"], TONNE * ELECTRIC_MACHINE.at(machines["power"] / KILOWATT / rpm))
+    return np.asarray(lines_of(ships, machines) * each * (machines["power"] > 0))
+
+
+def _tanks_kg(ships: Rows, needed: Floats | None) -> Floats:
+    fuels = ships["fuels"][:, : ships["fuel_kinds"].max(initial=0)]
+    held = _stated(fuels["bunkers"], 0.0 if needed is None else needed[:, : fuels.shape[1]])
+    # Oil's are known even where the fuel burnt is not.
+    return np.where(fuels["tank_mass_ratio"] > 0, fuels["tank_mass_ratio"] * held, 0.0)
+
+
+def _engines_kg(engines: Rows, each: Callable[[Rows], Floats]) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(engines["count"] > 0, engines["burner"]["on_board"] * each(engines), 0.0)
 
 
 def machinery_mass(ships: Rows, needed: Floats | None = None) -> Floats:
     """Return the kg of the plant. Tanks of no stated size hold what is `needed`, by design and fuel."""
-    engine, machine, speeds = ships["main_engine"], ships["shaft_machine"], ships["gearbox"]["speeds"]
-    sets, fuels = (
-        ships["gensets"][:, : ships["groups"].max(initial=0)],
-        ships["fuels"][:, : ships["fuel_kinds"].max(initial=0)],
+    batteries, consumers = in_use(ships, "batteries"), in_use(ships, "consumers")
+    parts = (
+        _transmissions_kg(in_use(ships, "shafts")),
+        _engines_kg(in_use(ships, "engines"), _main_engine_kg),
+        _shaft_machines_kg(ships),
+        _engines_kg(in_use(ships, "gensets"), _set_kg),
+        batteries["capacity"] * batteries["mass_per_j"],
+        in_use(ships, "links")["mass"],
+        consumers["count"] * consumers["mass"],
+        _tanks_kg(ships, needed),
     )
-    power, speed = drive_of_line(ships)
-    torque = (power / KILOWATT) / (speed / RPM)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        engines = np.where(engine["count"] > 0, engine["count"] * _main_engine_kg(engine), 0.0)
-        gensets = np.where(sets["count"] > 0, sets["count"] * _set_kg(sets), 0.0).sum(axis=1)
-    machine_speed = np.where(
-        (engine["count"] > 0) & np.isnan(machine["gear_ratio"]), engine["rated_speed"], machine["rated_speed"]
-    )
-    machine_rpm = np.where(machine_speed > 0, machine_speed / RPM, USUAL_MACHINE_RPM)
-    machines = _stated(machine["mass"], TONNE * ELECTRIC_MACHINE.at(machine["power"] / KILOWATT / machine_rpm)) * (
-        machine["power"] > 0
-    )
-    transmission = TONNE * (SHAFT_LINE.at(torque) + GEARBOX.at(torque) * np.array([0.0, 1.0, SECOND_GEAR])[speeds])
-    tanks = fuels["tank_mass_ratio"] * _stated(fuels["bunkers"], 0.0 if needed is None else needed[:, : fuels.shape[1]])
-    tanks = np.where(fuels["tank_mass_ratio"] > 0, tanks, 0.0)  # oil's are known even where the fuel burnt is not
-    on_board = gensets + ships["bank"]["capacity"] * ships["bank"]["mass_per_j"] + tanks.sum(axis=1)
-    return np.asarray(ships["propeller"]["count"] * (engines + machines + transmission) + on_board)
+    return np.asarray(sum(part.sum(axis=1) for part in parts))

@@ -38,6 +38,14 @@ def has_engines(ship: Ship) -> bool:
 
 
 @kernel
+def has_gensets(ship: Ship) -> bool:
+    found = False
+    for group in ship.gensets[: ship.counts.gensets]:
+        found |= group.count > 0
+    return found
+
+
+@kernel
 def _describe_burners(ship: Ship) -> None:
     for engine in ship.engines[: ship.counts.engines]:
         engine.burner.on_board = engine.count * ship.shafts[engine.shaft].propeller.count
@@ -160,11 +168,11 @@ def in_use(ships: Rows, kind: str) -> Rows:
     return ships[kind][:, : ships["counts"][kind].max(initial=0)]
 
 
-def of_own_shaft(ships: Rows, machines: Rows, values: np.ndarray) -> np.ndarray:
+def of_own_shaft(machines: Rows, values: np.ndarray) -> np.ndarray:
     """Return, by design and machine, those of `values` by design and shaft that belong to its shaft."""
     return np.take_along_axis(values, machines["shaft"], axis=1)
 
 
 def lines_of(ships: Rows, machines: Rows) -> np.ndarray:
     """Return, by design and machine, the number of lines that each have one."""
-    return of_own_shaft(ships, machines, ships["shafts"]["propeller"]["count"])
+    return of_own_shaft(machines, ships["shafts"]["propeller"]["count"])

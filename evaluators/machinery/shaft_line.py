@@ -16,6 +16,7 @@ class Gearbox(Record):
 class ShaftLine(Record):
     """`propeller.count` lines that are alike. Engines and machines name it by its place, and are counted on each."""
 
+    make: int  # equal for shafts of the same name
     propeller: Propeller
     gearbox: Gearbox
     share: float  # as the study states it; NaN where it does not

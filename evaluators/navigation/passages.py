@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.dispatch.preparation import nothing_prepared
-from evaluators.dispatch.supply import list_supplies
+from evaluators.dispatch.preparation import Prepared, prepared_for
+from evaluators.dispatch.walk.supply import list_supplies
 from evaluators.navigation.seakeeping import no_waves, seakeeping
 from evaluators.navigation.steering import Mark, Surroundings, steer
 from evaluators.navigation.weather import Weather
-from evaluators.records import Floats, Ints, Rows, as_bytes
-from evaluators.steps import Step
+from evaluators.records import Floats, Ints, Rows, as_bytes, take_rows
+from evaluators.steps import Step, blank_readings
 from evaluators.voyage import load_machinery, new_workspaces, sail_with
 
 STEPS_AT_ONCE = 32_768  # that are written out and then sailed, while they are still in the processor's cache
@@ -40,6 +40,12 @@ class Steered(NamedTuple):
     marks: Rows
 
 
+def _prepared_to_slow_down(ships: Rows, steps: Rows) -> Prepared:
+    on_these_steps = take_rows(ships, np.arange(len(ships)))
+    on_these_steps["voyage"]["first_step"] = 0
+    return prepared_for(on_these_steps, steps, list_supplies(steps))
+
+
 def steered(
     ships: Rows,
     tables: Rows,
@@ -56,7 +62,7 @@ def steered(
     load_machinery(ships)
     has_waves = (weather.has_waves or (steps["wave_height"] > 0).any()) and np.isnan(steps["propulsion"]).any()
     waves = seakeeping(ships, steps) if has_waves and (ships["hull"]["beam"] > 0).all() else no_waves()
-    plant = nothing_prepared(list_supplies(steps)) if ships["voyage"]["slowing"].any() else None
+    unprepared = _prepared_to_slow_down(ships, steps) if ships["voyage"]["slowing"].any() else None
     cases, speeds = len(weather.weights), np.ascontiguousarray(leg_speeds, dtype=float)
     shape = min(max(STEPS_AT_ONCE // (cases * len(steps)), 1), len(ships)), cases, len(steps)
     met, marks = np.empty(shape, Step.dtype), np.empty(shape, Mark.dtype)
@@ -67,7 +73,7 @@ def steered(
         own_starts = np.zeros((0, 0)) if starts is None else np.ascontiguousarray(starts[rows])
         around = Surroundings(weather, own, own_starts, caps)
         workspaces = new_workspaces()
-        steer(ships[rows], tables, steps, speeds[rows], around, workspaces, plant, met[:count], marks[:count])
+        steer(ships[rows], tables, steps, speeds[rows], around, workspaces, unprepared, met[:count], marks[:count])
         yield Steered(ships[rows], met[:count], marks[:count])
 
 
@@ -110,8 +116,21 @@ def _mean(rows: Rows, by_case: Floats, by_time: Floats, worst: Floats) -> Rows:
         values, weights = rows[name], by_case if name in _AS_THEY_COME else by_time
         if name in _PEAKS:
             mean[name] = values.max(axis=1)
+        elif name == "failure_margin":
+            mean[name] = np.fmin.reduce(values, axis=1)
         elif values.dtype.kind == "f":
             mean[name] = (values * (weights[..., None] if values.ndim > rows.ndim else weights)).sum(axis=1)
+    return mean
+
+
+def _mean_readings(readings: Rows, by_time: Floats) -> Rows:
+    """Over the second axis. A machine that is off counts as giving nothing, and what a loss leaves counts by its least."""
+    mean = blank_readings(readings[:, 0].shape)
+    for name in ("power", "speed", "pitch_ratio"):
+        values = readings[name]
+        mean[name] = np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values * by_time[..., None], axis=1))
+    for name in ("left", "lasts"):
+        mean[name] = np.fmin.reduce(readings[name], axis=1)
     return mean
 
 
@@ -130,7 +149,7 @@ def mean_of_cases(found: Sailing, weights: Floats) -> Sailing:
         return Sailing(mean, legs, results, loads)
     time = by_case * np.where(np.isfinite(results["duration"]), results["duration"], 0.0).clip(min=1e-9)
     by_time, worst = time / time.sum(axis=1, keepdims=True), results["excess"].sum(axis=-1)
-    mean_loads = np.where(np.isnan(loads).all(axis=1), np.nan, np.nansum(loads * by_time[..., None], axis=1))
+    mean_loads = _mean_readings(loads, by_time)
     results, met, marks = (_mean(one, by_case, by_time, worst) for one in (results, met, marks))
     return Sailing(mean, legs, results, mean_loads, met, marks)
 
@@ -146,7 +165,7 @@ def gathered(parts: Sequence[tuple[Ints, Sailing]], count: int) -> Sailing:
             continue
         whole = np.zeros((count, *np.max([getattr(part, field).shape for _, part in parts], axis=0)[1:]), first.dtype)
         if field == "readings":
-            whole[:] = np.nan
+            whole = blank_readings(whole.shape)
         for rows, part in parts:
             place: Any = (rows, *map(slice, getattr(part, field).shape[1:]))
             whole[place] = getattr(part, field)

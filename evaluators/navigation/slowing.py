@@ -4,12 +4,11 @@ from math import isnan
 
 import numpy as np
 
-from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.preparation import Prepared, connect_bus
-from evaluators.dispatch.supply import ANY_LINEUP
+from evaluators.dispatch.preparation import Prepared
+from evaluators.dispatch.step import meet_demand
 from evaluators.hull.demand import set_demand
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.machinery.battery import sustained_power
+from evaluators.machinery.battery import has_battery, usable_energy
 from evaluators.records import Rows
 from evaluators.ship import Ship, Slowing, Tables
 from evaluators.steps import LIMITS, Limit, State, Step
@@ -31,9 +30,8 @@ def may_slow(ship: Ship, step: Step) -> bool:
 def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, results: Rows) -> bool:
     """Return whether the step breaks a limit that less speed may mend. A battery counts with its full power."""
     set_demand(ship, tables, workspaces[0].hull, step, step.speed, results[0])
-    connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
-    workspaces[0].bus.standby = sustained_power(ship.bank, np.inf)
-    meet_demand(ship, tables, step, workspaces, prepared, results, results[1].flow[:0])
+    power, charge = ship.bank.power if has_battery(ship.bank) else 0.0, usable_energy(ship.bank)
+    meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, workspaces[0].no_readings[:0])
     for limit in range(LIMITS):
         if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:
             return True

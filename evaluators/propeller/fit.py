@@ -14,19 +14,18 @@ def room_needed(ducted: Any, tip_clearance: Any) -> Any:
     return np.where(ducted, NOZZLE_DIAMETER, 1.0) + tip_clearance
 
 
-def tip_speed(ships: Rows) -> Floats:
+def tip_speed(shafts: Rows) -> Floats:
     """In m/s at rated speed, in the faster gear."""
-    engine, gearbox = ships["main_engine"], ships["gearbox"]
-    rated = np.where(engine["count"] > 0, engine["rated_speed"], ships["shaft_machine"]["rated_speed"])
+    gearbox = shafts["gearbox"]
     ratio = np.where(gearbox["speeds"] == 2, np.fmin(gearbox["ratio"], gearbox["second_ratio"]), gearbox["ratio"])
-    return np.pi * ships["propeller"]["diameter"] * rated / ratio
+    return np.asarray(np.pi * shafts["propeller"]["diameter"] * shafts["rated_speed"] / ratio)
 
 
 def fit_usage(ships: Rows) -> Floats:
-    """By design: the room needed over the aft draught, and the tip speed over its limit. NaN where there is none."""
-    propeller, draught = ships["propeller"], ships["hull"]["draught_aft"]
+    """By design and shaft: the room needed over the aft draught, and the tip speed over its limit; NaN for none."""
+    shafts = ships["shafts"][:, : ships["counts"]["shafts"].max(initial=1)]
+    propeller, draught = shafts["propeller"], ships["hull"]["draught_aft"][:, None]
     room = propeller["diameter"] * room_needed(propeller["ducted"], propeller["tip_clearance"])
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.column_stack(
-            [np.where(draught > 0, room / draught, np.nan), tip_speed(ships) / propeller["max_tip_speed"]]
-        )
+        usages = np.where(draught > 0, room / draught, np.nan), tip_speed(shafts) / propeller["max_tip_speed"]
+    return np.stack(usages, axis=-1)

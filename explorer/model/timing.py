@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from evaluators.constants import HOUR, KNOT
-from evaluators.dispatch.supply import list_supplies
+from evaluators.dispatch.walk.supply import list_supplies
 from evaluators.navigation.passages import sail_cases, steered
 from evaluators.navigation.planning import Windows
 from evaluators.records import Floats, Rows

@@ -2,19 +2,14 @@
 
 from math import isnan
 
-import numpy as np
-
-from evaluators.dispatch.drive import load_one_shaft
-from evaluators.dispatch.walk.outcome import record_choice
+from evaluators.dispatch.method import can_be_walked
+from evaluators.dispatch.network.actions import run_on_network
 from evaluators.dispatch.preparation import Prepared
-from evaluators.dispatch.walk.actions import Action, commit
-from evaluators.dispatch.walk.listing import set_shaft
-from evaluators.dispatch.walk.split import list_regimes
-from evaluators.dispatch.walk.step import consider
-from evaluators.jit import kernel
-from evaluators.machinery.battery import storing_rate
+from evaluators.dispatch.schedule.action import Action
+from evaluators.dispatch.walk.listing import run_by_walk
+from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.genset import MAX_BURNERS
-from evaluators.records import Floats, Rows
+from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import LIMITS, Step, StepResult
 
@@ -26,32 +21,42 @@ def run_action(
     step: Step,
     action: Action,
     power: float,
+    charge: float,
     workspaces: Rows,
     prepared: Prepared,
     result: StepResult,
     readings: Rows,
 ) -> None:
-    """Complete `result`, which holds the demand, with the battery giving `power`."""
-    work, best = workspaces[action.trailing], workspaces[action.trailing].best
-    if action.trailing:
-        load_one_shaft(ship, result)
-    commit(ship, prepared, step, action, work)
-    set_shaft(ship, tables, step, result, action, work)
-    work.bus.hotel, work.bus.battery = result.hotel - power, power
-    list_regimes(work.line, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
-    best.excess = best.cost = np.inf
-    consider(ship, work, prepared.pool, prepared.regimes, 0.0 * power)
-    if best.regime < 0:
-        result.excess[best.limit] = best.shortfall
-    record_choice(ship, tables, work, prepared.pool, prepared.regimes, result, readings)
-    if best.regime >= 0 and power != 0.0:
-        result.battery_power, result.discharge = power, max(-storing_rate(ship.bank, power), 0.0)
-        result.weighted_flow += result.discharge * ship.bank.wear_weight
+    """Complete `result`, which holds the demand, with the battery giving `power` and holding at least `charge`."""
+    if can_be_walked(ship, step):
+        run_by_walk(ship, tables, step, action, power, charge, workspaces, prepared.folds, result, readings)
+    else:
+        run_on_network(ship, tables, step, action, power, charge, prepared.networks, result, readings)
+
+
+@inlined_kernel
+def _least_known(one: float, other: float) -> float:
+    return other if isnan(one) or other < one else one
 
 
 @kernel
-def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: Floats, weight: float) -> None:
-    """Move the mean over a step's stages towards one more, which has the share `weight` of all so far."""
+def fold_in_readings(means: Rows, parts: Rows, weight: float) -> None:
+    """As `fold_in`. A machine that is off counts as giving nothing, and what a loss leaves counts by its least."""
+    for place in range(len(means)):
+        mean, part = means[place], parts[place]
+        if not (isnan(mean.power) and isnan(part.power)):
+            before = 0.0 if isnan(mean.power) else mean.power
+            now = 0.0 if isnan(part.power) else part.power
+            mean.power = (1.0 - weight) * before + weight * now
+        if isnan(mean.speed):
+            mean.speed, mean.pitch_ratio = part.speed, part.pitch_ratio
+        if isnan(mean.left) or part.lasts < mean.lasts or (part.lasts == mean.lasts and part.left < mean.left):
+            mean.left, mean.lasts = part.left, part.lasts
+
+
+@kernel
+def fold_in(mean: StepResult, part: StepResult, weight: float) -> None:
+    """Move the mean over a step's stages towards some more, which have the share `weight` of all so far."""
     kept = 1.0 - weight
     mean.propulsion = kept * mean.propulsion + weight * part.propulsion
     mean.engine_power = kept * mean.engine_power + weight * part.engine_power
@@ -63,6 +68,7 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
     mean.pto_output = kept * mean.pto_output + weight * part.pto_output
     mean.genset_power = kept * mean.genset_power + weight * part.genset_power
     mean.shore_power = kept * mean.shore_power + weight * part.shore_power
+    mean.tie_loss = kept * mean.tie_loss + weight * part.tie_loss
     mean.battery_power = kept * mean.battery_power + weight * part.battery_power
     mean.discharge = kept * mean.discharge + weight * part.discharge
     mean.fuel_flow = kept * mean.fuel_flow + weight * part.fuel_flow
@@ -74,10 +80,9 @@ def fold_in(mean: StepResult, mean_loads: Floats, part: StepResult, part_loads: 
         mean.burning[place] = kept * mean.burning[place] + weight * part.burning[place]
     for limit in range(LIMITS):
         mean.excess[limit] = max(mean.excess[limit], part.excess[limit])
+    mean.engine_group = mean.engine_group if mean.engines > 0 else part.engine_group
     mean.engines, mean.gensets = max(mean.engines, part.engines), max(mean.gensets, part.gensets)
+    mean.engine_rating = max(mean.engine_rating, part.engine_rating)
+    mean.engine_load = kept * mean.engine_load + weight * part.engine_load
     mean.engine_speed, mean.low_pitch = max(mean.engine_speed, part.engine_speed), mean.low_pitch or part.low_pitch
-    for i in range(len(mean_loads)):
-        if not (isnan(mean_loads[i]) and isnan(part_loads[i])):
-            before = 0.0 if isnan(mean_loads[i]) else mean_loads[i]
-            now = 0.0 if isnan(part_loads[i]) else part_loads[i]
-            mean_loads[i] = kept * before + weight * now
+    mean.failure_margin = _least_known(mean.failure_margin, part.failure_margin)

@@ -5,22 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.drive import meet_demand
-from evaluators.dispatch.walk.outcome import reset_result
-from evaluators.dispatch.preparation import Prepared, connect_bus, prepare_design
+from evaluators.dispatch.method import can_be_walked
+from evaluators.dispatch.preparation import Prepared, prepare_design
+from evaluators.dispatch.recording import reset_result
+from evaluators.dispatch.rules_of_step import time_to_hold
 from evaluators.dispatch.schedule.commitment import commitments
 from evaluators.dispatch.schedule.programme import best_schedule
-from evaluators.dispatch.schedule.replay import fold_in, run_action
+from evaluators.dispatch.schedule.replay import fold_in, fold_in_readings, run_action
 from evaluators.dispatch.schedule.stages import RESULT, energy_needed, fineness, list_stages
 from evaluators.dispatch.schedule.transition import Stages, Terms, floor_after
 from evaluators.dispatch.schedule.trimming import Schedule
-from evaluators.dispatch.supply import ANY_LINEUP
+from evaluators.dispatch.step import meet_demand
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
-from evaluators.machinery.battery import has_battery, lowest_charge, sustained_power
+from evaluators.machinery.battery import ConditionsAt, has_battery, lowest_charge, sustained_power, usable_energy
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import ROUNDING, Limit, Passages, Step, StepResult, broken
+from evaluators.steps import ROUNDING, Limit, Passages, Reading, Step, StepResult, broken
 from evaluators.totals import book_shore, book_step
 
 
@@ -31,9 +32,17 @@ class Course(Record):
     stage: int
     energy: float
     commitment: int
+    charge_in_conditions: float  # J above the battery's `min_soc`
 
 
-COURSE = Course.dtype
+class Use(Record):
+    """How one action is used, just as it was listed, in the stages of one step."""
+
+    stages: int
+    least_energy: float
+
+
+COURSE, READING, USE = Course.dtype, Reading.dtype, Use.dtype
 
 
 class _Plan(NamedTuple):
@@ -43,7 +52,8 @@ class _Plan(NamedTuple):
     schedule: Schedule
     course: Rows  # of length one
     scratch: Rows
-    part_loads: Floats
+    part_readings: Rows
+    uses: Rows  # by action
 
 
 def needs_schedule(ships: Rows) -> np.ndarray:
@@ -56,28 +66,31 @@ def _meet_condition(
     tables: Tables,
     step: Step,
     actions: Rows,
-    terms: Terms,
+    course: Course,
     workspaces: Rows,
     prepared: Prepared,
     results: Rows,
     readings: Rows,
 ) -> None:
     """A step outside the schedule: a design condition, or one that no action gets through."""
-    battery, chosen, best = ship.bank, -1, (terms.for_conditions * (1.0 + ROUNDING), np.inf, np.inf)
+    battery, terms = ship.bank, course.terms
+    chosen, best = -1, (terms.for_conditions * (1.0 + ROUNDING), np.inf, np.inf)
     for index in range(len(actions) if step.duration == 0.0 else 0):
         action = actions[index]
-        rank = (max(energy_needed(battery, action), terms.held_back), abs(action.power), action.cost)
+        rank = (max(energy_needed(ship, step, action), terms.held_back), abs(action.power), action.cost)
         if rank < best:
             chosen, best = index, rank
     if chosen >= 0:
-        run_action(
-            ship, tables, step, actions[chosen], actions[chosen].power, workspaces, prepared, results[0], readings
-        )
+        action, charge = actions[chosen], course.charge_in_conditions
+        run_action(ship, tables, step, action, action.power, charge, workspaces, prepared, results[0], readings)
         return
-    connect_bus(ship, prepared, step, ANY_LINEUP, 0, workspaces[0])
-    workspaces[0].bus.standby = sustained_power(battery, terms.for_conditions if step.duration == 0.0 else np.inf)
-    meet_demand(ship, tables, step, workspaces, prepared, results, readings)
-    if workspaces[0].bus.standby > 0.0:  # that split leaves the battery out, and blames a least load for the gap
+    power, charge = battery.power if has_battery(battery) else 0.0, terms.held_back + course.energy
+    if step.duration == 0.0:
+        power, charge = sustained_power(battery, terms.for_conditions, time_to_hold(ship, step)), terms.for_conditions
+    meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, readings)
+    if power > 0.0 and can_be_walked(
+        ship, step
+    ):  # the walk leaves the battery out, and blames a least load for the gap
         excess, results[0].excess[Limit.MIN_LOAD.value] = results[0].excess[Limit.MIN_LOAD.value], 0.0
         if not broken(results[0]):
             results[0].excess[Limit.MIN_LOAD.value] = excess
@@ -95,6 +108,19 @@ def _note_lack(ship: Ship, course: Course, stages: Stages, lacking: float, resul
 
 
 @kernel
+def _count_uses(plan: _Plan, course: Course, count: int) -> None:
+    """Note how the next `count` stages use each action."""
+    schedule, before = plan.schedule, course.energy
+    for stage in range(course.stage, course.stage + count):
+        chosen, least = schedule.chosen[stage], min(before, schedule.energy[stage])
+        if schedule.power[stage] == plan.stages.actions[chosen].power:
+            use = plan.uses[chosen]
+            use.least_energy = min(use.least_energy, least) if use.stages else least
+            use.stages += 1
+        before = schedule.energy[stage]
+
+
+@kernel
 def _run_stages(
     ship: Ship,
     tables: Tables,
@@ -106,19 +132,28 @@ def _run_stages(
     results: Rows,
     readings: Rows,
 ) -> None:
-    """Run the next `count` stages. `results[0]` holds their demand, and becomes their mean."""
+    """Run the next `count` stages. `results[0]` holds their demand, and becomes their mean.
+
+    Stages that take the same action as it was listed are run once for all.
+    """
     stages, schedule, course, scratch = plan.stages, plan.schedule, plan.course[0], plan.scratch
-    result, scratch[0] = results[0], results[0]
-    for piece in range(count):
-        action = stages.actions[schedule.chosen[course.stage]]
-        course.energy, power = schedule.energy[course.stage], schedule.power[course.stage]
-        scratch[1] = scratch[0]
-        part = scratch[1] if piece else result
-        run_action(
-            ship, tables, step, action, power, workspaces, prepared, part, plan.part_loads if piece else readings
-        )
-        if piece:
-            fold_in(result, readings, part, plan.part_loads, 1.0 / (piece + 1))
+    result, scratch[0], done = results[0], results[0], 0
+    _count_uses(plan, course, count)
+    for _ in range(count):
+        action, use = stages.actions[schedule.chosen[course.stage]], plan.uses[schedule.chosen[course.stage]]
+        power, alike, least = schedule.power[course.stage], 1, min(course.energy, schedule.energy[course.stage])
+        if power == action.power:
+            alike, least, use.stages = use.stages, use.least_energy, 0
+        if alike > 0:
+            scratch[1] = scratch[0]
+            part, part_readings = scratch[1] if done else result, plan.part_readings if done else readings
+            charge = course.terms.held_back + least
+            run_action(ship, tables, step, action, power, charge, workspaces, prepared, part, part_readings)
+            if done:
+                fold_in(result, part, alike / (done + alike))
+                fold_in_readings(readings, part_readings, alike / (done + alike))
+            done += alike
+        course.energy = schedule.energy[course.stage]
         result.starts += stages.starts[course.commitment, action.commitment] if course.stage else 0
         _note_lack(ship, course, stages, schedule.lacking[course.stage], result)
         course.stage, course.commitment = course.stage + 1, action.commitment
@@ -126,13 +161,19 @@ def _run_stages(
 
 @allocating_kernel
 def _plan(
-    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, sets: int
+    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, readings: int
 ) -> _Plan:
     course = np.zeros(1, COURSE)
-    terms, states = course[0].terms, commitments(ship, workspaces[0].station)
+    terms, states = course[0].terms, commitments(ship)
     stages, counts, spans = list_stages(ship, tables, steps, speeds, workspaces, prepared, terms)
     schedule = best_schedule(ship.bank, terms, stages, states, *fineness(ship.bank, len(stages.duration), states))
-    return _Plan(stages, counts, spans, schedule, course, np.zeros(2, RESULT), np.empty(sets))
+    lowest = terms.initial
+    for stage in range(len(schedule.chosen)):
+        lowest = min(lowest, schedule.energy[stage]) if schedule.chosen[stage] >= 0 else lowest
+    is_full = ship.bank.conditions_at == ConditionsAt.FULL_CHARGE
+    course[0].charge_in_conditions = usable_energy(ship.bank) if is_full else terms.held_back + lowest
+    scratch, uses = np.zeros(2, RESULT), np.zeros(len(stages.actions), USE)
+    return _Plan(stages, counts, spans, schedule, course, scratch, np.empty(readings, READING), uses)
 
 
 @kernel
@@ -158,7 +199,7 @@ def _run_plan(
 ) -> None:
     course, work, totals, battery = plan.course[0], workspaces[0], out.totals[design], ship.bank
     terms = course.terms
-    course.energy, totals.sails = terms.initial, True
+    course.energy, totals.sails, totals.failure_margin = terms.initial, True, np.inf
     for index in range(len(steps)):
         step, count = steps[index], plan.counts[index]
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
@@ -169,8 +210,9 @@ def _run_plan(
             _run_stages(ship, tables, step, count, plan, workspaces, prepared, results, readings)
         else:
             own = plan.stages.actions[plan.spans[index, 0] : plan.spans[index, 1]]
-            _meet_condition(ship, tables, step, own, terms, workspaces, prepared, results, readings)
-            if count and not broken(result):  # the schedule broke off earlier, so this step's fuel means nothing
+            _meet_condition(ship, tables, step, own, course, workspaces, prepared, results, readings)
+            is_unpaid = count > 0 or (step.duration != 0.0 and result.battery_power > 0.0)
+            if is_unpaid and not broken(result):  # the schedule broke off earlier, so this step's fuel means nothing
                 reset_result(result, np.nan)
                 result.excess[Limit.MIN_LOAD.value] = ROUNDING
             course.stage += count
@@ -178,7 +220,7 @@ def _run_plan(
             result.state_of_charge = lowest_charge(battery) + course.energy / battery.capacity
         book_step(ship, step, result, design, out)
     if terms.refill_cost > 0.0:
-        refill = max(terms.initial - course.energy, 0.0) / battery.efficiency
+        refill = max(terms.initial - course.energy, 0.0) / battery.charge_efficiency
         book_shore(ship, steps[_last_in_service(steps)], refill, totals)
         totals.weighted += refill * ship.shore.weight
 

@@ -5,13 +5,16 @@ from math import ceil, isnan
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.dispatch.walk.driveline import Driveline
+from evaluators.dispatch.method import can_be_walked
+from evaluators.dispatch.network.actions import STANDBY_LEVELS, list_on_network
 from evaluators.dispatch.preparation import Prepared
-from evaluators.dispatch.walk.actions import FIRST_BAND, Action, Offer
+from evaluators.dispatch.rules_of_step import time_to_hold
+from evaluators.dispatch.schedule.action import FIRST_BAND, Action, Offer
 from evaluators.dispatch.schedule.commitment import commitments, count_starts
-from evaluators.dispatch.walk.listing import list_actions
 from evaluators.dispatch.schedule.transition import Stages, Terms, find_needed
-from evaluators.dispatch.weights import DIESEL_PER_JOULE
+from evaluators.dispatch.walk.listing import list_by_walk
+from evaluators.dispatch.walk.preparation import Folds
+from evaluators.dispatch.weights import DIESEL_PER_JOULE, value_of_energy
 from evaluators.hull.demand import set_demand, speed_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.battery import (
@@ -26,7 +29,7 @@ from evaluators.machinery.battery import (
 )
 from evaluators.records import Floats, Ints, Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import StepResult
+from evaluators.steps import Step, StepResult
 
 ACTION, OFFER, RESULT = Action.dtype, Offer.dtype, StepResult.dtype
 MOST_PIECES = 2000  # of one step
@@ -51,14 +54,17 @@ def pieces(battery: Battery, duration: float) -> int:
 
 
 @kernel
-def energy_needed(battery: Battery, action: Action) -> float:
+def energy_needed(ship: Ship, step: Step, action: Action) -> float:
     """J that an action needs in a design condition."""
-    return max(energy_to_hold(battery, action.power), action.reserve) if has_battery(battery) else 0.0
+    if not has_battery(ship.bank):
+        return 0.0
+    return max(energy_to_hold(ship.bank, action.power, time_to_hold(ship, step)), action.reserve)
 
 
 @kernel
-def _hold_back(battery: Battery, steps: Rows, spans: Ints, actions: Rows, terms: Terms) -> None:
+def _hold_back(ship: Ship, steps: Rows, spans: Ints, actions: Rows, terms: Terms) -> None:
     """Keep what the hardest design condition needs, so that it is met at the lowest charge of the voyage."""
+    battery = ship.bank
     battery.held_back, terms.for_conditions = 0.0, usable_energy(battery) if has_battery(battery) else 0.0
     if not has_battery(battery) or battery.conditions_at == ConditionsAt.FULL_CHARGE:
         return
@@ -68,26 +74,21 @@ def _hold_back(battery: Battery, steps: Rows, spans: Ints, actions: Rows, terms:
     for index in range(len(steps)):
         least = np.inf
         for action in actions[spans[index, 0] : spans[index, 1] if steps[index].duration == 0.0 else 0]:
-            least = min(least, energy_needed(battery, action))
+            least = min(least, energy_needed(ship, steps[index], action))
         if least <= terms.for_conditions:
             battery.held_back = max(battery.held_back, least)
 
 
 @kernel
-def _energy_value(ship: Ship, line: Driveline) -> float:
-    return line.engine_cost if line.engine_cost < np.inf else ship.shore.weight
-
-
-@kernel
-def _set_terms(ship: Ship, line: Driveline, terms: Terms) -> None:
+def _set_terms(ship: Ship, value: float, terms: Terms) -> None:
     battery, present = ship.bank, has_battery(ship.bank)
     terms.top, terms.held_back = usable_energy(battery) - battery.held_back if present else 0.0, battery.held_back
     refilled = present and battery.recharge == Recharge.AFTER_VOYAGE
     above_lowest = battery.capacity * (initial_charge(battery) - lowest_charge(battery))
     terms.initial = min(max(above_lowest, 0.0), terms.top) if present else 0.0
     terms.must_end_with = 0.0 if refilled else terms.initial
-    terms.refill_cost = ship.shore.weight / battery.efficiency if refilled else 0.0
-    terms.value = _energy_value(ship, line)
+    terms.refill_cost = ship.shore.weight / battery.charge_efficiency if refilled else 0.0
+    terms.value = value
     terms.lack_cost = 1e4 * max(terms.value, ship.shore.weight, battery.wear_weight, 1e-3 * DIESEL_PER_JOULE)
     terms.start_cost = ship.operation.start_weight
 
@@ -113,6 +114,32 @@ def _with_room(actions: Rows, used: int, more: int) -> Rows:
     return larger
 
 
+@kernel
+def _levels(networks: Rows | None, folds: Folds) -> int:
+    """Return how many amounts of charge may stand by in the actions of one band."""
+    return folds.curves.shape[1] if networks is None else STANDBY_LEVELS
+
+
+@kernel
+def _list_actions(
+    ship: Ship,
+    tables: Tables,
+    step: Step,
+    demand: StepResult,
+    workspaces: Rows,
+    prepared: Prepared,
+    offer: Offer,
+    slots: Rows,
+) -> None:
+    """Fill `slots[commitment, level of standby, slot]`. They stay empty for a step that cannot be run."""
+    for held in slots.flat:
+        held.cost, held.rate = np.inf, 0.0
+    if can_be_walked(ship, step):
+        list_by_walk(ship, tables, step, demand, workspaces, prepared.folds, offer, slots)
+    else:
+        list_on_network(ship, tables, step, demand, prepared.networks, offer, slots)
+
+
 @allocating_kernel
 def list_stages(
     ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, terms: Terms
@@ -120,10 +147,12 @@ def list_stages(
     """The stages of `steps`, how many each step has, and where each step's actions lie. It sets `terms` too."""
     work, demand, offer = workspaces[0], np.zeros(1, RESULT), np.zeros(1, OFFER)
     offer[0].bands = min(max(200 // len(steps), FEWEST_BANDS), MOST_BANDS) if has_battery(ship.bank) else 0
-    slots = np.empty((commitments(ship, work.station), prepared.curves.shape[1], FIRST_BAND + offer[0].bands), ACTION)
+    slots = np.empty(
+        (commitments(ship), _levels(prepared.networks, prepared.folds), FIRST_BAND + offer[0].bands), ACTION
+    )
     actions, used = np.empty(0, ACTION), 0
     spans, counts, durations = np.empty((len(steps), 2), np.int64), np.empty(len(steps), np.int64), np.empty(len(steps))
-    offer[0].energy_value = _energy_value(ship, work.line)
+    offer[0].energy_value = value_of_energy(ship, tables)
     for index in range(len(steps)):
         step = steps[index]
         if step.same_as < index:
@@ -132,16 +161,16 @@ def list_stages(
             durations[index] = step.duration
         else:
             set_demand(ship, tables, work.hull, step, speed_of(step, speeds), demand[0])
-            list_actions(ship, tables, step, demand[0], workspaces, prepared, offer[0], slots)
+            _list_actions(ship, tables, step, demand[0], workspaces, prepared, offer[0], slots)
             actions, spans[index, 0], durations[index] = _with_room(actions, used, slots.size), used, demand[0].duration
             for action in slots.flat:
                 actions[used] = action
                 used += action.cost < np.inf
             spans[index, 1] = used
         counts[index] = pieces(ship.bank, durations[index]) if spans[index, 1] > spans[index, 0] else 0
-    _hold_back(ship.bank, steps, spans, actions, terms)
-    _set_terms(ship, work.line, terms)
-    total, starts = counts.sum(), count_starts(ship, work.station)
+    _hold_back(ship, steps, spans, actions, terms)
+    _set_terms(ship, offer[0].energy_value, terms)
+    total, starts = counts.sum(), count_starts(ship)
     stages = Stages(
         np.empty(total), np.empty(total, np.int64), np.empty(total, np.int64), actions, starts, np.empty(total + 1)
     )

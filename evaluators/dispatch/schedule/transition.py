@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.walk.actions import Action
+from evaluators.dispatch.schedule.action import Action
 from evaluators.jit import kernel
 from evaluators.machinery.battery import Battery, bus_power, storing_rate
 from evaluators.records import Floats, Ints, Record, Rows
@@ -80,7 +80,7 @@ def take(
     """The energy after an action and its cost, which is infinite where it cannot be taken."""
     time = stages.duration[stage]
     after, cost = energy + action.rate * time, action.cost * time
-    if action.as_reserve and energy < action.reserve - terms.held_back:
+    if action.as_reserve and min(energy, after + 1e-9 * terms.top) < action.reserve - terms.held_back:
         return energy, np.inf
     if stages.needed[stage + 1] <= after <= terms.top:
         return after, cost
@@ -103,5 +103,6 @@ def find_needed(battery: Battery, terms: Terms, stages: Stages) -> None:
                 if terms.top > 0.0
                 else 0.0
             )
-            least = min(least, max(stages.needed[stage + 1] - gained, action.reserve - terms.held_back, 0.0))
+            used = max(-action.rate, 0.0) * stages.duration[stage] if action.as_reserve else 0.0
+            least = min(least, max(stages.needed[stage + 1] - gained, action.reserve - terms.held_back + used, 0.0))
         stages.needed[stage] = least

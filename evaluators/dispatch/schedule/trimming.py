@@ -34,6 +34,8 @@ def _trim(battery: Battery, terms: Terms, stages: Stages, schedule: Schedule) ->
     for stage in range(len(schedule.chosen) - 1, -1, -1):
         action, time, power = stages.actions[schedule.chosen[stage]], stages.duration[stage], schedule.power[stage]
         spare = min(spare, schedule.energy[stage] - floor_after(terms, stages, stage))
+        if action.as_reserve and action.power + action.extra_discharge > 0.0:
+            spare = min(spare, schedule.energy[stage] - max(action.reserve - terms.held_back, 0.0))
         if spare <= 0.0:
             break
         rate = storing_rate(battery, power)

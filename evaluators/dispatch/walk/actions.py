@@ -1,4 +1,4 @@
-"""The ways to run one step with a battery: its power, and the least cost of the rest of the line.
+"""The ways to run one step with a battery: its power, and the least cost of the rest of the plant.
 
 Cost is piecewise linear in battery power, and an optimal schedule sits on its corners nearly everywhere: engines off,
 at a breakpoint or at a limit. So the actions are the best such corner in each band of battery power, an exact split
@@ -8,58 +8,31 @@ in the middle of a band that has none, and exact splits at rest and at both powe
 import numpy as np
 
 from evaluators.curves import inverse_at, value_at
+from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.envelope import cost_on
-from evaluators.dispatch.walk.driveline import Mode
-from evaluators.dispatch.preparation import Prepared, connect_bus
-from evaluators.dispatch.schedule.commitment import committed
+from evaluators.dispatch.schedule.action import AT_REST, FIRST_BAND, FULL_DISCHARGE, Action, Offer, keep
+from evaluators.dispatch.schedule.commitment import counts_starts, engines_in, lineup_in, stopped_in
+from evaluators.dispatch.walk.preparation import Folds, connect_bus
 from evaluators.dispatch.walk.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
 from evaluators.dispatch.walk.station import SHORE
-from evaluators.dispatch.supply import ANY_LINEUP
+from evaluators.dispatch.walk.supply import ANY_LINEUP
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import kernel
-from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, storing_rate, usable_energy
-from evaluators.records import Record, Rows
+from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, usable_energy
+from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Step
 
-AT_REST, FULL_CHARGE, FULL_DISCHARGE = 0, 1, 2
-FIRST_BAND = 3  # the slots after these three are the bands
-
-
-class Action(Record):
-    power: float  # W from the battery to the bus
-    rate: float  # W into its cells
-    cost: float  # each second, with the battery's wear; infinite in an empty slot
-    extra_discharge: float  # how far the power can rise, and fall, with the same machines running
-    extra_charge: float
-    extra_discharge_cost: float  # what the rest of the plant then pays for a joule; negative where it saves
-    extra_charge_cost: float
-    commitment: int
-    as_reserve: int  # 1 if it counts on the battery as spinning reserve
-    reserve: float  # J that it must hold for that
-    bus_load: float  # W on the sets and shore power
-    trailing: int
-    gear: int
-    speed: float
-
-
-class Offer(Record):
-    """What the actions being listed have in common."""
-
-    hotel: float
-    bands: int
-    energy_value: float  # about what a stored joule is worth
-    action: Action
-
 
 @kernel
-def commit(ship: Ship, prepared: Prepared, step: Step, action: Action, work: Workspace) -> bool:
+def commit(ship: Ship, folds: Folds, step: Step, action: Action, work: Workspace) -> bool:
     """Connect the bus for an action's commitment. False if the step allows no such thing."""
-    counted, (lineup, engines, trailing) = prepared.curves.shape[2] > 1, committed(ship, action.commitment)
-    connect_bus(ship, prepared, step, lineup if counted else ANY_LINEUP, action.as_reserve, work)
+    counted, commitment = counts_starts(ship), action.commitment
+    connect_bus(ship, folds, step, lineup_in(ship, commitment) if counted else ANY_LINEUP, action.as_reserve, work)
     if counted:
+        engines = engines_in(ship, commitment, 0)
         work.bus.least_engines, work.bus.most_engines = engines, min(work.bus.most_engines, engines)
-        if trailing != (action.trailing if engines > 0 else 0):
+        if stopped_in(ship, commitment, 0) != (action.way.stopped if engines > 0 else 0):
             return False
     useful = work.line.reserve > 0.0 or not action.as_reserve
     return useful and work.bus.least_engines <= work.bus.most_engines and work.bus.first < work.bus.end
@@ -94,7 +67,7 @@ def _set_reserves(ship: Ship, tables: Tables, work: Workspace, pool: Rows, slots
                     load = min(action.bus_load, pool[index].end)
                     own = _reserve_lacking(ship, tables, pool, index, load, work.line.reserve)
                     lacking = max(lacking, own)
-            action.reserve = min(energy_to_hold(ship.bank, lacking), usable_energy(ship.bank))
+            action.reserve = min(energy_to_hold(ship.bank, lacking, ship.bank.endurance), usable_energy(ship.bank))
 
 
 @kernel
@@ -105,24 +78,13 @@ def _band(ship: Ship, power: float, bands: int) -> int:
 
 @kernel
 def _draw(work: Workspace, mode: int, assist: float) -> float:
-    return (
-        0.0 if mode == Mode.OFF else value_at(work.line.pti_draw if mode == Mode.PTI else work.line.pto_draw, assist)
-    )
+    return 0.0 if mode == Mode.OFF else value_at(work.line.draw.pti if mode == Mode.PTI else work.line.draw.pto, assist)
 
 
 @kernel
 def _keep(ship: Ship, offer: Offer, power: float, cost: float, slots: Rows, slot: int) -> bool:
-    """Put the action into `slot` if it beats the one there."""
-    battery, held = ship.bank, slots[slot]
-    rate = storing_rate(battery, power) if power != 0.0 else 0.0
-    cost += max(-rate, 0.0) * battery.wear_weight
-    if (
-        power > 0.0 and offer.action.as_reserve
-    ) or not cost - offer.energy_value * rate < held.cost - offer.energy_value * held.rate:
-        return False
-    slots[slot] = offer.action
-    held.power, held.rate, held.cost = power, rate, cost
-    return True
+    """As `keep`. A battery that discharges is no spinning reserve."""
+    return not (power > 0.0 and offer.action.as_reserve) and keep(ship, offer, power, cost, slots, slot)
 
 
 @kernel
@@ -137,7 +99,7 @@ def _leeway(
     room = abs(moved - load)
     cost = cost_on(pool[bus_segment(pool, regime, moved)], moved) - cost_on(pool[bus_segment(pool, regime, load)], load)
     if regime.mode != Mode.OFF and regime.engines > 0:
-        draw, free = work.line.pti_draw if regime.mode == Mode.PTI else work.line.pto_draw, work.free_regime
+        draw, free = work.line.draw.pti if regime.mode == Mode.PTI else work.line.draw.pto, work.free_regime
         free.mode, free.engines, free.least, free.most = regime.mode, regime.engines, -np.inf, np.inf
         least, most, _ = assist_range(free, work.shaft)
         other = min(max(inverse_at(draw, value_at(draw, assist) - wanted), least), most)
@@ -163,16 +125,14 @@ def _set_leeway(
 
 
 @kernel
-def _offer_exact(
-    ship: Ship, work: Workspace, prepared: Prepared, offer: Offer, power: float, slots: Rows, slot: int
-) -> None:
+def _offer_exact(ship: Ship, work: Workspace, folds: Folds, offer: Offer, power: float, slots: Rows, slot: int) -> None:
     work.bus.hotel, work.bus.battery = offer.hotel - power, power
-    list_regimes(work.line, prepared.pool, work.shaft.speed > 0.0, work.bus, prepared.regimes)
-    cost, index, assist = best_split(work.line, work.shaft, work.bus, prepared.pool, prepared.regimes)
+    list_regimes(work.line, folds.pool, work.shaft.speed > 0.0, work.bus, folds.regimes)
+    cost, index, assist = best_split(work.line, work.shaft, work.bus, folds.pool, folds.regimes)
     if index >= 0 and _keep(ship, offer, power, cost, slots, slot):
-        regime = prepared.regimes[index]
+        regime = folds.regimes[index]
         load = work.bus.hotel + _draw(work, regime.mode, assist)
-        _set_leeway(ship, work, prepared.pool, regime, assist, load, offer.bands, slots[slot])
+        _set_leeway(ship, work, folds.pool, regime, assist, load, offer.bands, slots[slot])
 
 
 @kernel
@@ -204,7 +164,7 @@ def _offer_corners(ship: Ship, work: Workspace, pool: Rows, offer: Offer, slots:
     for mode in (Mode.OFF, Mode.PTI, Mode.PTO):
         if mode != Mode.OFF and not (turning and (line.pti if mode == Mode.PTI else line.pto)):
             continue
-        draw = line.pti_draw if mode == Mode.PTI else line.pto_draw
+        draw = line.draw.pti if mode == Mode.PTI else line.draw.pto
         for engines in range(work.bus.least_engines, work.bus.most_engines + 1 if turning else 1):
             regime.mode, regime.engines, regime.least, regime.most = mode, engines, -np.inf, np.inf
             least, most, gap = assist_range(regime, shaft)
@@ -221,19 +181,19 @@ def _offer_corners(ship: Ship, work: Workspace, pool: Rows, offer: Offer, slots:
 
 @kernel
 def offer_actions(
-    ship: Ship, tables: Tables, step: Step, work: Workspace, prepared: Prepared, offer: Offer, slots: Rows
+    ship: Ship, tables: Tables, step: Step, work: Workspace, folds: Folds, offer: Offer, slots: Rows
 ) -> None:
     """Add to `slots[commitment, as_reserve, slot]` what can be done with the shaft as it is set."""
     battery, action = ship.bank, offer.action
-    action.gear, action.speed = work.shaft.gear, work.shaft.point.speed
+    action.way.gears[0], action.way.speeds[0] = work.shaft.gear, work.shaft.point.speed
     for commitment in range(slots.shape[0]):
-        for as_reserve in range(slots.shape[1]):
+        for as_reserve in range(folds.curves.shape[1]):
             action.commitment, action.as_reserve, action.reserve = commitment, as_reserve, -as_reserve  # not yet known
-            if not commit(ship, prepared, step, action, work):
+            if not commit(ship, folds, step, action, work):
                 continue
             own = slots[commitment, as_reserve]
             if has_battery(battery):
-                _offer_corners(ship, work, prepared.pool, offer, own)
+                _offer_corners(ship, work, folds.pool, offer, own)
             for slot in range(len(own)):
                 power = (slot - FIRST_BAND + 0.5) / offer.bands * (
                     battery.power + charge_limit(battery)
@@ -244,6 +204,6 @@ def offer_actions(
                     )
                 wanted = slot < FIRST_BAND or own[slot].cost == np.inf
                 if slot == AT_REST or (has_battery(battery) and wanted):
-                    _offer_exact(ship, work, prepared, offer, power, own, slot)
+                    _offer_exact(ship, work, folds, offer, power, own, slot)
             if as_reserve:
-                _set_reserves(ship, tables, work, prepared.pool, own)
+                _set_reserves(ship, tables, work, folds.pool, own)

@@ -9,7 +9,7 @@ from evaluators.dispatch.combine import share_equally, share_optimally
 from evaluators.dispatch.envelope import SEGMENT, TINY, appended, between, concatenated, joined, lower_envelope
 from evaluators.dispatch.walk.rules import fold_by_rules
 from evaluators.dispatch.walk.station import SHORE, PowerStation, available_sets, one_set, sets_running
-from evaluators.dispatch.supply import ANY_LINEUP, Supply, least_running, reserve_of
+from evaluators.dispatch.walk.supply import ANY_LINEUP, Supply, least_running, reserve_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Record, Rows

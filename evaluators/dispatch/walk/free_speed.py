@@ -5,14 +5,14 @@ one regime, though, both cost and the gap to feasibility are continuous. So each
 could hide a cheaper feasible point, judged by the curvature around it, is halved until it cannot.
 """
 
-from math import ceil, isnan
+from math import ceil
 
 import numpy as np
 
+from evaluators.dispatch.propeller_speeds import SpeedRange, input_share
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState, turn_shaft
 from evaluators.dispatch.walk.split import Bus, Regime, assist_range, gap_allowed, least_cost
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.propeller.geometry import Loading
 from evaluators.propeller.operation import operate
 from evaluators.records import Record, Rows
 from evaluators.ship import Ship, Tables
@@ -43,12 +43,7 @@ class Interval(Record):
 class SpeedSearch(Record):
     """One step's search in one gear."""
 
-    loading: Loading
-    ratio: float
-    at_full_pitch: float  # propeller rev/s
-    efficient: float  # with a given power, a lower speed than this would lose thrust, and so is not free to choose
-    lowest: float
-    highest: float
+    speeds: SpeedRange
     first_suffices: bool  # a design condition only has to be feasible
     best_cost: float
     best_speed: float
@@ -56,11 +51,12 @@ class SpeedSearch(Record):
 
 
 @kernel
-def set_speed(ship: Ship, tables: Tables, line: Driveline, search: SpeedSearch, speed: float, shaft: ShaftState) -> None:
+def set_speed(
+    ship: Ship, tables: Tables, line: Driveline, search: SpeedSearch, speed: float, shaft: ShaftState
+) -> None:
     """Turn the propeller at `speed` rev/s and the machines with it."""
-    operate(ship.shafts[0].propeller, tables.open_water[0], search.loading, speed, shaft.point)
-    share = 1.0 if isnan(line.rated_speed) else min(speed * search.ratio / line.rated_speed, 1.0)
-    turn_shaft(ship, tables, line, share, shaft)
+    operate(ship.shafts[0].propeller, tables.open_water[0], search.speeds.loading, speed, shaft.point)
+    turn_shaft(ship, tables, line, input_share(ship.shafts[0], search.speeds, speed), shaft)
 
 
 @inlined_kernel
@@ -90,7 +86,7 @@ def _bend(low: Sample, middle: Sample, high: Sample) -> tuple[float, float]:
 @inlined_kernel
 def _promising(low: Sample, high: Sample, cost_slack: float, gap_slack: float, search: SpeedSearch) -> bool:
     low_gap, high_gap = low.gap - gap_slack, high.gap - gap_slack
-    if (low_gap > 0.0 and high_gap > 0.0) or high.speed - low.speed < NARROWEST * search.highest:
+    if (low_gap > 0.0 and high_gap > 0.0) or high.speed - low.speed < NARROWEST * search.speeds.highest:
         return False
     low_cost, high_cost = low.cost, high.cost
     if low_gap > 0.0 or high_gap > 0.0:
@@ -154,11 +150,11 @@ def search_speed(
 ) -> None:
     """Leave the best feasible speed in `search`; its `best_regime` stays -1 if there is none."""
     search.best_cost, search.best_regime = np.inf, -1
-    span = search.highest - search.lowest
-    intervals = max(ceil(span / (SCAN_STEP * search.highest)), MIN_INTERVALS)
+    span = search.speeds.highest - search.speeds.lowest
+    intervals = max(ceil(span / (SCAN_STEP * search.speeds.highest)), MIN_INTERVALS)
     points, demand = 0, np.inf
     while points <= intervals and not _done(search):
-        set_speed(ship, tables, line, search, search.lowest + span * points / intervals, shaft)
+        set_speed(ship, tables, line, search, search.speeds.lowest + span * points / intervals, shaft)
         for index in range(bus.regimes):
             _sample(line, shaft, bus, pool, regimes[index], samples[index, points])
             _note(samples[index, points], index, search)
@@ -176,7 +172,7 @@ def search_speed(
         cost_before, gap_before = 0.0, 0.0
         for i in range(points - 1):
             cost_after, gap_after = _bend(row[i], row[i + 1], row[i + 2]) if i + 2 < points else (0.0, 0.0)
-            hidden = HIDDEN_DIP * (span / intervals / search.highest) ** 2
+            hidden = HIDDEN_DIP * (span / intervals / search.speeds.highest) ** 2
             cost_slack = max(cost_before, cost_after, hidden * abs(row[i].cost))
             gap_slack = max(gap_before, gap_after)
             if _promising(row[i], row[i + 1], cost_slack, gap_slack, search):

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.combine import share_equally
 from evaluators.dispatch.envelope import between, concatenated
-from evaluators.dispatch.walk.driveline import Mode, Driveline, ShaftState
+from evaluators.dispatch.walk.driveline import Driveline, ShaftState
 from evaluators.dispatch.walk.split import Bus, assist_range, gap_allowed, least_cost
 from evaluators.dispatch.walk.station import PowerStation, available_sets, one_set
-from evaluators.dispatch.supply import Supply, least_running, reserve_of
+from evaluators.dispatch.walk.supply import Supply, least_running, reserve_of
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Rows

@@ -7,8 +7,9 @@ gensets' curve. Within it cost is continuous and piecewise linear in the assist,
 import numpy as np
 
 from evaluators.curves import Curve, inverse_at, segment_of, value_at
+from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.envelope import cost_on
-from evaluators.dispatch.walk.driveline import Mode, Driveline, ShaftState
+from evaluators.dispatch.walk.driveline import Driveline, ShaftState
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Record, Rows
 from evaluators.steps import ROUNDING
@@ -49,7 +50,7 @@ def list_regimes(line: Driveline, pool: Rows, turning: bool, bus: Bus, regimes: 
             if mode == Mode.OFF:
                 possible = low <= slack and high >= -slack
             else:
-                draw = line.pti_draw if mode == Mode.PTI else line.pto_draw
+                draw = line.draw.pti if mode == Mode.PTI else line.draw.pto
                 possible = turning and (line.pti if mode == Mode.PTI else line.pto)
                 possible = possible and low <= draw.y[draw.points - 1] + slack and high >= draw.y[0] - slack
                 if possible:
@@ -74,11 +75,12 @@ def assist_range(regime: Regime, shaft: ShaftState) -> tuple[float, float, float
     """
     machine_least, machine_most, speed_gap = 0.0, 0.0, -np.inf
     if regime.mode == Mode.PTI:
-        machine_least, machine_most, speed_gap = shaft.least_pti, shaft.most_pti, shaft.pti_gap
+        machine_least, machine_most, speed_gap = shaft.machine.least_pti, shaft.machine.most_pti, shaft.machine.pti_gap
     elif regime.mode == Mode.PTO:
-        machine_least, machine_most, speed_gap = shaft.least_pto, shaft.most_pto, shaft.pto_gap
+        machine_least, machine_most, speed_gap = shaft.machine.least_pto, shaft.machine.most_pto, shaft.machine.pto_gap
     engine_least = engine_most = shaft.demand
     if regime.engines > 0:
+        speed_gap = max(speed_gap, shaft.engine_gap)
         engine_least -= regime.engines * (
             shaft.engine.highest_generating if regime.mode == Mode.PTO else shaft.engine.highest
         )
@@ -134,7 +136,7 @@ def least_cost(
     flow, engines = shaft.engine.flow, regime.engines
     weight = line.lines * line.engine_weight
     assist = 0.0 if regime.mode == Mode.OFF else least
-    draw = line.pto_draw if regime.mode == Mode.PTO else line.pti_draw
+    draw = line.draw.pto if regime.mode == Mode.PTO else line.draw.pti
     load = bus.hotel if regime.mode == Mode.OFF else bus.hotel + value_at(draw, assist)
     on_bus = bus_segment(pool, regime, load)
     cost = cost_on(pool[on_bus], load) + engine_cost(line, shaft, engines, assist)

@@ -5,11 +5,9 @@ Loads and costs are in units of the first group's rating and cost, so designs th
 
 from typing import Annotated
 
-import numpy as np
-
 from evaluators.curves import Curve
-from evaluators.dispatch.envelope import SEGMENT, TINY
-from evaluators.dispatch.supply import Supply
+from evaluators.dispatch.combine import running_set
+from evaluators.dispatch.walk.supply import Supply
 from evaluators.dispatch.weights import DIESEL_PER_JOULE
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.battery import sustained_power, usable_energy
@@ -70,7 +68,7 @@ def describe_station(ship: Ship, keeps_reserve: bool, station: PowerStation) -> 
             changed |= now != (old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load)
             old.clean, old.rating, old.cost, old.standing, old.wear, old.min_load, old.max_load = now
     shore_cost = ship.shore.weight * load_unit / cost_unit if ship.shore.power > 0.0 else 0.0
-    reserve = sustained_power(ship.bank, usable_energy(ship.bank)) if keeps_reserve else 0.0
+    reserve = sustained_power(ship.bank, usable_energy(ship.bank), ship.bank.endurance) if keeps_reserve else 0.0
     others = (ship.shore.power / load_unit, shore_cost, reserve / load_unit)
     changed |= others != (station.shore_power, station.shore_cost, station.battery_reserve)
     station.shore_power, station.shore_cost, station.battery_reserve = others
@@ -109,19 +107,7 @@ def sets_running(station: PowerStation, lineup: int, index: int) -> int:
 @allocating_kernel
 def one_set(group: ScaledGroup, index: int, flow: Curve) -> Rows:
     """The cost of one running set against its load."""
-    curve = np.empty(flow.points - 1, SEGMENT)
-    count = 0
-    for i in range(flow.points - 1):
-        out = curve[count]
-        out.start = max(flow.x[i], group.min_load) * group.rating
-        out.end = min(flow.x[i + 1], group.max_load) * group.rating
-        if out.end - out.start > TINY:
-            slope = (flow.y[i + 1] - flow.y[i]) / (flow.x[i + 1] - flow.x[i])
-            out.slope = slope * group.cost / group.rating
-            out.intercept = (flow.y[i] - slope * flow.x[i]) * group.cost + group.standing
-            out.group, out.offset, out.share, out.parent, out.last = index, 0.0, 1.0, -1, -1
-            count += 1
-    return curve[:count]
+    return running_set(flow, index, group.rating, group.cost, group.standing, group.min_load, group.max_load)
 
 
 @kernel

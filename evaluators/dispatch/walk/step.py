@@ -5,25 +5,21 @@ from math import isnan
 import numpy as np
 
 from evaluators.curves import inverse_at, value_at
-from evaluators.dispatch.walk.free_speed import SpeedSearch, search_speed, set_speed
+from evaluators.dispatch.propeller_speeds import keller_excess, over, select_gear, set_loading, set_plain_point
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState, turn_shaft
+from evaluators.dispatch.walk.free_speed import SpeedSearch, search_speed, set_speed
 from evaluators.dispatch.walk.rules import rule_split
 from evaluators.dispatch.walk.split import Bus, assist_range, best_split, list_regimes
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.propeller.cavitation import keller_usage
 from evaluators.propeller.geometry import Pitch
-from evaluators.propeller.operation import combinator_speed, lowest_speed
+from evaluators.propeller.operation import combinator_speed
 from evaluators.records import Rows
 from evaluators.ship import Dispatch, Ship, Tables
-from evaluators.steps import ROUNDING, Limit, StepResult
+from evaluators.steps import ROUNDING, Limit, StepResult, excess_over
 
-NO_SUPPLY = 10.0  # the excess reported where nothing on board could serve the load
-
-
-@kernel
-def _excess(load: float, capacity: float) -> float:
-    return min(load / capacity - 1.0, NO_SUPPLY) if capacity > 0.0 else NO_SUPPLY
+RULE_POINTS = 33  # speeds at which the rules are tried
+BLAME_POINTS = 12  # speeds tried in looking for the least violation
 
 
 @kernel
@@ -49,69 +45,45 @@ def shortfall(line: Driveline, shaft: ShaftState, bus: Bus, pool: Rows, regimes:
     assist = 0.0
     motors_drive = line.pti and bus.most_engines == 0 and shaft.demand > 0.0  # so their draw counts in the load
     if spare < 0.0 and not motors_drive:
-        generates = line.pto and turning and bus.most_engines > 0 and shaft.pto_gap <= 0.0
-        generators = -value_at(line.pto_draw, shaft.least_pto) if generates else 0.0
+        generates = line.pto and turning and bus.most_engines > 0 and shaft.machine.pto_gap <= 0.0
+        generators = -value_at(line.draw.pto, shaft.machine.least_pto) if generates else 0.0
         if generators < -spare:
-            short, engines = _excess(bus.hotel, gensets + generators), bus.most_engines * shaft.engine.highest
-            if turning and engines > 0.0 and _excess(shaft.demand, engines) > short:  # a trifle must not hide it
-                return Limit.MAIN_ENGINE.value, _excess(shaft.demand, engines)
+            short, engines = excess_over(bus.hotel, gensets + generators), bus.most_engines * shaft.engine.highest
+            if turning and engines > 0.0 and excess_over(shaft.demand, engines) > short:  # a trifle must not hide it
+                return Limit.MAIN_ENGINE.value, excess_over(shaft.demand, engines)
             return Limit.BUS.value, short
-        assist = inverse_at(line.pto_draw, spare)
-    elif spare >= 0.0 and line.pti and shaft.pti_gap <= 0.0:
-        assist = min(shaft.most_pti, max(inverse_at(line.pti_draw, spare), 0.0))
+        assist = inverse_at(line.draw.pto, spare)
+    elif spare >= 0.0 and line.pti and shaft.machine.pti_gap <= 0.0:
+        assist = min(shaft.machine.most_pti, max(inverse_at(line.draw.pti, spare), 0.0))
 
     each = shaft.engine.highest_generating if assist < 0.0 else shaft.engine.highest
     engines = bus.most_engines * each if bus.most_engines > 0 and turning else 0.0
     if shaft.demand - assist <= engines:
         return Limit.MIN_LOAD.value, _below_minimum(shaft, bus, pool, regimes)
     if bus.most_engines > 0:
-        return Limit.MAIN_ENGINE.value, _excess(shaft.demand - assist, engines)
-    motor = _excess(shaft.demand, shaft.most_pti if line.pti else 0.0)
-    supply = _excess(bus.hotel + value_at(line.pti_draw, shaft.demand), gensets) if line.pti else 0.0
+        return Limit.MAIN_ENGINE.value, excess_over(shaft.demand - assist, engines)
+    motor = excess_over(shaft.demand, shaft.machine.most_pti if line.pti else 0.0)
+    supply = excess_over(bus.hotel + value_at(line.draw.pti, shaft.demand), gensets) if line.pti else 0.0
     return (Limit.SHAFT_MACHINE.value, motor) if motor >= supply else (Limit.BUS.value, supply)
 
 
-UNRATED_SPAN = 3.0  # with no rated speed, search up to this many times the speed at full pitch
-RULE_POINTS = 33  # speeds at which the rules are tried
-BLAME_POINTS = 12  # speeds tried in looking for the least violation
-
-
-@kernel
-def _over(usage: float) -> float:
-    return usage - 1.0 if usage > 1.0 + ROUNDING else 0.0
-
-
-@kernel
-def set_loading(ship: Ship, tables: Tables, demand: StepResult, search: SpeedSearch) -> None:
-    loading = search.loading
-    loading.thrust, loading.advance_speed = demand.thrust, demand.advance_speed
-    loading.density, loading.rotative_efficiency = ship.water.density, demand.rotative_efficiency
-    loading.extra_immersion, loading.power = demand.extra_immersion, demand.given_power
-    search.at_full_pitch, search.efficient = (
-        lowest_speed(ship.shafts[0].propeller, tables.open_water[0], loading),
-        demand.efficient_speed,
-    )
+@inlined_kernel
+def load_propeller(ship: Ship, tables: Tables, demand: StepResult, search: SpeedSearch) -> None:
+    set_loading(ship.shafts[0], tables.open_water[0], ship.water.density, demand, search.speeds)
     search.first_suffices = demand.duration == 0.0
 
 
 @kernel
-def keller_excess(ship: Ship, demand: StepResult) -> float:
-    if isnan(ship.shafts[0].propeller.keller_margin) or not demand.thrust > 0.0:
-        return 0.0
-    density = ship.water.density
-    return _over(keller_usage(ship.shafts[0].propeller, demand.thrust, demand.advance_speed, density, demand.extra_immersion))
+def engage_gear(ship: Ship, gear: int, work: Workspace) -> float:
+    """Return the share by which the thrust needs more speed than this gear gives."""
+    work.shaft.gear = gear
+    return select_gear(ship.shafts[0], gear, work.search.speeds)
 
 
-@kernel
-def select_gear(ship: Ship, line: Driveline, gear: int, search: SpeedSearch, shaft: ShaftState) -> float:
-    """Returns the share by which the thrust needs more speed than this gear gives."""
-    shaft.gear = gear
-    search.ratio = ship.shafts[0].gearbox.ratio if gear == 1 else ship.shafts[0].gearbox.second_ratio
-    search.highest = (
-        UNRATED_SPAN * search.at_full_pitch if isnan(line.rated_speed) else line.rated_speed / search.ratio
-    )
-    search.lowest = max(search.at_full_pitch, min(search.efficient, search.highest))
-    return _over(search.lowest / search.highest)
+@inlined_kernel
+def least_clutched_speed(work: Workspace) -> float:
+    """Return the least rev/s of the propeller while an engine runs, in the gear that is engaged."""
+    return work.line.idle * work.search.speeds.highest if work.line.clutched else 0.0
 
 
 @kernel
@@ -124,7 +96,7 @@ def consider(ship: Ship, work: Workspace, pool: Rows, regimes: Rows, excess: flo
         cost, regime, assist = best_split(work.line, shaft, work.bus, pool, regimes)
     limit, missed = shortfall(work.line, shaft, work.bus, pool, regimes) if regime < 0 else (0, 0.0)
     missed = max(missed, ROUNDING) if regime < 0 else 0.0
-    excess += missed + _over(shaft.point.cavitation) + _over(1.0 + shaft.point.outside)
+    excess += missed + over(shaft.point.cavitation) + over(1.0 + shaft.point.outside)
     if excess < best.excess or (excess == best.excess and cost < best.cost):
         best.excess, best.cost, best.gear, best.speed = excess, cost, shaft.gear, shaft.point.speed
         best.regime, best.assist, best.limit, best.shortfall = regime, assist, limit, missed
@@ -133,10 +105,7 @@ def consider(ship: Ship, work: Workspace, pool: Rows, regimes: Rows, excess: flo
 @inlined_kernel
 def without_open_water(ship: Ship, tables: Tables, work: Workspace, power: float, turning: bool) -> None:
     """Machines at rated speed, or standing still, with `power` on each line."""
-    point = work.shaft.point
-    point.speed = np.nan if turning else 0.0
-    point.pitch_ratio = point.advance_ratio = point.kt = point.kq = np.nan
-    point.power, point.low_pitch, point.cavitation, point.outside = power, False, 0.0, -1.0
+    set_plain_point(power, turning, work.shaft.point)
     work.shaft.gear = 1
     turn_shaft(ship, tables, work.line, 1.0 if turning else 0.0, work.shaft)
 
@@ -144,22 +113,30 @@ def without_open_water(ship: Ship, tables: Tables, work: Workspace, power: float
 @kernel
 def _try_gear(ship: Ship, tables: Tables, work: Workspace, pool: Rows, regimes: Rows, samples: Rows, gear: int) -> None:
     line, shaft, search = work.line, work.shaft, work.search
-    too_slow = select_gear(ship, line, gear, search, shaft)
-    first, tries = search.lowest, 1
+    too_slow, clutched = engage_gear(ship, gear, work), least_clutched_speed(work)
+    may_turn_slowly = too_slow == 0.0 and line.pti and search.speeds.lowest < clutched
+    if not may_turn_slowly:
+        search.speeds.lowest = max(search.speeds.lowest, clutched)
+    first, tries = search.speeds.lowest, 1
     if too_slow == 0.0 and ship.shafts[0].propeller.pitch == Pitch.CONTROLLABLE:
-        if not line.variable_speed:
-            first = search.highest
+        if not ship.shafts[0].variable_speed:
+            first = search.speeds.highest
         elif tables.combinator.points > 0:
             curve, table = tables.combinator, tables.open_water[0]
-            first = combinator_speed(ship.shafts[0].propeller, table, search.loading, curve, first, search.highest, shaft.point)
+            first = combinator_speed(
+                ship.shafts[0].propeller, table, search.speeds.loading, curve, first, search.speeds.highest, shaft.point
+            )
         elif ship.operation.dispatch == Dispatch.RULES:
             tries = RULE_POINTS
-        elif search.highest > search.lowest:
+        elif search.speeds.highest > search.speeds.lowest:
             search_speed(ship, tables, line, shaft, work.bus, pool, regimes, search, samples, work.stack)
-            first, tries = (search.best_speed, 1) if search.best_regime >= 0 else (search.lowest, BLAME_POINTS)
+            first, tries = (search.best_speed, 1) if search.best_regime >= 0 else (search.speeds.lowest, BLAME_POINTS)
     for i in range(tries):
-        set_speed(ship, tables, line, search, first + (search.highest - first) * i / max(tries - 1, 1), shaft)
+        set_speed(ship, tables, line, search, first + (search.speeds.highest - first) * i / max(tries - 1, 1), shaft)
         consider(ship, work, pool, regimes, too_slow)
+    if may_turn_slowly and (tables.combinator.points == 0 or first < clutched):
+        set_speed(ship, tables, line, search, clutched, shaft)
+        consider(ship, work, pool, regimes, 0.0)
 
 
 @kernel
@@ -175,7 +152,7 @@ def choose_operation(
 ) -> None:
     """Leave the best way to meet the demand in `work.best`, the shaft set to it, and broken limits in `result`."""
     line, shaft, search, best, propeller = work.line, work.shaft, work.search, work.best, ship.shafts[0].propeller
-    stopped = berth or (result.thrust == 0.0 and line.variable_speed)
+    stopped = berth or (result.thrust == 0.0 and ship.shafts[0].variable_speed)
     work.bus.hotel = result.hotel
     list_regimes(line, pool, not stopped, work.bus, regimes)
     best.excess = best.cost = np.inf
@@ -183,16 +160,16 @@ def choose_operation(
         without_open_water(ship, tables, work, 0.0 if stopped else result.propulsion / line.lines, not stopped)
         consider(ship, work, pool, regimes, 0.0)
     else:
-        set_loading(ship, tables, result, search)
+        load_propeller(ship, tables, result, search)
         for gear in range(1, max(ship.shafts[0].gearbox.speeds, 1) + 1):
             _try_gear(ship, tables, work, pool, regimes, samples, gear)
         moved_on = shaft.gear != best.gear or shaft.point.speed != best.speed
         limit = Limit.PITCH if propeller.pitch == Pitch.CONTROLLABLE else Limit.OVERSPEED
-        result.excess[limit.value] = select_gear(ship, line, best.gear, search, shaft)
+        result.excess[limit.value] = engage_gear(ship, best.gear, work)
         if moved_on:
             set_speed(ship, tables, line, search, best.speed, shaft)
-        result.excess[Limit.BURRILL.value] = _over(shaft.point.cavitation)
-        result.excess[Limit.PROPELLER_RANGE.value] = _over(1.0 + shaft.point.outside)
-        result.excess[Limit.KELLER.value] = keller_excess(ship, result)
+        result.excess[Limit.BURRILL.value] = over(shaft.point.cavitation)
+        result.excess[Limit.PROPELLER_RANGE.value] = over(1.0 + shaft.point.outside)
+        result.excess[Limit.KELLER.value] = keller_excess(ship.shafts[0], ship.water.density, result)
     if best.regime < 0:
         result.excess[best.limit] = best.shortfall

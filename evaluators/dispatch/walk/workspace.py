@@ -2,13 +2,14 @@
 
 from typing import Annotated
 
-from evaluators.dispatch.walk.free_speed import STACK_DEPTH, Interval, SpeedSearch
+from evaluators.dispatch.outages import Outage
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState
+from evaluators.dispatch.walk.free_speed import STACK_DEPTH, Interval, SpeedSearch
 from evaluators.dispatch.walk.split import Bus, Regime
 from evaluators.dispatch.walk.station import PowerStation
 from evaluators.hull.state import HullState
 from evaluators.records import Record, Rows
-from evaluators.steps import StepResult
+from evaluators.steps import Reading, StepResult
 
 
 class Choice(Record):
@@ -28,6 +29,8 @@ class Workspace(Record):
     station: PowerStation
     hull: HullState
     line: Driveline
+    outage: Outage
+    charge: float  # J that the battery has for a failure
     shaft: ShaftState
     bus: Bus
     search: SpeedSearch
@@ -35,4 +38,5 @@ class Workspace(Record):
     corner_regime: Regime
     free_regime: Regime
     spare: StepResult
+    no_readings: Annotated[Rows, Reading, 1]  # an empty slice of it asks for none
     stack: Annotated[Rows, Interval, STACK_DEPTH]

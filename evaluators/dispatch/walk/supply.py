@@ -4,10 +4,11 @@ from math import isnan
 
 import numpy as np
 
+from evaluators.dispatch.rules_of_step import least_sets, reserve_kept
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Record, Rows
 from evaluators.ship import Operation
-from evaluators.steps import Step
+from evaluators.steps import Step, is_failure
 
 ANY_LINEUP = -1
 THE_SHIPS = -1  # in place of a step's own rule
@@ -44,7 +45,7 @@ def list_supplies(steps: Rows) -> Rows:
 @inlined_kernel
 def supply_of(step: Step, supplies: Rows) -> int:
     """Its place among `supplies`."""
-    failure = step.duration == 0.0 and step.gensets_out + step.engines_out > 0
+    failure = is_failure(step)
     reserve = THE_SHIPS if isnan(step.spinning_reserve) else step.spinning_reserve
     least = THE_SHIPS if isnan(step.min_running_gensets) else step.min_running_gensets
     for place in range(len(supplies) - 1):
@@ -59,17 +60,9 @@ def supply_of(step: Step, supplies: Rows) -> int:
 
 @inlined_kernel
 def reserve_of(supply: Supply, operation: Operation) -> float:
-    """A failure spends the reserve that was kept for it, unless its step says otherwise."""
-    if supply.own_reserve != THE_SHIPS:
-        return supply.own_reserve
-    return 0.0 if supply.failure else operation.spinning_reserve
+    return reserve_kept(supply.own_reserve, supply.failure, operation)
 
 
 @kernel
 def least_running(supply: Supply, operation: Operation) -> int:
-    """The sets that a failure takes out may be among those that had to run."""
-    if supply.zero_emission:
-        return 0
-    if supply.own_least_running != THE_SHIPS:
-        return supply.own_least_running
-    return max(operation.min_running_gensets - (supply.sets_out if supply.failure else 0), 0)
+    return least_sets(supply.own_least_running, supply.zero_emission, supply.sets_out * supply.failure, operation)

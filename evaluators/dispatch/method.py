@@ -1,0 +1,39 @@
+"""Which of the two methods splits a step's load.
+
+The network takes any plant. The walk takes only a plant with one link between one kind of shaft and one bus, in a step
+with none of the rules for larger plants. There both find the same optimum, and the walk is much quicker.
+"""
+
+from evaluators.dispatch.rules_of_step import loss_to_survive
+from evaluators.jit import inlined_kernel, kernel
+from evaluators.machinery.plant import has_gensets
+from evaluators.records import Rows
+from evaluators.ship import Ship
+from evaluators.steps import Step, Survive, is_failure
+
+
+@inlined_kernel
+def has_one_link(ship: Ship) -> bool:
+    counts, shaft = ship.counts, ship.shafts[0]
+    has_one_of_each = max(counts.shafts, counts.engines, counts.machines, counts.buses, counts.batteries) == 1
+    is_plain_shaft = shaft.propeller.count <= 2 and not (shaft.may_stop or ship.machines[0].alone)
+    return has_one_of_each and is_plain_shaft and counts.links == 0
+
+
+@inlined_kernel
+def can_be_walked(ship: Ship, step: Step) -> bool:
+    has_rules = step.thruster > 0.0 or step.load_std > 0.0 or step.min_running_engines + step.buses_out > 0
+    loses_a_motor = step.engines_out > 0 and (ship.counts.engines == 0 or step.zero_emission)
+    loses_another_source = step.gensets_out > 0 and is_failure(step) and not has_gensets(ship)
+    must_survive = loss_to_survive(ship, step) != Survive.NOTHING.value
+    return has_one_link(ship) and not (has_rules or loses_a_motor or loses_another_source or must_survive)
+
+
+@kernel
+def needs_network(ships: Rows, steps: Rows) -> bool:
+    """Return whether any of `ships` has a step that the walk cannot take."""
+    for ship in ships:
+        for step in steps[ship.voyage.first_step :][: ship.voyage.steps]:
+            if not can_be_walked(ship, step):
+                return True
+    return False
