@@ -21,9 +21,10 @@ from explorer.model.batch import Batch, shared_rows
 from explorer.model.layout import Layout
 from explorer.model.refit import Refit
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import type_for
+from explorer.schema.machinery import Engine, type_for
 from explorer.schema.options import OPTIONS, as_fitted, options_in, split_option_path
-from explorer.schema.paths import RATINGS, Document, nest, overlay, value_at
+from explorer.schema.paths import Document, nest, overlay, value_at
+from explorer.schema.places import is_rating_of
 from explorer.schema.validation import validate
 from explorer.ship.checks import applies
 from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column
@@ -173,7 +174,7 @@ class DesignBatchBuilder:
         """Where an engine's type follows a value that varies, each type needs a layout with its own curves."""
         engine, _, key = variable.path.rpartition(".")
         follows = self.study.settings.format > 1 and not variable.drawn and self._may_take(variable)
-        if not (follows and engine.partition(".")[0] in ("main_engine", "gensets") and key in RATINGS):
+        if not (follows and is_rating_of(Engine, variable.path)):
             return ()
         return RPM_BOUNDS if key == "rated_rpm" else MAIN_KW_BOUNDS if engine == "main_engine" else SET_KW_BOUNDS
 

@@ -3,7 +3,6 @@
 import io
 import json
 import logging
-import re
 import time
 import zipfile
 import zlib
@@ -18,7 +17,8 @@ from evaluators.records import Rows
 from explorer.errors import InputError, ResourceError
 from explorer.metrics import blank_metrics
 from explorer.results.writing import HeldFileError, rename, write_atomically
-from explorer.schema.paths import CURVES, RATINGS, leaves
+from explorer.schema.paths import leaves
+from explorer.schema.places import place_at
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
 
@@ -35,7 +35,11 @@ _FORMAT_1_CAUSES = (
     "cavitation (Burrill), blade area (Keller), main engine torque, shaft machine torque, generating capacity, "
     "minimum load, depth of water, battery capacity, recharging the battery, choices that make no ship"
 )
-_CURVE_FILE = rf"({'|'.join(CURVES)})\.file$"  # the same as the curve given by its name alone
+# An override leaves behind the rating and the fuel that a curve was written for, which format 1 did not.
+_NOT_IN_FORMAT_1 = (
+    "sfoc_fuel",
+    *(f".{curve}.{rating}" for curve in ("sfoc", "efficiency", "limit") for rating in ("rated_power_kw", "rated_rpm")),
+)
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error)
 SAMPLE = 16  # stored designs that a resumed run evaluates again, to see that their figures still hold
 LATEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
@@ -154,7 +158,8 @@ def _values(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
         if isinstance(value, list) and any(isinstance(entry, Mapping) for entry in value):  # a catalogue
             yield from _values({f"{path}.{place}": entry for place, entry in enumerate(value)})
         else:
-            yield re.sub(_CURVE_FILE, r"\1", path), value
+            curve = path.removesuffix(".file")  # the same as the curve given by its name alone
+            yield curve if place_at(curve).is_curve else path, value
 
 
 def differences(then: Mapping[str, Any], now: Mapping[str, Any], ignored: tuple[str, ...] = ()) -> Iterator[str]:
@@ -180,8 +185,7 @@ def same_figures(stored: Rows, found: Rows) -> bool:
 
 
 def study_changes(then: Study, now: Study, version: int = CHECKPOINT_FORMAT) -> Iterator[str]:
-    # An override leaves behind the rating and the fuel that a curve was written for, which format 1 did not.
-    ignored = ("sfoc_fuel", *(f".{curve}.{key}" for curve in CURVES for key in RATINGS.values())) * (version == 1)
+    ignored = _NOT_IN_FORMAT_1 if version == 1 else ()
     yield from differences(then.document, now.document, ignored)
     before, after = ([variable.path for variable in study.variables] for study in (then, now))
     if before != after and sorted(before) == sorted(after):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
 from evaluators.machinery.fuel import MAX_FUELS
 from evaluators.machinery.genset import MAX_GROUPS
@@ -10,14 +10,14 @@ from explorer.errors import suggestion
 from explorer.metrics import METRICS
 from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.hull import Hull, Propeller, Water
+from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
-from explorer.schema.options import MAX_OPTIONS, Option
-from explorer.schema.paths import Document
-from explorer.schema.values import Circumstance, Probability, Section
+from explorer.schema.values import ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
 from explorer.schema.voyage import Voyage, Weather
 
 DEFAULT_YEAR = 2026
+MAX_OPTIONS = 32
 
 
 class OldDefault(NamedTuple):
@@ -98,28 +98,52 @@ _PRESENT = BeforeValidator(lambda t: {k: v for k, v in t.items() if v is not Fal
 MetricName = Annotated[str, AfterValidator(_metric)]
 
 
+class Option(Section):
+    """Its other keys are changes to the ship's tables, as in a variant."""
+
+    model_config = ConfigDict(extra="allow")
+
+    fitted: bool = declare("Whether the ship gets it.", False)
+    year: int | None = declare("The year in which it is fitted, by default the first.", None, read_in_python=True)
+    price: Circumstance[NotNegative] = declare("Its price, on top of any machinery that it brings.", 0.0)
+    upkeep_per_year: Circumstance[NotNegative] = declare(
+        "Its yearly cost, on top of `economics.maintenance_rate` of its price.", 0.0
+    )
+    off_hire_days: Circumstance[Annotated[float, Field(ge=0, le=366)]] = declare(
+        "The days out of service to fit it.", 0.0
+    )
+    saving: Annotated[float, Field(gt=-1, lt=1)] = declare("The share of the propulsion power that it saves.", 0.0)
+    excludes: Annotated[list[str], ONE_OR_MANY] = declare("The options that cannot be fitted with it.", list)
+
+
 class ShipSpec(Section):
     """The tables that describe one ship. Variants and variables change these."""
 
-    water: Circumstance[Water] = Field(default_factory=Water)
-    hull: Hull | None = None
-    propeller: Propeller | None = None
-    gearbox: Gearbox | None = None
-    main_engine: MainEngine | None = None
-    shaft_machine: ShaftMachine | None = None
-    gensets: Annotated[dict[Name, GensetGroup], Field(max_length=MAX_GROUPS), _PRESENT] = Field(default_factory=dict)
-    battery: Battery | None = None
-    shore: Shore | None = None
-    operation: Operation = Field(default_factory=Operation)
-    voyage: Circumstance[Voyage]
-    weather: Circumstance[Weather | None] = None
-    fuels: Circumstance[Annotated[dict[Name, Fuel], Field(max_length=MAX_FUELS), _PRESENT]] = Field(
-        default_factory=dict
+    water: Circumstance[Water] = declare("The water that she sails in.", Water)
+    hull: Hull | None = declare("Her resistance, and how hull and propeller interact.", None)
+    propeller: Propeller | None = declare("The propeller of each shaft line.", None)
+    gearbox: Gearbox | None = declare(
+        "The gearbox of each shaft line, without which the drive is direct and has no loss.", None
     )
-    economics: Circumstance[Economics] = Field(default_factory=Economics)
-    costs: Costs = Field(default_factory=Costs)
-    regulations: Circumstance[Regulations | None] = None
-    options: Annotated[dict[Name, Option], Field(max_length=MAX_OPTIONS), _PRESENT] = Field(default_factory=dict)
+    main_engine: MainEngine | None = declare("The main engines of each shaft line.", None)
+    shaft_machine: ShaftMachine | None = declare("The electric motor or generator of each shaft line.", None)
+    gensets: Annotated[dict[Name, GensetGroup], Field(max_length=MAX_GROUPS), _PRESENT] = declare(
+        "The groups of like generating sets or fuel cells, by name.", dict
+    )
+    battery: Battery | None = declare("The battery on the bus.", None)
+    shore: Shore | None = declare("The connection to shore power.", None)
+    operation: Operation = declare("How the plant is run.", Operation)
+    voyage: Circumstance[Voyage] = declare("What she does, and how often in a year.")
+    weather: Circumstance[Weather | None] = declare("The wind, waves and currents that she meets.", None)
+    fuels: Circumstance[Annotated[dict[Name, Fuel], Field(max_length=MAX_FUELS), _PRESENT]] = declare(
+        "The prices and properties of fuels, by name.", dict
+    )
+    economics: Circumstance[Economics] = declare("The financial terms of her life.", Economics)
+    costs: Costs = declare("The prices of equipment.", Costs)
+    regulations: Circumstance[Regulations | None] = declare("The carbon rules that she sails under.", None)
+    options: Annotated[dict[Name, Option], Field(max_length=MAX_OPTIONS), _PRESENT] = declare(
+        "Changes that combine with each other and can be fitted in a later year, by name.", dict, holds_changes=True
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -181,8 +205,8 @@ class ShipSpec(Section):
 
 
 class Bounds(Section):
-    min: float | None = None
-    max: float | None = None
+    min: float | None = declare("The least value that a feasible design may have.", None)
+    max: float | None = declare("The greatest value that a feasible design may have.", None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -208,22 +232,44 @@ _PRESETS = {
 
 
 class SearchSettings(Section):
-    objectives: Annotated[list[MetricName], Field(min_length=1), AfterValidator(_distinct)]
-    algorithm: Literal["nsga2", "nsga3", "smsemoa", "ga"] = "nsga2"
-    preset: Literal["yangtze"] | None = None
-    assist: Literal["full", "none"] = "full"
-    evaluations: Annotated[int, Field(ge=1)] = 20_000
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
-    islands: Annotated[int, Field(ge=1, le=4096)] = 4
-    population: Annotated[int, Field(ge=8, le=10_000)] = 50
-    front_size: Annotated[int, Field(ge=18, le=100_000)] = 1000
-    stall_evaluations: Annotated[int, Field(ge=1)] | None = None
-    stall_gain: Probability = 0.001
-    crossover_probability: Probability = 0.8
-    mutation_probability: Probability = 0.2
-    uncertainty_samples: Annotated[int, Field(ge=16, le=65_536)] = 128
-    min_chance_feasible: Probability | None = None
-    resolution: dict[MetricName, Annotated[float, Field(ge=0, le=0.5)]] = Field(default_factory=dict)
+    objectives: Annotated[list[MetricName], Field(min_length=1), AfterValidator(_distinct)] = declare(
+        "The metrics that the search optimises."
+    )
+    algorithm: Literal["nsga2", "nsga3", "smsemoa", "ga"] = declare(
+        "The evolutionary algorithm that decides which designs survive.", "nsga2"
+    )
+    preset: Literal["yangtze"] | None = declare(
+        "A published set of settings, over which the study's own keys win.", None
+    )
+    assist: Literal["full", "none"] = declare(
+        "Whether the search uses the problem's structure, or leaves all to the islands.", "full"
+    )
+    evaluations: Annotated[int, Field(ge=1)] = declare("The number of designs that the search may evaluate.", 20_000)
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = declare("The seed that, with the study, fixes the result.", 1)
+    islands: Annotated[int, Field(ge=1, le=4096)] = declare("The number of groups of designs that evolve apart.", 4)
+    population: Annotated[int, Field(ge=8, le=10_000)] = declare("The number of designs on each island.", 50)
+    front_size: Annotated[int, Field(ge=18, le=100_000)] = declare(
+        "The number of designs to which a larger front is thinned.", 1000
+    )
+    stall_evaluations: Annotated[int, Field(ge=1)] | None = declare(
+        "The search stops when the front has gained less than `stall_gain` in so many evaluations.", None
+    )
+    stall_gain: Probability = declare(
+        "The share of the front's hypervolume below which a gain counts as a stall.", 0.001
+    )
+    crossover_probability: Probability = declare("The chance that the genetic algorithm crosses two parents.", 0.8)
+    mutation_probability: Probability = declare(
+        "The chance that the genetic algorithm swaps two genes of a design.", 0.2
+    )
+    uncertainty_samples: Annotated[int, Field(ge=16, le=65_536)] = declare(
+        "The number of draws from `[uncertainty]` on which designs are judged.", 128
+    )
+    min_chance_feasible: Probability | None = declare(
+        "The least chance of being feasible under `[uncertainty]` that a design must have.", None
+    )
+    resolution: dict[MetricName, Annotated[float, Field(ge=0, le=0.5)]] = declare(
+        "By metric, the share below which a gain buys nothing.", dict
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -244,13 +290,22 @@ class SearchSettings(Section):
 class StudySettings(Section):
     """The tables that ask questions about the ship."""
 
-    format: int = 1  # a file that does not say dates from the first
-    name: str | None = None
-    variants: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    variables: dict[str, Any] = Field(default_factory=dict)
-    uncertainty: dict[str, Any] = Field(default_factory=dict)
-    constraints: dict[MetricName, Bounds] = Field(default_factory=dict)
-    search: SearchSettings | None = None
-    combinator: Combinator = Field(default_factory=Combinator)
-    simulation: Simulation = Field(default_factory=Simulation)
-    log: Log = Field(default_factory=Log)
+    format: int = declare(
+        "The format of the file, which decides the defaults; a file that does not say dates from the first.", 1
+    )
+    name: str | None = declare("What results and reports call the study.", None)
+    variants: dict[str, dict[str, Any]] = declare(
+        "Other ships by name, each written as changes to the baseline.",
+        dict,
+        holds_changes=True,
+        names_may_have_dots=True,
+    )
+    variables: dict[str, Any] = declare(
+        "The range or the choices of each path that the search may vary.", dict, by_path=True
+    )
+    uncertainty: dict[str, Any] = declare("The distribution of each path whose value is uncertain.", dict, by_path=True)
+    constraints: dict[MetricName, Bounds] = declare("By metric, the bounds that a feasible design keeps.", dict)
+    search: SearchSettings | None = declare("The objectives and settings of the search.", None)
+    combinator: Combinator = declare("The settings of the command `combinator`.", Combinator)
+    simulation: Simulation = declare("The settings of the command `simulate`.", Simulation)
+    log: Log = declare("How `assess` and `calibrate` read a ship's log.", Log)

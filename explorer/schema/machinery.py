@@ -7,10 +7,12 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from evaluators.machinery.engine_types import EngineType, usual_type
 from explorer.errors import suggestion
+from explorer.schema.keys import FuelBasis, ShaftSpeed, declare
 from explorer.schema.values import (
     ONE_OR_MANY,
     OR_FILE_NAME,
     Circumstance,
+    Curve,
     Efficiency,
     Load,
     NotNegative,
@@ -19,7 +21,6 @@ from explorer.schema.values import (
     RatedTable,
     Section,
     Share,
-    TableFile,
 )
 from explorer.schema.years import Price
 
@@ -30,20 +31,20 @@ Consumption = Annotated[float, Field(ge=20, le=5000)]
 class SfocTable(RatedTable):
     """A curve (`load`, `g_kwh`), a map (`speed`, `torque`, one row of `g_kwh` for each speed) or a file of either."""
 
-    load: list[float] | None = None
-    speed: list[float] | None = None
-    torque: list[float] | None = None
-    g_kwh: list[Any] | None = None
+    load: list[float] | None = declare("The loads of a curve, as shares of the rated power.", None)
+    speed: list[float] | None = declare("The speeds of a map, as shares of the rated speed.", None)
+    torque: list[float] | None = declare("The torques of a map, as shares of the rated torque.", None)
+    g_kwh: list[Any] | None = declare("The consumption at each load, or a row of it by torque for each speed.", None)
 
 
 class EfficiencyTable(RatedTable):
-    load: list[float] | None = None
-    value: list[float] | None = None
+    load: list[float] | None = declare("The loads, as shares of the rated power.", None)
+    value: list[float] | None = declare("The efficiency at each load.", None)
 
 
 class LimitTable(RatedTable):
-    speed: list[float] | None = None
-    power: list[float] | None = None
+    speed: list[float] | None = declare("The speeds, as shares of the rated speed.", None)
+    power: list[float] | None = declare("The most power at each speed, as a share of the rated power.", None)
 
 
 def _number_or_table(value: Any) -> str:
@@ -51,17 +52,19 @@ def _number_or_table(value: Any) -> str:
 
 
 class Gearbox(Section):
-    speeds: Annotated[int, Field(ge=1, le=2)] = 1
-    ratio: Positive | None = None
-    second_ratio: Positive | None = None
-    efficiency: Efficiency = 0.98
+    speeds: Annotated[int, Field(ge=1, le=2)] = declare("The number of gears.", 1)
+    ratio: Positive | None = declare("Engine speed over propeller speed.", None, shaft_speed=ShaftSpeed(-1.0, -1.0))
+    second_ratio: Positive | None = declare("Engine speed over propeller speed in the second gear.", None)
+    efficiency: Efficiency = declare("The efficiency of each gear contact.", 0.98)
 
 
 class _Machine(Section):
-    name: str | None = None
-    mass_t: NotNegative | None = None
-    min_load: Share = 0.0
-    max_load: Annotated[Load, Field(gt=0)] = 1.0
+    name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
+    mass_t: NotNegative | None = declare("The mass of one machine, estimated from its torque by default.", None)
+    min_load: Share = declare("The least share that it may run at, of what it can give at its present speed.", 0.0)
+    max_load: Annotated[Load, Field(gt=0)] = declare(
+        "The greatest share that it may run at, of what it can give at its present speed.", 1.0
+    )
 
 
 def _engine_type(name: str) -> str:
@@ -79,21 +82,41 @@ def type_for(engine: Mapping[str, Any], *, is_set: bool) -> str:
 class Engine(_Machine):
     is_set: ClassVar[bool] = False
 
-    type: Annotated[str, AfterValidator(_engine_type)]
-    power_kw: Positive
-    rated_rpm: Positive | None = None
-    methane_slip_g_kwh: Annotated[float, Field(ge=0, le=50)] | None = None
-    sfoc_on_oil_g_kwh: Consumption | None = None
-    fuel: str = "mdo"
-    other_fuels: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
-    sfoc_fuel: str | None = None
-    pilot_fuel: str | None = None
-    pilot_share: Share = 0.0
-    maintenance_per_h: NotNegative = 0.0
-    sfoc: Annotated[SfocTable, OR_FILE_NAME] | None = None
-    sfoc_g_kwh: Consumption | None = None
-    wear_factor: Annotated[float, Field(ge=0.8, le=2)] = 1.0
-    price: NotNegative | None = None
+    type: Annotated[str, AfterValidator(_engine_type)] = declare(
+        "The type of engine, which sets its usual curves; by default it follows from speed or size."
+    )
+    power_kw: Positive = declare(
+        "The rated power of one engine, which for a genset is electrical.", rates_curves_as="rated_power_kw"
+    )
+    rated_rpm: Positive | None = declare("The speed at rated power.", None, rates_curves_as="rated_rpm")
+    methane_slip_g_kwh: Annotated[float, Field(ge=0, le=50)] | None = declare(
+        "The certified methane slip near full load, in place of that of its type.", None, read_in_python=True
+    )
+    sfoc_on_oil_g_kwh: Consumption | None = declare(
+        "A dual-fuel engine's consumption on oil, for the EEDI and the EEXI.", None
+    )
+    fuel: str = declare("The name of the fuel that it burns.", "mdo")
+    other_fuels: Annotated[list[str], ONE_OR_MANY] = declare(
+        "The fuels that may replace its own, energy for energy.", list
+    )
+    sfoc_fuel: str | None = declare(
+        "The fuel that its consumption is stated in, by default its own.",
+        None,
+        fuel_basis=FuelBasis(of=("sfoc", "sfoc_g_kwh"), own_fuel="fuel"),
+    )
+    pilot_fuel: str | None = declare("The fuel that ignites the main one in a dual-fuel engine.", None)
+    pilot_share: Share = declare("The pilot fuel's share of the energy, at every load.", 0.0, read_in_python=True)
+    maintenance_per_h: NotNegative = declare("The cost of each hour that one engine runs.", 0.0)
+    sfoc: Annotated[SfocTable, OR_FILE_NAME] | None = declare(
+        "Its specific consumption as a curve, a map or a file of either.", None, rivals=("sfoc_g_kwh",)
+    )
+    sfoc_g_kwh: Consumption | None = declare(
+        "The consumption at the best point of its type's map, by default from its type and size.", None
+    )
+    wear_factor: Annotated[float, Field(ge=0.8, le=2)] = declare(
+        "A factor on its consumption, which does not count in the EEDI.", 1.0
+    )
+    price: NotNegative | None = declare("The price of one engine, in place of the price by kW.", None)
 
     @property
     def engine_type(self) -> EngineType:
@@ -119,16 +142,28 @@ class Engine(_Machine):
 
 
 class MainEngine(Engine):
-    count: Annotated[int, Field(ge=0, le=8)] = 1
-    idle_rpm: Positive | None = None
-    speed: Speed | None = None
-    limit: Annotated[LimitTable, OR_FILE_NAME] | None = None
-    margin: Share = 0.1
-    power_limit_kw: Positive | None = None
-    l1_power_kw: Positive | None = None
-    l1_rpm: Positive | None = None
-    l2_power_kw: Positive | None = None
-    l3_rpm: Positive | None = None
+    count: Annotated[int, Field(ge=0, le=8)] = declare(
+        "The number of engines on each shaft line.", 1, counts="power_kw"
+    )
+    rated_rpm: Positive | None = declare(
+        "The speed at rated power.",
+        None,
+        rates_curves_as="rated_rpm",
+        shaft_speed=ShaftSpeed(1.0, 1.0, in_catalogues=True),
+    )
+    idle_rpm: Positive | None = declare("The lowest speed at which it runs, by default that of its type.", None)
+    speed: Speed | None = declare("Whether its speed may vary, which by default it does only with a fixed pitch.", None)
+    limit: Annotated[LimitTable, OR_FILE_NAME] | None = declare(
+        "The most power that it gives at each speed, by default that of its type.", None
+    )
+    margin: Share = declare("The share of its rating that only design conditions may use.", 0.1)
+    power_limit_kw: Positive | None = declare(
+        "A limit on each engine's power, which binds in every step and in the EEXI.", None
+    )
+    l1_power_kw: Positive | None = declare("The power at corner L1 of its layout diagram.", None)
+    l1_rpm: Positive | None = declare("The speed at corner L1 of its layout diagram.", None)
+    l2_power_kw: Positive | None = declare("The power at corner L2 of its layout diagram.", None, read_in_python=True)
+    l3_rpm: Positive | None = declare("The speed at corner L3 of its layout diagram.", None, read_in_python=True)
 
     @model_validator(mode="after")
     def _has_its_layout(self) -> Self:
@@ -141,26 +176,42 @@ class MainEngine(Engine):
 class GensetGroup(Engine):
     is_set: ClassVar[bool] = True
 
-    speed: Speed = "fixed"
-    count: Annotated[int, Field(ge=0, le=32)] = 1
-    kind: Literal["engine", "fuel_cell"] = "engine"
+    speed: Speed = declare("Whether the sets run at a fixed speed, or at a variable one behind a converter.", "fixed")
+    count: Annotated[int, Field(ge=0, le=32)] = declare("The number of sets in the group.", 1, counts="power_kw")
+    kind: Literal["engine", "fuel_cell"] = declare(
+        "Whether the sets are engines, or fuel cells, which may run in zero-emission steps.", "engine"
+    )
 
 
 class ShaftMachine(_Machine):
-    power_kw: NotNegative
-    modes: list[Literal["pti", "pto"]] = Field(default_factory=lambda: ["pti", "pto"])  # type: ignore[arg-type]
+    power_kw: NotNegative = declare(
+        "The rated output on each shaft line, in either direction.", rates_curves_as="rated_power_kw"
+    )
+    modes: list[Literal["pti", "pto"]] = declare(
+        'Whether it can drive the shaft ("pti"), generate from it ("pto") or both.', lambda: ["pti", "pto"]
+    )
     efficiency: Annotated[
         Annotated[Efficiency, Tag("<number>")] | Annotated[EfficiencyTable, OR_FILE_NAME, Tag("<table>")],
         Discriminator(_number_or_table),
-    ]
-    converter_efficiency: Efficiency = 1.0
-    rated_rpm: Positive | None = None
-    speed: Speed = "variable"
-    gear_ratio: Positive | None = None
-    gear_efficiency: Efficiency = 1.0
-    constant_power_speed: Annotated[float, Field(ge=0.1, le=1)] = 1.0
-    pto_min_speed: Annotated[float, Field(ge=0, le=1)] = 0.0
-    pto_max_speed: Efficiency = 1.0
+    ] = declare("Its efficiency as a number, a curve by load or a file.")
+    converter_efficiency: Efficiency = declare(
+        "The efficiency of its converter, which applies when the shaft speed varies.", 1.0
+    )
+    rated_rpm: Positive | None = declare(
+        "Its rated speed, which limits its torque.", None, rates_curves_as="rated_rpm", shaft_speed=ShaftSpeed(1.0, 1.0)
+    )
+    speed: Speed = declare("Whether its speed may vary, when there is no main engine.", "variable")
+    gear_ratio: Positive | None = declare(
+        "Its speed over the propeller's where it has a gear of its own, and else the engine's.", None
+    )
+    gear_efficiency: Efficiency = declare("The efficiency of a gear of its own.", 1.0)
+    constant_power_speed: Annotated[float, Field(ge=0.1, le=1)] = declare(
+        "The share of its rated speed from which it gives full power, and below which that torque.", 1.0
+    )
+    pto_min_speed: Annotated[float, Field(ge=0, le=1)] = declare(
+        "The least share of rated speed at which it can generate.", 0.0
+    )
+    pto_max_speed: Efficiency = declare("The greatest share of rated speed at which it can generate.", 1.0)
 
     @model_validator(mode="after")
     def _has_its_speeds(self) -> Self:
@@ -169,40 +220,68 @@ class ShaftMachine(_Machine):
         return self
 
 
-class CombinatorTable(TableFile):
-    speed: list[float] | None = None
-    pitch_ratio: list[float] | None = None
+class CombinatorTable(Curve):
+    speed: list[float] | None = declare("The shaft speeds, as shares of the rated speed.", None)
+    pitch_ratio: list[float] | None = declare("The pitch ratio at each speed.", None)
 
 
 class Operation(Section):
-    dispatch: Literal["optimal", "rules"] = "optimal"
-    start_reserve: Share = 0.2
-    start_cost: Circumstance[NotNegative] = 0.0
-    combinator: Annotated[CombinatorTable, OR_FILE_NAME] | None = None
-    genset_sharing: Literal["optimal", "equal"] = "optimal"
-    minimise: Literal["cost", "fuel", "co2"] = "cost"
-    spinning_reserve: Share = 0.0
-    min_running_gensets: Annotated[int, Field(ge=0, le=32)] = 0
+    dispatch: Literal["optimal", "rules"] = declare(
+        "Whether the load is split at least cost or by fixed rules.", "optimal"
+    )
+    start_reserve: Share = declare(
+        "By the rules, the next set starts when less than this share of capacity is unused.", 0.2
+    )
+    start_cost: Circumstance[NotNegative] = declare("What is paid each time a genset or a main engine starts.", 0.0)
+    combinator: Annotated[CombinatorTable, OR_FILE_NAME] | None = declare(
+        "A curve that ties a controllable pitch to shaft speed, which is otherwise free.", None
+    )
+    genset_sharing: Literal["optimal", "equal"] = declare(
+        "Whether running sets share the load at least cost, or equally as ordinary governors do.", "optimal"
+    )
+    minimise: Literal["cost", "fuel", "co2"] = declare(
+        "What the load split minimises; the mass of fuel stands in for cost if a fuel has no price.", "cost"
+    )
+    spinning_reserve: Share = declare(
+        "The share of running capacity that gensets, and a shaft generator, each keep unused.", 0.0
+    )
+    min_running_gensets: Annotated[int, Field(ge=0, le=32)] = declare("The least number of sets that run.", 0)
 
 
 class Battery(Section):
-    capacity_kwh: NotNegative
-    power_kw: NotNegative
-    charge_power_kw: NotNegative | None = None
-    efficiency: Efficiency = 0.95
-    min_soc: Probability = 0.1
-    max_soc: Probability = 0.9
-    initial_soc: Probability | None = None
-    recharge: Literal["on_voyage", "after_voyage"] = "on_voyage"
-    endurance_h: Positive = 0.25
-    max_step_h: Positive | None = None
-    conditions_at: Literal["lowest_charge", "full_charge"] = "lowest_charge"
-    mass_kg_kwh: NotNegative = 13.1
-    cycle_life: Positive | None = None
-    life_years: Positive | None = None
+    capacity_kwh: NotNegative = declare("The energy that it holds when full; zero means no battery.")
+    power_kw: NotNegative = declare("The most power at the bus, in either direction; zero means no battery.")
+    charge_power_kw: NotNegative | None = declare(
+        "The most power with which it is charged, by default `power_kw`.", None
+    )
+    efficiency: Efficiency = declare("The efficiency each way.", 0.95)
+    min_soc: Probability = declare("The lowest state of charge.", 0.1)
+    max_soc: Probability = declare("The highest state of charge.", 0.9)
+    initial_soc: Probability | None = declare(
+        "The state of charge at the start: half way by default, or full if it is recharged after the voyage.", None
+    )
+    recharge: Literal["on_voyage", "after_voyage"] = declare(
+        "Whether the voyage must restore the charge, or the rest is bought from shore afterwards.", "on_voyage"
+    )
+    endurance_h: Positive = declare(
+        "How long it must be able to hold a power that counts as reserve or meets a design condition.", 0.25
+    )
+    max_step_h: Positive | None = declare("The longest stage into which its schedule cuts a step.", None)
+    conditions_at: Literal["lowest_charge", "full_charge"] = declare(
+        "The charge with which design conditions are met.", "lowest_charge"
+    )
+    mass_kg_kwh: NotNegative = declare("Its mass for each kWh of capacity.", 13.1)
+    cycle_life: Positive | None = declare(
+        "The full cycles of its capacity that the cells last; by default cycles do not wear them.", None
+    )
+    life_years: Positive | None = declare("The calendar life of the cells; by default age does not wear them.", None)
 
 
 class Shore(Section):
-    power_kw: NotNegative
-    price_per_kwh: Circumstance[Price | None] = None
-    co2e_g_kwh: Circumstance[NotNegative] = 0.0
+    power_kw: NotNegative = declare("The most power that she can take from shore.")
+    price_per_kwh: Circumstance[Price | None] = declare(
+        "The price of shore power, as a number or a path of years.", None
+    )
+    co2e_g_kwh: Circumstance[NotNegative] = declare(
+        "The emissions of shore power, which count in `co2e_t` and not in `co2_t`.", 0.0
+    )

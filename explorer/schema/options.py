@@ -1,29 +1,12 @@
 """Options: changes to a ship that combine with each other, and can be fitted in a later year."""
 
 from collections.abc import Collection, Mapping
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import ConfigDict, Field
-
+from explorer.schema.document import Option
 from explorer.schema.paths import Document, is_within, leaves, overlay
-from explorer.schema.values import ONE_OR_MANY, Circumstance, NotNegative, Section
 
 OPTIONS = "options"
-MAX_OPTIONS = 32
-
-
-class Option(Section):
-    """Its other keys are changes to the ship's tables, as in a variant."""
-
-    model_config = ConfigDict(extra="allow")
-
-    fitted: bool = False
-    year: int | None = None
-    price: Circumstance[NotNegative] = 0.0
-    upkeep_per_year: Circumstance[NotNegative] = 0.0
-    off_hire_days: Circumstance[Annotated[float, Field(ge=0, le=366)]] = 0.0
-    saving: Annotated[float, Field(gt=-1, lt=1)] = 0.0
-    excludes: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
 
 
 def options_in(ship: Mapping[str, Any]) -> dict[str, Document]:

@@ -1,24 +1,14 @@
 """Dotted paths: the one way variants, variables, --set and sweeps address a study's values."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple, get_args
+from typing import Any
 
 from explorer.errors import InputError
-from explorer.schema.analyses import Combinator
-from explorer.schema.hull import Hull, Propeller
-from explorer.schema.values import RIVALS, TableFormat
+from explorer.schema.keys import FuelBasis
+from explorer.schema.places import TOP, Place
+from explorer.schema.values import Document, RatedTable
 
-Document = dict[str, Any]
-
-CURVES = ("sfoc", "efficiency", "limit", "combinator")
-_TABLES_OF_NAMES = ("variants", "gensets", "fuels", "options", "columns")
-_FOLLOW_PATHS = ("price_per_t", "price_per_kwh", "base_cut", "direct_cut")  # endings of keys that may go by year
-RATINGS = {"power_kw": "rated_power_kw", "rated_rpm": "rated_rpm"}  # a machine's keys, and what its curves call them
-_KEYS_OF_MODEL = {
-    (section, get_args(model.model_fields["model"].annotation)[0]): set(model.model_fields)
-    for section, union in (("hull", Hull), ("propeller", Propeller))
-    for model in get_args(get_args(union)[0])
-}
+_HOW_TO_READ = RatedTable.model_fields.keys() - {"file"}  # the keys of a curve that bring no new points
 
 
 def nest(path: str, value: Any) -> Document:
@@ -52,102 +42,110 @@ def leaves(document: Mapping[str, Any], is_leaf: Callable[[Mapping[str, Any]], b
             yield key, value
 
 
-def _rated_curves(machine: Mapping[str, Any], changes: Mapping[str, Any]) -> Iterator[tuple[str, Document]]:
-    """A curve in a file keeps the rating it was written for, so that it scales with a new one."""
-    old = {
-        own: machine[key]
-        for key, own in RATINGS.items()
+def _rated_curves(machine: Mapping[str, Any], changes: Mapping[str, Any], place: Place) -> Document:
+    """Return the machine's curves in files with the ratings that `changes` replace, so that they scale."""
+    old_ratings = {
+        name_in_curve: machine[key]
+        for key, name_in_curve in place.ratings.items()
         if machine.get(key) and changes.get(key, machine[key]) != machine[key]
     }
-    for name in CURVES[:3] if old else ():
-        curve = {"file": machine[name]} if isinstance(machine.get(name), str) else machine.get(name)
+    curves = {}
+    for key in place.rated_curves if old_ratings else ():
+        curve = {"file": machine[key]} if isinstance(machine.get(key), str) else machine.get(key)
         if isinstance(curve, Mapping) and "file" in curve:
-            yield name, {**old, **curve}
+            curves[key] = {**old_ratings, **curve}
+    return curves
 
 
-class _Place(NamedTuple):
-    """Where a table stands, which decides how it merges."""
-
-    key: str = ""  # empty at the top, and for a name that the user chose
-    holds_names: bool = False  # its keys are the user's names, and so mean nothing to us
-
-    def below(self, key: str) -> "_Place":
-        return _Place() if self.holds_names else _Place(key, key in _TABLES_OF_NAMES)
-
-    def holds_curve(self, table: Mapping[str, Any]) -> bool:
-        """Return whether `table` is a curve. The settings of the command `combinator` share a curve's name."""
-        return self.key in CURVES and table.keys().isdisjoint(Combinator.model_fields)
+def _is_set(changes: Mapping[str, Any], key: str) -> bool:
+    return changes.get(key, False) is not False
 
 
-_TOP = _Place()
+def _keep_stated_fuel(kept: Document, changes: Mapping[str, Any], key: str, basis: FuelBasis, place: Place) -> None:
+    """Note under `key` the fuel that a consumption was written for, if the fuel changes and it is not written anew."""
+    if basis.own_fuel not in changes or kept.keys().isdisjoint(basis.of):
+        return
+    default_fuel = place.below(basis.own_fuel).declarations[0].default
+    stated = kept.pop(key, kept.get(basis.own_fuel, default_fuel))
+    is_restated = any(_is_set(changes, consumption) for consumption in basis.of)
+    if not is_restated and stated != changes[basis.own_fuel]:
+        kept[key] = stated
 
 
-def _kept_beside(document: Any, changes: Mapping[str, Any], place: _Place) -> Document:
+def _kept_beside(document: Any, changes: Mapping[str, Any], place: Place) -> Document:
     """Return what stays of `document` where `changes` replace a curve, a model, a rival key or a fuel."""
-    if place.key.endswith(_FOLLOW_PATHS) and all(map(str.isdecimal, changes)):
+    if place.by_year and all(map(str.isdecimal, changes)):
         # a single year moves that point, and any other path replaces the old one
         return dict(document) if isinstance(document, Mapping) and len(changes) == 1 else {}
-    points = changes.keys() - {*TableFormat.model_fields, *RATINGS.values()}
-    if place.holds_curve(changes) and ("file" in changes or len(points) > 1):
+    if place.is_curve and ("file" in changes or len(changes.keys() - _HOW_TO_READ) > 1):
         return {}
-    if isinstance(document, str) and place.key in (*CURVES, "conditions") and not points:
+    if place.may_be_file_name and isinstance(document, str) and changes.keys() <= _HOW_TO_READ:
         return {"file": document}
     kept = dict(document) if isinstance(document, Mapping) else {}
-    if place.holds_names:
+    if place.holds_names or not kept:
         return kept
-    if known := _KEYS_OF_MODEL.get((place.key, str(changes.get("model")))):
-        kept = {name: value for name, value in kept.items() if name in known}
-    for pair in RIVALS:
-        for one, other in (pair, pair[::-1]):
-            if changes.get(one, False) is not False:
-                kept.pop(other, None)
-    kept.update(list(_rated_curves(kept, changes)))
-    if "fuel" in changes and ("sfoc" in kept or "sfoc_g_kwh" in kept):
-        # A consumption stays stated in the fuel it was written for, unless it is written anew.
-        restated = any(changes.get(name, False) is not False for name in ("sfoc", "sfoc_g_kwh"))
-        stated = kept.pop("sfoc_fuel", kept.get("fuel", "mdo"))
-        kept |= {} if restated or stated == changes["fuel"] else {"sfoc_fuel": stated}
+    if new_model := place.section_of(changes.get(place.model_key)):
+        kept = {key: value for key, value in kept.items() if key in new_model.model_fields}
+    for key, rivals in place.rivals.items():
+        for rival in rivals if _is_set(changes, key) else ():
+            kept.pop(rival, None)
+    kept |= _rated_curves(kept, changes, place)
+    for key, basis in place.fuel_bases.items():
+        _keep_stated_fuel(kept, changes, key, basis, place)
     return kept
 
 
-def overlay(document: Any, changes: Any, place: _Place = _TOP) -> Any:
-    """Return `document` with `changes` laid over it. Tables merge, whole curves replace, and `false` removes a key."""
+def overlay(document: Any, changes: Any, place: Place = TOP) -> Any:
+    """Return `document` with `changes` laid over it. Tables merge, whole curves replace, and `false` removes a key.
+
+    Each key merges as it is declared. `place` is where `document` stands, if that is not the top of a study.
+    """
     if not isinstance(changes, Mapping):
         return changes
     if isinstance(document, list) and all(at.isdecimal() and int(at) < len(document) for at in changes):
-        return [overlay(item, changes[str(i)]) if str(i) in changes else item for i, item in enumerate(document)]
+        items = {str(at): item for at, item in enumerate(document)}
+        item_place = place.item
+        return [overlay(item, changes[at], item_place) if at in changes else item for at, item in items.items()]
     merged = _kept_beside(document, changes, place)
     for name, value in changes.items():
-        if "." in name and place.key != "variants":  # a path written in quotes
+        if "." in name and not place.traits.names_may_have_dots:  # a path written in quotes
             merged = overlay(merged, nest(name, value), place)
-        elif value is False and (name in merged or name == "sfoc_fuel"):
+        elif value is False and (name in merged or name in place.fuel_bases):
             merged.pop(name, None)
-        else:
+        elif isinstance(value, Mapping):
             merged[name] = overlay(merged.get(name), value, place.below(name))
+        else:
+            merged[name] = value
     return merged
 
 
-def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any], place: _Place = _TOP) -> Document:
+def _change_of_value(old: Any, new: Any, place: Place) -> Any:
+    """Return what turns `old` into `new` when it is laid over it."""
+    if place.is_curve or not (isinstance(old, Mapping) and isinstance(new, Mapping)):
+        return new
+    if place.by_year:  # a single year would only move that point
+        return new if len(new) > 1 else next(iter(new.values()))
+    return changes_between(old, new, place)
+
+
+def changes_between(start: Mapping[str, Any], goal: Mapping[str, Any], place: Place = TOP) -> Document:
     """Return the changes that `overlay` needs to turn `start` into `goal`."""
-    changes: Document = {}
-    for key, value in goal.items():
-        old, below = start.get(key), place.below(key)
-        if old != value:
-            merges = isinstance(old, Mapping) and isinstance(value, Mapping) and not below.holds_curve(value)
-            changes[key] = changes_between(start[key], value, below) if merges else value
-            if merges and below.key.endswith(_FOLLOW_PATHS):
-                changes[key] = value if len(value) > 1 else next(iter(value.values()))
+    changes = {
+        key: _change_of_value(start.get(key), value, place.below(key))
+        for key, value in goal.items()
+        if start.get(key) != value
+    }
     if place.holds_names:
         return changes | {name: False for name in start if name not in goal}
-    changes |= {name: goal[name] for name, _ in _rated_curves(start, changes) if name in goal}
-    if start.get("fuel") != goal.get("fuel") and ("sfoc" in goal or "sfoc_g_kwh" in goal):
-        changes["sfoc_fuel"] = goal.get("sfoc_fuel", False)
-    left = overlay(start, changes, place) if "model" not in changes else start
-    gone = [key for key in left if key not in goal]
-    if "model" in changes:  # keys the new model does not know go by themselves
-        known = [keys for (_, model), keys in _KEYS_OF_MODEL.items() if model == changes["model"]]
-        gone = [key for key in gone if any(key in keys for keys in known)]
-    return changes | dict.fromkeys(gone, False)
+    changes |= {key: goal[key] for key in _rated_curves(start, changes, place) if key in goal}
+    for key, basis in place.fuel_bases.items():
+        if start.get(basis.own_fuel) != goal.get(basis.own_fuel) and not goal.keys().isdisjoint(basis.of):
+            changes[key] = goal.get(key, False)
+    if new_model := place.section_of(changes.get(place.model_key)):
+        left = [key for key in start if key in new_model.model_fields]  # the others go by themselves
+    else:
+        left = list(overlay(start, changes, place))
+    return changes | {key: False for key in left if key not in goal}
 
 
 def split_assignment(text: str, option: str) -> tuple[str, str]:

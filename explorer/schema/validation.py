@@ -1,15 +1,15 @@
 """Validate against the schema, and say what is wrong as a colleague would."""
 
 import json
-from collections.abc import Collection, Iterator, Mapping
-from typing import Any, NamedTuple, TypeVar, get_args, get_origin
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
-from pydantic.fields import FieldInfo
 
 from explorer.errors import MAX_PROBLEMS, shortened, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.options import changed_path
+from explorer.schema.places import parts_of, place_at, places_along, sections_in
 from explorer.schema.values import CIRCUMSTANCE
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -52,34 +52,15 @@ def validate(
         return None, [_fault(model, detail, prefix) for detail in error.errors(include_url=False)[: MAX_PROBLEMS + 1]]
 
 
-def _types_in(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _types_in(argument)
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    return (kind for kind in _types_in(annotation) if isinstance(kind, type) and issubclass(kind, BaseModel))
-
-
-def _declarations(path: str) -> Iterator[list[FieldInfo]]:
-    """For each key along `path`, its declarations: one for each model of hull or propeller that has it."""
-    models: list[type[BaseModel]] = [ShipSpec]
-    parts = iter(path.split("."))
-    for part in (part for part in parts if not part.isdecimal()):
-        yield (fields := [model.model_fields[part] for model in models if part in model.model_fields])
-        models = [model for field in fields for model in _models_in(field.annotation)]
-        if any(get_origin(field.annotation) is dict for field in fields):
-            next(parts, None)  # the name of a group or a fuel
-
-
 def is_circumstance(path: str) -> bool:
-    return any(CIRCUMSTANCE in field.metadata for fields in _declarations(path) for field in fields)
+    """Whether the key, or a table that it lies in, is declared a circumstance. What an option changes never is."""
+    declarations = (declaration for place in places_along(path) for declaration in place.declarations)
+    return not changed_path(path) and any(CIRCUMSTANCE in declaration.metadata for declaration in declarations)
 
 
 def is_real(path: str) -> bool:
     """Whether the key takes any number in a range, as a count or a choice does not."""
-    return any(float in _types_in(field.annotation) for field in [[], *_declarations(changed_path(path) or path)][-1])
+    return any(float in parts_of(declaration.annotation) for declaration in place_at(path).declarations)
 
 
 def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str], list[str]]:
@@ -98,7 +79,7 @@ def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str
             continue
         annotations = [m.model_fields[part].annotation for m in models if part in m.model_fields]
         naming = any(getattr(annotation, "__origin__", None) is dict for annotation in annotations)
-        models = [m for annotation in annotations for m in _models_in(annotation)]
+        models = [m for annotation in annotations for m in sections_in(annotation)]
     return parts, known
 
 

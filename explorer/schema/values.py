@@ -1,12 +1,16 @@
 """The building blocks of the schema."""
 
+from functools import cache
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
+from explorer.schema.keys import declare, traits_of
 from explorer.tables import ReadOptions
 
 FORMAT = 3  # of study files
+
+Document = dict[str, Any]
 
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -24,15 +28,6 @@ Circumstance = Annotated[_Value, CIRCUMSTANCE]
 # For a key that takes a number or a word, so that an error speaks only of the one that was meant.
 AS_NUMBER, AS_WORD = Tag("<number>"), Tag("<word>")
 NUMBER_OR_WORD = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<number>")
-
-# Keys that say the same thing in different ways. A later one replaces the other; one table may not hold both.
-RIVALS = [
-    ("sfoc", "sfoc_g_kwh"),
-    ("volume_m3", "block_coefficient"),
-    ("draught_m", "draught_fore_m"),
-    ("draught_m", "draught_aft_m"),
-    ("trips_per_year", "hours_per_year"),
-]
 
 
 class Section(BaseModel):
@@ -52,10 +47,16 @@ class Section(BaseModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Any:
-        for one, other in RIVALS:
+        for one, other in rivals_in(type(self)):
             if all(key in self.model_fields_set and getattr(self, key) is not None for key in (one, other)):
                 raise ValueError(f"has both {one} and {other}. Keep one.")
         return self
+
+
+@cache
+def rivals_in(section: type[Section]) -> list[tuple[str, str]]:
+    """Return the pairs of a table's keys that say the same thing in different ways."""
+    return [(key, rival) for key, field in section.model_fields.items() for rival in traits_of(field).rivals]
 
 
 ONE_OR_MANY = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
@@ -69,12 +70,16 @@ Headers = Annotated[
 class TableFormat(Section):
     """What a table's file may leave open."""
 
-    columns: dict[str, Headers] = Field(default_factory=dict)
-    ignore: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day_first", "month_first"] | None = None
+    columns: dict[str, Headers] = declare(
+        "By our name with its unit, the file's header, or a list of headers to be summed.", dict
+    )
+    ignore: Annotated[list[str], ONE_OR_MANY] = declare("The headers of columns that are not to be read.", list)
+    sheet: str | None = declare("The sheet of a workbook to read.", None)
+    encoding: str | None = declare("The encoding of a file that is not Unicode.", None)
+    decimal: Literal[".", ","] | None = declare("The decimal mark, where the numbers do not show it.", None)
+    date_order: Literal["day_first", "month_first"] | None = declare(
+        "Whether day or month comes first, where the dates do not show it.", None
+    )
 
     def read_options(self, key: str) -> ReadOptions:
         return ReadOptions(key, self.columns, self.sheet, self.encoding, self.decimal, self.date_order, self.ignore)
@@ -83,14 +88,22 @@ class TableFormat(Section):
 class TableFile(TableFormat):
     """A table in a file."""
 
-    file: str | None = None
+    file: str | None = declare("The name of the file, relative to the study.", None)
 
 
-class RatedTable(TableFile):
+class Curve(TableFile):
+    """A table of points, written out or in a file. A change replaces it whole."""
+
+
+class RatedTable(Curve):
     """A machine's curve. A file in kW or rpm is read against these ratings, or else against the machine's."""
 
-    rated_power_kw: Positive | None = None
-    rated_rpm: Positive | None = None
+    rated_power_kw: Positive | None = declare(
+        "The rated power that a file in kW was measured at, by default the machine's.", None, read_in_python=True
+    )
+    rated_rpm: Positive | None = declare(
+        "The rated speed that a file in rpm was measured at, by default the machine's.", None, read_in_python=True
+    )
 
 
 def _file_name_as_table(value: Any) -> Any:

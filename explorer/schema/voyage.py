@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from explorer.schema.keys import declare
 from explorer.schema.values import (
     AS_NUMBER,
     AS_WORD,
@@ -37,34 +38,76 @@ Moment = Annotated[datetime, BeforeValidator(_moment)]
 
 
 class Voyage(TableFile):
-    file: str
-    conditions: Annotated[TableFile, OR_FILE_NAME] | None = None
-    hotel_kw: NotNegative = 0.0
-    manoeuvring_hotel_kw: NotNegative | None = None
-    berth_hotel_kw: NotNegative | None = None
-    hotel_factor: NotNegative = 1.0
-    trips_per_year: Positive = 1.0
-    hours_per_year: HoursInYear | None = None
-    max_hours_per_year: Year = LONGEST_YEAR_H
-    cargo_t: NotNegative | None = None
-    may_slow_down: bool = False
-    column_format: Annotated[int, Field(ge=1, le=FORMAT)] = FORMAT  # columns that later formats added are not read
+    file: str = declare("A table of steps, a track or a route.")
+    conditions: Annotated[TableFile, OR_FILE_NAME] | None = declare(
+        "A second table of steps, all of them design conditions.", None
+    )
+    hotel_kw: NotNegative = declare("The electric load of steps that give none.", 0.0)
+    manoeuvring_hotel_kw: NotNegative | None = declare(
+        "The electric load of manoeuvring steps that give none, by default `hotel_kw`.", None
+    )
+    berth_hotel_kw: NotNegative | None = declare(
+        "The electric load of berth steps that give none, by default `hotel_kw`.", None
+    )
+    hotel_factor: NotNegative = declare("A factor on every hotel load.", 1.0)
+    trips_per_year: Positive = declare("How often the voyage is sailed in a year.", 1.0, rivals=("hours_per_year",))
+    hours_per_year: HoursInYear | None = declare(
+        "The hours of a year in which the voyage is sailed as often as fits.", None
+    )
+    max_hours_per_year: Year = declare(
+        "The hours beyond which a year's trips make a design infeasible.", LONGEST_YEAR_H
+    )
+    cargo_t: NotNegative | None = declare("The cargo of steps that give none.", None, read_in_python=True)
+    may_slow_down: bool = declare(
+        "Whether she makes what speed she can where the plant cannot make a step's own.", False
+    )
+    column_format: Annotated[int, Field(ge=1, le=FORMAT)] = declare(
+        "The format whose columns are read; those that later formats added are not.", FORMAT, read_in_python=True
+    )
     # for a route, and for the legs of a table that give no speed
-    speed_kn: Annotated[float, Field(gt=0, le=100)] | None = None
-    min_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = None
-    max_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = None
-    sailing: Literal["great_circle", "rhumb_line"] | None = None
-    max_leg_nm: Annotated[float, Field(ge=0.1)] = 50.0
-    arrive_by_h: Positive | None = None
+    speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
+        "The speed of legs that give none.", None, read_in_python=True
+    )
+    min_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
+        "The low end of a range that makes each such leg's speed a variable.", None, read_in_python=True
+    )
+    max_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
+        "The high end of a range that makes each such leg's speed a variable.", None, read_in_python=True
+    )
+    sailing: Literal["great_circle", "rhumb_line"] | None = declare(
+        "The line between waypoints, by default as an RTZ file says and else the great circle.", None
+    )
+    max_leg_nm: Annotated[float, Field(ge=0.1)] = declare(
+        "The length beyond which a route's legs are cut.", 50.0, read_in_python=True
+    )
+    arrive_by_h: Positive | None = declare(
+        "The latest end of the voyage, in hours from its start.", None, read_in_python=True
+    )
     # for an AIS export or a time series
-    mmsi: Annotated[int, Field(ge=0)] | None = None
-    start: Moment | None = None
-    end: Moment | None = None
-    max_gap_h: Positive | None = None
-    gaps: Literal["skip", "fill"] = "skip"
-    speed_scale: Positive | None = None
-    manoeuvring_speed_kn: Positive = 5.0
-    condense_to: Annotated[int, Field(ge=0)] = 200
+    mmsi: Annotated[int, Field(ge=0)] | None = declare(
+        "The ship to take from a track of several.", None, read_in_python=True
+    )
+    start: Moment | None = declare(
+        "The start of the period to take from a track, in UTC unless it has an offset.", None
+    )
+    end: Moment | None = declare("The end of the period to take from a track, in UTC unless it has an offset.", None)
+    max_gap_h: Positive | None = declare(
+        "The longest silence that is no gap, by default 1 h or three usual intervals if that is longer.",
+        None,
+        read_in_python=True,
+    )
+    gaps: Literal["skip", "fill"] = declare("Whether a gap's time is left out or sailed.", "skip")
+    speed_scale: Positive | None = declare(
+        "A factor on a track's speeds; 1 takes them as written, unchecked.", None, read_in_python=True
+    )
+    manoeuvring_speed_kn: Positive = declare(
+        "The speed below which a ship near her berth is manoeuvring.", 5.0, read_in_python=True
+    )
+    condense_to: Annotated[int, Field(ge=0)] = declare(
+        "The number of operating points that a search uses for a long track; 0 uses all of it.",
+        200,
+        read_in_python=True,
+    )
 
     @property
     def reading(self) -> str:
@@ -82,13 +125,25 @@ class Voyage(TableFile):
 
 
 class Weather(Section):
-    files: Annotated[list[str], ONE_OR_MANY] = Field(default_factory=list)
-    departures: Annotated[list[Moment], ONE_OR_MANY, Field(max_length=400)] = Field(default_factory=list)
-    max_distance_nm: Annotated[float, Field(ge=0, le=600)] = 30.0
-    jonswap_gamma: Annotated[float, Field(ge=1, le=7)] = 1.0
-    scatter: str | None = None
-    scatter_period: Literal["tp", "te", "t1", "tz"] | None = None
-    scatter_up_to: Annotated[float, Field(ge=0.5, le=1)] = 0.99
+    files: Annotated[list[str], ONE_OR_MANY] = declare(
+        "The files of wind, waves and currents, whose names may hold `*`.", list
+    )
+    departures: Annotated[list[Moment], ONE_OR_MANY, Field(max_length=400)] = declare(
+        "The times at which the voyage starts, by default when the weather begins.", list
+    )
+    max_distance_nm: Annotated[float, Field(ge=0, le=600)] = declare(
+        "How far the nearest cell at sea may be, where those around a place are land.", 30.0, read_in_python=True
+    )
+    jonswap_gamma: Annotated[float, Field(ge=1, le=7)] = declare(
+        "The peakedness of the wave spectrum.", 1.0, read_in_python=True
+    )
+    scatter: str | None = declare("A table of how often each wave height and period occurs, in place of files.", None)
+    scatter_period: Literal["tp", "te", "t1", "tz"] | None = declare(
+        "Which wave period the scatter table has, by default as its first cell says.", None
+    )
+    scatter_up_to: Annotated[float, Field(ge=0.5, le=1)] = declare(
+        "The quantile of the scatter table above which seas count as that high.", 0.99, read_in_python=True
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

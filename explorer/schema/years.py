@@ -24,7 +24,8 @@ def _by_year(path: dict[str, float]) -> dict[str, float]:
     return dict(sorted(path.items()))
 
 
-_AS_PATH = AfterValidator(_by_year), Tag("<table>")
+BY_YEAR = AfterValidator(_by_year)
+_AS_PATH = BY_YEAR, Tag("<table>")
 _NUMBER_OR_PATH = Discriminator(lambda value: "<table>" if isinstance(value, dict) else "<number>")
 Price = Annotated[Annotated[NotNegative, AS_NUMBER] | Annotated[dict[str, NotNegative], *_AS_PATH], _NUMBER_OR_PATH]
 Cut = Annotated[Annotated[Probability, AS_NUMBER] | Annotated[dict[str, Probability], *_AS_PATH], _NUMBER_OR_PATH]

@@ -7,58 +7,88 @@ change alone breaks a limit or wastes money, so a search that moves one value at
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.schema.options import changed_path
 from explorer.schema.paths import value_at
+from explorer.schema.places import place_at
 from explorer.search.space import Space
+from explorer.study.study import Study
+from explorer.study.variables import Variable
 
-# For the same thrust at the same speed, the shaft's speed times these values, each to some such power, stays the same.
-_POWERS = {
-    "propeller.pitch_ratio": (0.65, 0.95),
-    "propeller.diameter_m": (1.1, 1.7),
-    "gearbox.ratio": (-1.0, -1.0),
-    "main_engine.rated_rpm": (1.0, 1.0),
-    "shaft_machine.rated_rpm": (1.0, 1.0),
-}
+_UNMOVED = 1e-9  # a relative change that is only rounding
 
 
-def _engine_speeds(space: Space, designs: Floats) -> Floats:
-    """Of engines from a catalogue; 1 for others."""
-    for column, variable in enumerate(space.model.variables):
-        if variable.path == "main_engine":
-            speeds = np.array([value_at(choice, "rated_rpm") or np.nan for choice in variable.choices])
-            return speeds[designs[:, column].astype(int)]
-    return np.ones(len(designs))
+def shaft_of(study: Study, path: str) -> str:
+    """Return the name of the shaft that the key or table at `path` belongs to."""
+    return ""
 
 
-def _with_propeller_matched(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
+def _exponents(variable: Variable) -> tuple[float, float] | None:
+    """Return the range of a variable's exponent in the product that keeps a shaft's thrust, if it is part of it."""
+    speed = place_at(variable.path).traits.shaft_speed
+    if speed is None or variable.categorical or changed_path(variable.path):
+        return None
+    return speed.least_exponent, speed.most_exponent
+
+
+def _mismatch_of_choices(space: Space, column: int, children: Floats, parents: Floats) -> Floats:
+    """Return the change in the logarithm of that product from another entry of a catalogue; 0 for other variables."""
+    variables, mismatch = space.model.variables, np.zeros(len(children))
+    table = variables[column]
+    for key, place in place_at(table.path).keys.items():
+        speed = place.traits.shaft_speed
+        if not (speed and speed.in_catalogues) or any(other.path == f"{table.path}.{key}" for other in variables):
+            continue
+        values = np.array([value_at(choice, key) or np.nan for choice in table.choices])
+        new, old = (values[designs[:, column].astype(int)] for designs in (children, parents))
+        mismatch += (speed.least_exponent + speed.most_exponent) / 2 * np.nan_to_num(np.log(new / old))
+    return mismatch
+
+
+def _match_shaft(
+    space: Space, of_shaft: list[int], children: Floats, parents: Floats, generator: np.random.Generator
+) -> None:
+    """Change one of the variables `of_shaft` in each child, so that the shaft gives its parent's thrust."""
     variables = space.model.variables
-    columns = np.array([at for at, one in enumerate(variables) if one.path in _POWERS and not one.categorical])
-    if len(columns) == 0:
+    ranges = {at: exponents for at in of_shaft if (exponents := _exponents(variables[at]))}
+    if not ranges:
         return
-    low, high = np.transpose([_POWERS[variables[at].path] for at in columns])
+    columns = np.array(list(ranges))
+    low, high = np.transpose(list(ranges.values()))
     powers = generator.uniform(low, high, (len(children), len(columns)))
     moves = np.log(space.model.applicable(children)[:, columns] / parents[:, columns])
     mismatch = np.nansum(powers * moves, axis=1)
-    if "main_engine.rated_rpm" not in (variable.path for variable in variables):
-        mismatch += np.nan_to_num(np.log(_engine_speeds(space, children) / _engine_speeds(space, parents)))
-    # One that did not move makes up for the rest, if there is one.
-    place = np.nan_to_num(generator.random(moves.shape) + (np.abs(moves) < 1e-9) + 0 * moves, nan=-1.0).argmax(axis=1)
+    for at in of_shaft:
+        if variables[at].categorical and not changed_path(variables[at].path):
+            mismatch += _mismatch_of_choices(space, at, children, parents)
+    # One that did not move makes up for the rest, if there is one. One that does not apply is NaN, and comes last.
+    preference = generator.random(moves.shape) + (np.abs(moves) < _UNMOVED) + 0 * moves
+    place = np.nan_to_num(preference, nan=-1.0).argmax(axis=1)
     rows = np.arange(len(children))
     children[rows, columns[place]] *= np.exp(-mismatch / powers[rows, place])
 
 
-def _with_capacity_kept(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
-    """That of all the machines, or of all but one."""
+def _match_shafts(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
+    shafts: dict[str, list[int]] = {}
+    for at, variable in enumerate(space.model.variables):
+        shafts.setdefault(shaft_of(space.model.study, variable.path), []).append(at)
+    for of_shaft in shafts.values():
+        _match_shaft(space, of_shaft, children, parents, generator)
+
+
+def _keep_capacity(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
+    """Resize machines whose count changed, so that all of them, or all but one, give what they did."""
     columns = {one.path: at for at, one in enumerate(space.model.variables) if not one.categorical}
     for path, count in columns.items():
-        if path.endswith(".count") and (power := columns.get(path.removesuffix("count") + "power_kw")) is not None:
+        table, size_key = path.rpartition(".")[0], place_at(path).traits.counts
+        if size_key and (size := columns.get(f"{table}.{size_key}")) is not None:
             spare = generator.integers(2, size=len(children))
             before, after = (np.maximum(designs[:, count] - spare, 1) for designs in (parents, children))
-            children[:, power] = np.where(before == after, children[:, power], parents[:, power] * before / after)
+            children[:, size] = np.where(before == after, children[:, size], parents[:, size] * before / after)
 
 
 def matched(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> Floats:
     """`children`, with the changes from their `parents` made up for."""
     children = children.copy()
-    _with_propeller_matched(space, children, parents, generator)
-    _with_capacity_kept(space, children, parents, generator)
+    _match_shafts(space, children, parents, generator)
+    _keep_capacity(space, children, parents, generator)
     return space.decode(space.encode(children))

@@ -14,8 +14,8 @@ from explorer.model.model import Model, crossed
 from explorer.results.front import design_rows
 from explorer.schema.document import ShipSpec
 from explorer.schema.paths import Document
+from explorer.schema.places import place_at
 from explorer.schema.validation import validate
-from explorer.schema.values import RIVALS
 from explorer.ship.checks import applies
 from explorer.ship.regulations import value_in_effect
 from explorer.study.study import Study, has_place_for, with_values
@@ -51,7 +51,7 @@ def _ships_compared(study: Study) -> Iterator[tuple[str, Document]]:
 
 def _unscalable(study: Study, variable: Variable, ships: list[tuple[str, Document, ShipSpec]]) -> Iterator[str]:
     path, (table, _, key) = variable.path, variable.path.rpartition(".")
-    stating = [path, *(f"{table}.{rival}" for pair in RIVALS if key in pair for rival in pair)]
+    stating = [path, *(f"{table}.{rival}" for rival in place_at(table).rivals.get(key, ()))]
     ships = [(name, ship, spec) for name, ship, spec in ships if has_place_for(ship, path, 1.0) and applies(spec, path)]
     if rivals := [other.path for other in study.variables if other.path in stating]:
         yield f"would replace the variable {rivals[0]}. It can be chosen or uncertain, not both."

@@ -5,8 +5,8 @@ from itertools import combinations
 from math import ceil
 
 from explorer.errors import suggestion
-from explorer.schema.document import ShipSpec
-from explorer.schema.options import OPTIONS, Option, changes_of, excluded_pair, overlap, paths_set_by
+from explorer.schema.document import Option, ShipSpec
+from explorer.schema.options import OPTIONS, changes_of, excluded_pair, overlap, paths_set_by
 from explorer.schema.validation import Fault
 
 # What holds for the whole life, and so cannot change with a refit.

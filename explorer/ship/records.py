@@ -26,7 +26,8 @@ from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, Propeller
 from explorer.schema.machinery import Engine
 from explorer.schema.options import OPTIONS, changed_path
-from explorer.schema.paths import CURVES, RATINGS, value_at
+from explorer.schema.paths import value_at
+from explorer.schema.places import is_rating_of, places_along
 from explorer.schema.units import field_of
 from explorer.schema.validation import is_real
 from explorer.schema.voyage import ROUTE_KEYS, TRACK_KEYS
@@ -74,11 +75,11 @@ def _is_year_of_path(path: str) -> bool:
 def varies_as_column(path: str) -> bool:
     """False for what changes the ship's tables or steps: a count, a choice, a curve's point, a track's setting."""
     if inner := changed_path(path):
-        sets_a_type = inner.startswith(("main_engine.", "gensets.")) and inner.endswith(tuple(RATINGS))
+        sets_a_type = is_rating_of(Engine, inner)
         return varies_as_column(inner) and not sets_a_type
     section, *keys = path.split(".")
     in_calendar = "imo_net_zero" in keys or "cii_cut_per_year" in keys or _is_year_of_path(path)
-    in_curve = not set(keys[section in _LISTS : -1]).isdisjoint(CURVES)
+    in_curve = any(place.is_curve for place in places_along(path)[:-1])
     in_steps = section == "weather" or (
         section == "voyage" and keys[0] in {*TRACK_KEYS, *ROUTE_KEYS, "hours_per_year", "cargo_t"}
     )

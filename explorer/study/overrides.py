@@ -9,7 +9,8 @@ import numpy as np
 
 from explorer.errors import InputError, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
-from explorer.schema.paths import CURVES, RATINGS, Document, is_within, nest, overlay, value_at
+from explorer.schema.paths import Document, is_within, nest, overlay, value_at
+from explorer.schema.places import TOP, Place, place_at
 from explorer.schema.validation import validate
 from explorer.ship.value_checks import faults_of, table_checks
 from explorer.study.catalogue import bundled_engines, catalogue_choices
@@ -21,22 +22,24 @@ from explorer.tables.files import Files
 _CHANCE = "search.min_chance_feasible"
 
 
-def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
-    """A variant or a choice of table that no longer overrules `path`. It lies over `host`."""
+def _pin_in(changes: Any, path: str, value: Any, host: Any, place: Place = TOP) -> Any:
+    """A variant or a choice of table that no longer overrules `path`. It lies over `host`, at `place`."""
     if not isinstance(changes, Mapping):
         return changes
-    changes, (parent, _, key) = overlay({}, changes), path.rpartition(".")
+    changes, (parent, _, key) = overlay({}, changes, place), path.rpartition(".")
     own, inherited = (value_at(table, parent) if parent else table for table in (changes, host))
     if not isinstance(own, Mapping) or (not parent and isinstance(value, Mapping) and path not in changes):
         return changes
     if value is False and key not in own:
         return changes
     # Beside the new value, its curves must keep the rating, and its consumption the fuel, that they were written for.
-    if key in RATINGS and key not in own and (rating := value_at(inherited, key)):
-        changes = overlay(changes, nest(path, rating))
-    if key in ("sfoc", "sfoc_g_kwh") and "fuel" in own and (fuel := overlay(inherited, own).get("sfoc_fuel")):
-        changes = overlay(changes, nest(f"{parent}.sfoc_fuel".lstrip("."), fuel))
-    return overlay(changes, nest(path, value))
+    table = place.at(parent)
+    if key in table.ratings and key not in own and (rating := value_at(inherited, key)):
+        changes = overlay(changes, nest(path, rating), place)
+    for basis_key, basis in table.fuel_bases.items():
+        if key in basis.of and basis.own_fuel in own and (fuel := overlay(inherited, own, table).get(basis_key)):
+            changes = overlay(changes, nest(f"{parent}.{basis_key}".lstrip("."), fuel), place)
+    return overlay(changes, nest(path, value), place)
 
 
 def _entries(variables: Any) -> dict[str, Any]:
@@ -49,7 +52,8 @@ def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship:
     for varied, entry in _entries(variables).items():
         if is_within(path, varied) and path != varied and isinstance(value_at(entry, "choices"), list):
             inner, host = path.removeprefix(f"{varied}."), value_at(ship, varied)
-            entry = {**entry, "choices": [_pin_in(choice, inner, value, host) for choice in entry["choices"]]}
+            place = place_at(varied).item
+            entry = {**entry, "choices": [_pin_in(choice, inner, value, host, place) for choice in entry["choices"]]}
         if not is_within(varied, path):
             kept = overlay(kept, nest(varied, entry))
     return kept
@@ -108,7 +112,8 @@ def plain(value: Any) -> Any:
 
 def _sets_a_rating(path: str, overrides: Mapping[str, Any]) -> bool:
     machine, _, key = path.rpartition(".")
-    return key in RATINGS and any(is_within(other, f"{machine}.{curve}") for other in overrides for curve in CURVES)
+    curves = [f"{machine}.{curve}" for curve in place_at(machine).rated_curves]
+    return key in place_at(machine).ratings and any(is_within(other, curve) for other in overrides for curve in curves)
 
 
 def is_of_ship(path: str) -> bool:
@@ -153,4 +158,5 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     keeps_chance = value_at(before, _CHANCE) is not None and "search" in document
     if before.get("uncertainty") and not document.get("uncertainty") and keeps_chance:
         document = overlay(document, nest(_CHANCE, False))  # nothing is left to chance
-    return _ratable_choices(document) if any(f"main_engine.{key}" in overrides for key in RATINGS) else document
+    rates_engine = any(f"main_engine.{key}" in overrides for key in place_at("main_engine").ratings)
+    return _ratable_choices(document) if rates_engine else document

@@ -11,6 +11,7 @@ from explorer.metrics import METRICS
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.options import OPTIONS, as_fitted, changed_path, options_in, split_option_path
 from explorer.schema.paths import Document, is_within, leaves, nest, overlay, value_at
+from explorer.schema.places import place_at
 from explorer.schema.validation import Fault, is_circumstance, validate
 from explorer.schema.voyage import HOTEL_KEYS
 from explorer.ship.regulations import value_in_effect
@@ -43,8 +44,10 @@ def has_place_for(ship: Document, path: str, value: Any) -> bool:
         inner = changed_path(path)
         return has_place_for(as_fitted(ship, [name]), inner, value) if inner else "." not in rest
     parent = path.rpartition(".")[0]
+    if place_at(parent).holds_names and place_at(parent).sections:  # a named table may be the first of its kind
+        parent = parent.rpartition(".")[0]
     optional = path.split(".")[0] in ("water", "weather", "operation", "fuels", "economics", "costs", "regulations")
-    if parent and not optional and parent not in ("gensets", OPTIONS) and value_at(ship, parent) in (None, False):
+    if parent and not optional and value_at(ship, parent) in (None, False):
         return False
     faults = validate(ShipSpec, overlay(ship, nest(path, value)))[1]
     return not any(fault.unknown_key and fault.path == path for fault in faults)

@@ -18,7 +18,8 @@ from explorer.results.spreadsheet import front_csv, front_xlsx
 from explorer.results.writing import write_atomically
 from explorer.schema.document import in_current_format
 from explorer.schema.options import OPTIONS
-from explorer.schema.paths import CURVES, Document, changes_between, overlay, value_at
+from explorer.schema.paths import Document, changes_between, overlay, value_at
+from explorer.schema.places import TOP, Place
 from explorer.schema.values import FORMAT, TableFile
 from explorer.schema.voyage import HOTEL_KEYS
 from explorer.study.checks import check_study
@@ -31,14 +32,15 @@ from explorer.voyage.weather.corridor import SUFFIX
 from explorer.workflows.job import Folder
 
 REFERENCE, EXISTING, CORRIDOR = "reference", "existing", f"weather{SUFFIX}"
-_FILE_KEYS = ("file", "conditions", "scatter", "wind_coefficients", *CURVES)
+_FILE_KEYS = ("file", "scatter")
 
 
-def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key: str = "") -> Any:
+def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key: str = "", place: Place = TOP) -> Any:
     """`document` with every file it names moved beside the study, under a name of its own in `gathered`."""
     if isinstance(document, dict):
-        return document if key == "columns" else {k: _gather_files(v, files, gathered, k) for k, v in document.items()}
-    if not (key in _FILE_KEYS and isinstance(document, str)):
+        return {name: _gather_files(one, files, gathered, name, place.below(name)) for name, one in document.items()}
+    names_a_file = place.may_be_file_name or (key in _FILE_KEYS and place.declarations)
+    if not (names_a_file and isinstance(document, str)):
         return document
     data, name = files.source(document, key).data, PureWindowsPath(document).name
     while name == STUDY_FILE or (name in gathered and gathered[name].data != data):
