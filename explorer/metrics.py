@@ -16,6 +16,7 @@ from evaluators.life.lives import Flows, Lives
 from evaluators.life.periods import Periods
 from evaluators.life.tanks import fuel_needed
 from evaluators.machinery.mass import machinery_mass
+from evaluators.machinery.plant import in_use
 from evaluators.records import Floats, Rows
 from evaluators.trial import light_running_margin
 
@@ -65,9 +66,8 @@ class Sailed:
     @property
     def engine_power(self) -> Floats:
         """W of all main engines; NaN where there are none."""
-        power = (
-            self.ships["propeller"]["count"] * self.ships["main_engine"]["count"] * self.ships["main_engine"]["power"]
-        )
+        engines = in_use(self.ships, "engines")
+        power = (engines["burner"]["on_board"] * engines["power"]).sum(axis=1)
         return np.where(power > 0, power, np.nan)
 
     @property
@@ -128,6 +128,11 @@ def _cost_per_voyage(s: Sailed) -> Floats:
 def _machinery_mass(s: Sailed) -> Floats:
     has_heavy_tanks = (s.ships["fuels"]["tank_mass_ratio"] > 0).any()
     return machinery_mass(s.ships, fuel_needed(s.ships, s.totals) if has_heavy_tanks else None) / TONNE
+
+
+def _failure_margin(s: Sailed) -> Floats:
+    margin = s.totals["failure_margin"]
+    return np.where(np.isfinite(margin), margin, np.nan)
 
 
 _CARGO_NEEDS = "cargo_t in the voyage or in [regulations], and a voyage with speeds"
@@ -209,6 +214,10 @@ METRICS = {
     "cii_years": Metric(
         "Time with a CII of C or better", "years", lambda s: s.lives.cii_years, _CII_NEEDS, regulated=True,
         more_is_better=True),
+    "failure_margin": Metric(
+        "Capacity to spare after a failure", "", _failure_margin,
+        "operation.survive, or a design condition with something out", more_is_better=True, for_some=True,
+        of_hardware=True),
 }
 # fmt: on
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]

@@ -42,9 +42,20 @@ def _modes(results: Rows, _: Rows) -> np.ndarray:
     return np.where(np.isnan(results["fuel_flow"]), "infeasible", np.array(words, dtype=object)[code])
 
 
+def _chosen(values: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return, by design and step, those of the components' `values` that stand at `places`."""
+    return np.take_along_axis(values[:, 0], places, axis=1)
+
+
+def _engine_speed(results: Rows, ship: Rows) -> np.ndarray:
+    rated = _chosen(ship["engines"]["rated_speed"], results["engine_group"])
+    return np.where(results["engines"] > 0, results["engine_speed"] * rated, np.nan)
+
+
 def _thrust(results: Rows, ship: Rows) -> np.ndarray:
     """A controllable propeller's thrust for a given power depends on the speed that was chosen."""
-    force = ship["water"]["density"] * results["propeller_speed"] ** 2 * ship["propeller"]["diameter"] ** 4
+    diameter = _chosen(ship["shafts"]["propeller"]["diameter"], results["shaft"])
+    force = ship["water"]["density"] * results["propeller_speed"] ** 2 * diameter**4
     return np.where(results["given_power"] > 0, results["kt"] * force, results["thrust"])
 
 
@@ -67,6 +78,8 @@ STEP_RESULTS = {
     "driven_lines": StepVariable("driven_lines", "Shaft lines driven"),
     "propulsion_kw": StepVariable("propulsion", "Delivered power", "kW", ("Propul.\nkW", 0), "Propulsion, kW"),
     "hotel_kw": StepVariable("hotel", "Hotel load", "kW", ("Hotel\nkW", 0), "Hotel load, kW"),
+    "thruster_input_kw": StepVariable(
+        "thruster_input", "Thrusters' input from the buses", "kW", ("Thrust.\nkW", 0), "Thrusters, kW"),
     "gear": StepVariable("gear", "Gear"),
     "propeller_rpm": StepVariable("propeller_speed", "Propeller speed", "rpm", ("Prop.\nrpm", 0), "Propeller, rpm"),
     "pitch_ratio": StepVariable("pitch_ratio", "Pitch ratio P/D", "", ("\nP/D", 2), "P/D"),
@@ -77,7 +90,7 @@ STEP_RESULTS = {
     "cavitation_usage": StepVariable("cavitation", "Thrust loading over Burrill's limit"),
     "main_engines_running": StepVariable("engines", "Main engines running"),
     "main_engine_kw": StepVariable("engine_power", "Main engine power", "kW", ("Engine\nkW", 0), "Main engines, kW"),
-    "clutch_loss_kw": StepVariable("clutch_loss", "Clutch loss", "kW"),
+    "clutch_loss_kw": StepVariable("clutch_loss", "Clutch loss", "kW", in_checks=("Slip\nkW", 0)),
     "pti_input_kw": StepVariable("pti_input", "PTI input from the bus", "kW"),
     "pti_output_kw": StepVariable("pti_output", "PTI output to the shaft", "kW", ("PTI\nkW", 0), "PTI to shaft, kW"),
     "pto_input_kw": StepVariable("pto_input", "PTO input from the shaft", "kW"),
@@ -85,6 +98,7 @@ STEP_RESULTS = {
     "genset_kw": StepVariable("genset_power", "Genset power", "kW", ("Gensets\nkW", 0), "Gensets, kW"),
     "gensets_running": StepVariable("gensets", "Gensets running", "", ("Sets\non", 0), "Gensets running"),
     "shore_kw": StepVariable("shore_power", "Shore power", "kW", ("Shore\nkW", 0), "Shore, kW"),
+    "tie_loss_kw": StepVariable("tie_loss", "Loss in the ties", "kW", in_checks=("Tie loss\nkW", 0)),
     "battery_kw": StepVariable("battery_power", "Battery power to the bus", "kW", ("Battery\nkW", 0), "Battery, kW"),
     "soc": StepVariable("state_of_charge", "State of charge at the end of the step", "", ("\nSOC", 2)),
     "starts": StepVariable("starts", "Engine starts, where they have a cost"),
@@ -94,7 +108,7 @@ STEP_RESULTS = {
         lambda r, _: open_water_efficiency(r["kt"], r["kq"], r["advance_ratio"]), "Open-water efficiency",
         in_checks=("Propeller\nefficiency", 3)),
     "main_engine_load": StepVariable(
-        lambda r, ship: r["engine_power"] / (r["engines"] * ship["main_engine"]["power"]),
+        lambda r, _: r["engine_power"] / r["engine_rating"],
         "Main engine power over rated", in_checks=("Engine\nload", 2)),
     "sfoc_g_kwh": StepVariable(
         lambda r, _: _specific(r["engine_flow"], r["engine_power"]), "Specific consumption of the main engines",
@@ -104,8 +118,9 @@ STEP_RESULTS = {
         "Specific consumption of the gensets", "g/kWh", in_checks=("Gensets\ng/kWh", 1)),
     "fuel_t_day": StepVariable("fuel_flow", "Fuel a day", "t/day", in_checks=("Fuel\nt/day", 2)),
     "main_engine_rpm": StepVariable(
-        lambda r, ship: np.where(r["engines"] > 0, r["engine_speed"] * ship["main_engine"]["rated_speed"], np.nan),
-        "Main engine speed", "rpm"),
+        _engine_speed, "Main engine speed", "rpm"),
+    "step_failure_margin": StepVariable(
+        "failure_margin", "Capacity to spare after the worst failure", in_checks=("Failure\nmargin", 2)),
     "feasible_step": StepVariable(lambda r, _: ~r["excess"].any(axis=-1), "No limit is broken"),
 }
 # fmt: on

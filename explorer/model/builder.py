@@ -7,13 +7,14 @@ variables are then checked and written over copies of its record, a whole column
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.life.calendar import LONGEST_LIFE
-from evaluators.machinery.battery import Battery
 from evaluators.machinery.engine_types import MAIN_KW_BOUNDS, RPM_BOUNDS, SET_KW_BOUNDS
+from evaluators.machinery.plant import complete_plants
 from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows
 from evaluators.ship import Ship
 from explorer.errors import InputError
@@ -21,13 +22,15 @@ from explorer.model.batch import Batch, shared_rows
 from explorer.model.layout import Layout
 from explorer.model.refit import Refit
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import Engine, type_for
+from explorer.schema.likes import LIKE, followers, with_likes
+from explorer.schema.machinery import Engine, MainEngine, type_for
 from explorer.schema.options import OPTIONS, as_fitted, options_in, split_option_path
 from explorer.schema.paths import Document, nest, overlay, value_at
-from explorer.schema.places import is_rating_of
+from explorer.schema.places import is_rating_of, place_at
 from explorer.schema.validation import validate
 from explorer.ship.checks import applies
-from explorer.ship.records import Field, derived_fields, field_at, ship_records, varies_as_column
+from explorer.ship.fields import Field
+from explorer.ship.records import derived_fields, field_at, stated_record, varies_as_column
 from explorer.ship.resolving import resolve_ship
 from explorer.study.study import Study, Values, with_values
 from explorer.study.variables import VARIANT, Variable, is_number
@@ -143,8 +146,8 @@ class DesignBatchBuilder:
         values = designs[:, : len(self.variables)] * np.array([layout.scales for layout in layouts])[layout_of]
         for index in self._real:
             fields = [layout.fields[index] for layout in layouts]
-            for field, to_si in filter(None, set(fields)):
-                rows = np.array([other == (field, to_si) for other in fields])[layout_of]
+            for field, to_si in set(chain.from_iterable(fields)):
+                rows = np.array([(field, to_si) in own for own in fields])[layout_of]
                 np.copyto(field.of(ships), values[:, index] * to_si, where=rows)
         buildable = np.array([layout.verdict is not False for layout in layouts])[layout_of]
         for place, layout in enumerate(layouts):
@@ -154,8 +157,7 @@ class DesignBatchBuilder:
                 for field, value in derived_fields(spec):
                     field.of(ships)[rows] = value
         ships["voyage"]["steps"] *= buildable
-        if (absent := (ships["battery"]["capacity"] > 0) != (ships["battery"]["power"] > 0)).any():
-            ships["battery"][absent] = Battery.new()  # a zero for either means no battery
+        complete_plants(ships)
         return Batch(ships, tables, steps, buildable, layouts, layout_of)
 
     def without_options(self, designs: Floats) -> Batch:
@@ -176,16 +178,28 @@ class DesignBatchBuilder:
         follows = self.study.settings.format > 1 and not variable.drawn and self._may_take(variable)
         if not (follows and is_rating_of(Engine, variable.path)):
             return ()
-        return RPM_BOUNDS if key == "rated_rpm" else MAIN_KW_BOUNDS if engine == "main_engine" else SET_KW_BOUNDS
+        return (
+            RPM_BOUNDS
+            if key == "rated_rpm"
+            else MAIN_KW_BOUNDS
+            if place_at(engine).holds(MainEngine)
+            else SET_KW_BOUNDS
+        )
 
     def _with_types(self, document: Document, classes: Sequence[float]) -> Document:
-        sizes: dict[str, Document] = {}
+        filled, sizes = with_likes(document), dict[str, Document]()
         for (index, bounds), place in zip(self._type_bounds.items(), classes, strict=True):
-            engine, _, key = self.variables[index].path.rpartition(".")
-            if isinstance(table := value_at(document, engine), dict) and not table.get("type"):
-                sizes[engine] = sizes.get(engine, table) | {key: (1.0, *bounds)[int(place)]}
+            for path in (self.variables[index].path, *followers(document, self.variables[index].path)):
+                engine, _, key = path.rpartition(".")
+                if isinstance(table := value_at(filled, engine), dict) and not table.get("type"):
+                    sizes[engine] = sizes.get(engine, table) | {key: (1.0, *bounds)[int(place)]}
+        for kind in {engine.partition(".")[0] for engine in sizes if "." in engine}:
+            for name, table in filled[kind].items():  # one that has a size of its own must not take another's type
+                if isinstance(table, dict) and table.get(LIKE) and not table.get("type"):
+                    sizes.setdefault(f"{kind}.{name}", table)
         for engine, table in sizes.items():
-            document = overlay(document, nest(f"{engine}.type", type_for(table, is_set=engine != "main_engine")))
+            is_set = not place_at(engine).holds(MainEngine)
+            document = overlay(document, nest(f"{engine}.type", type_for(table, is_set=is_set)))
         return document
 
     def _may_take(self, variable: Variable) -> bool:
@@ -231,16 +245,20 @@ class DesignBatchBuilder:
         # A search leaves out a value that makes no difference. One that the user asks for is checked all the same.
         asked = {path: i for path, i in chosen.real.items() if path in chosen.placed}
         written = {path: i for path, i in asked.items() if used[i] or variables[i] not in study.variables}
-        columns = {target: i for i in written.values() if (target := refit.target_of(variables[i]))}
-        fields: list[tuple[Field, float] | None] = [None] * len(variables)
+        targets = {target: i for i in written.values() if (target := refit.target_of(variables[i]))}
+        columns = {path: i for target, i in targets.items() for path in refit.with_followers(target)}
+        if not buildable:  # the baseline stands in, which need not have those tables
+            columns = {}
+        fields: list[tuple[tuple[Field, float], ...]] = [()] * len(variables)
         scales = chosen.scales.copy()
         for path, i in columns.items():
-            fields[i] = field_at(spec, path) if buildable and used[i] and applies(spec, path) else None
+            if used[i] and applies(spec, path) and (field := field_at(spec, path)):
+                fields[i] += (field,)
             if on_board and variables[i].drawn:
                 scales[i] = study.scale_of(as_fitted(chosen.undrawn, on_board), variables[i].path)
         written |= {variables[i].path: i for i in self._dated if used[i]}
         sailed, has_legs = (self._condensed and route.condensed) or route, study.sails_own_voyage(spec)
-        record, steps = ship_records(spec), sailed.merged.steps if has_legs else sailed.at_stated_speeds
+        record, steps = stated_record(spec), sailed.merged.steps if has_legs else sailed.at_stated_speeds
         record["voyage"]["steps"] = len(steps)
         record["voyage"]["mean_eu_share"] = _mean_eu_share(steps, record["regulations"]["eu_share"][0])
         return Layout(

@@ -65,8 +65,8 @@ def _second_process(*, scheduled: bool) -> Iterator[None]:
 
 
 @cache
-def load_kernels(*, scheduled: bool) -> None:
-    """Those that schedule a battery are left out until a study needs them.
+def load_kernels(*, scheduled: bool, with_network: bool = False) -> None:
+    """Those that schedule a battery, and those of the network, are left out until a study needs them.
 
     Other processes wait for the one that compiles, and then find the kernels in the cache.
     """
@@ -77,11 +77,13 @@ def load_kernels(*, scheduled: bool) -> None:
             stack.enter_context(locked(folder / "compile.lock", wait=True))
             stack.callback(gc.set_threshold, *gc.get_threshold())
             gc.set_threshold(200_000, 20, 20)  # the compiler makes many objects, and little garbage
-            if usable_cores() > 1 and not _has_kernels(scheduled=False):
+            if usable_cores() > 1 and not with_network and not _has_kernels(scheduled=False):
                 with _second_process(scheduled=scheduled):
                     warm_up.first_share()
+        elif folder and can_keep_kernels() and with_network:
+            stack.enter_context(locked(folder / "compile.lock", wait=True))
         for with_schedule in (False, True)[: 1 + scheduled]:
-            warm_up.load_sailing(scheduled=with_schedule)
+            warm_up.load_sailing(scheduled=with_schedule, with_network=with_network)
         warm_up.load_pricing()
 
 

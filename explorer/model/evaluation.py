@@ -5,11 +5,13 @@ import json
 import numpy as np
 import xarray as xr
 
-from evaluators.constants import HOUR, KILOWATT, KNOT, TONNE
+from evaluators.constants import HOUR, KNOT, TONNE
 from evaluators.economics.regulations import cii_rating, required_cii
 from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats, Rows
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
+from explorer.model.failures import Failure, battery_warnings, failure_dataset, list_failures, propulsion_warnings
+from explorer.model.machines import machine_dataset
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import slowing_warnings
 from explorer.model.yearly import yearly_dataset
@@ -45,12 +47,23 @@ def with_ratings(front: xr.Dataset, model: Model, designs: Floats) -> xr.Dataset
     return front.assign(cii_rating=yearly["cii_rating"].variable).assign_coords(year=yearly["year"].values)
 
 
+def failures_of(detail: Detail) -> list[Failure]:
+    resolved = detail.layout.resolved
+    return list_failures(detail.spec.plant, resolved.route, detail.steps, detail.readings)
+
+
+def plant_warnings(detail: Detail) -> list[str]:
+    """Return what a feasible design only just gets away with: conditions on the battery, and motors lost with a bus."""
+    on_battery = battery_warnings(detail.ship[0], detail.layout.resolved.route, detail.steps)
+    return [*on_battery, *propulsion_warnings(failures_of(detail))]
+
+
 def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     """The metrics and every step."""
     results, resolved = detail.steps, detail.layout.resolved
     route = resolved.route
     steps = xr.Dataset(step_variables(detail.ship, results[None])).isel(design=0)
-    steps["each_genset_kw"] = labelled(("step", "genset"), detail.set_loads / KILOWATT, "Power of each genset", "kW")
+    steps = steps.merge(machine_dataset(detail.spec, route.merged.steps, detail.readings))
     if detail.met is not None and detail.marks is not None:
         steps = steps.assign(weather_variables(detail.met, detail.marks, has_clock=route.has_clock))
         if resolved.spec.voyage.may_slow_down:
@@ -61,22 +74,22 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     steps["duration_h"] = labelled("step", hours, "Duration", "h")
     with np.errstate(invalid="ignore"):
         fuel = np.where(hours == 0, 0.0, hours * steps["fuel_kg_h"].values / TONNE)
-    sets = [f"{name} {i + 1}" for name, group in resolved.spec.gensets.items() for i in range(group.count)]
+    failures = failures_of(detail)
     head = metric_variables((), detail.metrics, study.currency) | {
         "feasible": labelled((), not detail.violations, "No limit or constraint is broken"),
         "step_fuel_t": labelled("step", fuel, "Fuel in this step", "t"),
     }
     coords = {
         "name": labelled("step", np.array(list(route.names), dtype=object), "Step"),
-        "genset": labelled("genset", sets, "Genset"),
+        **{name: coordinate.variable for name, coordinate in steps.coords.items()},
     }
     attributes = {
         "study": study.name,
         "violations": json.dumps(detail.violations),
-        "warnings": json.dumps(slowing_warnings(detail)),
+        "warnings": json.dumps([*slowing_warnings(detail), *plant_warnings(detail)]),
         **user_metrics_attribute(study.user_metrics),
     }
-    result = xr.Dataset(head | dict(steps.data_vars), coords, attributes)
+    result = xr.Dataset(head | dict(steps.data_vars) | dict(failure_dataset(failures).data_vars), coords, attributes)
     if not prices_each_year(detail.ship)[0]:
         return _with_set_years(result, detail.ship)
     yearly = yearly_dataset(detail.lives, study.currency, detail.reference).isel(design=0)

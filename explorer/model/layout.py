@@ -13,7 +13,8 @@ from explorer.schema.options import OPTIONS, split_option_path
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.ship.calendar import calendar_of, follows_calendar
 from explorer.ship.checks import applies
-from explorer.ship.records import Field, derived_fields, with_column
+from explorer.ship.fields import Field
+from explorer.ship.records import derived_fields, with_column
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.value_checks import Check, hull_checks, ship_checks, table_checks
 from explorer.study.variables import VARIANT, Variable, is_number
@@ -30,7 +31,7 @@ class Layout:
     steps: Rows  # as the kernels sail them
     has_legs: bool  # it sails the baseline's voyage, to which a design's leg speeds belong
     applies: np.ndarray  # this and the next two: for each variable
-    fields: list[tuple[Field, float] | None]
+    fields: list[tuple[tuple[Field, float], ...]]  # that it is copied to, and the factor to SI
     scales: Floats
     columns: dict[str, int]  # the real values that its checks see, by their path in `resolved`, and their places
     written: dict[str, int]  # the same for all that `document` lacks of a design
@@ -51,6 +52,13 @@ class Layout:
         spec = self.resolved.spec
         for path, index in self.columns.items():
             spec = with_column(spec, path, designs[:, index] * self.scales[index])
+        return spec
+
+    def spec_of(self, design: Floats) -> ShipSpec:
+        """Return the ship of one design, with numbers in place of columns."""
+        spec = self.resolved.spec
+        for path, index in self.columns.items():
+            spec = with_column(spec, path, float(design[index] * self.scales[index]))
         return spec
 
     def broken(self, spec: ShipSpec) -> Iterator[Any]:

@@ -166,7 +166,8 @@ class SailedLives:
         ships = period.batch.ships
         if not (reorders := may_reorder(ships) & period.batch.buildable & period.totals["sails"]).any():
             return
-        weights, to_sail = np.zeros((*serves.shape, 2 + ships["groups"].max())), np.zeros(serves.shape, dtype=bool)
+        burners = (ships["counts"]["engines"] + ships["counts"]["gensets"]).max()
+        weights, to_sail = np.zeros((*serves.shape, 1 + burners)), np.zeros(serves.shape, dtype=bool)
         years = np.column_stack([period.ages, period.ages + np.where(reorders, serves.sum(axis=1), 0)])
         find_turns(ships, period.totals, *period.batch.calendars(), years, weights, to_sail)
         if not to_sail.any():

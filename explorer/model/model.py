@@ -40,8 +40,11 @@ from explorer.model.violations import (
     voyage_violations,
 )
 from explorer.model.yearly import yearly_dataset
+from explorer.schema.document import ShipSpec
+from explorer.schema.machinery import Battery
 from explorer.schema.options import changed_path, changes_of, options_in
 from explorer.schema.paths import Document, is_within, value_at
+from explorer.schema.places import place_at
 from explorer.schema.units import describe_path
 from explorer.ship.resolving import resolve_ship
 from explorer.study.study import Study
@@ -50,7 +53,8 @@ from explorer.voyage.route import Leg
 
 CHUNK = 1024  # designs in one kernel call: their records then stay in the processor's cache
 Scenarios = Sequence[Sequence[float]]  # each with a value for every distribution of the study
-_SCHEDULED_PATHS = ("battery.capacity_kwh", "battery.power_kw", "operation.start_cost")
+_BATTERY_SIZES = ("capacity_kwh", "power_kw", "max_c_rate")
+_START_COST = "operation.start_cost"
 
 
 class Outcome(NamedTuple):
@@ -72,20 +76,31 @@ class Detail:
     ship: Rows
     totals: Rows
     steps: Rows  # merged
-    set_loads: Floats
+    readings: Rows  # by merged step and place
     metrics: Any  # one record
     violations: list[str]
     met: Rows | None  # this and the next: of a voyage that is navigated, as `Sailing` has them
     marks: Rows | None
     lives: SailedLives
     reference: Flows | None  # None where it is its own
+    spec: ShipSpec  # with this design's own sizes
 
 
 def is_scheduled(ship: Document) -> bool:
     """Whether it has a battery or a cost of starting, so that the order of steps matters."""
     tables = [ship, *map(changes_of, options_in(ship).values())]
-    capacity, power, start_cost = (any(value_at(table, path) for table in tables) for path in _SCHEDULED_PATHS)
-    return (capacity and power) or start_cost
+    batteries = [table.get("battery") for table in tables]
+    batteries += [
+        one for table in tables if isinstance(table.get("batteries"), dict) for one in table["batteries"].values()
+    ]
+    capacity, power, c_rate = (any(value_at(one, key) for one in batteries) for key in _BATTERY_SIZES)
+    return (capacity and (power or c_rate)) or any(value_at(table, _START_COST) for table in tables)
+
+
+def _may_bring_a_schedule(path: str) -> bool:
+    table, _, key = path.rpartition(".")
+    sizes_a_battery = place_at(table).holds(Battery) and key in _BATTERY_SIZES
+    return sizes_a_battery or path == "batteries" or place_at(path).holds(Battery) or is_within(_START_COST, path)
 
 
 def crossed(designs: Floats, scenarios: Scenarios | Floats) -> Floats:
@@ -126,9 +141,9 @@ class Model:
         variant = variant or study.default_variant
         reference = study.reference_document(variant)
         varied = [changed_path(variable.path) or variable.path for variable in variables]
-        brought = any(is_within(path, one) for one in varied for path in _SCHEDULED_PATHS)
+        brought = any(map(_may_bring_a_schedule, varied))
         self.ordered = brought or any(map(is_scheduled, [reference, *map(study.ship_document, study.variants)]))
-        load_kernels(scheduled=self.ordered)
+        load_kernels(scheduled=self.ordered, with_network=study.baseline.needs_network)
         self.builder = DesignBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
         self.references = ReferenceBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
         self.existing = ExistingBatchBuilder(study, variables, variant, condensed=condensed, ordered=self.ordered)
@@ -203,10 +218,10 @@ class Model:
             broken += [f"from {year}: {text}" for text in later if text not in broken]
         broken += supply_violations(lives)
         met, marks = (None if one is None else one[0] for one in (passage.met, passage.marks))
-        steps, set_loads = passage.steps[0], passage.set_loads[0]
-        reference = self.reference_flows(design[None])
+        steps, readings = passage.steps[0], passage.readings[0]
+        reference, spec = self.reference_flows(design[None]), layout.spec_of(design)
         return Detail(
-            layout, batch.ships, passage.totals, steps, set_loads, metrics[0], broken, met, marks, lives, reference
+            layout, batch.ships, passage.totals, steps, readings, metrics[0], broken, met, marks, lives, reference, spec
         )
 
     def _broken(self, design: Floats, batch: Batch, passage: Sailing | None, metrics: Rows) -> list[str]:
@@ -221,7 +236,11 @@ class Model:
         rules = binding_rules(batch, speeds, passage.steps[0])
         broken = step_violations(layout.resolved.route, passage.steps[0], rules)
         broken += voyage_violations(batch, speeds, passage)
-        return broken + fit_violations(batch.ships) + constraint_violations(self.constraints, metrics)
+        return (
+            broken
+            + fit_violations(batch.ships, layout.resolved.spec)
+            + constraint_violations(self.constraints, metrics)
+        )
 
     def reference_violations(self) -> list[str]:
         """The limits that the payback reference breaks, where nothing varies."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from explorer.schema.document import ShipSpec
+from explorer.schema.likes import followers
 from explorer.schema.options import as_fitted, changed_path, options_in, overlap, paths_set_by, split_option_path
 from explorer.schema.paths import Document, value_at
 from explorer.ship.checks import applies
@@ -30,10 +31,15 @@ class Refit:
         is_gone = self._on_board and not is_number(value_at(self.document, variable.path))
         return None if is_gone or self._is_overruled(variable) else variable.path
 
+    def with_followers(self, path: str) -> list[str]:
+        """Return `path`, and those of the tables that are like its own and so take its value."""
+        return [path, *followers(self.document, path)]
+
     def feels(self, ship: ShipSpec, variable: Variable) -> bool:
         """Return whether a variable makes a difference now, or may after a later refit."""
         option, key = split_option_path(variable.path)
         if option:
             return key in ("", "fitted") or option in self._fitted
         has_more_to_come = len(self._fitted) > len(self._on_board)
-        return not self._is_overruled(variable) and (has_more_to_come or applies(ship, variable.path))
+        is_felt = any(applies(ship, path) for path in self.with_followers(variable.path))
+        return not self._is_overruled(variable) and (has_more_to_come or is_felt)

@@ -7,15 +7,15 @@ from itertools import islice
 import numpy as np
 
 from evaluators.constants import HOUR, KILOWATT, KNOT
-from evaluators.dispatch.walk.step import NO_SUPPLY
 from evaluators.economics.finance import trips_per_year, year_overrun
 from evaluators.navigation.passages import Sailing, steered
 from evaluators.propeller.fit import fit_usage, tip_speed
 from evaluators.records import Floats, Rows
-from evaluators.steps import ROUNDING, Limit
+from evaluators.steps import NO_SUPPLY, ROUNDING, Limit
 from explorer.metrics import METRICS
 from explorer.model.batch import Batch
-from explorer.schema.document import Bounds
+from explorer.schema.document import Bounds, ShipSpec
+from explorer.schema.machinery import MainEngine
 from explorer.voyage.route import Route
 from explorer.voyage.timetable import lateness
 from explorer.voyage.weather.corridor import time_name
@@ -41,6 +41,11 @@ _LIMITS = {
         "recharging the battery",
         "the battery ends the voyage {kwh} kWh short of the charge it began with",
     ),
+    Limit.SURVIVAL: ("surviving a failure", "electric load {} over what would still be running after the worst loss"),
+    Limit.THRUSTERS: ("thruster capacity", "thruster_kw {} over the rating of the thrusters that it can count on"),
+    Limit.SWING: ("following the load", "the running sources cannot follow the load's swing, by {} of the load"),
+    Limit.RUNNING_ENGINES: ("least number of engines", "a driven line has fewer engines than min_running_engines"),
+    Limit.PLANT_SIZE: ("size of the plant", "the plant can run in too many ways to search. Give curves fewer points"),
     Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
     Limit.MIN_LOAD: (
         "minimum load",
@@ -62,8 +67,8 @@ def _percent(excess: float) -> str:
 _RULES = (
     ("operation", "spinning_reserve", "while they keep a spinning reserve of {percent:g} %"),
     ("operation", "min_running_gensets", "since min_running_gensets asks for {value:g} sets"),
-    ("main_engine", "margin", "while it keeps a main_engine.margin of {percent:g} %"),
-    ("main_engine", "power_limit", "while main_engine.power_limit_kw holds it to {kilo:,g} kW"),
+    ("engines", "margin", "while it keeps a {engine}.margin of {percent:g} %"),
+    ("engines", "power_limit", "while {engine}.power_limit_kw holds it to {kilo:,g} kW"),
 )
 
 
@@ -74,14 +79,19 @@ def binding_rules(batch: Batch, leg_speeds: Floats, results: Rows) -> dict[int, 
     for record, field, wording in _RULES if broken.any() else ():
         by_step = field in (batch.steps.dtype.names or ())
         own = batch.steps[field] if by_step else np.full(len(results), np.nan)
-        values = np.where(np.isnan(own), batch.ships[record][field][0], own)
+        stated = np.nan_to_num(np.atleast_1d(batch.ships[record][field][0]))
+        values = np.where(np.isnan(own), stated.max(), own)
         if (values > 0).any():
             free = replace(batch, ships=batch.ships.copy(), steps=batch.steps.copy())
             (free.steps if by_step else free.ships[record])[field] = 0
             is_met = ~free.sail(leg_speeds, by_step=True).steps[0]["excess"].any(axis=1)
             for step in np.flatnonzero(broken & is_met & (values > 0)).tolist():
-                value = values[step]
-                found.setdefault(step, wording.format(value=value, percent=100 * value, kilo=value / KILOWATT))
+                value, engine = (
+                    values[step],
+                    [*batch.layouts[0].resolved.spec.plant.of_kind(MainEngine), ""][stated.argmax()],
+                )
+                text = wording.format(value=value, percent=100 * value, kilo=value / KILOWATT, engine=engine)
+                found.setdefault(step, text)
     return found
 
 
@@ -110,21 +120,31 @@ def step_violations(route: Route, results: Rows, rules: Mapping[int, str] | None
     return [text for _, text in sorted(found, key=lambda item: -item[0])]
 
 
-def fit_excess(ships: Rows) -> Floats:
-    """By design, the share by which each of `FIT_NAMES` is passed."""
+def _fit_excess_by_shaft(ships: Rows) -> Floats:
     excess = fit_usage(ships) - 1.0
     return np.where(excess > ROUNDING, np.minimum(excess, NO_SUPPLY), 0.0)
 
 
-def fit_violations(ship: Rows) -> list[str]:
+def fit_excess(ships: Rows) -> Floats:
+    """By design, the share by which each of `FIT_NAMES` is passed."""
+    return np.asarray(_fit_excess_by_shaft(ships).max(axis=1))
+
+
+def fit_violations(ship: Rows, spec: ShipSpec) -> list[str]:
     """Of one design."""
-    (room, speed), draught = fit_excess(ship)[0], ship["hull"]["draught_aft"][0]
-    needed, parts = (1 + room) * draught, "its nozzle and " * bool(ship["propeller"]["ducted"][0])
-    found = (
-        f"the propeller needs a draught of {needed:.2f} m with {parts}propeller.tip_clearance, and has {draught:g} m",
-        f"the blade tips move at {tip_speed(ship)[0]:.1f} m/s, {_percent(speed)} over propeller.max_tip_speed_m_s",
-    )
-    return [text for text, excess in zip(found, (room, speed), strict=True) if excess]
+    found, draught = [], ship["hull"]["draught_aft"][0]
+    for line, shaft, (room, speed) in zip(
+        spec.plant.lines, ship["shafts"][0], _fit_excess_by_shaft(ship)[0], strict=False
+    ):
+        path, nozzle = line.path("propeller"), "its nozzle and " * bool(shaft["propeller"]["ducted"])
+        if room:
+            needed = f"{(1 + room) * draught:.2f} m with {nozzle}{path}.tip_clearance"
+            found.append(f"the propeller needs a draught of {needed}, and has {draught:g} m")
+        if speed:
+            found.append(
+                f"the blade tips move at {tip_speed(shaft):.1f} m/s, {_percent(speed)} over {path}.max_tip_speed_m_s"
+            )
+    return found
 
 
 def voyage_excess(ships: Rows, totals: Rows) -> Floats:

@@ -9,10 +9,14 @@ from evaluators.machinery.genset import MAX_GROUPS
 from explorer.errors import suggestion
 from explorer.metrics import METRICS
 from explorer.schema.analyses import Combinator, Log, Simulation
+from explorer.schema.buses import Bus, Tie
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
+from explorer.schema.plant import Plant
+from explorer.schema.shafts import Shaft
+from explorer.schema.thrusters import Thruster
 from explorer.schema.values import ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
 from explorer.schema.voyage import Voyage, Weather
 
@@ -50,7 +54,15 @@ OLD_DEFAULTS = {
         OldDefault("voyage.column_format", 2),
         OldDefault("economics.pricing", "first_year"),
         OldDefault("regulations.fueleu_allocation", "proportional"),
+        OldDefault("main_engine.clutch", "slips"),
+        OldDefault("battery.in_conditions", "all"),
     ),
+}
+# Where else a table may stand, which then has the same defaults.
+_NAMED_PLACES = {
+    "propeller": "shafts.*.propeller",
+    "main_engine": "main_engines.*",
+    "battery": "batteries.*",
 }
 
 
@@ -71,7 +83,9 @@ def in_current_format(ship: Document) -> Document:
     for defaults in (defaults for old, defaults in OLD_DEFAULTS.items() if version in range(old + 1)):
         ship |= {table: ship.get(table) or {} for table in ("costs", "economics")}  # every ship has their defaults
         for default in defaults:
-            ship = _with_default(ship, default.path.split("."), default)
+            table, _, key = default.path.partition(".")
+            for place in filter(None, (table, _NAMED_PLACES.get(table))):
+                ship = _with_default(ship, f"{place}.{key}".split("."), default)
     return ship
 
 
@@ -125,12 +139,25 @@ class ShipSpec(Section):
     gearbox: Gearbox | None = declare(
         "The gearbox of each shaft line, without which the drive is direct and has no loss.", None
     )
+    shafts: Annotated[dict[Name, Shaft], _PRESENT] = declare(
+        "Her kinds of shaft line by name, in place of `propeller` and `gearbox`.", dict
+    )
     main_engine: MainEngine | None = declare("The main engines of each shaft line.", None)
+    main_engines: Annotated[dict[Name, MainEngine], _PRESENT] = declare(
+        "The groups of like main engines, by name.", dict
+    )
     shaft_machine: ShaftMachine | None = declare("The electric motor or generator of each shaft line.", None)
+    shaft_machines: Annotated[dict[Name, ShaftMachine], _PRESENT] = declare("Her shaft machines, by name.", dict)
+    buses: Annotated[dict[Name, Bus], _PRESENT] = declare("Her switchboards by name, where there are several.", dict)
+    ties: Annotated[dict[Name, Tie], _PRESENT] = declare("The breakers and converters between buses, by name.", dict)
     gensets: Annotated[dict[Name, GensetGroup], Field(max_length=MAX_GROUPS), _PRESENT] = declare(
         "The groups of like generating sets or fuel cells, by name.", dict
     )
     battery: Battery | None = declare("The battery on the bus.", None)
+    batteries: Annotated[dict[Name, Battery], _PRESENT] = declare("Her batteries, by name.", dict)
+    thrusters: Annotated[dict[Name, Thruster], _PRESENT] = declare(
+        "The groups of like tunnel thrusters, by name.", dict
+    )
     shore: Shore | None = declare("The connection to shore power.", None)
     operation: Operation = declare("How the plant is run.", Operation)
     voyage: Circumstance[Voyage] = declare("What she does, and how often in a year.")
@@ -151,35 +178,14 @@ class ShipSpec(Section):
         return in_current_format(given) if isinstance(given, dict) else given
 
     @property
-    def engine(self) -> MainEngine | None:
-        """The main engine, if any is on board."""
-        return self.main_engine if self.main_engine and self.main_engine.count else None
-
-    @property
-    def machine(self) -> ShaftMachine | None:
-        """The shaft machine, if one is on board."""
-        return self.shaft_machine if self.shaft_machine and self.shaft_machine.modes else None
-
-    @property
-    def pitch(self) -> str | None:
-        """None unless the propeller has an open-water model."""
-        return getattr(self.propeller, "pitch", None)
-
-    @property
-    def variable_speed(self) -> bool:
-        if self.engine:
-            return self.engine.speed == "variable" or (self.engine.speed is None and self.pitch == "fixed")
-        return self.machine is not None and self.machine.speed == "variable"
+    def plant(self) -> Plant:
+        """Her machinery, as components on shafts and buses."""
+        return Plant(self)
 
     @property
     def burners(self) -> dict[str, MainEngine | GensetGroup]:
         """All engines by their path, whether or not any is on board."""
-        groups = {f"gensets.{name}": group for name, group in self.gensets.items()}
-        return {"main_engine": self.main_engine, **groups} if self.main_engine else {**groups}
-
-    @property
-    def has_battery(self) -> Any:
-        return self.battery is not None and (self.battery.capacity_kwh > 0) & (self.battery.power_kw > 0)
+        return self.plant.burners
 
     @property
     def fuel_names(self) -> list[str]:

@@ -6,7 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from evaluators.machinery.engine_types import EngineType, usual_type
+from evaluators.machinery.genset import MAX_SETS
 from explorer.errors import suggestion
+from explorer.schema.component import Component, EachResult, Symbol, on_bus, on_shaft
 from explorer.schema.keys import FuelBasis, ShaftSpeed, declare
 from explorer.schema.values import (
     ONE_OR_MANY,
@@ -58,7 +60,7 @@ class Gearbox(Section):
     efficiency: Efficiency = declare("The efficiency of each gear contact.", 0.98)
 
 
-class _Machine(Section):
+class _Machine(Component):
     name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
     mass_t: NotNegative | None = declare("The mass of one machine, estimated from its torque by default.", None)
     min_load: Share = declare("The least share that it may run at, of what it can give at its present speed.", 0.0)
@@ -142,6 +144,12 @@ class Engine(_Machine):
 
 
 class MainEngine(Engine):
+    array: ClassVar = "engines"
+    noun: ClassVar = "main engine"
+    symbol: ClassVar = Symbol("box", "ME")
+    result: ClassVar = EachResult("each_engine_kw", "engine", "Power of each main engine")
+
+    shaft: str | None = on_shaft()
     count: Annotated[int, Field(ge=0, le=8)] = declare(
         "The number of engines on each shaft line.", 1, counts="power_kw"
     )
@@ -156,6 +164,10 @@ class MainEngine(Engine):
     limit: Annotated[LimitTable, OR_FILE_NAME] | None = declare(
         "The most power that it gives at each speed, by default that of its type.", None
     )
+    clutch: Literal["stays_in", "slips"] = declare(
+        "Whether it holds a controllable pitch at its least speed, or lets it turn more slowly on a slipping clutch.",
+        "stays_in",
+    )
     margin: Share = declare("The share of its rating that only design conditions may use.", 0.1)
     power_limit_kw: Positive | None = declare(
         "A limit on each engine's power, which binds in every step and in the EEXI.", None
@@ -164,6 +176,10 @@ class MainEngine(Engine):
     l1_rpm: Positive | None = declare("The speed at corner L1 of its layout diagram.", None)
     l2_power_kw: Positive | None = declare("The power at corner L2 of its layout diagram.", None, read_in_python=True)
     l3_rpm: Positive | None = declare("The speed at corner L3 of its layout diagram.", None, read_in_python=True)
+
+    @property
+    def is_on_board(self) -> bool:
+        return self.count > 0
 
     @model_validator(mode="after")
     def _has_its_layout(self) -> Self:
@@ -175,15 +191,34 @@ class MainEngine(Engine):
 
 class GensetGroup(Engine):
     is_set: ClassVar[bool] = True
+    array: ClassVar = "gensets"
+    noun: ClassVar = "genset"
+    symbol: ClassVar = Symbol("circle", "G")
+    result: ClassVar = EachResult("each_genset_kw", "genset", "Power of each genset")
 
+    bus: str | None = on_bus()
     speed: Speed = declare("Whether the sets run at a fixed speed, or at a variable one behind a converter.", "fixed")
-    count: Annotated[int, Field(ge=0, le=32)] = declare("The number of sets in the group.", 1, counts="power_kw")
+    count: Annotated[int, Field(ge=0, le=MAX_SETS)] = declare("The number of sets in the group.", 1, counts="power_kw")
     kind: Literal["engine", "fuel_cell"] = declare(
         "Whether the sets are engines, or fuel cells, which may run in zero-emission steps.", "engine"
     )
 
+    @property
+    def feeds_its_bus(self) -> bool:
+        return self.count > 0
+
 
 class ShaftMachine(_Machine):
+    array: ClassVar = "machines"
+    noun: ClassVar = "shaft machine"
+    symbol: ClassVar = Symbol("circle", "M")
+    result: ClassVar = EachResult(
+        "each_shaft_machine_kw", "shaft_machine", "Output of each shaft machine; negative while it generates"
+    )
+
+    shaft: str | None = on_shaft()
+    bus: str | None = on_bus()
+    alone: bool = declare("Whether, as a motor, it cannot drive together with the engines of its shaft.", False)
     power_kw: NotNegative = declare(
         "The rated output on each shaft line, in either direction.", rates_curves_as="rated_power_kw"
     )
@@ -212,6 +247,18 @@ class ShaftMachine(_Machine):
         "The least share of rated speed at which it can generate.", 0.0
     )
     pto_max_speed: Efficiency = declare("The greatest share of rated speed at which it can generate.", 1.0)
+
+    @property
+    def is_on_board(self) -> bool:
+        return bool(self.modes)
+
+    @property
+    def feeds_its_bus(self) -> bool:
+        return "pto" in self.modes
+
+    @property
+    def draws_from_its_bus(self) -> bool:
+        return "pti" in self.modes
 
     @model_validator(mode="after")
     def _has_its_speeds(self) -> Self:
@@ -246,11 +293,29 @@ class Operation(Section):
         "The share of running capacity that gensets, and a shaft generator, each keep unused.", 0.0
     )
     min_running_gensets: Annotated[int, Field(ge=0, le=32)] = declare("The least number of sets that run.", 0)
+    ties: Literal["closed", "open"] = declare("Whether the ties between buses are closed.", "closed")
+    survive: Literal["nothing", "any_source", "any_bus"] = declare(
+        "The loss after which what is already running must carry the whole electric load.", "nothing"
+    )
 
 
-class Battery(Section):
+class Battery(Component):
+    array: ClassVar = "batteries"
+    noun: ClassVar = "battery"
+    symbol: ClassVar = Symbol("battery")
+    result: ClassVar = EachResult("each_battery_kw", "battery", "Power of each battery to its bus")
+    # Several keep one state of charge, so they have to agree in these.
+    shared_keys: ClassVar = (
+        *("min_soc", "max_soc", "initial_soc", "recharge", "max_step_h", "cycle_life", "life_years"),
+        *("endurance_h", "end_of_life_capacity", "conditions_at", "in_conditions"),
+    )
+
+    bus: str | None = on_bus()
     capacity_kwh: NotNegative = declare("The energy that it holds when full; zero means no battery.")
-    power_kw: NotNegative = declare("The most power at the bus, in either direction; zero means no battery.")
+    power_kw: NotNegative | None = declare(
+        "The most power at the bus, in either direction; zero means no battery.", None
+    )
+    max_c_rate: Positive | None = declare("The most power in either direction, in capacities an hour.", None)
     charge_power_kw: NotNegative | None = declare(
         "The most power with which it is charged, by default `power_kw`.", None
     )
@@ -264,11 +329,17 @@ class Battery(Section):
         "Whether the voyage must restore the charge, or the rest is bought from shore afterwards.", "on_voyage"
     )
     endurance_h: Positive = declare(
-        "How long it must be able to hold a power that counts as reserve or meets a design condition.", 0.25
+        "How long it must be able to hold a power that counts as reserve or meets a failure.", 0.25
     )
     max_step_h: Positive | None = declare("The longest stage into which its schedule cuts a step.", None)
     conditions_at: Literal["lowest_charge", "full_charge"] = declare(
         "The charge with which design conditions are met.", "lowest_charge"
+    )
+    in_conditions: Literal["failures", "all"] = declare(
+        "Which design conditions it may help to meet, besides those that state their `endurance_h`.", "failures"
+    )
+    end_of_life_capacity: Efficiency = declare(
+        "The share of its capacity, when worn, that reserve and design conditions count on.", 1.0
     )
     mass_kg_kwh: NotNegative = declare("Its mass for each kWh of capacity.", 13.1)
     cycle_life: Positive | None = declare(
@@ -276,8 +347,36 @@ class Battery(Section):
     )
     life_years: Positive | None = declare("The calendar life of the cells; by default age does not wear them.", None)
 
+    @property
+    def is_present(self) -> Any:
+        """True, or a column that is true for the designs in which it has a capacity and a power."""
+        return (self.capacity_kwh > 0) & (self.power_kw is None or self.power_kw > 0)
 
-class Shore(Section):
+    @property
+    def feeds_its_bus(self) -> bool:
+        return True
+
+    @property
+    def rating(self) -> str:
+        by_rate = self.max_c_rate and self.max_c_rate * self.capacity_kwh
+        return (
+            f"{self.capacity_kwh:,.0f} kWh, {min(one for one in (self.power_kw, by_rate) if one is not None):,.0f} kW"
+        )
+
+    @model_validator(mode="after")
+    def _has_a_power(self) -> Self:
+        if self.power_kw is None and self.max_c_rate is None:
+            raise ValueError("needs its power_kw, or a max_c_rate.")
+        return self
+
+
+class Shore(Component):
+    array: ClassVar = "shore"
+    noun: ClassVar = "shore connection"
+    symbol: ClassVar = Symbol("box", "Shore")
+    result: ClassVar = EachResult("", "", "")  # there is only one, and so `shore_kw` says all
+
+    bus: str | None = on_bus()
     power_kw: NotNegative = declare("The most power that she can take from shore.")
     price_per_kwh: Circumstance[Price | None] = declare(
         "The price of shore power, as a number or a path of years.", None
@@ -285,3 +384,7 @@ class Shore(Section):
     co2e_g_kwh: Circumstance[NotNegative] = declare(
         "The emissions of shore power, which count in `co2e_t` and not in `co2_t`.", 0.0
     )
+
+    @property
+    def feeds_its_bus(self) -> bool:
+        return True

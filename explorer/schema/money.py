@@ -193,6 +193,10 @@ class Costs(Section):
     fuel_cell_per_kw: MarketPrice = declare("The price of a fuel cell, by its rated power.", None)
     battery_per_kwh: MarketPrice = declare("The price of a battery's cells, by their capacity.", None)
     battery_per_kw: MarketPrice = declare("The part of a battery's price that goes by its power.", None)
+    thruster_per_kw: MarketPrice = declare("The price of a tunnel thruster with its motor.", None, read_in_python=True)
+    tie_per_kw: MarketPrice = declare(
+        "The price of a tie with a `power_kw`, unless it is a converter between AC and DC.", None, read_in_python=True
+    )
     shore_per_kw: MarketPrice = declare("The price of a shore connection, by its power.", None)
     main_engine_each: MarketPrice = declare("A price added for each main engine.", None)
     genset_each: MarketPrice = declare("A price added for each genset.", None)

@@ -44,6 +44,16 @@ _ENDINGS = {
     "_h": Ending("h", HOUR),
 }
 _ACRONYMS = "pp eedi l1 l2 l3 sfoc kq co2 lcb soc lhv cii ets eu imo gwp pto mdo mgo lfo hfo lng lpg"
+_ONE_OF = {
+    "gensets": "genset",
+    "shafts": "shaft",
+    "main_engines": "engine",
+    "shaft_machines": "shaft_machine",
+    "batteries": "battery",
+    "thrusters": "thruster",
+    "buses": "bus",
+    "ties": "tie",
+}
 
 
 def split_key(key: str) -> tuple[str, Ending]:
@@ -67,10 +77,13 @@ def describe_path(path: str, currency: str) -> tuple[str, str]:
     """A readable name and the unit: "Main engine power" and "kW" for `main_engine.power_kw`."""
     stem, ending = split_key(path)
     section, *rest = stem.split(".")
-    parts = {"gensets": [*rest[:1], "gensets", *rest[1:]], "fuels": rest, "options": rest, "regulations": rest}.get(
-        section
-    )
-    parts = parts or [section, *rest]
+    parts = [section, *rest]
+    if section in ("fuels", "options", "regulations"):
+        parts = rest or parts
+    elif section in _ONE_OF and rest:
+        name, *keys = rest
+        is_own_part = section == "shafts" and len(keys) > 1
+        parts = [name, *keys] if is_own_part else [name, _ONE_OF[section] if keys else section, *keys]
     words = " ".join(word.upper() if word in _ACRONYMS.split() else word for word in "_".join(parts).split("_"))
-    words = words.replace("gensets ", "genset ") + (" speed" if ending.unit == "rpm" else "")
+    words = words + (" speed" if ending.unit == "rpm" else "")
     return words[:1].upper() + words[1:], ending.unit.replace("{currency}", currency)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from explorer.errors import MAX_PROBLEMS, shortened, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.likes import like_faults, with_likes
 from explorer.schema.options import changed_path
 from explorer.schema.places import parts_of, place_at, places_along, sections_in
 from explorer.schema.values import CIRCUMSTANCE
@@ -46,6 +47,10 @@ def validate(
     model: type[Model], document: Mapping[str, Any], prefix: str = "", user_metrics: Collection[str] = ()
 ) -> tuple[Model | None, list[Fault]]:
     """The validated model, or None and all that is wrong with it. `prefix` is the path of `document`."""
+    if model is ShipSpec and isinstance(document, dict):
+        if unlike := [Fault(f"{path}.like", text) for path, text in like_faults(document)]:
+            return None, unlike
+        document = with_likes(document)
     try:
         return model.model_validate(document, context=user_metrics), []
     except ValidationError as error:

@@ -8,7 +8,7 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.schema.options import changed_path
-from explorer.schema.paths import value_at
+from explorer.schema.paths import is_within, value_at
 from explorer.schema.places import place_at
 from explorer.search.space import Space
 from explorer.study.study import Study
@@ -19,6 +19,10 @@ _UNMOVED = 1e-9  # a relative change that is only rounding
 
 def shaft_of(study: Study, path: str) -> str:
     """Return the name of the shaft that the key or table at `path` belongs to."""
+    plant = study.baseline.spec.plant
+    for line in plant.lines if len(plant.lines) > 1 else ():
+        if any(is_within(path, table) for table in (line.path("").rstrip("."), *line.engines, *line.machines)):
+            return line.name
     return ""
 
 

@@ -1,7 +1,6 @@
 """What a ship needs as a whole, and which keys make a difference to it."""
 
 from collections.abc import Iterator
-from math import prod
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from evaluators.steps import State
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, OpenWaterPropeller, PowerLawHull, TableHull, TablePropeller
 from explorer.schema.paths import is_within, value_at
+from explorer.schema.plant import Line, Plant
 from explorer.schema.validation import Fault
 from explorer.ship.engines import rated_rpm
+from explorer.ship.plant_checks import plant_faults
 from explorer.ship.regulations import built_in, fuel_properties, size_key
 from explorer.voyage.route import Route
-
-MAX_LINEUPS_TIMES_SETS, MAX_COMMITMENTS = 150_000, 1300
 
 
 def _unknown(path: str, name: str, kind: str, known: list[str]) -> Fault:
@@ -63,39 +62,11 @@ def regulation_faults(ship: ShipSpec) -> Iterator[Fault]:
         yield Fault(f"regulations.{size_key(rules.ship_type)}", f"is missing; the CII of a {rules.ship_type} needs it.")
 
 
-def _has_rated_speed(ship: ShipSpec) -> bool:
-    return (rated_rpm(ship.engine) if ship.engine else ship.machine and ship.machine.rated_rpm) is not None
+def _has_rated_speed(line: Line) -> bool:
+    return (rated_rpm(line.engine) if line.engine else line.machine and line.machine.rated_rpm) is not None
 
 
-def _plant_size_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
-    """Plants whose exact split would take too long to work out."""
-    groups, operation = [group for group in ship.gensets.values() if group.count], ship.operation
-    most = MAX_LINEUPS_TIMES_SETS // max(sum(group.count for group in groups), 1)
-    keeps_reserve = operation.spinning_reserve > 0 or (route.merged.steps["spinning_reserve"] > 0).any()
-    totals = {0.0}
-    for group in (
-        groups if operation.dispatch == "optimal" and (keeps_reserve or operation.genset_sharing == "equal") else ()
-    ):
-        totals = {
-            round(total + count * group.power_kw * group.max_load, 6)
-            for total in totals
-            for count in range(group.count + 1)
-        }
-        if len(totals) > most:
-            cause = "a spinning reserve" if keeps_reserve else "equal sharing"
-            yield Fault(
-                "gensets",
-                f"can run at over {most:,} different capacities, too many for {cause}. Use fewer sizes.",
-            )
-            break
-    ways = prod(group.count + 1 for group in groups) * (ship.engine.count + 1 if ship.engine else 1)
-    if operation.start_cost > 0 and ways > MAX_COMMITMENTS:
-        text = f"needs the {ways:,} choices of running machines told apart, but the limit is {MAX_COMMITMENTS:,}."
-        yield Fault("operation.start_cost", f"{text} Put like sets in one group.")
-
-
-def _drive_faults(ship: ShipSpec, propeller: OpenWaterPropeller) -> Iterator[Fault]:
-    because = f"is missing; a {propeller.pitch}-pitch propeller needs it."
+def _propeller_faults(line: Line, propeller: OpenWaterPropeller) -> Iterator[Fault]:
     if isinstance(propeller, TablePropeller):
         limits = {
             "area_ratio": (propeller.max_cavitation, propeller.keller_margin),
@@ -103,22 +74,41 @@ def _drive_faults(ship: ShipSpec, propeller: OpenWaterPropeller) -> Iterator[Fau
         }
         for key, users in limits.items():
             if getattr(propeller, key) is None and any(limit is not None for limit in users):
-                yield Fault(f"propeller.{key}", "is missing; a cavitation limit needs it.")
+                yield Fault(line.path(f"propeller.{key}"), "is missing; a cavitation limit needs it.")
     elif propeller.pitch == "fixed" and getattr(propeller, "pitch_ratio", None) is None:
-        yield Fault("propeller.pitch_ratio", because)
+        yield Fault(line.path("propeller.pitch_ratio"), "is missing; a fixed-pitch propeller needs it.")
     if propeller.immersion_m is None and (propeller.max_cavitation, propeller.keller_margin) != (None, None):
-        yield Fault("propeller.immersion_m", "is missing; a cavitation limit needs it.")
-    if ship.gearbox and ship.gearbox.ratio is None:
-        yield Fault("gearbox.ratio", because)
-    if ship.gearbox and ship.gearbox.speeds == 2 and ship.gearbox.second_ratio is None:
-        yield Fault("gearbox.second_ratio", "is missing; a two-speed gearbox needs it.")
-    driver, key = (ship.engine, "main_engine") if ship.engine else (ship.machine, "shaft_machine")
-    if driver and not _has_rated_speed(ship) and (ship.engine or not ship.variable_speed):
-        yield Fault(f"{key}.rated_rpm", because)
-    if driver and not _has_rated_speed(ship) and ship.operation.combinator:
-        yield Fault(f"{key}.rated_rpm", "is missing; operation.combinator needs it.")
-    if driver and propeller.pitch == "fixed" and not ship.variable_speed:
-        yield Fault(f"{key}.speed", 'is "fixed", but a fixed-pitch propeller needs "variable" to change its thrust.')
+        yield Fault(line.path("propeller.immersion_m"), "is missing; a cavitation limit needs it.")
+
+
+def _drive_faults(ship: ShipSpec, line: Line) -> Iterator[Fault]:
+    """Of a line whose propeller has an open-water model."""
+    because, gearbox, driver = f"is missing; a {line.pitch}-pitch propeller needs it.", line.gearbox, line.driver_path
+    if gearbox and gearbox.ratio is None:
+        yield Fault(line.path("gearbox.ratio"), because)
+    if gearbox and gearbox.speeds == 2 and gearbox.second_ratio is None:
+        yield Fault(line.path("gearbox.second_ratio"), "is missing; a two-speed gearbox needs it.")
+    if driver and not _has_rated_speed(line) and (line.engines or not line.variable_speed):
+        yield Fault(f"{driver}.rated_rpm", because)
+    if driver and not _has_rated_speed(line) and ship.operation.combinator:
+        yield Fault(f"{driver}.rated_rpm", "is missing; operation.combinator needs it.")
+    for path, engine in line.engines.items():
+        if path != driver and rated_rpm(engine) is None:
+            yield Fault(f"{path}.rated_rpm", because)
+    if driver and line.pitch == "fixed" and not line.variable_speed:
+        yield Fault(f"{driver}.speed", 'is "fixed", but a fixed-pitch propeller needs "variable" to change its thrust.')
+
+
+def _line_faults(ship: ShipSpec, line: Line, route: Route | None) -> Iterator[Fault]:
+    needs_drive = route is None or (route.merged.steps["propulsion"] != 0).any()
+    if needs_drive and not (line.engines or line.motors):
+        if line.name:
+            yield Fault(f"shafts.{line.name}", 'has no main engine, and no shaft machine with the "pti" mode.')
+        else:
+            yield Fault("main_engine", 'is missing, and no shaft_machine with the "pti" mode drives the propeller.')
+    if isinstance(line.propeller, OpenWaterPropeller):
+        yield from _propeller_faults(line, line.propeller)
+        yield from _drive_faults(ship, line)
 
 
 def _eu_share_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
@@ -132,9 +122,10 @@ def _eu_share_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
 def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
     steps = route.merged.steps
     modelled = np.isnan(steps["propulsion"]) & (steps["state"] != State.BERTH)
-    for section in ("hull", "propeller"):
-        if modelled.any() and getattr(ship, section) is None:
-            yield Fault(section, f"is missing; {route.file} has steps that give no propulsion_kw.")
+    lines = ship.plant.lines
+    models = {"hull": ship.hull} | {line.path("propeller"): line.propeller for line in lines}
+    for path in (path for path, model in models.items() if model is None and modelled.any()):
+        yield Fault(path, f"is missing; {route.file} has steps that give no propulsion_kw.")
     if not np.isnan(steps["eu_share"]).all():
         yield from _eu_share_faults(ship, route)
     own_coefficient = ~np.isnan(steps["resistance_coefficient"])
@@ -156,8 +147,10 @@ def _route_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
             yield Fault(f"hull.{key}", "is missing; hull.superstructure needs it.")
     if getattr(ship.hull, "midship_area_m2", 0) is None and (modelled & ~np.isnan(steps["depth"])).any():
         yield Fault("hull.midship_area_m2", f"is missing; the depth in {route.file} needs it.")
-    if ship.propeller and ship.pitch is None and (modelled & (steps["speed"] == 0) & (steps["tow_force"] > 0)).any():
-        yield Fault("propeller.model", f'is "efficiency", which cannot give the pull at zero speed in {route.file}.')
+    pulls_at_rest = (modelled & (steps["speed"] == 0) & (steps["tow_force"] > 0)).any()
+    for line in (line for line in lines if pulls_at_rest and line.propeller and line.pitch is None):
+        text = f'is "efficiency", which cannot give the pull at zero speed in {route.file}.'
+        yield Fault(line.path("propeller.model"), text)
 
 
 def aground_faults(ship: ShipSpec, route: Route) -> Iterator[Fault]:
@@ -186,45 +179,47 @@ def missing_draught(ship: ShipSpec, tables: Tables, route: Route) -> Iterator[Fa
 
 def ship_faults(ship: ShipSpec, route: Route | None) -> Iterator[Fault]:
     """What keeps these tables, each valid by itself, from making a ship."""
-    if not ship.engine and not (ship.machine and "pti" in ship.machine.modes):
-        needs_drive = route is None or (route.merged.steps["propulsion"] != 0).any()
-        if needs_drive:
-            yield Fault("main_engine", 'is missing, and no shaft_machine with the "pti" mode drives the propeller.')
-    if isinstance(ship.propeller, OpenWaterPropeller):
-        yield from _drive_faults(ship, ship.propeller)
+    for line in ship.plant.lines:
+        yield from _line_faults(ship, line, route)
     yield from fuel_faults(ship)
     yield from regulation_faults(ship)
     if route:
         yield from _route_faults(ship, route)
-        yield from _plant_size_faults(ship, route)
+    yield from plant_faults(ship, route)
 
 
-def _idle_paths(ship: ShipSpec) -> Iterator[str]:
+def _idle_on_line(line: Line, lines: int) -> Iterator[str]:
     controllable = ("propeller.max_pitch_ratio", "propeller.hub_loss", "propeller.zero_thrust_kq")
-    yield from ("propeller.pitch_ratio",) if ship.pitch == "controllable" else controllable
-    if not (ship.gearbox and ship.gearbox.speeds == 2 and ship.pitch):
-        yield "gearbox.second_ratio"
-    if not (ship.pitch and _has_rated_speed(ship)):
-        yield "gearbox.ratio"
-    if not ship.variable_speed:
-        yield from ("main_engine.idle_rpm", "shaft_machine.converter_efficiency")
-    if ship.engine:
-        yield "shaft_machine.speed"
-    if ship.engine and not (ship.machine and ship.machine.gear_ratio):
-        yield "shaft_machine.rated_rpm"
-    if not ship.engine:
-        yield "shaft_machine.gear_ratio"
-    if not (ship.propeller and ship.propeller.count == 2):
-        yield "propeller.trailing_drag"
+    yield from map(line.path, ("propeller.pitch_ratio",) if line.pitch == "controllable" else controllable)
+    if not (line.gearbox and line.gearbox.speeds == 2 and line.pitch):
+        yield line.path("gearbox.second_ratio")
+    if not (line.pitch and _has_rated_speed(line)):
+        yield line.path("gearbox.ratio")
+    if lines == 1:
+        yield line.path("propeller.trailing_drag")
+    if not line.variable_speed:
+        yield from (f"{path}.idle_rpm" for path in line.engines)
+    for path, machine in line.machines.items():
+        if not line.variable_speed:
+            yield f"{path}.converter_efficiency"
+        yield f"{path}.speed" if line.engines else f"{path}.gear_ratio"
+        if line.engines and not machine.gear_ratio:
+            yield f"{path}.rated_rpm"
+
+
+def _idle_paths(ship: ShipSpec, plant: Plant) -> Iterator[str]:
+    for line in plant.lines:
+        yield from _idle_on_line(line, sum(one.count for one in plant.lines))
     yield "operation.genset_sharing" if ship.operation.dispatch == "rules" else "operation.start_reserve"
     if isinstance(hull := ship.hull, HoltropHull) and (hull.volume_m3, hull.block_coefficient) != (None, None):
         yield from ("hull.deadweight_t", *(["hull.length_pp_m"] if hull.length_m is not None else []))
-    if not ship.machine:
+    if ship.shaft_machine is None:
         yield "shaft_machine"
-    yield from (path for path, engine in ship.burners.items() if engine.count == 0)
+    yield from (path for path, one in plant.tables.items() if not (one.is_on_board and one.number))
 
 
 def applies(ship: ShipSpec, path: str) -> bool:
     """Whether the value at `path` makes any difference to this ship."""
-    decides_presence = path.endswith((".count", ".modes")) or path in ("shaft_machine", *ship.burners)
-    return decides_presence or not any(is_within(path, idle) for idle in _idle_paths(ship))
+    plant = ship.plant
+    decides_presence = path.endswith((".count", ".modes")) or path in ("shaft_machine", *plant.tables)
+    return decides_presence or not any(is_within(path, idle) for idle in _idle_paths(ship, plant))

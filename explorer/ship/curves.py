@@ -141,8 +141,8 @@ def genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
     return make_flow_curve(*_curve_over_load(points, group))
 
 
-def _limit(files: Files, engine: MainEngine) -> tuple[Floats, Floats]:
-    spec, key = engine.limit, "main_engine.limit"
+def _limit(files: Files, engine: MainEngine, path: str) -> tuple[Floats, Floats]:
+    spec, key = engine.limit, f"{path}.limit"
     if spec is None:
         return engine_types.envelope(engine.engine_type)
     if spec.file:
@@ -182,11 +182,11 @@ def _on_common_torques(row: Points, torques: Floats) -> Floats:
     return np.where(torques < torque[0], np.maximum(linear / torques, row["sfoc"][0]), linear / torques)
 
 
-def _consumption_map(files: Files, engine: MainEngine) -> EngineMap:
-    limit = make_curve(*_limit(files, engine))
+def _consumption_map(files: Files, engine: MainEngine, path: str) -> EngineMap:
+    limit = make_curve(*_limit(files, engine, path))
     if engine.sfoc is None:
         return make_engine_map(*engine_types.relative_map(engine.engine_type), limit)
-    points = _consumption(files, engine, "main_engine")
+    points = _consumption(files, engine, path)
     speed = next((points[name] for name in ("speed", "engine_speed") if name in points), None)
     # A datasheet lists one speed for each load, along the propeller curve or at rated speed: that is a curve.
     if speed is None or ("torque" not in points and len(np.unique(speed)) in (1, len(speed))):
@@ -199,15 +199,15 @@ def _consumption_map(files: Files, engine: MainEngine) -> EngineMap:
     return make_engine_map(speeds, torques, sfoc, limit, np.array([row["torque"][-1] for row in rows]))
 
 
-def engine_map(files: Files, engine: MainEngine) -> EngineMap:
-    chart = _consumption_map(files, engine)
+def engine_map(files: Files, engine: MainEngine, path: str) -> EngineMap:
+    chart = _consumption_map(files, engine, path)
     if engine.type == "two_stroke" and engine.limit is None:
         chart.generating_limit = make_curve(*engine_types.GENERATING_LIMIT)
     return chart
 
 
-def machine_loss(files: Files, machine: ShaftMachine) -> Curve:
-    spec, key = machine.efficiency, "shaft_machine.efficiency"
+def machine_loss(files: Files, machine: ShaftMachine, path: str) -> Curve:
+    spec, key = machine.efficiency, f"{path}.efficiency"
     assert isinstance(spec, EfficiencyTable)
     if spec.file:
         points = points_in_file(files, spec, key, (*_LOAD, Column("value", "fraction", ("efficiency",), required=True)))

@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.constants import KILOWATT
 from evaluators.economics.regulations import HullFactor
 from explorer.schema.document import ShipSpec
+from explorer.schema.machinery import MainEngine
 from explorer.schema.money import Regulations
 from explorer.ship.regulations import built_in
 
@@ -57,13 +58,13 @@ def index_line(rules: Regulations) -> dict[str, Any]:
 
 
 def index_notes(ship: ShipSpec) -> Iterator[str]:
-    rules = ship.regulations
-    if not (ship.engine and rules and index_line(rules)):
+    rules, engines = ship.regulations, ship.plant.of_kind(MainEngine)
+    if not (engines and rules and index_line(rules)):
         return
-    if rules.power_limit_kw and ship.engine.power_limit_kw is None:
+    if rules.power_limit_kw and all(engine.power_limit_kw is None for engine in engines.values()):
         yield (
             "regulations.power_limit_kw lowers the index alone, so the engines may still give more in service. "
-            "For a real limiter, give main_engine.power_limit_kw in its place and in that of max_load."
+            f"For a real limiter, give {next(iter(engines))}.power_limit_kw in its place and in that of max_load."
         )
     if "passenger" in str(rules.ship_type) and rules.auxiliary_power_kw is None:
         yield (

@@ -54,8 +54,8 @@ def best_g_kwh(engine: Engine, ship: ShipSpec) -> Any:
     return best
 
 
-def least_speed(engine: MainEngine, ship: ShipSpec) -> float:
-    if engine.type == "medium_speed" and ship.pitch == "controllable":
+def least_speed(engine: MainEngine, pitch: str | None) -> float:
+    if engine.type == "medium_speed" and pitch == "controllable":
         return engine_types.LEAST_CONTROLLABLE_SPEED
     return engine_types.LEAST_SPEED if engine.type == "thesis" else TYPICAL[engine.engine_type].least_speed
 
@@ -83,7 +83,12 @@ def engine_notes(ship: ShipSpec) -> Iterator[str]:
             if engine.sfoc is None and engine.sfoc_g_kwh is None
             else []
         )
-        if isinstance(engine, MainEngine) and engine.rated_rpm is None and ship.pitch and engine.count:
+        if (
+            isinstance(engine, MainEngine)
+            and engine.rated_rpm is None
+            and ship.plant.line_of(engine).pitch
+            and engine.count
+        ):
             usual.append(f"rated_rpm = {rated_rpm(engine):.0f}")
         if usual and engine.count:
             yield f"Usual values for {path}, a {engine.type.replace('_', '-')} engine of its size: {', '.join(usual)}."

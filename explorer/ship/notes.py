@@ -1,6 +1,6 @@
 """What a user should know of how the hull and the propeller are modelled."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -78,11 +78,13 @@ def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> I
         yield f"The modern correlation has not been fitted to any {hull.ship_type}, so there is no correction."
     if hull.ship_type == "tug":
         yield "Holtrop's method was not made for tugs. Expect more power running free, and a lower top speed."
-    if ship.pitch and hull.wake_fraction is None and top_speed > 0:
+    for place, line in enumerate(ship.plant.lines):
+        if not (line.pitch and hull.wake_fraction is None and top_speed > 0):
+            continue
         record, state = ship_records(ship)[0], HullState.new()
-        prepare_hull(record, state)
+        prepare_hull(record, place, state)
         holtrop_resistance(record.hull, state.conditions[0].terms, record.water, top_speed, state.parts)
-        if (wake := wake_fraction(record.hull, record.propeller, state.parts.cv)) > HIGHEST_USUAL_WAKE:
+        if (wake := wake_fraction(record.hull, record.shafts[place].propeller, state.parts.cv)) > HIGHEST_USUAL_WAKE:
             advice = 'Give hull.wake_fraction, or hull.ship_type with hull.correlation = "modern".'
             yield f"The wake fraction is estimated at {wake:.2f}, but few ships exceed {HIGHEST_USUAL_WAKE}. {advice}"
 
@@ -145,11 +147,12 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
         and not np.isnan(np.fmax(steps["draught"], steps["draught_aft"])).all()
     ):
         yield f"The draughts in {resolved.route.file} do not change the resistance: the hull has one curve for all."
-    if hull and ship.pitch and hull.sea_margin and hull.sea_margin_on == "resistance":
+    has_open_water = any(line.pitch for line in ship.plant.lines)
+    if hull and has_open_water and hull.sea_margin and hull.sea_margin_on == "resistance":
         yield "The sea margin is on resistance, which adds more than its share to power. See hull.sea_margin_on."
     has_deduction = isinstance(hull, HoltropHull) and hull.thrust_deduction is None
     pulls = has_deduction and ((steps["tow_force"] > 0) & (steps["speed"] < TOWING_SPEED)).any()
-    if hull and ship.pitch and pulls and hull.bollard_thrust_deduction == "free_running":
+    if hull and has_open_water and pulls and hull.bollard_thrust_deduction == "free_running":
         yield "A pull at low speed has the free-running thrust deduction. Set hull.bollard_thrust_deduction = 0.04."
 
 
@@ -169,18 +172,25 @@ def immersion_notes(resolved: ResolvedShip, diameter: float) -> Iterator[str]:
         yield f"At a draught of {lightest:g} m the propeller breaks the surface. Its loss of thrust is left out."
 
 
-def propeller_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -> Iterator[str]:
-    ship, propeller, steps = resolved.spec, resolved.spec.propeller, _under_way(resolved)
+def _line_notes(resolved: ResolvedShip, files: Files, place: int, largest: Mapping[str, float]) -> Iterator[str]:
+    line, steps = resolved.spec.plant.lines[place], _under_way(resolved)
+    propeller, path = line.propeller, line.path("propeller")
     if not isinstance(propeller, OpenWaterPropeller):
         return
-    yield from _draught_notes(resolved, propeller, largest_searched)
+    yield from _draught_notes(resolved, propeller, largest.get(f"{path}.diameter_m", 0.0))
     if isinstance(propeller, TablePropeller):
-        yield from open_water_notes(files, propeller)
-        if resolved.tables[0].open_water.needs_nozzle and not propeller.ducted:
-            yield f"The thrust in {propeller.file} needs a nozzle. If there is one, set propeller.ducted = true."
+        yield from open_water_notes(files, propeller, path)
+        if resolved.tables[0].open_water[place].needs_nozzle and not propeller.ducted:
+            yield f"The thrust in {propeller.file} needs a nozzle. If there is one, set {path}.ducted = true."
     if isinstance(propeller, KaPropeller) and propeller.series == "3-65":
         yield "The coefficients of the Ka 3-65 are derived from the other two series, and are unconfirmed."
-    if ship.variable_speed and ((steps["propulsion"] > 0) & np.isnan(steps["speed"])).any():
+    if line.variable_speed and ((steps["propulsion"] > 0) & np.isnan(steps["speed"])).any():
         yield "Some steps give a power but no speed, so the ship is taken to run free, with no tow."
-    if propeller.max_cavitation is None and propeller.keller_margin is None:
-        yield "No cavitation limit is set (propeller.max_cavitation or propeller.keller_margin)."
+    if propeller.max_cavitation is None and propeller.keller_margin is None and not line.shaft.like:
+        yield f"No cavitation limit is set ({path}.max_cavitation or {path}.keller_margin)."
+
+
+def propeller_notes(resolved: ResolvedShip, files: Files, largest: Mapping[str, float]) -> Iterator[str]:
+    """`largest` has, by path, the most that each variable can be."""
+    for place in range(len(resolved.spec.plant.lines)):
+        yield from _line_notes(resolved, files, place, largest)

@@ -38,9 +38,9 @@ def _check_physics(points: Points, torque: str) -> None:
         )
 
 
-def _check_pitch(files: Files, propeller: TablePropeller, pitches: np.ndarray) -> None:
+def _check_pitch(files: Files, propeller: TablePropeller, path: str, pitches: np.ndarray) -> None:
     key = "max_pitch_ratio" if propeller.pitch == "controllable" else "pitch_ratio"
-    where, pitch = f"{files.study_label}: propeller.{key}", getattr(propeller, key)
+    where, pitch = f"{files.study_label}: {path}.{key}", getattr(propeller, key)
     if propeller.pitch == "controllable" and len(pitches) < 2:
         raise InputError(
             f"{propeller.file} has one pitch, but a controllable propeller needs a column pitch_ratio with several."
@@ -50,8 +50,8 @@ def _check_pitch(files: Files, propeller: TablePropeller, pitches: np.ndarray) -
         raise InputError(f"{where} is missing; it is needed with {propeller.file}.")
 
 
-def open_water_table(files: Files, propeller: TablePropeller) -> OpenWaterTable:
-    points = points_in_file(files, propeller, "propeller", _OPEN_WATER)
+def open_water_table(files: Files, propeller: TablePropeller, path: str) -> OpenWaterTable:
+    points = points_in_file(files, propeller, path, _OPEN_WATER)
     torque = points.one_of("kq", "10kq")
     points = points.with_column("torque", points[torque] / (10 if torque == "10kq" else 1))
     _check_physics(points, torque)
@@ -67,15 +67,15 @@ def open_water_table(files: Files, propeller: TablePropeller) -> OpenWaterTable:
         curve.require(
             "kt", np.append(np.diff(curve["kt"]) < 0.02, curve["kt"][-1] < curve["kt"][-2]), "KT must fall as J rises"
         )
-    _check_pitch(files, propeller, pitches)
+    _check_pitch(files, propeller, path, pitches)
     table = make_open_water_table(pitches, [(curve["j"], curve["kt"], curve["torque"]) for curve in curves])
     thrusting = points.subset(points["kt"] > 0)
     table.needs_nozzle = (thrusting["torque"] < ideal_torque_coefficient(thrusting["kt"], thrusting["j"])).any()
     return table
 
 
-def open_water_notes(files: Files, propeller: TablePropeller) -> tuple[str, ...]:
-    return points_in_file(files, propeller, "propeller", _OPEN_WATER).notes
+def open_water_notes(files: Files, propeller: TablePropeller, path: str) -> tuple[str, ...]:
+    return points_in_file(files, propeller, path, _OPEN_WATER).notes
 
 
 def combinator_curve(files: Files, spec: CombinatorTable) -> Curve:

@@ -2,27 +2,33 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from evaluators.dispatch.method import needs_network
 from evaluators.records import Rows
 from evaluators.ship import Tables
 from explorer.errors import InputError, Problems
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import TableHull, TablePropeller
-from explorer.schema.machinery import EfficiencyTable
+from explorer.schema.machinery import EfficiencyTable, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.options import OPTIONS, as_fitted
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
 from explorer.ship import curves, hull_curves, propeller_curves, windage
 from explorer.ship.checks import aground_faults, missing_draught, ship_faults
 from explorer.ship.options import exclusion_faults, first_on_board, option_faults
+from explorer.ship.plant_checks import connection_faults, room_faults
+from explorer.ship.records import ship_records
 from explorer.ship.value_checks import faults_of, hull_checks, ship_checks, table_checks
 from explorer.tables.files import Files
 from explorer.voyage.reading import read_route
 from explorer.voyage.route import Route
+
+NO_PLACE = -1  # of a machine that is not on board, whose curves are checked all the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +36,13 @@ class ResolvedShip:
     spec: ShipSpec
     tables: Rows  # one `Tables`, shared by all ships with the same curves
     route: Route
+
+    @cached_property
+    def needs_network(self) -> bool:
+        """Whether some step is beyond the walk, so that more kernels have to be compiled."""
+        ships, steps = ship_records(self.spec), self.route.merged.steps
+        ships["voyage"]["steps"] = len(steps)
+        return needs_network(ships, steps)
 
 
 def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
@@ -42,23 +55,28 @@ def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
     def assemble() -> Rows:
         tables = Tables.zeros(1)
         for (name, slot), part in parts.items():
-            tables[name][0 if slot is None else (0, slot)] = part
+            if slot is None or 0 <= slot < tables[name].shape[1]:
+                tables[name][0 if slot is None else (0, slot)] = part
         return tables
 
     if isinstance(ship.hull, TableHull):
         fill("hull", hull_curves.hull_table, ship.hull)
-    if isinstance(ship.propeller, TablePropeller):
-        fill("open_water", propeller_curves.open_water_table, ship.propeller)
+    plant = ship.plant
+    for slot, line in enumerate(plant.lines):
+        if isinstance(line.propeller, TablePropeller):
+            fill("open_water", propeller_curves.open_water_table, line.propeller, line.path("propeller"), slot=slot)
     if ship.operation.combinator:
         fill("combinator", propeller_curves.combinator_curve, ship.operation.combinator)
     if ship.hull and ship.hull.wind_coefficients:
         fill("wind", windage.wind_curve, ship.hull.wind_coefficients)
-    if ship.main_engine:
-        fill("engine", curves.engine_map, ship.main_engine)
-    if ship.shaft_machine and isinstance(ship.shaft_machine.efficiency, EfficiencyTable):
-        fill("machine_loss", curves.machine_loss, ship.shaft_machine)
-    for slot, (name, group) in enumerate(ship.gensets.items()):
-        fill("genset_flow", curves.genset_flow, group, f"gensets.{name}", slot=slot)
+    for path, component in plant.tables.items():
+        slot_of_curve = plant.places.get(path, NO_PLACE)
+        if isinstance(component, MainEngine):
+            fill("engines", curves.engine_map, component, path, slot=slot_of_curve)
+        elif isinstance(component, GensetGroup):
+            fill("genset_flow", curves.genset_flow, component, path, slot=slot_of_curve)
+        elif isinstance(component, ShaftMachine) and isinstance(component.efficiency, EfficiencyTable):
+            fill("machine_loss", curves.machine_loss, component, path, slot=slot_of_curve)
     return files.parsed(tuple((place, sha256(part.tobytes()).digest()) for place, part in parts.items()), assemble)
 
 
@@ -108,7 +126,9 @@ def resolve_ship(
     if spec or ship.voyage.file:
         with problems.collect():
             route = read_route(files, ship.voyage, ship.weather)
-    if spec and checks != "tables":
+    misplaced = [*connection_faults(spec), *room_faults(spec.plant)] if spec and checks != "tables" else []
+    problems.add(*(f"{files.study_label}: {fault}" for fault in misplaced))
+    if spec and checks != "tables" and not misplaced:
         of_values = [*hull_checks(spec), *ship_checks(spec, tables[0])] if checks == "all" else []
         faults = [*faults_of(of_values), *ship_faults(spec, route)]
         faults += missing_draught(spec, tables[0], route) if route else []

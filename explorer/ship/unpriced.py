@@ -1,13 +1,15 @@
 """Equipment whose size differs between designs, and that has no price: only then could a zero steer a choice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from evaluators.economics.capital import ITEMS, priced_machines, priced_power
 from evaluators.economics.retrofit import new_parts
-from evaluators.records import Floats, Rows, take_rows
+from evaluators.records import Floats, Rows, join_rows, take_rows
+from explorer.schema.document import ShipSpec
+from explorer.ship.records import ship_records
 
 # The prices that may stand in for one by the kW.
 _INSTEAD = {
@@ -45,7 +47,7 @@ def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
     }
     for item, (count, power) in priced_machines(ships).items():
         sizes[f"{item}_per_kw"] = ((count * power).sum(axis=1), f"{item}_per_w", f"{item}_each")
-    sizes["battery_per_kwh"] = (ships["battery"]["capacity"], "battery_per_j")
+    sizes["battery_per_kwh"] = (ships["bank"]["capacity"], "battery_per_j")
     replaced = _replaced_whole(ships)
     needs_all = not (_has_prices(costs) or has_options or ships["economics"]["existing"].any())
     for key, (size, *fields) in sizes.items():
@@ -53,13 +55,26 @@ def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
             yield f"costs.{key}"
 
 
-def unpriced_notes(ships: Rows, study_format: int) -> Iterator[str]:
-    costs, battery, diameter = ships["costs"], ships["battery"]["power"], np.nan_to_num(ships["propeller"]["diameter"])
+def missing_component_costs(specs: Sequence[ShipSpec]) -> Iterator[str]:
+    """Yield the prices that are lacking for the kinds that work out their own, where those differ between ships."""
+    plants = [spec.plant for spec in specs]
+    for spec, plant in zip(specs, plants, strict=True):
+        for path, one in plant.components.items():
+            if one.price_key and one.rating and np.isnan(one.derived(spec.costs, spec.buses)["price"]):
+                sizes = {other.components[path].rating if path in other.components else "" for other in plants}
+                yield from [f"costs.{one.price_key}"] * (len(sizes) > 1)
+
+
+def unpriced_notes(specs: Sequence[ShipSpec], study_format: int) -> Iterator[str]:
+    ships = join_rows([ship_records(spec) for spec in specs])
+    costs, battery, diameter = ships["costs"], priced_power(ships)["battery"], ships["shafts"]["propeller"]["diameter"]
     if not _has_prices(costs):
         return
-    missing = list(missing_costs(ships))
+    missing = [*missing_costs(ships), *missing_component_costs(specs)]
     missing += ["costs.battery_per_kw"] if np.ptp(battery) > 0 and _lacks(costs, battery, "battery_per_w") else []
     for path in missing:
         yield f"{path} is not given, so that equipment is free, although it differs between designs."
-    if study_format > 1 and len(set(diameter) - {0.0}) > 1 and _lacks(costs, diameter, "propeller_per_m2"):
+    diameter = np.nan_to_num(diameter)
+    varies = any(len(set(of_shaft) - {0.0}) > 1 for of_shaft in diameter.T)
+    if study_format > 1 and varies and _lacks(costs, diameter.max(axis=1), "propeller_per_m2"):
         yield "costs.propeller_per_m2 is not given, so a large propeller costs what a small one does."

@@ -13,17 +13,21 @@ from evaluators.hull.form import FULLEST, complete_forms
 from evaluators.hull.geometry import Hull
 from evaluators.hull.resistance import DRAUGHT_TOLERANCE
 from evaluators.life.calendar import LONGEST_LIFE
+from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.records import Floats, Rows
 from evaluators.ship import Tables
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, TableHull, TablePropeller
-from explorer.schema.machinery import Engine
+from explorer.schema.machinery import Battery, Engine, MainEngine, ShaftMachine
+from explorer.schema.plant import Line
 from explorer.schema.validation import Fault
 from explorer.ship.engines import layout_shares, rated_rpm
-from explorer.ship.records import copy_section
+from explorer.ship.fields import copy_section
+from explorer.ship.plant_checks import unlike_battery
 from explorer.ship.regulations import fuel_properties
 
 HIGHEST_EFFICIENCY = 0.75
+SHARES_ROUNDED = 0.011  # three thirds may be written as 0.33 each
 
 
 class Check(NamedTuple):
@@ -38,18 +42,11 @@ def faults_of(checks: Iterable[Check]) -> list[Fault]:
     return [Fault(path, text.format(*values)) for path, broken, text, values in checks if broken]
 
 
-def table_checks(ship: ShipSpec) -> Iterator[Check]:
-    """Of keys within one table."""
-    engine, machine, battery = ship.main_engine, ship.shaft_machine, ship.battery
-    for path, one in (*ship.burners.items(), *([("shaft_machine", machine)] if machine else [])):
-        text = "has min_load {:g}, which is not below its max_load {:g}."
-        yield Check(path, one.min_load >= one.max_load, text, (one.min_load, one.max_load))
-        if isinstance(one, Engine) and one.pilot_fuel is None:
-            yield Check(path, one.pilot_share > 0, "has a pilot_share, so it needs its pilot_fuel.")
-    if engine and engine.idle_rpm is not None and (rated := rated_rpm(engine)) is not None:
+def _main_engine_checks(path: str, engine: MainEngine) -> Iterator[Check]:
+    if engine.idle_rpm is not None and (rated := rated_rpm(engine)) is not None:
         idle = engine.idle_rpm
-        yield Check("main_engine", idle > rated, "has idle_rpm {:g} above its rated_rpm {:g}.", (idle, rated))
-    if engine and engine.l1_power_kw is not None:
+        yield Check(path, idle > rated, "has idle_rpm {:g} above its rated_rpm {:g}.", (idle, rated))
+    if engine.l1_power_kw is not None:
         speed, pressure, least_speed, least_pressure = layout_shares(engine)
         outside = (
             (speed > 1 + 1e-9)
@@ -61,19 +58,35 @@ def table_checks(ship: ShipSpec) -> Iterator[Check]:
             "is rated outside its layout diagram: at {:.0%} of L1's speed and {:.0%} of its mean effective pressure, "
             "where it may have {:.0%} to 100% and {:.0%} to 100%."
         )
-        yield Check("main_engine", outside, text, (speed, pressure, least_speed, least_pressure))
+        yield Check(path, outside, text, (speed, pressure, least_speed, least_pressure))
+
+
+def _battery_checks(path: str, battery: Battery) -> Iterator[Check]:
+    low, high, first = battery.min_soc, battery.max_soc, battery.initial_soc
+    yield Check(path, low >= high, "has min_soc {:g}, which is not below its max_soc {:g}.", (low, high))
+    if first is not None:
+        outside = (low < high) & ((first < low) | (first > high))
+        yield Check(path, outside, "has initial_soc {:g}, outside its {:g} to {:g}.", (first, low, high))
+
+
+def table_checks(ship: ShipSpec) -> Iterator[Check]:
+    """Of keys within one table."""
+    for path, one in ship.plant.tables.items():
+        if isinstance(one, Engine | ShaftMachine):
+            text = "has min_load {:g}, which is not below its max_load {:g}."
+            yield Check(path, one.min_load >= one.max_load, text, (one.min_load, one.max_load))
+        if isinstance(one, Engine) and one.pilot_fuel is None:
+            yield Check(path, one.pilot_share > 0, "has a pilot_share, so it needs its pilot_fuel.")
+        if isinstance(one, MainEngine):
+            yield from _main_engine_checks(path, one)
+        elif isinstance(one, ShaftMachine):
+            low, high = one.pto_min_speed, one.pto_max_speed
+            yield Check(path, low > high, "has pto_min_speed {:g} above its pto_max_speed {:g}.", (low, high))
+        elif isinstance(one, Battery):
+            yield from _battery_checks(path, one)
     if ship.economics.pricing == "each_year":
         life, text = ship.economics.lifetime_years, "is {:g}, but a life of at most {} years can be priced by year."
         yield Check("economics.lifetime_years", life > LONGEST_LIFE, text, (life, LONGEST_LIFE))
-    if machine:
-        low, high = machine.pto_min_speed, machine.pto_max_speed
-        yield Check("shaft_machine", low > high, "has pto_min_speed {:g} above its pto_max_speed {:g}.", (low, high))
-    if battery:
-        low, high, first = battery.min_soc, battery.max_soc, battery.initial_soc
-        yield Check("battery", low >= high, "has min_soc {:g}, which is not below its max_soc {:g}.", (low, high))
-        if first is not None:
-            outside = (low < high) & ((first < low) | (first > high))
-            yield Check("battery", outside, "has initial_soc {:g}, outside its {:g} to {:g}.", (first, low, high))
 
 
 def hull_forms(hull: HoltropHull, density: Any) -> tuple[Rows, Floats, Floats]:
@@ -138,6 +151,61 @@ def hull_checks(ship: ShipSpec) -> Iterator[Check]:
         yield from form_checks(ship.hull, ship.water.density_kg_m3)
 
 
+def _share_checks(table: str, key: str, shares: list[Any], *, rest_may_be_zero: bool) -> Iterator[Check]:
+    """Those that are None take the rest."""
+    stated = [share for share in shares if share is not None]
+    if not stated:
+        return
+    total = sum(stated)
+    if len(stated) == len(shares):
+        yield Check(
+            table, abs(total - 1) > SHARES_ROUNDED, f"have a {key} of {{:g}} in all, but that must be 1.", (total,)
+        )
+    else:
+        too_much = total > 1 + SHARES_ROUNDED if rest_may_be_zero else total >= 1
+        yield Check(table, too_much, f"have a {key} of {{:g}} in all, which leaves none for the others.", (total,))
+
+
+def _line_checks(line: Line, table: OpenWaterTable, *, is_only_one: bool) -> Iterator[Check]:
+    if isinstance(propeller := line.propeller, TablePropeller) and table.rows:
+        key = "max_pitch_ratio" if propeller.pitch == "controllable" else "pitch_ratio"
+        low, high = table.pitch_ratio[[0, table.rows - 1]]
+        if (pitch := getattr(propeller, key)) is not None:
+            outside, text = (pitch < low - 1e-9) | (pitch > high + 1e-9), "is {:g}, but {} covers {:g} to {:g}."
+            yield Check(line.path(f"propeller.{key}"), outside, text, (pitch, propeller.file, low, high))
+    if line.motors and not (line.engines or is_only_one):
+        has_no_power = sum(motor.power_kw for motor in line.motors.values()) == 0
+        yield Check(f"shafts.{line.name}", has_no_power, "has no main engine, and its motors have no power.")
+
+
+def _bank_checks(ship: ShipSpec, batteries: dict[str, Battery]) -> Iterator[Check]:
+    for path, battery in batteries.items():
+        first_path, first = next(iter(batteries.items()))
+        for key in Battery.shared_keys if path != first_path else ():
+            own, other = getattr(battery, key), getattr(first, key)
+            if not (own is None or other is None or isinstance(own, str)):
+                yield Check(f"{path}.{key}", own != other, "{}", (unlike_battery(first_path),))
+        if battery.recharge == "after_voyage" and ship.shore is None:
+            text = 'is "after_voyage", which needs a [shore] table with its price.'
+            yield Check(f"{path}.recharge", battery.is_present, text)
+
+
+def _plant_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
+    plant = ship.plant
+    for line, table in zip(plant.lines, tables.open_water, strict=False):
+        yield from _line_checks(line, table, is_only_one=len(plant.lines) == 1)
+    yield from _share_checks("shafts", "share", [one.share for one in ship.shafts.values()], rest_may_be_zero=False)
+    hotel_shares = [one.hotel_share for one in ship.buses.values()]
+    yield from _share_checks("buses", "hotel_share", hotel_shares, rest_may_be_zero=True)
+    yield from _bank_checks(ship, plant.of_kind(Battery))
+    if not (ship.shore or plant.has_engines):
+        text = "are missing, and there is no main engine: nothing on board gives power."
+        yield Check("gensets", np.logical_not(plant.has_battery), text)
+    if ship.operation.dispatch == "rules":
+        text = 'is "rules", which schedule neither a battery nor starts. Use "optimal".'
+        yield Check("operation.dispatch", plant.has_battery | (ship.operation.start_cost > 0), text)
+
+
 def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
     """Of the ship as a whole, but for her form."""
     if ship.hull and ship.hull.draught_m is None and not isinstance(ship.hull, HoltropHull):
@@ -153,15 +221,7 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
                 "is {:g}, but {} covers {:g} to {:g} m.",
                 (hull.draught_m, hull.file, low, high),
             )
-    if isinstance(propeller := ship.propeller, TablePropeller) and tables.open_water.rows:
-        key = "max_pitch_ratio" if propeller.pitch == "controllable" else "pitch_ratio"
-        low, high = tables.open_water.pitch_ratio[[0, tables.open_water.rows - 1]]
-        if (pitch := getattr(propeller, key)) is not None:
-            outside, text = (pitch < low - 1e-9) | (pitch > high + 1e-9), "is {:g}, but {} covers {:g} to {:g}."
-            yield Check(f"propeller.{key}", outside, text, (pitch, propeller.file, low, high))
-    if not (ship.shore or any(engine.count for engine in ship.burners.values())):
-        text = "are missing, and there is no main engine: nothing on board gives power."
-        yield Check("gensets", np.logical_not(ship.has_battery), text)
+    yield from _plant_checks(ship, tables)
     yield from _efficiency_checks(ship)
     for name, fuel in ship.fuels.items():
         if ship.regulations and "well_to_tank_g_mj" not in fuel_properties(name, fuel):
@@ -171,10 +231,3 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
         if ship.regulations and fuel_properties(name, fuel)["imo_well_to_tank_g_mj"] is None:
             text = "is missing; regulations.imo_net_zero needs it."
             yield Check(f"fuels.{name}.well_to_tank_g_mj", ship.regulations.imo_net_zero is not None, text)
-    if ship.battery and ship.battery.recharge == "after_voyage" and ship.shore is None:
-        yield Check(
-            "battery.recharge", ship.has_battery, 'is "after_voyage", which needs a [shore] table with its price.'
-        )
-    if ship.operation.dispatch == "rules":
-        text = 'is "rules", which schedule neither a battery nor starts. Use "optimal".'
-        yield Check("operation.dispatch", ship.has_battery | (ship.operation.start_cost > 0), text)

@@ -10,7 +10,10 @@ from pydantic import Field
 from evaluators.constants import KILOWATT, RPM
 from evaluators.machinery.engine_types import GENERATOR_EFFICIENCY, TYPICAL, EngineType
 from explorer.errors import InputError, suggestion
+from explorer.schema.machinery import Engine, GensetGroup
+from explorer.schema.options import changed_path
 from explorer.schema.paths import Document
+from explorer.schema.places import place_at
 from explorer.schema.validation import validate
 from explorer.schema.values import Positive, TableFormat
 from explorer.tables import Column, Source, Table, read_table
@@ -103,12 +106,17 @@ def _choice(table: Table, row: int, *, is_set: bool) -> Document:
 
 
 def _is_group(path: str) -> bool:
-    return path.startswith("gensets.") and path.count(".") == 1
+    return place_at(path).holds(GensetGroup) and changed_path(path) is None
+
+
+def is_engine_table(path: str) -> bool:
+    """Return whether `path` is that of a group of main engines or gensets, outside any option."""
+    return place_at(path).holds(Engine) and changed_path(path) is None
 
 
 def bundled_engines(path: str) -> list[Document]:
     """Those that could stand at `path`."""
-    names = BUNDLED if path == "main_engine" or _is_group(path) else ()
+    names = BUNDLED if is_engine_table(path) else ()
     return [one for name in names for one in catalogue_choices(path, {"catalogue": name}, Files(name, None))]
 
 
@@ -116,10 +124,10 @@ def catalogue_choices(path: str, raw: Mapping[str, Any], files: Files) -> list[D
     """The engines that the entry of `variables` at `path` leaves, from the smallest up."""
     key, label, is_set = f"variables.{path}", files.study_label, _is_group(path)
     entry, faults = validate(CatalogueEntry, raw, key)
-    if entry is None or not (is_set or path == "main_engine"):
+    if entry is None or not is_engine_table(path):
         raise InputError(
             *[f"{label}: {fault}" for fault in faults]
-            or [f"{label}: {key} has a catalogue, which only main_engine and a genset group can."]
+            or [f"{label}: {key} has a catalogue, which only main engines and a genset group can."]
         )
     table = read_table(_source(entry.catalogue, f"{key}.catalogue", files), _COLUMNS, entry.read_options(key))
     if problems := list(_problems(table)):

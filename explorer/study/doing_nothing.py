@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from explorer.schema.document import ShipSpec
+from explorer.schema.machinery import MainEngine
 from explorer.schema.options import split_option_path
 from explorer.schema.paths import Document, value_at
 from explorer.schema.validation import is_circumstance, validate
@@ -25,8 +26,9 @@ def _with_own_value(variable: Variable, variant: str, ship: Document, spec: Ship
         return variable
     if not variable.categorical:
         own = value_at(spec, variable.path)
-        if own is None and variable.path == "main_engine.power_limit_kw" and spec and spec.engine:
-            own = spec.engine.power_kw * max(spec.engine.max_load, 1.0)  # a limit that never binds
+        table, _, key = variable.path.rpartition(".")
+        if own is None and key == "power_limit_kw" and isinstance(engine := value_at(spec, table), MainEngine):
+            own = engine.power_kw * max(engine.max_load, 1.0)  # a limit that never binds
         return replace(variable, kept=float(own)) if is_number(own) else variable
     own = variant if variable.path == VARIANT else _unchanged_choice(variable, ship, spec)
     labels = list(map(label_of, variable.choices))

@@ -1,10 +1,11 @@
 """What a valid study leaves to defaults that a user should know of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from evaluators.constants import HOUR
-from evaluators.records import Rows, join_rows
 from explorer.schema.document import ShipSpec
+from explorer.schema.machinery import Battery
 from explorer.schema.options import options_in
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
@@ -13,7 +14,7 @@ from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.notes import hull_notes, propeller_notes
-from explorer.ship.records import ship_records
+from explorer.ship.plant_checks import room_faults
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.unpriced import unpriced_notes
 from explorer.study.life_notes import life_notes, notes_on_questions
@@ -35,7 +36,37 @@ def _reference_notes(study: Study) -> Iterator[str]:
         yield f'Payback is taken against "{name}" as the file has it, without the change to {", ".join(kept)}.'
 
 
-def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -> Iterator[str]:
+def _plant_notes(resolved: ResolvedShip) -> Iterator[str]:
+    plant, steps = resolved.spec.plant, resolved.route.merged.steps
+    for line in plant.lines:
+        has_no_drag = line.propeller and getattr(line.propeller, "trailing_drag", None) is None
+        runs_alike = len(plant.lines) == 1 and line.engines and not line.shaft.may_stop
+        if has_no_drag and runs_alike and line.count > 1 and steps["engines_out"].any():
+            key, which = line.path("propeller.trailing_drag"), "both" if line.count == 2 else "all"
+            yield f"Without {key}, {which} shafts run as the one that has lost an engine."
+        elif has_no_drag and line.pitch and not runs_alike and (steps["engines_out"] + steps["buses_out"]).any():
+            yield "A propeller with no trailing_drag adds no resistance when a failure stops it."
+        for path, machine in line.machines.items():
+            if machine.power_kw and line.variable_speed and "converter_efficiency" not in machine.model_fields_set:
+                yield f"{path}.converter_efficiency is not given, so the converter has no loss."
+        if line.pitch and not line.engines and line.machine and line.machine.rated_rpm is None:
+            yield f"{line.driver_path}.rated_rpm is not given, so the motor gives its full power at any speed."
+    for path, battery in islice(plant.of_kind(Battery).items(), 1):
+        if plant.has_battery and battery.recharge == "on_voyage" and battery.initial_soc is None:
+            yield (
+                f"{path}.initial_soc is not given, so the voyage starts and ends half charged, "
+                "above any charge that design conditions need. It can be a variable."
+            )
+
+
+def _covers_a_genset(resolved: ResolvedShip) -> bool:
+    """Return whether the ship has no genset, or some step that loses one or must survive its loss."""
+    ship, steps = resolved.spec, resolved.route.merged.steps
+    loses = (steps["gensets_out"] + steps["buses_out"] > 0) | (steps["survive"] > 0)
+    return ship.operation.survive != "nothing" or loses.any() or not any(one.count for one in ship.gensets.values())
+
+
+def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: Mapping[str, float]) -> Iterator[str]:
     ship = resolved.spec
     yield from resolved.route.notes
     yield from hull_notes(resolved, files)
@@ -43,25 +74,11 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
     yield from engine_notes(ship)
     yield from index_notes(ship)
     yield from life_notes(resolved)
-    cannot_trail = (
-        ship.propeller and ship.propeller.count == 2 and getattr(ship.propeller, "trailing_drag", None) is None
-    )
-    if cannot_trail and resolved.route.merged.steps["engines_out"].any():
-        yield "Without propeller.trailing_drag, both shafts run as the one that has lost an engine."
-    machine = ship.machine
-    if machine and machine.power_kw and ship.variable_speed and "converter_efficiency" not in machine.model_fields_set:
-        yield "shaft_machine.converter_efficiency is not given, so the converter has no loss."
-    if ship.pitch and not ship.engine and machine and machine.rated_rpm is None:
-        yield "shaft_machine.rated_rpm is not given, so the motor gives its full power at any speed."
+    yield from _plant_notes(resolved)
     has_costs = ship.costs.model_fields_set - {"drive_power"}
     priced = has_costs or any(fuel.price_per_t for fuel in ship.fuels.values())
     for path in missing_energy_prices(ship) if priced else ():
         yield f"{path} is not given, so that energy counts as free in running cost and payback."
-    if ship.battery and ship.has_battery and ship.battery.recharge == "on_voyage" and ship.battery.initial_soc is None:
-        yield (
-            "battery.initial_soc is not given, so the voyage starts and ends half charged, "
-            "above any charge that design conditions need. It can be a variable."
-        )
     if priced and ship.voyage.model_fields_set.isdisjoint({"trips_per_year", "hours_per_year"}):
         yield "voyage.trips_per_year is not given, so yearly costs are for one voyage."
     hours = (
@@ -78,8 +95,8 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: float) -
             yield f"economics.{key} is not given; {getattr(ship.economics, key):g} is assumed."
 
 
-def _range_of_ships(study: Study) -> Rows:
-    """The records of each variant, and of each at the ends of every variable that sizes equipment."""
+def _range_of_ships(study: Study) -> list[ShipSpec]:
+    """Return each variant, and each at the ends of every variable that sizes equipment."""
     ships = [study.ship_document(variant) for variant in study.variants]
     sizes = (v for v in study.variables if v.path != VARIANT and (v.categorical or v.path.endswith(_SIZES)))
     ends = [(v.path, end) for v in sizes for end in (v.extremes[0], v.extremes[-1])]
@@ -87,9 +104,11 @@ def _range_of_ships(study: Study) -> Rows:
     specs = (
         validate(ShipSpec, ship)[0] for ship in (*ships, *(with_values(host, [end])[0] for host, end in hosts if host))
     )
-    return join_rows(
-        [ship_records(spec) for spec in specs if spec and not any([*fuel_faults(spec), *regulation_faults(spec)])]
-    )
+    return [
+        spec
+        for spec in specs
+        if spec and not any([*fuel_faults(spec), *regulation_faults(spec), *room_faults(spec.plant)])
+    ]
 
 
 def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
@@ -106,10 +125,7 @@ def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
 def redundancy_notes(study: Study) -> list[str]:
     """For `check` alone, since many ships need no such condition."""
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
-    if any(
-        any(group.count for group in ship.spec.gensets.values()) and not ship.route.merged.steps["gensets_out"].any()
-        for ship in ships
-    ):
+    if not all(map(_covers_a_genset, ships)):
         return ["No condition covers the loss of a genset. Add a step with duration_h = 0 and gensets_out = 1."]
     return []
 
@@ -123,7 +139,7 @@ def _with_each_option(study: Study) -> Iterator[ResolvedShip]:
 def study_notes(study: Study) -> list[str]:
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
     ships += _with_each_option(study)
-    largest = max((max(v.extremes) for v in study.variables if v.path == "propeller.diameter_m"), default=0.0)
+    largest = {v.path: max(v.extremes) for v in study.variables if not v.categorical}
     notes = [note for ship in ships for note in _ship_notes(ship, study.files, largest)]
     notes += [*_catalogue_notes(study, ships), *notes_on_questions(study)]
     if search := study.settings.search:

@@ -9,8 +9,9 @@ import numpy as np
 
 from explorer.errors import InputError, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
+from explorer.schema.machinery import MainEngine
 from explorer.schema.paths import Document, is_within, nest, overlay, value_at
-from explorer.schema.places import TOP, Place, place_at
+from explorer.schema.places import TOP, Place, is_rating_of, place_at
 from explorer.schema.validation import validate
 from explorer.ship.value_checks import faults_of, table_checks
 from explorer.study.catalogue import bundled_engines, catalogue_choices
@@ -83,16 +84,16 @@ def by_name(document: Document, path: str, value: Any) -> Any:
     return named.get(label_of(value), value) if engines or isinstance(value, str) else value
 
 
-def _ratable_choices(document: Document) -> Document:
-    """`document` without those of its choices of main engine that cannot have the rating which is set."""
-    choices, ship = value_at(document, "variables.main_engine.choices"), variant_tables(document)
+def _ratable_choices(document: Document, engine: str) -> Document:
+    """`document` without those of its choices of `engine` that cannot have the rating which is set."""
+    choices, ship = value_at(document, f"variables.{engine}.choices"), variant_tables(document)
 
     def fits(choice: Any) -> bool:
-        spec = validate(ShipSpec, overlay(ship, {"main_engine": choice}))[0]
+        spec = validate(ShipSpec, overlay(ship, nest(engine, choice)))[0]
         return spec is None or not any("layout diagram" in fault.text for fault in faults_of(table_checks(spec)))
 
     kept = list(filter(fits, choices)) if isinstance(choices, list) else []
-    return overlay(document, nest("variables.main_engine.choices", kept)) if kept else document
+    return overlay(document, nest(f"variables.{engine}.choices", kept)) if kept else document
 
 
 def plain(value: Any) -> Any:
@@ -158,5 +159,6 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     keeps_chance = value_at(before, _CHANCE) is not None and "search" in document
     if before.get("uncertainty") and not document.get("uncertainty") and keeps_chance:
         document = overlay(document, nest(_CHANCE, False))  # nothing is left to chance
-    rates_engine = any(f"main_engine.{key}" in overrides for key in place_at("main_engine").ratings)
-    return _ratable_choices(document) if rates_engine else document
+    for engine in dict.fromkeys(path.rpartition(".")[0] for path in overrides if is_rating_of(MainEngine, path)):
+        document = _ratable_choices(document, engine)
+    return document

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from math import inf, nan, pi
 
 import numpy as np
 
 from evaluators.records import Floats, Rows
-from evaluators.steps import Step
+from evaluators.steps import Step, Survive, Ties
 from explorer.tables import Column, Kind, ReadOptions
 from explorer.tables.units import find_unit
 
@@ -44,6 +45,7 @@ class VoyageColumn:
     since_format: int = 1  # studies of earlier formats ignore it, unless they map it
     needs_unit: bool = True
     or_scale: tuple[str, int] | None = None  # as in `Column`
+    words: type[IntEnum] | None = None  # it holds their names in lower case, and its field their numbers
 
     def header(self, *, of_track: bool = False) -> Column:
         aliases = self.track.aliases if of_track and self.track else self.aliases
@@ -111,6 +113,9 @@ COLUMNS = {column.name: column for column in (
     VoyageColumn("current", "speed", "kn", default=0.0, least=-inf, track=InTrack(("current_speed",), importance=0.05)),
     VoyageColumn("state", "text", default=0),
     VoyageColumn("hotel", "power", "kw", ("hotel_load",), track=InTrack(("hotel_load", "hotel_power"), importance=0.5)),
+    VoyageColumn("thruster", "power", "kw", ("thruster_power", "thrusters"), default=0.0, since_format=3, track=InTrack(
+        ("thruster_power", "thrusters"), importance=0.5, zero_differs=True, peaks=lambda power, *_: [power])),
+    VoyageColumn("load_std", "power", "kw", default=0.0, since_format=3),
     VoyageColumn("propulsion", "power", "kw", ("propulsion_power", "delivered_power"), track=InTrack(
         ("propulsion_power", "delivered_power", "shaft_power", "power"),
         zero_differs=True, by_size=True, peaks=lambda power, *_: [power])),
@@ -155,6 +160,11 @@ COLUMNS = {column.name: column for column in (
     VoyageColumn("engines_out", "number", default=0, most=16, whole=True, since_format=2),
     VoyageColumn("spinning_reserve", "fraction", most=0.99, since_format=2),
     VoyageColumn("min_running_gensets", "number", most=32, whole=True, since_format=2),
+    VoyageColumn("buses_out", "number", default=0, most=7, whole=True, since_format=3),
+    VoyageColumn("min_running_engines", "number", default=0, most=32, whole=True, since_format=3),
+    VoyageColumn("endurance", "duration", "h", since_format=3),
+    VoyageColumn("ties", "text", since_format=3, words=Ties),
+    VoyageColumn("survive", "text", since_format=3, words=Survive),
 )}
 # fmt: on
 

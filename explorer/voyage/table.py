@@ -104,6 +104,17 @@ def _flag(rows: _Rows, column: str, default: np.ndarray) -> np.ndarray:
     return np.array([_FLAGS.get(word, blank) for word, blank in zip(words, default, strict=True)])
 
 
+def _numbers_of_words(rows: _Rows, column: VoyageColumn) -> np.ndarray:
+    """Return the number of each row's word, or NaN where it is blank."""
+    known = {word.name.lower(): float(word) for word in column.words or ()}
+    words = ["_".join(text.lower().replace("-", " ").split()) for text in rows.table[column.name]]
+    rows.refuse(
+        np.array([bool(word) and word not in known for word in words]),
+        lambda row: f"{column.name} is {words[row]!r}, but must be one of {', '.join(known)}, or blank.",
+    )
+    return np.array([known.get(word, np.nan) for word in words])
+
+
 def _check_draughts(rows: _Rows) -> None:
     mean, fore, aft = (rows[name] for name in ("draught", "draught_fore", "draught_aft"))
     rows.refuse((mean == 0) | (fore == 0) | (aft == 0), "has a draught of 0. Leave it blank for the hull's own.")
@@ -123,6 +134,9 @@ def _check(rows: _Rows, at_berth: np.ndarray, conditions: bool) -> None:
             rows.refuse_outside(column)
     timed, leg, powered = rows.has("duration"), rows.has("distance"), rows.has("propulsion")
     free = rows.has("min_speed") & rows.has("max_speed")
+    rows.refuse(rows["endurance"] == 0, "has an endurance_h of 0. Leave it blank for a condition that must last.")
+    is_condition = timed & (rows["duration"] == 0)
+    rows.refuse(rows.has("endurance") & ~is_condition, "has an endurance_h, which only a design condition may have.")
     rows.refuse(timed & leg, "has both a duration and a distance. Keep one.")
     rows.refuse(~timed & ~leg, "needs a duration_h, or a distance_km or distance_nm.")
     rows.refuse(leg & ~free & ~rows.has("speed"), "has a distance, so it needs a speed, or voyage.speed_kn.")
@@ -226,6 +240,8 @@ def route_of(table: Table, voyage: Voyage, *, conditions: bool = False, is_route
     steps["shore"] = steps["state"] == State.BERTH
     for name in _flags():
         steps[name] = _flag(rows, name, steps[name])
+    for column in (column for column in step_columns() if column.words and column.name in table):
+        steps[column.name] = _numbers_of_words(rows, column)
     _check(rows, steps["state"] == State.BERTH, conditions)
     values = dict(table.values)
     notes = (*table.notes, *(f"{table.name}: {note}" for note in complete_seas(values)))

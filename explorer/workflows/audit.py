@@ -61,7 +61,10 @@ def _audit_steps(detail: Detail) -> _Finding:
     gap, worst = (
         (float(ours @ hours / (found @ hours) - 1), float(np.max(ours / found - 1))) if both.any() else (0.0, 0.0)
     )
-    missed, free = np.count_nonzero(solved & ~feasible), ship.converter and ship.propeller.pitch == Pitch.CONTROLLABLE
+    missed, free = (
+        np.count_nonzero(solved & ~feasible),
+        ship.shafts[0].variable_speed and ship.shafts[0].propeller.pitch == Pitch.CONTROLLABLE,
+    )
     compared = not feasible.any() or (feasible & solved).any()  # or the audit would say nothing
     passed = compared and missed == 0 and worst <= (FREE_SPEED_TOLERANCE if free else FIXED_SPEED_TOLERANCE)
     by_rules = ship.operation.dispatch == Dispatch.RULES  # then the gap is what better operation would save
@@ -72,9 +75,10 @@ def _audit_steps(detail: Detail) -> _Finding:
 
 def _starts_shown(detail: Detail) -> int:
     """The least that the machines seen running in each step imply. Those of a group are listed running first."""
+    sets_at = [at for at, unit in enumerate(detail.spec.plant.units) if unit.component.array == "gensets"]
     timed = detail.steps["duration"] > 0
-    engines, sets = detail.steps["engines"][timed], ~np.isnan(detail.set_loads[timed])
-    if detail.ship[0].battery.capacity:  # a step then shows all that ran in any of its stages
+    engines, sets = detail.steps["engines"][timed], ~np.isnan(detail.readings["power"][timed][:, sets_at])
+    if detail.ship[0].bank.capacity:  # a step then shows all that ran in any of its stages
         return 0
     return int(np.maximum(np.diff(engines), 0).sum() + (sets[1:] & ~sets[:-1]).sum())
 
@@ -86,19 +90,19 @@ def _audit_schedule(detail: Detail) -> _Finding:
         detail.layout.resolved.route.steps if detail.met is None else detail.met,
         detail.steps,
     )
-    counts, distinct = [pieces(ship.battery, duration) for duration in results["duration"]], len(set(steps["same_as"]))
+    counts, distinct = [pieces(ship.bank, duration) for duration in results["duration"]], len(set(steps["same_as"]))
     if distinct > MAX_STEPS or sum(counts) > MAX_STAGES:
         limits = f"{MAX_STEPS} distinct steps and {MAX_STAGES:,} stages"
         raise InputError(
             f"A schedule of over {limits} is too long to audit. Shorten it with voyage.start and voyage.end."
         )
-    if ship.battery.capacity and ship.operation.start_cost and (ways := len([*every_way(ship)])) > MAX_WAYS:
+    if ship.bank.capacity and ship.operation.start_cost and (ways := len([*every_way(ship)])) > MAX_WAYS:
         raise InputError(
             f"This plant can run in {ways:,} ways, and with a battery and a start cost the audit takes {MAX_WAYS}. "
             "Audit it with operation.start_cost = 0."
         )
     search = ExhaustiveSearch(ship, detail.layout.resolved.tables[0], FOR_SCHEDULES)
-    theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.battery))
+    theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.bank))
     sails, solved = bool(detail.totals["sails"][0]), bool(np.isfinite(theirs))
     gap = float(detail.totals["weighted"][0] / theirs - 1) if sails and solved and theirs else 0.0
     paid = int(results["starts"].sum()) >= _starts_shown(detail) * bool(ship.operation.start_cost)

@@ -173,7 +173,7 @@ def _offer_commitment(ship: Ship, step: Step, network: Network, offer: Offer, sl
             price = (offer.energy_value + bank.wear_weight) / bank.efficiency
         else:
             break
-        if band == charging and not at_rest == 0.0:  # the least that it has to give decides whether she can sail at all
+        if band == charging and at_rest != 0.0:  # the least that it has to give decides whether she can sail at all
             ends, price = (0.0, most), urgent
         _offer_range(ship, step, network, offer, ends, price, slots, FIRST_BAND + band)
 

@@ -1,0 +1,146 @@
+"""Each failure that a study asks a design to survive, with the power and the time that it leaves."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from evaluators.constants import KILOWATT
+from evaluators.records import Rows
+from explorer.labelled import labelled
+from explorer.schema.buses import Bus
+from explorer.schema.machinery import GensetGroup, ShaftMachine, Shore
+from explorer.schema.plant import Plant, Unit, name_at
+from explorer.voyage.route import Route
+from explorer.wording import listing
+
+MAX_LISTED = 1000  # of a long track, the steps with the least margin
+LEANS_ON_BATTERY = 0.01  # of a condition's electric load
+
+
+class Failure(NamedTuple):
+    step: str
+    lost: str
+    left_kw: float
+    load_kw: float
+    minutes: float
+    drive_left_kw: float
+    propulsion_kw: float
+
+
+_ABOUT = {
+    "step": ("Step", ""),
+    "lost": ("What is lost", ""),
+    "left_kw": ("Electric capacity that remains", "kW"),
+    "load_kw": ("Electric load", "kW"),
+    "minutes": ("Time for which that carries the load; infinite where no battery is needed", "min"),
+    "drive_left_kw": ("Power that the remaining engines and motors can deliver", "kW"),
+    "propulsion_kw": ("Delivered power", "kW"),
+}
+
+
+def _one_of(plant: Plant, path: str) -> str:
+    """Return what to call a component that is lost, or one of its machines."""
+    component, name = plant.components[path], name_at(path)
+    if isinstance(component, Shore):
+        return "shore power"
+    noun = "set" if isinstance(component, GensetGroup) else component.noun
+    named = f"{noun} {name}" if "." in path else noun
+    return f"a {named}" if plant.number_of(component) > 1 else named
+
+
+def _out_in(plant: Plant, lost: Any) -> str:
+    masks = {array: int(lost[array]) for array in ("buses", "gensets", "engines", "machines", "batteries")}
+    paths = [path for path, one in plant.components.items() if masks.get(one.array, 0) >> plant.places[path] & 1]
+    return listing([_one_of(plant, path) for path in paths])
+
+
+def _with_counts(text: str, step: Any) -> str:
+    counts = [
+        f"{step[name]} {noun}" for name, noun in (("gensets_out", "sets"), ("engines_out", "drives")) if step[name] > 1
+    ]
+    return f"{text} ({listing(counts)} in all)" if counts else text
+
+
+def _drive_without(plant: Plant, unit: Unit) -> float:
+    """Return the kW that the shafts can deliver at their ratings without a bus; NaN where it has no motor."""
+    bus, left, loses = plant.places[unit.path], 0.0, False
+    for line in plant.lines if isinstance(unit.component, Bus) else ():
+        kept: list[ShaftMachine] = [motor for motor in line.motors.values() if plant.bus_place(motor.bus) != bus]
+        loses |= len(kept) < len(line.motors)
+        engines = sum(engine.count * engine.power_kw * engine.max_load for engine in line.engines.values())
+        motors = [(motor.power_kw * motor.max_load * motor.gear_efficiency, motor.alone) for motor in kept]
+        together = engines + sum(power for power, alone in motors if not alone)
+        efficiency = line.gearbox.efficiency if line.gearbox else 1.0
+        left += line.count * efficiency * max(together, sum(power for power, _ in motors))
+    return left if loses else np.nan
+
+
+def _failures_in(plant: Plant, name: str, step: Any, result: Any, readings: Rows) -> Iterator[Failure]:
+    load = (result["hotel"] + result["thruster_input"] + result["pti_input"]) / KILOWATT
+    propulsion, lost = result["propulsion"] / KILOWATT, result["lost"]
+    if out := _out_in(plant, lost):
+        left, drive = lost["left"] / KILOWATT, lost["drive_left"] / KILOWATT
+        with_losses = load + result["tie_loss"] / KILOWATT
+        yield Failure(name, _with_counts(out, step), left, with_losses, lost["lasts"] / 60, drive, propulsion)
+    for unit, reading in zip(plant.units, readings, strict=False):
+        if not np.isnan(reading["left"]):
+            left, minutes, drive = reading["left"] / KILOWATT, reading["lasts"] / 60, _drive_without(plant, unit)
+            yield Failure(name, _one_of(plant, unit.path), left, load, minutes, drive, propulsion)
+
+
+def list_failures(plant: Plant, route: Route, results: Rows, readings: Rows) -> list[Failure]:
+    """Return the failures of one design. `results` and `readings` are by merged step."""
+    steps = route.merged.steps
+    has_any = (steps["gensets_out"] + steps["engines_out"] + steps["buses_out"] > 0) | ~np.isnan(
+        results["failure_margin"]
+    )
+    rows = np.flatnonzero(has_any)
+    tightest = np.sort(
+        rows[np.argsort(np.nan_to_num(results["failure_margin"][rows], nan=-2), kind="stable")][:MAX_LISTED]
+    )
+    names = [route.names[row] for row in route.merged.first_row[tightest]]
+    return [
+        failure
+        for name, row in zip(names, tightest, strict=True)
+        for failure in _failures_in(plant, name, steps[row], results[row], readings[row])
+    ]
+
+
+def failure_dataset(failures: list[Failure]) -> xr.Dataset:
+    """Return `failures` along `failure`, or nothing where there are none."""
+    columns = dict(zip(Failure._fields, zip(*failures, strict=True), strict=False))
+    variables = {
+        f"failure_{name}": labelled(
+            "failure", np.array(values, dtype=float if _ABOUT[name][1] else object), *_ABOUT[name]
+        )
+        for name, values in columns.items()
+    }
+    return xr.Dataset(variables)
+
+
+def propulsion_warnings(failures: list[Failure]) -> list[str]:
+    """Return a sentence if some bus takes with it more of the drive than a step can spare."""
+    short = [one for one in failures if one.left_kw >= one.load_kw and one.drive_left_kw < one.propulsion_kw]
+    if not short:
+        return []
+    worst = min(short, key=lambda one: one.drive_left_kw / one.propulsion_kw)
+    return [
+        f"{worst.step}: the loss of {worst.lost} causes no blackout, but leaves motors and engines for "
+        f"{worst.drive_left_kw:,.0f} of the {worst.propulsion_kw:,.0f} kW at the propellers."
+    ]
+
+
+def battery_warnings(ship: Any, route: Route, results: Rows) -> list[str]:
+    """Return a sentence for each design condition that is met on the battery, and neither a failure nor given a time."""
+    steps, minutes = route.merged.steps, ship["bank"]["endurance"] / 60
+    is_open_ended = (steps["duration"] == 0) & np.isnan(steps["endurance"]) & ~steps["zero_emission"]
+    is_open_ended &= steps["gensets_out"] + steps["engines_out"] + steps["buses_out"] == 0
+    leans = results["battery_power"] > LEANS_ON_BATTERY * (results["hotel"] + results["pti_input"])
+    return [
+        f'"{route.names[route.merged.first_row[row]]}" is met with {results["battery_power"][row] / KILOWATT:,.0f} kW '
+        f"from the battery, and so only for {minutes:.0f} minutes. With format = 3 it must be held without, or for its "
+        "endurance_h."
+        for row in np.flatnonzero(is_open_ended & leans & (results["running"] > 0))
+    ]
