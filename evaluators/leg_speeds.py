@@ -47,10 +47,10 @@ def efficient_options(times: Floats, costs: Floats) -> Ints:
     return order[costs[order] < cheapest_before]
 
 
-def efficient_schedules(leg_times: Floats, leg_costs: Floats, bins: int) -> tuple[Ints, Floats, Floats]:
-    """From times and costs by option and leg: each efficient schedule's option on each leg, its time and its cost.
+def efficient_speed_plans(leg_times: Floats, leg_costs: Floats, bins: int) -> tuple[Ints, Floats, Floats]:
+    """From times and costs by option and leg: each efficient plan's option on each leg, its time and its cost.
 
-    Schedules come fastest first. There are none if some leg has no option of finite cost.
+    Plans come fastest first. There are none if some leg has no option of finite cost.
     """
     times, costs, history = np.zeros(1), np.zeros(1), []
     for leg_time, leg_cost in zip(leg_times.T, leg_costs.T, strict=True):
@@ -60,7 +60,7 @@ def efficient_schedules(leg_times: Floats, leg_costs: Floats, bins: int) -> tupl
         state, option = _add_leg(times, costs, leg_time[options], leg_cost[options], bins).T
         times, costs = times[state] + leg_time[options[option]], costs[state] + leg_cost[options[option]]
         history.append((state, options[option]))
-    schedules, at = np.empty((len(times), len(history)), dtype=np.int64), np.arange(len(times))
+    plans, at = np.empty((len(times), len(history)), dtype=np.int64), np.arange(len(times))
     for leg, (state, option) in reversed(list(enumerate(history))):
-        schedules[:, leg], at = option[at], state[at]
-    return schedules, times, costs
+        plans[:, leg], at = option[at], state[at]
+    return plans, times, costs

@@ -18,6 +18,7 @@ from evaluators.steps import Step, StepResult, electric_load, is_failure
 # Where each kind starts among the sources, after the gensets, and among the drives, after the main engines.
 GENERATORS, BATTERIES, SOURCES = MAX_GROUPS, MAX_GROUPS + MAX_MACHINES, MAX_GROUPS + MAX_MACHINES + MAX_BATTERIES
 MOTORS, DRIVES = MAX_ENGINE_GROUPS, MAX_ENGINE_GROUPS + MAX_MACHINES
+MET_EXACTLY = 1e-6  # a margin that is no larger is rounding
 
 
 class Outage(Record):
@@ -137,7 +138,7 @@ def note_margin(load: float, capacity: float, result: StepResult) -> None:
     """Lower the step's failure margin to the share of `capacity` that `load` leaves, and to -1 at the least."""
     margin = max(1.0 - load / capacity, -1.0) if capacity > 0.0 else -1.0 if load > 0.0 else 1.0
     if not margin >= result.failure_margin:
-        result.failure_margin = margin
+        result.failure_margin = margin if abs(margin) > MET_EXACTLY else 0.0
 
 
 @kernel

@@ -8,6 +8,7 @@ from evaluators.records import Floats, Rows
 from evaluators.steps import Ties
 from explorer.labelled import labelled
 from explorer.schema.buses import Bus, Tie
+from explorer.schema.component import Component
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import Battery, Engine, GensetGroup, ShaftMachine, Shore
 from explorer.schema.plant import Plant, Unit
@@ -80,7 +81,8 @@ def machine_dataset(spec: ShipSpec, steps: Rows, readings: Rows) -> xr.Dataset:
     power = _with_ideal_ties(spec, steps, readings["power"])
     variables = {RUNNING: labelled("step", _running_words(units, power), "Machines running")}
     coords = {}
-    for kind in dict.fromkeys([GensetGroup, *(type(unit.component) for unit in units)]):
+    kinds: list[type[Component]] = [GensetGroup, *(type(unit.component) for unit in units)]
+    for kind in dict.fromkeys(kinds):
         places = [at for at, unit in enumerate(units) if type(unit.component) is kind]
         name, dimension, label = kind.result
         if not name:

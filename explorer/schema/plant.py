@@ -105,7 +105,7 @@ class Plant:
     def tables(self) -> dict[str, Component]:
         """All that the study describes, whether or not it is on board."""
         found: dict[str, Component] = {}
-        for key in component_tables(type(self._ship)):
+        for key in component_tables(self._ship.__class__):
             held = getattr(self._ship, key)
             if isinstance(held, dict):
                 found |= {f"{key}.{name}": component for name, component in held.items()}

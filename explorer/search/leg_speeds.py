@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.constants import HOUR
-from evaluators.leg_speeds import efficient_options, efficient_schedules
+from evaluators.leg_speeds import efficient_options, efficient_speed_plans
 from evaluators.navigation.planning import StepTables, timed_schedules
 from evaluators.records import Floats, Ints
 from explorer.model.model import Model
@@ -106,7 +106,7 @@ def _schedules(space: Space, speeds: Floats, costs: Floats) -> Schedules:
     """From the samples of one plant, by sample and leg."""
     bins, has_few = 16 * len(speeds), len(speeds) < FEW_SAMPLES
     speeds, costs = _subdivided(speeds, costs) if has_few else (speeds, costs)
-    options, hours, total = efficient_schedules(leg_hours := space.leg_hours(speeds), costs, bins)
+    options, hours, total = efficient_speed_plans(leg_hours := space.leg_hours(speeds), costs, bins)
     if has_few and len(hours):
         priced = _priced_options(leg_hours, costs)
         marks = np.sort(np.take_along_axis(costs, priced, 0).sum(axis=1))

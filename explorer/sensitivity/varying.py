@@ -54,10 +54,11 @@ def model_around(study: Study, variables: Sequence[Variable], variant: str | Non
 
 def idle_notes(model: Model, sample: np.ndarray) -> list[str]:
     idle = [np.isnan(column).all() for column in model.applicable(sample).T]
+    batch = model.builder.without_options(sample)
     unused = (v.path for v, is_idle in zip(model.variables, idle, strict=True) if is_idle)
     return [
         *(f"{path} makes no difference to this ship." for path in unused),
-        *unpriced_notes(model.builder.without_options(sample).ships, model.study.settings.format),
+        *unpriced_notes(batch.ships, [layout.resolved.spec for layout in batch.layouts], model.study.settings.format),
     ]
 
 

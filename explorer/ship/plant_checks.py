@@ -39,6 +39,8 @@ def connection_faults(ship: ShipSpec) -> Iterator[Fault]:
         if getattr(ship, key) is not None:
             yield Fault(key, f"stands beside named shafts. Move it to shafts.{next(iter(ship.shafts))}.{key}.")
     for path, component in ship.plant.tables.items():
+        if component.like is not None and "." not in path:
+            yield Fault(f"{path}.like", "belongs only in a named table, which has others of its kind.")
         if "shaft" in vars(component):
             yield from _name_faults(f"{path}.shaft", vars(component)["shaft"], list(ship.shafts), "shaft", "shafts")
         for name in component.bus_keys.values():

@@ -7,9 +7,8 @@ import numpy as np
 
 from evaluators.economics.capital import ITEMS, priced_machines, priced_power
 from evaluators.economics.retrofit import new_parts
-from evaluators.records import Floats, Rows, join_rows, take_rows
+from evaluators.records import Floats, Rows, take_rows
 from explorer.schema.document import ShipSpec
-from explorer.ship.records import ship_records
 
 # The prices that may stand in for one by the kW.
 _INSTEAD = {
@@ -55,22 +54,22 @@ def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
             yield f"costs.{key}"
 
 
-def missing_component_costs(specs: Sequence[ShipSpec]) -> Iterator[str]:
-    """Yield the prices that are lacking for the kinds that work out their own, where those differ between ships."""
-    plants = [spec.plant for spec in specs]
-    for spec, plant in zip(specs, plants, strict=True):
-        for path, one in plant.components.items():
-            if one.price_key and one.rating and np.isnan(one.derived(spec.costs, spec.buses)["price"]):
-                sizes = {other.components[path].rating if path in other.components else "" for other in plants}
-                yield from [f"costs.{one.price_key}"] * (len(sizes) > 1)
+def _missing_own_prices(ships: Rows, specs: Sequence[ShipSpec]) -> Iterator[str]:
+    """Yield the prices that are lacking for the kinds that work out their own, where their power differs."""
+    keys = {one.array: one.price_key for spec in specs for one in spec.plant.components.values() if one.price_key}
+    for array, key in keys.items():
+        units = ships[array]
+        power = np.nan_to_num(units["power"]) * (units["count"] if "count" in (units.dtype.names or ()) else 1)
+        if np.ptp(power.sum(axis=1)) > 0 and (np.isnan(units["price"]) & (power > 0)).any():
+            yield f"costs.{key}"
 
 
-def unpriced_notes(specs: Sequence[ShipSpec], study_format: int) -> Iterator[str]:
-    ships = join_rows([ship_records(spec) for spec in specs])
+def unpriced_notes(ships: Rows, specs: Sequence[ShipSpec], study_format: int) -> Iterator[str]:
+    """`specs` are those that the records `ships` come from."""
     costs, battery, diameter = ships["costs"], priced_power(ships)["battery"], ships["shafts"]["propeller"]["diameter"]
     if not _has_prices(costs):
         return
-    missing = [*missing_costs(ships), *missing_component_costs(specs)]
+    missing = [*missing_costs(ships), *_missing_own_prices(ships, specs)]
     missing += ["costs.battery_per_kw"] if np.ptp(battery) > 0 and _lacks(costs, battery, "battery_per_w") else []
     for path in missing:
         yield f"{path} is not given, so that equipment is free, although it differs between designs."

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from evaluators.constants import HOUR
+from evaluators.records import join_rows
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import Battery
 from explorer.schema.options import options_in
@@ -15,6 +16,7 @@ from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.notes import hull_notes, propeller_notes
 from explorer.ship.plant_checks import room_faults
+from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.ship.unpriced import unpriced_notes
 from explorer.study.life_notes import life_notes, notes_on_questions
@@ -145,8 +147,6 @@ def study_notes(study: Study) -> list[str]:
     if search := study.settings.search:
         idle = (name for name in search.resolution if name not in search.objectives)
         notes += [f"search.resolution.{name} is not used, since that is no objective." for name in idle]
-    return list(
-        dict.fromkeys(
-            [*notes, *unpriced_notes(_range_of_ships(study), study.settings.format), *_reference_notes(study)]
-        )
-    )
+    specs = _range_of_ships(study)
+    notes += unpriced_notes(join_rows([ship_records(spec) for spec in specs]), specs, study.settings.format)
+    return list(dict.fromkeys([*notes, *_reference_notes(study)]))

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from evaluators.dispatch.network.problem import ANY, MAX_CORNERS, MAX_UNITS, VALUES, Problem, entries_of
+from evaluators.dispatch.network.problem import ANY, MAX_CORNERS, MAX_UNITS, VALUES, Problem, entry_of
 from evaluators.dispatch.network.simplex import (
     FEASIBLE,
     MAX_SIZE,
@@ -204,7 +204,7 @@ def row_totals(problem: Problem, tree: Tree, row: int, units: int) -> tuple[floa
     for i in range(problem.rows + problem.units):
         corner = tree.variables[i]
         if corner >= 0 and problem.corner[corner].unit < units:
-            power = tree.weights[i] * entries_of(problem, corner)[row] * problem.power_unit
+            power = tree.weights[i] * entry_of(problem, corner, row) * problem.power_unit
             given += max(power, 0.0)
             taken += max(-power, 0.0)
     return given, taken

@@ -60,8 +60,8 @@ class Problem(Record):
 
 
 @inlined_kernel
-def entries_of(problem: Problem, corner: int) -> Floats:
-    return problem.entries[corner * problem.rows : (corner + 1) * problem.rows]
+def entry_of(problem: Problem, corner: int, row: int) -> float:
+    return problem.entries[corner * problem.rows + row]
 
 
 @kernel
@@ -106,7 +106,7 @@ def add_corner(problem: Problem, cost: float) -> None:
         problem.is_too_large = True
         problem.corners -= 1
     problem.corner[problem.corners] = problem.next_corner
-    corner, entries = problem.corner[problem.corners], entries_of(problem, problem.corners)
+    corner, entries = problem.corner[problem.corners], problem.entries[problem.corners * problem.rows :]
     corner.cost = cost
     corner.first_piece = corner.last_piece = problem.pieces
     per_watt = 1.0 / problem.power_unit

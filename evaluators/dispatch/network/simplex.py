@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from evaluators.dispatch.network.problem import MAX_CORNERS, MAX_ROWS, MAX_UNITS, Problem, entries_of
+from evaluators.dispatch.network.problem import MAX_CORNERS, MAX_ROWS, MAX_UNITS, Problem, entry_of
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Floats, Ints, Record
 
@@ -100,10 +100,9 @@ def start_basis(problem: Problem, candidates: Candidates, basis: Basis) -> bool:
         if basis.variables[at] == ARTIFICIAL:
             return False
         basis.bound += basis.prices[at]
-        entries = entries_of(problem, basis.variables[at])
         for row in range(rows):
-            basis.inverse[row * size + at] = entries[row]
-            basis.values[row] += entries[row]
+            basis.inverse[row * size + at] = entry_of(problem, basis.variables[at], row)
+            basis.values[row] += basis.inverse[row * size + at]
     return True
 
 

@@ -41,7 +41,7 @@ class Situation(Record):
     thruster_load: float  # the share of its rating that each thruster gives
     reserve: float
     least_sets: int
-    survive: Survive
+    survive: int  # one of `Survive`
     fuel_counts: float  # 1, unless the rules' preferences come first
     # the first row of each rule, or NONE
     reserve_rows: int  # for each island
