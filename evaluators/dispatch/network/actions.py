@@ -36,8 +36,8 @@ from evaluators.steps import Step, StepResult
 
 STANDBY_LEVELS = 3  # actions of one band: with no charge standing by, with all that pays, and with less
 LESS_STANDBY = 0.6  # of what the action before needed
-MOST_BANDS = 24
-NEAR_ENOUGH = 1e-4  # the gap to which an action is solved. The one that is chosen is solved again exactly
+MOST_BANDS = 16
+NEAR_ENOUGH = 1e-3  # the gap to which an action is solved. The one that is chosen is solved again exactly
 STANDBY_TOKEN = 3e-4  # of the cost of a power unit, for all the charge: so that no more stands by than is needed
 ROUNDED_POWER = 1e-7  # of a power unit: how far the battery may stray where its power lies on the very edge
 

@@ -63,7 +63,7 @@ def _list_candidates(problem: Problem, candidates: Candidates) -> int:
     allowed = 0
     for index in range(problem.corners):
         corner = problem.corner[index]
-        unit = problem.unit[corner.unit]
+        unit, corner.least_cost = problem.unit[corner.unit], np.inf
         has_lineup = unit.only_lineup == ANY or unit.only_lineup == corner.lineup
         if has_lineup and (unit.only_way == ANY or unit.only_way == corner.way):
             candidates.order[allowed], candidates.place[index] = index, allowed
@@ -163,7 +163,8 @@ def _note_solution(problem: Problem, tree: Tree) -> None:
 def cheapest_way(problem: Problem, tree: Tree, cutoff: float, gap: float) -> float:
     """Return the least cost, to within the share `gap`, and leave that way in the units.
 
-    It is infinite where no way costs less than `cutoff`.
+    It is infinite where no way costs less than `cutoff`. With a negative `gap` the search goes on for that share
+    beyond the best, and tells by each corner's `least_cost` which of them lie in such near misses.
     """
     bases, best, depth = tree.bases, np.inf, 0
     bases[0].allowed = _list_candidates(problem, tree.candidates)
@@ -181,10 +182,14 @@ def cheapest_way(problem: Problem, tree: Tree, cutoff: float, gap: float) -> flo
                 _keep_half(problem, tree, bases[depth], cut, cutoff)
                 cut.keeps_lower = not cut.keeps_lower
                 continue
-            best = basis.bound
-            cutoff = best - gap * abs(best) - 10.0 * tree.candidates.tie_breaker
-            for i in range(problem.rows + problem.units):
-                tree.variables[i], tree.weights[i] = basis.variables[i], basis.values[i]
+            if basis.bound < best:
+                best = basis.bound
+                cutoff = min(cutoff, best - gap * abs(best) - 10.0 * tree.candidates.tie_breaker)
+                for i in range(problem.rows + problem.units):
+                    tree.variables[i], tree.weights[i] = basis.variables[i], basis.values[i]
+            for index in tree.candidates.order[: basis.allowed if gap < 0.0 else 0]:
+                bound = basis.bound + reduced_cost(problem, basis, index)
+                problem.corner[index].least_cost = min(problem.corner[index].least_cost, bound)
         depth -= 1
         while depth >= 0 and not bases[depth].bound < cutoff:
             depth -= 1

@@ -27,6 +27,7 @@ class Corner(Record):
     lineup: int  # which of the unit's machines run. Corners of one lineup stand together
     way: int  # what else must stay the same for the unit to move smoothly between corners
     values: Annotated[Floats, VALUES]  # its owner's own, which mix as the corners do
+    least_cost: float  # after a search beyond the best: no way in its piece beats the least of these
 
 
 class Unit(Record):

@@ -1,7 +1,7 @@
 """The gears and speeds that are tried for each shaft, and what its machines can do at each.
 
 Where speed is free, neighbouring settings form *spans*, across which everything is taken as linear. A wide span is made
-to look a little better than it is, so that none hides a better speed. The search narrows those that it chooses.
+to look a little better than it is, so that none hides a better speed. Those that may hold the best are narrowed.
 """
 
 from math import isnan
@@ -36,6 +36,7 @@ MAX_SETTINGS = 160
 FIRST_WIDTH, LEAST_FIRST_WIDTH = 0.12, 0.03  # of a span: as a share of its own speed, and of the top speed
 SAG = 1.5  # times its squared width: the share by which a propeller's power may lie below a span's chord
 FINE = 0.008  # a span that is no wider is taken as it is
+EVERYTHING = -1  # all bits
 PARTS = 4  # that a span is cut into
 NEAR_MISSES = (5e-5, 4e-4)  # of speed, tried on either side of the best, which may lie just beyond a limit
 SHARP_BEND = 0.1  # of the slope of an engine's limit: a corner that gets a setting of its own
@@ -54,6 +55,7 @@ class Setting(Record):
 class Span(Record):
     low: int  # settings; the same for a single speed
     high: int
+    worth_trying: int  # a bit for each line-up and set of modes, that may hold the best way
 
 
 class Drive(Record):
@@ -79,7 +81,7 @@ class Drive(Record):
     excess: float
     settings: int
     spans: int
-    span: Annotated[Rows, Span, MAX_SETTINGS]
+    span: Annotated[Rows, Span, 2 * MAX_SETTINGS]
     setting: Annotated[Rows, Setting, MAX_SETTINGS]
 
 
@@ -130,8 +132,9 @@ def _add_setting(ship: Ship, tables: Tables, step: Step, drive: Drive, gear: int
 
 
 @inlined_kernel
-def _add_span(drive: Drive, low: int, high: int) -> None:
+def _add_span(drive: Drive, low: int, high: int, worth_trying: int) -> None:
     drive.span[drive.spans].low, drive.span[drive.spans].high = low, high
+    drive.span[drive.spans].worth_trying = worth_trying
     drive.spans += 1
 
 
@@ -140,7 +143,7 @@ def add_speed(ship: Ship, tables: Tables, step: Step, drive: Drive, gear: int, s
     """Add a single speed, if the propeller can work at it."""
     place = _add_setting(ship, tables, step, drive, gear, speed)
     if drive.setting[place].excess == 0.0:
-        _add_span(drive, place, place)
+        _add_span(drive, place, place, EVERYTHING)
 
 
 @inlined_kernel
@@ -202,13 +205,13 @@ def _add_free_speeds(ship: Ship, tables: Tables, step: Step, drive: Drive, gear:
         high = _add_setting(ship, tables, step, drive, gear, faster)
         works_low, works_high = drive.setting[low].excess == 0.0, drive.setting[high].excess == 0.0
         if works_low and works_high:
-            _add_span(drive, low, high)
+            _add_span(drive, low, high, EVERYTHING)
         elif works_low:
             edge = _edge_of_limits(ship, tables, drive, speed, faster)
-            _add_span(drive, low, _add_setting(ship, tables, step, drive, gear, edge))
+            _add_span(drive, low, _add_setting(ship, tables, step, drive, gear, edge), EVERYTHING)
         elif works_high:
             edge = _edge_of_limits(ship, tables, drive, faster, speed)
-            _add_span(drive, _add_setting(ship, tables, step, drive, gear, edge), high)
+            _add_span(drive, _add_setting(ship, tables, step, drive, gear, edge), high, EVERYTHING)
         drive.is_free |= works_low or works_high
         speed, low = faster, high
 
@@ -240,7 +243,7 @@ def _keep_least_bad(drive: Drive) -> None:
     is_outside = over(1.0 + drive.setting[best].point.outside) > 0.0
     drive.limit = Limit.PROPELLER_RANGE.value if is_outside else Limit.BURRILL.value
     drive.excess = drive.setting[best].excess
-    _add_span(drive, best, best)
+    _add_span(drive, best, best, EVERYTHING)
 
 
 @kernel
@@ -273,7 +276,9 @@ def list_settings(ship: Ship, tables: Tables, step: Step, drive: Drive) -> None:
         elif too_slow < least_too_slow:
             least_too_slow, fastest_gear = too_slow, gear
     if drive.settings == 0:
-        _add_span(drive, 0, _add_setting(ship, tables, step, drive, fastest_gear, drive.speeds.at_full_pitch))
+        _add_span(
+            drive, 0, _add_setting(ship, tables, step, drive, fastest_gear, drive.speeds.at_full_pitch), EVERYTHING
+        )
         drive.limit = Limit.PITCH.value if shaft.propeller.pitch == Pitch.CONTROLLABLE else Limit.OVERSPEED.value
         drive.excess = least_too_slow
     elif drive.spans == 0:
@@ -286,7 +291,7 @@ def list_settings(ship: Ship, tables: Tables, step: Step, drive: Drive) -> None:
 def set_one_speed(ship: Ship, tables: Tables, step: Step, drive: Drive, gear: int, speed: float) -> None:
     """List only a setting that has been chosen before."""
     if _start_settings(ship, tables, step, drive):
-        _add_span(drive, 0, _add_setting(ship, tables, step, drive, gear, speed))
+        _add_span(drive, 0, _add_setting(ship, tables, step, drive, gear, speed), EVERYTHING)
 
 
 @inlined_kernel
@@ -297,21 +302,32 @@ def slack_of(drive: Drive, low: int, high: int) -> float:
 
 
 @kernel
-def narrow_span(ship: Ship, tables: Tables, step: Step, drive: Drive, place: int) -> bool:
-    """Cut a span into parts, and return False if it is narrow enough already."""
-    low, high = drive.span[place].low, drive.span[place].high
-    room = MAX_SETTINGS - max(drive.settings, drive.spans) - 2 * len(NEAR_MISSES) - 2
-    if slack_of(drive, low, high) == 0.0 or room < PARTS:
-        return False
-    for later in range(drive.spans - 1, place, -1):
-        drive.span[later + PARTS - 1] = drive.span[later]
-    drive.spans += PARTS - 1
-    gear, slowest, fastest = drive.setting[low].gear, drive.setting[low].point.speed, drive.setting[high].point.speed
-    for part in range(1, PARTS):
-        middle = _add_setting(ship, tables, step, drive, gear, slowest + (fastest - slowest) * part / PARTS)
-        drive.span[place + part - 1].high = drive.span[place + part].low = middle
-    drive.span[place + PARTS - 1].high = high
-    return True
+def most_slack(drive: Drive) -> float:
+    slack = 0.0
+    for span in drive.span[: drive.spans]:
+        slack = max(slack, slack_of(drive, span.low, span.high))
+    return slack
+
+
+@kernel
+def narrow_spans(ship: Ship, tables: Tables, step: Step, drive: Drive) -> bool:
+    """Drop the spans with nothing worth trying, and cut the wide ones into parts. Return whether any was cut."""
+    before, has_cut = drive.spans, False
+    for span in drive.span[:before]:
+        room = MAX_SETTINGS - drive.settings - 2 * len(NEAR_MISSES) - 2
+        is_wide = slack_of(drive, span.low, span.high) > 0.0 and room >= PARTS
+        low, slow, fast = span.low, drive.setting[span.low], drive.setting[span.high]
+        for part in range(1, PARTS if is_wide and span.worth_trying else 0):
+            speed = slow.point.speed + (fast.point.speed - slow.point.speed) * part / PARTS
+            middle = _add_setting(ship, tables, step, drive, slow.gear, speed)
+            _add_span(drive, low, middle, span.worth_trying)
+            low, has_cut = middle, True
+        if span.worth_trying:
+            _add_span(drive, low, span.high, span.worth_trying)
+    drive.spans -= before
+    for place in range(drive.spans):
+        drive.span[place] = drive.span[before + place]
+    return has_cut
 
 
 @kernel
@@ -320,7 +336,7 @@ def keep_ends_of_spans(drive: Drive) -> None:
     for place in range(drive.settings if drive.is_free else 0):
         drive.spans *= place > 0
         if drive.setting[place].excess == 0.0:
-            _add_span(drive, place, place)
+            _add_span(drive, place, place, EVERYTHING)
     drive.is_free = False
 
 
@@ -329,9 +345,9 @@ def keep_near(ship: Ship, tables: Tables, step: Step, drive: Drive, place: int, 
     """Keep only single speeds at and around `speed`, which lies in the span at `place`."""
     low, high = drive.span[place].low, drive.span[place].high
     gear, slowest, fastest = drive.setting[low].gear, drive.setting[low].point.speed, drive.setting[high].point.speed
-    drive.spans = 0
-    _add_span(drive, low, low)
-    _add_span(drive, high, high)
+    drive.spans, drive.is_free = 0, False
+    _add_span(drive, low, low, EVERYTHING)
+    _add_span(drive, high, high, EVERYTHING)
     if slowest * (1.0 + 1e-9) < speed < fastest * (1.0 - 1e-9):
         add_speed(ship, tables, step, drive, gear, speed)
     for share in NEAR_MISSES:

@@ -330,6 +330,24 @@ def engines_asked_for(ship: Ship, step: Step, situation: Situation, drive: Drive
     return min(step.min_running_engines, left) if is_exempt else step.min_running_engines, left
 
 
+@inlined_kernel
+def _bit_of(lineup: int, modes: int) -> int:
+    """Return the bit that stands for a line-up with a set of modes. Some share one, which only tries more."""
+    return 1 << (lineup * MODES**2 + modes) % 63
+
+
+@kernel
+def mark_worth_trying(drives: Rows, problem: Problem, ceiling: float) -> None:
+    """Note in each free span what the last search found there at a cost of up to `ceiling`."""
+    for drive in drives:
+        for span in drive.span[: drive.spans if drive.is_free else 0]:
+            span.worth_trying = 0
+    for corner in problem.corner[: problem.corners]:
+        if corner.unit < len(drives) and drives[corner.unit].is_free and corner.least_cost <= ceiling:
+            place, modes = divmod(corner.way, WAYS_OF_SPAN)
+            drives[corner.unit].span[place].worth_trying |= _bit_of(corner.lineup, modes)
+
+
 @kernel
 def offer_shaft(ship: Ship, step: Step, situation: Situation, drive: Drive, piece: Slice, problem: Problem) -> bool:
     """Offer every way to drive the spans in `drive`, and return whether there is any."""
@@ -353,5 +371,6 @@ def offer_shaft(ship: Ship, step: Step, situation: Situation, drive: Drive, piec
         for modes in range(MODES**drive.machines if are_left and running >= least else 0):
             for place in range(drive.spans if _set_modes(ship, situation, drive, piece, modes) else 0):
                 problem.next_corner.lineup, problem.next_corner.way = lineup, place * WAYS_OF_SPAN + modes
-                _offer_span(ship, situation, drive, piece, place, problem)
+                if drive.span[place].worth_trying & _bit_of(lineup, modes):
+                    _offer_span(ship, situation, drive, piece, place, problem)
     return problem.corners > before

@@ -7,8 +7,15 @@ from evaluators.dispatch.network.branching import EXACT, cheapest_way
 from evaluators.dispatch.network.cases import stop_lines, stopping_patterns
 from evaluators.dispatch.network.problem import drop_units_from
 from evaluators.dispatch.network.sets import offer_sets
-from evaluators.dispatch.network.settings import keep_ends_of_spans, keep_near, list_settings, narrow_span, stands_still
-from evaluators.dispatch.network.shafts import WAYS_OF_SPAN, engines_asked_for, offer_shaft
+from evaluators.dispatch.network.settings import (
+    keep_ends_of_spans,
+    keep_near,
+    list_settings,
+    most_slack,
+    narrow_spans,
+    stands_still,
+)
+from evaluators.dispatch.network.shafts import WAYS_OF_SPAN, engines_asked_for, mark_worth_trying, offer_shaft
 from evaluators.dispatch.network.situation import NONE, open_problem, thruster_rating
 from evaluators.dispatch.network.supplies import offer_batteries, offer_links, offer_shore, offer_standby
 from evaluators.dispatch.network.workspace import Network
@@ -18,9 +25,10 @@ from evaluators.machinery.battery import has_battery
 from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Step, Survive, excess_over
 
-ACROSS_SPANS = 5e-5  # the gap to which a problem is solved while speeds are still being narrowed down
-IN_CONDITIONS = 1e-4  # a design condition only has to be feasible, with about the least from the battery
-MOST_NARROWINGS = 40
+# A design condition only has to be feasible, but with about the least from any battery.
+IN_CONDITIONS, IN_CONDITIONS_WITH_BATTERY = 0.03, 1e-4
+DOUBT = 1.5  # times the slack of the spans: the share of the cost by which a way on them may be out
+LOST_IN_NARROWING = 2e-4  # the share of the cost that narrowing may give up
 
 
 @kernel
@@ -98,7 +106,7 @@ def has_free_speeds(ship: Ship, network: Network) -> bool:
 @kernel
 def solve_as_listed(ship: Ship, tables: Tables, step: Step, network: Network, cutoff: float) -> float:
     """Return the least cost below `cutoff` over the spans that are listed, or infinity."""
-    gap = IN_CONDITIONS if step.duration == 0.0 else ACROSS_SPANS if has_free_speeds(ship, network) else EXACT
+    gap = EXACT if step.duration != 0.0 else IN_CONDITIONS_WITH_BATTERY if has_battery(ship.bank) else IN_CONDITIONS
     return solve_on_terms(ship, network, cutoff, gap) if offer_plant(ship, tables, step, network) else np.inf
 
 
@@ -109,32 +117,65 @@ def keep_single_speeds(ship: Ship, network: Network) -> None:
 
 
 @kernel
-def solve_over_speeds(ship: Ship, tables: Tables, step: Step, network: Network, cutoff: float) -> float:
-    """As `solve_as_listed`, but narrow the chosen spans down until each shaft has one speed."""
-    drives, units = network.drives[: ship.counts.shafts], network.problem.unit
-    cost = solve_as_listed(ship, tables, step, network, cutoff)
-    if not has_free_speeds(ship, network):
-        return cost
-    for _ in range(MOST_NARROWINGS):
-        has_narrowed = False
+def _narrow_down(
+    ship: Ship, tables: Tables, step: Step, network: Network, cutoff: float, known: float
+) -> tuple[float, float]:
+    """Narrow the spans down until each shaft has one speed. Return the cost, and the least that was dropped on the way.
+
+    Each round drops what costs clearly more than its best, or else than the cost `known` to be possible.
+    """
+    drives, units, dropped, has_narrowed = network.drives[: ship.counts.shafts], network.problem.unit, np.inf, True
+    while has_narrowed:
+        slack = 0.0
         for drive in drives:
-            if cost < np.inf and drive.is_free:
-                has_narrowed |= narrow_span(ship, tables, step, drive, units[drive.shaft].way // WAYS_OF_SPAN)
-        if not has_narrowed:
+            slack = max(slack, most_slack(drive))
+        if not offer_plant(ship, tables, step, network):
+            return np.inf, dropped
+        gap = -np.inf if known < np.inf and slack > 0.0 else -DOUBT * slack if slack > 0.0 else 0.1 * LOST_IN_NARROWING
+        cost = solve_on_terms(ship, network, min(cutoff, known), gap)
+        if cost == np.inf:
+            return cost, dropped
+        if slack == 0.0:
             break
-        cost = solve_as_listed(ship, tables, step, network, cutoff)
-    if cost == np.inf:
-        return cost
+        ceiling = known if known < np.inf else cost - gap * abs(cost)
+        mark_worth_trying(drives, network.problem, ceiling)
+        dropped, has_narrowed = min(dropped, ceiling), False
+        for drive in drives:
+            has_narrowed |= drive.is_free and narrow_spans(ship, tables, step, drive)
+        if not has_narrowed and solve_as_listed(ship, tables, step, network, cutoff) == np.inf:
+            return np.inf, dropped
     for drive in drives:
         if drive.is_free:
             keep_near(ship, tables, step, drive, units[drive.shaft].way // WAYS_OF_SPAN, units[drive.shaft].values[0])
-            drive.is_free = False
-    cost = solve_as_listed(ship, tables, step, network, cutoff)
-    if cost == np.inf:  # the best lay in a window too narrow for any of those speeds
+    return solve_as_listed(ship, tables, step, network, cutoff), dropped
+
+
+@kernel
+def _solve_at_ends(ship: Ship, tables: Tables, step: Step, network: Network, cutoff: float) -> float:
+    list_all_settings(ship, tables, step, network)
+    keep_single_speeds(ship, network)
+    return solve_as_listed(ship, tables, step, network, cutoff)
+
+
+@kernel
+def solve_over_speeds(ship: Ship, tables: Tables, step: Step, network: Network, cutoff: float) -> float:
+    """As `solve_as_listed`, but leave each shaft with single speeds, of which the solution has the best."""
+    if not has_free_speeds(ship, network):
+        return solve_as_listed(ship, tables, step, network, cutoff)
+    if step.duration == 0.0 and not has_battery(ship.bank):
+        cost = _solve_at_ends(ship, tables, step, network, cutoff)
+        if cost < np.inf or cutoff < np.inf:
+            return cost
         list_all_settings(ship, tables, step, network)
-        keep_single_speeds(ship, network)
-        cost = solve_as_listed(ship, tables, step, network, cutoff)
-    return cost
+    cost, dropped = _narrow_down(ship, tables, step, network, cutoff, np.inf)
+    if min(cost, cutoff) <= dropped + LOST_IN_NARROWING * abs(dropped):
+        return cost
+    # What looked best could not really be run, so something that was dropped for it may be the best after all.
+    known = min(cost, cutoff, _solve_at_ends(ship, tables, step, network, cutoff))
+    known = known if known < np.inf else 2.0 * abs(dropped)
+    list_all_settings(ship, tables, step, network)
+    cost = _narrow_down(ship, tables, step, network, cutoff, known + 2.0 * LOST_IN_NARROWING * abs(known))[0]
+    return cost if cost < np.inf else _solve_at_ends(ship, tables, step, network, cutoff)
 
 
 @kernel
