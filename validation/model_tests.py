@@ -31,7 +31,7 @@ def _towed(name: str, froude: float, *, by_type: bool) -> tuple[Any, Any, float]
         hull |= {"ship_type": False, "length_m": hull["length_pp_m"]}
     document = {"format": 2, "hull": hull, "propeller": JBC_PROPELLER, "voyage": {"file": ""}}
     ship, state = ship_records(ShipSpec.model_validate(document))[0], HullState.new()
-    prepare_hull(ship, state)
+    prepare_hull(ship, 0, state)
     holtrop_resistance(ship.hull, state.conditions[0].terms, ship.water, speed, state.parts)
     return ship, state, speed
 
@@ -57,7 +57,7 @@ def jbc_propulsion(*, by_type: bool) -> dict[str, float]:
     tests, potential = pd.read_csv(DATA / "model_tests.csv").set_index("hull"), JBC_MEASURED["thrust_deduction"] + 0.04
     viscous_share = state.parts.cv / (state.conditions[0].terms.form_factor * tests["cf_ittc57"]["JBC"])
     return {
-        "wake": wake_fraction(ship.hull, ship.propeller, state.parts.cv),
+        "wake": wake_fraction(ship.hull, ship.shafts[0].propeller, state.parts.cv),
         "scaled_wake": float(potential + (JBC_MEASURED["wake"] - potential) * viscous_share),
         "thrust_deduction": float(state.thrust_deduction),
         "rotative_efficiency": float(state.rotative_efficiency),

@@ -13,6 +13,8 @@ from explorer.calibration.fitting import Fit
 from explorer.calibration.observations import Log
 from explorer.calibration.prediction import Predictor
 from explorer.calibration.regression import CONFIDENCE
+from explorer.schema.likes import followers
+from explorer.schema.machinery import Engine
 from explorer.schema.paths import Document, leaves, nest, overlay, value_at
 from explorer.study.checks import check_study
 from explorer.study.loading import STUDY_FILE
@@ -69,16 +71,36 @@ def _hull_keys(predictor: Predictor, fit: Fit, log: Log, is_fitted: np.ndarray) 
         yield _key("hull.sea_margin", "Weather", hull.sea_margin, values["weather"] * wind, widths["weather"] * wind)
 
 
-def _plant_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
+def _consumption_key(study: Study, burners: Mapping[str, Engine], path: str) -> str | None:
+    """Return the key that takes a group's fitted consumption. None where it has that from the one that it is like."""
+    engine, table = burners[path], path.partition(".")[0]
+    fitted = (f"{other}.wear_factor" for other, leader in burners.items() if leader.number)
+    if any(f"{path}.wear_factor" in followers(study.document, key) for key in fitted):
+        return None
+    # Only the wear factor scales every group that takes it over, whatever else that group states.
+    is_shared = engine.like or any(f"{table}.{other.like}" == path for other in burners.values())
+    is_plain = engine.sfoc is None and getattr(engine, "l1_power_kw", None) is None
+    is_varied = any(variable.path in (path, f"{path}.sfoc_g_kwh") for variable in study.variables)
+    return "sfoc_g_kwh" if engine.sfoc_g_kwh and is_plain and not (is_varied or is_shared) else "wear_factor"
+
+
+def _consumption_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
+    """Yield a key for each group. All main engines share one fitted factor, and all gensets another."""
+    burners = predictor.ship.spec.burners
+    for path, engine in burners.items():
+        factor = "gensets" if engine.is_set else "engine"
+        if (
+            factor in fit.half_widths
+            and engine.count
+            and (key := _consumption_key(predictor.ship.study, burners, path))
+        ):
+            stated = getattr(engine, key)
+            label = f"Consumption of {'the main engine' if path == 'main_engine' else path}"
+            yield _key(f"{path}.{key}", label, stated, stated * fit.values[factor], stated * fit.half_widths[factor])
+
+
+def _hotel_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
     spec, values, widths = predictor.ship.spec, fit.values, fit.half_widths
-    varied = {variable.path for variable in predictor.ship.study.variables}
-    for path, engine in spec.burners.items():
-        if (name := "engine" if path == "main_engine" else "gensets") in widths and engine.count:
-            is_plain = engine.sfoc is None and getattr(engine, "l1_power_kw", None) is None
-            is_own = engine.sfoc_g_kwh and is_plain and not varied & {path, f"{path}.sfoc_g_kwh"}
-            key = "sfoc_g_kwh" if is_own else "wear_factor"
-            stated, label = getattr(engine, key), f"Consumption of {'the main engine' if name == 'engine' else path}"
-            yield _key(f"{path}.{key}", label, stated, stated * values[name], stated * widths[name])
     unit, is_one = KILOWATT * (spec.voyage.hotel_factor or 1.0), "sea_hotel" not in values
     for name, path, label in (
         ("sea_hotel", "voyage.hotel_kw", "Hotel load at sea"),
@@ -92,7 +114,11 @@ def _plant_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
 
 
 def fitted_keys(predictor: Predictor, fit: Fit, log: Log, is_fitted: np.ndarray) -> list[FittedKey]:
-    return [*_hull_keys(predictor, fit, log, is_fitted), *_plant_keys(predictor, fit)]
+    return [
+        *_hull_keys(predictor, fit, log, is_fitted),
+        *_consumption_keys(predictor, fit),
+        *_hotel_keys(predictor, fit),
+    ]
 
 
 def settings_beside(predictor: Predictor, fit: Fit) -> dict[str, Any]:

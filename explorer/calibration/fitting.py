@@ -77,7 +77,7 @@ class Fitter:
         self._has_bus = bool(ship.gensets or ship.has_pto) and "plant_fuel" in observed
         # With a shaft machine, the crew may share the load otherwise than the model does.
         self._is_split = bool(
-            "genset_fuel" in observed and ship.spec.engine and ship.gensets and not (ship.has_pti or ship.has_pto)
+            "genset_fuel" in observed and ship.has_engines and ship.gensets and not (ship.has_pti or ship.has_pto)
         )
         fuels = ["engine_fuel", "genset_fuel"] if self._is_split else [judged_fuel(observed)]
         self._kinds = [(name, self._sea) for name in (*fuels, "delivered", "hotel") if name in observed]
@@ -118,9 +118,9 @@ class Fitter:
         ship, observed, say = self._predictor.ship, self._observed, self._not_separated.append
         free, values = {"resistance"}, dict(self._predictor.stated)
         if "delivered" in observed:
-            free.add("engine" if ship.spec.engine else "gensets")
+            free.add("engine" if ship.has_engines else "gensets")
         else:
-            whose = "engine's" if ship.spec.engine else "gensets'"
+            whose = "engine's" if ship.has_engines else "gensets'"
             say(f"The {whose} consumption is not told apart from the hull's resistance: the log has no shaft power.")
         if self._has_bus and (self._is_split or "hotel" in observed):
             free.add("sea_hotel")

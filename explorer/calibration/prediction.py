@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.machinery.plant import complete_plants
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
 from explorer.calibration.observations import READINGS, WEEK, Log
@@ -87,8 +88,9 @@ class Predictor:
         record = self.ship.copy()
         hull = record["hull"]
         hull["resistance_factor"], hull["draught_exponent"], hull["sea_margin"], hull["fouling"] = 1.0, 0.0, 0.0, 0.0
-        record["voyage"]["hotel_factor"], record["main_engine"]["margin"] = 1.0, 0.0
-        record["battery"]["capacity"] = record["operation"]["start_cost"] = 0.0
+        record["voyage"]["hotel_factor"], record["engines"]["margin"] = 1.0, 0.0
+        record["batteries"]["capacity"] = record["operation"]["start_cost"] = 0.0
+        complete_plants(record)
         return record
 
     def fouling(self, values: Values, time: Floats) -> Floats:
@@ -125,7 +127,7 @@ class Predictor:
         gensets = (
             np.maximum(done["fuel_flow"] - done["engine_flow"], 0.0)
             * loads.gensets
-            * (1.0 if self.ship.spec.engine else scale)
+            * (1.0 if self.ship.has_engines else scale)
         )
         return dict(
             zip(READINGS, (done["propulsion"] * scale, engine, engine + gensets, gensets, loads.hotel), strict=True)

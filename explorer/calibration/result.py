@@ -16,6 +16,7 @@ from explorer.errors import InputError
 from explorer.labelled import labelled
 from explorer.monitoring.assessment import left_out
 from explorer.monitoring.performance import Variables
+from explorer.monitoring.remarks import plant_assumptions
 from explorer.monitoring.ship import LoggedShip
 from explorer.results.storage import stamp
 from explorer.schema.paths import leaves
@@ -139,6 +140,8 @@ def _doubts(predictor: Predictor, fit: Fit, rows: pd.DataFrame, error: float) ->
             f"For {100 * beyond:.0f} % of the time at sea the fitted ship cannot make the logged speed. "
             "Her fuel is then scaled up from less. Check the ratings and the propeller."
         )
+    if predictor.ship.spec.plant.has_battery and predictor.ship.spec.operation.survive != "nothing":
+        yield "The fit leaves the batteries out, so operation.survive may keep more sets running than she did."
     if lost := share(sea, ~sea["is_compared"]):
         yield f"{100 * lost:.2g} % of the time at sea is outside the range of the model, and is not compared."
 
@@ -176,7 +179,7 @@ def _overruled(study: Study, keys: list[FittedKey]) -> Iterator[str]:
 
 def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:
     ship, where = LoggedShip(study), ", ".join(map(str, paths))
-    if not (ship.spec.hull and ship.spec.propeller):
+    if not ship.has_hull_and_propellers:
         raise InputError(f"{study.label}: calibrate needs a [hull] and a [propeller], whose resistance it fits.")
     log = observe(ship, paths)
     is_fitted, predictor = split_in_time(log.observed, ship.log.fit_share, where), Predictor(ship, log)
@@ -190,7 +193,7 @@ def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:
         "fitted": {key.path: key.value for key in keys} | beside,
         "not_separated": fit.not_separated,
         "warnings": [*_doubts(predictor, fit, rows, float(found["error_after"])), *_overruled(study, keys)],
-        "notes": list(log.stream.notes),
+        "notes": [*log.stream.notes, *plant_assumptions(ship)],
         "study_toml": study_text(
             study, keys, beside, f"Calibrated on the ship's log up to {last}. calibration.nc has the evidence."
         ),

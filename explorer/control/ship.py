@@ -22,10 +22,14 @@ from evaluators.steps import State, StepResult
 from explorer.errors import InputError
 from explorer.labelled import labelled
 from explorer.schema.document import ShipSpec
+from explorer.schema.machinery import ShaftMachine
+from explorer.schema.plant import Line
+from explorer.ship.like_lines import how_lines_differ
 from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.study.study import Study
 from explorer.study.variables import BASELINE
+from explorer.wording import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +42,16 @@ class ControlledShip:
     drive: EngineLine
 
     @property
+    def line(self) -> Line:
+        """The first kind of line, which stands for all."""
+        return self.resolved.spec.plant.lines[0]
+
+    @property
     def curve_name(self) -> str:
         """The study's own way of setting pitch and speed; empty where it leaves both free."""
-        spec = self.resolved.spec
-        return "operation.combinator" if spec.operation.combinator else "" if spec.variable_speed else "rated speed"
+        if self.resolved.spec.operation.combinator:
+            return "operation.combinator"
+        return "" if self.line.variable_speed else "rated speed"
 
     @property
     def steps_under_way(self) -> np.ndarray:
@@ -67,38 +77,46 @@ class ControlledShip:
         return results
 
     def notes(self) -> Iterator[str]:
-        spec = self.resolved.spec
+        line = self.line
         if self.resolved.route.weather.counts.size:
             yield "The steps are taken without the weather of [weather]. A step may give its own waves and wind."
-        if not spec.variable_speed:
+        if not line.variable_speed:
             yield (
-                'The main engine is fixed-speed. The optimum assumes main_engine.speed = "variable", from '
+                f'The main engine is fixed-speed. The optimum assumes {line.driver_path}.speed = "variable", from '
                 f"{self.drive.idle:.0%} of rated speed: it shows what that change would give."
             )
-        if spec.machine and spec.machine.power_kw:
+        if any(machine.power_kw for machine in self.resolved.spec.plant.of_kind(ShaftMachine).values()):
             yield (
                 "The shaft machine is left out: the main engine drives the propeller alone. With a PTO load the best "
                 "speed and the saving differ; `compare` shows the whole plant."
             )
         if self.drive.engine.count > 1:
             yield f"All {self.drive.engine.count} engines of a shaft line run, and share its load equally."
-        if spec.gearbox and spec.gearbox.speeds == 2:
-            yield "Only gearbox.ratio is used. Set it to the second ratio to see the other gear."
+        if line.gearbox and line.gearbox.speeds == 2:
+            yield f"Only {line.path('gearbox.ratio')} is used. Set it to the second ratio to see the other gear."
         if np.isnan(self.drive.propeller.max_cavitation):
-            yield "Burrill's limit is not applied, since propeller.max_cavitation is not given."
+            yield f"Burrill's limit is not applied, since {line.path('propeller.max_cavitation')} is not given."
 
 
 def _lack(spec: ShipSpec) -> str:
-    if spec.pitch is None:
-        cause = "propeller is missing" if spec.propeller is None else 'propeller.model is "efficiency"'
+    """Return why pitch control cannot be worked out for a ship. It is empty where it can."""
+    if difference := how_lines_differ(spec, with_machines=False):
+        return f"{difference}, but pitch control sets all lines alike."
+    line = spec.plant.lines[0]
+    propeller = line.path("propeller")
+    if line.pitch is None:
+        cause = f"{propeller} is missing" if line.propeller is None else f'{propeller}.model is "efficiency"'
         return (
             f'{cause}, but pitch control needs a "wageningen_b", "ka" or "table" propeller with pitch = "controllable".'
         )
-    if spec.pitch != "controllable":
-        return 'propeller.pitch is "fixed", but pitch control needs "controllable".'
-    if spec.engine is None:
-        cause = "main_engine is missing" if spec.main_engine is None else "main_engine.count is 0"
+    if line.pitch != "controllable":
+        return f'{propeller}.pitch is "fixed", but pitch control needs "controllable".'
+    if not line.engines:
+        absent = [path for path, engine in spec.burners.items() if not engine.is_set]
+        cause = f"{absent[0]}.count is 0" if absent else "main_engine is missing"
         return f"{cause}, but pitch control needs an engine whose fuel it can minimise."
+    if len(line.engines) > 1:
+        return f"{listing(list(line.engines))} drive one shaft, but pitch control takes one kind of engine on a line."
     return ""
 
 
@@ -110,25 +128,28 @@ def controlled_ship(study: Study, variant: str | None) -> ControlledShip:
         where = "" if variant == BASELINE else f"variants.{variant}: "
         raise InputError(f"{study.label}: {where}{lack}" + (f" Try --variant {suited[0]}." if suited else ""))
     ship, tables, hull = ship_records(resolved.spec)[0], resolved.tables[0], HullState.new()
-    prepare_hull(ship, hull)
-    prepare_propeller(ship.propeller, tables.open_water)
-    burner = ship.main_engine.burner
-    blend(burner, ship.fuels)
-    ship.main_engine.sfoc *= burner.main_mass + burner.pilot_mass  # flows are of the fuels actually burnt
+    plant, shaft = resolved.spec.plant, ship.shafts[0]
+    place = plant.places[next(iter(plant.lines[0].engines))]
+    engine, engine_map = ship.engines[place], tables.engines[place]
+    prepare_hull(ship, 0, hull)
+    prepare_propeller(shaft.propeller, tables.open_water[0])
+    blend(engine.burner, ship.fuels)
+    engine.sfoc *= engine.burner.main_mass + engine.burner.pilot_mass  # flows are of the fuels actually burnt
     drive = EngineLine.new(
-        propeller=ship.propeller,
-        table=tables.open_water,
-        engine=ship.main_engine,
-        engine_map=tables.engine,
+        propeller=shaft.propeller,
+        table=tables.open_water[0],
+        engine=engine,
+        engine_map=engine_map,
         fixed_curve=tables.combinator,
         density=ship.water.density,
         rotative_efficiency=hull.rotative_efficiency if resolved.spec.hull else 1.0,
-        gear_efficiency=ship.gearbox.efficiency,
-        rated_speed=ship.main_engine.rated_speed / ship.gearbox.ratio,
-        idle=min(idle_share(ship.main_engine, tables.engine), 1.0),
+        gear_efficiency=shaft.gearbox.efficiency,
+        rated_speed=engine.rated_speed / shaft.gearbox.ratio,
+        idle=min(idle_share(engine, engine_map), 1.0),
         slope_rule=study.settings.combinator.efficiency_slope,
     )
-    if not (resolved.spec.variable_speed or resolved.spec.operation.combinator):
+    drive.propeller.count = sum(line.count for line in plant.lines)
+    if not (shaft.variable_speed or resolved.spec.operation.combinator):
         drive.fixed_curve = make_curve([1.0, 1.0], [0.0, 0.0])  # a curve of one speed, at which only the pitch moves
     return ControlledShip(study, variant, resolved, ship, hull, drive)
 

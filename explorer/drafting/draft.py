@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evaluators.constants import GRAVITY, HOUR, KNOT
+from evaluators.constants import GRAVITY, HOUR, KILOWATT, KNOT
 from evaluators.hull.demand import DEEPEST, LIGHTEST
 from evaluators.hull.form import block_coefficient_for
 from evaluators.hull.ship_types import FORMS
@@ -179,7 +179,8 @@ def _finish(
     if hull.ship_type != "tug" and not sheet.has_given("constraints"):
         put_light_running(sheet, float(detail.metrics["light_running_margin"]))
     files[STUDY_FILE], ship = sheet.text(heading).encode(), detail.ship[0]
-    warnings = list(_warnings(hull, ship.propeller.count * ship.main_engine.count * ship.main_engine.power / 1000))
+    installed = ship.shafts["propeller"]["count"] @ ship.shafts["engine_power"]
+    warnings = list(_warnings(hull, installed / KILOWATT))
     return Draft(
         files, warnings + [f"The draft is not feasible as it stands: {text}." for text in detail.violations[:3]]
     )

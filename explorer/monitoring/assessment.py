@@ -14,7 +14,7 @@ from explorer.monitoring.enrichment import Enricher, mode_name
 from explorer.monitoring.performance import Variables, performance
 from explorer.monitoring.profile import Profile, measured_profile, yearly_fuel
 from explorer.monitoring.screening import ACCEPTED, IN_PORT, LONG_GAP, OUT_OF_SERVICE, PORT_STAY, Screen
-from explorer.monitoring.sensors import SIDES
+from explorer.monitoring.sensors import line_names
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import LogStream, UnsortedError
 from explorer.monitoring.totals import LogTotals
@@ -93,12 +93,12 @@ def _against_model(profile: Profile, bins: int) -> Variables:
     }
 
 
-def _modes(stream: LogStream, totals: LogTotals) -> dict[int, str]:
+def _modes(ship: LoggedShip, stream: LogStream, totals: LogTotals) -> dict[int, str]:
     """The name of each mode's code, in the order of the names."""
     logged = {code: name for name, code in stream.modes.items()}
     worked_out = "geared" in totals.shafts[0].frame()
     codes = np.unique(totals.speeds.frame()["mode"]).tolist()
-    names = {code: logged[code] if logged else mode_name(code) if worked_out else "all" for code in codes}
+    names = {code: logged[code] if logged else mode_name(code, ship.lines) if worked_out else "all" for code in codes}
     return dict(sorted(names.items(), key=lambda item: item[1]))
 
 
@@ -116,7 +116,7 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
         stream, screen, totals = _read(ship, LogStream(paths, ship, chunk_bytes, sort=True))
     if not totals.speeds:
         raise nothing_usable(paths, stream, screen)
-    modes, profile = _modes(stream, totals), measured_profile(ship, totals.demands.frame())
+    modes, profile = _modes(ship, stream, totals), measured_profile(ship, totals.demands.frame())
     bins = int(max(*ship.bin_of(np.nan_to_num(ship.own_voyage["speed"])), *profile.bins, 1)) + 1
     found = performance(ship, totals, list(modes), bins)
     yearly, yearly_notes = yearly_fuel(ship, found, ship.log.hours_per_year or _hours_per_year(screen))
@@ -128,7 +128,7 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
             "speed_kn", (np.arange(bins) * ship.log.speed_bin_kn).round(6), "Speed through the water", "kn"
         ),
         "mode": labelled("mode", np.array(list(modes.values()), dtype=object), "Operating mode"),
-        "shaft": labelled("shaft", np.array(SIDES if ship.lines == 2 else ["centre"], dtype=object), "Shaft"),
+        "shaft": labelled("shaft", np.array(line_names(ship), dtype=object), "Shaft"),
     }
     facts = {
         "logs": list(map(str, paths)),
@@ -136,6 +136,7 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
         "missing": remarks.missing_figures(ship, found),
         "notes": [
             *stream.notes,
+            *remarks.plant_assumptions(ship),
             *remarks.assumptions(ship, screen.ranges, found),
             *remarks.fuel_notes(totals),
             *yearly_notes,

@@ -21,9 +21,14 @@ class Enriched(NamedTuple):
     shafts: list[Columns]
 
 
-def mode_name(code: int) -> str:
-    """Of a mode that was worked out from the sensors."""
-    engines, motors = divmod(code, 3)
+def _mode_code(shafts: list[Columns]) -> np.ndarray:
+    """Return one number that tells how many lines are driven by their engines, and how many by their motors."""
+    return _added([(len(shafts) + 1) * shaft["engine_drives"] + shaft["motor_drives"] for shaft in shafts])
+
+
+def mode_name(code: int, lines: int) -> str:
+    """Return the name of a mode that was worked out from the sensors."""
+    engines, motors = divmod(code, lines + 1)
     parts = [f"{count} {noun}{'s' * (count > 1)}" for count, noun in ((engines, "engine"), (motors, "motor")) if count]
     return " + ".join(parts) or "not driven"
 
@@ -51,7 +56,7 @@ class Enricher:
         if "mode" in rows:
             found["mode"] = rows["mode"]
         elif "engine_drives" in shafts[0]:
-            found["mode"] = _added([3 * shaft["engine_drives"] + shaft["motor_drives"] for shaft in shafts])
+            found["mode"] = _mode_code(shafts)
         return Enriched(found, shafts)
 
     def _total(self, rows: Columns, name: str) -> np.ndarray | None:
@@ -65,8 +70,8 @@ class Enricher:
             return {} if engines is None else {"engine_fuel": engines}
         fuel = _added([rows[name] for name in parts])
         plant = rows.get("plant_fuel", fuel)
-        if not (self._ship.spec.engine and self._ship.gensets):
-            engines = plant * bool(self._ship.spec.engine)
+        if not (self._ship.has_engines and self._ship.gensets):
+            engines = plant * self._ship.has_engines
         elif engines is None and (gensets := self._total(rows, "genset_fuel")) is not None:
             engines = plant - gensets
         split = {} if engines is None else {"engine_fuel": engines, "genset_fuel": plant - engines}
@@ -78,11 +83,11 @@ class Enricher:
         own = {name: common[name] for name in _OF_A_SHAFT if name in common and name in self._sensors}
         own |= {name: own[name] / ship.lines for name in _SHARED_OUT if name in own}
         own |= {name: rows[prefix + name] for name in _OF_A_SHAFT if prefix and prefix + name in rows}
-        if "shaft_speed" not in own and "engine_speed" in own and ship.record.gearbox.speeds < 2 and not ship.has_pti:
-            own["shaft_speed"] = own["engine_speed"] * ship.line.rated_speed / ship.record.main_engine.rated_speed
+        if "shaft_speed" not in own and "engine_speed" in own and ship.shaft.gearbox.speeds < 2 and not ship.has_pti:
+            own["shaft_speed"] = own["engine_speed"] * ship.line.rated_speed / ship.shaft.rated_speed
         if "shaft_speed" in own and "shaft_torque" in own and "shaft_power" not in own:
             own["shaft_power"] = 2 * np.pi * own["shaft_speed"] * own["shaft_torque"]
-        if ship.spec.pitch == "fixed":
+        if ship.pitch == "fixed":
             own["pitch_ratio"] = np.full(len(found["speed"]), ship.full_pitch)
         return own
 
@@ -93,38 +98,38 @@ class Enricher:
             shaft |= self._drive(own)
         elif "shaft_speed" in own:
             shaft["driven"] = own["shaft_speed"] > STANDING * np.nan_to_num(ship.line.rated_speed)
-        if ship.spec.pitch and "shaft_speed" in own and "pitch_ratio" in own:
+        if ship.pitch and "shaft_speed" in own and "pitch_ratio" in own:
             shaft |= self._propeller(shaft, found)
         return shaft
 
     def _drive(self, own: Columns) -> Columns:
         ship, power = self._ship, own["shaft_power"]
-        runs = np.full(len(power), bool(ship.spec.engine))
-        if ship.spec.engine and ship.has_pti and "engine_fuel" in own:
+        runs = np.full(len(power), ship.has_engines)
+        if ship.has_engines and ship.has_pti and "engine_fuel" in own:
             # A meter's noise on a stopped engine holds less heat than the shaft carries.
             least = np.fmax(power / ship.engine_fuel.heat, _RUNNING * self._sensors["engine_fuel"].zero / ship.lines)
-            runs = (own["engine_fuel"] > least) | (power > OVERLOAD * ship.machine_power)
-        elif ship.spec.engine and ship.has_pti and "engine_speed" in own:
-            runs = own["engine_speed"] > _TURNING * np.nan_to_num(ship.record.main_engine.rated_speed)
+            runs = (own["engine_fuel"] > least) | (power > OVERLOAD * ship.motors.power)
+        elif ship.has_engines and ship.has_pti and "engine_speed" in own:
+            runs = own["engine_speed"] > _TURNING * np.nan_to_num(ship.shaft.rated_speed)
         motor, generated = (
             own[name] * (own[name] > self._sensors[name].zero / ship.lines) if name in own else None
             for name in ("pti_power", "pto_power")
         )
         share = speed_share(ship.line, own.get("shaft_speed"), power)
-        taken_off = np.zeros(1) if generated is None else ship.machine_input(generated)
+        taken_off = np.zeros(1) if generated is None else ship.taken_off(generated)
         drive = trace_drive(ship.line, power, share, runs, motor, taken_off)
         shaft = {name: getattr(drive, name) for name in ("driven", "shaft", "delivered", "geared")}
         shaft |= {"engine_drives": drive.driven & runs, "motor_drives": drive.driven & (drive.motor > 0)}
-        if ship.spec.engine:
+        if ship.has_engines:
             shaft["engine"] = drive.engine
             if "engine_speed" in own:
-                shaft["engine_share"] = own["engine_speed"] / ship.record.main_engine.rated_speed
-            elif not ship.spec.variable_speed:
+                shaft["engine_share"] = own["engine_speed"] / ship.shaft.rated_speed
+            elif not ship.shaft.variable_speed:
                 shaft["engine_share"] = np.ones(len(power))
-            elif "shaft_speed" in own and ship.record.gearbox.speeds < 2 and ship.line.rated_speed > 0:
+            elif "shaft_speed" in own and ship.shaft.gearbox.speeds < 2 and ship.line.rated_speed > 0:
                 shaft["engine_share"] = share
         if ship.has_pti:
-            shaft["drawn"] = ship.machine_input(drive.motor)
+            shaft["drawn"] = ship.motors.input_for(drive.motor)
         return shaft if generated is None else shaft | {"generated": generated}
 
     def _propeller(self, shaft: Columns, found: Columns) -> Columns:
@@ -134,7 +139,7 @@ class Enricher:
             torque = shaft.get("delivered", np.nan) * rotative / (2 * np.pi * speed)
         density, inflow = ship.record.water.density, found["speed"] * (1 - wake)
         thrust = propeller_thrust(
-            ship.record.propeller, ship.tables.open_water, ship.gauge_chart, density, torque, speed, pitch, inflow
+            ship.shaft.propeller, ship.open_water, ship.gauge_chart, density, torque, speed, pitch, inflow
         )
         nominal = ship.log.nominal_pitch_ratio or ship.full_pitch
         return {
@@ -152,6 +157,8 @@ class Enricher:
         bus["genset_power"] = power
         if (each := parts_of("genset_power", ship, rows)) != ["genset_power"]:
             bus.setdefault("gensets_running", _added([1.0 * (rows[n] > self._sensors[n].zero) for n in each]))
-        if "hotel" not in bus and ("drawn" in found or not ship.has_pti) and ("generated" in found or not ship.has_pto):
+        knows_machines = ("drawn" in found or not ship.has_pti) and ("generated" in found or not ship.has_pto)
+        # What the ties lose is not logged. Counted as hotel load, the model would lose it a second time.
+        if "hotel" not in bus and knows_machines and not ship.has_tie_losses:
             bus["hotel"] = np.maximum(power + found.get("generated", 0.0) - found.get("drawn", 0.0), 0.0)
         return bus

@@ -100,7 +100,7 @@ def _label(header: str, ship: LoggedShip) -> _Label | None:
     if unknown or len(consumers) > 1 or len(grades) > 1 or not (consumers or grades or parts & _SAYS_FUEL):
         return None
     consumer = next(iter(consumers), "")
-    consumer = "genset" if consumer == "engine" and not ship.spec.engine else consumer
+    consumer = "genset" if consumer == "engine" and not ship.has_engines else consumer
     return _Label(
         "boiler" if consumer == "genset" and not ship.gensets else consumer, next(iter(grades), ""), frozenset(parts)
     )
@@ -285,7 +285,7 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
         fuel = cells[Burning("", "")]
     elif any(not one.consumer for one in cells):
         fuel = np.sum(list(grades.values()), axis=0)
-    elif all(name in heats for name, on_board in (("engine", ship.spec.engine), ("genset", ship.gensets)) if on_board):
+    elif all(name in heats for name, on_board in (("engine", ship.has_engines), ("genset", ship.gensets)) if on_board):
         fuel = np.sum([_total(cells, "consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
     else:
         return out

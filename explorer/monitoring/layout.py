@@ -228,7 +228,7 @@ def _other_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head, *, con
     take("speed", _WORDS["speed"])
     if is_daily and not any(key.startswith("speed") for key in (*found, *mappings)):
         take("distance", _WORDS["distance"])
-    for prefix in ("", *side_prefixes(ship)) if ship.spec.pitch == "controllable" else ():
+    for prefix in ("", *side_prefixes(ship)) if ship.pitch == "controllable" else ():
         take(f"{prefix}pitch", (*filter(None, [_SIDES.get(prefix)]), *_WORDS["pitch"]), [f"{prefix}pitch_ratio"])
     is_report = _has_daily_fuel(matcher, head, as_amount=True) or any(key.startswith("duration") for key in mappings)
     in_weather = bool(ship.spec.weather and ship.spec.weather.files)

@@ -5,7 +5,6 @@ import pandas as pd
 import xarray as xr
 
 from evaluators.constants import HOUR, KILOWATT
-from evaluators.curves import values_at
 from explorer.labelled import labelled
 from explorer.monitoring.performance import Variables, ratio
 from explorer.monitoring.ship import LoggedShip
@@ -37,7 +36,7 @@ def thrust_histogram(ship: LoggedShip, totals: LogTotals, bins: int) -> Variable
         found["thrust_class_n"] = labelled("thrust_class_n", steps * thrust_step(ship), "Thrust", "N")
         found["thrust_hours"] = labelled(("thrust_class_n", "speed_kn"), hours, "Time", "h")
     for name, calm, label in (("design", False, ", with the sea margin"), ("trial", True, " in calm water")):
-        if ship.spec.pitch and (design := ship.at_speeds(np.arange(bins) * ship.bin_speeds[1], calm=calm)) is not None:
+        if ship.pitch and (design := ship.at_speeds(np.arange(bins) * ship.bin_speeds[1], calm=calm)) is not None:
             found[f"{name}_thrust_n"] = labelled(
                 "speed_kn", ship.lines * design["thrust"], f"Design thrust{label}", "N"
             )
@@ -50,13 +49,13 @@ def engine_points(ship: LoggedShip, totals: LogTotals, modes: list[int]) -> Vari
     cells = _stacked(totals.engines)
     power, speed = _span(cells["power"]), _span(cells["speed"])
     hours = _grid(cells, "seconds", shaft=np.arange(ship.lines), mode=np.array(modes), power=power, speed=speed) / HOUR
-    limit = values_at(ship.tables.engine.limit, speed * ENGINE_STEP, np.nan)
+    limit = ship.engine_limit(speed * ENGINE_STEP)
     dims = ("shaft", "mode", "engine_power_percent", "engine_speed_percent")
     return {
         dims[2]: labelled(dims[2], 100 * ENGINE_STEP * power, "Engine power", "% of rated"),
         dims[3]: labelled(dims[3], 100 * ENGINE_STEP * speed, "Engine speed", "% of rated"),
         "engine_hours": labelled(dims, hours, "Time", "h"),
-        "engine_limit_percent": labelled(dims[3], 100 * limit * ship.record.main_engine.max_load, "Load limit", "%"),
+        "engine_limit_percent": labelled(dims[3], 100 * limit, "Load limit", "%"),
     }
 
 

@@ -34,8 +34,37 @@ _GENSET_NEEDS = {
 
 
 def missing_figures(ship: LoggedShip, found: Collection[str]) -> list[str]:
-    needs = _NEEDS | (_ENGINE_NEEDS if ship.spec.engine else {}) | (_GENSET_NEEDS if ship.gensets else {})
+    needs = _NEEDS | (_ENGINE_NEEDS if ship.has_engines else {}) | (_GENSET_NEEDS if ship.gensets else {})
+    if ship.has_tie_losses:
+        needs["hotel_kw"] = ("Hotel load", "hotel_kw, since the gensets' power also covers the losses in the ties")
+    if ship.unlike_lines:
+        needs = {name: need for name, need in needs.items() if name in ("hotel_kw", *_GENSET_NEEDS)}
+        needs["shaft_kw"] = ("Power, thrust and efficiency along the shafts", "shaft lines that are alike")
+        if ship.has_pti or ship.has_pto:
+            needs["hotel_kw"] = ("Hotel load", "hotel_kw")
     return [f"{what}: needs {sensors}." for name, (what, sensors) in needs.items() if name not in found]
+
+
+def plant_assumptions(ship: LoggedShip) -> Iterator[str]:
+    """Yield what is assumed or left out because the plant has more parts than a log tells apart."""
+    if ship.unlike_lines:
+        yield f"No column of a shaft is read, since {ship.unlike_lines}. The fuel and the gensets' columns are."
+    else:
+        if ship.lines > 2:
+            yield f"Speed, torque and pitch are those of each of the {ship.lines} lines, which share the power equally."
+        if len(ship.engine_places) > 1:
+            first = ship.spec.plant.lines[0].driver_path
+            yield f"The engines of a line count as one, with their ratings added up, and at the speed of {first}."
+        for noun, pooled in (("motors", ship.motors), ("generators", ship.generators)):
+            if len(pooled.machines) > 1:
+                yield f"The shaft {noun} of a line are taken to share their load by their ratings."
+    if ship.has_mixed_engine_fuels:
+        yield "Main engines are taken to burn the fuel of their largest group."
+    if ship.has_thrusters:
+        yield (
+            "The thrusters' power is not read from a log, so the model runs none. "
+            "A hotel load that is worked out from the gensets' power or fuel includes theirs."
+        )
 
 
 def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str]) -> Iterator[str]:
@@ -43,20 +72,20 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
         return bool(parts_of(name, ship, logged))
 
     has_power = "shaft_kw" in found
-    if has_power and ship.spec.gearbox and "gearbox_drag_share" not in ship.log.model_fields_set:
+    if has_power and ship.spec.plant.lines[0].gearbox and "gearbox_drag_share" not in ship.log.model_fields_set:
         yield "log.gearbox_drag_share is not given, so the gearbox is as efficient at part load as at full load."
     if has_power and "shaft_efficiency" not in ship.log.model_fields_set:
         yield "log.shaft_efficiency is not given, so the shaft has no loss."
-    if ship.lines == 2 and {"shaft_power", "shaft_torque", "shaft_speed"} & set(logged):
+    if ship.has_sides and {"shaft_power", "shaft_torque", "shaft_speed"} & set(logged):
         yield "Without port_ or starboard_, speed, torque and pitch are those of each shaft, and power is that of both."
-    if has_power and ship.has_pti and ship.spec.engine and not has("pti_power"):
+    if has_power and ship.has_pti and ship.has_engines and not has("pti_power"):
         knows_engine = has("engine_fuel") or has("genset_fuel") or has("engine_speed")
         use = "drive only with the engine off" if knows_engine else "be off"
         yield f"There is no pti_power_kw, so the PTI is taken to {use}."
     if "thrust_n" in found and not has_power:
         yield "With no torque, thrust rests on the study's wake fraction, and a trailing shaft counts as driven."
     if len({engine.fuel for engine in ship.spec.burners.values() if engine.count}) > 1:
-        split = has("engine_fuel") or has("genset_fuel") or not ship.spec.engine
+        split = has("engine_fuel") or has("genset_fuel") or not ship.has_engines
         yield (
             "Gensets are taken to burn the fuel of their largest group."
             if split

@@ -57,7 +57,11 @@ def _most_fuel(ship: LoggedShip, power: float) -> float:
 
 
 def _of_shafts(ship: LoggedShip, prefix: str, lines: int) -> Iterator[Sensor]:
-    """Powers and fuel flows are the sum over `lines`."""
+    """Powers and fuel flows are the sum over `lines`. Of unlike lines, only the fuel means anything as a sum."""
+    engine_fuel = _load(f"{prefix}engine_fuel", "fuel", _most_fuel(ship, lines * ship.engine_power))
+    if ship.unlike_lines:
+        yield from [engine_fuel] if ship.has_engines else []
+        return
     power, speed = OVERLOAD * (ship.line.gearbox.rated_power + ship.machine_power), ship.line.rated_speed
     yield _setting(f"{prefix}shaft_speed", "rpm", OVERLOAD * speed, f"{prefix}shaft", f"{prefix}propeller")
     # A trailing shaft may read a little below zero, and a second gear raises the torque.
@@ -65,9 +69,9 @@ def _of_shafts(ship: LoggedShip, prefix: str, lines: int) -> Iterator[Sensor]:
     yield _load(f"{prefix}shaft_torque", "torque", torque)
     yield _load(f"{prefix}shaft_power", "power", lines * power)
     yield _setting(f"{prefix}pitch_ratio", "number", HIGHEST_PITCH_RATIO)._replace(lowest=-HIGHEST_PITCH_RATIO)
-    if ship.spec.engine:
-        yield _load(f"{prefix}engine_fuel", "fuel", _most_fuel(ship, lines * ship.engine_power))
-        rated = ship.record.main_engine.rated_speed
+    if ship.has_engines:
+        yield engine_fuel
+        rated = ship.shaft.rated_speed
         yield _setting(f"{prefix}engine_speed", "rpm", OVERLOAD * rated, f"{prefix}engine")
     for name, on_board in (("pti_power", ship.has_pti), ("pto_power", ship.has_pto)):
         if on_board:
@@ -84,7 +88,14 @@ def genset_prefixes(ship: LoggedShip) -> list[str]:
 
 
 def side_prefixes(ship: LoggedShip) -> list[str]:
-    return [f"{side}_" for side in SIDES] if ship.lines == 2 else []
+    return [f"{side}_" for side in SIDES] if ship.has_sides else []
+
+
+def line_names(ship: LoggedShip) -> list[str]:
+    """Return what results call each shaft line."""
+    if ship.has_sides:
+        return list(SIDES)
+    return ["centre"] if ship.lines == 1 else [f"line {number + 1}" for number in range(ship.lines)]
 
 
 def sensors_of(ship: LoggedShip) -> dict[str, Sensor]:
@@ -124,7 +135,7 @@ def fuel_parts(ship: LoggedShip, logged: Collection[str], *, whole: bool = True)
     """The logged columns that add up to the fuel; none if it must be `whole` and some is not logged."""
     if "fuel" in logged:
         return ["fuel"]
-    burners = {"engine_fuel": ship.spec.engine, "genset_fuel": ship.gensets}
+    burners = {"engine_fuel": ship.has_engines, "genset_fuel": ship.gensets}
     parts = [parts_of(name, ship, logged) for name, on_board in burners.items() if on_board]
     return [name for names in parts for name in names] if all(parts) or not whole else []
 

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.constants import KNOT, TONNE
-from evaluators.curves import Curve
+from evaluators.curves import values_at
 from evaluators.machinery.fuel import blend
-from evaluators.machinery.shaft_machine import fill_input_curve
 from evaluators.monitoring.shaft_line import Line, Transmission
 from evaluators.monitoring.thrust import GaugeChart, draw_chart
 from evaluators.propeller.open_water import full_pitch, prepare_propeller
@@ -16,10 +15,16 @@ from evaluators.records import Floats, Ints, Rows
 from evaluators.voyage import sail
 from explorer.errors import InputError
 from explorer.model.model import Model
+from explorer.monitoring.shaft_machines import PooledMachines
+from explorer.schema.machinery import MainEngine
 from explorer.schema.years import value_in
+from explorer.ship.like_lines import how_lines_differ
 from explorer.ship.regulations import fuel_properties
 from explorer.study.study import Study
 from explorer.voyage.columns import blank_steps
+
+# Lines may differ in these and still be read alike, since the log measures the fuel.
+_CONSUMPTION_KEYS = ("sfoc", "sfoc_g_kwh", "wear_factor")
 
 
 class Burnt(NamedTuple):
@@ -29,6 +34,11 @@ class Burnt(NamedTuple):
     heat: float  # J
     co2: float
     price: float
+
+
+def _largest(groups: Rows) -> Any:
+    """Return the group of engines or sets with the most power on board."""
+    return groups[np.argmax(groups["burner"]["on_board"] * groups["power"])]
 
 
 class LoggedShip:
@@ -44,18 +54,63 @@ class LoggedShip:
             )
         self.record: Any = batch.ships[0]
         self.tables: Any = batch.tables[0]
-        prepare_propeller(self.record.propeller, self.tables.open_water)
-        self.lines = int(self.record.propeller.count)
-        self.has_pti = bool(self.record.shaft_machine.pti and self.record.shaft_machine.power)
-        self.has_pto = bool(self.record.shaft_machine.pto and self.record.shaft_machine.power and self.spec.engine)
-        # W: of one shaft line, and of all gensets
-        self.engine_power = float(self.record.main_engine.count * self.record.main_engine.power)
-        self.machine_power = float(self.record.shaft_machine.power)
-        self.genset_power = float((self.record.gensets["count"] * self.record.gensets["power"]).sum())
-        self.gensets = int(self.record.gensets["count"].sum())
-        largest = self.record.gensets[np.argmax(self.record.gensets["count"] * self.record.gensets["power"])]
-        self.engine_fuel = self._burnt((self.record.main_engine if self.spec.engine else largest).burner)
-        self.genset_fuel = self._burnt(largest.burner) if self.gensets else self.engine_fuel
+        self._describe_lines()
+        self._describe_gensets()
+        largest_engine = _largest(self.record.engines) if self.has_engines else _largest(self.record.gensets)
+        self.engine_fuel = self._burnt(largest_engine.burner)
+        self.genset_fuel = self._burnt(_largest(self.record.gensets).burner) if self.gensets else self.engine_fuel
+
+    def _describe_lines(self) -> None:
+        """The first line stands for each. Where they are unlike, only counts and mean ratings are of use."""
+        plant, record = self.spec.plant, self.record
+        first = plant.lines[0]
+        self.unlike_lines = how_lines_differ(self.spec, _CONSUMPTION_KEYS)
+        self.lines = sum(line.count for line in plant.lines)
+        self.shaft: Any = record.shafts[0]
+        self.open_water: Any = self.tables.open_water[0]
+        prepare_propeller(self.shaft.propeller, self.open_water)
+        self.pitch = None if self.unlike_lines else first.pitch
+        self.has_hull_and_propellers = bool(self.spec.hull) and all(line.propeller for line in plant.lines)
+        self.has_engines = any(line.engines for line in plant.lines)
+        self.engine_places = [plant.places[path] for path in first.engines]
+
+        machines = record.machines[: record.counts.machines]
+        is_motor = machines["pti"] & (machines["power"] > 0)
+        is_generator = (
+            machines["pto"] & (machines["power"] > 0) & (record.shafts["engine_power"][machines["shaft"]] > 0)
+        )
+        self.has_pti, self.has_pto = bool(is_motor.any()), bool(is_generator.any())
+        is_on_first = machines["shaft"] == 0
+        self.motors = PooledMachines(record, self.tables, np.flatnonzero(is_motor & is_on_first).tolist())
+        self.generators = PooledMachines(record, self.tables, np.flatnonzero(is_generator & is_on_first).tolist())
+
+        # W on one line
+        share_of_lines = record.shafts["propeller"]["count"] / self.lines
+        self.engine_power = float(record.shafts["engine_power"] @ share_of_lines)
+        self.machine_power = float(machines["power"] @ share_of_lines[machines["shaft"]])
+
+    def _describe_gensets(self) -> None:
+        groups = self.record.gensets
+        self.gensets = int(groups["count"].sum())
+        self.genset_power = float((groups["count"] * groups["power"]).sum())  # W of all together
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether she has twin lines, which a log may tell apart as port and starboard."""
+        return self.lines == 2 and not self.unlike_lines
+
+    @property
+    def has_thrusters(self) -> bool:
+        return bool(self.record.counts.consumers)
+
+    @property
+    def has_tie_losses(self) -> bool:
+        return any(tie.efficiency < 1 for tie in self.spec.ties.values())
+
+    @property
+    def has_mixed_engine_fuels(self) -> bool:
+        engines = self.spec.plant.of_kind(MainEngine).values()
+        return len({(one.fuel, one.pilot_fuel, one.pilot_share) for one in engines}) > 1
 
     def _burnt(self, burner: Any) -> Burnt:
         """A dual-fuel engine's flow is of both its fuels."""
@@ -84,47 +139,51 @@ class LoggedShip:
 
     @cached_property
     def line(self) -> Line:
-        gearbox, machine, log = self.record.gearbox, self.record.shaft_machine, self.log
-        power = self.engine_power or self.machine_power or self.genset_power
-        rated = (self.record.main_engine if self.spec.engine else machine).rated_speed / gearbox.ratio or np.nan
-        if self.spec.gearbox and self.spec.gearbox.ratio is None:
+        gearbox, log = self.shaft.gearbox, self.log
+        power = self.engine_power or self.motors.power or self.machine_power or self.genset_power
+        rated = self.shaft.rated_speed / gearbox.ratio or np.nan
+        if (stated := self.spec.plant.lines[0].gearbox) and stated.ratio is None:
             rated = np.nan
-        own_gear = self.spec.engine and machine.gear_ratio > 0 and rated > 0
+        motor = self.motors.machines[0] if self.motors.machines else None
+        motor_speed = rated
+        if motor is not None and self.has_engines and motor.gear_ratio > 0 and rated > 0:
+            motor_speed = motor.rated_speed / motor.gear_ratio
         return Line(
             Transmission(gearbox.efficiency, power, log.gearbox_drag_share),
-            Transmission(machine.gear_efficiency or 1.0, self.machine_power, log.gearbox_drag_share),
+            Transmission(self.motors.gear_efficiency, self.motors.power, log.gearbox_drag_share),
             Transmission(log.shaft_efficiency, power * gearbox.efficiency, log.shaft_drag_share),
             rated,
-            machine.rated_speed / machine.gear_ratio if own_gear else rated,
-            self.spec.variable_speed,
+            motor_speed,
+            bool(self.shaft.variable_speed),
         )
 
     @cached_property
     def full_pitch(self) -> float:
-        return full_pitch(self.record.propeller, self.tables.open_water)
+        return full_pitch(self.shaft.propeller, self.open_water)
 
     @cached_property
     def gauge_chart(self) -> GaugeChart:
-        return draw_chart(self.record.propeller, self.tables.open_water)
+        return draw_chart(self.shaft.propeller, self.open_water)
 
-    @cached_property
-    def _machine_input(self) -> Any:
-        curve, machine = Curve.new(), self.record.shaft_machine
-        converter = machine.converter_efficiency if self.record.converter else 1.0
-        fill_input_curve(machine, self.tables.machine_loss, converter, curve)
-        return curve
+    def taken_off(self, generated: Floats) -> Floats:
+        """Return the W that a line's generators take, as if through the motors' gear, which `trace_drive` assumes."""
+        return self.generators.input_for(generated) * (self.motors.gear_efficiency / self.generators.gear_efficiency)
 
-    def machine_input(self, output: Floats) -> Floats:
-        """W that the shaft machine takes to give `output`, in either direction."""
-        curve = self._machine_input
-        outputs, inputs = curve.x[: curve.points], curve.y[: curve.points]
-        return (output + np.interp(output, outputs, inputs - outputs)) * (output > 0)
+    def engine_limit(self, speed: Floats) -> Floats:
+        """Return the most that a line's engines can give together. It and `speed` are shares of rated."""
+        limit = np.zeros(len(speed))
+        for place in self.engine_places:
+            engine = self.record.engines[place]
+            share = engine.count * engine.power / self.engine_power
+            limit += share * engine.max_load * values_at(self.tables.engines[place].limit, speed, np.nan)
+        return limit
 
     def sail(self, steps: Rows, *, may_trail: bool = True, calm: bool = False) -> Rows:
         """What the model does in each of `steps`, with the best load split."""
         ships = self.copy()
         if not may_trail:
-            ships["propeller"]["trailing_drag"] = np.nan
+            ships["shafts"]["propeller"]["trailing_drag"] = np.nan
+            ships["shafts"]["may_stop"] = False
         if calm:
             ships["hull"]["sea_margin"] = ships["hull"]["fouling"] = 0.0
         return self.sail_as(ships, steps)
@@ -139,7 +198,7 @@ class LoggedShip:
 
     def at_speeds(self, speeds: Floats, *, calm: bool = False, draught: Floats | float = np.nan) -> Rows | None:
         """The model in the study's own conditions, with all shafts driven; None if it has no hull."""
-        if not (self.spec.hull and self.spec.propeller):
+        if not self.has_hull_and_propellers:
             return None
         steps = blank_steps(len(speeds))
         steps["duration"], steps["speed"], steps["draught"] = 1.0, speeds, draught

@@ -85,7 +85,7 @@ def _classes(values: np.ndarray, least: float) -> np.ndarray:
 
 def thrust_step(ship: LoggedShip) -> float:
     """N. The bollard pull is taken as that of an actuator disc."""
-    disc = 0.5 * np.pi * ship.record.water.density * ship.record.propeller.diameter**2
+    disc = 0.5 * np.pi * ship.record.water.density * ship.shaft.propeller.diameter**2
     return float(ship.lines * np.cbrt(disc * ship.line.gearbox.rated_power**2) / THRUST_STEPS)
 
 
@@ -104,7 +104,7 @@ class LogTotals:
         sums = _picked(ship, "speed", "fuel", "engine_fuel", "genset_fuel", "genset_power", "hotel")
         sums |= _picked(ship, "heat", "co2", "price", "draught", "beaufort")
         if "driven" in ship or (
-            "engine_fuel" in ship and self._ship.gensets and self._ship.spec.engine and not self._ship.has_pti
+            "engine_fuel" in ship and self._ship.gensets and self._ship.has_engines and not self._ship.has_pti
         ):
             sums["driving"] = 1.0 * (ship["driven"] > 0 if "driven" in ship else ship["engine_fuel"] > self._idle_meter)
         sums["fuel_squared"] = ship["fuel"] ** 2 / np.where(ship["speed"] > 0, ship["speed"], np.inf)
@@ -151,7 +151,7 @@ class LogTotals:
         load = sums[other]
         if "thrust" in ship:
             # The model adds the drag of a trailing propeller itself, whenever it chooses to trail one.
-            drag = np.nan_to_num(self._ship.record.propeller.trailing_drag) * (ship["driven"] < self._ship.lines)
+            drag = np.nan_to_num(self._ship.shaft.propeller.trailing_drag) * (ship["driven"] < self._ship.lines)
             sums["thrust"] = np.where(has_thrust, ship["thrust"] / (1 + drag), 0.0)
             kind[has_thrust & is_moving] = Demand.THRUST
             load = np.where(has_thrust & is_moving, sums["thrust"], load)
