@@ -53,7 +53,7 @@ def elite_size(settings: SearchSettings) -> int:
 
 
 class DeapEngine:
-    def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
+    def __init__(self, island: Island, space: Space, settings: SearchSettings, speed_plans: Floats) -> None:
         self._settings, self._generator, self._elite = settings, island.generator(), elite_size(settings)
         fitness = zip(island.violation.tolist(), island.scores[:, 0].tolist(), strict=True)
         self._population = [

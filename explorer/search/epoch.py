@@ -19,7 +19,7 @@ class Epoch(NamedTuple):
     islands: Sequence[Island]
     generations: int
     settings: SearchSettings
-    schedules: Floats  # efficient leg speeds, fastest first
+    speed_plans: Floats  # efficient leg speeds, fastest first
 
 
 class EpochResult(NamedTuple):
@@ -43,10 +43,10 @@ def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
     if epoch.settings.algorithm == "ga":
         from explorer.search.deap_engine import DeapEngine
 
-        return DeapEngine(island, space, epoch.settings, epoch.schedules)
+        return DeapEngine(island, space, epoch.settings, epoch.speed_plans)
     from explorer.search.pymoo_engine import PymooEngine
 
-    return PymooEngine(island, space, epoch.settings, epoch.schedules)
+    return PymooEngine(island, space, epoch.settings, epoch.speed_plans)
 
 
 def evolve(space: Space, epoch: Epoch, evaluating: Callable[[Floats], Work[Evaluated]]) -> Work[list[EpochResult]]:

@@ -91,7 +91,7 @@ class Archipelago:
         runner, numbers = self._log.runner, list(islands)
         each = spreading.islands_in_group(self._settings, runner.workers)
         for group in (numbers[first : first + each] for first in range(0, len(numbers), each)):
-            share = Epoch([islands[at] for at in group], epoch.generations, self._settings, self._state.schedules)
+            share = Epoch([islands[at] for at in group], epoch.generations, self._settings, self._state.speed_plans)
             self._running[runner.start(self._evolving(share, epoch.planned))] = epoch, group
 
     def _evolving(self, epoch: Epoch, planned: int) -> Work[list[EpochResult]]:

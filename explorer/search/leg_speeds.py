@@ -18,29 +18,29 @@ from explorer.search.space import Space
 REFINEMENTS = 12  # rounds that home in on jumps in a leg's cost
 FEW_SAMPLES, SUBDIVISIONS = 200, 5  # below so many, a leg's curve is interpolated between them
 PRICES = 256  # on time
-DENT = 0.0005  # of the cost: a wider gap between priced schedules is filled from the Pareto sum
-NEAR_KN = 0.25  # schedules whose legs all differ by less are interpolated between
+DENT = 0.0005  # of the cost: a wider gap between priced speed plans is filled from the Pareto sum
+NEAR_KN = 0.25  # speed plans whose legs all differ by less are interpolated between
 MOST_OPTIONS, MOST_TABULATED = 256, 10_000_000  # speeds of a leg, and costs in all, where time matters
 
 Counted = Callable[[Callable[[Model, Floats], Floats], Floats], Floats]  # runs a function on rows, each an evaluation
 
 
-class Schedules(NamedTuple):
-    """Fastest first."""
+class SpeedPlans(NamedTuple):
+    """Ways to sail the voyage, each with a speed for every leg. The fastest comes first."""
 
     speeds: Floats
     hours: Floats
     costs: Floats
 
-    def within(self, least_h: float, most_h: float) -> "Schedules":
+    def within(self, least_h: float, most_h: float) -> "SpeedPlans":
         kept = (self.hours >= least_h) & (self.hours <= most_h)
         if not kept.any():
             return self
-        own = Schedules(*(column[kept] for column in self))
+        own = SpeedPlans(*(column[kept] for column in self))
         if kept[-1] or (own.speeds[-1] == (last := self.at(edge := np.array([most_h * (1 - 1e-9)])))).all():
             return own
         edges = (last, edge, np.interp(edge, self.hours, self.costs))  # a limit of time is used to the full
-        return Schedules(*map(np.concatenate, zip(own, edges, strict=True)))
+        return SpeedPlans(*map(np.concatenate, zip(own, edges, strict=True)))
 
     def at(self, hours: Floats) -> Floats:
         """The best speeds that take no longer than each of `hours`, or the fastest that there are."""
@@ -53,7 +53,7 @@ class Schedules(NamedTuple):
         return self.speeds[below] + (share * (np.abs(change).max(axis=1) < NEAR_KN))[:, None] * change
 
     def thinned(self, count: int) -> Floats:
-        """The speeds of at most `count` schedules, evenly spaced along the front."""
+        """The speeds of at most `count` speed plans, evenly spaced along the front."""
         if len(self.hours) <= count:
             return self.speeds
         steps = np.abs(np.diff(np.log(self.costs + 1e-300))) + 0.2 * np.diff(np.log(self.hours))
@@ -102,7 +102,7 @@ def _priced_options(hours: Floats, costs: Floats) -> Ints:
     return np.column_stack([own[pick] for own, pick in zip(legs, picks, strict=True)])
 
 
-def _schedules(space: Space, speeds: Floats, costs: Floats) -> Schedules:
+def _speed_plans(space: Space, speeds: Floats, costs: Floats) -> SpeedPlans:
     """From the samples of one plant, by sample and leg."""
     bins, has_few = 16 * len(speeds), len(speeds) < FEW_SAMPLES
     speeds, costs = _subdivided(speeds, costs) if has_few else (speeds, costs)
@@ -117,10 +117,10 @@ def _schedules(space: Space, speeds: Floats, costs: Floats) -> Schedules:
         hours, total = (np.take_along_axis(table, options, 0).sum(axis=1) for table in (leg_hours, costs))
         kept = efficient_options(hours, total)
         options, hours, total = options[kept], hours[kept], total[kept]
-    return Schedules(np.take_along_axis(speeds, options, 0), hours, total)
+    return SpeedPlans(np.take_along_axis(speeds, options, 0), hours, total)
 
 
-def plan_legs(space: Space, designs: Floats, samples: int, leg_costs: Callable[[Floats], Floats]) -> list[Schedules]:
+def plan_legs(space: Space, designs: Floats, samples: int, leg_costs: Callable[[Floats], Floats]) -> list[SpeedPlans]:
     """Spends at most `samples` evaluations on each design. Each gives a point on every leg's curve at once.
 
     The hours are those of the legs alone.
@@ -142,7 +142,7 @@ def plan_legs(space: Space, designs: Floats, samples: int, leg_costs: Callable[[
     for _ in range(rounds):
         more = _next_speeds(speeds, costs, each_round)
         speeds, costs = np.vstack([speeds, more]), np.vstack([costs, sample(more)])
-    return [_schedules(space, *own) for own in zip(np.hsplit(speeds, count), np.hsplit(costs, count), strict=True)]
+    return [_speed_plans(space, *own) for own in zip(np.hsplit(speeds, count), np.hsplit(costs, count), strict=True)]
 
 
 def is_timed(space: Space) -> bool:
@@ -151,13 +151,13 @@ def is_timed(space: Space) -> bool:
     return ship.route.has_clock or ship.route.weather.has_current or ship.spec.voyage.may_slow_down
 
 
-def plan_in_time(space: Space, design: Floats, samples: int, metric: str, counted: Counted) -> Schedules:
+def plan_in_time(space: Space, design: Floats, samples: int, metric: str, counted: Counted) -> SpeedPlans:
     """Spends at most `samples` evaluations. Each gives every step's cost at one speed and one time of starting."""
     model, legs = space.model, space.model.legs
     layout = model.builder.layouts(design[None])[0][0]
     route, steps, weights = layout.resolved.route, layout.steps, layout.resolved.route.weather.weights
     if not (layout.buildable and layout.has_legs):
-        return Schedules(np.empty((0, len(legs))), np.empty(0), np.empty(0))
+        return SpeedPlans(np.empty((0, len(legs))), np.empty(0), np.empty(0))
     samples = min(samples, max(MOST_TABULATED // (len(steps) * len(weights)), 16))
     slots = isqrt(samples) if (route.weather.counts > 1).any() else 1
     speeds = np.linspace(
@@ -173,4 +173,7 @@ def plan_in_time(space: Space, design: Floats, samples: int, metric: str, counte
     options, seconds, costs = timed_schedules(
         steps, tables, windows, weights, bins=int(np.clip(samples // 3, 128, 1024))
     )
-    return Schedules(np.take_along_axis(speeds, options[:, steps["leg"] >= 0], 0), seconds / HOUR, costs)
+    return SpeedPlans(np.take_along_axis(speeds, options[:, steps["leg"] >= 0], 0), seconds / HOUR, costs)
+
+
+Schedules = SpeedPlans  # as `explorer.decision.curves` imports it

@@ -9,7 +9,7 @@ from explorer.results.pareto import best_for_each, favourites
 from explorer.results.resolution import TIME
 from explorer.search.archive import Archive
 from explorer.search.goals import Goals
-from explorer.search.leg_speeds import Schedules
+from explorer.search.leg_speeds import SpeedPlans
 from explorer.search.matching import matched
 from explorer.search.space import Space
 
@@ -83,7 +83,7 @@ def _hardware_for(
 
 
 def _speeds_for(
-    goals: Goals, drawn: Ints, parents: Ints, space: Space, plans: Sequence[Schedules], generator: np.random.Generator
+    goals: Goals, drawn: Ints, parents: Ints, space: Space, plans: Sequence[SpeedPlans], generator: np.random.Generator
 ) -> Floats:
     """Mostly the parent's, fitted to the goal's limit of time, so that only the hardware decides."""
     count, speeds = len(drawn), goals.pool.designs[parents, space.hardware :]
@@ -104,7 +104,12 @@ def _speeds_for(
 
 
 def for_goals(
-    goals: Goals, drawn: Ints, space: Space, plans: Sequence[Schedules], progress: float, generator: np.random.Generator
+    goals: Goals,
+    drawn: Ints,
+    space: Space,
+    plans: Sequence[SpeedPlans],
+    progress: float,
+    generator: np.random.Generator,
 ) -> Floats:
     """A child for each of the goals `drawn`."""
     parents = goals.members[drawn, np.minimum(generator.geometric(0.85, len(drawn)), goals.members.shape[1]) - 1]

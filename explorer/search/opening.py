@@ -15,7 +15,7 @@ from explorer.search.planning import plan_for, planned_designs, planning_budget
 from explorer.search.space import Space
 from explorer.search.state import Island, SearchState
 
-SCHEDULES_KEPT = 48  # for repairing children's leg speeds
+SPEED_PLANS_KEPT = 48  # for repairing children's leg speeds
 PLANNING_SHARE = 0.4  # of the budget, at most
 COPIES = 12  # of a generation that are in memory at once, roughly
 
@@ -77,11 +77,11 @@ def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> S
         samples, seeds = planning
     if samples >= 4 and seeds >= 1:
         row = int(best_of(found, settings.objectives[:1])[0])
-        [schedules] = plan_for(found.rows(slice(row, row + 1)), space, settings.objectives, log.counted, samples)
-        kept = schedules.thinned(SCHEDULES_KEPT)
+        [speed_plans] = plan_for(found.rows(slice(row, row + 1)), space, settings.objectives, log.counted, samples)
+        kept = speed_plans.thinned(SPEED_PLANS_KEPT)
         if is_timed(space):
             kept = kept[np.argsort(space.leg_hours(kept).sum(axis=1), kind="stable")]
-        planned = planned_designs(found.designs[row], schedules, min(seeds, budget - log.spent), space, log.counted)
+        planned = planned_designs(found.designs[row], speed_plans, min(seeds, budget - log.spent), space, log.counted)
         if len(planned):
             archive = archive.plus(log.evaluate(planned), log.spent)
     archive = archive.sifted(log.spent)

@@ -13,21 +13,21 @@ from explorer.search.state import Island
 
 CROSSOVER_ETA, MUTATION_ETA = 15.0, 20.0
 DIFFERENTIAL_SHARE = 0.5  # of children come from differential evolution, which follows a constraint's edge
-SCHEDULED_SHARE = 0.8  # of children get an efficient schedule of leg speeds
-TIME_SHIFT = 0.2  # of the range of voyage time: how far such a schedule typically is from the child's own
+SPEED_PLAN_SHARE = 0.8  # of children get an efficient speed plan
+TIME_SHIFT = 0.2  # of the range of voyage time: how far such a speed plan typically is from the child's own
 PARENT_DEPTH, DONOR_DEPTH = 0.04, 0.4  # the mean place, as a share of a ranking, from which they are drawn
 RESETS = 0.5  # genes of a child that are drawn anew, which frees an island from a local optimum
 MOST_WEIGHTINGS = 256  # each ranks the whole population, so a large one shares them
 ATTEMPTS = 8  # at finding enough new designs
 
 
-def with_efficient_speeds(genes: Floats, space: Space, schedules: Floats, shift: Floats) -> Floats:
-    """`genes` with leg speeds interpolated between `schedules`: as long a voyage, plus `shift` of their range."""
+def with_efficient_speeds(genes: Floats, space: Space, speed_plans: Floats, shift: Floats) -> Floats:
+    """`genes` with leg speeds interpolated between `speed_plans`: as long a voyage, plus `shift` of their range."""
     designs = space.decode(genes)
-    hours, known = space.leg_hours(designs[:, space.hardware :]).sum(axis=1), space.leg_hours(schedules).sum(axis=1)
+    hours, known = space.leg_hours(designs[:, space.hardware :]).sum(axis=1), space.leg_hours(speed_plans).sum(axis=1)
     place = np.interp(hours + shift * np.ptp(known), known, np.arange(len(known)))
     below = np.minimum(place.astype(int), len(known) - 2)
-    designs[:, space.hardware :] = schedules[below] + (place - below)[:, None] * np.diff(schedules, axis=0)[below]
+    designs[:, space.hardware :] = speed_plans[below] + (place - below)[:, None] * np.diff(speed_plans, axis=0)[below]
     return np.hstack([genes[:, : space.hardware], space.encode(designs)[:, space.hardware :]])
 
 
@@ -37,8 +37,8 @@ class Mating:
     Each child has its own weighting of the objectives, so its parents are good, and good at the same things.
     """
 
-    def __init__(self, space: Space, schedules: Floats) -> None:
-        self.space, self.schedules = space, schedules
+    def __init__(self, space: Space, speed_plans: Floats) -> None:
+        self.space, self.speed_plans = space, speed_plans
 
     def children(self, parents: Island, wanted: int, random: np.random.Generator) -> Floats:
         """Their genes: fewer than `wanted` when no more new ones are found."""
@@ -73,10 +73,10 @@ class Mating:
         moved = np.where(self.space.unordered, random.random(children.shape), np.clip(stepped, 0.0, 1.0))
         children = np.where(jumps & (levels > 0), moved, children)
         children = np.where(random.random(children.shape) < RESETS / size, random.random(children.shape), children)
-        if len(self.schedules) > 1:
-            scheduled = random.random(count) < SCHEDULED_SHARE
-            shift = random.normal(0.0, TIME_SHIFT, np.count_nonzero(scheduled))
-            children[scheduled] = with_efficient_speeds(children[scheduled], self.space, self.schedules, shift)
+        if len(self.speed_plans) > 1:
+            gets_a_plan = random.random(count) < SPEED_PLAN_SHARE
+            shift = random.normal(0.0, TIME_SHIFT, np.count_nonzero(gets_a_plan))
+            children[gets_a_plan] = with_efficient_speeds(children[gets_a_plan], self.space, self.speed_plans, shift)
         return children
 
     def _differential(self, parents: Floats, donors: Floats, random: np.random.Generator) -> Floats:

@@ -11,12 +11,12 @@ from explorer.model.model import Model, is_scheduled
 from explorer.model.timing import as_sailed
 from explorer.schema.document import Bounds
 from explorer.search.archive import Evaluated
-from explorer.search.leg_speeds import Counted, Schedules, is_timed, plan_in_time, plan_legs, with_speeds
+from explorer.search.leg_speeds import Counted, SpeedPlans, is_timed, plan_in_time, plan_legs, with_speeds
 from explorer.search.space import Space
 
-# Evaluations for the legs' curves and for the schedules found, where only speeds vary and where hardware does too.
+# Evaluations for the legs' curves and for the speed plans found, where only speeds vary and where hardware does too.
 SPEEDS_ONLY, WITH_HARDWARE = (480, 4000), (72, 48)
-# The same where time matters. A schedule then takes two: one to be made exact, and one to be evaluated.
+# The same where time matters. A speed plan then takes two: one to be made exact, and one to be evaluated.
 TIMED_SPEEDS_ONLY, TIMED_WITH_HARDWARE = (3600, 3600), (400, 96)
 # Evaluations for the legs' curves of one plant among many: plain, under a clock, and in weather that changes.
 EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = (28, 64), 48, 256
@@ -36,7 +36,7 @@ def samples_for_each(space: Space) -> int:
     return EACH_PLANT_IN_WEATHER if (space.model.study.baseline.route.weather.counts > 1).any() else EACH_TIMED_PLANT
 
 
-def cost_of_a_schedule(space: Space) -> int:
+def cost_of_a_speed_plan(space: Space) -> int:
     """The evaluations that `sailable` and then evaluating take."""
     return 1 + is_timed(space)
 
@@ -62,9 +62,12 @@ def _allowed_hours(model: Model) -> tuple[float, float]:
 
 def plan_for(
     found: Evaluated, space: Space, objectives: Sequence[str], counted: Counted, samples: int
-) -> list[Schedules]:
-    """Efficient schedules for the hardware of each design, within the study's bounds on voyage time."""
-    metrics, plans = np.array(list(_metrics_to_plan_by(space.model, found.designs, objectives))), dict[int, Schedules]()
+) -> list[SpeedPlans]:
+    """Efficient speed plans for the hardware of each design, within the study's bounds on voyage time."""
+    metrics, plans = (
+        np.array(list(_metrics_to_plan_by(space.model, found.designs, objectives))),
+        dict[int, SpeedPlans](),
+    )
     other_hours = found.metrics["voyage_time_h"] - space.leg_hours(found.designs[:, space.hardware :]).sum(axis=1)
     for metric in dict.fromkeys(metrics.tolist()):
         rows = np.flatnonzero(metrics == metric).tolist()
@@ -81,10 +84,10 @@ def sailable(designs: Floats, space: Space, counted: Counted) -> Floats:
     return counted(as_sailed, designs) if is_timed(space) and len(designs) else designs
 
 
-def planned_designs(design: Floats, schedules: Schedules, budget: int, space: Space, counted: Counted) -> Floats:
-    """`design` with some of `schedules`, which take at most `budget` evaluations to be made and evaluated."""
-    count = budget // cost_of_a_schedule(space)
-    return sailable(with_speeds(design, schedules.thinned(count)[:count]), space, counted)
+def planned_designs(design: Floats, speed_plans: SpeedPlans, budget: int, space: Space, counted: Counted) -> Floats:
+    """`design` with some of `speed_plans`, which take at most `budget` evaluations to be made and evaluated."""
+    count = budget // cost_of_a_speed_plan(space)
+    return sailable(with_speeds(design, speed_plans.thinned(count)[:count]), space, counted)
 
 
 def counted_in(model: Model, spent: list[int]) -> Counted:
@@ -97,7 +100,7 @@ def counted_in(model: Model, spent: list[int]) -> Counted:
     return counted
 
 
-def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> tuple[list[Schedules], int]:
-    """The schedules of each plant, and the evaluations that it took to find them."""
+def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> tuple[list[SpeedPlans], int]:
+    """The speed plans of each plant, and the evaluations that it took to find them."""
     space, spent = Space(model), list[int]()
     return plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space)), sum(spent)

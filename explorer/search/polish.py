@@ -14,8 +14,8 @@ from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.effort import draw_goals
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.goals import Goals, choices_of
-from explorer.search.leg_speeds import Schedules, with_speeds
-from explorer.search.planning import cost_of_a_schedule, samples_for_each
+from explorer.search.leg_speeds import SpeedPlans, with_speeds
+from explorer.search.planning import cost_of_a_speed_plan, samples_for_each
 from explorer.search.space import Space
 from explorer.search.speed_curves import (
     SMALL_GENERATION,
@@ -36,7 +36,7 @@ GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.6, 0.92  # of a round; the rest goes to
 class _Found(NamedTuple):
     designs: Evaluated
     evaluations: int
-    plans: tuple[Schedules, ...] = ()
+    plans: tuple[SpeedPlans, ...] = ()
 
 
 class _Round(NamedTuple):
@@ -67,7 +67,7 @@ class _Polish:
         self._seen, self._tried = set(space.identities(archive.best.designs)), [archive.best]
         resolution = Resolution.of(archive.best.metrics, settings.objectives)
         self.goals = Goals(space, settings.objectives, resolution, archive.best)
-        self._plans: list[Schedules] = []
+        self._plans: list[SpeedPlans] = []
 
     def run(self, until: int) -> None:
         """Each round is drawn while those before it are still being evaluated, from what was known before them."""
@@ -99,7 +99,7 @@ class _Polish:
 
     @property
     def _replanning_cost(self) -> int:
-        return samples_for_each(self._space) + self._times_tried * cost_of_a_schedule(self._space)
+        return samples_for_each(self._space) + self._times_tried * cost_of_a_speed_plan(self._space)
 
     @property
     def _times_tried(self) -> int:
@@ -122,7 +122,7 @@ class _Polish:
                 near = np.unique(np.clip(near, plan.hours[0], plan.hours[-1]))
                 designs.append(with_speeds(design, plan.at(near[np.argsort(np.abs(near - hours))[:count]])))
         found = yield from sailing(np.vstack(designs), space, self._log)
-        return _Found(found, spent + found.count * cost_of_a_schedule(space), tuple(plans))
+        return _Found(found, spent + found.count * cost_of_a_speed_plan(space), tuple(plans))
 
     def _new_designs(self, count: int, progress: float) -> Floats:
         space, generator, goals = self._space, self._generator, self.goals

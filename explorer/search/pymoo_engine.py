@@ -55,8 +55,8 @@ def _survival(settings: SearchSettings, random: np.random.Generator) -> Survival
 class PymooEngine:
     """Built anew from the island at every epoch, so that all of its state is in the island."""
 
-    def __init__(self, island: Island, space: Space, settings: SearchSettings, schedules: Floats) -> None:
-        self._size, self._random, self._mating = settings.population, island.generator(), Mating(space, schedules)
+    def __init__(self, island: Island, space: Space, settings: SearchSettings, speed_plans: Floats) -> None:
+        self._size, self._random, self._mating = settings.population, island.generator(), Mating(space, speed_plans)
         self._island, self._survival = island, _survival(settings, self._random)
 
     def ask(self) -> Floats:

@@ -15,8 +15,8 @@ from explorer.results.resolution import TIME, Resolution, finite_values
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.leg_speeds import Schedules, is_timed, with_speeds
-from explorer.search.planning import cost_of_a_schedule, plan_plants, samples_for_each
+from explorer.search.leg_speeds import SpeedPlans, is_timed, with_speeds
+from explorer.search.planning import cost_of_a_speed_plan, plan_plants, samples_for_each
 from explorer.search.space import Space
 
 SPEEDS_SHARE = 0.3  # of the polish's evaluations
@@ -35,14 +35,14 @@ def has_curves(space: Space) -> bool:
 
 def most_for_speeds(space: Space, settings: SearchSettings) -> int:
     """The evaluations that planning and drawing can use."""
-    each = cost_of_a_schedule(space)
+    each = cost_of_a_speed_plan(space)
     return MOST_PLANTS * (samples_for_each(space) + OUTLINE * each) + settings.front_size * each
 
 
 def planning(
     plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog
-) -> Work[tuple[list[Schedules], int]]:
-    """The schedules of each plant, and the evaluations spent."""
+) -> Work[tuple[list[SpeedPlans], int]]:
+    """The speed plans of each plant, and the evaluations spent."""
     runner = log.runner
     slices = batches(plants.count, runner.workers, samples_for_each(space) * runner.seconds_per_design)
     rows = (np.arange(plants.count)[one] for one in slices)
@@ -61,9 +61,9 @@ def sailing(designs: Floats, space: Space, log: EvaluationLog) -> Work[Evaluated
 
 
 class Curve:
-    """One plant's objectives at any voyage time, from its schedules and a few of them that were evaluated."""
+    """One plant's objectives at any voyage time, from its speed plans and a few of them that were evaluated."""
 
-    def __init__(self, design: Floats, plan: Schedules, hours: Floats, values: Floats) -> None:
+    def __init__(self, design: Floats, plan: SpeedPlans, hours: Floats, values: Floats) -> None:
         self.design, self.plan, self._hours = design, plan, hours
         self.fastest, self.slowest = hours[0], hours[-1]
         # Most objectives follow the time and the planned cost, jumps and all. What is left over is smooth.
@@ -102,12 +102,12 @@ def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resoluti
     return ranked.rows(np.sort(np.unique(space.model.plants(ranked.designs), return_index=True)[1])[:most])
 
 
-def _outline_hours(plan: Schedules) -> Floats:
+def _outline_hours(plan: SpeedPlans) -> Floats:
     return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], OUTLINE)) if len(plan.hours) else plan.hours
 
 
 def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> Work[list[Curve]]:
-    """Those of the plants that can sail their schedules."""
+    """Those of the plants that can sail their speed plans."""
     plans, _ = yield from planning(plants, space, settings, log)
     hours = [_outline_hours(plan) for plan in plans]
     designs = (with_speeds(design, plan.at(at)) for design, plan, at in zip(plants.designs, plans, hours, strict=True))
@@ -202,7 +202,7 @@ def with_own_speeds(
     archive: Archive, leaders: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
 ) -> Archive:
     """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
-    front, each, left = archive.best, cost_of_a_schedule(space), until - log.spent
+    front, each, left = archive.best, cost_of_a_speed_plan(space), until - log.spent
     resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
     for_plants = max(int(PLANTS_SHARE * left), left - each * settings.front_size)
     most = min(for_plants // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)

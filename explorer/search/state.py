@@ -49,7 +49,7 @@ class SearchState:
     opening: int  # the budget that the opening was scaled to; 0 before it
     islands: tuple[Island, ...]  # with their migrants for the next epoch
     archive: Archive
-    schedules: Floats
+    speed_plans: Floats
 
     @staticmethod
     def fresh(objectives: list[str], model: Model) -> "SearchState":
@@ -58,7 +58,7 @@ class SearchState:
 
 def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
     archive = state.archive
-    arrays = {"schedules": state.schedules, "trail": archive.trail}
+    arrays = {"schedules": state.speed_plans, "trail": archive.trail}  # as checkpoints name them
     for name, part in (("best", archive.best), ("waiting", archive.waiting), ("journal", journal)):
         arrays |= {f"{name}.{field}": column for field, column in part._asdict().items()}
     for field in Island._fields[:3] if state.islands else ():
