@@ -36,6 +36,7 @@ def _draft_and_simulate() -> None:
 
 def _jobs() -> Iterator[Callable[[], object]]:
     yield partial(load_kernels, scheduled=True)
+    yield partial(load_kernels, scheduled=True, with_network=True)
     yield from (partial(_evaluate, name) for name in bundled_studies())
     yield lambda: explore(load_study("yangtze"), evaluations=500)
     yield lambda: explore(load_study("ocean_bulker"), evaluations=500)
