@@ -84,9 +84,8 @@ def test_three_lines_share_a_logged_power_and_are_counted_in_the_modes(assess, l
     result = assess(with_named_tables(SHIP), {"shafts.port.count": 3, "shafts.port.propeller.count": False}, frame)
     assert {"3 engines", "3 motors"} <= set(result["mode"].values)
     each = result["shaft_kw"].sel(mode="3 engines", speed_kn=12)
-    assert each.values == approx(
-        3 * [assess(SHIP)["shaft_kw"].sel(shaft="port", mode="engines", speed_kn=12)], rel=0.01
-    )
+    of_a_twin = assess(SHIP)["shaft_kw"].sel(shaft="port", mode="engines", speed_kn=12).item()
+    assert each.values == approx(3 * [of_a_twin], rel=0.01)
 
 
 @pytest.mark.parametrize(
