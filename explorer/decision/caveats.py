@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from evaluators.records import join_rows
-from explorer.decision.changes import CIRCUMSTANCES, FUEL, SPEED
+from explorer.decision.changes import ARRANGEMENT, CIRCUMSTANCES, FUEL, SPEED
 from explorer.decision.compliance import life_warnings, refit_warnings, rule_warnings
 from explorer.decision.question import Question
 from explorer.decision.waterfall import Shares, metrics_to_split
 from explorer.metrics import metric_named
+from explorer.model.evaluation import plant_warnings
 from explorer.model.layout import Layout
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import may_slow_down, slowing_warnings
@@ -17,11 +18,11 @@ from explorer.model.violations import least_speed_violations
 from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
-from explorer.schema.machinery import GensetGroup, MainEngine
+from explorer.schema.machinery import Battery, Engine, GensetGroup, MainEngine
 from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
-from explorer.ship.unpriced import missing_costs
+from explorer.ship.unpriced import missing_component_costs, missing_costs
 from explorer.study.variables import BASELINE, Variable
 from explorer.wording import listing
 
@@ -29,21 +30,33 @@ MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers'
 TELLING = 0.002  # of the baseline's fuel: a change that moves less does not rest on anything worth naming
 USUAL_LIGHT_RUNNING = 0.04
 FEW_LEVELS = 5  # of a variable, as of a count: it is bound to be near an end
+_ENGINES_LOADED_BY: dict[str, type[Engine]] = {  # by change, the engines whose load it moves
+    "engine": MainEngine,
+    "gensets": GensetGroup,
+    "shaft machine": Engine,
+    "battery": Engine,
+    ARRANGEMENT: Engine,
+}
 
 
 def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
-    """Those that the effect of a change turns on."""
-    if change == "propeller" and ship.pitch and isinstance(ship.hull, HoltropHull) and ship.hull.wake_fraction is None:
+    """Yield the defaults that the effect of a change turns on."""
+    plant = ship.plant
+    estimates_wake = isinstance(ship.hull, HoltropHull) and ship.hull.wake_fraction is None
+    if change in ("propeller", ARRANGEMENT) and estimates_wake and any(line.pitch for line in plant.lines):
         yield "an estimated wake (hull.wake_fraction)"
-    engines: list[MainEngine | GensetGroup] = [ship.engine] if change != "gensets" and ship.engine else []
-    engines += [group for group in ship.gensets.values() if group.count and change not in ("propeller", "engine")]
-    if change in ("engine", "gensets", "shaft machine", "battery") and any(one.sfoc is None for one in engines):
-        yield "typical fuel curves in place of the makers' (sfoc)"
-    machine = ship.machine
-    if change == "shaft machine" and machine and ship.variable_speed:
-        yield from ["a converter with no loss"] * ("converter_efficiency" not in machine.model_fields_set)
-    if change == "battery" and ship.battery and "efficiency" not in ship.battery.model_fields_set:
-        yield "a typical battery.efficiency"
+    if change in _ENGINES_LOADED_BY:
+        engines = plant.of_kind(_ENGINES_LOADED_BY[change]).values()
+        if any(engine.number and engine.sfoc is None for engine in engines):
+            yield "typical fuel curves in place of the makers' (sfoc)"
+    if change == "shaft machine":
+        converted = [machine for line in plant.lines if line.variable_speed for machine in line.machines.values()]
+        if any("converter_efficiency" not in machine.model_fields_set for machine in converted):
+            yield "a converter with no loss"
+    if change == "battery":
+        for path, battery in plant.of_kind(Battery).items():
+            if "efficiency" not in battery.model_fields_set and not battery.like:
+                yield f"a typical {path}.efficiency"
 
 
 def _money_defaults(question: Question, design: Evaluated) -> Iterator[str]:
@@ -52,6 +65,8 @@ def _money_defaults(question: Question, design: Evaluated) -> Iterator[str]:
     ship = plant.layouts[0].resolved.spec
     ships, has_options = join_rows([baseline.ships, plant.ships]), bool(question.whole_model.builder.option_names)
     yield from (f"no price at {path}" for path in missing_costs(ships, has_options=has_options))
+    specs = [question.baseline.spec, plant.layouts[0].spec_of(design.designs[0])]
+    yield from (f"no price at {path}" for path in missing_component_costs(specs))
     for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
         yield f"economics.{key} = {getattr(ship.economics, key):g}"
 
@@ -62,13 +77,11 @@ def _at_low_pitch(detail: Detail) -> str:
     return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"
 
 
-def _extrapolations(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
-    ships = {"the baseline's": question.baseline}
-    if design.low_pitch[0]:
-        ships["this plant's"] = question.whole_model.detail(design.designs[0])
+def _extrapolations(question: Question, detail: Detail) -> Iterator[str]:
+    ships = {"the baseline's": question.baseline, "this plant's": detail}
     if burnt := [f"{_at_low_pitch(one)} of {whose} fuel" for whose, one in ships.items() if one.totals["low_pitch"][0]]:
         yield f"The saving rests on the propeller model extrapolated to low pitch, in steps that burn {listing(burnt)}."
-    notes = (note for one in (question.baseline.layout.resolved, plant) for note in extrapolation_notes(one))
+    notes = (note for one in ships.values() for note in extrapolation_notes(one.layout.resolved))
     if said := " ".join(dict.fromkeys(notes)):
         yield f"The saving rests on an extrapolated model. {said}"
 
@@ -98,11 +111,12 @@ def _is_at_once(variable: Variable, value: float, plant: ResolvedShip) -> bool:
     return variable.path.endswith(".year") and value == plant.spec.first_year
 
 
-def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip) -> Iterator[str]:
+def _before_ordering(question: Question, design: Evaluated, detail: Detail) -> Iterator[str]:
+    plant = detail.layout.resolved
     model, metrics = question.whole_model, design.metrics[0]
     chosen = list(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
-    diameters = (value for variable, value in chosen if variable.path == "propeller.diameter_m" and value > 0)
-    yield from immersion_notes(plant, next(diameters, getattr(plant.spec.propeller, "diameter_m", 0.0)))
+    diameters = [getattr(line.propeller, "diameter_m", 0.0) for line in detail.spec.plant.lines]
+    yield from immersion_notes(plant, max(diameters))
     if (
         margin := metrics["light_running_margin"]
     ) < USUAL_LIGHT_RUNNING and "light_running_margin" not in model.constraints:
@@ -118,10 +132,9 @@ def _before_ordering(question: Question, design: Evaluated, plant: ResolvedShip)
         yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
 
 
-def _of_slowing(question: Question, design: Evaluated) -> Iterator[str]:
+def _of_slowing(question: Question, design: Evaluated, detail: Detail) -> Iterator[str]:
     """Yield where the plant, and then the baseline, makes less than the planned speeds."""
     if may_slow_down(question.whole_model, design.designs):
-        detail = question.whole_model.detail(design.designs[0])
         yield from (slowed := slowing_warnings(detail))
         if slowed and {PAYBACK, "npv"}.intersection(question.objectives):
             yield "Its payback and net present value count the fuel that slowing down saves."
@@ -132,16 +145,17 @@ def _of_slowing(question: Question, design: Evaluated) -> Iterator[str]:
 
 
 def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
-    """Of one design."""
+    """Yield the warnings on one design."""
     layout = question.whole_model.builder.layouts(design.designs)[0][0]
-    yield from _of_slowing(question, design)
+    detail = question.whole_model.detail(design.designs[0])
+    yield from _of_slowing(question, design, detail)
+    yield from plant_warnings(detail)
     if layout.resolved.spec.regulations or layout.resolved.spec.economics.existing:
-        detail = question.whole_model.detail(design.designs[0])
         yield from rule_warnings(detail)
         yield from life_warnings(question.baseline, detail)
         yield from refit_warnings(question.whole_model, design.designs[0], detail)
     if broken := question.baseline.violations:
         yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."
-    yield from _extrapolations(question, design, layout.resolved)
+    yield from _extrapolations(question, detail)
     yield from _of_the_saving(question, design, layout, shares)
-    yield from _before_ordering(question, design, layout.resolved)
+    yield from _before_ordering(question, design, detail)

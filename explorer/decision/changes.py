@@ -1,24 +1,31 @@
 """The changes that turn the baseline into a plant, and the ships that have only some of them."""
 
+from explorer.schema.likes import LIKE, with_likes
 from explorer.schema.options import OPTIONS, options_in
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.study.study import with_values
 
-SPEED, CIRCUMSTANCES, FUEL, OTHER = "speed", "circumstances", "fuel", "other"
+SPEED, CIRCUMSTANCES, FUEL, ARRANGEMENT, OTHER = "speed", "circumstances", "fuel", "arrangement", "other"
 TABLES = {
     CIRCUMSTANCES: ("voyage", "weather", "water", "fuels", "economics", "regulations"),
     FUEL: (),  # it lies in keys of the engines' tables
-    "propeller": ("propeller", "gearbox"),
-    "engine": ("main_engine",),
-    "shaft machine": ("shaft_machine",),
-    "battery": ("battery",),
+    ARRANGEMENT: ("buses", "ties"),
+    "propeller": ("propeller", "gearbox", "shafts"),
+    "engine": ("main_engine", "main_engines"),
+    "shaft machine": ("shaft_machine", "shaft_machines"),
+    "battery": ("battery", "batteries"),
     "gensets": ("gensets",),
+    "thrusters": ("thrusters",),
     "shore power": ("shore",),
     "hull": ("hull",),
     "operation": ("operation",),
 }
 MOST_CHANGES = 5  # each doubles the ships to sail. The rest join "other"
-_RPM = "main_engine.rated_rpm"
+_STANDS_ON = {  # the changes whose tables name a shaft or a bus
+    "shafts": ("engine", "shaft machine"),
+    "buses": ("shaft machine", "battery", "gensets", "thrusters", "shore power"),
+}
+_NAMED_ENGINES = ("main_engines", "gensets")
 _FUEL_KEYS = {"fuel": "mdo", "other_fuels": False, "pilot_fuel": False, "pilot_share": False}  # with their defaults
 
 Parts = dict[str, tuple[str, ...]]  # by change, the tables and the options that it is made of
@@ -30,13 +37,45 @@ def place_in_order(change: str) -> tuple[int, str]:
     return known.index(change) if change in known else len(known) + (change == OTHER), change
 
 
-def _with_rpm(ship: Document, donor: Document) -> Document:
-    return with_values(ship, [(_RPM, value_at(donor, _RPM))])[0]
+def _named(ship: Document, kind: str) -> dict[str, Document]:
+    """Return a ship's tables of one kind by name, without those that were removed."""
+    return {name: table for name, table in (ship.get(kind) or {}).items() if isinstance(table, dict)}
+
+
+def _with_engines_written_out(ship: Document) -> Document:
+    """Return `ship` with no engine `like` another, so that the fuel or speed of one can change alone."""
+    filled = with_likes(ship)
+    for kind in _NAMED_ENGINES:
+        tables = {
+            name: {key: value for key, value in table.items() if key != LIKE}
+            for name, table in _named(filled, kind).items()
+        }
+        ship = ship | {kind: tables}
+    return ship
+
+
+def _main_engines(ship: Document) -> list[str]:
+    """Return the paths at which a ship may have main engines."""
+    return ["main_engine", *(f"main_engines.{name}" for name in _named(ship, "main_engines"))]
+
+
+def _drives_directly(ship: Document, engine: str) -> bool:
+    """Return whether the engine at a path has a rated speed, and no gearbox between it and the propeller."""
+    shafts = _named(with_likes(ship), "shafts")
+    first = next(iter(shafts.values()), ship)  # the gearbox of an unnamed shaft is a table of the ship
+    shaft = shafts.get(value_at(ship, f"{engine}.shaft"), first)
+    return bool(value_at(ship, f"{engine}.rated_rpm")) and not shaft.get("gearbox")
+
+
+def _with_rpm(ship: Document, donor: Document, engines: list[str]) -> Document:
+    """Return `ship` with those `engines` at the rated speeds that they have in `donor`."""
+    paths = [f"{engine}.rated_rpm" for engine in engines]
+    return with_values(ship, [(path, value_at(donor, path)) for path in paths])[0]
 
 
 def _with_fuels(ship: Document, donor: Document) -> Document:
     """Return `ship` with each engine on the fuels that it has in `donor`."""
-    for path in ("main_engine", *(f"gensets.{name}" for name in ship.get("gensets") or ())):
+    for path in (*_main_engines(ship), *(f"gensets.{name}" for name in _named(ship, "gensets"))):
         own, other = value_at(ship, path), value_at(donor, path)
         if own and other:
             wanted = {key: other.get(key, default) for key, default in _FUEL_KEYS.items()}
@@ -48,12 +87,26 @@ def _with_fuels(ship: Document, donor: Document) -> Document:
 def _taken_apart(ship: Document) -> Document:
     """Return the tables, with each fitted option as one of them."""
     fitted = {f"{OPTIONS}.{name}": table for name, table in options_in(ship).items() if table.get("fitted")}
-    return {key: table for key, table in ship.items() if key != OPTIONS} | fitted
+    return {key: table for key, table in _with_engines_written_out(ship).items() if key != OPTIONS} | fitted
 
 
-def _parts(differing: list[str], has_other_fuel: bool) -> Parts:
+def _tables_by_change(base: Document, ship: Document) -> Parts:
+    """Return `TABLES`, with all that makes a ship only together with other shafts or buses as one change.
+
+    Machinery that only one of the two ships has stays a change of its own, which can come before or after.
+    """
+    moved: list[str] = []
+    for kind, changes in _STANDS_ON.items():
+        if _named(base, kind).keys() != _named(ship, kind).keys():
+            moved += [change for change, tables in TABLES.items() if kind in tables and change != ARRANGEMENT]
+            moved += [change for change in changes if all(any(map(one.get, TABLES[change])) for one in (base, ship))]
+    together = tuple(table for change in (ARRANGEMENT, *moved) for table in TABLES[change])
+    return {change: tables for change, tables in TABLES.items() if change not in moved} | {ARRANGEMENT: together}
+
+
+def _parts(tables: Parts, differing: list[str], has_other_fuel: bool) -> Parts:
     parts = {
-        name: keys for name, keys in TABLES.items() if set(keys) & set(differing) or (name == FUEL and has_other_fuel)
+        name: keys for name, keys in tables.items() if set(keys) & set(differing) or (name == FUEL and has_other_fuel)
     }
     options = [key for key in differing if key.startswith(f"{OPTIONS}.")]
     if len(parts) + len(options) <= MOST_CHANGES:
@@ -74,17 +127,17 @@ def mixtures(baseline: Document, plant: Document) -> tuple[list[str], list[Docum
     base, ship = _taken_apart(baseline), _taken_apart(plant)
     if ship.get("fuels"):  # to describe a fuel that the baseline does not know changes nothing for her
         base["fuels"] = ship["fuels"] | (base.get("fuels") or {})
-    is_direct = all(value_at(one, _RPM) and not one.get("gearbox") for one in (base, ship))
+    direct = [path for path in _main_engines(ship) if _drives_directly(base, path) and _drives_directly(ship, path)]
     on_old_fuel = _with_fuels(ship, base)
-    like_base = _with_rpm(on_old_fuel, base) if is_direct else on_old_fuel
+    like_base = _with_rpm(on_old_fuel, base, direct)
     differing = [key for key in {**base, **ship} if (base.get(key) or None) != (like_base.get(key) or None)]
     differing += ["propeller"] * (like_base != on_old_fuel)
-    parts, ships = _parts(differing, on_old_fuel != ship), []
+    parts, ships = _parts(_tables_by_change(base, ship), differing, on_old_fuel != ship), []
     for number in range(2 ** len(parts)):
         made = [change for bit, change in enumerate(parts) if number >> bit & 1]
         taken = {key for change in made for key in parts[change]}
         mixed = {key: table for key in {**base, **ship} if (table := (ship if key in taken else base).get(key))}
         mixed = _with_fuels(mixed, ship if FUEL in made else base)
-        mixed = _with_rpm(mixed, ship if "propeller" in taken else base) if is_direct else mixed
+        mixed = _with_rpm(mixed, ship if "propeller" in taken else base, direct)
         ships.append(overlay({}, mixed))  # puts the options back into their table
     return list(parts), ships

@@ -26,7 +26,7 @@ def _candidates(question: Question, plants: Ints, most: int) -> Ints:
 
 
 def _probed(question: Question, rows: Ints) -> Evaluated:
-    """Each candidate at the same few schedules, since the front shows a plant only at the speeds where it wins."""
+    """Each candidate at the same few speed plans, since the front shows a plant only at the speeds where it wins."""
     stored, hardware = question.stored, question.space.hardware
     hours = stored.metrics[TIME]
     aim = next(
@@ -34,9 +34,9 @@ def _probed(question: Question, rows: Ints) -> Evaluated:
     )
     good = efficient_options(hours, question.points(stored)[:, question.objectives.index(aim)])
     marks = np.geomspace(hours.min(), hours.max(), PROBES)
-    schedules = np.unique([rows[0], *good[np.abs(hours[good] - marks[:, None]).argmin(axis=1)]])
-    speeds = np.tile(stored.designs[schedules, hardware:], (len(rows), 1))
-    return question.evaluate(np.hstack([np.repeat(stored.designs[rows, :hardware], len(schedules), axis=0), speeds]))
+    speed_plans = np.unique([rows[0], *good[np.abs(hours[good] - marks[:, None]).argmin(axis=1)]])
+    speeds = np.tile(stored.designs[speed_plans, hardware:], (len(rows), 1))
+    return question.evaluate(np.hstack([np.repeat(stored.designs[rows, :hardware], len(speed_plans), axis=0), speeds]))
 
 
 def _targets(points: Floats, time: int | None) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from evaluators.life.periods import prices_each_year
 from explorer.model.model import Detail, Model
+from explorer.schema.machinery import MainEngine
 from explorer.schema.paths import value_at
 from explorer.ship.regulations import example_fuels
 from explorer.wording import listing
@@ -62,7 +63,8 @@ def refit_warnings(model: Model, design: np.ndarray, detail: Detail) -> Iterator
     if not detail.layout.resolved.spec.economics.existing:
         return
     before, after = model.existing.document(design), model.builder.document(design)
-    paths = (f"main_engine.{key}" for key in _CHANGES_TO_AN_ENGINE)
+    engines = [path for path, engine in detail.spec.plant.burners.items() if isinstance(engine, MainEngine)]
+    paths = (f"{engine}.{key}" for engine in engines for key in _CHANGES_TO_AN_ENGINE)
     changed = [path for path in paths if value_at(after, path) != value_at(before, path)]
     bought = detail.lives.lives.purchases.items
     if changed and not (bought["main engines"][0] or bought["other"][0]):

@@ -12,8 +12,8 @@ from explorer.model.evaluation import required_by_year
 from explorer.model.model import Model
 from explorer.report.blocks import Block
 from explorer.report.charts import BLUE, GOLD, GREY, INK, ORANGE, RED, TEAL, Axis, Chart, Each, Series
-from explorer.report.design.engine_map import engine_map_chart
-from explorer.report.design.open_water import open_water_diagram
+from explorer.report.design.engine_map import engine_map_charts
+from explorer.report.design.open_water import open_water_diagrams
 from explorer.report.design.operation import along_voyage, load_split, speeds_and_modes, step_table
 from explorer.report.design.voyages import Voyages, sail_designs
 from explorer.report.design.weather import resistance_split, route_map
@@ -52,7 +52,7 @@ def cost_charts(voyages: Voyages, baseline: Voyages | None, currency: str) -> li
 
 
 def state_of_charge(voyages: Voyages) -> Chart | None:
-    charge, battery = 100 * voyages.stages["soc"], voyages.ships["battery"]
+    charge, battery = 100 * voyages.stages["soc"], voyages.ships["bank"]
     if np.isnan(charge).all():
         return None
     axis, places = along_voyage(voyages)
@@ -90,14 +90,14 @@ def cii_by_year(voyages: Voyages) -> Chart | None:
     return Chart("cii", "CII rating by year", *axes, series, caption=caption, height=380)
 
 
-# Each returns None where no design has what it shows.
-DESIGN_CHARTS: list[Callable[[Voyages], Chart | None]] = [
+# Each returns a chart, or one for each component of a kind, or None where no design has what it shows.
+DESIGN_CHARTS: list[Callable[[Voyages], Chart | list[Chart] | None]] = [
     load_split,
     speeds_and_modes,
     resistance_split,
     state_of_charge,
-    open_water_diagram,
-    engine_map_chart,
+    open_water_diagrams,
+    engine_map_charts,
     cii_by_year,
 ]
 
@@ -105,5 +105,8 @@ DESIGN_CHARTS: list[Callable[[Voyages], Chart | None]] = [
 def design_blocks(study: Study, voyages: Voyages, *, beside_baseline: bool = True) -> list[Block]:
     """Their rows are the designs of `voyages`."""
     baseline = sail_designs(Model(study, variant=BASELINE), np.empty((1, 0))) if beside_baseline else None
-    charts = [chart for draw in DESIGN_CHARTS if (chart := draw(voyages))]
+    charts: list[Chart] = []
+    for draw in DESIGN_CHARTS:
+        drawn = draw(voyages) or []
+        charts += [drawn] if isinstance(drawn, Chart) else drawn
     return [*route_map(voyages), *charts, *cost_charts(voyages, baseline, study.currency), step_table(voyages)]

@@ -11,6 +11,7 @@ from evaluators.records import Floats
 from explorer.report.charts import INK, Axis, Chart, Each, Series
 from explorer.report.design.operation import mode_colours
 from explorer.report.design.voyages import Voyages
+from explorer.schema import machinery
 
 SPEEDS = np.linspace(0.3, 1.05, 31)  # shares of rated
 POWERS = np.linspace(0.04, 1.12, 55)
@@ -31,12 +32,10 @@ def _read_map(engine_map: Any) -> tuple[Floats, Floats]:
     return np.column_stack(columns), values_at(engine_map["limit"], SPEEDS)
 
 
-def engine_map_chart(voyages: Voyages) -> Chart | None:
-    engines, points = voyages.ships["main_engine"], voyages.points
-    if not engines["count"].any():
-        return None
+def _engine_map_chart(voyages: Voyages, group: int) -> Chart:
+    engines, points = voyages.ships["engines"][:, group], voyages.points
     used, index = np.unique(voyages.ships["tables"], return_inverse=True)
-    maps, tops = zip(*(_read_map(voyages.tables["engine"][table]) for table in used), strict=True)
+    maps, tops = zip(*(_read_map(voyages.tables["engines"][table, group]) for table in used), strict=True)
     on_board = np.where(engines["count"] > 0, 1.0, np.nan)
     consumption = Each(np.array(maps), index, on_board * engines["sfoc"] / GRAM_PER_KWH)
     limits = np.array(tops)[index] * (100 * on_board * engines["max_load"])[:, None]
@@ -44,7 +43,7 @@ def engine_map_chart(voyages: Voyages) -> Chart | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         speed = points["main_engine_rpm"] * RPM / engines["rated_speed"][:, None]
     speed = np.where(np.isfinite(speed), speed, 1.0)  # an engine with no rated rpm turns at rated speed
-    x, load = 100 * SPEEDS, Each(100 * points["main_engine_load"])
+    x, load = 100 * SPEEDS, Each(100 * np.where(points["engine_group"] == group, points["main_engine_load"], np.nan))
     modes, names = Each(points["mode"]), Each(points["name"])
     series = [
         Series("contour", "", x, 100 * POWERS, z=consumption),
@@ -57,4 +56,10 @@ def engine_map_chart(voyages: Voyages) -> Chart | None:
     axes = Axis("Engine speed", "% of rated"), Axis("Engine power", "% of rated", from_zero=True)
     caption = "Contours are specific consumption in g/kWh. Dots are the steps in which the engine runs."
     z = Axis("Consumption", "g/kWh")
-    return Chart("engine-map", "Main engine map", *axes, series, z=z, caption=caption, height=400)
+    name, title = voyages.chart_heading("engine-map", "Main engine map", machinery.MainEngine, group)
+    return Chart(name, title, *axes, series, z=z, caption=caption, height=400)
+
+
+def engine_map_charts(voyages: Voyages) -> list[Chart]:
+    """Return a map for each group of main engines."""
+    return [_engine_map_chart(voyages, group) for group in range(voyages.ships["counts"]["engines"].max())]

@@ -34,6 +34,7 @@ SOURCES: dict[str, tuple[Any, ...]] = {
 FLOWS = {
     "propulsion_kw": ("Propulsion", INK, "diamond"),
     "hotel_kw": ("Hotel load", "#f2c53d", "circle"),
+    "thruster_input_kw": ("Thrusters", RED, "square"),
     "pti_output_kw": ("PTI to shaft", ORANGE, "up"),
     "pto_output_kw": ("PTO to bus", "#5fd0b0", "down"),
 }

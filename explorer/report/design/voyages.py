@@ -14,6 +14,8 @@ from evaluators.steps import Totals
 from explorer.model.batch import Batch
 from explorer.model.model import Model
 from explorer.report.charts import evenly
+from explorer.schema.component import Component
+from explorer.schema.plant import Plant, name_at
 from explorer.step_results import step_variables, weather_variables
 from explorer.voyage.route import Route
 
@@ -33,6 +35,15 @@ class Voyages:
     condensed: bool
     track: Floats | None  # longitudes and latitudes of the first design's route, unbroken at 180 degrees
     legs: Arrays  # its steps that have a place, with their `longitude` and `latitude`
+    plants: list[Plant]  # those that occur, for the names of their components
+
+    def chart_heading(self, name: str, title: str, kind: type[Component], place: int) -> tuple[str, str]:
+        """Return the name and title of a chart of the component at `place`, which say which it is if there are more."""
+        by_plant = [list(plant.of_kind(kind)) for plant in self.plants]
+        if max(map(len, by_plant)) == 1:
+            return name, title
+        names = dict.fromkeys(name_at(paths[place]) for paths in by_plant if place < len(paths))
+        return f"{name}-{place + 1}", f"{title}: {' or '.join(names)}"
 
 
 class _Part(NamedTuple):
@@ -122,6 +133,7 @@ def _step_arrays(batch: Batch, speeds: Floats, sailing: Sailing) -> Arrays:
     if sailing.met is not None and sailing.marks is not None:
         variables |= weather_variables(sailing.met, sailing.marks, has_clock=False)
     steps = {name: variable.values for name, variable in variables.items()}
+    steps |= {name: sailing.steps[name].astype(float) for name in ("shaft", "engine_group")}
     if not np.isnan(batch.steps["depth"]).all():
         deep = replace(batch, steps=batch.steps.copy())
         deep.steps["depth"] = np.nan
@@ -151,6 +163,6 @@ def sail_designs(model: Model, designs: Floats) -> Voyages:
         points.append(stages[-1] if short else _Part(rows, _sample(route, steps)))
     condensed = any(len(route.steps) > MAX_STAGES for route in routes)
     count, lives = len(designs), model.sail_lives(designs, batch, totals).lives
-    return Voyages(
-        batch.ships, batch.tables, totals, lives, _joined(stages, count), _joined(points, count), condensed, track, legs
-    )
+    plants = [layout.resolved.spec.plant for layout in batch.layouts]
+    all_stages, all_points = _joined(stages, count), _joined(points, count)
+    return Voyages(batch.ships, batch.tables, totals, lives, all_stages, all_points, condensed, track, legs, plants)

@@ -10,21 +10,21 @@ from explorer.labelled import LEG_SPEED, leg_speeds_sailed
 from explorer.report.charts import Axis
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import metric_axis
+from explorer.schema.machinery import GensetGroup, MainEngine, ShaftMachine
+from explorer.schema.plant import Plant
+from explorer.schema.thrusters import Thruster
 from explorer.schema.units import describe_path
 
 MAX_LEGS = 8  # with a column each
 PERCENTILES = ("p10", "p50", "p90")
-PARTICULARS = (  # shown even where they are no variable, as are each genset group's count and power
-    "propeller.count",
-    "propeller.pitch",
-    "propeller.diameter_m",
-    "gearbox.speeds",
-    "gearbox.ratio",
-    "main_engine.count",
-    "main_engine.power_kw",
-    "main_engine.speed",
-    "shaft_machine.power_kw",
-)
+# The keys that are shown even where they are no variable: of each shaft line, and of each component of a kind.
+LINE_PARTICULARS = ("propeller.count", "propeller.pitch", "propeller.diameter_m", "gearbox.speeds", "gearbox.ratio")
+PARTICULARS = {
+    MainEngine: ("count", "power_kw", "speed"),
+    ShaftMachine: ("power_kw",),
+    GensetGroup: ("count", "power_kw"),
+    Thruster: ("count", "power_kw"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +43,27 @@ class FrontColumn:
         return str(self.values[row]) if self.is_text else float(self.values[row])
 
 
+def _particular_paths(plants: list[Plant]) -> list[str]:
+    """Return the paths of the particulars that any of these plants has."""
+    paths: list[str] = []
+    for line in (line for plant in plants for line in plant.lines):
+        # A named shaft has the count itself.
+        keys = ["count" if key == "propeller.count" and line.shaft.count else key for key in LINE_PARTICULARS]
+        paths += map(line.path, keys)
+    for kind, kind_keys in PARTICULARS.items():
+        tables = (path for plant in plants for path, table in plant.tables.items() if isinstance(table, kind))
+        paths += [f"{table}.{key}" for table in tables for key in kind_keys]
+    return list(dict.fromkeys(paths))
+
+
 def _particulars(reported: ReportedFront) -> Iterator[FrontColumn]:
     layouts, layout_of = reported.model.builder.layouts(reported.designs)
     layouts = [*layouts, reported.baseline.layout]
-    groups = dict.fromkeys(name for layout in layouts for name in layout.resolved.spec.gensets)
-    for path in (*PARTICULARS, *(f"gensets.{name}.{key}" for name in groups for key in ("count", "power_kw"))):
+    # The size of a table that is `like` another follows that one's variable, whose column shows it.
+    varied = {path for layout in layouts for path in layout.columns}
+    for path in _particular_paths([layout.resolved.spec.plant for layout in layouts]):
         found = [layout.value_at(path) for layout in layouts]
-        if path not in reported.front and any(value is not None for value in found):
+        if path not in reported.front and path not in varied and any(value is not None for value in found):
             text = any(isinstance(value, str) for value in found)
             values = np.array([value or "" for value in found]) if text else np.array(found, dtype=float)
             axis = Axis(*describe_path(path, reported.model.study.currency))

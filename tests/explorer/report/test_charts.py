@@ -11,7 +11,7 @@ import explorer
 from explorer.model.model import Model
 from explorer.report.blocks import Page, Section, Table
 from explorer.report.charts import Axis, Chart, Series
-from explorer.report.design.engine_map import POWERS, SPEEDS, engine_map_chart
+from explorer.report.design.engine_map import POWERS, SPEEDS, engine_map_charts
 from explorer.report.design.open_water import ADVANCE_RATIOS, open_water_curves
 from explorer.report.design.voyages import sail_designs
 from explorer.report.pages import render
@@ -34,7 +34,7 @@ def test_operating_points_lie_on_the_open_water_curves(trawler, variant):
 def test_the_engine_map_agrees_with_the_fuel_burnt(trawler):
     voyages = sailed(trawler, "variable_speed")
     point = {name: values[0, voyages.points["gensets_running"][0].argmin()] for name, values in voyages.points.items()}
-    consumption = engine_map_chart(voyages).series[0].z.at(0)
+    consumption = engine_map_charts(voyages)[0].series[0].z.at(0)
     at_speed = [np.interp(point["main_engine_rpm"] / 750, SPEEDS, row) for row in consumption]
     burnt = 1000 * point["fuel_kg_h"] / point["main_engine_kw"]
     assert np.interp(point["main_engine_load"], POWERS, at_speed) == pytest.approx(burnt, rel=3e-3)
