@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from explorer.cli.life_views import print_first_year, print_years, yearly_json
+from explorer.cli.plant_views import plant_json, print_failures, print_running
 from explorer.cli.terminal import print_table, say, tell
 from explorer.metrics import HEADLINE, METRICS
 from explorer.model.model import Model
@@ -51,6 +52,7 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
         "steps": {"name": evaluation["name"].values, **steps},
         "gensets": evaluation["genset"].values,
         "cii_rating": _ratings(evaluation),
+        **plant_json(evaluation),
         **yearly_json(evaluation),
     }
 
@@ -72,6 +74,8 @@ def print_steps(evaluation: xr.Dataset) -> None:
     _print_by_step(evaluation, {name: result.in_terminal for name, result in STEP_RESULTS.items()})
     say()
     _print_by_step(evaluation, {name: result.in_checks for name, result in STEP_RESULTS.items()})
+    say()
+    print_running(evaluation.isel(step=slice(MAX_STEPS_SHOWN)))
     if (more := evaluation.sizes["step"] - MAX_STEPS_SHOWN) > 0:
         say(f"... and {more:,} more steps, which --json prints.")
     if evaluation["low_pitch"].values.any():
@@ -91,6 +95,7 @@ def _print_warnings(evaluation: xr.Dataset, opening: str = "") -> None:
 def print_evaluation(evaluation: xr.Dataset, variant: str) -> None:
     say(f"{evaluation.attrs['study']}: {variant}\n")
     print_steps(evaluation)
+    print_failures(evaluation)
     say()
     rows = [
         (METRICS[name].label, readable(float(evaluation[name])), evaluation[name].attrs["units"].removesuffix("1"))

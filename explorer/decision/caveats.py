@@ -10,11 +10,11 @@ from explorer.decision.compliance import life_warnings, refit_warnings, rule_war
 from explorer.decision.question import Question
 from explorer.decision.waterfall import Shares, metrics_to_split
 from explorer.metrics import metric_named
-from explorer.model.evaluation import plant_warnings
 from explorer.model.layout import Layout
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import may_slow_down, slowing_warnings
 from explorer.model.violations import least_speed_violations
+from explorer.model.warnings import plant_warnings
 from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
@@ -22,7 +22,7 @@ from explorer.schema.machinery import Battery, Engine, GensetGroup, MainEngine
 from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
-from explorer.ship.unpriced import missing_component_costs, missing_costs
+from explorer.ship.unpriced import missing_costs, missing_own_prices
 from explorer.study.variables import BASELINE, Variable
 from explorer.wording import listing
 
@@ -65,8 +65,8 @@ def _money_defaults(question: Question, design: Evaluated) -> Iterator[str]:
     ship = plant.layouts[0].resolved.spec
     ships, has_options = join_rows([baseline.ships, plant.ships]), bool(question.whole_model.builder.option_names)
     yield from (f"no price at {path}" for path in missing_costs(ships, has_options=has_options))
-    specs = [question.baseline.spec, plant.layouts[0].spec_of(design.designs[0])]
-    yield from (f"no price at {path}" for path in missing_component_costs(specs))
+    specs = [baseline.layouts[0].resolved.spec, ship]
+    yield from (f"no price at {path}" for path in missing_own_prices(ships, specs))
     for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
         yield f"economics.{key} = {getattr(ship.economics, key):g}"
 

@@ -10,10 +10,11 @@ from evaluators.economics.regulations import cii_rating, required_cii
 from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats, Rows
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
-from explorer.model.failures import Failure, battery_warnings, failure_dataset, list_failures, propulsion_warnings
+from explorer.model.failures import failure_dataset, failures_of
 from explorer.model.machines import machine_dataset
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import slowing_warnings
+from explorer.model.warnings import plant_warnings
 from explorer.model.yearly import yearly_dataset
 from explorer.ship.regulations import cii_years, in_years
 from explorer.step_results import step_variables, weather_variables
@@ -45,17 +46,6 @@ def with_ratings(front: xr.Dataset, model: Model, designs: Floats) -> xr.Dataset
         return _with_set_years(front, batch.ships)
     yearly = yearly_dataset(model.sail_lives(designs, batch), model.study.currency)
     return front.assign(cii_rating=yearly["cii_rating"].variable).assign_coords(year=yearly["year"].values)
-
-
-def failures_of(detail: Detail) -> list[Failure]:
-    resolved = detail.layout.resolved
-    return list_failures(detail.spec.plant, resolved.route, detail.steps, detail.readings)
-
-
-def plant_warnings(detail: Detail) -> list[str]:
-    """Return what a feasible design only just gets away with: conditions on the battery, and motors lost with a bus."""
-    on_battery = battery_warnings(detail.ship[0], detail.layout.resolved.route, detail.steps)
-    return [*on_battery, *propulsion_warnings(failures_of(detail))]
 
 
 def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
@@ -104,7 +94,8 @@ def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
     """Sail the baseline, or a variant, with the best load split at every step.
 
     Returns each metric and `feasible` as scalars, and the machinery's state along `step`. The attribute
-    `violations` is a JSON list that says what an infeasible design breaks, and `warnings` says where it slows down.
+    `violations` is a JSON list that says what an infeasible design breaks, and `warnings` says where it slows down,
+    leans on its battery, loses motors with a bus or slips a clutch. Failures lie along `failure`.
     Where each year is priced, the arrays whose names start with `yearly_` lie along `year`.
     """
     return detail_dataset(study, variant_detail(study, variant))

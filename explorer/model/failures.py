@@ -9,6 +9,7 @@ import xarray as xr
 from evaluators.constants import KILOWATT
 from evaluators.records import Rows
 from explorer.labelled import labelled
+from explorer.model.model import Detail
 from explorer.schema.buses import Bus
 from explorer.schema.machinery import GensetGroup, ShaftMachine, Shore
 from explorer.schema.plant import Plant, Unit, name_at
@@ -16,7 +17,8 @@ from explorer.voyage.route import Route
 from explorer.wording import listing
 
 MAX_LISTED = 1000  # of a long track, the steps with the least margin
-LEANS_ON_BATTERY = 0.01  # of a condition's electric load
+MAX_SHOWN = 12  # in a table, which beyond that has one row for each thing that is lost
+FAILURE_NOTE = 'The supply that is left carries the electric load for that long. "No limit" needs no battery.'
 
 
 class Failure(NamedTuple):
@@ -84,8 +86,10 @@ def _failures_in(plant: Plant, name: str, step: Any, result: Any, readings: Rows
         left, drive = lost["left"] / KILOWATT, lost["drive_left"] / KILOWATT
         with_losses = load + result["tie_loss"] / KILOWATT
         yield Failure(name, _with_counts(out, step), left, with_losses, lost["lasts"] / 60, drive, propulsion)
+    listed = set()
     for unit, reading in zip(plant.units, readings, strict=False):
-        if not np.isnan(reading["left"]):
+        if not np.isnan(reading["left"]) and unit.path not in listed:  # like machines leave the same
+            listed.add(unit.path)
             left, minutes, drive = reading["left"] / KILOWATT, reading["lasts"] / 60, _drive_without(plant, unit)
             yield Failure(name, _one_of(plant, unit.path), left, load, minutes, drive, propulsion)
 
@@ -108,6 +112,10 @@ def list_failures(plant: Plant, route: Route, results: Rows, readings: Rows) -> 
     ]
 
 
+def failures_of(detail: Detail) -> list[Failure]:
+    return list_failures(detail.spec.plant, detail.layout.resolved.route, detail.steps, detail.readings)
+
+
 def failure_dataset(failures: list[Failure]) -> xr.Dataset:
     """Return `failures` along `failure`, or nothing where there are none."""
     columns = dict(zip(Failure._fields, zip(*failures, strict=True), strict=False))
@@ -120,27 +128,36 @@ def failure_dataset(failures: list[Failure]) -> xr.Dataset:
     return xr.Dataset(variables)
 
 
-def propulsion_warnings(failures: list[Failure]) -> list[str]:
-    """Return a sentence if some bus takes with it more of the drive than a step can spare."""
-    short = [one for one in failures if one.left_kw >= one.load_kw and one.drive_left_kw < one.propulsion_kw]
-    if not short:
+def failures_in_dataset(evaluation: xr.Dataset) -> list[Failure]:
+    """Return the failures that `failure_dataset` stored."""
+    if "failure" not in evaluation.dims:
         return []
-    worst = min(short, key=lambda one: one.drive_left_kw / one.propulsion_kw)
-    return [
-        f"{worst.step}: the loss of {worst.lost} causes no blackout, but leaves motors and engines for "
-        f"{worst.drive_left_kw:,.0f} of the {worst.propulsion_kw:,.0f} kW at the propellers."
-    ]
+    columns = (evaluation[f"failure_{name}"].values.tolist() for name in Failure._fields)
+    return [Failure(*row) for row in zip(*columns, strict=True)]
 
 
-def battery_warnings(ship: Any, route: Route, results: Rows) -> list[str]:
-    """Return a sentence for each design condition that is met on the battery, and neither a failure nor given a time."""
-    steps, minutes = route.merged.steps, ship["bank"]["endurance"] / 60
-    is_open_ended = (steps["duration"] == 0) & np.isnan(steps["endurance"]) & ~steps["zero_emission"]
-    is_open_ended &= steps["gensets_out"] + steps["engines_out"] + steps["buses_out"] == 0
-    leans = results["battery_power"] > LEANS_ON_BATTERY * (results["hotel"] + results["pti_input"])
-    return [
-        f'"{route.names[route.merged.first_row[row]]}" is met with {results["battery_power"][row] / KILOWATT:,.0f} kW '
-        f"from the battery, and so only for {minutes:.0f} minutes. With format = 3 it must be held without, or for its "
-        "endurance_h."
-        for row in np.flatnonzero(is_open_ended & leans & (results["running"] > 0))
-    ]
+def worst_failures(failures: list[Failure]) -> list[Failure]:
+    """Return, for each thing that is lost, the step with the least time left, or else the least power to spare."""
+
+    def leeway(failure: Failure) -> tuple[float, float]:
+        minutes, spare = np.nan_to_num([failure.minutes, failure.left_kw - failure.load_kw], nan=-np.inf)
+        return minutes, spare
+
+    worst: dict[str, Failure] = {}
+    for failure in failures:
+        worst[failure.lost] = min(worst.get(failure.lost, failure), failure, key=leeway)
+    return list(worst.values())
+
+
+def _cell(value: float) -> str:
+    return "-" if np.isnan(value) else "no limit" if np.isinf(value) else f"{value:,.0f}"
+
+
+def failure_table(failures: list[Failure]) -> tuple[list[str], list[list[str]]]:
+    """Return the headers and rows in which the terminal and the report show them; of many, only the worst."""
+    shown = failures if len(failures) <= MAX_SHOWN else worst_failures(failures)
+    columns = {"left_kw": "Supply left, kW", "load_kw": "Load, kW", "minutes": "Lasts, min"}
+    if not np.isnan([failure.drive_left_kw for failure in shown]).all():
+        columns |= {"drive_left_kw": "Drive left, kW", "propulsion_kw": "Propulsion, kW"}
+    rows = [[one.step, one.lost, *(_cell(getattr(one, name)) for name in columns)] for one in shown]
+    return ["Step" if shown is failures else "Worst step", "Lost", *columns.values()], rows

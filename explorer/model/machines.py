@@ -74,6 +74,11 @@ def _running_words(units: list[Unit], power: Floats) -> np.ndarray:
     return np.array(texts, dtype=object)[same_as.ravel()]
 
 
+def running_by_step(plant: Plant, readings: Rows) -> np.ndarray:
+    """Return the names of the machines that run in each step, from `readings` by step and place."""
+    return _running_words(plant.units, readings["power"][:, : len(plant.units)])
+
+
 def machine_dataset(spec: ShipSpec, steps: Rows, readings: Rows) -> xr.Dataset:
     """Return `readings`, which are by step and place, along `step` and a dimension for each kind of component."""
     units = spec.plant.units

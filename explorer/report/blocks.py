@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -40,6 +41,17 @@ class RowTable:
 
     title: str
     columns: Mapping[str, Each]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """A drawing in SVG. On a narrow screen it scrolls rather than shrink past reading."""
+
+    title: str
+    drawing: Element
+    width: int  # px
+    height: int
+    caption: str = ""
 
 
 class Figure(NamedTuple):
@@ -105,7 +117,7 @@ class Widget:
     row_name: str = ""
 
 
-Block = Text | Notes | Table | RowTable | Cards | Chart | Tabs | Slices | Widget
+Block = Text | Notes | Table | RowTable | Cards | Chart | Diagram | Tabs | Slices | Widget
 
 
 @dataclass(frozen=True, eq=False)

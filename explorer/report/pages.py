@@ -28,7 +28,7 @@ from explorer.wording import readable
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("data.js", "text.js", "charts.js", "views.js")
-_STYLES = ("page.css", "front.css")
+_STYLES = ("page.css", "front.css", "diagram.css")
 
 
 def _cell(value: Any) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from explorer.metrics import metric_named
 from explorer.model.model import Detail
 from explorer.model.slowing import slowing_warnings
+from explorer.model.warnings import plant_warnings
 from explorer.provenance import versions
 from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
@@ -50,7 +51,8 @@ def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping
 
 
 def warnings_of(detail: Detail) -> list[str]:
-    return [*detail.violations, *slowing_warnings(detail), *([LOW_PITCH] if detail.steps["low_pitch"].any() else [])]
+    low_pitch = [LOW_PITCH] if detail.steps["low_pitch"].any() else []
+    return [*detail.violations, *slowing_warnings(detail), *plant_warnings(detail), *low_pitch]
 
 
 def differences(values: Mapping[str, float], baseline: Mapping[str, float]) -> str:

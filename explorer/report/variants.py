@@ -13,6 +13,7 @@ from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices, Ta
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.life import life_blocks
+from explorer.report.design.plant import plant_blocks
 from explorer.report.design.voyages import sail_designs
 from explorer.report.phrases import about, counted, differences, metric_axis, metric_figures, warnings_of
 from explorer.schema.paths import leaves
@@ -71,6 +72,11 @@ def _comparison(study: Study, details: Mapping[str, Detail], metrics: Metrics, n
     return Chart(name, axis.label, axis, Axis(ticks=list(details)), [bars], stacked=True, height=120 + 36 * len(values))
 
 
+def _plant_section(details: Mapping[str, Detail]) -> Section:
+    views = {variant: plant_blocks(detail, variant) for variant, detail in details.items()}
+    return Section("The plant", [Tabs("Variant", views)] if len(views) > 1 else next(iter(views.values())))
+
+
 def _life_sections(study: Study, details: Mapping[str, Detail]) -> list[Section]:
     views = {}
     for number, (variant, detail) in enumerate(details.items()):
@@ -94,6 +100,7 @@ def variants_page(study: Study, variants: Sequence[str]) -> Page:
     blocks = design_blocks(study, voyages, beside_baseline=len(sailed) > 1)
     sections = [
         Section("Results", summary, "Percentages are against the baseline." if len(sailed) > 1 else ""),
+        _plant_section(details),
         Section("Voyage and costs", [Slices([("Variant", list(details))] if len(details) > 1 else [], blocks)]),
         *_life_sections(study, details),
         about(study, {}),

@@ -54,7 +54,7 @@ def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
             yield f"costs.{key}"
 
 
-def _missing_own_prices(ships: Rows, specs: Sequence[ShipSpec]) -> Iterator[str]:
+def missing_own_prices(ships: Rows, specs: Sequence[ShipSpec]) -> Iterator[str]:
     """Yield the prices that are lacking for the kinds that work out their own, where their power differs."""
     keys = {one.array: one.price_key for spec in specs for one in spec.plant.components.values() if one.price_key}
     for array, key in keys.items():
@@ -69,7 +69,7 @@ def unpriced_notes(ships: Rows, specs: Sequence[ShipSpec], study_format: int) ->
     costs, battery, diameter = ships["costs"], priced_power(ships)["battery"], ships["shafts"]["propeller"]["diameter"]
     if not _has_prices(costs):
         return
-    missing = [*missing_costs(ships), *_missing_own_prices(ships, specs)]
+    missing = [*missing_costs(ships), *missing_own_prices(ships, specs)]
     missing += ["costs.battery_per_kw"] if np.ptp(battery) > 0 and _lacks(costs, battery, "battery_per_w") else []
     for path in missing:
         yield f"{path} is not given, so that equipment is free, although it differs between designs."

@@ -287,6 +287,9 @@ def write_voyage_table(route: Route, steps: Rows) -> str:
     if route.positions is not None:
         columns |= {f"{name}_deg": values.tolist() for name, values in zip(POSITIONS, route.positions.T, strict=False)}
         columns["sailing"] = [SAILINGS[int(way == 1)] for way in route.positions[:, -1]]
+    for column in step_columns():
+        if column.words and not np.isnan(numbers := steps[column.name]).all():
+            columns[column.name] = ["" if np.isnan(one) else column.words(int(one)).name.lower() for one in numbers]
     for flag in _flags():
         if steps[flag].any() or steps["state"].any():
             columns[flag] = steps[flag].astype(int).tolist()

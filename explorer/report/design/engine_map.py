@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evaluators.constants import GRAM_PER_KWH, RPM
+from evaluators.constants import GRAM_PER_KWH
 from evaluators.curves import values_at
 from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
 from evaluators.records import Floats
@@ -40,10 +40,7 @@ def _engine_map_chart(voyages: Voyages, group: int) -> Chart:
     consumption = Each(np.array(maps), index, on_board * engines["sfoc"] / GRAM_PER_KWH)
     limits = np.array(tops)[index] * (100 * on_board * engines["max_load"])[:, None]
     top = np.maximum(limits.max(axis=1, keepdims=True), 100 * POWERS[-1])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        speed = points["main_engine_rpm"] * RPM / engines["rated_speed"][:, None]
-    speed = np.where(np.isfinite(speed), speed, 1.0)  # an engine with no rated rpm turns at rated speed
-    x, load = 100 * SPEEDS, Each(100 * np.where(points["engine_group"] == group, points["main_engine_load"], np.nan))
+    x, speed, load = 100 * SPEEDS, points[f"engine_speed_{group}"], Each(100 * points[f"engine_load_{group}"])
     modes, names = Each(points["mode"]), Each(points["name"])
     series = [
         Series("contour", "", x, 100 * POWERS, z=consumption),

@@ -14,6 +14,7 @@ from evaluators.steps import Totals
 from explorer.model.batch import Batch
 from explorer.model.model import Model
 from explorer.report.charts import evenly
+from explorer.report.design.engine_points import operating_points
 from explorer.schema.component import Component
 from explorer.schema.plant import Plant, name_at
 from explorer.step_results import step_variables, weather_variables
@@ -133,7 +134,9 @@ def _step_arrays(batch: Batch, speeds: Floats, sailing: Sailing) -> Arrays:
     if sailing.met is not None and sailing.marks is not None:
         variables |= weather_variables(sailing.met, sailing.marks, has_clock=False)
     steps = {name: variable.values for name, variable in variables.items()}
-    steps |= {name: sailing.steps[name].astype(float) for name in ("shaft", "engine_group")}
+    steps["shaft"] = sailing.steps["shaft"].astype(float)  # that the propeller's figures belong to
+    for group in range(batch.ships["counts"]["engines"].max()):
+        steps[f"engine_load_{group}"], steps[f"engine_speed_{group}"] = operating_points(batch.ships, sailing, group)
     if not np.isnan(batch.steps["depth"]).all():
         deep = replace(batch, steps=batch.steps.copy())
         deep.steps["depth"] = np.nan

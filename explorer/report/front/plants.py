@@ -3,10 +3,12 @@
 import numpy as np
 
 from evaluators.life.periods import prices_each_year
+from evaluators.records import Floats
 from explorer.decision.summary import Summary, plain_number
 from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
 from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
 from explorer.report.design.life import life_blocks
+from explorer.report.design.plant import plant_blocks
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import capitalised, counted, metric_axis, metric_figures
 from explorer.results.front import design_rows
@@ -96,10 +98,23 @@ def _how_sure(summary: Summary, reported: ReportedFront) -> list[Block]:
     ]
 
 
-def _lives(summary: Summary, reported: ReportedFront) -> list[Section]:
-    model, study = reported.model, reported.model.study
+def _designs(summary: Summary, reported: ReportedFront) -> Floats:
+    """Return the design on each plant's card."""
+    study = reported.model.study
     designs = filled(study.variables, design_rows(summary.featured, study))
     designs[:, len(study.variables) :] = np.nan_to_num(designs[:, len(study.variables) :], nan=1.0)  # another voyage
+    return designs
+
+
+def _arrangements(summary: Summary, reported: ReportedFront) -> Section:
+    designs = zip(summary.names, _designs(summary, reported), strict=True)
+    views = {name: plant_blocks(reported.model.detail(design), name) for name, design in designs}
+    return Section("How each is arranged", [Tabs("Plant", views)])
+
+
+def _lives(summary: Summary, reported: ReportedFront) -> list[Section]:
+    model, study = reported.model, reported.model.study
+    designs = _designs(summary, reported)
     if not prices_each_year(model.builder.build(designs).ships).any():
         return []
     against = "the baseline" if study.reference == BASELINE else f"“{study.reference}”"
@@ -134,4 +149,9 @@ def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Sectio
         "at equal speeds, over all the orders in which the changes could be made."
     )
     shortlist = Section("The shortlist", blocks, intro + summary.basis)
-    return [shortlist, Section("Why each wins", _why(summary), why), *_lives(summary, reported)]
+    return [
+        shortlist,
+        Section("Why each wins", _why(summary), why),
+        _arrangements(summary, reported),
+        *_lives(summary, reported),
+    ]

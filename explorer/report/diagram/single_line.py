@@ -1,0 +1,26 @@
+"""Put the single-line diagram together."""
+
+from math import ceil
+from xml.etree.ElementTree import Element
+
+from explorer.report.blocks import Diagram
+from explorer.report.diagram.parts import parts_of
+from explorer.report.diagram.shaft_lines import draw_shaft_lines
+from explorer.report.diagram.switchboards import draw_switchboards
+from explorer.schema.document import ShipSpec
+
+_MARGIN = 6  # px
+_CAPTION = (
+    "G is a generator, M a motor, ME a main engine, T a thruster and FC a fuel cell. A small square is a breaker, "
+    "and a square with a diagonal a converter. Engines and shaft machines are rated for each line."
+)
+
+
+def single_line_diagram(spec: ShipSpec, title: str) -> Diagram:
+    """Return the diagram of one design, whose `spec` has numbers and no columns."""
+    drawing, plant = Element("g"), spec.plant
+    parts = parts_of(plant)
+    boards = draw_switchboards(drawing, spec, list(parts.values()))
+    width, bottom = draw_shaft_lines(drawing, plant, parts, boards)
+    drawing.set("transform", f"translate({_MARGIN} {_MARGIN - boards.top:.1f})")
+    return Diagram(title, drawing, ceil(width + 2 * _MARGIN), ceil(bottom - boards.top + 2 * _MARGIN), _CAPTION)
