@@ -139,13 +139,13 @@ def failures_in_dataset(evaluation: xr.Dataset) -> list[Failure]:
 def worst_failures(failures: list[Failure]) -> list[Failure]:
     """Return, for each thing that is lost, the step with the least time left, or else the least power to spare."""
 
-    def leeway(failure: Failure) -> tuple[float, float]:
-        minutes, spare = np.nan_to_num([failure.minutes, failure.left_kw - failure.load_kw], nan=-np.inf)
-        return minutes, spare
+    def margins(failure: Failure) -> list[float]:
+        spare = [failure.left_kw - failure.load_kw, failure.drive_left_kw - failure.propulsion_kw]
+        return [-np.inf if np.isnan(margin) else margin for margin in (failure.minutes, *spare)]
 
     worst: dict[str, Failure] = {}
     for failure in failures:
-        worst[failure.lost] = min(worst.get(failure.lost, failure), failure, key=leeway)
+        worst[failure.lost] = min(worst.get(failure.lost, failure), failure, key=margins)
     return list(worst.values())
 
 

@@ -18,13 +18,15 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
+def _relative_width(letter: str) -> float:
+    if east_asian_width(letter) in "WF" or letter in "MWmw":
+        return 1.8
+    return 1.3 if letter.isupper() else 1.0
+
+
 def label_width(lines: Sequence[str]) -> float:
-    """Return the room that a label needs. Capitals and East Asian letters take more."""
-
-    def letters(text: str) -> float:
-        return sum(2 if east_asian_width(one) in "WF" else 1.4 if one.isupper() or one in "mw" else 1 for one in text)
-
-    return _LETTER_WIDTH * max((letters(_shortened(line)) for line in lines), default=0)
+    """Return the room that a label needs."""
+    return _LETTER_WIDTH * max((sum(map(_relative_width, _shortened(line))) for line in lines), default=0)
 
 
 def symbol_width(symbol: Symbol) -> float:

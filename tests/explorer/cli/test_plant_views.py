@@ -35,9 +35,10 @@ def test_failures_are_listed_with_the_power_and_time_that_remain(cli, tmp_path):
 
 def test_of_many_failures_the_worst_for_each_loss_is_printed(cli, tmp_path):
     rows = [WORK | {"name": f"load {hotel}", "hotel_kw": hotel} for hotel in (100, 200, 650, 300, 400, 500, 600)]
-    folder = write_study(tmp_path / "study", changed(TWO_BUSES, {"operation.survive": "any_bus"}), rows)
+    ship = changed(TWO_BUSES, {"operation": {"survive": "any_bus", "min_running_gensets": 4}})
+    folder = write_study(tmp_path / "study", ship, rows)
     printed = cli("evaluate", folder).out
-    listed = words_of(printed.partition("Worst step")[2], "load")
+    listed = words_of(printed.partition("Worst step")[2].partition("Metric")[0], "load")
     assert [row[:4] for row in listed] == [["load", "650", "bus", "port"], ["load", "650", "bus", "starboard"]]
     assert "the worst of 14 failures" in printed
     assert "the loss of bus port causes no blackout, but leaves motors and engines for 0 of the 300 kW" in printed

@@ -19,7 +19,7 @@ BATTERY = {"bus": "port", "capacity_kwh": 500, "power_kw": 500}
 
 def shortlist_of(document, rows, variables):
     """Each variable has one choice, so the front has one design."""
-    choices = {f"variables.{path}": [value] for path, value in variables.items()}
+    choices = {f"variables.{path}": {"choices": [value]} for path, value in variables.items()}
     model = search_model(make_study(document, rows, choices | {"search.objectives": ["fuel_t"]}))
     designs = np.array([[0.0 if one.categorical else one.choices[0] for one in model.variables]])
     outcome = model.evaluate(designs)
@@ -34,7 +34,6 @@ def shortlist_of(document, rows, variables):
         ({"shafts.wing.propeller.diameter_m": 2.4, "main_engines.son.power_kw": 900}, ["propeller", "engine"]),
         ({"ties.main.power_kw": 900, "thrusters.p.power_kw": 900}, ["arrangement", "thrusters"]),
         ({"batteries.p": BATTERY, "shaft_machines.sg.power_kw": 500}, ["shaft machine", "battery"]),
-        ({"main_engines.son.fuel": "lng", "gensets.a.fuel": "lng"}, ["fuel"]),
     ],
 )
 def test_named_tables_belong_to_the_change_of_their_kind(changes, names):
@@ -48,6 +47,11 @@ def test_sets_that_are_like_others_change_their_fuel_only_with_the_fuel():
     assert changes == ["fuel", "gensets"]
     assert [[one.get("fuel", "mdo") for one in own.values()] for own in groups] == [["mdo", "mdo"], ["lng", "mdo"]] * 2
     assert [own["b"]["power_kw"] for own in groups] == [1800, 1800, 1500, 1500]
+
+
+def test_a_named_engines_fuel_is_a_change_of_fuel():
+    on_oil, on_gas = (changed(SUPPLY_SHIP, {"main_engines.son.fuel": fuel}) for fuel in ("mdo", "lng"))
+    assert mixtures(on_oil, on_gas)[0] == ["fuel"]
 
 
 def test_only_a_direct_drives_speed_goes_with_its_propeller():

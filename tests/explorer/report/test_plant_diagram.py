@@ -1,6 +1,5 @@
 """The single-line diagram, and the charts and tables of a plant with several shafts, engines and buses."""
 
-from collections import Counter
 from typing import ClassVar
 
 import numpy as np
@@ -94,7 +93,8 @@ _LEGIBILITY = """(svg) => {
   const frame = svg.getBoundingClientRect();
   const texts = [...svg.querySelectorAll("text")].map((node) => [node.textContent, node.getBoundingClientRect()]);
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
-  const within = (box) => box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
+  const within = (box) =>
+    box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
   return {
     scale: frame.width / svg.viewBox.baseVal.width,
     overlapping: texts.filter(([, a], i) => texts.slice(0, i).some(([, b]) => meet(a, b))).map(([text]) => text),
@@ -127,7 +127,7 @@ def test_each_variant_has_its_diagram_failures_and_running_machines(show):
     report.choose("Variant", "larger")
     view = report.text(".view:visible")
     assert view.count("2 \N{MULTIPLICATION SIGN} 1,500 kW") == 2 and "1,000 kW" in view
-    failure, work, _ = report.cells(".view:visible table")
+    failure, work, _ = report.cells(".view:visible table:not([data-table])")[-3:]
     assert [failure[0], *failure[2:5]] == ["set lost", "4,500", "600", "no limit"]
     assert work[0] == "work" and "shaft machine (PTI)" in work[1]
 
@@ -166,14 +166,14 @@ def test_each_engine_has_its_own_points_on_its_own_map():
         assert chart.series[-1].y.at(0) == pytest.approx(100 * power / rating, nan_ok=True)
     rpm = evaluation["each_line_rpm"].sel(line="second").values
     assert charts[1].series[-1].x.at(0) == pytest.approx(100 * 5.0 * rpm / 1000)
-    assert Counter(chart.name for chart in charts) == {"engine-map-1": 1, "engine-map-2": 1}
+    assert [chart.name for chart in charts] == ["engine-map-1", "engine-map-2"]
 
 
 def test_a_propellers_points_lie_on_its_own_curves_when_the_first_shaft_stops():
-    rows = [*AT_SEA, {"name": "engines lost", "duration_h": 0, "speed_kn": 6, "hotel_kw": 300, "engines_out": 2}]
-    changes = {"shaft_machines.sg.modes": ["pto"], "shaft_machines.wing": False, "shafts.wing.count": 1}
-    wing = {"shaft": "wing", "count": 3, "power_kw": 400, "rated_rpm": 1800}
-    voyages = sailed(supply_ship(changes | {"main_engines.wing": wing, "shafts.wing.gearbox.ratio": 7.0}, rows))
+    fast = [row | {"speed_kn": 15} for row in AT_SEA]  # too fast for the wing shafts alone
+    silent = {"name": "silent", "duration_h": 0.2, "speed_kn": 6, "hotel_kw": 100, "zero_emission": 1}
+    changes = {"shaft_machines.sg.modes": ["pto"], "shafts.centre.may_stop": True, "battery": BATTERY}
+    voyages = sailed(supply_ship(changes, [*fast, silent]))
     assert voyages.points["shaft"][0].tolist() == [0, 0, 1]
     first, second = (chart.series[-4] for chart in open_water_diagrams(voyages))  # the dots of KT
     assert [np.isfinite(dots.x.at(0)).tolist() for dots in (first, second)] == [
