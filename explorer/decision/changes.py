@@ -3,7 +3,6 @@
 from explorer.schema.likes import LIKE, with_likes
 from explorer.schema.options import OPTIONS, options_in
 from explorer.schema.paths import Document, nest, overlay, value_at
-from explorer.study.study import with_values
 
 SPEED, CIRCUMSTANCES, FUEL, ARRANGEMENT, OTHER = "speed", "circumstances", "fuel", "arrangement", "other"
 TABLES = {
@@ -25,7 +24,6 @@ _STANDS_ON = {  # the changes whose tables name a shaft or a bus
     "shafts": ("engine", "shaft machine"),
     "buses": ("shaft machine", "battery", "gensets", "thrusters", "shore power"),
 }
-_NAMED_ENGINES = ("main_engines", "gensets")
 _FUEL_KEYS = {"fuel": "mdo", "other_fuels": False, "pilot_fuel": False, "pilot_share": False}  # with their defaults
 
 Parts = dict[str, tuple[str, ...]]  # by change, the tables and the options that it is made of
@@ -42,18 +40,6 @@ def _named(ship: Document, kind: str) -> dict[str, Document]:
     return {name: table for name, table in (ship.get(kind) or {}).items() if isinstance(table, dict)}
 
 
-def _with_engines_written_out(ship: Document) -> Document:
-    """Return `ship` with no engine `like` another, so that the fuel or speed of one can change alone."""
-    filled = with_likes(ship)
-    for kind in _NAMED_ENGINES:
-        tables = {
-            name: {key: value for key, value in table.items() if key != LIKE}
-            for name, table in _named(filled, kind).items()
-        }
-        ship = ship | {kind: tables}
-    return ship
-
-
 def _main_engines(ship: Document) -> list[str]:
     """Return the paths at which a ship may have main engines."""
     return ["main_engine", *(f"main_engines.{name}" for name in _named(ship, "main_engines"))]
@@ -61,33 +47,41 @@ def _main_engines(ship: Document) -> list[str]:
 
 def _drives_directly(ship: Document, engine: str) -> bool:
     """Return whether the engine at a path has a rated speed, and no gearbox between it and the propeller."""
-    shafts = _named(with_likes(ship), "shafts")
+    ship = with_likes(ship)
+    shafts = _named(ship, "shafts")
     first = next(iter(shafts.values()), ship)  # the gearbox of an unnamed shaft is a table of the ship
     shaft = shafts.get(value_at(ship, f"{engine}.shaft"), first)
     return bool(value_at(ship, f"{engine}.rated_rpm")) and not shaft.get("gearbox")
 
 
+def _with_keys_of(ship: Document, donor: Document, engines: list[str], defaults: Document) -> Document:
+    """Return `ship` with those `engines` as `donor` has them, in the keys of `defaults`."""
+    donor = with_likes(donor)
+    # One that is like another gets a key of its own only if it still differs once that one has changed.
+    for path in sorted(engines, key=lambda path: bool(value_at(ship, f"{path}.{LIKE}"))):
+        own, other = value_at(with_likes(ship), path), value_at(donor, path)
+        if own and other:
+            wanted = {key: other.get(key, default) for key, default in defaults.items()}
+            changes = {key: value for key, value in wanted.items() if own.get(key, defaults[key]) != value}
+            ship = overlay(ship, nest(path, changes))
+    return ship
+
+
 def _with_rpm(ship: Document, donor: Document, engines: list[str]) -> Document:
     """Return `ship` with those `engines` at the rated speeds that they have in `donor`."""
-    paths = [f"{engine}.rated_rpm" for engine in engines]
-    return with_values(ship, [(path, value_at(donor, path)) for path in paths])[0]
+    return _with_keys_of(ship, donor, engines, {"rated_rpm": False})
 
 
 def _with_fuels(ship: Document, donor: Document) -> Document:
     """Return `ship` with each engine on the fuels that it has in `donor`."""
-    for path in (*_main_engines(ship), *(f"gensets.{name}" for name in _named(ship, "gensets"))):
-        own, other = value_at(ship, path), value_at(donor, path)
-        if own and other:
-            wanted = {key: other.get(key, default) for key, default in _FUEL_KEYS.items()}
-            changes = {key: value for key, value in wanted.items() if own.get(key, _FUEL_KEYS[key]) != value}
-            ship = overlay(ship, nest(path, changes))
-    return ship
+    engines = [*_main_engines(ship), *(f"gensets.{name}" for name in _named(ship, "gensets"))]
+    return _with_keys_of(ship, donor, engines, _FUEL_KEYS)
 
 
 def _taken_apart(ship: Document) -> Document:
     """Return the tables, with each fitted option as one of them."""
     fitted = {f"{OPTIONS}.{name}": table for name, table in options_in(ship).items() if table.get("fitted")}
-    return {key: table for key, table in _with_engines_written_out(ship).items() if key != OPTIONS} | fitted
+    return {key: table for key, table in ship.items() if key != OPTIONS} | fitted
 
 
 def _tables_by_change(base: Document, ship: Document) -> Parts:

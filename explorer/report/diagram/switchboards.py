@@ -177,7 +177,8 @@ def draw_switchboards(svg: Element, spec: ShipSpec, parts: list[Part]) -> Switch
         else:
             far_ties.append(tie)
 
-    bars, taps = _bars(spec, parts, far_ties), {}
+    bars = _bars(spec, parts, far_ties)
+    taps: dict[Tap, float] = {}
     for place, bar in enumerate(bars):
         if place:
             between = in_gaps.get(place - 1)

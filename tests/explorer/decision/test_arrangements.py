@@ -49,6 +49,11 @@ def test_sets_that_are_like_others_change_their_fuel_only_with_the_fuel():
     assert [own["b"]["power_kw"] for own in groups] == [1800, 1800, 1500, 1500]
 
 
+def test_sets_stay_like_others_so_that_an_option_reaches_both():
+    plant = changed(SUPPLY_SHIP, {"options.tuning": {"fitted": True, "gensets": {"a": {"sfoc_g_kwh": 180}}}})
+    assert mixtures(SUPPLY_SHIP, plant) == (["option tuning"], [SUPPLY_SHIP, plant])
+
+
 def test_a_named_engines_fuel_is_a_change_of_fuel():
     on_oil, on_gas = (changed(SUPPLY_SHIP, {"main_engines.son.fuel": fuel}) for fuel in ("mdo", "lng"))
     assert mixtures(on_oil, on_gas)[0] == ["fuel"]

@@ -127,7 +127,7 @@ def test_each_variant_has_its_diagram_failures_and_running_machines(show):
     report.choose("Variant", "larger")
     view = report.text(".view:visible")
     assert view.count("2 \N{MULTIPLICATION SIGN} 1,500 kW") == 2 and "1,000 kW" in view
-    failure, work, _ = report.cells(".view:visible table:not([data-table])")[-3:]
+    failure, work, _ = report.cells("section:has(.diagram) .view:visible table")
     assert [failure[0], *failure[2:5]] == ["set lost", "4,500", "600", "no limit"]
     assert work[0] == "work" and "shaft machine (PTI)" in work[1]
 
