@@ -175,7 +175,7 @@ def _drive_left(ship: Ship, step: Step, outage: Outage) -> float:
 def note_outage(
     ship: Ship, tables: Tables, step: Step, outage: Outage, generators: float, charge: float, result: StepResult
 ) -> None:
-    """Record what a solved step has lost, and what is left. `generators` is the W that running ones on shafts can give."""
+    """Record what a solved step has lost, and what is left. Running shaft `generators` can give so many W."""
     lost = result.lost
     lost.buses = _bits(outage.buses)
     lost.gensets = _bits(outage.sources[:GENERATORS])

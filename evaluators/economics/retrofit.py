@@ -23,7 +23,7 @@ def _any_differs(new: Rows, old: Rows, *fields: str) -> np.ndarray:
 
 
 def _pairs(ships: Rows, before: Rows, kind: str) -> tuple[Rows, Rows, np.ndarray]:
-    """Return the new and the old components of a kind, by design, new place and old place, and which are of one make."""
+    """Return the new and the old components of a kind, by design and by both places, and which are of one make."""
     new, old = in_use(ships, kind)[:, :, None], in_use(before, kind)[:, None]
     return new, old, new["make"] == old["make"]
 

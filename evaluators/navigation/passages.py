@@ -124,7 +124,7 @@ def _mean(rows: Rows, by_case: Floats, by_time: Floats, worst: Floats) -> Rows:
 
 
 def _mean_readings(readings: Rows, by_time: Floats) -> Rows:
-    """Over the second axis. A machine that is off counts as giving nothing, and what a loss leaves counts by its least."""
+    """Over the second axis. A machine that is off counts as 0, and what a loss leaves counts by its least."""
     mean = blank_readings(readings[:, 0].shape)
     for name in ("power", "speed", "pitch_ratio"):
         values = readings[name]

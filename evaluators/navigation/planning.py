@@ -58,10 +58,10 @@ def _survivors(times: Floats, costs: Floats, count: int) -> Ints:
     return np.union1d(_least_in_bins(bins, costs + price[bins] * times), [costs.argmin(), times.argmin()])
 
 
-def timed_schedules(
+def timed_speed_plans(
     steps: Rows, tables: StepTables, windows: Windows, weights: Floats, bins: int
 ) -> tuple[Ints, Floats, Floats]:
-    """Each efficient schedule's option in each step, its mean time and its mean cost, the fastest first."""
+    """Each efficient speed plan's option in each step, its mean time and its mean cost, the fastest first."""
     clocks, costs, history = np.zeros((1, len(weights))), np.zeros(1), []
     last_choice, slots = np.flatnonzero(steps["leg"] >= 0).max(), tables.cost.shape[2]
     for index, step in enumerate(steps):
@@ -88,7 +88,7 @@ def timed_schedules(
         history.append((label, option))
     times = clocks @ weights
     best = at = efficient_options(times, costs)
-    schedules = np.empty((len(best), len(steps)), dtype=np.int64)
+    plans = np.empty((len(best), len(steps)), dtype=np.int64)
     for index, (label, option) in reversed(list(enumerate(history))):
-        schedules[:, index], at = option[at], label[at]
-    return schedules, times[best], costs[best]
+        plans[:, index], at = option[at], label[at]
+    return plans, times[best], costs[best]

@@ -7,7 +7,7 @@ from explorer.decision.question import Question
 from explorer.results.pareto import non_dominated
 from explorer.results.resolution import TIME, finite_values
 from explorer.search.archive import Evaluated
-from explorer.search.leg_speeds import Schedules, with_speeds
+from explorer.search.leg_speeds import SpeedPlans, with_speeds
 from explorer.search.planning import counted_in, plan_for, sailable, samples_for_each
 
 POINTS, MOST_SAMPLES = 10, 100
@@ -15,7 +15,7 @@ AROUND_BEST = np.array([-0.6, -0.3, 0.3, 0.6])  # of the distance between two po
 PART_WAY = np.arange(1, 10) / 10
 
 
-def _sailed(question: Question, keys: Evaluated, plan: Schedules, hours: Floats) -> Evaluated:
+def _sailed(question: Question, keys: Evaluated, plan: SpeedPlans, hours: Floats) -> Evaluated:
     """A plan does not see a battery run flat. Where its slowest or fastest fails, speeds part of the way are tried."""
     designs = with_speeds(keys.designs[0], plan.at(np.unique(hours.clip(plan.hours[0], plan.hours[-1]))))
     found = question.evaluate(sailable(designs, question.space, counted_in(question.model, [])))
@@ -26,7 +26,7 @@ def _sailed(question: Question, keys: Evaluated, plan: Schedules, hours: Floats)
     return found.rows(found.violation == 0)
 
 
-def _curve(question: Question, keys: Evaluated, plan: Schedules) -> Evaluated:
+def _curve(question: Question, keys: Evaluated, plan: SpeedPlans) -> Evaluated:
     if len(plan.hours) == 0:
         return keys
     low, high, hours = plan.hours[0], plan.hours[-1], question.stored.metrics[TIME]

@@ -20,9 +20,9 @@ log = logging.getLogger(__name__)
 _SECOND_SHARE = """
 import gc, sys
 gc.set_threshold(200_000, 20, 20)
-sys.path[:] = sys.argv[2:]
+sys.path[:] = sys.argv[3:]
 from evaluators.warm_up import second_share
-second_share(scheduled=sys.argv[1] == "True")
+second_share(scheduled=sys.argv[1] == "True", with_network=sys.argv[2] == "True")
 """
 
 
@@ -38,7 +38,7 @@ class _Announcer(event.Listener):
             self.announced = True
             kept = kernel_cache.cache_folder()
             later = "They are cached after that." if kept else "No cache folder can be written to keep them."
-            log.info("Compiling the kernels, which takes up to a minute. %s", later)
+            log.info("Compiling the kernels, which takes a minute or two. %s", later)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -50,9 +50,9 @@ def announcing_compilation() -> AbstractContextManager[Any]:
 
 
 @contextmanager
-def _second_process(*, scheduled: bool) -> Iterator[None]:
+def _second_process(*, scheduled: bool, with_network: bool) -> Iterator[None]:
     """It leaves its work in the cache. Should it fail, this process does that work itself."""
-    command = [sys.executable, "-c", _SECOND_SHARE, str(scheduled), *sys.path]
+    command = [sys.executable, "-c", _SECOND_SHARE, str(scheduled), str(with_network), *sys.path]
     with ExitStack() as stack:
         process = None
         with suppress(OSError):
@@ -73,15 +73,13 @@ def load_kernels(*, scheduled: bool, with_network: bool = False) -> None:
     folder = kernel_cache.cache_folder()
     with ExitStack() as stack:
         stack.enter_context(announcing_compilation())
-        if folder and can_keep_kernels() and not _has_kernels(scheduled=scheduled):
+        if folder and can_keep_kernels() and not _has_kernels(scheduled=scheduled, with_network=with_network):
             stack.enter_context(locked(folder / "compile.lock", wait=True))
             stack.callback(gc.set_threshold, *gc.get_threshold())
             gc.set_threshold(200_000, 20, 20)  # the compiler makes many objects, and little garbage
-            if usable_cores() > 1 and not with_network and not _has_kernels(scheduled=False):
-                with _second_process(scheduled=scheduled):
-                    warm_up.first_share()
-        elif folder and can_keep_kernels() and with_network:
-            stack.enter_context(locked(folder / "compile.lock", wait=True))
+            if usable_cores() > 1 and not _has_kernels(scheduled=False, with_network=with_network):
+                with _second_process(scheduled=scheduled, with_network=with_network):
+                    warm_up.first_share(with_network=with_network)
         for with_schedule in (False, True)[: 1 + scheduled]:
             warm_up.load_sailing(scheduled=with_schedule, with_network=with_network)
         warm_up.load_pricing()
@@ -91,6 +89,10 @@ def can_keep_kernels() -> bool:
     return bool((folder := kernel_cache.cache_folder()) and os.access(folder, os.W_OK))
 
 
-def _has_kernels(*, scheduled: bool) -> bool:
+def _has_kernels(*, scheduled: bool, with_network: bool) -> bool:
+    """Return whether the cache has them. A kernel's name does not tell whether it holds the network, so its parts do."""
     folder = kernel_cache.cache_folder()
-    return bool(folder and any(folder.glob("sail_scheduled-*.o" if scheduled else "sail_unscheduled-*.o")))
+    names = ["sail_scheduled-*.o" if scheduled else "sail_unscheduled-*.o"]
+    if with_network:
+        names.append("_offer_commitment-*.bc" if scheduled else "find_worst-*.bc")
+    return bool(folder and all(any(folder.glob(name)) for name in names))

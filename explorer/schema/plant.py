@@ -96,7 +96,7 @@ class Unit(NamedTuple):
 
 
 class Plant:
-    """A view of a `ShipSpec`, which has at least one shaft and one bus. Components are by path, in the study's order."""
+    """A view of a `ShipSpec`, which has at least one shaft and one bus. Components are by path, in order."""
 
     def __init__(self, ship: Any) -> None:
         self._ship = ship

@@ -9,7 +9,7 @@ import numpy as np
 
 from evaluators.constants import HOUR
 from evaluators.leg_speeds import efficient_options, efficient_speed_plans
-from evaluators.navigation.planning import StepTables, timed_schedules
+from evaluators.navigation.planning import StepTables, timed_speed_plans
 from evaluators.records import Floats, Ints
 from explorer.model.model import Model
 from explorer.model.timing import step_tables, windows_of
@@ -170,10 +170,7 @@ def plan_in_time(space: Space, design: Floats, samples: int, metric: str, counte
         found, weights = np.einsum("tocsk,c->tosk", found, weights)[:, :, None], np.ones(1)
     windows = windows_of(route, may_slow_down=layout.resolved.spec.voyage.may_slow_down)
     tables = StepTables(*np.ascontiguousarray(found.transpose(4, 3, 2, 0, 1)))
-    options, seconds, costs = timed_schedules(
+    options, seconds, costs = timed_speed_plans(
         steps, tables, windows, weights, bins=int(np.clip(samples // 3, 128, 1024))
     )
     return SpeedPlans(np.take_along_axis(speeds, options[:, steps["leg"] >= 0], 0), seconds / HOUR, costs)
-
-
-Schedules = SpeedPlans  # as `explorer.decision.curves` imports it

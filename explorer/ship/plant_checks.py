@@ -1,4 +1,4 @@
-"""Whether a plant's components fit together: each on a shaft or bus that exists, each bus fed, and within the limits."""
+"""Whether a plant's components fit together: each on a shaft or bus that exists, each bus fed, and not too many."""
 
 from collections.abc import Iterator
 from math import prod
@@ -34,7 +34,7 @@ def _name_faults(path: str, name: str | None, known: list[str], noun: str, table
 
 
 def connection_faults(ship: ShipSpec) -> Iterator[Fault]:
-    """Yield each component that is on no shaft or bus of the ship. Other checks of the plant count on there being none."""
+    """Yield each component that is on no shaft or bus of the ship. Other checks count on there being none."""
     for key in ("propeller", "gearbox") if ship.shafts else ():
         if getattr(ship, key) is not None:
             yield Fault(key, f"stands beside named shafts. Move it to shafts.{next(iter(ship.shafts))}.{key}.")
@@ -162,7 +162,8 @@ def _size_faults(ship: ShipSpec, plant: Plant, route: Route) -> Iterator[Fault]:
     if len(ship.buses) < 2:
         yield from _capacity_faults(ship, groups, route.merged.steps)
     elif lineups > MAX_EQUAL_LINEUPS and (operation.genset_sharing == "equal" or operation.dispatch == "rules"):
-        text = f"can run in {lineups:,} line-ups, but with equal shares on several buses the limit is {MAX_EQUAL_LINEUPS:,}."
+        limit = f"with equal shares on several buses the limit is {MAX_EQUAL_LINEUPS:,}"
+        text = f"can run in {lineups:,} line-ups, but {limit}."
         yield Fault("gensets", f"{text} Put like sets in one group.")
     ways = lineups * prod(engine.count + 1 for line in plant.lines for engine in line.engines.values())
     if operation.start_cost > 0 and ways > MAX_COMMITMENTS:

@@ -1,7 +1,7 @@
 """Branch and bound: the cheapest way to run all units, with each within one of its pieces.
 
-Where the cheapest mix joins corners of different pieces, that unit's pieces are cut in two between them, and each half is
-searched by itself. A half whose mix costs no less than the best way so far is dropped, so the result is the optimum.
+Where the cheapest mix joins corners of different pieces, that unit's pieces are cut in two between them, and each half
+is searched by itself. A half whose mix costs no less than the best way so far is dropped, so the result is the optimum.
 """
 
 from typing import Annotated
@@ -25,6 +25,7 @@ from evaluators.records import Floats, Ints, Record, Rows
 EXACT = 1e-9  # a way has to be cheaper by this share to count as better
 MAX_DEPTH = 128
 MOST_BRANCHES = 2_000_000  # some seconds' worth
+NEAR_MISS_GAIN = 2e-3  # in a search for near misses, how machines share is settled only if it may gain this much
 LINEUPS_FIRST = 1e3  # which machines run moves the cost far more than how they share, so that is settled first
 
 
@@ -84,13 +85,18 @@ def _find_spreads(problem: Problem, basis: Basis, spreads: Rows) -> None:
             spread.heaviest = max(spread.heaviest, weight)
 
 
+@inlined_kernel
+def _mixes_lineups(problem: Problem, spread: Spread) -> bool:
+    return problem.corner[spread.lowest].lineup != problem.corner[spread.highest].lineup
+
+
 @kernel
 def _place_cut(problem: Problem, spread: Spread, cut: Cut) -> None:
     """Cut near the centre of the mix, and between two lineups if it holds several."""
     corners = problem.corner
     low, high = corners[spread.lowest], corners[spread.highest]
     before = min(max(int(spread.centre), spread.lowest), spread.highest - 1)
-    if low.lineup != high.lineup:
+    if _mixes_lineups(problem, spread):
         first = before
         while first >= spread.lowest and corners[first].lineup == corners[before + 1].lineup:
             first -= 1
@@ -111,7 +117,7 @@ def _choose_cut(problem: Problem, basis: Basis, spreads: Rows, cut: Cut) -> bool
         low, high = problem.corner[spreads[unit].lowest], problem.corner[spreads[unit].highest]
         if high.first_piece > low.last_piece:
             score = (1.0 - spreads[unit].heaviest) * abs(high.cost - low.cost)
-            score *= LINEUPS_FIRST if low.lineup != high.lineup else 1.0
+            score *= LINEUPS_FIRST if _mixes_lineups(problem, spreads[unit]) else 1.0
             if score > highest_score:
                 cut.unit, highest_score = unit, score
     if cut.unit >= 0:
@@ -176,13 +182,15 @@ def cheapest_way(problem: Problem, tree: Tree, cutoff: float, gap: float) -> flo
             if depth == MAX_DEPTH:
                 break
             cut = tree.cuts[depth]
-            if _choose_cut(problem, basis, tree.spreads, cut):
+            can_run = not _choose_cut(problem, basis, tree.spreads, cut)
+            is_near_miss = gap < 0.0 and basis.bound > best - NEAR_MISS_GAIN * abs(best)
+            if not (can_run or (is_near_miss and not _mixes_lineups(problem, tree.spreads[cut.unit]))):
                 depth += 1
                 copy_basis(problem, basis, bases[depth])
                 _keep_half(problem, tree, bases[depth], cut, cutoff)
                 cut.keeps_lower = not cut.keeps_lower
                 continue
-            if basis.bound < best:
+            if can_run and basis.bound < best:
                 best = basis.bound
                 cutoff = min(cutoff, best - gap * abs(best) - 10.0 * tree.candidates.tie_breaker)
                 for i in range(problem.rows + problem.units):

@@ -1,9 +1,9 @@
 """One step's load split as a problem that knows nothing of machinery.
 
-A *unit* is something that runs in exactly one way: a group of sets, a shaft with its machines, a tie, the batteries. Its
-ways form *pieces*, in each of which any mix of the piece's *corners* can be run. A corner has a cost, and an entry in
-each *row*: what it gives to a bus, or adds to a reserve. The first rows must equal what is wanted of them, and the others
-must reach it.
+A *unit* is something that runs in exactly one way: a group of sets, a shaft with its machines, a tie, the batteries.
+Its ways form *pieces*, in each of which any mix of the piece's *corners* can be run. A corner has a cost, and an entry
+in each *row*: what it gives to a bus, or adds to a reserve. The first rows must equal what is wanted of them, and the
+others must reach it.
 """
 
 from typing import Annotated

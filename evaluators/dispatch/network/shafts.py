@@ -2,7 +2,8 @@
 
 With the line-up, the modes and a span of speed fixed, and each machine on one straight part of its curve, the speed and
 the machines' assists fill a box. The engines make up the rest of the demand, and one straight part of their curve cuts
-a slice from that box. Each such slice is a piece. A corner's values are the propeller's speed and each machine's assist.
+a slice from that box. Each such slice is a piece. A corner's values are the propeller's speed and each machine's
+assist.
 """
 
 from typing import Annotated

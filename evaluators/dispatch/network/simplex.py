@@ -1,8 +1,8 @@
 """The cheapest mix of each unit's corners that meets all rows, by the dual simplex method.
 
 The mix may join corners of different pieces, so its cost is a lower bound. Beside the problem's rows there is one for
-each unit, which makes its weights add up to one. Taking corners away leaves a basis dual feasible, so each branch of the
-search goes on from its parent's in a few pivots.
+each unit, which makes its weights add up to one. Taking corners away leaves a basis dual feasible, so each branch of
+the search goes on from its parent's in a few pivots.
 """
 
 from typing import Annotated

@@ -33,7 +33,7 @@ LOST_IN_NARROWING = 2e-4  # the share of the cost that narrowing may give up
 
 @kernel
 def offer_plant(ship: Ship, tables: Tables, step: Step, network: Network) -> bool:
-    """Start the problem with all but the batteries. Each shaft is the unit of its place. False if one cannot be driven."""
+    """Offer all but the batteries, with each shaft as the unit of its place. Return whether all can be driven."""
     situation, problem, can_drive = network.situation, network.problem, True
     open_problem(ship, step, situation, problem)
     situation.fuel_counts = 1.0
@@ -132,7 +132,7 @@ def _narrow_down(
         if not offer_plant(ship, tables, step, network):
             return np.inf, dropped
         gap = -np.inf if known < np.inf and slack > 0.0 else -DOUBT * slack if slack > 0.0 else 0.1 * LOST_IN_NARROWING
-        cost = solve_on_terms(ship, network, min(cutoff, known), gap)
+        cost = solve_on_terms(ship, network, min(cutoff, known, dropped), gap)
         if cost == np.inf:
             return cost, dropped
         if slack == 0.0:

@@ -101,7 +101,7 @@ def list_by_walk(
     offer: Offer,
     slots: Rows,
 ) -> None:
-    """Fill the empty `slots[commitment, as_reserve, slot]`. They stay so for a step that breaks a limit whatever is done."""
+    """Fill the empty `slots[commitment, as_reserve, slot]`. They stay so for a step that cannot be run."""
     offer.hotel, action = demand.hotel, offer.action
     if isnan(demand.thrust) and isnan(demand.propulsion):
         return
