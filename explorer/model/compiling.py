@@ -90,7 +90,7 @@ def can_keep_kernels() -> bool:
 
 
 def _has_kernels(*, scheduled: bool, with_network: bool) -> bool:
-    """Return whether the cache has them. A kernel's name does not tell whether it holds the network, so its parts do."""
+    """Return whether the cache has them. A file's name does not say if it holds the network, so look for its parts."""
     folder = kernel_cache.cache_folder()
     names = ["sail_scheduled-*.o" if scheduled else "sail_unscheduled-*.o"]
     if with_network:
