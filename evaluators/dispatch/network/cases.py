@@ -123,12 +123,15 @@ def stopping_patterns(ship: Ship) -> int:
 
 @kernel
 def _has_lost_a_drive(ship: Ship, step: Step, outage: Outage, drive: Drive) -> bool:
-    lines, found = ship.shafts[drive.shaft].propeller.count, False
+    """Engines that may not run for want of zero emission are a loss only where no motor stands in for them."""
+    lines, lacks_engine, lacks_motor, has_motor = ship.shafts[drive.shaft].propeller.count, False, False, False
     for place in drive.engine_places[: drive.engines]:
-        found |= engines_left(ship, step, outage, place, lines) < ship.engines[place].count
+        lacks_engine |= engines_left(ship, step, outage, place, lines) < ship.engines[place].count
     for place in drive.machine_places[: drive.machines]:
-        found |= ship.machines[place].pti and not is_machine_left(ship, outage, place, lines)
-    return found
+        if ship.machines[place].pti and ship.machines[place].power > 0.0:
+            has_motor = True
+            lacks_motor |= not is_machine_left(ship, outage, place, lines)
+    return lacks_motor or (lacks_engine and not (step.zero_emission and has_motor))
 
 
 @inlined_kernel
@@ -142,7 +145,7 @@ def _may_stop(ship: Ship, step: Step, outage: Outage, drive: Drive) -> bool:
     can_trail = step.state == State.SEA and demand.thrust > 0.0 and demand.given_power == 0.0
     if may_stop_at_will(ship, shaft) and (shaft.may_stop or can_trail):
         return step.state != State.BERTH
-    has_to_run_alike = ship.counts.shafts == 1 and shaft.engine_power > 0.0
+    has_to_run_alike = ship.counts.shafts == 1 and shaft.propeller.count <= 2 and shaft.engine_power > 0.0
     return step.state != State.BERTH and not has_to_run_alike and _has_lost_a_drive(ship, step, outage, drive)
 
 

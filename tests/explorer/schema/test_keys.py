@@ -4,7 +4,8 @@ from typing import get_args, get_origin
 
 import pytest
 
-from evaluators.ship import Ship
+from evaluators.machinery.fuel import Fuel
+from evaluators.machinery.shaft_line import ShaftLine
 from explorer.schema.document import Name, ShipSpec, StudySettings
 from explorer.schema.hull import Propeller
 from explorer.schema.keys import declare, traits_of
@@ -13,7 +14,8 @@ from explorer.schema.paths import changes_between, nest, overlay, value_at
 from explorer.schema.places import Place, place_at, sections_in
 from explorer.schema.units import field_of
 from explorer.schema.values import Section
-from explorer.ship.records import _LISTS, field_types
+from explorer.ship.fields import field_types
+from explorer.ship.plant_records import RECORD_OF
 
 
 def tables_within(section):
@@ -49,12 +51,21 @@ def takes_a_number(annotation):
     return annotation in (int, float) or any(map(takes_a_number, get_args(annotation)))
 
 
+def record_of(name, table):
+    """Return the class of record that a table under the ship's key `name` is copied into, if any."""
+    if hasattr(table, "array"):
+        return RECORD_OF[table.array]
+    for part in ("propeller", "gearbox"):
+        if table in place_at(part).sections:
+            return field_types(ShaftLine)[part]
+    return (Fuel if name == "fuels" else RECORD_OF.get(name)) if table in place_at(name).sections else None
+
+
 def numeric_keys(name):
     """Yield each numeric key under a table of the ship, its declaration, and the fields that it is copied into."""
-    record = _LISTS.get(name) or field_types(Ship).get(name)
     for section in place_at(name).sections:
         for table in tables_within(section):
-            fields = field_types(record) if record and table is section else {}
+            fields = field_types(record) if (record := record_of(name, table)) else {}
             for key, declaration in table.model_fields.items():
                 if takes_a_number(declaration.annotation):
                     yield key, declaration, fields

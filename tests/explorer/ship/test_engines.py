@@ -121,7 +121,7 @@ def test_a_fuel_cell_has_a_part_load_curve_from_format_2():
 )
 def test_the_type_follows_the_rated_speed_or_the_size(engine, kind):
     made = study(LAW | {"main_engine": {"power_kw": 5000} | engine}, AT_12)
-    assert made.baseline.spec.engine.type == TYPES[kind]
+    assert made.baseline.spec.main_engine.type == TYPES[kind]
     assert any("Usual values for main_engine" in note for note in study_notes(made))
 
 
@@ -254,7 +254,7 @@ def test_a_front_names_engines_of_the_catalogue():
     assert front.sizes["design"] > 1
     assert catalogue.loc[front["main_engine"].values, "power_kw"].between(5000, 9000).all()
     assert explorer.evaluate(explorer.study_of_design(front, 0))["fuel_t"] == front["fuel_t"][0]
-    engine = override(made, {"main_engine": "5G50ME-C10.7", "main_engine.power_kw": 7000}).baseline.spec.engine
+    engine = override(made, {"main_engine": "5G50ME-C10.7", "main_engine.power_kw": 7000}).baseline.spec.main_engine
     assert (engine.l1_power_kw, engine.power_kw, engine.rated_rpm, engine.sfoc_g_kwh) == (8600, 7000, 100, 160)
 
 
@@ -278,7 +278,7 @@ def test_a_catalogue_engine_may_be_derated_by_a_variable(variables):
 def test_a_rating_that_is_set_holds_in_any_order_and_leaves_the_engines_that_can_have_it():
     made = study(LAW, AT_12, {"variables.main_engine": TWO_STROKES})
     assert (
-        override(made, {"main_engine.power_kw": 7000, "main_engine": "5G50ME-C10.7"}).baseline.spec.engine.power_kw
+        override(made, {"main_engine.power_kw": 7000, "main_engine": "5G50ME-C10.7"}).baseline.spec.main_engine.power_kw
         == 7000
     )
     left = override(made, {"main_engine.power_kw": 7000}).variables[0].choices
