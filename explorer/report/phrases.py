@@ -15,6 +15,7 @@ from explorer.study.notes import study_notes
 from explorer.study.study import Study
 from explorer.wording import change, listing, noun_of, readable
 
+NOT_COMPARED = ("payback_years", "failure_margin")  # each is a comparison already
 LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
 
 
@@ -36,9 +37,9 @@ def metric_axis(metric: str, currency: str) -> Axis:
 
 
 def change_in(metric: str, value: float, reference: float) -> str:
-    """Payback is a comparison already, so it has no change."""
+    """Return the change against `reference` in per cent, or nothing where that has no meaning."""
     text = change(value, reference)
-    return "" if text == "-" or metric == "payback_years" else text
+    return "" if text == "-" or metric in NOT_COMPARED else text
 
 
 def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping[str, float] | None) -> list[Figure]:

@@ -19,7 +19,7 @@ from explorer.report.front.overview import convergence, default_view, front_char
 from explorer.report.front.plants import lead, shortlist_sections
 from explorer.report.front.reported import BALANCED, MAX_STEPS_SAILED, ReportedFront
 from explorer.report.payload import Exact
-from explorer.report.phrases import about
+from explorer.report.phrases import NOT_COMPARED, about
 from explorer.results.pareto import normalised, spread_out
 
 MAX_STAGES_STORED = 80_000  # over all designs
@@ -39,7 +39,7 @@ class _StoredColumn:
 
 def _stored(column: FrontColumn) -> _StoredColumn:
     values = column.values if column.is_text else Exact(column.values)
-    compared = column.role in ("objective", "metric") and column.key != "payback_years"
+    compared = column.role in ("objective", "metric") and column.key not in NOT_COMPARED
     return _StoredColumn(column.key, column.role, column.axis, values, column.baseline, compared)
 
 

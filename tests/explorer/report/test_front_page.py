@@ -53,7 +53,7 @@ def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front,
     report, knee = show(html), explorer.pick_design(front)
     saving = 100 * (1 - front["fuel_t"].sel(design=knee) / explorer.evaluate(trawler)["fuel_t"]).item()
     assert report.picked == knee
-    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-3")
+    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-4")
     assert_shows(report, front)
     spread = [readable(front[f"fuel_t_p{p}"].sel(design=knee).item()) for p in (10, 50, 90)]
     assert report.cells("#uncertainty")[0][1:] == spread

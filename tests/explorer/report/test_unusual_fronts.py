@@ -44,7 +44,7 @@ def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
         "convergence",
     ]
     assert "The baseline itself is infeasible (voyage_time_h is" in report.text("header")
-    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-6")]
+    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-7")]
 
 
 @pytest.mark.search
@@ -52,7 +52,7 @@ def test_one_design_and_one_objective(show):
     study = explorer.load_study("yangtze", {"search.objectives": ["fuel_t"]})
     report = show(result_page(explorer.explore(study, evaluations=600)))
     assert report.text("#kept") == "1 design"
-    assert "the best design (no. 0)" in report.text("#section-3")
+    assert "the best design (no. 0)" in report.text("#section-4")
 
 
 @pytest.mark.search
