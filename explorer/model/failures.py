@@ -42,20 +42,22 @@ _ABOUT = {
 }
 
 
-def _one_of(plant: Plant, path: str) -> str:
-    """Return what to call a component that is lost, or one of its machines."""
+def _one_of(plant: Plant, path: str, several: bool = False) -> str:
+    """Return what to call a component that is lost, or one of its machines unless `several` may be."""
     component, name = plant.components[path], name_at(path)
     if isinstance(component, Shore):
         return "shore power"
     noun = "set" if isinstance(component, GensetGroup) else component.noun
     named = f"{noun} {name}" if "." in path else noun
-    return f"a {named}" if plant.number_of(component) > 1 else named
+    number = plant.number_of(component)
+    return f"{named} (one of {number})" if number > 1 and not several else named
 
 
-def _out_in(plant: Plant, lost: Any) -> str:
+def _out_in(plant: Plant, lost: Any, step: Any) -> str:
     masks = {array: int(lost[array]) for array in ("buses", "gensets", "engines", "machines", "batteries")}
     paths = [path for path, one in plant.components.items() if masks.get(one.array, 0) >> plant.places[path] & 1]
-    return listing([_one_of(plant, path) for path in paths])
+    several = max(step["gensets_out"], step["engines_out"]) > 1
+    return listing([_one_of(plant, path, several) for path in paths])
 
 
 def _with_counts(text: str, step: Any) -> str:
@@ -82,7 +84,7 @@ def _drive_without(plant: Plant, unit: Unit) -> float:
 def _failures_in(plant: Plant, name: str, step: Any, result: Any, readings: Rows) -> Iterator[Failure]:
     load = (result["hotel"] + result["thruster_input"] + result["pti_input"]) / KILOWATT
     propulsion, lost = result["propulsion"] / KILOWATT, result["lost"]
-    if out := _out_in(plant, lost):
+    if out := _out_in(plant, lost, step):
         left, drive = lost["left"] / KILOWATT, lost["drive_left"] / KILOWATT
         with_losses = load + result["tie_loss"] / KILOWATT
         yield Failure(name, _with_counts(out, step), left, with_losses, lost["lasts"] / 60, drive, propulsion)

@@ -25,7 +25,7 @@ def step_costs(study):
 
 @pytest.mark.parametrize("drive", ["power", "fixed", "two_speed", "fixed_pitch", "free"])
 def test_splitting_the_bus_with_an_ideal_tie_changes_nothing(drive):
-    studies = [random_plant(seed, drive) for seed in range(25)]
+    studies = [random_plant(seed, drive) for seed in range(100 if drive == "free" else 25)]
     walked = np.concatenate([step_costs(study) for study in studies])
     networked = np.concatenate([step_costs(on_two_buses(study)) for study in studies])
     assert np.isfinite(walked).mean() > 0.4

@@ -14,6 +14,8 @@ ONE_MORE_MACHINE = 0.3
 LATER_IN_ORDER = 0.005  # for each group of sets that would start sooner
 FUEL = 1e-3  # for that of the whole plant at full power
 
+NEEDLESS_RUNNING = 1e-8  # of a cost, in any dispatch: of ways that cost the same, the one with fewer machines wins
+
 
 @inlined_kernel
 def goes_by_rules(ship: Ship) -> bool:

@@ -88,6 +88,12 @@ def _flow_unit(group: GensetGroup) -> float:
     return group.power * group.sfoc * group.wear_factor
 
 
+@inlined_kernel
+def _standing(group: GensetGroup) -> float:
+    """Return the cost of one set's running, at any load."""
+    return group.burner.standing + preferences.NEEDLESS_RUNNING * _flow_unit(group) * group.burner.weight
+
+
 @kernel
 def _enter_sets(
     ship: Ship, tables: Tables, situation: Situation, problem: Problem, place: int, running: int, load: float
@@ -131,7 +137,7 @@ def _offer_group(
             for at_end in range(int(index > first), 2):
                 corner.values[0] = load = segment.end if at_end else segment.start
                 _enter_sets(ship, tables, situation, problem, place, running, load * group.power)
-                add_corner(problem, cost_on(segment, load) * cost_unit + running * group.burner.standing)
+                add_corner(problem, cost_on(segment, load) * cost_unit + running * _standing(group))
 
 
 @kernel
@@ -176,7 +182,7 @@ def _offer_equal_loads(
                 _enter_sets(
                     ship, tables, situation, problem, place, running[place], running[place] * load * group.power
                 )
-                each = value_at(flow, load) * _flow_unit(group) * group.burner.weight + group.burner.standing
+                each = value_at(flow, load) * _flow_unit(group) * group.burner.weight + _standing(group)
                 cost += running[place] * each
                 for point in flow.x[: flow.points]:
                     next_load = min(next_load, point) if load + TINY < point < most else next_load

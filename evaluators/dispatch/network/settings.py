@@ -310,19 +310,41 @@ def most_slack(drive: Drive) -> float:
 
 
 @kernel
+def _next_map_row(tables: Tables, drive: Drive, setting: Setting, speed: float) -> float:
+    """Return the first propeller speed after `setting` at which some engine's map bends, or else `speed`."""
+    top = setting.point.speed / setting.speed
+    for place in drive.engine_places[: drive.engines]:
+        chart = tables.engines[place]
+        for row in range(1, chart.speeds - 1):
+            speed = _sooner(setting.point.speed, speed, top * chart.speed[row])
+    return speed
+
+
+@kernel
+def _cut_span(ship: Ship, tables: Tables, step: Step, drive: Drive, span: Span) -> int:
+    """Add all parts of a span but the last, as far as there is room, and return the setting at which that starts."""
+    low, slow, fast = span.low, drive.setting[span.low], drive.setting[span.high]
+    for part in range(1, PARTS + 1):
+        end, speed = slow.point.speed + (fast.point.speed - slow.point.speed) * part / PARTS, 0.0
+        while speed < end and drive.settings < MAX_SETTINGS - 2 * len(NEAR_MISSES) - 2:
+            speed = _next_map_row(tables, drive, drive.setting[low], end)
+            if speed < fast.point.speed * (1.0 - 1e-6):
+                _add_span(drive, low, _add_setting(ship, tables, step, drive, slow.gear, speed), span.worth_trying)
+                low = drive.settings - 1
+            else:
+                break
+    return low
+
+
+@kernel
 def narrow_spans(ship: Ship, tables: Tables, step: Step, drive: Drive) -> bool:
     """Drop the spans with nothing worth trying, and cut the wide ones into parts. Return whether any was cut."""
     before, has_cut = drive.spans, False
     for span in drive.span[:before]:
-        room = MAX_SETTINGS - drive.settings - 2 * len(NEAR_MISSES) - 2
-        is_wide = slack_of(drive, span.low, span.high) > 0.0 and room >= PARTS
-        low, slow, fast = span.low, drive.setting[span.low], drive.setting[span.high]
-        for part in range(1, PARTS if is_wide and span.worth_trying else 0):
-            speed = slow.point.speed + (fast.point.speed - slow.point.speed) * part / PARTS
-            middle = _add_setting(ship, tables, step, drive, slow.gear, speed)
-            _add_span(drive, low, middle, span.worth_trying)
-            low, has_cut = middle, True
         if span.worth_trying:
+            is_wide = slack_of(drive, span.low, span.high) > 0.0
+            low = _cut_span(ship, tables, step, drive, span) if is_wide else span.low
+            has_cut |= low != span.low
             _add_span(drive, low, span.high, span.worth_trying)
     drive.spans -= before
     for place in range(drive.spans):

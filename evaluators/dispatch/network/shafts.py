@@ -30,7 +30,6 @@ MODES = len(Mode)
 WAYS_OF_SPAN = (
     MODES**MAX_ON_ONE_SHAFT
 )  # a corner's `way` counts spans in these, and has a digit for each machine's mode
-NEEDLESS_RUNNING = 1e-8  # of a cost: keeps a machine that would lose nothing at no load from running for nothing
 
 
 class Part(Record):
@@ -52,6 +51,7 @@ class Slice(Record):
     preference: float
     ends: Annotated[Ints, 2]  # settings
     demand: Annotated[Floats, 2]
+    leeway: float  # the share by which more than that may be given
     engines: Part  # of the share of their rating that they give, from the most down, as the assists go up
     engine_costs: Annotated[Floats, 2, 2]  # by end of the span, at the start and the end of that part
     assists: Annotated[Rows, Part, MAX_ON_ONE_SHAFT]
@@ -100,13 +100,14 @@ def mode_in(way: int, own: int) -> int:
 @kernel
 def _engine_cost(ship: Ship, drive: Drive, setting: Setting, running: Ints, load: float) -> float:
     """Return the cost of one line's engines, each giving the share `load` of its rating."""
-    cost = 0.0
+    cost, engines = 0.0, 0
     for own in range(drive.engines):
+        engines += running[own]
         if running[own] > 0:
             engine = ship.engines[drive.engine_places[own]]
             flow = value_at(setting.engines[own].flow, load * engine.power)
             cost += running[own] * (flow * engine.burner.weight + engine.burner.standing)
-    return cost
+    return cost * (1.0 + engines * preferences.NEEDLESS_RUNNING)
 
 
 @kernel
@@ -136,10 +137,11 @@ def _misses(drive: Drive, piece: Slice) -> tuple[float, float]:
     """Return the W by which the engines would be above the most of their part at `piece.point`, and above its least."""
     along = piece.point[0]
     needed = _between(piece.demand[0], piece.demand[1], along)
+    leeway = piece.leeway * needed
     for own in range(drive.machines):
         needed -= _value_in(piece.assists[own], along, piece.point[1 + own])
     most, least = _value_in(piece.engines, along, 0.0), _value_in(piece.engines, along, 1.0)
-    return needed - piece.rating * most, needed - piece.rating * least
+    return needed - piece.rating * most, needed + leeway - piece.rating * least
 
 
 @kernel
@@ -194,7 +196,7 @@ def _add_point(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pro
     for own in range(drive.machines):
         if piece.modes[own] != Mode.OFF.value:
             _enter_machine(ship, situation, drive, piece, own, values[1 + own], problem)
-            cost *= 1.0 + NEEDLESS_RUNNING
+            cost *= 1.0 + preferences.NEEDLESS_RUNNING
         if goes_by_rules(ship) and piece.modes[own] == Mode.PTI.value and drive.engines > 0:
             preference += preferences.MOTOR_HELPING * values[1 + own] / ship.shafts[drive.shaft].motor_power
     add_corner(problem, situation.fuel_counts * drive.lines * cost + preference)
@@ -219,7 +221,7 @@ def _add_slice(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pro
             if (sides & ~corner) >> side & 1:
                 piece.point[side] = 1.0
                 there = _misses(drive, piece)
-                for face in range(2 if piece.rating > 0.0 else 1):
+                for face in range(2 if piece.rating > 0.0 or piece.leeway > 0.0 else 1):
                     if min(here[face], there[face]) < -slack and max(here[face], there[face]) > slack:
                         piece.point[side] = here[face] / (here[face] - there[face])
                         _add_point(ship, situation, drive, piece, problem)
@@ -262,11 +264,24 @@ def _engine_loads_needed(drive: Drive, piece: Slice) -> tuple[float, float]:
 
 
 @kernel
-def _offer_box(ship: Ship, situation: Situation, drive: Drive, piece: Slice, problem: Problem) -> None:
-    """Offer a slice for each straight part of the engines' curve that meets the box."""
+def _offer_slice(ship: Ship, situation: Situation, drive: Drive, piece: Slice, problem: Problem) -> None:
+    for end in range(2):
+        for along in range(2):
+            setting, load = drive.setting[piece.ends[end]], _value_in(piece.engines, end, along)
+            piece.engine_costs[end, along] = _engine_cost(ship, drive, setting, piece.running, load)
+    _add_slice(ship, situation, drive, piece, problem)
+
+
+@kernel
+def _offer_box(ship: Ship, situation: Situation, drive: Drive, piece: Slice, slack: float, problem: Problem) -> None:
+    """Offer a slice for each straight part of the engines' curve that meets the box.
+
+    A demand that is lowered by `slack` may fall below some machine's least load, which the real one does not. So with
+    the engines at their least, or with none, the shaft may also take up to its whole demand.
+    """
     engines, slow = piece.engines, drive.setting[piece.ends[0]]
     lowest, highest = _engine_loads_needed(drive, piece)
-    engines.end = 0.0
+    engines.end, piece.leeway = 1.0 if piece.rating == 0.0 and slack > 0.0 else 0.0, 0.0
     while engines.end < 1.0 and engines.end <= highest and lowest <= 1.0:
         engines.start, engines.end = engines.end, 1.0
         for own in range(drive.engines):
@@ -274,11 +289,10 @@ def _offer_box(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pro
                 power = ship.engines[drive.engine_places[own]].power
                 engines.end = min(engines.end, _next_bend(slow.engines[own].flow, power, engines))
         if engines.end >= lowest:
-            for end in range(2):
-                for along in range(2):
-                    setting, load = drive.setting[piece.ends[end]], _value_in(engines, end, along)
-                    piece.engine_costs[end, along] = _engine_cost(ship, drive, setting, piece.running, load)
-            _add_slice(ship, situation, drive, piece, problem)
+            _offer_slice(ship, situation, drive, piece, problem)
+    if slack > 0.0 and highest >= 1.0:
+        engines.start, engines.end, piece.leeway = 1.0, 1.0, slack / (1.0 - slack)
+        _offer_slice(ship, situation, drive, piece, problem)
 
 
 @kernel
@@ -290,13 +304,14 @@ def _offer_span(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pl
     if works_low != works_high:  # it runs up to that very speed, or from it
         low = high = low if works_low else high
         _set_end(ship, drive, piece, int(works_low), low)
+    slack = slack_of(drive, low, high)
     for end in range(2):
-        piece.demand[end] = drive.setting[piece.ends[end]].demand * (1.0 - slack_of(drive, low, high))
+        piece.demand[end] = drive.setting[piece.ends[end]].demand * (1.0 - slack)
     for own in range(drive.machines):
         _move_machine(drive, piece, own, 0.0)
     has_more = True
     while has_more:
-        _offer_box(ship, situation, drive, piece, problem)
+        _offer_box(ship, situation, drive, piece, slack, problem)
         has_more = _next_box(drive, piece)
 
 

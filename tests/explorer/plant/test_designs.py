@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import explorer
+from explorer.study.loading import override
 from tests.explorer.plant.plants import BATTERIES, FERRY, THRUSTERS, TWO_BOARDS, hour, sailed
 from tests.support import changed, make_study
 
@@ -108,7 +109,7 @@ def test_a_table_that_is_like_another_keeps_its_own_keys():
 def test_a_catalogue_serves_a_named_engine_and_those_like_it():
     ship = as_two_shafts(changed(FERRY, GENERATOR))
     entry = {"catalogue": "man_2024", "class": "medium_speed", "min_kw": 4000, "max_kw": 5000}
-    (variable,) = make_study(ship, CROSSING, {"variables.main_engines.port": entry}).variables
+    (variable,) = override(make_study(ship, CROSSING), {"variables.main_engines.port": entry}).variables
     result = sailed(ship, [{"duration_h": 1, "speed_kn": 12}], {"main_engines.port": variable.choices[0]})
     rating = result["main_engine_kw"][0] / result["main_engine_load"][0]
     assert rating == pytest.approx(2 * variable.choices[0]["power_kw"])

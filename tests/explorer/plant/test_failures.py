@@ -34,10 +34,10 @@ def test_a_small_set_is_no_reserve_for_a_large_one():
     rules = {"spinning_reserve": 0.5, "min_running_gensets": 2}
     result = sailed(ONE_BOARD, [hour(500, 1000, **rules), hour(500, 1000, survive="any_source")])
     assert list(result["running"].values) == [
-        "big 1, small 1, shaft machine (PTI)",
-        "big 1, big 2, shaft machine (PTI)",
+        "shaft machine (PTI), big 1, small 1",
+        "shaft machine (PTI), big 1, big 2",
     ]
-    assert failures(result) == [["a set big", pytest.approx(2600), np.inf]]
+    assert failures(result) == [["set big (one of 2)", pytest.approx(2600), np.inf]]
     assert result["failure_margin"] == pytest.approx(1 - 1500 / 2600)
 
 
@@ -114,6 +114,25 @@ def test_the_father_is_the_worst_engine_to_lose():
     result = sailed(FATHER_AND_SON, [hour(), condition(2200, engines_out=1)])
     assert "main engine 10 % over" in violations(result)
     assert result["failure_lost"].item() == "main engine father"
+
+
+def test_of_ways_that_burn_the_same_the_one_with_fewest_sets_is_taken():
+    flat = {"gensets.port": {"sfoc": {"load": [0.1, 1.0], "g_kwh": [200, 200]}}}
+    assert sailed(TWO_BOARDS, [hour(0, 950, survive="any_bus")], flat)["gensets_running"][0] == 2
+
+
+def test_one_of_three_lines_stops_when_its_engine_is_lost():
+    triple = {"propeller": {"model": "efficiency", "efficiency": 0.6, "count": 3}, "main_engines.son": False}
+    assert sailed(FATHER_AND_SON, [hour(), condition(6000, engines_out=1)], triple)["feasible"]
+    assert not sailed(FATHER_AND_SON, [hour(), condition(6100, engines_out=1)], triple)["feasible"]
+
+
+def test_zero_emission_does_not_stop_a_shaft_whose_motor_works():
+    hybrid = BATTERIES | FULL | {"main_engines.port": {"shaft": "port", "power_kw": 2000}}
+    result = sailed(
+        TWO_BOARDS, [hour(400, zero_emission=1), hour(400)], hybrid | {"shaft_machines.port.efficiency": 0.9}
+    )
+    assert_allclose(result["each_line_kw"][0], [200, 200])
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -338,7 +338,7 @@ def test_a_users_catalogue_of_gensets():
             {"variables.main_engine": {"catalogue": "man_2024", "class": "high_speed", "min_kw": 9000}},
             "have 1,740 to 3,400 kW",
         ),
-        ({"variables.gearbox.catalogue": "man_2024"}, "only main_engine and a genset group"),
+        ({"variables.gearbox.catalogue": "man_2024"}, "only main engines and a genset group"),
     ],
 )
 def test_what_is_not_known_is_refused(changes, cause):
