@@ -1,0 +1,165 @@
+"""The split's results against the programme's. It may be neither dearer than the optimum, nor cheaper."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.constants import HOUR
+from evaluators.machinery.battery import ConditionsAt
+from evaluators.records import Floats, Rows
+from evaluators.ship import Dispatch, Ship, Tables
+from evaluators.steps import Totals
+from explorer.audit.bank import Bank
+from explorer.audit.linear import Effort, Solution
+from explorer.audit.losses import Loss, possible_losses
+from explorer.audit.propellers import StepDemand, has_free_speed
+from explorer.audit.step_optimum import Speeds, least_charge, least_cost, worst_of
+from explorer.audit.units import KWH
+from explorer.audit.voyage_optimum import TimedStep, least_voyage_cost
+
+# The shares by which the split may be dearer
+FIXED_SPEED_TOLERANCE, FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE = 1e-6, 5e-4, 5e-3
+BOUND_TOLERANCE = 1e-6  # by which it may be cheaper than the programme's bound
+NEGLIGIBLE = 1e-8  # of the cost of all machines at full power. Token weights are only resolved so far
+BORDERLINE = 1e-6  # a limit that is broken by less lies within the solver's tolerances
+
+FOR_STEPS = Effort()
+FOR_VOYAGES = Effort(gap=5e-4, nodes=1000)
+
+
+class Sailed(NamedTuple):
+    """One design, and what the split did in each of its steps."""
+
+    ship: Ship
+    tables: Tables
+    steps: Rows
+    results: Rows
+    readings: Rows
+    totals: Totals
+
+    def demand(self, row: int) -> StepDemand:
+        return StepDemand(self.ship, self.tables, self.steps[row], self.results["speed"][row])
+
+    def propeller_speeds(self, row: int) -> Speeds:
+        """Return the rev/s of each shaft's driven lines. With them the programme can do all that the split did."""
+        shafts = self.ship.shafts[: self.ship.counts.shafts]
+        speeds = (self.readings["speed"][row, one.reading : one.reading + one.propeller.count] for one in shafts)
+        return [own[own > 0].tolist() for own in speeds]
+
+
+class Comparison(NamedTuple):
+    """One step or one voyage. Costs are infinite where it is not feasible."""
+
+    split: float
+    programme: float
+    hours: float = 0.0  # that a step counts for; 0 where only feasibility is compared
+    dearer: bool = False  # than the programme, by more than is allowed
+    missed: bool = False  # only the programme finds it feasible
+    impossible: bool = False  # the programme proves that the split's result breaks a rule
+
+    @property
+    def gap(self) -> float:
+        """Return the split's cost over the programme's, less one; NaN where there are no two costs to compare."""
+        comparable = self.hours > 0 and self.split < np.inf and 0 < self.programme < np.inf
+        return self.split / self.programme - 1 if comparable else np.nan
+
+    @property
+    def unsolved(self) -> bool:
+        return self.split < np.inf and self.programme == np.inf
+
+    @property
+    def failed(self) -> bool:
+        return self.dearer or self.missed or self.impossible
+
+
+def _full_cost(ship: Ship) -> float:
+    """Return about what an hour costs with every source at its rating."""
+    groups = [*ship.engines[: ship.counts.engines], *ship.gensets[: ship.counts.gensets]]
+    fuel = sum(group.count * group.power * group.sfoc * group.burner.weight for group in groups)
+    return HOUR * (fuel + ship.shore.power * ship.shore.weight)
+
+
+def _judge(split: float, solution: Solution, hours: float, tolerance: float, negligible: float) -> Comparison:
+    feasible = split < np.inf
+    return Comparison(
+        split,
+        solution.cost,
+        hours,
+        dearer=bool(feasible and hours and split > solution.cost * (1 + tolerance) + negligible),
+        missed=solution.found and not feasible,
+        impossible=bool(split < solution.bound * (1 - BOUND_TOLERANCE) - negligible),
+    )
+
+
+def _compare_step(sailed: Sailed, row: int, effort: Effort) -> Comparison:
+    ship, result = sailed.ship, sailed.results[row]
+    demand, speeds = sailed.demand(row), sailed.propeller_speeds(row)
+    solution = worst_of([least_cost(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
+    tolerance = FREE_SPEED_TOLERANCE if has_free_speed(ship, sailed.tables) else FIXED_SPEED_TOLERANCE
+    excess = result.excess.max()
+    split = np.inf if excess else result.weighted_flow * HOUR
+    found = _judge(split, solution, result.duration / HOUR, tolerance, NEGLIGIBLE * _full_cost(ship))
+    if 0 < excess < BORDERLINE:
+        found = found._replace(missed=False)
+    if _bound_is_unproven(sailed, demand) or (result.duration == 0 and solution.found):
+        found = found._replace(impossible=False)
+    return found
+
+
+def _bound_is_unproven(sailed: Sailed, demand: StepDemand) -> bool:
+    """Return whether the split had free speeds that it does not show: those with another choice of what is out."""
+    return has_free_speed(sailed.ship, sailed.tables) and len(possible_losses(sailed.ship, demand.step)) > 1
+
+
+def _energy_for_conditions(bank: Bank) -> float:
+    """Return the most kWh that a design condition may need."""
+    stated = bank.settings.conditions_at == ConditionsAt.LOWEST_CHARGE and not np.isnan(bank.settings.initial_soc)
+    return bank.initial_energy(0.0) if stated else bank.usable
+
+
+def _compare_condition(sailed: Sailed, row: int, effort: Effort) -> Comparison:
+    """Compare a design condition of a ship with batteries. Its costs are the kWh that it has, and that it needs."""
+    ship, bank = sailed.ship, Bank(sailed.ship, Loss())
+    demand, speeds = sailed.demand(row), sailed.propeller_speeds(row)
+    needed = worst_of([least_charge(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
+    available = _energy_for_conditions(bank)
+    if sailed.results["excess"][row].any():
+        return Comparison(np.inf, needed.cost, missed=needed.cost < available * (1 - SCHEDULE_TOLERANCE))
+    has = ship.bank.held_back / KWH if bank.settings.conditions_at == ConditionsAt.LOWEST_CHARGE else available
+    lacks = needed.bound > has + BOUND_TOLERANCE * bank.usable
+    return Comparison(has, needed.cost, impossible=lacks and not _bound_is_unproven(sailed, demand))
+
+
+def compare_step(sailed: Sailed, row: int) -> Comparison:
+    """Compare a step that depends on no other: any step of a ship with no schedule, or a design condition."""
+    compare = _compare_condition if Bank(sailed.ship, Loss()).packs else _compare_step
+    found = compare(sailed, row, FOR_STEPS)
+    if sailed.ship.operation.dispatch == Dispatch.RULES:  # then the gap is what better operation would save
+        found = found._replace(dearer=False, missed=False)
+    # HiGHS's presolve now and then cuts off the optimum, so a proof against the split has to hold without it too.
+    return compare(sailed, row, FOR_STEPS._replace(presolve=False)) if found.impossible else found
+
+
+def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Comparison:
+    ship = sailed.ship
+    hours: Floats = sailed.results["duration"] / HOUR
+    steps = [
+        TimedStep(sailed.demand(row), hours[row], count, sailed.propeller_speeds(row))
+        for row, count in enumerate(stages)
+        if count
+    ]
+    solution = least_voyage_cost(steps, ship.bank.held_back / KWH, effort)
+    split, time = sailed.totals.weighted if sailed.totals.sails else np.inf, sum(step.hours for step in steps)
+    found = _judge(split, solution, time, SCHEDULE_TOLERANCE, NEGLIGIBLE * _full_cost(ship) * time)
+    # A step shows one speed, whatever those of its stages were. Where steps lose something, the split may have
+    # broken a tie between two choices the other way.
+    hidden_speeds = has_free_speed(ship, sailed.tables) and max(stages) > 1
+    has_choices = any(len(possible_losses(ship, step.demand.step)) > 1 for step in steps)
+    return found._replace(impossible=False) if hidden_speeds or has_choices else found
+
+
+def compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort = FOR_VOYAGES) -> Comparison:
+    """Compare a whole voyage, whose steps are cut into so many `stages` each."""
+    found = _compare_voyage(sailed, stages, effort)
+    return _compare_voyage(sailed, stages, effort._replace(presolve=False)) if found.impossible else found
