@@ -7,10 +7,10 @@ import numpy as np
 
 from evaluators.constants import HOUR
 from evaluators.machinery.battery import ConditionsAt
-from evaluators.records import Floats, Rows
-from evaluators.ship import Dispatch, Ship, Tables
-from evaluators.steps import Totals
+from evaluators.records import Floats
+from evaluators.ship import Dispatch, Ship
 from explorer.audit.bank import Bank
+from explorer.audit.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Sailed
 from explorer.audit.linear import Effort, Solution
 from explorer.audit.losses import Loss, possible_losses
 from explorer.audit.propellers import StepDemand, has_free_speed
@@ -18,34 +18,13 @@ from explorer.audit.step_optimum import Speeds, least_charge, least_cost, worst_
 from explorer.audit.units import KWH
 from explorer.audit.voyage_optimum import TimedStep, least_voyage_cost
 
-# The shares by which the split may be dearer
-FIXED_SPEED_TOLERANCE, FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE = 1e-6, 5e-4, 5e-3
+FIXED_SPEED_TOLERANCE = 1e-6  # the share by which the split may be dearer
 BOUND_TOLERANCE = 1e-6  # by which it may be cheaper than the programme's bound
 NEGLIGIBLE = 1e-8  # of the cost of all machines at full power. Token weights are only resolved so far
 BORDERLINE = 1e-6  # a limit that is broken by less lies within the solver's tolerances
 
 FOR_STEPS = Effort()
 FOR_VOYAGES = Effort(gap=5e-4, nodes=1000)
-
-
-class Sailed(NamedTuple):
-    """One design, and what the split did in each of its steps."""
-
-    ship: Ship
-    tables: Tables
-    steps: Rows
-    results: Rows
-    readings: Rows
-    totals: Totals
-
-    def demand(self, row: int) -> StepDemand:
-        return StepDemand(self.ship, self.tables, self.steps[row], self.results["speed"][row])
-
-    def propeller_speeds(self, row: int) -> Speeds:
-        """Return the rev/s of each shaft's driven lines. With them the programme can do all that the split did."""
-        shafts = self.ship.shafts[: self.ship.counts.shafts]
-        speeds = (self.readings["speed"][row, one.reading : one.reading + one.propeller.count] for one in shafts)
-        return [own[own > 0].tolist() for own in speeds]
 
 
 class Comparison(NamedTuple):
@@ -73,6 +52,17 @@ class Comparison(NamedTuple):
         return self.dearer or self.missed or self.impossible
 
 
+def demand_of(sailed: Sailed, row: int) -> StepDemand:
+    return StepDemand(sailed.ship, sailed.tables, sailed.steps[row], sailed.results["speed"][row])
+
+
+def _speeds_of_the_split(sailed: Sailed, row: int) -> Speeds:
+    """Return the rev/s of each shaft's driven lines. With them the programme can do all that the split did."""
+    shafts = sailed.ship.shafts[: sailed.ship.counts.shafts]
+    speeds = (sailed.readings["speed"][row, one.reading : one.reading + one.propeller.count] for one in shafts)
+    return [own[own > 0].tolist() for own in speeds]
+
+
 def _full_cost(ship: Ship) -> float:
     """Return about what an hour costs with every source at its rating."""
     groups = [*ship.engines[: ship.counts.engines], *ship.gensets[: ship.counts.gensets]]
@@ -94,7 +84,7 @@ def _judge(split: float, solution: Solution, hours: float, tolerance: float, neg
 
 def _compare_step(sailed: Sailed, row: int, effort: Effort) -> Comparison:
     ship, result = sailed.ship, sailed.results[row]
-    demand, speeds = sailed.demand(row), sailed.propeller_speeds(row)
+    demand, speeds = demand_of(sailed, row), _speeds_of_the_split(sailed, row)
     solution = worst_of([least_cost(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
     tolerance = FREE_SPEED_TOLERANCE if has_free_speed(ship, sailed.tables) else FIXED_SPEED_TOLERANCE
     excess = result.excess.max()
@@ -121,7 +111,7 @@ def _energy_for_conditions(bank: Bank) -> float:
 def _compare_condition(sailed: Sailed, row: int, effort: Effort) -> Comparison:
     """Compare a design condition of a ship with batteries. Its costs are the kWh that it has, and that it needs."""
     ship, bank = sailed.ship, Bank(sailed.ship, Loss())
-    demand, speeds = sailed.demand(row), sailed.propeller_speeds(row)
+    demand, speeds = demand_of(sailed, row), _speeds_of_the_split(sailed, row)
     needed = worst_of([least_charge(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
     available = _energy_for_conditions(bank)
     if sailed.results["excess"][row].any():
@@ -145,7 +135,7 @@ def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Co
     ship = sailed.ship
     hours: Floats = sailed.results["duration"] / HOUR
     steps = [
-        TimedStep(sailed.demand(row), hours[row], count, sailed.propeller_speeds(row))
+        TimedStep(demand_of(sailed, row), hours[row], count, _speeds_of_the_split(sailed, row))
         for row, count in enumerate(stages)
         if count
     ]

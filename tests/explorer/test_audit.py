@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import explorer
-from explorer.audit.comparison import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, compare_step, compare_voyage
+from explorer.audit.comparison import compare_step, compare_voyage
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design, stages_of
 from tests.random_plants import random_arrangement
@@ -44,7 +44,7 @@ def test_at_fixed_speeds_the_split_is_the_mixed_integer_optimum():
 
 
 def test_at_free_speeds_the_split_is_close_to_the_mixed_integer_optimum():
-    assert np.abs(compare_all_steps("free", 12)).max() <= FREE_SPEED_TOLERANCE
+    assert np.abs(compare_all_steps("free", 12)).max() <= 5e-4
 
 
 def test_with_batteries_and_starts_the_voyage_is_close_to_the_mixed_integer_optimum():
@@ -56,4 +56,4 @@ def test_with_batteries_and_starts_the_voyage_is_close_to_the_mixed_integer_opti
         assert {seed: one for seed, one in found.items() if one.failed or one.unsolved} == {}
     gaps = np.array([one.gap for one in voyages.values() if np.isfinite(one.gap)])
     assert len(gaps) > 0.4 * len(voyages)
-    assert np.abs(gaps).max() <= SCHEDULE_TOLERANCE
+    assert np.abs(gaps).max() <= 5e-3
