@@ -1,16 +1,29 @@
-"""What a spinning reserve costs on a plant of many gensets."""
+"""Large plants: many gensets with a spinning reserve, and two shafts and two buses against HiGHS."""
 
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import tomli_w
 
 import explorer
 from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
+from benchmarks.reference import twin_board_ship
+from benchmarks.split import seconds_per_step
+from evaluators.constants import HOUR
+from explorer.audit.comparison import FIXED_SPEED_TOLERANCE, demand_of
+from explorer.audit.linear import Effort
+from explorer.audit.losses import Loss
+from explorer.audit.step_optimum import least_cost
+from explorer.model.model import Model
+from explorer.workflows.audit import sailed_design
 
 LOAD = [{"duration_h": 1, "propulsion_kw": 0, "hotel_kw": 900}]
+STEPS, SOLVED_BY_HIGHS = 2000, 50
+STEPS_IN_A_SEARCH = 10  # about as many as the tanker has
 
 
 def _plant(groups: int, reserve: float) -> dict[str, Any]:
@@ -18,7 +31,7 @@ def _plant(groups: int, reserve: float) -> dict[str, Any]:
     return {"gensets": sets, "operation": {"spinning_reserve": reserve}}
 
 
-def figures() -> Iterator[Figure]:
+def _with_a_reserve() -> Iterator[Figure]:
     studies = [synthetic_study(_plant(4, reserve), LOAD) for reserve in (0.0, 0.1)]
     none, kept = (best_time(lambda study=study: explorer.evaluate(study)) for study in studies)
     basis = f"{1e3 * kept:.0f} against {1e3 * none:.0f} ms to evaluate"
@@ -29,3 +42,32 @@ def figures() -> Iterator[Figure]:
         large, trawler = (usage([*COMMAND, "evaluate", study], 3).seconds for study in (folder, "trawler"))
     basis = f"{large:.1f} against {trawler:.1f} s, as commands"
     yield Figure("20 sets in five groups with a reserve, over `evaluate trawler`", large / trawler, "<= 2", basis)
+
+
+def _against_highs() -> Iterator[Figure]:
+    """HiGHS gets the audit's programme, which counts like sets by whole numbers. Building it is not timed."""
+    study = synthetic_study(twin_board_ship.SHIP, twin_board_ship.random_steps(STEPS))
+    sailed = sailed_design(Model(study).detail(np.empty(0)))
+    rows = np.linspace(0, len(sailed.steps) - 1, SOLVED_BY_HIGHS).astype(int)
+    solutions = [least_cost(demand_of(sailed, row), Loss(), Effort(gap=FIXED_SPEED_TOLERANCE)) for row in rows]
+    ours, theirs = seconds_per_step(study), float(np.mean([one.seconds for one in solutions]))
+    what = "Two unlike shafts, two buses, eight sets, any bus lost: times faster than HiGHS"
+    yield Figure(what, theirs / ours, ">= 200", f"{ours * 1e6:.1f} µs against {theirs * 1e3:.1f} ms a step")
+    gaps = sailed.results["weighted_flow"][rows] * HOUR / [one.cost for one in solutions] - 1
+    yield Figure("Its cost against HiGHS's at the worst step, in millionths", 1e6 * np.abs(gaps).max(), "<= 1")
+
+
+def _search_of_two_boards() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "study.toml").write_text(tomli_w.dumps(twin_board_ship.SHIP | twin_board_ship.SEARCH))
+        pd.DataFrame(twin_board_ship.random_steps(STEPS_IN_A_SEARCH)).to_csv(Path(folder, "voyage.csv"), index=False)
+        ours, tanker = (usage([*COMMAND, "run", study, "--workers", 1]) for study in (folder, "tanker"))
+    basis = f"{ours.seconds:.1f} against {tanker.seconds:.1f} s, with one worker"
+    yield Figure("A default search of that plant, over `run tanker`", ours.seconds / tanker.seconds, "<= 5", basis)
+    yield Figure("Its memory, GB", ours.gigabytes, "<= 1")
+
+
+def figures() -> Iterator[Figure]:
+    yield from _with_a_reserve()
+    yield from _against_highs()
+    yield from _search_of_two_boards()

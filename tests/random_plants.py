@@ -92,7 +92,9 @@ class _Plant:
 
     def add_engines(self, name, shaft, power, speed, pitch):
         count = self.pick(1, 1, 1, 2)
-        curve = self.pick({"sfoc_g_kwh": 185}, {"sfoc": bumpy_curve(self.random, 180)}, {"sfoc": bumpy_map(self.random)})
+        curve = self.pick(
+            {"sfoc_g_kwh": 185}, {"sfoc": bumpy_curve(self.random, 180)}, {"sfoc": bumpy_map(self.random)}
+        )
         engines = {
             "shaft": shaft,
             "count": count,

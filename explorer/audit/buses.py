@@ -27,7 +27,9 @@ class Switchboard:
         ]
         ties = [link for link in self.links if link.source != OUTSIDE]
         self.islands = self._joined_by(ties)
-        self.nodes = self._joined_by([tie for tie in ties if tie.two_way and tie.efficiency == 1 and np.isnan(tie.power)])
+        self.nodes = self._joined_by(
+            [tie for tie in ties if tie.two_way and tie.efficiency == 1 and np.isnan(tie.power)]
+        )
         self.thrusters = [one for one in ship.consumers[: ship.counts.consumers] if one.bus in self.buses]
 
     def _joined_by(self, ties: list[Link]) -> list[list[int]]:

@@ -94,7 +94,10 @@ def left_on_each_line(on_each: int, lost: int, lines: int, driven: int) -> int:
 
 def has_lost_a_drive(ship: Ship, loss: Loss, shaft: int) -> bool:
     motors = (
-        machine.shaft == shaft and machine.pti and machine.power and (place in loss.machines or machine.bus in loss.buses)
+        machine.shaft == shaft
+        and machine.pti
+        and machine.power
+        and (place in loss.machines or machine.bus in loss.buses)
         for place, machine in enumerate(ship.machines[: ship.counts.machines])
     )
     return any(motors) or any(ship.engines[place].shaft == shaft for place in loss.engines)

@@ -144,7 +144,9 @@ class ShaftDemand:
             if engine.shaft == self.place and engine.count and engine.clutch == Clutch.STAYS_IN
         ]
 
-    def _free_speeds(self, lowest: float, highest: float, shares: Iterable[float], given: Iterable[float]) -> list[float]:
+    def _free_speeds(
+        self, lowest: float, highest: float, shares: Iterable[float], given: Iterable[float]
+    ) -> list[float]:
         slowest = min(max(lowest, self.demand.efficient_speed), highest)
         speeds = [slowest + share * (highest - slowest) for share in shares]
         speeds += [*given, *self._clutched_in_speeds(highest)]

@@ -45,7 +45,9 @@ class Batteries(NamedTuple):
 def _cost_of_one_set(group: GensetGroup, flow: Curve) -> Polyline:
     power = group.power / KW
     burnt = flow.y[: flow.points] * group.power * group.sfoc * group.wear_factor
-    curve = Polyline(flow.x[: flow.points] * power * SLACK, HOUR * (burnt * group.burner.weight + group.burner.standing))
+    curve = Polyline(
+        flow.x[: flow.points] * power * SLACK, HOUR * (burnt * group.burner.weight + group.burner.standing)
+    )
     return curve.between(group.min_load * power / SLACK, group.max_load * power * SLACK)
 
 

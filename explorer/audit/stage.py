@@ -115,7 +115,9 @@ class _StageBuilder:
             if battery.bus in island:
                 most = battery.most.constant
                 standby = self.programme.variable(0, most)
-                self.programme.require(standby <= battery.capacity, standby <= most * (1 - self.batteries.may_discharge))
+                self.programme.require(
+                    standby <= battery.capacity, standby <= most * (1 - self.batteries.may_discharge)
+                )
                 capacity.append(standby)
         self.programme.require(total(one.power for one in sets) <= (1 - self.rules.reserve) * total(capacity))
 
