@@ -1,4 +1,4 @@
-"""The cost of main engines at one shaft speed, singly and in line-ups. Powers are kW on the shaft's side of the clutch."""
+"""The cost of main engines at one shaft speed, singly and in line-ups. Powers are kW behind the clutch."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -36,7 +36,7 @@ def _refuse_if_too_large(sailed: Sailed, rows: Ints) -> None:
         if choices > MOST_CHOICES:
             raise InputError(
                 f"A step of this plant has {choices:,} choices of what is out, which lines are driven and which "
-                f"engines run, and the audit takes {MOST_CHOICES:,}. Audit it with fewer lines that may stop, or less out."
+                f"engines run, and the audit takes {MOST_CHOICES:,}. Audit it with less out, or fewer lines."
             )
 
 

@@ -91,7 +91,7 @@ class ShaftDemand:
     def turnings(self, free_shares: Iterable[float], free_speeds: Iterable[float]) -> list[Turning]:
         """Return the ways to meet it, in each gear.
 
-        A free speed is tried at `free_shares` of its range, at `free_speeds` in rev/s, and where a machine's range ends.
+        A free speed is tried at `free_shares` of its range, at `free_speeds` in rev/s, and at its machines' limits.
         """
         if self.demand.excess.any():
             return []

@@ -119,7 +119,7 @@ def compare(
 
 
 def audit(study: StudyOrResult, design: Design = None, settings: Settings = None, as_json: Json = False) -> None:
-    """Check the load split against an exhaustive search."""
+    """Check the load split against a mixed-integer programme and an exhaustive search."""
     from explorer.cli.parsing import study_or_front
     from explorer.cli.study_views import print_audit
     from explorer.cli.terminal import print_json, progress_bar, tell

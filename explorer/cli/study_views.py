@@ -129,21 +129,39 @@ def print_comparison(evaluations: Mapping[str, xr.Dataset], reference: str) -> N
         print_violations(evaluation, name)
 
 
+def _percent(share: float) -> str:
+    return f"{round(100 * share, 4) + 0.0:+.4f} %".replace("+nan %", "-")
+
+
+def _print_grid_audit(findings: xr.Dataset) -> None:
+    rows = [
+        [
+            str(one["case"].item()),
+            *(_percent(float(one[name])) for name in ("gap", "worst_gap")),
+            *(readable(one[name].item()) for name in ("steps", "unsolved")),
+        ]
+        for one in (findings.isel(case=index) for index in range(findings.sizes["case"]))
+    ]
+    say("\nAgainst the exhaustive search:")
+    print_table(["", "Gap", "Worst step", "Steps", "Unsolved"], rows)
+
+
 def print_audit(findings: xr.Dataset) -> None:
     rows = [
         [
             str(one["case"].item()),
             readable(float(one["fuel_t"])),
-            *(
-                f"{round(100 * float(one[name]), 4) + 0.0:+.4f} %".replace("+nan %", "-")
-                for name in ("gap", "worst_gap")
-            ),
-            *(readable(one[name].item()) for name in ("steps", "unsolved", "missed", "passed")),
+            _percent(float(one["programme_gap"])),
+            *(readable(one[name].item()) for name in ("programme_steps", "missed", "impossible", "passed")),
         ]
         for one in (findings.isel(case=index) for index in range(findings.sizes["case"]))
     ]
-    print_table(["", "Fuel, t", "Gap", "Worst step", "Steps", "Unsolved", "Missed", "Passed"], rows)
-    say("\nA negative gap means that the exact split burns less than the exhaustive search found.")
-    for name in ("unsolved", "missed"):
+    print_table(["", "Fuel, t", "Gap to the programme", "Steps", "Missed", "Impossible", "Passed"], rows)
+    if findings["on_grid"].any():
+        _print_grid_audit(findings.isel(case=findings["on_grid"].values))
+    say("\nA negative gap means that the exact split costs less than the other solver found.")
+    for name in ("unsolved", "missed", "impossible"):
         if findings[name].any():
             say(f"{name.capitalize()}: {findings[name].attrs['long_name'].lower()}.")
+    if shortened := findings["case"].values[findings["shortened"].values].tolist():
+        say(f"The programme compared the start of the voyage, with long steps cut short, for: {', '.join(shortened)}.")
