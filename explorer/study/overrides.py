@@ -9,7 +9,9 @@ import numpy as np
 
 from explorer.errors import InputError, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
-from explorer.schema.paths import CURVES, RATINGS, Document, is_within, nest, overlay, value_at
+from explorer.schema.machinery import MainEngine
+from explorer.schema.paths import Document, is_within, nest, overlay, value_at
+from explorer.schema.places import TOP, Place, is_rating_of, place_at
 from explorer.schema.validation import validate
 from explorer.ship.value_checks import faults_of, table_checks
 from explorer.study.catalogue import bundled_engines, catalogue_choices
@@ -21,22 +23,24 @@ from explorer.tables.files import Files
 _CHANCE = "search.min_chance_feasible"
 
 
-def _pin_in(changes: Any, path: str, value: Any, host: Any) -> Any:
-    """A variant or a choice of table that no longer overrules `path`. It lies over `host`."""
+def _pin_in(changes: Any, path: str, value: Any, host: Any, place: Place = TOP) -> Any:
+    """A variant or a choice of table that no longer overrules `path`. It lies over `host`, at `place`."""
     if not isinstance(changes, Mapping):
         return changes
-    changes, (parent, _, key) = overlay({}, changes), path.rpartition(".")
+    changes, (parent, _, key) = overlay({}, changes, place), path.rpartition(".")
     own, inherited = (value_at(table, parent) if parent else table for table in (changes, host))
     if not isinstance(own, Mapping) or (not parent and isinstance(value, Mapping) and path not in changes):
         return changes
     if value is False and key not in own:
         return changes
     # Beside the new value, its curves must keep the rating, and its consumption the fuel, that they were written for.
-    if key in RATINGS and key not in own and (rating := value_at(inherited, key)):
-        changes = overlay(changes, nest(path, rating))
-    if key in ("sfoc", "sfoc_g_kwh") and "fuel" in own and (fuel := overlay(inherited, own).get("sfoc_fuel")):
-        changes = overlay(changes, nest(f"{parent}.sfoc_fuel".lstrip("."), fuel))
-    return overlay(changes, nest(path, value))
+    table = place.at(parent)
+    if key in table.ratings and key not in own and (rating := value_at(inherited, key)):
+        changes = overlay(changes, nest(path, rating), place)
+    for basis_key, basis in table.fuel_bases.items():
+        if key in basis.of and basis.own_fuel in own and (fuel := overlay(inherited, own, table).get(basis_key)):
+            changes = overlay(changes, nest(f"{parent}.{basis_key}".lstrip("."), fuel), place)
+    return overlay(changes, nest(path, value), place)
 
 
 def _entries(variables: Any) -> dict[str, Any]:
@@ -49,7 +53,8 @@ def _pinned_variables(variables: Mapping[str, Any], path: str, value: Any, ship:
     for varied, entry in _entries(variables).items():
         if is_within(path, varied) and path != varied and isinstance(value_at(entry, "choices"), list):
             inner, host = path.removeprefix(f"{varied}."), value_at(ship, varied)
-            entry = {**entry, "choices": [_pin_in(choice, inner, value, host) for choice in entry["choices"]]}
+            place = place_at(varied).item
+            entry = {**entry, "choices": [_pin_in(choice, inner, value, host, place) for choice in entry["choices"]]}
         if not is_within(varied, path):
             kept = overlay(kept, nest(varied, entry))
     return kept
@@ -79,16 +84,16 @@ def by_name(document: Document, path: str, value: Any) -> Any:
     return named.get(label_of(value), value) if engines or isinstance(value, str) else value
 
 
-def _ratable_choices(document: Document) -> Document:
-    """`document` without those of its choices of main engine that cannot have the rating which is set."""
-    choices, ship = value_at(document, "variables.main_engine.choices"), variant_tables(document)
+def _ratable_choices(document: Document, engine: str) -> Document:
+    """`document` without those of its choices of `engine` that cannot have the rating which is set."""
+    choices, ship = value_at(document, f"variables.{engine}.choices"), variant_tables(document)
 
     def fits(choice: Any) -> bool:
-        spec = validate(ShipSpec, overlay(ship, {"main_engine": choice}))[0]
+        spec = validate(ShipSpec, overlay(ship, nest(engine, choice)))[0]
         return spec is None or not any("layout diagram" in fault.text for fault in faults_of(table_checks(spec)))
 
     kept = list(filter(fits, choices)) if isinstance(choices, list) else []
-    return overlay(document, nest("variables.main_engine.choices", kept)) if kept else document
+    return overlay(document, nest(f"variables.{engine}.choices", kept)) if kept else document
 
 
 def plain(value: Any) -> Any:
@@ -108,7 +113,8 @@ def plain(value: Any) -> Any:
 
 def _sets_a_rating(path: str, overrides: Mapping[str, Any]) -> bool:
     machine, _, key = path.rpartition(".")
-    return key in RATINGS and any(is_within(other, f"{machine}.{curve}") for other in overrides for curve in CURVES)
+    curves = [f"{machine}.{curve}" for curve in place_at(machine).rated_curves]
+    return key in place_at(machine).ratings and any(is_within(other, curve) for other in overrides for curve in curves)
 
 
 def is_of_ship(path: str) -> bool:
@@ -153,4 +159,6 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     keeps_chance = value_at(before, _CHANCE) is not None and "search" in document
     if before.get("uncertainty") and not document.get("uncertainty") and keeps_chance:
         document = overlay(document, nest(_CHANCE, False))  # nothing is left to chance
-    return _ratable_choices(document) if any(f"main_engine.{key}" in overrides for key in RATINGS) else document
+    for engine in dict.fromkeys(path.rpartition(".")[0] for path in overrides if is_rating_of(MainEngine, path)):
+        document = _ratable_choices(document, engine)
+    return document
