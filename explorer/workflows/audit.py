@@ -1,19 +1,14 @@
-"""Solve the load split again by exhaustive search, and report the gap."""
-
-from typing import NamedTuple
+"""Solve the load split again, by a mixed-integer programme and by exhaustive search, and report the gaps."""
 
 import numpy as np
 import xarray as xr
 
-from evaluators.dispatch.exhaustive import ExhaustiveSearch, Fineness
-from evaluators.dispatch.exhaustive_schedule import every_way, least_voyage_cost
 from evaluators.dispatch.schedule.sailing import needs_schedule
 from evaluators.dispatch.schedule.stages import pieces
-from evaluators.machinery.battery import initial_charge
-from evaluators.propeller.geometry import Pitch
-from evaluators.records import Floats
-from evaluators.ship import Dispatch
-from evaluators.steps import Limit
+from evaluators.records import Floats, Rows
+from evaluators.voyage import sail
+from explorer.audit import grid_findings, programme_findings
+from explorer.audit.findings import Finding, Sailed
 from explorer.errors import InputError
 from explorer.execution.runner import Progress, no_progress
 from explorer.labelled import labelled
@@ -22,98 +17,105 @@ from explorer.results.front import front_scores, knee_row, one_design, reopen, r
 from explorer.results.pareto import spread_out
 from explorer.study.study import Study
 
-FIXED_SPEED_TOLERANCE, FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE = 1e-8, 5e-4, 5e-3
 DESIGNS = 8  # of a front, unless one is named
-MAX_STEPS = 400  # distinct steps of a design; more are sampled evenly
-MAX_STAGES = 20_000  # of a schedule
-MAX_WAYS = 200  # of running the machines, where starts cost and there is a battery
-FOR_SCHEDULES = Fineness(machine=40, genset=60, speed=16)  # each step is solved at many battery powers
+STAGES_OF_A_CUT_STEP = 2  # enough for a battery to cycle
 
 _FINDINGS = {
     "fuel_t": ("Fuel per voyage", "t"),
-    "gap": ("Voyage by the exact split over exhaustive search, less one; negative is better", ""),
+    "gap": (
+        "Voyage by the exact split over exhaustive search, or else the programme, less one; negative is better",
+        "",
+    ),
     "worst_gap": ("The same for the worst step", ""),
     "steps": ("Distinct steps solved again", ""),
-    "unsolved": ("Feasible steps that fall between the points of the exhaustive grid", ""),
-    "missed": ("Steps called infeasible that the exhaustive search solves", ""),
-    "passed": ("The exact split is nowhere worse", ""),
+    "unsolved": ("Feasible steps that fall between the points of the exhaustive grid, or that the programme left", ""),
+    "missed": ("Steps called infeasible that the exhaustive search or the programme solves", ""),
+    "passed": ("The exact split is nowhere worse, and breaks no rule", ""),
+    "programme_gap": (
+        "The exact split over the mixed-integer programme, less one, at the worst step or for a schedule",
+        "",
+    ),
+    "programme_steps": ("Steps that the programme solved again", ""),
+    "impossible": ("Steps or schedules in which the programme proves that the split breaks a rule", ""),
+    "on_grid": ("The exhaustive search covers this plant", ""),
+    "shortened": ("The programme compared a shortened voyage, sailed again for it", ""),
 }
 
 
-class _Finding(NamedTuple):
-    gap: float
-    worst_gap: float
-    steps: int
-    unsolved: int
-    missed: int
-    passed: bool
+def sailed_design(detail: Detail) -> Sailed:
+    """Return the records of a design's voyage, as the audits take them."""
+    route = detail.layout.resolved.route
+    steps = route.steps if needs_schedule(detail.ship)[0] else route.merged.steps
+    steps = steps if detail.met is None else detail.met
+    tables = detail.layout.resolved.tables[0]
+    return Sailed(detail.ship[0], tables, steps, detail.steps, detail.readings, detail.totals[0])
 
 
-def _audit_steps(detail: Detail) -> _Finding:
-    ship, steps = detail.ship[0], detail.layout.resolved.route.merged.steps if detail.met is None else detail.met
-    rows = np.unique(np.linspace(0, len(steps) - 1, MAX_STEPS).round().astype(int))
-    rows = rows[~detail.steps["excess"][rows][:, [Limit.HULL_RANGE, Limit.DEPTH, Limit.HEADWAY]].any(axis=1)]
-    search, results = ExhaustiveSearch(ship, detail.layout.resolved.tables[0]), detail.steps[rows]
-    theirs = np.array([search.least_cost(steps[row], detail.steps[row]) for row in rows])
-    feasible, solved = ~results["excess"].any(axis=1), np.isfinite(theirs)
-    both = feasible & solved & (results["duration"] > 0) & (theirs > 0)  # a design condition only has to be feasible
-    ours, found, hours = results["weighted_flow"][both], theirs[both], results["duration"][both]
-    gap, worst = (
-        (float(ours @ hours / (found @ hours) - 1), float(np.max(ours / found - 1))) if both.any() else (0.0, 0.0)
-    )
-    missed, free = (
-        np.count_nonzero(solved & ~feasible),
-        ship.shafts[0].variable_speed and ship.shafts[0].propeller.pitch == Pitch.CONTROLLABLE,
-    )
-    compared = not feasible.any() or (feasible & solved).any()  # or the audit would say nothing
-    passed = compared and missed == 0 and worst <= (FREE_SPEED_TOLERANCE if free else FIXED_SPEED_TOLERANCE)
-    by_rules = ship.operation.dispatch == Dispatch.RULES  # then the gap is what better operation would save
-    return _Finding(
-        gap, worst, len(rows), int(np.count_nonzero(feasible & ~solved)), int(missed), bool(passed or by_rules)
-    )
+def stages_of(sailed: Sailed) -> list[int]:
+    """Return the number of stages into which the schedule cuts each step."""
+    return [pieces(sailed.ship.bank, duration) for duration in sailed.results["duration"]]
 
 
-def _starts_shown(detail: Detail) -> int:
-    """The least that the machines seen running in each step imply. Those of a group are listed running first."""
-    sets_at = [at for at, unit in enumerate(detail.spec.plant.units) if unit.component.array == "gensets"]
-    timed = detail.steps["duration"] > 0
-    engines, sets = detail.steps["engines"][timed], ~np.isnan(detail.readings["power"][timed][:, sets_at])
-    if detail.ship[0].bank.capacity:  # a step then shows all that ran in any of its stages
-        return 0
-    return int(np.maximum(np.diff(engines), 0).sum() + (sets[1:] & ~sets[:-1]).sum())
+def _sail_again(sailed: Sailed, steps: Rows) -> Sailed:
+    ships = np.array([sailed.ship])
+    ships["tables"], ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, 0, len(steps)
+    steps["leg"], steps["same_as"] = -1, np.arange(len(steps))
+    passages = sail(ships, np.array([sailed.tables]), steps, np.empty((1, 0)), by_step=True)
+    return Sailed(ships[0], sailed.tables, steps, passages.steps[0], passages.readings[0], passages.totals[0])
 
 
-def _audit_schedule(detail: Detail) -> _Finding:
-    """Steps depend on each other, so only the voyage as a whole can be compared."""
-    ship, steps, results = (
-        detail.ship[0],
-        detail.layout.resolved.route.steps if detail.met is None else detail.met,
-        detail.steps,
-    )
-    counts, distinct = [pieces(ship.bank, duration) for duration in results["duration"]], len(set(steps["same_as"]))
-    if distinct > MAX_STEPS or sum(counts) > MAX_STAGES:
-        limits = f"{MAX_STEPS} distinct steps and {MAX_STAGES:,} stages"
+def _shortened(sailed: Sailed, most_stages: int) -> Sailed:
+    """Return the start of a voyage, with its long steps cut short, as far as the ship can sail that by itself."""
+    steps, stages = sailed.steps.copy(), np.array(stages_of(sailed))
+    steps["speed"] = sailed.results["speed"]
+    kept = np.minimum(stages, STAGES_OF_A_CUT_STEP)
+    steps["duration"] = np.where(stages > 0, sailed.results["duration"] * kept / np.maximum(stages, 1), 0.0)
+    conditions = np.flatnonzero(sailed.results["duration"] == 0)
+    timed = np.flatnonzero((stages > 0) & (np.cumsum(kept) <= most_stages))
+    for count in range(len(timed), 0, -1):
+        short = _sail_again(sailed, steps[[*timed[:count], *conditions]])
+        if short.totals.sails:
+            break
+    return short
+
+
+def _audit_schedule(sailed: Sailed) -> tuple[Finding | None, Finding, bool]:
+    """Return the findings of the grid and of the programme, and whether the programme's voyage was shortened."""
+    stages = stages_of(sailed)
+    on_grid = grid_findings.of_voyage(sailed, stages) if grid_findings.covers(sailed, stages) else None
+    most_stages = programme_findings.most_stages(sailed)
+    shortened = sum(stages) > most_stages
+    if shortened:
+        sailed = _shortened(sailed, most_stages)
+    by_programme = programme_findings.of_voyage(sailed, stages_of(sailed))
+    if on_grid is None and by_programme.passed and by_programme.unsolved >= by_programme.steps > 0:
         raise InputError(
-            f"A schedule of over {limits} is too long to audit. Shorten it with voyage.start and voyage.end."
+            "The audit's programme finds no schedule for this plant within its limit of work. "
+            "Audit a shorter voyage, or one with operation.start_cost = 0."
         )
-    if ship.bank.capacity and ship.operation.start_cost and (ways := len([*every_way(ship)])) > MAX_WAYS:
-        raise InputError(
-            f"This plant can run in {ways:,} ways, and with a battery and a start cost the audit takes {MAX_WAYS}. "
-            "Audit it with operation.start_cost = 0."
-        )
-    search = ExhaustiveSearch(ship, detail.layout.resolved.tables[0], FOR_SCHEDULES)
-    theirs = least_voyage_cost(search, steps, results, counts, initial_charge(ship.bank))
-    sails, solved = bool(detail.totals["sails"][0]), bool(np.isfinite(theirs))
-    gap = float(detail.totals["weighted"][0] / theirs - 1) if sails and solved and theirs else 0.0
-    paid = int(results["starts"].sum()) >= _starts_shown(detail) * bool(ship.operation.start_cost)
-    passed = sails == solved and gap <= SCHEDULE_TOLERANCE and paid
-    return _Finding(gap, np.nan, distinct, distinct * (sails and not solved), int(solved and not sails), passed)
+    return on_grid, by_programme, shortened
 
 
 def _audit_design(model: Model, design: Floats) -> dict[str, float]:
     detail = model.detail(design, case=-1)  # a mean over departures is no operating point
-    finding = (_audit_schedule if needs_schedule(detail.ship)[0] else _audit_steps)(detail)
-    return {"fuel_t": detail.metrics["fuel_t"], **finding._asdict()}
+    sailed = sailed_design(detail)
+    if needs_schedule(detail.ship)[0]:
+        on_grid, by_programme, shortened = _audit_schedule(sailed)
+    else:
+        on_grid = grid_findings.of_steps(sailed) if grid_findings.covers(sailed) else None
+        by_programme, shortened = programme_findings.of_steps(sailed), False
+    shown = on_grid or by_programme
+    return {
+        "fuel_t": detail.metrics["fuel_t"],
+        **shown._asdict(),
+        "missed": max(shown.missed, by_programme.missed),
+        "passed": shown.passed and by_programme.passed,
+        "programme_gap": by_programme.gap if np.isnan(by_programme.worst_gap) else by_programme.worst_gap,
+        "programme_steps": by_programme.steps,
+        "impossible": by_programme.impossible,
+        "on_grid": on_grid is not None,
+        "shortened": shortened,
+    }
 
 
 def run_audit(subject: Study | xr.Dataset, design: int | None, progress: Progress) -> xr.Dataset:
@@ -135,8 +137,10 @@ def run_audit(subject: Study | xr.Dataset, design: int | None, progress: Progres
 
 
 def audit(subject: Study | xr.Dataset, design: int | None = None) -> xr.Dataset:
-    """Check the load split of a study's variants, or of designs across a front, against an exhaustive search.
+    """Check the load split of a study's variants, or of designs across a front, against two separate solvers.
 
-    Returns, along `case`, the `gap` (negative where the exact split is better) and whether it `passed`.
+    Returns, along `case`, the `gap` to an exhaustive search (negative where the exact split is better), the
+    `programme_gap` to a mixed-integer programme, and whether it `passed`. Where the search does not cover a plant, the
+    `gap` is to the programme too.
     """
     return run_audit(subject, design, no_progress)

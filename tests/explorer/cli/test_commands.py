@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from explorer.workflows import audit
+from explorer.audit.grid import ExhaustiveSearch
 from tests.support import run_command
 
 
@@ -95,10 +95,10 @@ def test_show_filters_and_picks(cli, trawler_run, trawler_front):
 
 def test_the_audit_passes_and_can_fail(cli, monkeypatch):
     assert cli("audit", "yangtze").status == 0
-    honest = audit.ExhaustiveSearch.least_cost
+    honest = ExhaustiveSearch.least_cost
     for factor in (0.999, float("inf")):
         monkeypatch.setattr(
-            audit.ExhaustiveSearch, "least_cost", lambda *arguments, factor=factor: factor * honest(*arguments)
+            ExhaustiveSearch, "least_cost", lambda *arguments, factor=factor: factor * honest(*arguments)
         )
         assert cli("audit", "yangtze").status == 1
 

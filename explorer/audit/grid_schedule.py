@@ -1,4 +1,4 @@
-"""A battery schedule by brute force, to audit the real one. Like `exhaustive`, it shares no code with the kernels.
+"""A battery schedule by brute force, to audit the real one. Like `grid`, it shares no code with the kernels.
 
 Energy lives on a fine lattice and is rounded down at every stage, so this search can lose energy but never make it.
 """
@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.exhaustive import ExhaustiveSearch, Running
 from evaluators.machinery.battery import Recharge
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship
 from evaluators.steps import Step, StepResult
+from explorer.audit.grid import ExhaustiveSearch, Running
 
 LEVELS = 8000
 POWERS = 9
