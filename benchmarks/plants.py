@@ -14,10 +14,10 @@ from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usag
 from benchmarks.reference import twin_board_ship
 from benchmarks.split import seconds_per_step
 from evaluators.constants import HOUR
-from explorer.audit.comparison import FIXED_SPEED_TOLERANCE, demand_of
-from explorer.audit.linear import Effort
-from explorer.audit.losses import Loss
-from explorer.audit.step_optimum import least_cost
+from explorer.auditing.comparison import FIXED_SPEED_TOLERANCE, demand_of
+from explorer.auditing.linear import Effort
+from explorer.auditing.losses import Loss
+from explorer.auditing.step_optimum import least_cost
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design
 

@@ -7,8 +7,8 @@ from evaluators.dispatch.schedule.sailing import needs_schedule
 from evaluators.dispatch.schedule.stages import pieces
 from evaluators.records import Floats, Rows
 from evaluators.voyage import sail
-from explorer.audit import grid_findings, programme_findings
-from explorer.audit.findings import Finding, Sailed
+from explorer.auditing import grid_findings, programme_findings
+from explorer.auditing.findings import Finding, Sailed
 from explorer.errors import InputError
 from explorer.execution.runner import Progress, no_progress
 from explorer.labelled import labelled
@@ -23,7 +23,7 @@ STAGES_OF_A_CUT_STEP = 2  # enough for a battery to cycle
 _FINDINGS = {
     "fuel_t": ("Fuel per voyage", "t"),
     "gap": (
-        "Voyage by the exact split over exhaustive search, or else the programme, less one; negative is better",
+        "Voyage by the split over exhaustive search, or else the programme, less one; negative is better",
         "",
     ),
     "worst_gap": ("The same for the worst step", ""),
@@ -32,7 +32,7 @@ _FINDINGS = {
     "missed": ("Steps called infeasible that the exhaustive search or the programme solves", ""),
     "passed": ("The exact split is nowhere worse, and breaks no rule", ""),
     "programme_gap": (
-        "The exact split over the mixed-integer programme, less one, at the worst step or for a schedule",
+        "The split over the mixed-integer programme, less one: a schedule, or the worst step",
         "",
     ),
     "programme_steps": ("Steps that the programme solved again", ""),

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import explorer
-from explorer.audit.grid import ExhaustiveSearch
+from explorer.auditing.grid import ExhaustiveSearch
 from explorer.model.model import Model
 from tests.support import PLAIN_PLANT, ROOT, make_study, random_plant
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import explorer
-from explorer.audit.comparison import compare_step, compare_voyage
+from explorer.auditing.comparison import compare_step, compare_voyage
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design, stages_of
 from tests.random_plants import random_arrangement

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from explorer.audit.grid import ExhaustiveSearch
+from explorer.auditing.grid import ExhaustiveSearch
 from tests.support import run_command
 
 

@@ -9,9 +9,9 @@ from evaluators.machinery.main_engine import Clutch
 from evaluators.propeller.geometry import Pitch
 from evaluators.ship import Dispatch, Ship
 from evaluators.steps import Survive
-from explorer.audit.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Finding, Sailed, evenly
-from explorer.audit.grid import ExhaustiveSearch, Fineness
-from explorer.audit.grid_schedule import every_way, least_voyage_cost
+from explorer.auditing.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Finding, Sailed, evenly
+from explorer.auditing.grid import ExhaustiveSearch, Fineness
+from explorer.auditing.grid_schedule import every_way, least_voyage_cost
 
 FIXED_SPEED_TOLERANCE = 1e-8
 MAX_STEPS = 400  # distinct steps of a design; more are sampled evenly

@@ -8,8 +8,8 @@ import numpy as np
 from evaluators.constants import HOUR
 from evaluators.curves import values_at
 from evaluators.machinery.main_engine import EngineMap, MainEngine
-from explorer.audit.linear import Polyline
-from explorer.audit.units import KW, SLACK
+from explorer.auditing.linear import Polyline
+from explorer.auditing.units import KW, SLACK
 
 
 class Engines(NamedTuple):

@@ -10,13 +10,13 @@ import numpy as np
 
 from evaluators.machinery.main_engine import Clutch
 from evaluators.propeller.geometry import Pitch
-from explorer.audit.engines import engine_at, least_speed, line_up
-from explorer.audit.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
-from explorer.audit.losses import Loss, has_engines, left_on_each_line
-from explorer.audit.propellers import Driven, StepDemand, Turning
-from explorer.audit.rules import is_failure
-from explorer.audit.sources import Source
-from explorer.audit.units import KW, SLACK
+from explorer.auditing.engines import engine_at, least_speed, line_up
+from explorer.auditing.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
+from explorer.auditing.losses import Loss, has_engines, left_on_each_line
+from explorer.auditing.propellers import Driven, StepDemand, Turning
+from explorer.auditing.rules import is_failure
+from explorer.auditing.sources import Source
+from explorer.auditing.units import KW, SLACK
 
 Turnings = Callable[[Driven, int], list[Turning]]  # the ways to try for a shaft, while those lines are driven
 BALANCE_ROUNDING = 1e-6  # kW

@@ -9,8 +9,8 @@ from evaluators.machinery.electrical import OUTSIDE, Link
 from evaluators.records import Floats
 from evaluators.ship import Ship
 from evaluators.steps import Step
-from explorer.audit.rules import ties_are_open
-from explorer.audit.units import KW
+from explorer.auditing.rules import ties_are_open
+from explorer.auditing.units import KW
 
 
 class Switchboard:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from evaluators.machinery.battery import Recharge
 from evaluators.ship import Ship
-from explorer.audit.bank import Bank
-from explorer.audit.linear import Effort, Linear, Programme, Solution, total
-from explorer.audit.losses import Loss
-from explorer.audit.propellers import StepDemand, has_free_speed
-from explorer.audit.shafts import Way
-from explorer.audit.speeds import SpeedSamples
-from explorer.audit.stage import Stage, add_stage
-from explorer.audit.step_optimum import Speeds, worst_loss
-from explorer.audit.units import KWH
+from explorer.auditing.bank import Bank
+from explorer.auditing.linear import Effort, Linear, Programme, Solution, total
+from explorer.auditing.losses import Loss
+from explorer.auditing.propellers import StepDemand, has_free_speed
+from explorer.auditing.shafts import Way
+from explorer.auditing.speeds import SpeedSamples
+from explorer.auditing.stage import Stage, add_stage
+from explorer.auditing.step_optimum import Speeds, worst_loss
+from explorer.auditing.units import KWH
 
 FIRST_SPEEDS = 5  # over the range of a free speed
 SPEEDS_BETWEEN, REFINEMENTS = 1, 3

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from explorer.audit.linear import Solution
-from explorer.audit.propellers import Driven, StepDemand, Turning
-from explorer.audit.shafts import Way
+from explorer.auditing.linear import Solution
+from explorer.auditing.propellers import Driven, StepDemand, Turning
+from explorer.auditing.shafts import Way
 
 
 class SpeedSamples:

@@ -7,11 +7,11 @@ from evaluators.curves import Curve
 from evaluators.machinery.genset import GensetGroup, SourceKind
 from evaluators.ship import Sharing, Ship, Tables
 from evaluators.steps import Step
-from explorer.audit.bank import Bank
-from explorer.audit.buses import Switchboard
-from explorer.audit.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
-from explorer.audit.losses import Loss, sets_left
-from explorer.audit.units import KW, KWH, SLACK
+from explorer.auditing.bank import Bank
+from explorer.auditing.buses import Switchboard
+from explorer.auditing.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
+from explorer.auditing.losses import Loss, sets_left
+from explorer.auditing.units import KW, KWH, SLACK
 
 _HIGHEST_LOAD = 2.0  # above any max_load
 

@@ -13,7 +13,7 @@ from evaluators.machinery.battery import Recharge
 from evaluators.records import Floats, Rows
 from evaluators.ship import Ship
 from evaluators.steps import Step, StepResult
-from explorer.audit.grid import ExhaustiveSearch, Running
+from explorer.auditing.grid import ExhaustiveSearch, Running
 
 LEVELS = 8000
 POWERS = 9

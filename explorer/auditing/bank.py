@@ -7,8 +7,8 @@ import numpy as np
 from evaluators.constants import HOUR
 from evaluators.machinery.battery import Battery, Recharge
 from evaluators.ship import Ship
-from explorer.audit.losses import Loss
-from explorer.audit.units import KW, KWH
+from explorer.auditing.losses import Loss
+from explorer.auditing.units import KW, KWH
 
 
 class Pack(NamedTuple):

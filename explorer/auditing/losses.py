@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from evaluators.ship import Ship
 from evaluators.steps import Step
-from explorer.audit.buses import Switchboard
+from explorer.auditing.buses import Switchboard
 
 
 class Loss(NamedTuple):

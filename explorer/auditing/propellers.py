@@ -15,9 +15,9 @@ from evaluators.propeller.operation import combinator_speed, lowest_speed, opera
 from evaluators.records import Floats
 from evaluators.ship import Ship, Tables
 from evaluators.steps import State, Step, StepResult
-from explorer.audit.engines import least_speed
-from explorer.audit.losses import Loss, has_engines, has_lost_a_drive
-from explorer.audit.units import KW, SLACK
+from explorer.auditing.engines import least_speed
+from explorer.auditing.losses import Loss, has_engines, has_lost_a_drive
+from explorer.auditing.units import KW, SLACK
 
 NO_SHARE = 1e-9  # of the thrust, for a shaft with no drive
 Driven = tuple[int, ...]  # how many lines of each shaft are driven

@@ -9,14 +9,14 @@ from evaluators.constants import HOUR
 from evaluators.machinery.battery import ConditionsAt
 from evaluators.records import Floats
 from evaluators.ship import Dispatch, Ship
-from explorer.audit.bank import Bank
-from explorer.audit.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Sailed
-from explorer.audit.linear import Effort, Solution
-from explorer.audit.losses import Loss, possible_losses
-from explorer.audit.propellers import StepDemand, has_free_speed
-from explorer.audit.step_optimum import Speeds, least_charge, least_cost, worst_of
-from explorer.audit.units import KWH
-from explorer.audit.voyage_optimum import TimedStep, least_voyage_cost
+from explorer.auditing.bank import Bank
+from explorer.auditing.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Sailed
+from explorer.auditing.linear import Effort, Solution
+from explorer.auditing.losses import Loss, possible_losses
+from explorer.auditing.propellers import StepDemand, has_free_speed
+from explorer.auditing.step_optimum import Speeds, least_charge, least_cost, worst_of
+from explorer.auditing.units import KWH
+from explorer.auditing.voyage_optimum import TimedStep, least_voyage_cost
 
 FIXED_SPEED_TOLERANCE = 1e-6  # the share by which the split may be dearer
 BOUND_TOLERANCE = 1e-6  # by which it may be cheaper than the programme's bound

@@ -7,14 +7,14 @@ import numpy as np
 
 from evaluators.constants import HOUR
 from evaluators.machinery.battery import InConditions
-from explorer.audit.bank import Bank
-from explorer.audit.linear import Effort, Programme, Solution
-from explorer.audit.losses import Loss, possible_losses
-from explorer.audit.propellers import StepDemand, has_free_speed
-from explorer.audit.rules import is_failure
-from explorer.audit.shafts import Way
-from explorer.audit.speeds import SpeedSamples
-from explorer.audit.stage import add_stage
+from explorer.auditing.bank import Bank
+from explorer.auditing.linear import Effort, Programme, Solution
+from explorer.auditing.losses import Loss, possible_losses
+from explorer.auditing.propellers import StepDemand, has_free_speed
+from explorer.auditing.rules import is_failure
+from explorer.auditing.shafts import Way
+from explorer.auditing.speeds import SpeedSamples
+from explorer.auditing.stage import add_stage
 
 FIRST_SPEEDS = 13  # over the range of a free speed
 SPEEDS_BETWEEN, REFINEMENTS = 3, 4  # which end 0.03 % of the top speed apart

@@ -6,10 +6,10 @@ from math import prod
 import numpy as np
 
 from evaluators.records import Ints
-from explorer.audit.comparison import Comparison, compare_step, compare_voyage, demand_of
-from explorer.audit.findings import Finding, Sailed, evenly
-from explorer.audit.losses import possible_losses
-from explorer.audit.propellers import has_free_speed
+from explorer.auditing.comparison import Comparison, compare_step, compare_voyage, demand_of
+from explorer.auditing.findings import Finding, Sailed, evenly
+from explorer.auditing.losses import possible_losses
+from explorer.auditing.propellers import has_free_speed
 from explorer.errors import InputError
 
 # Each of these keeps a design's audit to a few seconds. A free speed takes six programmes for a step, and larger ones.

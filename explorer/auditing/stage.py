@@ -7,15 +7,15 @@ import numpy as np
 from evaluators.machinery.electrical import OUTSIDE
 from evaluators.ship import Ship
 from evaluators.steps import Survive
-from explorer.audit.bank import Bank
-from explorer.audit.buses import Switchboard
-from explorer.audit.linear import Linear, Programme, total
-from explorer.audit.losses import Loss, sets_left
-from explorer.audit.propellers import StepDemand
-from explorer.audit.rules import rules_of
-from explorer.audit.shafts import Turnings, Way, add_shafts
-from explorer.audit.sources import Source, add_batteries, add_gensets, add_shore
-from explorer.audit.units import KW, KWH, SLACK
+from explorer.auditing.bank import Bank
+from explorer.auditing.buses import Switchboard
+from explorer.auditing.linear import Linear, Programme, total
+from explorer.auditing.losses import Loss, sets_left
+from explorer.auditing.propellers import StepDemand
+from explorer.auditing.rules import rules_of
+from explorer.auditing.shafts import Turnings, Way, add_shafts
+from explorer.auditing.sources import Source, add_batteries, add_gensets, add_shore
+from explorer.auditing.units import KW, KWH, SLACK
 
 GENSETS = -1  # in place of a line, among the machines that run
 
