@@ -49,7 +49,9 @@ def _against_highs() -> Iterator[Figure]:
     study = synthetic_study(twin_board_ship.SHIP, twin_board_ship.random_steps(STEPS))
     sailed = sailed_design(Model(study).detail(np.empty(0)))
     rows = np.linspace(0, len(sailed.steps) - 1, SOLVED_BY_HIGHS).astype(int)
-    solutions = [least_cost(demand_of(sailed, row), Loss(), Effort(gap=FIXED_SPEED_TOLERANCE)) for row in rows]
+    efforts = [Effort(gap=FIXED_SPEED_TOLERANCE, presolve=presolve) for presolve in (False, True)]
+    tries = [[least_cost(demand_of(sailed, row), Loss(), effort) for row in rows] for effort in efforts]
+    solutions = min(tries, key=lambda own: sum(one.seconds for one in own))  # with presolve or without
     ours, theirs = seconds_per_step(study), float(np.mean([one.seconds for one in solutions]))
     what = "Two unlike shafts, two buses, eight sets, any bus lost: times faster than HiGHS"
     yield Figure(what, theirs / ours, ">= 200", f"{ours * 1e6:.1f} µs against {theirs * 1e3:.1f} ms a step")

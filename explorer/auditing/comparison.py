@@ -127,8 +127,8 @@ def compare_step(sailed: Sailed, row: int) -> Comparison:
     found = compare(sailed, row, FOR_STEPS)
     if sailed.ship.operation.dispatch == Dispatch.RULES:  # then the gap is what better operation would save
         found = found._replace(dearer=False, missed=False)
-    # HiGHS's presolve now and then cuts off the optimum, so a proof against the split has to hold without it too.
-    return compare(sailed, row, FOR_STEPS._replace(presolve=False)) if found.impossible else found
+    # HiGHS's proofs rest on rounded numbers, so one against the split has to hold by a second route too.
+    return compare(sailed, row, FOR_STEPS._replace(presolve=True)) if found.impossible else found
 
 
 def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Comparison:
@@ -152,4 +152,4 @@ def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Co
 def compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort = FOR_VOYAGES) -> Comparison:
     """Compare a whole voyage, whose steps are cut into so many `stages` each."""
     found = _compare_voyage(sailed, stages, effort)
-    return _compare_voyage(sailed, stages, effort._replace(presolve=False)) if found.impossible else found
+    return _compare_voyage(sailed, stages, effort._replace(presolve=True)) if found.impossible else found

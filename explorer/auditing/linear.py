@@ -1,10 +1,13 @@
 """A small modelling layer over SciPy's mixed-integer solver, HiGHS: variables, rows and piecewise-linear curves."""
 
+import os
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +20,7 @@ LARGEST_COST = 1e5  # the objective is scaled to this, so that token weights sta
 STRICT_TOLERANCE = 1e-9  # for a second try, where the solver's usual 1e-6 let a machine that is off give power
 SAME_SLOPE = 1e-12  # share by which rounding may bend a straight line
 _OPTIMAL, _INFEASIBLE = 0, 2  # of SciPy's status codes
+_STANDARD_OUTPUT = 1  # its file descriptor
 
 
 class Linear:
@@ -123,7 +127,7 @@ class Effort(NamedTuple):
 
     gap: float = 1e-9  # between the best point and the bound, as a share
     nodes: int = 200_000  # of its search tree. A limit of time would make the audit depend on the computer
-    presolve: bool = True
+    presolve: bool = False  # on programmes this small it costs more than it saves
 
 
 class Programme:
@@ -227,9 +231,26 @@ class Programme:
         return LinearConstraint(matrix, lows, highs)
 
 
+@contextmanager
+def _without_standard_output() -> Iterator[None]:
+    """Discard what is printed. HiGHS 1.12 prints a line for debugging whatever it is told, which would spoil JSON."""
+    try:
+        kept = os.dup(_STANDARD_OUTPUT)
+    except OSError:  # this process has none
+        yield
+        return
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+        yield
+    finally:
+        os.dup2(kept, _STANDARD_OUTPUT)
+        os.close(kept)
+
+
 def _solve(
     costs: Floats, rows: LinearConstraint, bounds: Bounds, whole: np.ndarray | None, options: dict[str, Any]
 ) -> OptimizeResult:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _without_standard_output():
         warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on to HiGHS, which knows them
         return milp(costs, constraints=rows, bounds=bounds, integrality=whole, options=options)
