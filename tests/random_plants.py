@@ -23,7 +23,9 @@ class _Plant:
             "format": 3,
             "fuels": {"mdo": {"price_per_t": 600}, "lng": {"price_per_t": self.between(450, 750)}},
         }
-        self.drive_kw = self.motor_kw = self.thruster_kw = self.genset_kw = 0.0
+        self.drive_kw = self.motor_kw = self.thruster_kw = 0.0
+        self.has_combinator = kind == "fixed" and self.has_hull and self.chance(0.15)
+        self.has_fuel_cells = False
 
     def pick(self, *options):
         return options[self.random.integers(len(options))]
@@ -54,7 +56,7 @@ class _Plant:
 
     def add_shaft(self, name, is_first, among):
         lines = self.pick(1, 1, 1, 2, 2, 3) if among < 3 else self.pick(1, 1, 1, 2)
-        is_free = self.kind == "free" and (is_first or self.chance(0.4))
+        is_free = (self.kind == "free" or self.has_combinator) and (is_first or self.chance(0.4))
         is_free = is_free or (self.kind == "scheduled" and self.has_hull and is_first and self.chance(0.15))
         pitch = "controllable" if is_free else self.pick("fixed", "controllable")
         speed = "variable" if is_free or (pitch == "fixed" and self.has_hull) else "fixed"
@@ -138,6 +140,8 @@ class _Plant:
         pairs = list(pairwise(self.buses))
         if len(self.buses) > 2 and self.chance(0.4):
             pairs.append((self.buses[-1], self.buses[0]))  # a ring
+        if pairs and self.chance(0.1):
+            pairs.append(pairs[0])  # two side by side
         for number, pair in enumerate(pairs):
             tie = {
                 "buses": list(pair),
@@ -155,8 +159,16 @@ class _Plant:
     def add_gensets(self):
         each_bus = (1500 + 1.2 * self.motor_kw + self.thruster_kw) / len(self.buses) ** 0.7
         few = self.kind == "scheduled" or len(self.buses) > 2
+        machines = self.document.get("shaft_machines", {}).values()
+        with_generators = {machine["bus"] for machine in machines if "pto" in machine["modes"]}
+        needs_no_sets = with_generators == set(self.buses) and self.chance(0.25)
+        ties = self.document.get("ties", {}).values()
+        tied = {tie["buses"][1] for tie in ties if tie["buses"][0] == self.buses[0] and "stays_closed" in tie}
+        self.document["gensets"] = {}
         for bus in self.buses:
             groups = self.pick(1, 1, 2) if few else self.pick(1, 2, 2, 3)
+            if needs_no_sets or (bus in tied and self.chance(0.6)):
+                continue
             for number in range(groups):
                 count = self.pick(1, 2) if few or groups > 1 else self.pick(2, 3, 4)
                 sets = {
@@ -169,8 +181,9 @@ class _Plant:
                     **self.pick({"sfoc_g_kwh": self.between(190, 215)}, {"sfoc": bumpy_curve(self.random, 195)}),
                     **self.maybe(0.2, maintenance_per_h=self.between(1, 10)),
                 }
+                if self.chance(0.1):
+                    sets["kind"], self.has_fuel_cells = "fuel_cell", True
                 self.add("gensets", f"{bus}_sets{number}", sets)
-                self.genset_kw += count * sets["power_kw"]
         if self.chance(0.3):
             shore = {"power_kw": self.between(200, 900), "price_per_kwh": self.between(0.05, 0.2)}
             self.document["shore"] = shore | {"bus": self.pick(*self.buses)}
@@ -182,6 +195,7 @@ class _Plant:
             **self.maybe(0.3, endurance_h=0.5),
             **self.maybe(0.2, conditions_at="full_charge"),
             **self.maybe(0.4 * ("shore" in self.document), recharge="after_voyage"),
+            **self.maybe(0.2, max_step_h=0.35),
             **self.maybe(0.3, cycle_life=8000),
         }
         if "cycle_life" in in_common:
@@ -205,15 +219,17 @@ class _Plant:
         self.document["operation"] = {
             **self.maybe(0.3, genset_sharing="equal"),
             **self.maybe(0.3, spinning_reserve=self.between(0.05, 0.3)),
-            **self.maybe(0.2, min_running_gensets=self.pick(1, 1, 2) if len(self.document["gensets"]) > 1 else 1),
+            **self.maybe(0.2, min_running_gensets=min(self.pick(1, 1, 2), len(self.document["gensets"]))),
+            **self.maybe(self.has_combinator, combinator={"speed": [0.35, 0.7, 1], "pitch_ratio": [0.4, 0.8, 1]}),
             **self.maybe(0.15 * ("ties" in self.document), ties="open"),
             **self.maybe(0.15 * (self.kind != "scheduled"), survive=self.pick(*self.losses_to_survive())),
         }
         if self.kind == "scheduled":
-            has_batteries = self.chance(0.85)
+            is_small = len(self.buses) + len(self.document["shafts"]) <= 5  # or starts have too many states
+            has_batteries = not is_small or self.chance(0.8)
             if has_batteries:
                 self.add_batteries()
-            if not has_batteries or self.chance(0.3):
+            if not has_batteries or self.chance(0.3 * is_small):
                 self.document["operation"]["start_cost"] = self.between(1, 15)
 
     def propulsion(self, effort):
@@ -226,25 +242,28 @@ class _Plant:
         # One step that is not feasible spoils a whole schedule, so those ask for less.
         is_gentle = self.kind == "scheduled" and not is_condition
         often = 0.5 if is_gentle else 1.0
-        hotel = self.between(150, 900)
+        hotel = self.between(150, 900) if is_gentle or self.chance(0.85) else self.between(0, 150)  # below least loads
         row = {"duration_h": self.pick(0.2, 0.25, 0.4, 0.7), "hotel_kw": hotel}
         if self.chance(0.12):
             row["state"] = "berth"
         else:
-            row |= self.propulsion(self.between(0.02, 0.55 if is_gentle or is_condition else 0.9))
+            is_clean = (self.has_fuel_cells or "batteries" in self.document) and self.chance(0.15 * often)
+            most = 0.05 if is_clean else 0.55 if is_gentle or is_condition else 0.9
+            row |= self.propulsion(self.between(0.02, most) * self.chance(0.95))
+            row |= self.maybe(is_clean, zero_emission=1) | self.maybe(0.1, state="manoeuvring")
             row |= self.maybe(0.15 * ("main_engines" in self.document), min_running_engines=self.pick(1, 1, 1, 2))
         row |= self.maybe(0.5 * (self.thruster_kw > 0), thruster_kw=self.between(0, 0.6) * self.thruster_kw)
         row |= self.maybe(0.2 * often, load_std_kw=self.between(0.05, 0.4) * hotel)
         row |= self.maybe(0.25 * often, survive=self.pick("nothing", *self.losses_to_survive()))
         row |= self.maybe(0.2 * often * ("ties" in self.document), ties=self.pick("open", "open", "closed"))
         row |= self.maybe(0.1, spinning_reserve=self.between(0, 0.4))
-        row |= self.maybe(0.05, min_running_gensets=self.pick(0, 1))
+        row |= self.maybe(0.05, min_running_gensets=min(self.pick(0, 1), len(self.document["gensets"])))
         row |= self.maybe(0.2 * ("shore" in self.document), shore=1)
         outs = ["gensets_out", "engines_out", *["buses_out"] * (len(self.buses) > 1)]
         if is_condition:
             row["duration_h"] = 0
             row |= self.maybe(0.3 * ("batteries" in self.document), endurance_h=self.between(0.1, 0.6))
-        if self.chance(0.8 if is_condition else 0.12 * (not is_gentle)):
+        if self.chance(0.8 if is_condition else 0.12 * often):
             row[self.pick(*outs)] = 1
             row |= self.maybe(0.15, **{self.pick(*outs[:2]): self.pick(1, 2)})
         return row

@@ -23,8 +23,8 @@ BOUND_TOLERANCE = 1e-6  # by which it may be cheaper than the programme's bound
 NEGLIGIBLE = 1e-8  # of the cost of all machines at full power. Token weights are only resolved so far
 BORDERLINE = 1e-6  # a limit that is broken by less lies within the solver's tolerances
 
-FOR_STEPS = Effort()
-FOR_VOYAGES = Effort(gap=5e-4, nodes=1000)
+FOR_FIXED_SPEEDS, FOR_FREE_SPEEDS = Effort(), Effort(gap=1e-5)
+FOR_VOYAGES = Effort(gap=1e-3, nodes=500)
 
 
 class Comparison(NamedTuple):
@@ -124,11 +124,13 @@ def _compare_condition(sailed: Sailed, row: int, effort: Effort) -> Comparison:
 def compare_step(sailed: Sailed, row: int) -> Comparison:
     """Compare a step that depends on no other: any step of a ship with no schedule, or a design condition."""
     compare = _compare_condition if Bank(sailed.ship, Loss()).packs else _compare_step
-    found = compare(sailed, row, FOR_STEPS)
+    effort = FOR_FREE_SPEEDS if has_free_speed(sailed.ship, sailed.tables) else FOR_FIXED_SPEEDS
+    found = compare(sailed, row, effort)
+    if found.impossible:  # HiGHS's proofs rest on rounded numbers, so this one has to hold by a second route too
+        found = compare(sailed, row, effort._replace(presolve=True))
     if sailed.ship.operation.dispatch == Dispatch.RULES:  # then the gap is what better operation would save
-        found = found._replace(dearer=False, missed=False)
-    # HiGHS's proofs rest on rounded numbers, so one against the split has to hold by a second route too.
-    return compare(sailed, row, FOR_STEPS._replace(presolve=True)) if found.impossible else found
+        return found._replace(dearer=False, missed=False)
+    return found
 
 
 def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Comparison:

@@ -192,7 +192,11 @@ class _LineBuilder:
 def add_shafts(programme: Programme, demand: StepDemand, loss: Loss, reserve: float, turnings: Turnings) -> Drives:
     """Add the choice of lines to drive, and for each driven shaft the choice of a way to turn."""
     drives = Drives()
-    options = demand.ways_to_drive(loss)
+    options = [
+        driven
+        for driven in demand.ways_to_drive(loss)
+        if all(turnings(driven, shaft) for shaft, lines in enumerate(driven) if lines)
+    ]
     for driven, is_driven in zip(options, programme.one_of(len(options)), strict=True):
         for shaft in np.flatnonzero(driven).tolist():
             own = turnings(driven, shaft)

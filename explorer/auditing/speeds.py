@@ -19,17 +19,21 @@ class SpeedSamples:
         self.spacing = 1 / (count - 1)  # as a share of the top speed, which the range cannot exceed
         self.near_best: dict[tuple[Driven, int], set[float]] = {}
         self.suggested: Sequence[Sequence[float]] = [[] for _ in demand.lines]  # rev/s, for each shaft
+        self.kept: set[Driven] | None = None  # the choices of lines to drive that are still tried; None for all
         self._known: dict[tuple[Driven, int], list[Turning]] = {}
 
     def turnings(self, driven: Driven, shaft: int) -> list[Turning]:
+        """Return the ways to turn a shaft that are tried now."""
+        if self.kept is not None and driven not in self.kept:
+            return []
         if (driven, shaft) not in self._known:
             speeds = [*self.near_best.get((driven, shaft), ()), *self.suggested[shaft]]
             self._known[driven, shaft] = self.demand.of_shaft(shaft, driven).turnings(self.across_range, speeds)
         return self._known[driven, shaft]
 
     def suggest(self, speeds: Sequence[Sequence[float]]) -> None:
-        """Try these rev/s of each shaft too, from now on."""
-        self.suggested = speeds
+        """Try these rev/s of each shaft too, with any choice of lines."""
+        self.suggested, self.kept = speeds, None
         self._known.clear()
 
     def close_in(self, solution: Solution, ways: Iterable[Way], between: int) -> None:
@@ -38,8 +42,10 @@ class SpeedSamples:
         offsets = self.spacing * np.arange(-between, between + 1)
         self.across_range, self.near_best = [], {}
         self._known.clear()
-        for way in ways:
-            if solution.value(way.chosen) > 0.5 and way.turning.share > 0:
+        chosen = [way for way in ways if solution.value(way.chosen) > 0.5]
+        self.kept = {way.driven for way in chosen}
+        for way in chosen:
+            if way.turning.share > 0:
                 top = way.turning.speed / way.turning.share
                 speeds = np.minimum(way.turning.speed + top * offsets, top)
                 self.near_best.setdefault((way.driven, way.shaft), set()).update(speeds.tolist())
