@@ -1,6 +1,7 @@
 """The split's results against the programme's. It may be neither dearer than the optimum, nor cheaper."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,9 @@ from evaluators.ship import Dispatch, Ship
 from explorer.auditing.bank import Bank
 from explorer.auditing.findings import FREE_SPEED_TOLERANCE, SCHEDULE_TOLERANCE, Sailed
 from explorer.auditing.linear import Effort, Solution
-from explorer.auditing.losses import Loss, possible_losses
+from explorer.auditing.losses import Loss, is_shown_as, possible_losses
 from explorer.auditing.propellers import StepDemand, has_free_speed
-from explorer.auditing.step_optimum import Speeds, least_charge, least_cost, worst_of
+from explorer.auditing.step_optimum import Speeds, least_charge, least_cost
 from explorer.auditing.units import KWH
 from explorer.auditing.voyage_optimum import TimedStep, least_voyage_cost
 
@@ -25,6 +26,8 @@ BORDERLINE = 1e-6  # a limit that is broken by less lies within the solver's tol
 
 FOR_FIXED_SPEEDS, FOR_FREE_SPEEDS = Effort(), Effort(gap=1e-5)
 FOR_VOYAGES = Effort(gap=1e-3, nodes=500)
+
+_StepSolver = Callable[[StepDemand, Loss, Effort, Speeds], Solution]
 
 
 class Comparison(NamedTuple):
@@ -63,6 +66,23 @@ def _speeds_of_the_split(sailed: Sailed, row: int) -> Speeds:
     return [own[own > 0].tolist() for own in speeds]
 
 
+def _losses_of_the_split(sailed: Sailed, row: int) -> list[Loss]:
+    """Return the choices of what is out that the split may have taken for the worst, by what it shows."""
+    losses = possible_losses(sailed.ship, sailed.steps[row])
+    return [loss for loss in losses if is_shown_as(loss, sailed.results[row].lost)] or losses
+
+
+def _solve_for_worst_loss(sailed: Sailed, row: int, solve: _StepSolver, effort: Effort) -> Solution:
+    """Return the worst of the solutions for each choice of what is out, with a bound that holds for the split."""
+    demand, speeds = demand_of(sailed, row), _speeds_of_the_split(sailed, row)
+    solutions = {loss: solve(demand, loss, effort, speeds) for loss in possible_losses(sailed.ship, demand.step)}
+    if has_free_speed(sailed.ship, sailed.tables):  # we know the split's speeds only for its own choice
+        bound = min(solutions[loss].bound for loss in _losses_of_the_split(sailed, row))
+    else:
+        bound = max(one.bound for one in solutions.values())
+    return replace(max(solutions.values(), key=lambda one: one.cost), bound=bound)
+
+
 def _full_cost(ship: Ship) -> float:
     """Return about what an hour costs with every source at its rating."""
     groups = [*ship.engines[: ship.counts.engines], *ship.gensets[: ship.counts.gensets]]
@@ -84,22 +104,16 @@ def _judge(split: float, solution: Solution, hours: float, tolerance: float, neg
 
 def _compare_step(sailed: Sailed, row: int, effort: Effort) -> Comparison:
     ship, result = sailed.ship, sailed.results[row]
-    demand, speeds = demand_of(sailed, row), _speeds_of_the_split(sailed, row)
-    solution = worst_of([least_cost(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
+    solution = _solve_for_worst_loss(sailed, row, least_cost, effort)
     tolerance = FREE_SPEED_TOLERANCE if has_free_speed(ship, sailed.tables) else FIXED_SPEED_TOLERANCE
     excess = result.excess.max()
     split = np.inf if excess else result.weighted_flow * HOUR
     found = _judge(split, solution, result.duration / HOUR, tolerance, NEGLIGIBLE * _full_cost(ship))
     if 0 < excess < BORDERLINE:
         found = found._replace(missed=False)
-    if _bound_is_unproven(sailed, demand) or (result.duration == 0 and solution.found):
+    if result.duration == 0 and solution.found:  # a design condition only has to be feasible
         found = found._replace(impossible=False)
     return found
-
-
-def _bound_is_unproven(sailed: Sailed, demand: StepDemand) -> bool:
-    """Return whether the split had free speeds that it does not show: those with another choice of what is out."""
-    return has_free_speed(sailed.ship, sailed.tables) and len(possible_losses(sailed.ship, demand.step)) > 1
 
 
 def _energy_for_conditions(bank: Bank) -> float:
@@ -111,14 +125,12 @@ def _energy_for_conditions(bank: Bank) -> float:
 def _compare_condition(sailed: Sailed, row: int, effort: Effort) -> Comparison:
     """Compare a design condition of a ship with batteries. Its costs are the kWh that it has, and that it needs."""
     ship, bank = sailed.ship, Bank(sailed.ship, Loss())
-    demand, speeds = demand_of(sailed, row), _speeds_of_the_split(sailed, row)
-    needed = worst_of([least_charge(demand, loss, effort, speeds) for loss in possible_losses(ship, demand.step)])
+    needed = _solve_for_worst_loss(sailed, row, least_charge, effort)
     available = _energy_for_conditions(bank)
     if sailed.results["excess"][row].any():
         return Comparison(np.inf, needed.cost, missed=needed.cost < available * (1 - SCHEDULE_TOLERANCE))
     has = ship.bank.held_back / KWH if bank.settings.conditions_at == ConditionsAt.LOWEST_CHARGE else available
-    lacks = needed.bound > has + BOUND_TOLERANCE * bank.usable
-    return Comparison(has, needed.cost, impossible=lacks and not _bound_is_unproven(sailed, demand))
+    return Comparison(has, needed.cost, impossible=needed.bound > has + BOUND_TOLERANCE * bank.usable)
 
 
 def compare_step(sailed: Sailed, row: int) -> Comparison:
@@ -136,19 +148,20 @@ def compare_step(sailed: Sailed, row: int) -> Comparison:
 def _compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort) -> Comparison:
     ship = sailed.ship
     hours: Floats = sailed.results["duration"] / HOUR
+    # Which loss is worst depends on the charge, and so on the schedule. The programme takes the split's choice.
+    losses = {row: _losses_of_the_split(sailed, row) for row, count in enumerate(stages) if count}
     steps = [
-        TimedStep(demand_of(sailed, row), hours[row], count, _speeds_of_the_split(sailed, row))
-        for row, count in enumerate(stages)
-        if count
+        TimedStep(demand_of(sailed, row), own[0], hours[row], stages[row], _speeds_of_the_split(sailed, row))
+        for row, own in losses.items()
     ]
     solution = least_voyage_cost(steps, ship.bank.held_back / KWH, effort)
     split, time = sailed.totals.weighted if sailed.totals.sails else np.inf, sum(step.hours for step in steps)
     found = _judge(split, solution, time, SCHEDULE_TOLERANCE, NEGLIGIBLE * _full_cost(ship) * time)
-    # A step shows one speed, whatever those of its stages were. Where steps lose something, the split may have
-    # broken a tie between two choices the other way.
-    hidden_speeds = has_free_speed(ship, sailed.tables) and max(stages) > 1
-    has_choices = any(len(possible_losses(ship, step.demand.step)) > 1 for step in steps)
-    return found._replace(impossible=False) if hidden_speeds or has_choices else found
+    if any(len(own) > 1 for own in losses.values()):  # the two may not have solved the same problem
+        return found._replace(dearer=False, missed=False, impossible=False)
+    if has_free_speed(ship, sailed.tables) and max(stages) > 1:  # a step shows one speed for all its stages
+        return found._replace(impossible=False)
+    return found
 
 
 def compare_voyage(sailed: Sailed, stages: Sequence[int], effort: Effort = FOR_VOYAGES) -> Comparison:

@@ -6,7 +6,7 @@ from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
 from evaluators.ship import Ship
-from evaluators.steps import Step
+from evaluators.steps import Lost, Step
 from explorer.auditing.buses import Switchboard
 
 
@@ -76,6 +76,13 @@ def possible_losses(ship: Ship, step: Step) -> list[Loss]:
             places = {kind: tuple(place for own, place in units if own == kind) for kind, _ in units}
             losses.append(Loss(buses, **places))
     return losses
+
+
+def is_shown_as(loss: Loss, shown: Lost) -> bool:
+    """Return whether a step's result names the same components as lost. It does not say how many of each."""
+    return all(
+        sum(1 << place for place in set(places)) == getattr(shown, kind) for kind, places in loss._asdict().items()
+    )
 
 
 def sets_left(ship: Ship, loss: Loss, place: int) -> int:

@@ -9,7 +9,7 @@ from evaluators.constants import HOUR
 from evaluators.machinery.battery import InConditions
 from explorer.auditing.bank import Bank
 from explorer.auditing.linear import Effort, Programme, Solution
-from explorer.auditing.losses import Loss, possible_losses
+from explorer.auditing.losses import Loss
 from explorer.auditing.propellers import StepDemand, has_free_speed
 from explorer.auditing.rules import is_failure
 from explorer.auditing.shafts import Way
@@ -78,20 +78,3 @@ def least_charge(demand: StepDemand, loss: Loss, effort: Effort, suggested: Spee
         return programme.minimise(energy, effort), stage.ways
 
     return _over_speeds(demand, solve, suggested)
-
-
-def worst_of(solutions: Sequence[Solution]) -> Solution:
-    """Return the dearest of the solutions for each choice of what is out, with a bound on the dearest."""
-    return replace(max(solutions, key=lambda one: one.cost), bound=max(one.bound for one in solutions))
-
-
-def worst_loss(demand: StepDemand, effort: Effort) -> Loss:
-    """Return the choice of what is out that needs the battery most, or else costs most."""
-    losses = possible_losses(demand.ship, demand.step)
-    if len(losses) == 1:
-        return losses[0]
-
-    def harm(loss: Loss) -> tuple[float, float]:
-        return round(least_charge(demand, loss, effort).cost, 6), least_cost(demand, loss, effort).cost
-
-    return max(losses, key=harm)

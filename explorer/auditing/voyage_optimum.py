@@ -14,7 +14,7 @@ from explorer.auditing.propellers import StepDemand, has_free_speed
 from explorer.auditing.shafts import Way
 from explorer.auditing.speeds import SpeedSamples
 from explorer.auditing.stage import Stage, add_stage
-from explorer.auditing.step_optimum import Speeds, worst_loss
+from explorer.auditing.step_optimum import Speeds
 from explorer.auditing.units import KWH
 
 FIRST_SPEEDS = 5  # over the range of a free speed
@@ -23,6 +23,7 @@ SPEEDS_BETWEEN, REFINEMENTS = 1, 3
 
 class TimedStep(NamedTuple):
     demand: StepDemand
+    loss: Loss
     hours: float
     stages: int  # into which it is cut
     suggested: Speeds
@@ -49,18 +50,18 @@ def _cost_of_recharge(programme: Programme, ship: Ship, bank: Bank, missing: Lin
 
 
 def _solve(
-    steps: Sequence[TimedStep], losses: list[Loss], samples: list[SpeedSamples], held_back: float, effort: Effort
+    steps: Sequence[TimedStep], samples: list[SpeedSamples], held_back: float, effort: Effort
 ) -> tuple[Solution, list[list[Way]]]:
     """Return the solution, and the ways to turn among which each step chose."""
     programme, ship = Programme(), steps[0].demand.ship
     bank = Bank(ship, Loss())
     initial = energy = total([bank.initial_energy(held_back)])
     stages, costs, ways = [], [], []
-    for step, loss, speeds in zip(steps, losses, samples, strict=True):
+    for step, speeds in zip(steps, samples, strict=True):
         hours = step.hours / step.stages
         for _ in range(step.stages):
             after = programme.variable(held_back, bank.usable)
-            stage = add_stage(programme, step.demand, loss, speeds.turnings, [energy, after])
+            stage = add_stage(programme, step.demand, step.loss, speeds.turnings, [energy, after])
             programme.require(after.equals(energy + hours * (stage.charge - stage.discharge)))
             energy = after
             stages.append(stage)
@@ -72,16 +73,15 @@ def _solve(
 
 def least_voyage_cost(steps: Sequence[TimedStep], held_back: float, effort: Effort) -> Solution:
     """Return the best schedule that leaves `held_back` kWh above `min_soc`. Its bound holds for the speeds tried."""
-    losses = [worst_loss(step.demand, effort) for step in steps]
     samples = [SpeedSamples(step.demand, FIRST_SPEEDS) for step in steps]
     for step, speeds in zip(steps, samples, strict=True):
         speeds.suggest(step.suggested)
-    solution, ways = _solve(steps, losses, samples, held_back, effort)
+    solution, ways = _solve(steps, samples, held_back, effort)
     solutions = [solution]
     for _ in range(REFINEMENTS if has_free_speed(steps[0].demand.ship, steps[0].demand.tables) else 0):
         if solution.found:
             for speeds, own in zip(samples, ways, strict=True):
                 speeds.close_in(solution, own, SPEEDS_BETWEEN)
-            solution, ways = _solve(steps, losses, samples, held_back, effort)
+            solution, ways = _solve(steps, samples, held_back, effort)
             solutions.append(solution)
     return replace(min(solutions, key=lambda one: one.cost), bound=min(one.bound for one in solutions))
