@@ -7,6 +7,7 @@ from typing import Any
 from explorer.metrics import metric_named
 from explorer.model.model import Detail
 from explorer.model.slowing import slowing_warnings
+from explorer.model.warnings import plant_warnings
 from explorer.provenance import versions
 from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
@@ -14,6 +15,7 @@ from explorer.study.notes import study_notes
 from explorer.study.study import Study
 from explorer.wording import change, listing, noun_of, readable
 
+NOT_COMPARED = ("payback_years", "failure_margin")  # each is a comparison already
 LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
 
 
@@ -35,9 +37,9 @@ def metric_axis(metric: str, currency: str) -> Axis:
 
 
 def change_in(metric: str, value: float, reference: float) -> str:
-    """Payback is a comparison already, so it has no change."""
+    """Return the change against `reference` in per cent, or nothing where that has no meaning."""
     text = change(value, reference)
-    return "" if text == "-" or metric == "payback_years" else text
+    return "" if text == "-" or metric in NOT_COMPARED else text
 
 
 def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping[str, float] | None) -> list[Figure]:
@@ -50,7 +52,8 @@ def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping
 
 
 def warnings_of(detail: Detail) -> list[str]:
-    return [*detail.violations, *slowing_warnings(detail), *([LOW_PITCH] if detail.steps["low_pitch"].any() else [])]
+    low_pitch = [LOW_PITCH] if detail.steps["low_pitch"].any() else []
+    return [*detail.violations, *slowing_warnings(detail), *plant_warnings(detail), *low_pitch]
 
 
 def differences(values: Mapping[str, float], baseline: Mapping[str, float]) -> str:

@@ -1,9 +1,9 @@
 """One step's load split as a problem that knows nothing of machinery.
 
-A *unit* is something that runs in exactly one way: a group of sets, a shaft with its machines, a tie, the batteries. Its
-ways form *pieces*, in each of which any mix of the piece's *corners* can be run. A corner has a cost, and an entry in
-each *row*: what it gives to a bus, or adds to a reserve. The first rows must equal what is wanted of them, and the others
-must reach it.
+A *unit* is something that runs in exactly one way: a group of sets, a shaft with its machines, a tie, the batteries.
+Its ways form *pieces*, in each of which any mix of the piece's *corners* can be run. A corner has a cost, and an entry
+in each *row*: what it gives to a bus, or adds to a reserve. The first rows must equal what is wanted of them, and the
+others must reach it.
 """
 
 from typing import Annotated
@@ -27,6 +27,7 @@ class Corner(Record):
     lineup: int  # which of the unit's machines run. Corners of one lineup stand together
     way: int  # what else must stay the same for the unit to move smoothly between corners
     values: Annotated[Floats, VALUES]  # its owner's own, which mix as the corners do
+    least_cost: float  # after a search beyond the best: no way in its piece beats the least of these
 
 
 class Unit(Record):
