@@ -99,12 +99,14 @@ def left_on_each_line(on_each: int, lost: int, lines: int, driven: int) -> int:
     return max(on_each - whole_rounds - (driven > lines - lines_with_one_more), 0)
 
 
-def has_lost_a_drive(ship: Ship, loss: Loss, shaft: int) -> bool:
-    motors = (
-        machine.shaft == shaft
-        and machine.pti
-        and machine.power
-        and (place in loss.machines or machine.bus in loss.buses)
+def has_lost_a_drive(ship: Ship, step: Step, loss: Loss, shaft: int) -> bool:
+    """Return whether an engine or a motor of the shaft is out, or it has only engines where none may run."""
+    motors = [
+        place
         for place, machine in enumerate(ship.machines[: ship.counts.machines])
-    )
-    return any(motors) or any(ship.engines[place].shaft == shaft for place in loss.engines)
+        if machine.shaft == shaft and machine.pti and machine.power
+    ]
+    if step.zero_emission and has_engines(ship, shaft) and not motors:
+        return True
+    lost_a_motor = any(place in loss.machines or ship.machines[place].bus in loss.buses for place in motors)
+    return lost_a_motor or any(ship.engines[place].shaft == shaft for place in loss.engines)

@@ -192,7 +192,7 @@ class StepDemand:
         if step.state == State.BERTH:
             return False  # all stand still already
         trails = ship.shafts[shaft].propeller.trailing_drag >= 0
-        if has_lost_a_drive(ship, loss, shaft):
+        if has_lost_a_drive(ship, step, loss, shaft):
             is_twin_screw = self.lines == (2,) and has_engines(ship, shaft)
             if trails or not is_twin_screw:
                 return True
