@@ -38,7 +38,7 @@ def _lines(ship: Ship, shaft: int) -> int:
 def _sources_out(ship: Ship, step: Step, board: Switchboard) -> Iterator[Sequence[_Unit]]:
     groups = ship.gensets[: ship.counts.gensets]
     units = [("gensets", place) for place, one in enumerate(groups) if one.bus in board.buses for _ in range(one.count)]
-    if not groups["count"].any():
+    if step.duration == 0 and not groups["count"].any():
         for place, machine in enumerate(ship.machines[: ship.counts.machines]):
             if machine.pto and machine.power and machine.bus in board.buses and has_engines(ship, machine.shaft):
                 units += [("machines", place)] * _lines(ship, machine.shaft)
