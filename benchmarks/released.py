@@ -13,6 +13,7 @@ from benchmarks import logs, weather
 from benchmarks.measure import COMMAND, PYTHON, Figure, in_turn
 
 RELEASED, ROOT = "275148c", Path(__file__).parents[1]
+RELEASED_PLANTS = ("tanker", "coaster", "trawler", "ferry", "tug", "hybrid_tug")
 PILOT = ["--set", "main_engine.pilot_fuel=mdo", "--set", "main_engine.pilot_share=0.05"]
 
 
@@ -42,9 +43,23 @@ def _reading_weather(folder: Path) -> Figure:
     return Figure("Loading a study with a weather file, over the released commit's", now / then, "<= 1", basis)
 
 
+def _designs(folder: Path) -> Iterator[Figure]:
+    """Time random designs of the release's own studies, so that both codes sail the same ships."""
+
+    def seconds(code: Path, name: str) -> float:
+        command = ["env", f"PYTHONPATH={code}", *PYTHON, ROOT / "benchmarks/design_time.py", folder / "studies" / name]
+        return float(subprocess.run(command, cwd=folder / "studies", capture_output=True, check=True).stdout)
+
+    for name in RELEASED_PLANTS:
+        now, then = np.min([[seconds(code, name) for code in (ROOT, folder)] for _ in range(3)], axis=0)
+        basis = f"{now * 1e6:,.0f} against {then * 1e6:,.0f} µs"
+        yield Figure(f"A design of `{name}` over the released commit's", now / then, "<= 1.1", basis)
+
+
 def figures() -> Iterator[Figure]:
     run = [*COMMAND, "run", "trawler", "--workers", 1]
     with released_code() as folder:
+        yield from _designs(Path(folder))
         yield _reading_weather(Path(folder))
         now, then = in_turn([["env", f"PYTHONPATH={code}", *run] for code in (ROOT, folder)], 4)
         logs.write_synthetic_log(log := Path(folder) / "log.csv", 3_000_000)
