@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from explorer.calibration.summary import headlines, week_errors
-from validation import calibration, model_tests
+from validation import calibration, cruise_ship, feems, model_tests
 from validation.ships import (
     bollard_errors,
     fit,
@@ -122,7 +122,43 @@ def _lpg_carrier() -> None:
     _print(["Week from", "Logged, t", "Before", "After"] * 2, rows)
 
 
+def _feems() -> None:
+    rows = []
+    for case in feems.TWO_BOARD_CASES:
+        ours = feems.two_boards(case)["fuel_kg_h"].item()
+        fuel = [f"{case.feems_kg_h:.2f}", f"{ours:.2f}", _signed(ours / case.feems_kg_h - 1)]
+        rows.append(["{} and {}".format(*case.shafts_kw), case.tie, " and ".join(case.sets), *fuel])
+    _print(["Shafts, kW", "Tie", "Sets that run", "FEEMS, kg/h", "Here", "Difference"], rows)
+    gas_kg_h, sets_kg_h = feems.engine_and_sets_kg_h(feems.one_line())
+    print(feems.ONE_LINE_CASES.assign(our_gas_kg_h=gas_kg_h, our_sets_kg_h=sets_kg_h).round(2).to_string(), "\n")
+
+
+def _cruise_ship() -> None:
+    if not cruise_ship.has_data():
+        print(f"The measurements in {cruise_ship.DATA} are absent, so the cruise ship is left out.\n")
+        return
+    predicted, measured = cruise_ship.days()
+    studies = {
+        "On HFO": predicted,
+        'On HFO, with `survive = "any_source"` under way': cruise_ship.days(survive_under_way="any_source")[0],
+        "On MDO": cruise_ship.days(fuel="mdo")[0],
+    }
+    metered = measured.sum()
+    rows = [["Her meters", *(f"{total:,.0f}" for total in metered)]]
+    for name, days in studies.items():
+        rows.append(
+            [name, *(f"{total:,.0f} ({_signed(total / metered[key] - 1)})" for key, total in days.sum().items())]
+        )
+    _print([f"{len(measured)} days", "Fuel, t", "Main-engine hours", "Genset hours"], rows)
+    months = cruise_ship.monthly_errors(predicted, measured)
+    _print(["2014", *(f"{month:%b}" for month in months.index)], [["Fuel on HFO", *map(_signed, months)]])
+    median, most = cruise_ship.daily_errors(predicted, measured).abs().quantile([0.5, 0.9])
+    print(f"A day's fuel is a median {median:.1%} from the meters, and nine days in ten are within {most:.0%}.\n")
+
+
 def main() -> None:
+    _feems()
+    _cruise_ship()
     _known_truth()
     _lpg_carrier()
     _ships()
