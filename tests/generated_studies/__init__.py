@@ -1,6 +1,7 @@
 """Seeded, synthetic studies that between them use every key of the schema and every column of a voyage.
 
 All describe much the same coaster of 75 m, with power to spare, so that nearly all are feasible.
+A third of them get a larger plant, with named shafts and buses.
 Each module adds one part to a study, and may look at the parts before it in `PARTS`.
 
 To cover a new key, give it a likely value in the `dealer.some(...)` of its table.
@@ -9,6 +10,7 @@ To cover a new table, write a function `add_...(study, dealer)` and list it in `
 
 from tests.generated_studies.dealer import Dealer
 from tests.generated_studies.hull import add_hull
+from tests.generated_studies.larger_plant import add_larger_plant, choose_size_of_plant
 from tests.generated_studies.life import add_life
 from tests.generated_studies.machinery import add_drive, add_gensets
 from tests.generated_studies.money import add_costs, add_economics, add_fuels, add_regulations
@@ -27,6 +29,7 @@ PARTS = (
     add_gensets,
     add_battery_and_shore,
     add_operation,
+    choose_size_of_plant,
     add_voyage,
     add_weather,
     add_fuels,
@@ -36,6 +39,7 @@ PARTS = (
     add_economics,
     add_variables,
     add_life,
+    add_larger_plant,
     add_uncertainty,
     add_search,
 )

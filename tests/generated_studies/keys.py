@@ -10,6 +10,14 @@ from typing import Annotated, Union, get_args, get_origin
 from pydantic import BaseModel
 
 MODEL = "model"
+# Tables that a study may give by name, and the single table that has the same keys
+SINGLE_TABLES = {
+    "main_engines.*": "main_engine",
+    "shaft_machines.*": "shaft_machine",
+    "batteries.*": "battery",
+    "shafts.*.propeller": "propeller",
+    "shafts.*.gearbox": "gearbox",
+}
 
 
 def _alternatives(annotation):
@@ -61,3 +69,11 @@ def used_keys(value, annotation, path=""):
                 if key in value:
                     yield key_path
                     yield from used_keys(value[key], inner, key_path)
+
+
+def at_either_place(key):
+    """Return a key inside a named table as that of the single one. The key of a table itself stays as it is."""
+    for named, single in SINGLE_TABLES.items():
+        if key.startswith((f"{named}.", f"{named}(")):
+            return single + key.removeprefix(named)
+    return key

@@ -72,7 +72,7 @@ def _main_engine(study, dealer, rpm, count):
     engine = _keys_of_any_engine(study, dealer, "main_engine", power_kw, rpm)
     engine |= {"count": count, "speed": _shaft_speed(study, dealer)}
     engine |= _load_limit(study, dealer, power_kw, rpm)
-    return engine | dealer.some("main_engine", idle_rpm=0.3 * rpm, margin=0.05)
+    return engine | dealer.some("main_engine", idle_rpm=0.3 * rpm, margin=0.05, clutch="slips")
 
 
 def _gearbox(dealer):

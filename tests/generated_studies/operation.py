@@ -26,6 +26,9 @@ def add_battery_and_shore(study, dealer):
         mass_kg_kwh=10.0,
         cycle_life=5000.0,
         life_years=10.0,
+        max_c_rate=0.4,
+        end_of_life_capacity=0.8,
+        in_conditions="all",
     )
     if "shore" in ship:
         ship["battery"]["recharge"] = dealer.one_of("battery.recharge", "on_voyage", "after_voyage")

@@ -1,12 +1,15 @@
 """[uncertainty], [constraints] and [search]."""
 
 EVALUATIONS = 120  # enough for a front of several plants
+EVALUATIONS_OF_A_LARGER_PLANT = 48  # each of which takes tens of times as long
 EVALUATIONS_TO_PLAN_SPEEDS = 1200  # with fewer, a search leaves out its last part, the planning of leg speeds
 
 
 def add_uncertainty(study, dealer):
     if not dealer.one_in(3, "uncertainty"):
         return
+    if study.has_larger_plant and not _is_quick_to_sail(study.document):
+        return  # hundreds of scenarios of it would take minutes
     study.document["uncertainty"] = {"hull.resistance_factor": {"mean": 1.0, "std": 0.03}} | dealer.some(
         "uncertainty",
         **{
@@ -35,14 +38,20 @@ def _algorithm(dealer):
 
 
 def _is_quick_to_sail(ship):
-    has_battery = any("battery" in one for one in (ship, *ship.get("variants", {}).values()))
+    has_battery = any(one.keys() & {"battery", "batteries"} for one in (ship, *ship.get("variants", {}).values()))
     return not (has_battery or "weather" in ship or "start_cost" in ship["operation"])
+
+
+def _evaluations(study):
+    if study.has_larger_plant:
+        return EVALUATIONS_OF_A_LARGER_PLANT
+    return EVALUATIONS_TO_PLAN_SPEEDS if _is_quick_to_sail(study.document) else EVALUATIONS
 
 
 def add_search(study, dealer):
     ship = study.document
     search = _algorithm(dealer) | {
-        "evaluations": EVALUATIONS_TO_PLAN_SPEEDS if _is_quick_to_sail(ship) else EVALUATIONS,
+        "evaluations": _evaluations(study),
         "islands": dealer.one_of("search.islands", 1, 2),
         "population": 16,
     }

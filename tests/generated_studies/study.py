@@ -9,6 +9,7 @@ import tomli_w
 class GeneratedStudy:
     document: dict
     files: dict[str, bytes] = field(default_factory=dict)
+    has_larger_plant: bool = False
     voyage_kind: str = ""
     voyage_headers: set[str] = field(default_factory=set)  # of the columns that hold a value
 

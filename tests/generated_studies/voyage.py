@@ -11,6 +11,7 @@ START = pd.Timestamp("2030-01-02T06:00:00")
 PLACES = [(55.0, 4.0), (55.3, 4.4), (55.4, 5.0)]  # latitude and longitude, in the open North Sea
 SPEED_RANGE = {"min_speed_kn": 8.0, "max_speed_kn": 11.0}
 MMSI = 219000001
+RULES_OF_A_LARGER_PLANT = {"thruster_kw": 100.0, "load_std_kw": 60.0, "ties": "open", "survive": "any_bus"}
 
 
 def _add_rows(study, dealer, name, rows):
@@ -34,6 +35,8 @@ def _berth(study, dealer):
     has_clean_power = "shore" in study.document or "cell" in study.document["gensets"]
     if has_clean_power and dealer.one_in(2, "no engine may run at berth"):
         berth |= {"zero_emission": 1, "shore": 1, "min_running_gensets": 0, "hotel_kw": 120.0}
+        if study.has_larger_plant:  # one clean source feeds all buses
+            berth |= {"ties": "closed", "survive": "nothing"}
     return berth
 
 
@@ -44,6 +47,8 @@ def _steps(study, dealer):
     work = {"name": "towing", "duration_h": 1.5, "speed_kn": 6.0, "tow_force_n": 2e4}
     work |= dealer.some("step", spinning_reserve=0.2, min_running_gensets=1)
     given = {"name": "given power", "state": "manoeuvring", "duration_h": 0.5, "propulsion_kw": 400.0, "hotel_kw": 260}
+    if study.has_larger_plant:
+        given |= RULES_OF_A_LARGER_PLANT
     home = {"name": "home", "distance_nm": 25.0, "speed_kn": 10.0} | _loading_and_sea(dealer)
     if study.document["format"] > 2:
         home["eu_share"] = 1.0
@@ -115,10 +120,22 @@ def _track(study, dealer):
     )
 
 
+def _conditions_of_a_larger_plant(study):
+    in_position = {"name": "in position", "state": "manoeuvring", "propulsion_kw": 300.0} | RULES_OF_A_LARGER_PLANT
+    if "main_engine" not in study.document:  # all her motors may be on the bus that is lost
+        return [in_position, {"name": "a bus out", "state": "berth", "buses_out": 1}]
+    bus_out = {"name": "a bus out", "speed_kn": 6.0, "thruster_kw": 100.0, "buses_out": 1}
+    return [in_position | {"min_running_engines": 1}, bus_out]
+
+
 def _design_conditions(study, dealer):
     rows = [{"name": "a genset out", "speed_kn": 6.0, "gensets_out": 1}]
     if study.document.get("main_engine", {}).get("count") == 2:
         rows.append({"name": "an engine out", "speed_kn": 6.0, "engines_out": 1})
+    if "battery" in study.document:
+        rows.append({"name": "a short burst", "speed_kn": 11.0, "endurance_h": 0.1})
+    if study.has_larger_plant:
+        rows += _conditions_of_a_larger_plant(study)
     return _add_rows(study, dealer, "conditions", rows)
 
 
@@ -146,8 +163,8 @@ def add_voyage(study, dealer):
         cargo_t=1800.0,
         may_slow_down=True,
     )
-    if not dealer.one_in(4, "no design conditions"):
+    if not dealer.one_in(4, "no design conditions") or study.has_larger_plant:
         voyage["conditions"] = _design_conditions(study, dealer)
-    if study.document["format"] == 1:
+    if study.document["format"] == 1 or "conditions" in voyage:
         voyage["column_format"] = 3  # or the later columns would be ignored
     study.document["voyage"] = voyage

@@ -13,7 +13,7 @@ from explorer.schema.document import ShipSpec, StudySettings
 from explorer.study.catalogue import CatalogueEntry
 from explorer.voyage.columns import COLUMNS
 from tests.generated_studies import generate_studies
-from tests.generated_studies.keys import schema_keys, used_keys
+from tests.generated_studies.keys import at_either_place, schema_keys, used_keys
 from tests.plant_checks import check_exported_plant, json_of, run_to_report, succeed
 
 STUDIES = int(os.environ.get("STUDIES", "24"))
@@ -22,7 +22,11 @@ LEAST_SHARE_FEASIBLE = 0.85
 NO_FEASIBLE_DESIGN = 3  # the exit status
 
 TABLES_OF_OTHER_COMMANDS = ("combinator", "simulation", "log")  # `run` reads none of them
-ALWAYS_REFUSED = {"gensets.*.sfoc.speed", "gensets.*.sfoc.torque"}  # a genset's consumption is no map
+ALWAYS_REFUSED = {
+    "gensets.*.sfoc.speed",  # a genset's consumption is no map
+    "gensets.*.sfoc.torque",
+    "shore.like",  # there is no other to be like
+}
 
 
 @cache
@@ -66,8 +70,8 @@ def test_nearly_all_studies_are_feasible(feasible_studies):
 
 @pytest.mark.parametrize("schema", [ShipSpec, StudySettings], ids=["ship", "search"])
 def test_every_key_is_in_some_study(schema, feasible_studies):
-    wanted = {key for key in schema_keys(schema) if key.split(".")[0] not in TABLES_OF_OTHER_COMMANDS}
-    used = {key for study in feasible_studies for key in used_keys(study.document, schema)}
+    wanted = {at_either_place(key) for key in schema_keys(schema) if key.split(".")[0] not in TABLES_OF_OTHER_COMMANDS}
+    used = {at_either_place(key) for study in feasible_studies for key in used_keys(study.document, schema)}
     assert sorted(wanted - used - ALWAYS_REFUSED) == [], "Add these keys to tests/generated_studies."
 
 
@@ -90,3 +94,10 @@ def test_keys_are_found_in_unions_lists_and_named_tables():
     document = {"hull": {"model": "table", "beam_m": 9}, "gensets": {"aux": {"count": 2}}}
     expected = {"hull", "hull(table).model", "hull(table).beam_m", "gensets", "gensets.*.count"}
     assert set(used_keys(document, ShipSpec)) == expected
+
+
+def test_a_key_counts_at_either_place_but_each_place_counts_for_itself():
+    assert at_either_place("main_engines.*.sfoc.load") == "main_engine.sfoc.load"
+    assert at_either_place("shafts.*.propeller(ka).series") == "propeller(ka).series"
+    places = ["main_engine", "main_engines", "propeller", "shafts.*.propeller"]
+    assert [at_either_place(place) for place in places] == places
