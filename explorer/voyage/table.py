@@ -21,7 +21,7 @@ from explorer.voyage.columns import COLUMNS, VoyageColumn, blank_steps, headers,
 from explorer.voyage.legs import POSITIONS, SAILINGS, positions_in, with_legs, with_usual_speeds
 from explorer.voyage.route import Leg, Route
 from explorer.voyage.seas import complete_seas
-from explorer.voyage.timetable import place_departures
+from explorer.voyage.timetable import place_departures, with_conditions_that_never_wait
 from explorer.voyage.tracks.layouts import TIME
 
 MAX_LISTED = 10  # rows listed for each kind of problem
@@ -274,6 +274,7 @@ def _in_knots(*speeds: float) -> list[float]:
 
 def write_voyage_table(route: Route, steps: Rows) -> str:
     """`route` as CSV, with `steps` in place of its own."""
+    steps = with_conditions_that_never_wait(steps)
     columns: dict[str, list[object]] = {"name": list(route.names)}
     for column in (column for column in step_columns() if column.kind != "text"):
         if not np.array_equal(steps[column.name], np.full(len(steps), column.default), equal_nan=True):

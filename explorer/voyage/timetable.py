@@ -39,6 +39,15 @@ def place_departures(steps: Rows) -> list[tuple[int, str]]:
     return faults
 
 
+def with_conditions_that_never_wait(steps: Rows) -> Rows:
+    """Return the steps so that, read as one table, no design condition at berth is given the time in hand."""
+    steps = steps.copy()
+    if not np.isnan(steps["arrive_by"]).all():
+        would_wait = (steps["state"] == State.BERTH) & (steps["duration"] == 0) & np.isnan(steps["depart_at"])
+        steps["depart_at"][would_wait] = 0.0
+    return steps
+
+
 def durations(steps: Rows, speeds: Floats, current: Floats | float) -> Floats:
     return np.where(
         np.isnan(steps["duration"]), steps["distance"] / np.maximum(speeds + current, LEAST_HEADWAY), steps["duration"]

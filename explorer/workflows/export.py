@@ -17,6 +17,7 @@ from explorer.results.front import one_design, reopen, require_front
 from explorer.results.spreadsheet import front_csv, front_xlsx
 from explorer.results.writing import write_atomically
 from explorer.schema.document import in_current_format
+from explorer.schema.likes import with_likes
 from explorer.schema.options import OPTIONS
 from explorer.schema.paths import Document, changes_between, overlay, value_at
 from explorer.schema.places import TOP, Place
@@ -49,12 +50,17 @@ def _gather_files(document: Any, files: Files, gathered: dict[str, Source], key:
     return name
 
 
+def _upgraded(ship: Document) -> Document:
+    """Return the ship in the current format. An old default must not hide what a table takes from one it is like."""
+    return in_current_format(ship if ship.get("format") == FORMAT else with_likes(ship))
+
+
 def _other_ships(model: Model, design: Floats) -> tuple[dict[str, Document], Document]:
     """Return the ships that a design is set against, by the names of their variants, and the keys that name them."""
-    others = {REFERENCE: in_current_format(model.references.document(design))}
+    others = {REFERENCE: _upgraded(model.references.document(design))}
     economics = {"payback_against": REFERENCE}
     if model.builder.layouts(design[None])[0][0].resolved.spec.economics.existing:
-        existing = in_current_format(model.existing.document(design))
+        existing = _upgraded(model.existing.document(design))
         is_reference = existing == {key: table for key, table in others[REFERENCE].items() if key != OPTIONS}
         others |= {} if is_reference else {EXISTING: existing}
         economics["existing"] = REFERENCE if is_reference else EXISTING
@@ -71,7 +77,7 @@ def design_study(model: Model, design: Floats, name: str) -> Study:
     """The design as the baseline of a new study. The ship its payback is taken against becomes a variant."""
     study, count = model.study, len(model.variables)
     layout = model.builder.layouts(design[None])[0][0]
-    ship = in_current_format(model.builder.document(design))
+    ship = _upgraded(model.builder.document(design))
     others, against = _other_ships(model, design)
     route, files = layout.resolved.route, Files(study.label, study.files.folder, study.files.sources)
     if model.legs and layout.has_legs:
