@@ -87,8 +87,6 @@ def _add_unlike_machines(ship, dealer):
     if engines and "gearbox" in ship["shafts"][MAIN]:
         engines["son"] = {"like": MAIN, "count": 1, "power_kw": 900.0}
         ship["variables"]["main_engines.son.power_kw"] = {"min": 700, "max": 1100, "step": 200}
-    if engines and machines:
-        machines[MAIN] |= dealer.some("shaft machine", alone=True)
     if machines and dealer.one_in(2, "second shaft machine"):
         machines["second"] = {"like": MAIN, "bus": STARBOARD}
 
@@ -133,6 +131,8 @@ def add_larger_plant(study, dealer):
     _add_buses(ship, dealer)
     _spread_over_buses(ship)
     _add_thrusters(ship, dealer)
+    if "main_engine" in ship and "shaft_machine" in ship:
+        ship["shaft_machine"] |= dealer.some("shaft machine", alone=True)
     if "battery" in ship and dealer.one_in(2, "two batteries"):
         _add_second_battery(ship, dealer)
     if not dealer.one_in(8, "the shaft keeps its single tables"):

@@ -8,8 +8,8 @@ EVALUATIONS_TO_PLAN_SPEEDS = 1200  # with fewer, a search leaves out its last pa
 def add_uncertainty(study, dealer):
     if not dealer.one_in(3, "uncertainty"):
         return
-    if study.has_larger_plant and not _is_quick_to_sail(study.document):
-        return  # hundreds of scenarios of it would take minutes
+    if study.has_larger_plant:
+        return  # its shortlist would take minutes over all the scenarios
     study.document["uncertainty"] = {"hull.resistance_factor": {"mean": 1.0, "std": 0.03}} | dealer.some(
         "uncertainty",
         **{

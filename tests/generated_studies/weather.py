@@ -59,3 +59,5 @@ def add_weather(study, dealer):
             study.document["weather"] = _files(study, dealer)
     elif dealer.one_in(4, "scatter table"):
         study.document["weather"] = _scatter(study, dealer)
+    if study.has_larger_plant and "battery" in study.document:
+        study.document.pop("weather", None)  # to schedule it in every sea state would take a minute
