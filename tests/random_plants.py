@@ -250,7 +250,7 @@ class _Plant:
             is_clean = (self.has_fuel_cells or "batteries" in self.document) and self.chance(0.15 * often)
             most = 0.05 if is_clean else 0.55 if is_gentle or is_condition else 0.9
             row |= self.propulsion(self.between(0.02, most) * self.chance(0.95))
-            row |= self.maybe(is_clean, zero_emission=1) | self.maybe(0.1, state="manoeuvring")
+            row |= self.maybe(is_clean, zero_emission=1, hotel_kw=hotel / 4) | self.maybe(0.1, state="manoeuvring")
             row |= self.maybe(0.15 * ("main_engines" in self.document), min_running_engines=self.pick(1, 1, 1, 2))
         row |= self.maybe(0.5 * (self.thruster_kw > 0), thruster_kw=self.between(0, 0.6) * self.thruster_kw)
         row |= self.maybe(0.2 * often, load_std_kw=self.between(0.05, 0.4) * hotel)

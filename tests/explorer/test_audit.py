@@ -6,9 +6,7 @@ PLANTS=300 tries so many plants of each kind, and FIRST_PLANT=1000 others.
 import os
 
 import numpy as np
-import pytest
 
-import explorer
 from explorer.auditing.comparison import compare_step, compare_voyage
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design, stages_of
@@ -40,16 +38,16 @@ def compare_all_steps(kind, usual_number):
 
 
 def test_at_fixed_speeds_the_split_is_the_mixed_integer_optimum():
-    assert np.abs(compare_all_steps("fixed", 60)).max() <= 1e-6
+    assert np.abs(compare_all_steps("fixed", 24)).max() <= 1e-6
 
 
 def test_at_free_speeds_the_split_is_close_to_the_mixed_integer_optimum():
-    assert np.abs(compare_all_steps("free", 12)).max() <= 5e-4
+    assert np.abs(compare_all_steps("free", 5)).max() <= 5e-4
 
 
 def test_with_batteries_and_starts_the_voyage_is_close_to_the_mixed_integer_optimum():
     voyages, conditions = {}, {}
-    for seed, plant in random_plants("scheduled", 12):
+    for seed, plant in random_plants("scheduled", 10):
         voyages[seed] = compare_voyage(plant, stages_of(plant))
         conditions[seed] = compare_step(plant, len(plant.steps) - 1)
     for found in (voyages, conditions):

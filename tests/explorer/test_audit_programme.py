@@ -118,5 +118,5 @@ def test_a_long_schedule_is_shortened_and_the_findings_say_so():
 
 def test_the_solver_prints_nothing_into_the_json(tmp_path):
     """HiGHS 1.12 prints a line of its own on this plant."""
-    ran = run_command("audit", write_study(tmp_path / "study", *random_arrangement(NOISY, "fixed")), "--json")
+    ran = run_command("audit", write_study(tmp_path / "study", *random_arrangement(11, "fixed")), "--json")
     assert json.loads(ran.stdout)["baseline"]["passed"]
