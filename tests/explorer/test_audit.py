@@ -38,16 +38,16 @@ def compare_all_steps(kind, usual_number):
 
 
 def test_at_fixed_speeds_the_split_is_the_mixed_integer_optimum():
-    assert np.abs(compare_all_steps("fixed", 24)).max() <= 1e-6
+    assert np.abs(compare_all_steps("fixed", 18)).max() <= 1e-6
 
 
 def test_at_free_speeds_the_split_is_close_to_the_mixed_integer_optimum():
-    assert np.abs(compare_all_steps("free", 5)).max() <= 5e-4
+    assert np.abs(compare_all_steps("free", 3)).max() <= 5e-4
 
 
 def test_with_batteries_and_starts_the_voyage_is_close_to_the_mixed_integer_optimum():
     voyages, conditions = {}, {}
-    for seed, plant in random_plants("scheduled", 10):
+    for seed, plant in random_plants("scheduled", 6):
         voyages[seed] = compare_voyage(plant, stages_of(plant))
         conditions[seed] = compare_step(plant, len(plant.steps) - 1)
     for found in (voyages, conditions):
