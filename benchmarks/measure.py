@@ -7,9 +7,11 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import psutil
 
+from explorer.model.model import Model
 from explorer.study.checks import check_study
 from explorer.study.study import Study
 from explorer.tables import Source
@@ -43,6 +45,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def seconds_per_step(study: Study) -> float:
+    model, design = Model(study), np.empty((1, 0))
+    batch = model.builder.build(design)
+    return best_time(lambda: batch.sail(model.leg_speeds(design)), 9) / len(batch.steps)
 
 
 def usage(command: Sequence[Any], repeats: int = 1) -> Usage:

@@ -10,9 +10,8 @@ import pandas as pd
 import tomli_w
 
 import explorer
-from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
+from benchmarks.measure import COMMAND, Figure, best_time, seconds_per_step, synthetic_study, usage
 from benchmarks.reference import twin_board_ship
-from benchmarks.split import seconds_per_step
 from evaluators.constants import HOUR
 from explorer.auditing.comparison import FIXED_SPEED_TOLERANCE, demand_of
 from explorer.auditing.linear import Effort

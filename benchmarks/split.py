@@ -5,18 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 import explorer
-from benchmarks.measure import Figure, best_time, synthetic_study
+from benchmarks.measure import Figure, best_time, seconds_per_step, synthetic_study
 from benchmarks.reference.cobyla_split import CobylaSplit
-from explorer.model.model import Model
-from explorer.study.study import Study
 
 STEPS, SOLVED_BY_COBYLA = 20_000, 100
-
-
-def seconds_per_step(study: Study) -> float:
-    model, design = Model(study), np.empty((1, 0))
-    batch = model.builder.build(design)
-    return best_time(lambda: batch.sail(model.leg_speeds(design)), 9) / len(batch.steps)
 
 
 def figures() -> Iterator[Figure]:
