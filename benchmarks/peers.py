@@ -12,8 +12,7 @@ from feems.system_model import ElectricPowerSystem
 from feems.types_for_feems import TypeComponent, TypePower
 
 import explorer
-from benchmarks.measure import Figure, best_time, synthetic_study
-from benchmarks.split import seconds_per_step
+from benchmarks.measure import Figure, best_time, seconds_per_step, synthetic_study
 from explorer.model.model import Model
 from explorer.study.study import Study
 from explorer.study.variables import Variable

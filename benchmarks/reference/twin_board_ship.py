@@ -36,7 +36,14 @@ SHIP = {
     },
     "operation": {"survive": "any_bus"},
     "fuels": {"mdo": {"price_per_t": 700}},
-    "costs": {"main_engine_per_kw": 300, "genset_per_kw": 450, "shaft_machine_per_kw": 350},
+    "costs": {
+        "main_engine_per_kw": 300,
+        "genset_per_kw": 450,
+        "shaft_machine_per_kw": 350,
+        "fixed_pitch_per_kw": 20,
+        "gearbox_per_kw": 40,
+        "converter_per_kw": 200,
+    },
     "voyage": {"file": "voyage.csv", "trips_per_year": 100},
 }
 SEARCH = {
