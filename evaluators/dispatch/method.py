@@ -24,7 +24,9 @@ def has_one_link(ship: Ship) -> bool:
 def can_be_walked(ship: Ship, step: Step) -> bool:
     has_rules = step.thruster > 0.0 or step.load_std > 0.0 or step.min_running_engines + step.buses_out > 0
     loses_a_motor = step.engines_out > 0 and (ship.counts.engines == 0 or step.zero_emission)
-    loses_another_source = step.gensets_out > 0 and is_failure(step) and not has_gensets(ship)
+    can_generate = ship.counts.machines > 0 and ship.machines[0].pto and ship.counts.engines > 0
+    has_another_source = can_generate or (ship.counts.batteries > 0 and ship.batteries[0].lost_for_a_set)
+    loses_another_source = step.gensets_out > 0 and is_failure(step) and has_another_source and not has_gensets(ship)
     must_survive = loss_to_survive(ship, step) != Survive.NOTHING.value
     return has_one_link(ship) and not (has_rules or loses_a_motor or loses_another_source or must_survive)
 

@@ -48,6 +48,7 @@ class Battery(Record):
     end_of_life_capacity: float  # the share of it that reserve and design conditions count on
     conditions_at: ConditionsAt
     in_conditions: InConditions
+    lost_for_a_set: bool  # `gensets_out` takes it where there is no set
     mass_per_j: float
     # filled in for each design
     charge_efficiency: float

@@ -43,7 +43,7 @@ def _sources_out(ship: Ship, step: Step, board: Switchboard) -> Iterator[Sequenc
             if machine.pto and machine.power and machine.bus in board.buses and has_engines(ship, machine.shaft):
                 units += [("machines", place)] * _lines(ship, machine.shaft)
         for place, battery in enumerate(ship.batteries[: ship.counts.batteries]):
-            if battery.capacity and battery.bus in board.buses:
+            if battery.capacity and battery.lost_for_a_set and battery.bus in board.buses:
                 units.append(("batteries", place))
     elif len(board.nodes) == 1:
         units = sorted(units, key=lambda unit: -groups[unit[1]].power)[: step.gensets_out]

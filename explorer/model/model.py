@@ -13,7 +13,7 @@ from evaluators.life.lives import Flows
 from evaluators.life.parts import accounts_of_parts
 from evaluators.navigation.passages import Sailing
 from evaluators.records import Floats, Ints, Rows, join_rows
-from evaluators.steps import LIMITS
+from evaluators.steps import LIMITS, Limit
 from explorer.errors import InputError
 from explorer.labelled import LEG_SPEED, along_designs, labelled, metric_variables
 from explorer.metrics import METRICS, Sailed, as_named, blank_metrics, metric_named
@@ -28,6 +28,7 @@ from explorer.model.user_metrics import UserMetrics
 from explorer.model.violations import (
     FIT_NAMES,
     LIMIT_NAMES,
+    TOO_LARGE,
     UNBUILDABLE,
     VOYAGE_NAMES,
     binding_rules,
@@ -209,6 +210,8 @@ class Model:
         """The mean over all departures or sea states, unless one `case` is asked for."""
         batch = self.builder.build(design[None])
         layout, passage = batch.layouts[0], batch.sail(self.leg_speeds(design[None]), by_step=True, case=case)
+        if passage.steps["excess"][..., Limit.PLANT_SIZE].any():
+            raise InputError(f"{self.study.label}: {TOO_LARGE}.")
         lives = self.sail_lives(design[None], batch, passage.totals)
         metrics = self._metrics(design[None], lives)
         broken = self._broken(design, batch, passage, metrics)

@@ -23,6 +23,10 @@ from explorer.wording import readable
 
 UNBUILDABLE = 1000.0  # the violation of choices that make no ship: worse than any overload
 MAX_STEPS_LISTED = 5  # for each limit
+TOO_LARGE = (
+    "the plant can run in too many ways to search. Give the curves of its engines and shaft machines fewer points, "
+    "or put fewer of them on one shaft"
+)
 
 # Each limit's name, and what breaking it means.
 _LIMITS = {
@@ -45,7 +49,7 @@ _LIMITS = {
     Limit.THRUSTERS: ("thruster capacity", "thruster_kw {} over the rating of the thrusters that it can count on"),
     Limit.SWING: ("following the load", "the running sources cannot follow the load's swing, by {} of the load"),
     Limit.RUNNING_ENGINES: ("least number of engines", "a driven line has fewer engines than min_running_engines"),
-    Limit.PLANT_SIZE: ("size of the plant", "the plant can run in too many ways to search. Give curves fewer points"),
+    Limit.PLANT_SIZE: ("size of the plant", TOO_LARGE),
     Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
     Limit.MIN_LOAD: (
         "minimum load",

@@ -29,6 +29,17 @@ def _battery_warnings(detail: Detail) -> Iterator[str]:
         )
 
 
+def _untested_failure_warnings(detail: Detail) -> Iterator[str]:
+    """Yield a sentence for each design condition whose `gensets_out` finds nothing to take."""
+    route, lost = detail.layout.resolved.route, detail.steps["lost"]
+    steps = route.merged.steps
+    loses_nothing = (lost["gensets"] | lost["machines"] | lost["batteries"] | lost["buses"]) == 0
+    is_met = ~detail.steps["excess"].any(axis=1)
+    for row in np.flatnonzero((steps["duration"] == 0) & (steps["gensets_out"] > 0) & loses_nothing & is_met):
+        advice = " To lose the battery, set its lost_for_a_set = true." * bool(detail.ship[0]["bank"]["capacity"] > 0)
+        yield f'"{route.names[route.merged.first_row[row]]}" tests no failure, since she has no set to lose.{advice}'
+
+
 def _propulsion_warnings(failures: list[Failure]) -> Iterator[str]:
     """Yield a sentence if some bus takes with it more of the drive than a step can spare."""
     if short := [one for one in failures if one.left_kw >= one.load_kw and one.drive_left_kw < one.propulsion_kw]:
@@ -67,5 +78,10 @@ def _clutch_warnings(detail: Detail) -> Iterator[str]:
 
 
 def plant_warnings(detail: Detail) -> list[str]:
-    """Return the warnings on conditions that lean on the battery, motors lost with a bus, and slipping clutches."""
-    return [*_battery_warnings(detail), *_propulsion_warnings(failures_of(detail)), *_clutch_warnings(detail)]
+    """Return the warnings on conditions that prove less than they seem to, lost motors, and slipping clutches."""
+    return [
+        *_battery_warnings(detail),
+        *_untested_failure_warnings(detail),
+        *_propulsion_warnings(failures_of(detail)),
+        *_clutch_warnings(detail),
+    ]

@@ -56,6 +56,7 @@ OLD_DEFAULTS = {
         OldDefault("regulations.fueleu_allocation", "proportional"),
         OldDefault("main_engine.clutch", "slips"),
         OldDefault("battery.in_conditions", "all"),
+        OldDefault("battery.lost_for_a_set", False),
     ),
 }
 # Where else a table may stand, which then has the same defaults.

@@ -338,6 +338,7 @@ class Battery(Component):
     in_conditions: Literal["failures", "all"] = declare(
         "Which design conditions it may help to meet, besides those that state their `endurance_h`.", "failures"
     )
+    lost_for_a_set: bool = declare("Whether `gensets_out` takes it in a failure, on a ship with no sets.", True)
     end_of_life_capacity: Efficiency = declare(
         "The share of its capacity, when worn, that reserve and design conditions count on.", 1.0
     )

@@ -70,7 +70,7 @@ def study_at(ship, speeds, changes=None, **conditions):
 
 def components(study, speed_kn):
     ship, state = ship_records(study.baseline.spec)[0], HullState.new()
-    prepare_hull(ship, state)
+    prepare_hull(ship, 0, state)
     holtrop_resistance(ship.hull, state.conditions[0].terms, ship.water, speed_kn * KNOT, state.parts)
     return ship.hull, state.conditions[0].terms, state.parts
 

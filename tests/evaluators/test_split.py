@@ -125,7 +125,7 @@ def cost_by_the_audits_own_curves(search, result, set_loads):
         line = (result.engine_power - result.clutch_loss) / result.driven_lines
         cost = (
             result.driven_lines
-            * search.engine_cost(shaft, np.array([line]), search.ship.main_engine.count, 0.0, np.array(False))[0]
+            * search.engine_cost(shaft, np.array([line]), search.ship.engines[0].count, 0.0, np.array(False))[0]
         )
     return cost + sum(
         one.cost_at(np.array(max(load, 0))) for one, load in zip(search.sets, set_loads, strict=True) if load == load
@@ -138,7 +138,8 @@ def gaps_to_exhaustive_search(seed, drive):
     search = ExhaustiveSearch(detail.ship[0], detail.layout.resolved.tables[0])
     theirs = np.array([search.least_cost(*pair) for pair in zip(detail.layout.steps, detail.steps, strict=True)])
     feasible = ~detail.steps["excess"].any(axis=1)
-    for result, set_loads in zip(detail.steps[feasible], detail.set_loads[feasible], strict=True):
+    sets = [place for place, unit in enumerate(detail.spec.plant.units) if unit.path.startswith("gensets.")]
+    for result, set_loads in zip(detail.steps[feasible], detail.readings["power"][feasible][:, sets], strict=True):
         assert result.weighted_flow == pytest.approx(cost_by_the_audits_own_curves(search, result, set_loads))
     ours = np.where(feasible, detail.steps["weighted_flow"], np.inf)
     return ours[np.isfinite(theirs)] / theirs[np.isfinite(theirs)] - 1

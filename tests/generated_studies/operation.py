@@ -29,6 +29,7 @@ def add_battery_and_shore(study, dealer):
         max_c_rate=0.4,
         end_of_life_capacity=0.8,
         in_conditions="all",
+        lost_for_a_set=False,
     )
     if "shore" in ship:
         ship["battery"]["recharge"] = dealer.one_of("battery.recharge", "on_voyage", "after_voyage")

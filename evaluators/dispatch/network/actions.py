@@ -13,6 +13,7 @@ from evaluators.dispatch.network.problem import ANY
 from evaluators.dispatch.network.settings import add_speed
 from evaluators.dispatch.network.situation import NONE, Kind
 from evaluators.dispatch.network.solving import (
+    battery_and_cost,
     has_free_speeds,
     keep_single_speeds,
     list_all_settings,
@@ -23,13 +24,14 @@ from evaluators.dispatch.network.solving import (
     solve_over_speeds,
 )
 from evaluators.dispatch.network.step import LAST_RESORT, find_worst, record_failure_to_run, set_way, use_battery_last
+from evaluators.dispatch.network.supplies import bank_limits
 from evaluators.dispatch.network.workspace import Network
 from evaluators.dispatch.outages import loses_something, sets_left
 from evaluators.dispatch.rules_of_step import time_to_hold
 from evaluators.dispatch.schedule.action import AT_REST, FIRST_BAND, FULL_CHARGE, FULL_DISCHARGE, Action, Offer, keep
 from evaluators.dispatch.schedule.commitment import counts_starts, engines_in, sets_in, stopped_in, stopping_ways
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.machinery.battery import charge_limit, has_battery, sustained_power, usable_energy
+from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, usable_energy
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Step, StepResult
@@ -68,20 +70,6 @@ def _commit(ship: Ship, step: Step, network: Network, commitment: int) -> bool:
     return is_possible
 
 
-@kernel
-def _as_solved(network: Network) -> tuple[float, float, float]:
-    """Return the bank's power, the charge that stands by, and the cost of the rest of the plant."""
-    power = standby = cost = 0.0
-    for unit in network.problem.unit[: network.problem.units]:
-        if unit.kind == Kind.BATTERIES.value:
-            power = unit.values[0] if abs(unit.values[0]) > 1e-12 * network.problem.power_unit else 0.0
-        elif unit.kind == Kind.STANDBY.value:
-            standby = unit.values[0]
-        else:
-            cost += unit.cost
-    return power, standby, cost
-
-
 @inlined_kernel
 def _set_terms(ship: Ship, network: Network, one_end: float, other_end: float, price: float, charge: float) -> None:
     terms = network.terms
@@ -100,7 +88,7 @@ def _leeway(ship: Ship, network: Network, action: Action, cost: float, wanted: f
     network.terms.standby_price = 0.0
     if solve_on_terms(ship, network, np.inf, NEAR_ENOUGH / LAST_RESORT) == np.inf:
         return 0.0, 0.0
-    power, _, eased = _as_solved(network)
+    power, _, eased = battery_and_cost(network)
     room = abs(power - action.power)
     return (room, (eased - cost) / room) if room > 1e-6 * ship.bank.power else (0.0, 0.0)
 
@@ -111,8 +99,9 @@ def _set_leeway(ship: Ship, network: Network, reach: float, cost: float, action:
     for unit in network.problem.unit[: network.plant_units]:
         unit.only_lineup, unit.only_way = unit.lineup, unit.way
     is_reserve = action.as_reserve > 0 and network.situation.reserve_rows != NONE and action.power == 0.0
-    most = 0.0 if action.power < 0.0 or is_reserve else ship.bank.power
-    least = 0.0 if action.power > 0.0 else -charge_limit(ship.bank)
+    most_in, most_out = bank_limits(ship, network.situation)
+    most = 0.0 if action.power < 0.0 or is_reserve else most_out
+    least = 0.0 if action.power > 0.0 else -most_in
     more, less = min(action.power + reach, max(most, action.power)), max(action.power - reach, min(least, action.power))
     action.extra_discharge, action.extra_discharge_cost = _leeway(ship, network, action, cost, more)
     action.extra_charge, action.extra_charge_cost = _leeway(ship, network, action, cost, less)
@@ -139,7 +128,7 @@ def _offer_range(
         is_extreme = abs(price) >= LAST_RESORT * network.energy_value
         if solve_on_terms(ship, network, np.inf, NEAR_ENOUGH / (LAST_RESORT if is_extreme else 1.0)) == np.inf:
             break
-        power, action.reserve, cost = _as_solved(network)
+        power, action.reserve, cost = battery_and_cost(network)
         first_power = power if level == 1 else first_power
         action.as_reserve = level if action.reserve > 0.0 else 0
         note_speeds(ship, network, action.way)
@@ -158,8 +147,8 @@ def _offer_commitment(ship: Ship, step: Step, network: Network, offer: Offer, sl
     at_rest = _offer_range(ship, step, network, offer, (0.0, 0.0), 0.0, slots, AT_REST)
     if not has_battery(bank):
         return
-    least = _offer_range(ship, step, network, offer, (-charge_limit(bank), 0.0), urgent, slots, FULL_CHARGE)
-    most = _offer_range(ship, step, network, offer, (0.0, bank.power), -urgent, slots, FULL_DISCHARGE)
+    least = _offer_range(ship, step, network, offer, (-np.inf, 0.0), urgent, slots, FULL_CHARGE)
+    most = _offer_range(ship, step, network, offer, (0.0, np.inf), -urgent, slots, FULL_DISCHARGE)
     # The bands cover only what the plant can take or do without, which may be a small part of the battery's range.
     least, most = least if least < 0.0 else 0.0, most if most > 0.0 else 0.0
     bands = min(offer.bands, MOST_BANDS)
@@ -198,22 +187,31 @@ def _settle_speeds(ship: Ship, tables: Tables, step: Step, network: Network) -> 
 
 
 @kernel
-def _list_condition(ship: Ship, tables: Tables, step: Step, network: Network, offer: Offer, slots: Rows) -> None:
-    """List the one way through a design condition that asks least of the battery, with the worst outage."""
-    bank, action = ship.bank, offer.action
-    use_battery_last(
-        ship, network, sustained_power(bank, usable_energy(bank), time_to_hold(ship, step)), usable_energy(bank)
-    )
+def _offer_condition(
+    ship: Ship, tables: Tables, step: Step, network: Network, offer: Offer, slots: Rows, slot: int
+) -> float:
+    """Offer the way through the worst outage on the present terms, and return its battery power, or NaN."""
     if not find_worst(ship, tables, step, network):
-        network.terms.least, network.terms.most = -charge_limit(bank), 0.0  # it may take up a least load
-        network.terms.price *= -1.0
-        if not (has_battery(bank) and find_worst(ship, tables, step, network)):
-            return
+        return np.nan
     set_way(ship, tables, step, network, network.worst)
-    if solve_as_listed(ship, tables, step, network, np.inf) < np.inf:
-        power, action.reserve, cost = _as_solved(network)
-        action.way, action.commitment, action.as_reserve = network.worst, 0, int(action.reserve > 0.0)
-        keep(ship, offer, power, cost, slots[0, 0], AT_REST)
+    if solve_as_listed(ship, tables, step, network, np.inf) == np.inf:
+        return np.nan
+    action = offer.action
+    power, action.reserve, cost = battery_and_cost(network)
+    action.way, action.commitment, action.as_reserve = network.worst, 0, int(action.reserve > 0.0)
+    keep(ship, offer, power, cost, slots, slot)
+    return power
+
+
+@kernel
+def _list_condition(ship: Ship, tables: Tables, step: Step, network: Network, offer: Offer, slots: Rows) -> None:
+    """List the ways through a design condition that ask least of the battery."""
+    bank = ship.bank
+    most = usable_energy(bank) / energy_to_hold(bank, 1.0, time_to_hold(ship, step)) if has_battery(bank) else 0.0
+    use_battery_last(ship, network, most, usable_energy(bank))
+    if _offer_condition(ship, tables, step, network, offer, slots[0, 0], AT_REST) != 0.0 and has_battery(bank):
+        network.terms.least = -np.inf  # it may take up a least load instead
+        _offer_condition(ship, tables, step, network, offer, slots[0, 0], FULL_CHARGE)
 
 
 @kernel

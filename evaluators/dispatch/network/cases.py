@@ -58,7 +58,9 @@ def _list_losable_sources(ship: Ship, step: Step, lost: Outage, losable: Outage)
         losable.sources[GENERATORS + place] = shaft.propeller.count * generates
     for place in range(ship.counts.batteries):
         battery = ship.batteries[place]
-        losable.sources[BATTERIES + place] = battery.share > 0.0 and not lost.buses[battery.bus]
+        losable.sources[BATTERIES + place] = (
+            battery.share > 0.0 and battery.lost_for_a_set and not lost.buses[battery.bus]
+        )
 
 
 @kernel

@@ -14,7 +14,7 @@ from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Floats, Record, Rows
 
 MAX_ROWS, MAX_UNITS = 64, 32
-MAX_CORNERS, MAX_ENTRIES = 1 << 16, 1 << 20
+MAX_CORNERS, MAX_ENTRIES = 1 << 18, 1 << 22
 VALUES = 4
 ANY = -1
 

@@ -16,7 +16,7 @@ from evaluators.dispatch.network.settings import (
     stands_still,
 )
 from evaluators.dispatch.network.shafts import WAYS_OF_SPAN, engines_asked_for, mark_worth_trying, offer_shaft
-from evaluators.dispatch.network.situation import NONE, open_problem, thruster_rating
+from evaluators.dispatch.network.situation import NONE, Kind, open_problem, thruster_rating
 from evaluators.dispatch.network.supplies import offer_batteries, offer_links, offer_shore, offer_standby
 from evaluators.dispatch.network.workspace import Network
 from evaluators.dispatch.way import Way
@@ -59,6 +59,20 @@ def solve_on_terms(ship: Ship, network: Network, cutoff: float, gap: float) -> f
         offer_batteries(ship, network.situation, network.terms, problem)
         offer_standby(ship, network.situation, network.terms, problem)
     return cheapest_way(problem, network.tree, cutoff, gap)
+
+
+@kernel
+def battery_and_cost(network: Network) -> tuple[float, float, float]:
+    """Return the bank's power, the charge that stands by, and the cost of the rest of the plant."""
+    power = standby = cost = 0.0
+    for unit in network.problem.unit[: network.problem.units]:
+        if unit.kind == Kind.BATTERIES.value:
+            power = unit.values[0] if abs(unit.values[0]) > 1e-12 * network.problem.power_unit else 0.0
+        elif unit.kind == Kind.STANDBY.value:
+            standby = unit.values[0]
+        else:
+            cost += unit.cost
+    return power, standby, cost
 
 
 @kernel

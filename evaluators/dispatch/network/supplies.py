@@ -26,10 +26,11 @@ from evaluators.ship import Ship
 from evaluators.steps import Step
 
 UNLIMITED = 4.0  # power units: more than any link can be asked to carry
+CHARGING_FIRST = 1e-2  # of the price: where it may go either way, taking up a least load is the lesser evil
 
 
 class BatteryTerms(Record):
-    """What the batteries may do. Powers are those of the whole bank, lost ones included, and have one sign."""
+    """What the batteries may do. Powers are those of the whole bank, lost ones included."""
 
     least: float
     most: float
@@ -89,12 +90,31 @@ def own_power(bank: Battery, battery: Battery, power: float) -> float:
 
 
 @kernel
+def bank_limits(ship: Ship, situation: Situation) -> tuple[float, float]:
+    """Return the W of charge and of discharge of the whole bank at which a battery that is left meets its limit."""
+    bank, most_in, most_out, is_any_lost = ship.bank, np.inf, np.inf, False
+    for place in range(ship.counts.batteries):
+        battery = ship.batteries[place]
+        if is_battery_left(ship, situation.outage, place):
+            most_in = min(most_in, charge_limit(battery) / -own_power(bank, battery, -1.0))
+            most_out = min(most_out, battery.power / own_power(bank, battery, 1.0))
+        else:
+            is_any_lost |= battery.share > 0.0
+    return (most_in, most_out) if is_any_lost and most_out < np.inf else (charge_limit(bank), bank.power)
+
+
+@kernel
 def offer_batteries(ship: Ship, situation: Situation, terms: BatteryTerms, problem: Problem) -> None:
     """Offer the bank's range of power. The value of a corner is that power."""
+    most_in, most_out = bank_limits(ship, situation)
+    least, most = min(max(terms.least, -most_in), most_out), max(min(terms.most, most_out), -most_in)
+    goes_both_ways = least < 0.0 < most
     open_unit(problem, Kind.BATTERIES.value, 0)
     open_piece(problem)
-    for end in range(1 + (terms.most > terms.least)):
-        power, is_any_left = terms.most if end else terms.least, False
+    for end in range(1 + (most > least) + goes_both_ways):
+        power, is_any_left = least if end == 0 else 0.0 if end == 1 and goes_both_ways else most, False
+        if end == 2:
+            continue_from_last(problem)
         for place in range(ship.counts.batteries):
             if is_battery_left(ship, situation.outage, place):
                 battery, is_any_left = ship.batteries[place], True
@@ -102,7 +122,8 @@ def offer_batteries(ship: Ship, situation: Situation, terms: BatteryTerms, probl
                 supply(situation, problem, battery.bus, own)
                 follow_swings(situation, problem, battery.bus, battery.power - own, charge_limit(battery) + own)
         problem.next_corner.values[0] = power * is_any_left
-        add_corner(problem, power * is_any_left * terms.price)
+        price = -CHARGING_FIRST * terms.price if power < 0.0 < terms.most else terms.price
+        add_corner(problem, power * is_any_left * price)
 
 
 @kernel

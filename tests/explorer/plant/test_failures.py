@@ -12,6 +12,7 @@ from tests.explorer.plant.plants import (
     THRUSTERS,
     TWO_BOARDS,
     condition,
+    fuel_line,
     hour,
     sailed,
     violations,
@@ -110,6 +111,35 @@ def test_with_open_ties_the_worst_set_is_lost_even_if_it_is_not_the_largest():
     assert not sailed(TWO_BOARDS, [hour(), condition(0, 600, gensets_out=1, ties="open")], changes)["feasible"]
 
 
+def test_the_margin_is_that_of_the_tightest_loss_and_not_of_the_dearest():
+    result = sailed(
+        FATHER_AND_SON, [hour(), condition(1500, engines_out=1)], {"main_engines.father.sfoc": fuel_line(90, 300)}
+    )
+    assert result["failure_margin"] == pytest.approx(1 - 1500 / 2000)
+
+
+def test_a_battery_that_is_lost_does_not_limit_the_other():
+    unlike = {"batteries.port.power_kw": 100, "batteries.starboard.power_kw": 800}
+    changes = BATTERIES | FULL | unlike | {"gensets.port.count": 1, "gensets.starboard.power_kw": 300}
+    assert sailed(TWO_BOARDS, [hour(), condition(0, 1050, buses_out=1)], changes)["feasible"]
+
+
+def test_a_battery_rather_takes_up_a_least_load_than_gives_power_in_a_condition():
+    changes = BATTERIES | {"gensets.port.min_load": 0.3}
+    result = sailed(TWO_BOARDS, [hour(0, 800), condition(0, 200, endurance_h=0.5)], changes)
+    assert result["battery_kw"][1] == pytest.approx(-100)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_gensets_out_takes_the_battery_where_there_is_no_set_or_else_warns(version):
+    ship = {"format": version, "shaft_machine": MOTOR, "battery": BATTERY | {"recharge": "after_voyage"}}
+    result = sailed(
+        ship, [hour(100), condition(100, gensets_out=1)], {"shore": {"power_kw": 100, "price_per_kwh": 0.1}}
+    )
+    assert result["feasible"] == (version == 2)
+    assert ("tests no failure" in result.attrs["warnings"]) == (version == 2)
+
+
 def test_the_father_is_the_worst_engine_to_lose():
     result = sailed(FATHER_AND_SON, [hour(), condition(2200, engines_out=1)])
     assert "main engine 10 % over" in violations(result)
@@ -122,7 +152,7 @@ def test_of_ways_that_burn_the_same_the_one_with_fewest_sets_is_taken():
 
 
 def test_one_of_three_lines_stops_when_its_engine_is_lost():
-    triple = {"propeller": {"model": "efficiency", "efficiency": 0.6, "count": 3}, "main_engines.son": False}
+    triple = {"shafts.main.count": 3, "main_engines.son": False}
     assert sailed(FATHER_AND_SON, [hour(), condition(6000, engines_out=1)], triple)["feasible"]
     assert not sailed(FATHER_AND_SON, [hour(), condition(6100, engines_out=1)], triple)["feasible"]
 
@@ -132,7 +162,7 @@ def test_zero_emission_does_not_stop_a_shaft_whose_motor_works():
     result = sailed(
         TWO_BOARDS, [hour(400, zero_emission=1), hour(400)], hybrid | {"shaft_machines.port.efficiency": 0.9}
     )
-    assert_allclose(result["each_line_kw"][0], [200, 200])
+    assert_allclose(result["each_line_kw"][0], [400 * 2 / 3, 400 / 3])
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -51,7 +51,9 @@ def test_a_format_2_study_gives_the_released_figures(folder, tmp_path):
     released, study = json.loads((folder / "released.json").read_text()), explorer.load_study(tmp_path)
     assert study.settings.format == 2
     assert study.variants == released["variants"]["variant"]
-    assert_released(explorer.compare(study), released["variants"])
+    compared = explorer.compare(study)
+    assert compared["feasible"].all()  # as they all were
+    assert_released(compared, released["variants"])
     assert_released(explorer.evaluate_designs(study, pd.DataFrame(released["designs"])), released["metrics"])
 
 
