@@ -9,7 +9,7 @@ demo: .venv/.installed
 
 compiled: .venv/.installed
 	$(BIN)/python -m compileall -q evaluators explorer  # or each command that a test starts may do so again
-	$(BIN)/ship-explorer compile 2> /dev/null  # compiles the kernels once, for all test processes
+	$(BIN)/ship-explorer compile  # compiles the kernels once, for all test processes
 
 test: compiled
 	$(PYTEST)
