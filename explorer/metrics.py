@@ -220,6 +220,13 @@ METRICS = {
         of_hardware=True),
 }
 # fmt: on
+
+
+def is_worth_showing(name: str, values: Floats) -> bool:
+    """Return whether a metric or a step's result says anything. Zero does not, unless it is a margin."""
+    return bool((~np.isnan(values) if name.endswith("failure_margin") else np.nan_to_num(values)).any())
+
+
 HEADLINE = [name for name, metric in METRICS.items() if metric.headline]
 
 

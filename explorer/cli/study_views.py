@@ -10,7 +10,7 @@ import xarray as xr
 from explorer.cli.life_views import print_first_year, print_years, yearly_json
 from explorer.cli.plant_views import plant_json, print_failures, print_running
 from explorer.cli.terminal import print_table, say, tell
-from explorer.metrics import HEADLINE, METRICS
+from explorer.metrics import HEADLINE, METRICS, is_worth_showing
 from explorer.model.model import Model
 from explorer.step_results import STEP_RESULTS
 from explorer.study.notes import study_notes
@@ -32,7 +32,9 @@ def print_reference_note(study: Study, variant: str) -> None:
 
 def _shown_metrics(evaluations: list[xr.Dataset]) -> list[str]:
     shown = [
-        name for name in METRICS if name in HEADLINE or any(np.nan_to_num(one[name].item()) for one in evaluations)
+        name
+        for name in METRICS
+        if name in HEADLINE or any(is_worth_showing(name, one[name].values) for one in evaluations)
     ]
     buys_later = any(one["life_capex"] > one["capex"] for one in evaluations)
     return [name for name in shown if name != "life_capex" or buys_later]
@@ -59,7 +61,9 @@ def evaluation_json(evaluation: xr.Dataset) -> dict[str, Any]:
 
 def _print_by_step(evaluation: xr.Dataset, styles: Mapping[str, tuple[str, int] | None]) -> None:
     shown = evaluation.isel(step=slice(MAX_STEPS_SHOWN))
-    columns = {name: style for name, style in styles.items() if style and np.nan_to_num(evaluation[name].values).any()}
+    columns = {
+        name: style for name, style in styles.items() if style and is_worth_showing(name, evaluation[name].values)
+    }
     cells = [
         ["-" if np.isnan(x) else f"{x:,.{digits}f}" for x in shown[name].values]
         for name, (_, digits) in columns.items()

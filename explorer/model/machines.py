@@ -86,7 +86,8 @@ def machine_dataset(spec: ShipSpec, steps: Rows, readings: Rows) -> xr.Dataset:
     power = _with_ideal_ties(spec, steps, readings["power"])
     variables = {RUNNING: labelled("step", _running_words(units, power), "Machines running")}
     coords = {}
-    kinds: list[type[Component]] = [GensetGroup, *(type(unit.component) for unit in units)]
+    present = (unit.component for unit in units if getattr(unit.component, "is_present", True))
+    kinds: list[type[Component]] = [GensetGroup, *map(type, present)]
     for kind in dict.fromkeys(kinds):
         places = [at for at, unit in enumerate(units) if type(unit.component) is kind]
         name, dimension, label = kind.result

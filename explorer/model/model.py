@@ -237,7 +237,8 @@ class Model:
                 return [problem.removeprefix(f"{self.study.label}: ") for problem in error.problems]
         passage = passage or batch.sail(speeds, by_step=True)
         rules = binding_rules(batch, speeds, passage.steps[0])
-        broken = step_violations(layout.resolved.route, passage.steps[0], rules)
+        has_ties = bool(layout.resolved.spec.ties)
+        broken = step_violations(layout.resolved.route, passage.steps[0], rules, has_ties)
         broken += voyage_violations(batch, speeds, passage)
         return (
             broken

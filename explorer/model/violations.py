@@ -47,7 +47,10 @@ _LIMITS = {
     ),
     Limit.SURVIVAL: ("surviving a failure", "electric load {} over what would still be running after the worst loss"),
     Limit.THRUSTERS: ("thruster capacity", "thruster_kw {} over the rating of the thrusters that it can count on"),
-    Limit.SWING: ("following the load", "the running sources cannot follow the load's swing, by {} of the load"),
+    Limit.SWING: (
+        "following the load",
+        "the load's swing is {} over what the running sources can follow, as a share of the load",
+    ),
     Limit.RUNNING_ENGINES: ("least number of engines", "a driven line has fewer engines than min_running_engines"),
     Limit.PLANT_SIZE: ("size of the plant", TOO_LARGE),
     Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
@@ -99,7 +102,9 @@ def binding_rules(batch: Batch, leg_speeds: Floats, results: Rows) -> dict[int, 
     return found
 
 
-def step_violations(route: Route, results: Rows, rules: Mapping[int, str] | None = None) -> list[str]:
+def step_violations(
+    route: Route, results: Rows, rules: Mapping[int, str] | None = None, has_ties: bool = False
+) -> list[str]:
     """The limits broken in the merged steps of one design, the worst first. `rules` is from `binding_rules`."""
     found = []
     for limit, (_, wording) in _LIMITS.items():
@@ -112,6 +117,7 @@ def step_violations(route: Route, results: Rows, rules: Mapping[int, str] | None
             lack = results["excess"][step, [Limit.BATTERY, Limit.RECHARGE]].sum()
             kwh = readable(float(results["shortfall"][step] * excess[step] / (lack or 1.0) / (KILOWATT * HOUR)))
             text = wording.format(_percent(excess[step]), kwh=kwh)
+            text += ", or the ties can pass" * (has_ties and limit == Limit.BUS)
             if rules and step in rules:
                 text = (
                     f"too few sets are available, {rules[step]}"

@@ -67,10 +67,8 @@ class _Rows:
             (self[name] > column.most, f"cannot be above {column.most / factor:g} {unit}"),
         ):
             self.refuse(wrong, lambda row, rule=rule: f"{name} is {self.quote(name, row)}, but {rule.strip()}.")  # type: ignore[misc]
-        self.refuse(
-            column.whole & (self[name] % 1 > 0),
-            f"{name} must be a whole number of {'engines' if name == 'engines_out' else 'sets'}.",
-        )
+        counted = next((noun for noun in ("engines", "buses") if noun in name), "sets")
+        self.refuse(column.whole & (self[name] % 1 > 0), f"{name} must be a whole number of {counted}.")
 
     def refuse_no_headway(self, column: str, among: np.ndarray) -> None:
         def cause(row: int) -> str:

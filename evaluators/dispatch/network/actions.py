@@ -36,8 +36,9 @@ from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Step, StepResult
 
-STANDBY_LEVELS = 3  # actions of one band: with no charge standing by, with all that pays, and with less
-LESS_STANDBY = 0.6  # of what the action before needed
+STANDBY_LEVELS = 6  # actions of one band: from all the charge that pays standing by, down to none
+# Of the charge that the action before needed: where that was all it was given, and where it was less.
+MUCH_LESS_STANDBY, JUST_LESS_STANDBY = 0.6, 0.98
 MOST_BANDS = 16
 NEAR_ENOUGH = 1e-3  # the gap to which an action is solved. The one that is chosen is solved again exactly
 STANDBY_TOKEN = 3e-4  # of the cost of a power unit, for all the charge: so that no more stands by than is needed
@@ -136,7 +137,8 @@ def _offer_range(
             _set_leeway(ship, network, reach, cost, slots[action.as_reserve, slot])
         if action.as_reserve == 0:
             break
-        charge = LESS_STANDBY * action.reserve if level < STANDBY_LEVELS - 1 else 0.0
+        less = MUCH_LESS_STANDBY if level > 1 and action.reserve > 0.999 * charge else JUST_LESS_STANDBY
+        charge = less * action.reserve if level < STANDBY_LEVELS - 1 else 0.0
     return first_power
 
 

@@ -76,7 +76,24 @@ def _limit_of_row(situation: Situation, row: int) -> int:
 
 
 @kernel
-def _blame_rows(network: Network, result: StepResult) -> bool:
+def _island_excess(ship: Ship, network: Network, node: int) -> float:
+    """Return the share by which the load of a node's island passes its supply, wherever in it the lack has fallen."""
+    problem, situation, islands = network.problem, network.situation, 0
+    for bus in range(ship.counts.buses):
+        islands |= 1 << situation.island_of[bus] if situation.node_of[bus] == node else 0
+    load, lacking, seen = 0.0, 0.0, 0
+    for bus in range(ship.counts.buses):
+        row = situation.node_of[bus]
+        if row != NONE and islands >> situation.island_of[bus] & 1 and not seen >> row & 1:
+            seen |= 1 << row
+            given, taken = row_totals(problem, network.tree, row, problem.units)
+            lacking += max(taken + problem.wanted[row] - given, 0.0)
+            load += problem.wanted[row] + row_totals(problem, network.tree, row, ship.counts.shafts)[1]
+    return excess_over(load, max(load - lacking, 0.0))
+
+
+@kernel
+def _blame_rows(ship: Ship, network: Network, result: StepResult) -> bool:
     """Record what the solved problem misses. Return whether that is a split all the same, short only of a margin."""
     problem, situation, is_a_split, whole_load = network.problem, network.situation, True, 0.0
     for row in range(problem.rows):
@@ -87,7 +104,9 @@ def _blame_rows(network: Network, result: StepResult) -> bool:
         if lacking > 10.0 * ROUNDING * problem.power_unit:
             if row == situation.running_row:
                 excess = lacking / needed
-            elif row >= problem.balances and limit != Limit.SURVIVAL.value:
+            elif row < problem.balances:
+                excess = _island_excess(ship, network, row)
+            elif limit != Limit.SURVIVAL.value:
                 excess = min(lacking / whole_load, NO_SUPPLY)
             else:
                 excess = excess_over(needed, given)
@@ -133,6 +152,6 @@ def record_shortfall(
     if can_drive and has_thrust:
         is_solved = solve_on_terms(ship, network, np.inf, ROUGH) < np.inf
         if not is_solved:
-            is_solved = _solve_missing_least(ship, network) < np.inf and _blame_rows(network, result)
+            is_solved = _solve_missing_least(ship, network) < np.inf and _blame_rows(ship, network, result)
     result.excess[Limit.PLANT_SIZE.value] = 1.0 * problem.is_too_large
     record_network(ship, tables, step, network, is_solved, result, readings)

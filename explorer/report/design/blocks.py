@@ -8,6 +8,7 @@ from evaluators.economics.regulations import RATINGS, cii_rating
 from evaluators.life.lives import RENEWALS
 from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats
+from explorer.metrics import is_worth_showing
 from explorer.model.evaluation import required_by_year
 from explorer.model.model import Model
 from explorer.report.blocks import Block
@@ -38,7 +39,7 @@ def cost_charts(voyages: Voyages, baseline: Voyages | None, currency: str) -> li
     charts = []
     for metric, items_of in (("capex", _capital), ("annual_cost", _annual)):
         own, other = items_of(voyages), items_of(baseline or voyages)
-        names = [name for name in own if np.nan_to_num(own[name]).any() or np.nan_to_num(other[name]).any()]
+        names = [name for name in own if is_worth_showing(name, own[name]) or is_worth_showing(name, other[name])]
         if not names:
             continue
         places, values = np.arange(len(names)), Each(np.column_stack([own[name] for name in names]))

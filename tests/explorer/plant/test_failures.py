@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from explorer.cli.study_views import _shown_metrics
 from tests.explorer.plant.plants import (
     BATTERIES,
     BATTERY,
@@ -138,6 +139,26 @@ def test_gensets_out_takes_the_battery_where_there_is_no_set_or_else_warns(versi
     )
     assert result["feasible"] == (version == 2)
     assert ("tests no failure" in result.attrs["warnings"]) == (version == 2)
+
+
+def test_a_lack_of_power_is_a_share_of_all_that_is_joined():
+    small_bus = {"buses.deck.hotel_share": 0.01, "ties.deck": {"buses": ["port", "deck"], "power_kw": 500}}
+    result = sailed(TWO_BOARDS, [hour(0, 4400)], small_bus)
+    assert "electric load 10 % over what the generators can give, or the ties can pass" in violations(result)
+
+
+def test_a_little_less_charge_standing_by_needs_only_one_set_more():
+    # Without one bus, 1,000 kW need 500 kW of its battery beside five small sets on each, and 400 kW beside six.
+    sets = {"gensets.port.count": 10, "gensets.port.power_kw": 100, "batteries.port.endurance_h": 1}
+    charge = {"batteries.port.initial_soc": 0.45, "batteries.port.efficiency": 0.95}
+    result = sailed(TWO_BOARDS, [hour(0, 1000, survive="any_bus") | {"duration_h": 0.01}], BATTERIES | sets | charge)
+    assert result["gensets_running"][0] == 12
+
+
+def test_a_margin_of_nothing_is_shown():
+    result = sailed(TWO_BOARDS, [hour(0, 2000, survive="any_bus")])
+    assert result["failure_margin"] == 0
+    assert "failure_margin" in _shown_metrics([result])
 
 
 def test_the_father_is_the_worst_engine_to_lose():
