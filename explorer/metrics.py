@@ -47,6 +47,10 @@ class Sailed:
     def npv_and_payback(self) -> tuple[Floats, Floats]:
         return npv_and_payback(self.lives, self.lives.flows if self.reference is None else self.reference)
 
+    @cached_property
+    def is_regulated(self) -> np.ndarray:
+        return np.ascontiguousarray(self.rules["apply"])  # read once, since the records lie far apart
+
     @property
     def cargo(self) -> Floats:
         """In t, as a mean over the distance."""
@@ -97,7 +101,7 @@ class Metric(NamedTuple):
     def of(self, sailed: Sailed) -> Floats | float:
         if not self.regulated:
             return self.formula(sailed)
-        return np.where(sailed.rules["apply"], self.formula(sailed), np.nan) if sailed.rules["apply"].any() else np.nan
+        return np.where(sailed.is_regulated, self.formula(sailed), np.nan) if sailed.is_regulated.any() else np.nan
 
     @property
     def best(self) -> str:

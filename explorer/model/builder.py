@@ -41,9 +41,17 @@ from explorer.voyage import timetable
 LAYOUTS_KEPT, OWN_TABLES_KEPT = 4096, 32
 
 
+def sortable_rows(table: Floats) -> np.ndarray:
+    """Return one value for each row, equal for equal rows. Plain numbers sort many times faster than bytes."""
+    if table.shape[1] == 1:
+        return table[:, 0]
+    return np.ascontiguousarray(table).view(f"V{8 * table.shape[1]}")[:, 0]
+
+
 def _distinct(keys: Floats) -> tuple[list[tuple[float, ...]], Ints]:
     """Return the distinct rows of `keys`, and the place of each row among those."""
-    rows = np.ascontiguousarray(keys + 0.0).view(f"V{8 * keys.shape[1]}")[:, 0]
+    varies = (keys != keys[:1]).any(axis=0)
+    rows = sortable_rows((keys[:, varies] if varies.any() else keys[:, :1]) + 0.0)
     _, first, place_of = np.unique(rows, return_index=True, return_inverse=True)
     return list(map(tuple, keys[first].tolist())), place_of
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.model.builder import DesignBatchBuilder
+from explorer.model.builder import DesignBatchBuilder, sortable_rows
 from explorer.model.layout import Layout
 from explorer.schema.paths import Document
 from explorer.schema.validation import is_circumstance
@@ -29,7 +29,7 @@ class ReferenceBatchBuilder(DesignBatchBuilder):
         layouts, layout_of = self.layouts(designs)
         used = [index for index in self._real if any(layout.applies[index] for layout in layouts)]
         rows = np.column_stack([layout_of, designs[:, used], designs[:, len(self.variables) :]])
-        return layouts, np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
+        return layouts, sortable_rows(rows)
 
 
 class ExistingBatchBuilder(ReferenceBatchBuilder):

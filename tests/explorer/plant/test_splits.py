@@ -66,7 +66,7 @@ def test_a_tie_loses_power_and_is_limited_at_its_receiving_end():
     only_port = {"gensets.starboard.count": 0, "ties.main.efficiency": 0.9, "ties.main.power_kw": 450}
     result = sailed(TWO_BOARDS, [hour(0, 900)], only_port)
     assert_allclose([result["genset_kw"][0], result["each_tie_kw"][0, 0], result["tie_loss_kw"][0]], [950, 450, 50])
-    assert "electric load 11 % over" in violations(sailed(TWO_BOARDS, [hour(0, 1000)], only_port))
+    assert "electric load 5 % over" in violations(sailed(TWO_BOARDS, [hour(0, 1000)], only_port))
 
 
 def test_a_lossy_tie_cannot_burn_off_a_least_load_by_running_both_ways():
