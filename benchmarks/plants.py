@@ -62,9 +62,15 @@ def _search_of_two_boards() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text(tomli_w.dumps(twin_board_ship.SHIP | twin_board_ship.SEARCH))
         pd.DataFrame(twin_board_ship.random_steps(STEPS_IN_A_SEARCH)).to_csv(Path(folder, "voyage.csv"), index=False)
-        ours, tanker = (usage([*COMMAND, "run", study, "--workers", 1]) for study in (folder, "tanker"))
+        run = [*COMMAND, "run", "--workers", 1]
+        ours, tanker = usage([*run, folder]), usage([*run, "tanker", "--set", "uncertainty=false"])  # the search alone
     basis = f"{ours.seconds:.1f} against {tanker.seconds:.1f} s, with one worker"
-    yield Figure("A default search of that plant, over `run tanker`", ours.seconds / tanker.seconds, "<= 5", basis)
+    yield Figure(
+        "A default search of that plant, over the tanker's with no uncertain inputs",
+        ours.seconds / tanker.seconds,
+        "<= 5",
+        basis,
+    )
     yield Figure("Its memory, GB", ours.gigabytes, "<= 1")
 
 
