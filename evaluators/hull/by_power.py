@@ -6,6 +6,7 @@ import numpy as np
 
 from evaluators.hull.state import HullState
 from evaluators.jit import kernel
+from evaluators.machinery.main_engine import Clutch, idle_share
 from evaluators.machinery.shaft_line import ShaftLine
 from evaluators.propeller import absorption
 from evaluators.propeller.geometry import Pitch, has_open_water
@@ -19,6 +20,30 @@ from evaluators.steps import StepResult
 def _rated_speed(shaft: ShaftLine) -> float:
     """Of the propeller, in the first gear."""
     return shaft.rated_speed / shaft.gearbox.ratio
+
+
+@kernel
+def _least_speed(ship: Ship, tables: Tables, index: int) -> float:
+    """Return the rev/s below which nothing can drive a shaft whose engines stay clutched in, and else 0."""
+    shaft, share = ship.shafts[index], 1.0
+    if not (shaft.propeller.pitch == Pitch.CONTROLLABLE and shaft.variable_speed and shaft.motor_power == 0.0):
+        return 0.0
+    for place in range(ship.counts.engines):
+        engine = ship.engines[place]
+        if engine.shaft == index and engine.count > 0:
+            share = min(share, idle_share(engine, tables.engines[place]) if engine.clutch == Clutch.STAYS_IN else 0.0)
+    gearbox = shaft.gearbox
+    return (
+        share * shaft.rated_speed / (max(gearbox.ratio, gearbox.second_ratio) if gearbox.speeds == 2 else gearbox.ratio)
+    )
+
+
+@kernel
+def _thrust_at_speed(ship: Ship, tables: Tables, state: HullState, power: float, speed: float) -> float:
+    """Return the thrust of one controllable propeller that takes `power` at `speed` rev/s."""
+    propeller = ship.shafts[state.shaft].propeller
+    force = thrust_kept(propeller) * state.loading.density * speed**2 * propeller.diameter**4
+    return force * kt_for_power(propeller, tables.open_water[state.shaft], state.loading, power, speed)
 
 
 @kernel
@@ -39,8 +64,7 @@ def _thrust_on_trial(ship: Ship, tables: Tables, state: HullState, power: float)
         most, best_speed = absorption.most_thrust_for_power(propeller, table, loading, power)
         if not best_speed > rated > 0.0:
             return most
-    force = thrust_kept(propeller) * loading.density * rated**2 * propeller.diameter**4
-    return force * kt_for_power(propeller, table, loading, power, rated)
+    return _thrust_at_speed(ship, tables, state, power, rated)
 
 
 @kernel
@@ -58,18 +82,24 @@ def _power_for(ship: Ship, tables: Tables, state: HullState, thrust: float) -> t
 
 @kernel
 def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, resistance: float, factor: float) -> float:
-    """The resistance that takes `factor` times the power. Where pitch and speed are both free, at a usual pitch."""
-    shaft = ship.shafts[state.shaft]
-    if not (has_open_water(shaft.propeller) and resistance > 0.0):
+    """The resistance that takes `factor` times the power.
+
+    Where pitch and speed are both free, that is at a usual pitch, or at the least speed that the engines allow.
+    """
+    propeller, table = ship.shafts[state.shaft].propeller, tables.open_water[state.shaft]
+    if not (has_open_water(propeller) and resistance > 0.0):
         return resistance * factor
-    kept = state.lines * (1.0 - state.thrust_deduction)
+    kept, least = state.lines * (1.0 - state.thrust_deduction), _least_speed(ship, tables, state.shaft)
     power, pitch = _power_for(ship, tables, state, resistance / kept)
     if isnan(pitch):
         found = kept * _thrust_on_trial(ship, tables, state, factor * power)
-        return max(found, resistance) if factor > 1.0 else min(found, resistance) if found > 0.0 else 0.0
-    return kept * absorption.thrust_for_power(
-        shaft.propeller, tables.open_water[state.shaft], state.loading, factor * power, pitch
-    )
+    elif least > 0.0 and speed_at_pitch(propeller, table, state.loading, resistance / kept, pitch) < least:
+        state.loading.thrust = resistance / kept
+        operate(propeller, table, state.loading, least, state.point)
+        found = kept * _thrust_at_speed(ship, tables, state, factor * state.point.power, least)
+    else:
+        return kept * absorption.thrust_for_power(propeller, table, state.loading, factor * power, pitch)
+    return max(found, resistance) if factor > 1.0 else min(found, resistance) if found > 0.0 else 0.0
 
 
 @kernel

@@ -129,3 +129,11 @@ def test_a_motor_may_turn_a_controllable_pitch_more_slowly_than_the_engine_could
     result = sailed(FERRY, [{"duration_h": 1, "speed_kn": 3, "hotel_kw": 500}], motor)
     assert result["main_engines_running"][0] == 0
     assert result["propeller_rpm"][0] < 0.5 * 0.6 * 600 / 3.5
+
+
+def test_a_shaft_that_is_held_at_its_least_speed_takes_the_power_of_a_fixed_one():
+    rows, margin = [{"duration_h": 1, "speed_kn": 3}], {"hull.sea_margin": 0.15}
+    held = sailed(FERRY, rows, margin | {"main_engine.idle_rpm": 360})
+    fixed = sailed(FERRY, rows, margin | {"main_engine.speed": "fixed", "gearbox.ratio": 3.5 * 600 / 360})
+    assert_allclose(held["propeller_rpm"], 360 / 3.5)
+    assert_allclose(held["propulsion_kw"], fixed["propulsion_kw"], rtol=1e-6)
