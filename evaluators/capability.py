@@ -19,7 +19,7 @@ def _most(ships: Rows, tables: Rows, steps: Rows, field: str, value_at: Callable
     ships, steps, voyages = ships.copy(), np.repeat(steps, len(ships)), np.empty((len(ships), 0))
     ships["voyage"]["first_step"], ships["voyage"]["steps"] = np.arange(len(ships)), ships["voyage"]["steps"] > 0
     ships["hull"]["sea_margin"] = 0.0
-    steps["duration"] = steps["speed"] = 0.0
+    steps["duration"] = steps["speed"] = steps["heat"] = 0.0
     steps["survive"] = Survive.NOTHING
     if field == "tow_force":  # a pull is held for minutes, so a battery may help
         steps["endurance"] = ships["bank"]["endurance"]

@@ -12,6 +12,7 @@ from evaluators.machinery.battery import MAX_BATTERIES, Battery, Shore
 from evaluators.machinery.electrical import MAX_BUSES, MAX_CONSUMERS, MAX_LINKS, Bus, Consumer, Link
 from evaluators.machinery.fuel import MAX_FUELS, Fuel
 from evaluators.machinery.genset import MAX_GROUPS, GensetGroup
+from evaluators.machinery.heat import MAX_HEAT_SOURCES, HeatSource
 from evaluators.machinery.main_engine import MAX_ENGINE_GROUPS, EngineMap, MainEngine
 from evaluators.machinery.shaft_line import MAX_SHAFTS, ShaftLine
 from evaluators.machinery.shaft_machine import MAX_MACHINES, ShaftMachine
@@ -66,6 +67,10 @@ class Voyage(Record):
     manoeuvring_hotel: float
     berth_hotel: float
     hotel_factor: float
+    heat: float
+    manoeuvring_heat: float
+    berth_heat: float
+    heat_factor: float
     trips_per_year: float
     hours_per_year: float  # in place of the trips, unless it is NaN
     max_hours_per_year: float
@@ -93,6 +98,7 @@ class Counts(Record):
     buses: int
     links: int
     consumers: int
+    heat_sources: int
     readings: int  # that each step gives
 
 
@@ -111,6 +117,7 @@ class Ship(Record):
     batteries: Annotated[Rows, Battery, MAX_BATTERIES]
     links: Annotated[Rows, Link, MAX_LINKS]
     consumers: Annotated[Rows, Consumer, MAX_CONSUMERS]
+    heat_sources: Annotated[Rows, HeatSource, MAX_HEAT_SOURCES]
     shore: Shore
     bank: Battery  # all batteries as one, filled in by `complete_plants`
     # how it is run and paid for
@@ -133,3 +140,4 @@ class Tables(Record):
     engines: Annotated[Rows, EngineMap, MAX_ENGINE_GROUPS]
     machine_loss: Annotated[Rows, Curve, MAX_MACHINES]
     genset_flow: Annotated[Rows, Curve, MAX_GROUPS]
+    genset_heat: Annotated[Rows, Curve, MAX_GROUPS]  # it bends only where the flow has a point

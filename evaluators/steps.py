@@ -1,6 +1,7 @@
 """A step of a voyage, what the ship does in it and the limits it can break. SI units; NaN marks a value not given."""
 
 from enum import IntEnum
+from math import isnan
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ class Limit(IntEnum):
     SWING = 16
     RUNNING_ENGINES = 17
     PLANT_SIZE = 18
+    HEAT = 19
 
 
 LIMITS = len(Limit)
@@ -67,6 +69,7 @@ class Step(Record):
     current: float
     state: State
     hotel: float
+    heat: float
     thruster: float  # output of all tunnel thrusters
     load_std: float  # by which the electric load swings about its mean
     propulsion: float
@@ -168,6 +171,13 @@ class StepResult(Record):
     battery_power: float  # to the buses
     discharge: float  # W out of the cells
     state_of_charge: float  # at the end of the step
+    heat: float  # the demand, which the next three meet
+    recovered_heat: float
+    boiler_heat: float
+    heater_heat: float
+    dumped_heat: float  # that could have been recovered too
+    heater_input: float
+    boiler_flow: float  # of fuel
     shortfall: float  # J that the battery lacks
     running: float  # engines and sets
     starts: int
@@ -245,6 +255,14 @@ def excess_over(load: float, capacity: float) -> float:
 
 
 @inlined_kernel
+def load_in_state(own: float, state: int, at_sea: float, manoeuvring: float, at_berth: float) -> float:
+    """Return a step's `own` load, or else the one for its state, or else the one at sea."""
+    if isnan(own) and state != State.SEA:
+        own = at_berth if state == State.BERTH else manoeuvring
+    return at_sea if isnan(own) else own
+
+
+@inlined_kernel
 def is_failure(step: Step) -> bool:
     """Return whether it is a design condition with something out."""
     return step.duration == 0.0 and step.gensets_out + step.engines_out + step.buses_out > 0
@@ -253,7 +271,7 @@ def is_failure(step: Step) -> bool:
 @inlined_kernel
 def electric_load(result: StepResult) -> float:
     """Return the W that all consumers take."""
-    return result.hotel + result.thruster_input + result.pti_input
+    return result.hotel + result.thruster_input + result.pti_input + result.heater_input
 
 
 @inlined_kernel

@@ -101,6 +101,15 @@ STEP_RESULTS = {
     "tie_loss_kw": StepVariable("tie_loss", "Loss in the ties", "kW", in_checks=("Tie loss\nkW", 0)),
     "battery_kw": StepVariable("battery_power", "Battery power to the bus", "kW", ("Battery\nkW", 0), "Battery, kW"),
     "soc": StepVariable("state_of_charge", "State of charge at the end of the step", "", ("\nSOC", 2)),
+    "heat_kw": StepVariable("heat", "Demand for heat", "kW", ("Heat\nkW", 0), "Heat, kW"),
+    "recovered_heat_kw": StepVariable(
+        "recovered_heat", "Recovered heat that is used", "kW", in_report="Recovered, kW",
+        in_checks=("Recovered\nkW", 0)),
+    "dumped_heat_kw": StepVariable("dumped_heat", "Recoverable heat that is dumped", "kW", in_checks=("Dumped\nkW", 0)),
+    "boiler_kw": StepVariable("boiler_heat", "Heat from the boiler", "kW", ("Boiler\nkW", 0), "Boiler, kW"),
+    "boiler_fuel_kg_h": StepVariable("boiler_flow", "Fuel flow of the boiler", "kg/h"),
+    "heater_kw": StepVariable("heater_heat", "Heat from electricity", "kW", ("Heater\nkW", 0), "Heater, kW"),
+    "heater_input_kw": StepVariable("heater_input", "Electric heater's input from the bus", "kW"),
     "starts": StepVariable("starts", "Engine starts, where they have a cost"),
     "fuel_kg_h": StepVariable("fuel_flow", "Fuel flow", "kg/h", ("Fuel\nkg/h", 1), "Fuel, kg/h"),
     "mode": StepVariable(_modes, "Sources running"),
@@ -114,7 +123,7 @@ STEP_RESULTS = {
         lambda r, _: _specific(r["engine_flow"], r["engine_power"]), "Specific consumption of the main engines",
         "g/kWh", in_checks=("Engine\ng/kWh", 1)),
     "genset_sfoc_g_kwh": StepVariable(
-        lambda r, _: _specific(r["fuel_flow"] - r["engine_flow"], r["genset_power"]),
+        lambda r, _: _specific(r["fuel_flow"] - r["engine_flow"] - r["boiler_flow"], r["genset_power"]),
         "Specific consumption of the gensets", "g/kWh", in_checks=("Gensets\ng/kWh", 1)),
     "fuel_t_day": StepVariable("fuel_flow", "Fuel a day", "t/day", in_checks=("Fuel\nt/day", 2)),
     "main_engine_rpm": StepVariable(

@@ -1,10 +1,13 @@
 """Which of the two methods splits a step's load.
 
 The network takes any plant. The walk takes only a plant with one link between one kind of shaft and one bus, in a step
-with none of the rules for larger plants. There both find the same optimum, and the walk is much quicker.
+with none of the rules for larger plants, and no choice of where its heat comes from but the engines' load. There both
+find the same optimum, and the walk is much quicker.
 """
 
 from evaluators.dispatch.rules_of_step import loss_to_survive
+from evaluators.dispatch.walk.heat import heat_can_be_walked
+from evaluators.hull.demand import heat_demand
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.plant import has_gensets
 from evaluators.records import Rows
@@ -28,7 +31,9 @@ def can_be_walked(ship: Ship, step: Step) -> bool:
     has_another_source = can_generate or (ship.counts.batteries > 0 and ship.batteries[0].lost_for_a_set)
     loses_another_source = step.gensets_out > 0 and is_failure(step) and has_another_source and not has_gensets(ship)
     must_survive = loss_to_survive(ship, step) != Survive.NOTHING.value
-    return has_one_link(ship) and not (has_rules or loses_a_motor or loses_another_source or must_survive)
+    if has_rules or loses_a_motor or loses_another_source or must_survive or not has_one_link(ship):
+        return False
+    return heat_demand(ship.voyage, step) == 0.0 or heat_can_be_walked(ship, step)
 
 
 @kernel

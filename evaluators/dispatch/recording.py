@@ -18,6 +18,8 @@ def reset_result(result: StepResult, value: float) -> None:
     result.engine_speed = result.engine_power = result.engine_flow = result.clutch_loss = result.genset_power = value
     result.pti_input = result.pti_output = result.pto_input = result.pto_output = value
     result.shore_power = result.battery_power = result.discharge = result.thruster_input = result.tie_loss = value
+    result.recovered_heat = result.dumped_heat = result.boiler_heat = result.boiler_flow = value
+    result.heater_heat = result.heater_input = value
     result.fuel_flow = result.weighted_flow = result.running = result.upkeep = value
     result.starts, result.shortfall, result.state_of_charge = 0, 0.0, np.nan
     lost = result.lost
@@ -65,12 +67,18 @@ def record_nothing(result: StepResult, readings: Rows) -> None:
 
 
 @inlined_kernel
-def burn(burner: Burner, place: int, engines: int, stated: float, result: StepResult) -> None:
-    """Add running `engines`. `stated` is the flow of each, in the fuel that their consumption is stated in."""
-    main, pilot = engines * stated * burner.main_mass, engines * stated * burner.pilot_mass
-    result.flow[place] += engines * stated
-    result.burning[place] += engines
+def burn_fuel(burner: Burner, place: int, machines: int, stated: float, result: StepResult) -> None:
+    """Add the fuel of running `machines`. `stated` is the flow of each, in the fuel that it is stated in."""
+    main, pilot = machines * stated * burner.main_mass, machines * stated * burner.pilot_mass
+    result.flow[place] += machines * stated
+    result.burning[place] += machines
     result.fuel_flow += main + pilot
-    result.weighted_flow += engines * (stated * burner.weight + burner.standing)
+    result.weighted_flow += machines * (stated * burner.weight + burner.standing)
+
+
+@inlined_kernel
+def burn(burner: Burner, place: int, engines: int, stated: float, result: StepResult) -> None:
+    """Add running `engines`, with their fuel as `burn_fuel` takes it."""
+    burn_fuel(burner, place, engines, stated, result)
     result.running += engines
     result.upkeep += engines * burner.upkeep

@@ -126,4 +126,5 @@ def capex_items(ships: Rows) -> dict[str, Floats]:
     consumers = in_use(ships, "consumers")
     items["thrusters"] = (consumers["count"] * _or_zero(consumers["price"])).sum(axis=1)
     items["ties"] = _or_zero(in_use(ships, "links")["price"]).sum(axis=1)
+    items["heating"] = _or_zero(in_use(ships, "heat_sources")["price"]).sum(axis=1)
     return items | {"other": _or_zero(costs["other"])}

@@ -46,7 +46,7 @@ def _units_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
 
 
 def _is_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
-    """Return which shaft machines or links stay."""
+    """Return which shaft machines, links or sources of heat stay."""
     new, old, is_same = _pairs(ships, before, kind)
     return np.asarray((is_same & ~_exceeds(new["power"], old["power"])).any(axis=2))
 
@@ -72,7 +72,8 @@ def new_parts(ships: Rows, before: Rows) -> tuple[Rows, dict[str, np.ndarray]]:
     for kind in ("gensets", "consumers"):
         in_use(parts, kind)["count"] -= _units_kept(ships, before, kind)
     in_use(parts, "machines")["power"] *= ~_is_kept(ships, before, "machines")
-    in_use(parts, "links")["price"] *= ~_is_kept(ships, before, "links")
+    for kind in ("links", "heat_sources"):
+        in_use(parts, kind)["price"] *= ~_is_kept(ships, before, kind)
     parts["shore"]["power"] *= _exceeds(ships["shore"]["power"], before["shore"]["power"])
     new, old, is_same = _pairs(ships, before, "batteries")
     for field in ("capacity", "power"):  # a battery grows by modules

@@ -19,7 +19,7 @@ from evaluators.propeller.geometry import Pitch, has_open_water
 from evaluators.propeller.open_water import full_pitch
 from evaluators.records import Floats
 from evaluators.ship import Ship, Tables, Voyage
-from evaluators.steps import LIMITS, Limit, State, Step, StepResult
+from evaluators.steps import LIMITS, Limit, State, Step, StepResult, load_in_state
 
 CREEPING = 0.25  # m/s; below it the friction line means little, and resistance falls as the square of speed
 HIGHEST_WAKE = 0.7
@@ -33,10 +33,15 @@ def speed_of(step: Step, leg_speeds: Floats) -> float:
 
 @inlined_kernel
 def hotel_load(voyage: Voyage, step: Step) -> float:
-    load = step.hotel
-    if isnan(load) and step.state != State.SEA:
-        load = voyage.berth_hotel if step.state == State.BERTH else voyage.manoeuvring_hotel
-    return voyage.hotel_factor * (voyage.hotel if isnan(load) else load)
+    stated = load_in_state(step.hotel, step.state, voyage.hotel, voyage.manoeuvring_hotel, voyage.berth_hotel)
+    return voyage.hotel_factor * stated
+
+
+@inlined_kernel
+def heat_demand(voyage: Voyage, step: Step) -> float:
+    """Return the W of heat that a step needs."""
+    stated = load_in_state(step.heat, step.state, voyage.heat, voyage.manoeuvring_heat, voyage.berth_heat)
+    return voyage.heat_factor * stated
 
 
 @inlined_kernel
@@ -202,6 +207,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     for limit in range(LIMITS):
         result.excess[limit] = 0.0
     result.speed, result.duration, result.hotel = speed, step.duration, hotel_load(ship.voyage, step)
+    result.heat = heat_demand(ship.voyage, step)
     if isnan(step.duration):
         over_ground = speed + step.current
         result.duration = step.distance / over_ground if over_ground > 0.0 else np.inf

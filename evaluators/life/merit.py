@@ -101,6 +101,7 @@ def may_reorder(ships: Rows) -> np.ndarray:
     engines, sets = in_use(ships, "engines"), in_use(ships, "gensets")
     has_rivals = (in_use(ships, "machines")["power"] > 0).any(axis=1) | (ships["shore"]["power"] > 0)
     has_rivals |= (ships["counts"]["gensets"] > 1) | (ships["counts"]["engines"] > 1)
+    has_rivals |= ships["counts"]["heat_sources"] > 0
     has_upkeep = (engines["maintenance_per_s"] > 0).any(axis=1) | (sets["maintenance_per_s"] > 0).any(axis=1)
     is_scheduled = (ships["bank"]["capacity"] > 0) | (ships["operation"]["start_cost"] > 0)
     return np.asarray(has_rivals | has_upkeep | is_scheduled)

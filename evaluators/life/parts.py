@@ -4,6 +4,7 @@ import numpy as np
 
 from evaluators.life.accounts import Account, price_lives
 from evaluators.life.periods import OWN_TERMS
+from evaluators.machinery.plant import BURNING
 from evaluators.records import Rows, take_rows
 
 
@@ -14,7 +15,8 @@ def accounts_of_parts(ships: Rows, parts: Rows) -> Rows:
     """
     ships = take_rows(ships, np.arange(len(ships)))
     ships["economics"]["time_cost_per_s"] = 0.0
-    ships["engines"]["burner"]["other_fuels"] = ships["gensets"]["burner"]["other_fuels"] = 0
+    for kind in BURNING:
+        ships[kind]["burner"]["other_fuels"] = 0
     accounts = np.zeros(parts.shape, Account.dtype)
     accounts["ship"], accounts["totals"] = np.arange(len(ships))[:, None], np.arange(parts.size).reshape(parts.shape)
     accounts["trips"] = ships["voyage"]["trips_per_year"][:, None]

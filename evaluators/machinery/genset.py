@@ -5,12 +5,13 @@ from enum import IntEnum
 from evaluators.curves import Curve, make_curve
 from evaluators.machinery.engine_types import EngineType
 from evaluators.machinery.fuel import Burner, flow_with_idle
+from evaluators.machinery.heat import MAX_HEAT_SOURCES
 from evaluators.machinery.main_engine import MAX_ENGINE_GROUPS, SpeedControl
 from evaluators.records import Floats, Record
 
 MAX_GROUPS = 16
 MAX_SETS = 32  # in one group
-MAX_BURNERS = MAX_ENGINE_GROUPS + MAX_GROUPS
+MAX_BURNERS = MAX_ENGINE_GROUPS + MAX_GROUPS + MAX_HEAT_SOURCES
 
 
 class SourceKind(IntEnum):
@@ -29,6 +30,7 @@ class GensetGroup(Record):
     maintenance_per_s: float  # of running
     sfoc: float  # kg/J that scale the group's flow curve
     wear_factor: float  # on its consumption
+    heat_recovery: float  # heat over output; NaN where a curve gives it
     min_load: float
     max_load: float
     price: float

@@ -1,19 +1,22 @@
 """A group of like main engines: the fuel map, the load limit and the clutch that slips below idle."""
 
 from enum import IntEnum
+from math import isnan
 from typing import Annotated
 
 import numpy as np
 
-from evaluators.curves import MAX_POINTS, Curve, segment_of, value_at
-from evaluators.jit import kernel
+from evaluators.curves import MAX_POINTS, Curve, interpolate, segment_of, value_at
+from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.engine_types import EngineType
 from evaluators.machinery.fuel import Burner, flow_with_idle
+from evaluators.machinery.heat import heat_given_off
 from evaluators.records import Floats, Record
 
 MAX_MAP_SPEEDS = 32
 MAX_ENGINE_GROUPS = 8
 MAX_ON_ONE_GEAR = 4  # groups
+SAME_POINT = 1e-8  # of the rating: points of two curves that are nearer count as one
 
 
 class SpeedControl(IntEnum):
@@ -50,6 +53,7 @@ class MainEngine(Record):
     maintenance_per_s: float  # of running
     sfoc: float  # kg/J that scale the map
     wear_factor: float  # which `sfoc` includes
+    heat_recovery: float  # heat over output; NaN where a curve gives it
     min_load: float
     max_load: float
     price: float
@@ -67,6 +71,7 @@ class EngineMap(Record):
     flow: Annotated[Floats, MAX_MAP_SPEEDS, MAX_POINTS + 1]
     limit: Curve  # power it can give against speed, both as shares of rated
     generating_limit: Curve  # the same while it drives a shaft generator; no points where that makes no difference
+    heat: Curve  # recovered, against power, both as shares of rated; no points where a number gives it
 
 
 class RunningEngine(Record):
@@ -78,6 +83,8 @@ class RunningEngine(Record):
     highest: float  # W
     highest_generating: float
     flow: Curve  # kg/s against W
+    recovers: bool
+    heat: Annotated[Floats, MAX_POINTS + 1]  # W at each point of `flow`, if it recovers any
 
 
 def make_engine_map(
@@ -101,6 +108,31 @@ def idle_share(engine: MainEngine, engine_map: EngineMap) -> float:
 
 
 @kernel
+def _add_points(flow: Curve, bends: Curve, unit: float) -> None:
+    """Give `flow` a point at each x of `bends`, in multiples of `unit`, that lies within its range."""
+    for bend in bends.x[: bends.points]:
+        x = bend * unit
+        after = segment_of(flow.x, flow.points, x) + 1
+        if flow.x[after - 1] + SAME_POINT * unit < x < flow.x[after] - SAME_POINT * unit:
+            y = value_at(flow, x)
+            for i in range(flow.points, after, -1):
+                flow.x[i], flow.y[i] = flow.x[i - 1], flow.y[i - 1]
+            flow.x[after], flow.y[after] = x, y
+            flow.points += 1
+
+
+@kernel
+def _recover_heat(engine: MainEngine, engine_map: EngineMap, running: RunningEngine) -> None:
+    """Fill in `running.heat`, so that it is linear between the points of the fuel flow."""
+    passed_on = engine.power * running.clutch
+    if isnan(engine.heat_recovery):
+        _add_points(running.flow, engine_map.heat, passed_on)
+    for i in range(running.flow.points):
+        load = running.flow.x[i] / passed_on
+        running.heat[i] = engine.power * heat_given_off(engine.heat_recovery, engine_map.heat, load)
+
+
+@kernel
 def run_engine(
     engine: MainEngine, engine_map: EngineMap, idle: float, margin: float, shaft: float, running: RunningEngine
 ) -> None:
@@ -121,6 +153,9 @@ def run_engine(
         low = engine_map.flow[row, i]
         running.flow.x[i] = engine_map.load[i] * power_per_load * passed_on
         running.flow.y[i] = (low + blend * (engine_map.flow[above, i] - low)) * flow_unit
+    running.recovers = engine.heat_recovery != 0.0
+    if running.recovers:
+        _recover_heat(engine, engine_map, running)
     can_give = value_at(engine_map.limit, speed) * passed_on
     running.lowest = engine.min_load * can_give
     top_load = engine_map.top_load[row] + blend * (engine_map.top_load[above] - engine_map.top_load[row])
@@ -132,3 +167,9 @@ def run_engine(
     running.highest_generating = running.highest
     if engine_map.generating_limit.points > 0:
         running.highest_generating = min(running.highest, value_at(engine_map.generating_limit, speed) * passed_on)
+
+
+@inlined_kernel
+def heat_of_engine(running: RunningEngine, passed_on: float) -> float:
+    """Return the W that can be recovered from an engine whose clutch passes on so many W."""
+    return interpolate(running.flow.x, running.heat, running.flow.points, passed_on) if running.recovers else 0.0

@@ -94,6 +94,7 @@ def machinery_mass(ships: Rows, needed: Floats | None = None) -> Floats:
         batteries["capacity"] * batteries["mass_per_j"],
         in_use(ships, "links")["mass"],
         consumers["count"] * consumers["mass"],
+        in_use(ships, "heat_sources")["mass"],
         _tanks_kg(ships, needed),
     )
     return np.asarray(sum(part.sum(axis=1) for part in parts))

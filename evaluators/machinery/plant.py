@@ -12,27 +12,36 @@ from evaluators.machinery.shaft_line import ShaftLine
 from evaluators.records import Rows
 from evaluators.ship import Ship
 
+BURNING = ("engines", "gensets", "heat_sources")  # the arrays of a ship that have burners, in their order
 _NO_SHARE = 1e-9  # stands in for that of a shaft with no drive, which makes no ship
 
 
 @inlined_kernel
-def burner_count(ship: Ship) -> int:
+def first_heat_burner(ship: Ship) -> int:
+    """Return the place among the burners of the first source of heat, which follows all engines and sets."""
     return ship.counts.engines + ship.counts.gensets
 
 
 @inlined_kernel
+def burner_count(ship: Ship) -> int:
+    return first_heat_burner(ship) + ship.counts.heat_sources
+
+
+@inlined_kernel
 def burner_at(ship: Ship, place: int) -> Burner:
-    """Return what a group of machines burns. The main engines come first, and then the gensets."""
+    """Return what a group of machines burns. The main engines come first, then the gensets, and then the boilers."""
     if place < ship.counts.engines:
         return ship.engines[place].burner
-    return ship.gensets[place - ship.counts.engines].burner
+    if place < first_heat_burner(ship):
+        return ship.gensets[place - ship.counts.engines].burner
+    return ship.heat_sources[place - first_heat_burner(ship)].burner
 
 
 @kernel
 def has_engines(ship: Ship) -> bool:
-    """Return whether anything on board burns fuel."""
+    """Return whether any main engine, genset or fuel cell is on board."""
     found = False
-    for place in range(burner_count(ship)):
+    for place in range(first_heat_burner(ship)):
         found |= burner_at(ship, place).on_board > 0
     return found
 
@@ -55,6 +64,9 @@ def _describe_burners(ship: Ship) -> None:
         group.burner.on_board = group.count
         group.burner.rating = group.power
         group.burner.upkeep = group.maintenance_per_s
+    for source in ship.heat_sources[: ship.counts.heat_sources]:
+        source.burner.on_board = source.is_fired and source.power > 0.0
+        source.burner.rating = source.power
 
 
 @kernel

@@ -33,7 +33,8 @@ def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepar
     power, charge = ship.bank.power if has_battery(ship.bank) else 0.0, usable_energy(ship.bank)
     meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, workspaces[0].no_readings[:0])
     for limit in range(LIMITS):
-        if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:
+        needs_more_speed = limit == Limit.MIN_LOAD.value or limit == Limit.HEADWAY.value or limit == Limit.HEAT.value
+        if results[0].excess[limit] > 0.0 and not needs_more_speed:
             return True
     return False
 

@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.constants import HOUR
 from evaluators.curves import values_at
 from evaluators.machinery.main_engine import EngineMap, MainEngine
+from explorer.auditing.heat import with_recovery
 from explorer.auditing.linear import Polyline
 from explorer.auditing.units import KW, SLACK
 
@@ -45,6 +46,7 @@ def engine_at(engine: MainEngine, chart: EngineMap, shaft: float, *, in_service:
 
     passed_on = engine.power / KW * shaft / speed  # a slipping clutch passes the torque on, at a lower speed
     curve = Polyline(chart.load[: chart.loads] * power_per_load * passed_on * SLACK, cost)
+    curve = with_recovery(curve, engine.heat_recovery, chart.heat, engine.power / KW, passed_on * SLACK)
     allowed = curve.between(engine.min_load * can_give * passed_on / SLACK, most * passed_on * SLACK)
     return Engines(engine.power / KW, allowed, generating * passed_on * SLACK)
 
@@ -59,6 +61,7 @@ def line_up(running: Sequence[Engines]) -> Engines | None:
     if len(common) == 0:
         return None
     cost = np.sum([np.interp(common, own, one.cost.y) for own, one in zip(loads, running, strict=True)], axis=0)
+    heat = np.sum([one.cost.heat_at(common * one.rating) for one in running], axis=0)
     rating = sum(one.rating for one in running)
     most_generating = rating * min(one.most_generating / one.rating for one in running)
-    return Engines(rating, Polyline(common * rating, cost), most_generating)
+    return Engines(rating, Polyline(common * rating, cost, heat), most_generating)

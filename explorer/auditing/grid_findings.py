@@ -40,7 +40,8 @@ def _has_simple_steps(sailed: Sailed) -> bool:
     loses_a_motor = (steps["engines_out"] > 0) & (steps["zero_emission"] | (ship.engines[0].count == 0))
     loses_another_source = (steps["gensets_out"] > 0) & (not ship.gensets["count"].any())
     asks_for_more = [steps[name] > 0 for name in ("thruster", "load_std", "buses_out", "min_running_engines")]
-    return not np.any([survives, loses_a_motor, loses_another_source, *asks_for_more])
+    needs_heat = sailed.results["heat"] > 0
+    return not np.any([needs_heat, survives, loses_a_motor, loses_another_source, *asks_for_more])
 
 
 def _is_short_enough(sailed: Sailed, stages: Sequence[int]) -> bool:

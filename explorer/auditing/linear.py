@@ -19,6 +19,7 @@ from evaluators.records import Floats
 LARGEST_COST = 1e5  # the objective is scaled to this, so that token weights stay above the solver's tolerances
 STRICT_TOLERANCE = 1e-9  # for a second try, where the solver's usual 1e-6 let a machine that is off give power
 SAME_SLOPE = 1e-12  # share by which rounding may bend a straight line
+SAME_HEAT = 1e-9  # the same for the heat of one more kW
 _OPTIMAL, _INFEASIBLE = 0, 2  # of SciPy's status codes
 _STANDARD_OUTPUT = 1  # its file descriptor
 
@@ -85,26 +86,31 @@ class Polyline(NamedTuple):
 
     x: Floats
     y: Floats
+    heat: Floats | None = None  # at each point, where it is an engine's cost
 
     def between(self, low: float, high: float) -> "Polyline":
         """Return its part from `low` to `high`."""
         low, high = max(low, self.x[0]), min(high, self.x[-1])
         inner = self.x[(self.x > low) & (self.x < high)]
         x = np.unique([low, *inner, high]) if low <= high else np.empty(0)
-        return Polyline(x, np.interp(x, self.x, self.y))
+        return Polyline(x, np.interp(x, self.x, self.y), self.heat_at(x))
+
+    def heat_at(self, x: Floats) -> Floats:
+        return np.zeros(len(x)) if self.heat is None else np.interp(x, self.x, self.heat)
 
 
 class OnCurve(NamedTuple):
-    """How many machines run on a curve, and the sums of their x and y."""
+    """How many machines run on a curve, and the sums of their x, y and heat."""
 
     running: Linear
     x: Linear
     y: Linear
+    heat: Linear
 
 
 def total_on_curves(parts: Iterable[OnCurve]) -> OnCurve:
     parts = list(parts)
-    return OnCurve(total(p.running for p in parts), total(p.x for p in parts), total(p.y for p in parts))
+    return OnCurve(*(total(getattr(part, field) for part in parts) for field in OnCurve._fields))
 
 
 @dataclass(frozen=True)
@@ -174,22 +180,25 @@ class Programme:
         """Let up to so many like `machines` each be off, or anywhere on `curve`.
 
         A whole number counts those on each segment. Where y is a cost, segments that grow steeper need only one
-        between them, since the solver fills the cheaper first.
+        between them, since the solver fills the cheaper first, as long as they give the same heat.
         """
         if len(curve.x) == 0:
             return total_on_curves([])
         widths = np.diff(curve.x)
         slopes = np.diff(curve.y) / widths
         bend, rounding = np.diff(slopes), SAME_SLOPE * np.abs(slopes[1:])
-        corners = np.flatnonzero(bend < -rounding if is_cost else np.abs(bend) > rounding) + 1
+        heat = curve.heat_at(curve.x)
+        heat_slopes = np.diff(heat) / widths
+        is_corner = bend < -rounding if is_cost else np.abs(bend) > rounding
+        corners = np.flatnonzero(is_corner | (np.abs(np.diff(heat_slopes)) > SAME_HEAT)) + 1
         parts = []
         for first, end in pairwise([0, *corners, len(widths)]):
             running = self.variable(0, machines, whole=True)
-            parts.append(OnCurve(running, curve.x[first] * running, curve.y[first] * running))
-            for width, slope in zip(widths[first:end], slopes[first:end], strict=True):
-                along = self.variable(0, machines * width)
-                self.require(along <= width * running)
-                parts.append(OnCurve(Linear(), along, slope * along))
+            parts.append(OnCurve(running, curve.x[first] * running, curve.y[first] * running, heat[first] * running))
+            for segment in range(first, end):
+                along = self.variable(0, machines * widths[segment])
+                self.require(along <= widths[segment] * running)
+                parts.append(OnCurve(Linear(), along, slopes[segment] * along, heat_slopes[segment] * along))
         together = total_on_curves(parts)
         self.require(together.running <= machines)
         return together

@@ -37,6 +37,7 @@ class Drives:
 
     ways: list[Way] = field(default_factory=list)
     costs: list[Linear] = field(default_factory=list)  # for an hour
+    heats: list[Linear] = field(default_factory=list)  # that can be recovered
     motors: list[tuple[int, Linear]] = field(default_factory=list)  # the bus, and the input
     generators: dict[int, list[Source]] = field(default_factory=lambda: defaultdict(list))  # by machine, in each way
     engines: dict[tuple[int, int], Linear] = field(default_factory=lambda: defaultdict(Linear))  # by group and line
@@ -84,6 +85,7 @@ class _LineBuilder:
         delivered = engines.x * self.shaft.gearbox.efficiency + total(to_propeller)
         self.programme.require(delivered.equals(self.way.turning.power * self.way.chosen))
         drives.costs.append(self.driven * engines.y)
+        drives.heats.append(self.driven * engines.heat)
 
     def _left(self, on_each: int, lost: int) -> int:
         return left_on_each_line(on_each, lost, self.shaft.propeller.count, self.driven)

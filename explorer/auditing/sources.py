@@ -9,6 +9,7 @@ from evaluators.ship import Sharing, Ship, Tables
 from evaluators.steps import Step
 from explorer.auditing.bank import Bank
 from explorer.auditing.buses import Switchboard
+from explorer.auditing.heat import with_recovery
 from explorer.auditing.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
 from explorer.auditing.losses import Loss, sets_left
 from explorer.auditing.units import KW, KWH, SLACK
@@ -33,6 +34,7 @@ class Sets(NamedTuple):
     source: Source
     running: Linear
     cost: Linear  # for an hour
+    heat: Linear  # that can be recovered
 
 
 class Batteries(NamedTuple):
@@ -42,12 +44,13 @@ class Batteries(NamedTuple):
     may_discharge: Linear  # a binary
 
 
-def _cost_of_one_set(group: GensetGroup, flow: Curve) -> Polyline:
+def _cost_of_one_set(group: GensetGroup, flow: Curve, heat: Curve) -> Polyline:
     power = group.power / KW
     burnt = flow.y[: flow.points] * group.power * group.sfoc * group.wear_factor
     curve = Polyline(
         flow.x[: flow.points] * power * SLACK, HOUR * (burnt * group.burner.weight + group.burner.standing)
     )
+    curve = with_recovery(curve, group.heat_recovery, heat, power, power * SLACK)
     return curve.between(group.min_load * power / SLACK, group.max_load * power * SLACK)
 
 
@@ -72,17 +75,17 @@ def add_gensets(
             count = sets_left(ship, loss, place)
             if group.bus not in node or count == 0 or (step.zero_emission and group.kind != SourceKind.FUEL_CELL):
                 continue
-            curve = _cost_of_one_set(group, tables.genset_flow[place])
+            curve = _cost_of_one_set(group, tables.genset_flow[place], tables.genset_heat[place])
             if len(curve.x) == 0:
                 continue
             if ship.operation.genset_sharing == Sharing.EQUAL:
-                running, power, cost = _share_equally(programme, curve, count, group.power / KW, common_load)
+                running, power, cost, heat = _share_equally(programme, curve, count, group.power / KW, common_load)
             else:
-                running, power, cost = programme.on_curve(curve, machines=count, is_cost=True)
+                running, power, cost, heat = programme.on_curve(curve, machines=count, is_cost=True)
             least, most = curve.x[0], curve.x[-1]
             largest_unit = most * programme.any_of(running, count)
             source = Source(group.bus, power, least * running, most * running, most * running, largest_unit)
-            groups[place] = Sets(source, running, cost)
+            groups[place] = Sets(source, running, cost, heat)
     return groups
 
 

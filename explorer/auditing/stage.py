@@ -9,6 +9,7 @@ from evaluators.ship import Ship
 from evaluators.steps import Survive
 from explorer.auditing.bank import Bank
 from explorer.auditing.buses import Switchboard
+from explorer.auditing.heat import add_heat_sources, heat_wanted
 from explorer.auditing.linear import Linear, Programme, total
 from explorer.auditing.losses import Loss, sets_left
 from explorer.auditing.propellers import StepDemand
@@ -57,6 +58,8 @@ class _StageBuilder:
         self.drives = add_shafts(programme, demand, loss, self.rules.reserve, turnings)
         self.sets = add_gensets(programme, ship, demand.tables, step, loss, self.board)
         self.shore, self.shore_cost = add_shore(programme, ship, step, self.board)
+        self.heaters = add_heat_sources(programme, ship, step, self.board)
+        self.consumers = [*self.drives.motors, *self.heaters.loads]
         self.bank = Bank(ship, loss)
         self.batteries = add_batteries(programme, self.bank, charges)
         generators = [_in_any_way(ways) for ways in self.drives.generators.values()]
@@ -64,6 +67,7 @@ class _StageBuilder:
 
     def build(self) -> Stage:
         self._balance_buses()
+        self._supply_heat()
         self._rate_thrusters()
         self._run_enough_sets()
         for island in self.board.islands:
@@ -71,14 +75,14 @@ class _StageBuilder:
             self._follow_swing(island)
         self._survive()
         worn = self.batteries.discharge * sum(pack.share for pack in self.bank.packs)
-        costs = [*self.drives.costs, *(one.cost for one in self.sets.values()), self.shore_cost]
+        costs = [*self.drives.costs, *(one.cost for one in self.sets.values()), self.shore_cost, self.heaters.cost]
         cost = total([*costs, worn * self.ship.bank.wear_weight * KWH])
         running = {(place, GENSETS): one.running for place, one in self.sets.items()} | self.drives.engines
         return Stage(cost, self.batteries.discharge, self.batteries.charge, running, self.drives.ways)
 
     def _balance_buses(self) -> None:
         into: list[tuple[int, Linear]] = [(source.bus, source.power) for source in self.sources]
-        into += [(bus, -1.0 * drawn) for bus, drawn in self.drives.motors]
+        into += [(bus, -1.0 * drawn) for bus, drawn in self.consumers]
         for link in self.board.links:
             most = np.fmin(link.power / KW, _all_sources(self.ship)) * SLACK
             if link.source == OUTSIDE or not link.two_way:
@@ -92,6 +96,11 @@ class _StageBuilder:
             self.programme.require(total(power for own, power in into if own == bus).equals(self.fixed_loads[bus]))
         if not self.board.buses:
             self.programme.require(Linear() >= 1)
+
+    def _supply_heat(self) -> None:
+        recovered = total([*self.drives.heats, *(one.heat for one in self.sets.values())])
+        if wanted := heat_wanted(self.ship, self.step):
+            self.programme.require(recovered + self.heaters.heat >= wanted / SLACK)
 
     def _rate_thrusters(self, without_bus: int | None = None) -> None:
         rating = self.board.thruster_rating(without_bus) * SLACK
@@ -133,7 +142,7 @@ class _StageBuilder:
     def _survive(self) -> None:
         if self.rules.survive == Survive.NOTHING:
             return
-        load = total([self.fixed_loads.sum(), *(drawn for _, drawn in self.drives.motors)])
+        load = total([self.fixed_loads.sum(), *(drawn for _, drawn in self.consumers)])
         capacity = total(source.capacity for source in self.sources)
         if self.rules.survive == Survive.ANY_SOURCE:
             self.programme.require(*(capacity - source.largest_unit >= load for source in self.sources))

@@ -86,7 +86,7 @@ def _consumption_key(study: Study, burners: Mapping[str, Engine], path: str) -> 
 
 def _consumption_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
     """Yield a key for each group. All main engines share one fitted factor, and all gensets another."""
-    burners = predictor.ship.spec.burners
+    burners = predictor.ship.spec.engines
     for path, engine in burners.items():
         factor = "gensets" if engine.is_set else "engine"
         if (

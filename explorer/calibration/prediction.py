@@ -125,7 +125,7 @@ class Predictor:
         done, scale = self.ship.sail_as(self._record.copy(), steps), slowed**-3.0
         engine = done["engine_flow"] * loads.engine * scale
         gensets = (
-            np.maximum(done["fuel_flow"] - done["engine_flow"], 0.0)
+            np.maximum(done["fuel_flow"] - done["engine_flow"] - done["boiler_flow"], 0.0)
             * loads.gensets
             * (1.0 if self.ship.has_engines else scale)
         )

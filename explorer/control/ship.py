@@ -112,7 +112,7 @@ def _lack(spec: ShipSpec) -> str:
     if line.pitch != "controllable":
         return f'{propeller}.pitch is "fixed", but pitch control needs "controllable".'
     if not line.engines:
-        absent = [path for path, engine in spec.burners.items() if not engine.is_set]
+        absent = [path for path, engine in spec.engines.items() if not engine.is_set]
         cause = f"{absent[0]}.count is 0" if absent else "main_engine is missing"
         return f"{cause}, but pitch control needs an engine whose fuel it can minimise."
     if len(line.engines) > 1:

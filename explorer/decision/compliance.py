@@ -63,7 +63,7 @@ def refit_warnings(model: Model, design: np.ndarray, detail: Detail) -> Iterator
     if not detail.layout.resolved.spec.economics.existing:
         return
     before, after = model.existing.document(design), model.builder.document(design)
-    engines = [path for path, engine in detail.spec.plant.burners.items() if isinstance(engine, MainEngine)]
+    engines = [path for path, engine in detail.spec.plant.engines.items() if isinstance(engine, MainEngine)]
     paths = (f"{engine}.{key}" for engine in engines for key in _CHANGES_TO_AN_ENGINE)
     changed = [path for path in paths if value_at(after, path) != value_at(before, path)]
     bought = detail.lives.lives.purchases.items

@@ -75,9 +75,9 @@ class Question:
     def consumption(self) -> str:
         """What the use of fuel is told in. A tonne means little where the fuels differ, so there it is energy."""
         layouts = [self.baseline.layout, *self.whole_model.builder.first_and_last_layouts(self.stored.designs)]
-        engines = [[one for one in layout.resolved.spec.burners.values() if one.count] for layout in layouts]
-        fuels = {frozenset(fuel for engine in own for fuel in engine.fuels) for own in engines} - {frozenset()}
-        may_switch = any(engine.other_fuels for own in engines for engine in own)
+        burners = [[one for one in layout.resolved.spec.plant.burners.values() if one.number] for layout in layouts]
+        fuels = {frozenset(fuel for burner in own for fuel in burner.fuels) for own in burners} - {frozenset()}
+        may_switch = any(burner.other_fuels for own in burners for burner in own)
         return "energy_gj" if len(fuels) > 1 or may_switch else "fuel_t"
 
     @cached_property

@@ -82,7 +82,7 @@ def _drive_without(plant: Plant, unit: Unit) -> float:
 
 
 def _failures_in(plant: Plant, name: str, step: Any, result: Any, readings: Rows) -> Iterator[Failure]:
-    load = (result["hotel"] + result["thruster_input"] + result["pti_input"]) / KILOWATT
+    load = (result["hotel"] + result["thruster_input"] + result["pti_input"] + result["heater_input"]) / KILOWATT
     propulsion, lost = result["propulsion"] / KILOWATT, result["lost"]
     if out := _out_in(plant, lost, step):
         left, drive = lost["left"] / KILOWATT, lost["drive_left"] / KILOWATT

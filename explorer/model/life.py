@@ -9,6 +9,7 @@ import numpy as np
 from evaluators.life.lives import Lives
 from evaluators.life.merit import enter_years, find_turns, may_reorder, weighted_use
 from evaluators.life.periods import Periods, cells_wear_out, prices_each_year, years_of
+from evaluators.machinery.plant import BURNING
 from evaluators.records import Floats, Ints, Rows, join_rows
 from explorer.model.batch import Batch, shared_rows
 from explorer.model.builder import DesignBatchBuilder
@@ -166,7 +167,7 @@ class SailedLives:
         ships = period.batch.ships
         if not (reorders := may_reorder(ships) & period.batch.buildable & period.totals["sails"]).any():
             return
-        burners = (ships["counts"]["engines"] + ships["counts"]["gensets"]).max()
+        burners = np.sum([ships["counts"][kind] for kind in BURNING], axis=0).max()
         weights, to_sail = np.zeros((*serves.shape, 1 + burners)), np.zeros(serves.shape, dtype=bool)
         years = np.column_stack([period.ages, period.ages + np.where(reorders, serves.sum(axis=1), 0)])
         find_turns(ships, period.totals, *period.batch.calendars(), years, weights, to_sail)

@@ -52,6 +52,7 @@ _LIMITS = {
         "the load's swing is {} over what the running sources can follow, as a share of the load",
     ),
     Limit.RUNNING_ENGINES: ("least number of engines", "a driven line has fewer engines than min_running_engines"),
+    Limit.HEAT: ("supply of heat", "nothing can supply {kw} kW of the heat, which is {} of the demand"),
     Limit.PLANT_SIZE: ("size of the plant", TOO_LARGE),
     Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
     Limit.MIN_LOAD: (
@@ -116,7 +117,8 @@ def step_violations(
             name = route.names[route.merged.first_row[step]] + (f" (and {alike:,} like it)" if alike else "")
             lack = results["excess"][step, [Limit.BATTERY, Limit.RECHARGE]].sum()
             kwh = readable(float(results["shortfall"][step] * excess[step] / (lack or 1.0) / (KILOWATT * HOUR)))
-            text = wording.format(_percent(excess[step]), kwh=kwh)
+            kw = readable(float(results["heat"][step] * excess[step] / KILOWATT))
+            text = wording.format(_percent(excess[step]), kwh=kwh, kw=kw)
             text += ", or the ties can pass" * (has_ties and limit == Limit.BUS)
             if rules and step in rules:
                 text = (

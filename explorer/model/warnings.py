@@ -20,7 +20,9 @@ def _battery_warnings(detail: Detail) -> Iterator[str]:
     steps, minutes = route.merged.steps, detail.ship[0]["bank"]["endurance"] / 60
     is_open_ended = (steps["duration"] == 0) & np.isnan(steps["endurance"]) & ~steps["zero_emission"]
     is_open_ended &= steps["gensets_out"] + steps["engines_out"] + steps["buses_out"] == 0
-    leans = results["battery_power"] > LEANS_ON_BATTERY * (results["hotel"] + results["pti_input"])
+    leans = results["battery_power"] > LEANS_ON_BATTERY * (
+        results["hotel"] + results["pti_input"] + results["heater_input"]
+    )
     for row in np.flatnonzero(is_open_ended & leans & (results["running"] > 0)):
         name, power = route.names[route.merged.first_row[row]], results["battery_power"][row] / KILOWATT
         yield (

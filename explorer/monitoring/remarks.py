@@ -84,7 +84,7 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
         yield f"There is no pti_power_kw, so the PTI is taken to {use}."
     if "thrust_n" in found and not has_power:
         yield "With no torque, thrust rests on the study's wake fraction, and a trailing shaft counts as driven."
-    if len({engine.fuel for engine in ship.spec.burners.values() if engine.count}) > 1:
+    if len({engine.fuel for engine in ship.spec.engines.values() if engine.count}) > 1:
         split = has("engine_fuel") or has("genset_fuel") or not ship.has_engines
         yield (
             "Gensets are taken to burn the fuel of their largest group."

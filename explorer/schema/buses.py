@@ -18,7 +18,7 @@ class Bus(Component):
     array: ClassVar = "buses"
     noun: ClassVar = "bus"
     symbol: ClassVar = Symbol("bar")
-    result: ClassVar = EachResult("each_bus_kw", "bus", "Load of the hotel, thrusters and motors on each bus")
+    result: ClassVar = EachResult("each_bus_kw", "bus", "Load of all consumers on each bus")
 
     hotel_share: Probability | None = declare(
         "Its share of the hotel load; buses without one share the rest equally.", None

@@ -3,10 +3,10 @@
 Records, checks, results and the diagram know a kind only through this. `docs/architecture.md` shows how to add one.
 """
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 from explorer.schema.keys import declare
-from explorer.schema.values import Section
+from explorer.schema.values import ONE_OR_MANY, Section
 
 if TYPE_CHECKING:
     from explorer.schema.money import Costs
@@ -73,6 +73,25 @@ class Component(Section):
     def derived(self, costs: "Costs", buses: dict[str, Any]) -> dict[str, Any]:
         """Return the fields of its record that are no plain copy of a key, such as its price and mass, in SI units."""
         return {}
+
+
+class Fired(Component):
+    """A component that burns fuel. Its record has a `burner`."""
+
+    fuel: str = declare("The name of the fuel that it burns.", "mdo")
+    other_fuels: Annotated[list[str], ONE_OR_MANY] = declare(
+        "The fuels that may replace its own, energy for energy.", list
+    )
+
+    @property
+    def fuels(self) -> list[str]:
+        """All that it may burn."""
+        return list(dict.fromkeys([self.fuel, *self.other_fuels]))
+
+    @property
+    def named_fuels(self) -> list[tuple[str, str]]:
+        """Each key that names a fuel, with that name."""
+        return [("fuel", self.fuel), *(("other_fuels", name) for name in self.other_fuels)]
 
 
 def on_bus() -> Any:

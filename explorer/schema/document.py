@@ -184,14 +184,14 @@ class ShipSpec(Section):
         return Plant(self)
 
     @property
-    def burners(self) -> dict[str, MainEngine | GensetGroup]:
+    def engines(self) -> dict[str, MainEngine | GensetGroup]:
         """All engines by their path, whether or not any is on board."""
-        return self.plant.burners
+        return self.plant.engines
 
     @property
     def fuel_names(self) -> list[str]:
-        used = (name for engine in self.burners.values() for name in (engine.fuel, engine.sfoc_fuel, *engine.fuels))
-        return list(dict.fromkeys([*self.fuels, *filter(None, used)]))
+        used = (name for burner in self.plant.burners.values() for _, name in burner.named_fuels)
+        return list(dict.fromkeys([*self.fuels, *used]))
 
     @property
     def first_year(self) -> int:

@@ -8,10 +8,9 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from evaluators.machinery.engine_types import EngineType, usual_type
 from evaluators.machinery.genset import MAX_SETS
 from explorer.errors import suggestion
-from explorer.schema.component import Component, EachResult, Symbol, on_bus, on_shaft
+from explorer.schema.component import Component, EachResult, Fired, Symbol, on_bus, on_shaft
 from explorer.schema.keys import FuelBasis, ShaftSpeed, declare
 from explorer.schema.values import (
-    ONE_OR_MANY,
     OR_FILE_NAME,
     Circumstance,
     Curve,
@@ -28,6 +27,8 @@ from explorer.schema.years import Price
 
 Speed = Literal["fixed", "variable"]
 Consumption = Annotated[float, Field(ge=20, le=5000)]
+MOST_RECOVERY = 3.0  # of the output: all that an engine of 25 % efficiency loses
+Recovery = Annotated[float, Field(ge=0, le=MOST_RECOVERY)]
 
 
 class SfocTable(RatedTable):
@@ -44,13 +45,18 @@ class EfficiencyTable(RatedTable):
     value: list[float] | None = declare("The efficiency at each load.", None)
 
 
+class RecoveryTable(RatedTable):
+    load: list[float] | None = declare("The loads, as shares of the rated power.", None)
+    value: list[float] | None = declare("The recovered heat over the output, at each load.", None)
+
+
 class LimitTable(RatedTable):
     speed: list[float] | None = declare("The speeds, as shares of the rated speed.", None)
     power: list[float] | None = declare("The most power at each speed, as a share of the rated power.", None)
 
 
 def _number_or_table(value: Any) -> str:
-    return "<table>" if isinstance(value, str | dict | EfficiencyTable) else "<number>"
+    return "<table>" if isinstance(value, str | dict | RatedTable) else "<number>"
 
 
 class Gearbox(Section):
@@ -81,7 +87,7 @@ def type_for(engine: Mapping[str, Any], *, is_set: bool) -> str:
     return EngineType(int(usual_type(power, rpm, is_set=is_set))).name.lower()
 
 
-class Engine(_Machine):
+class Engine(_Machine, Fired):
     is_set: ClassVar[bool] = False
 
     type: Annotated[str, AfterValidator(_engine_type)] = declare(
@@ -96,10 +102,6 @@ class Engine(_Machine):
     )
     sfoc_on_oil_g_kwh: Consumption | None = declare(
         "A dual-fuel engine's consumption on oil, for the EEDI and the EEXI.", None
-    )
-    fuel: str = declare("The name of the fuel that it burns.", "mdo")
-    other_fuels: Annotated[list[str], ONE_OR_MANY] = declare(
-        "The fuels that may replace its own, energy for energy.", list
     )
     sfoc_fuel: str | None = declare(
         "The fuel that its consumption is stated in, by default its own.",
@@ -118,6 +120,10 @@ class Engine(_Machine):
     wear_factor: Annotated[float, Field(ge=0.8, le=2)] = declare(
         "A factor on its consumption, which does not count in the EEDI.", 1.0
     )
+    heat_recovery: Annotated[
+        Annotated[Recovery, Tag("<number>")] | Annotated[RecoveryTable, OR_FILE_NAME, Tag("<table>")],
+        Discriminator(_number_or_table),
+    ] = declare("The heat that can be recovered over its output, as a number, a curve by load or a file.", 0.0)
     price: NotNegative | None = declare("The price of one engine, in place of the price by kW.", None)
 
     @property
@@ -128,6 +134,12 @@ class Engine(_Machine):
     def fuels(self) -> list[str]:
         """All that it may burn."""
         return list(dict.fromkeys(filter(None, (self.fuel, self.pilot_fuel, *self.other_fuels))))
+
+    @property
+    def named_fuels(self) -> list[tuple[str, str]]:
+        own, *others = super().named_fuels
+        stated = [(key, name) for key in ("sfoc_fuel", "pilot_fuel") if (name := getattr(self, key)) is not None]
+        return [own, *stated, *others]
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar, get_args
 
 from explorer.schema.buses import Bus
-from explorer.schema.component import Component
+from explorer.schema.component import Component, Fired
 from explorer.schema.hull import Propeller
 from explorer.schema.machinery import Battery, Engine, Gearbox, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.shafts import Shaft
@@ -155,7 +155,12 @@ class Plant:
         return self.lines[self.shaft_place(machine)]
 
     @property
-    def burners(self) -> dict[str, MainEngine | GensetGroup]:
+    def burners(self) -> dict[str, Fired]:
+        """All that burns fuel, whether or not any is on board."""
+        return {path: one for path, one in self.tables.items() if isinstance(one, Fired)}
+
+    @property
+    def engines(self) -> dict[str, MainEngine | GensetGroup]:
         """All engines, whether or not any is on board."""
         return {path: one for path, one in self.tables.items() if isinstance(one, MainEngine | GensetGroup)}
 

@@ -20,7 +20,9 @@ from explorer.schema.values import (
     TableFile,
 )
 
-HOTEL_KEYS = {"hotel_kw", "manoeuvring_hotel_kw", "berth_hotel_kw", "hotel_factor"}
+HEAT_KEYS = {"heat_kw", "manoeuvring_heat_kw", "berth_heat_kw", "heat_factor"}
+# What the ship herself needs, and a variant or an option may therefore change.
+HOTEL_KEYS = {"hotel_kw", "manoeuvring_hotel_kw", "berth_hotel_kw", "hotel_factor", *HEAT_KEYS}
 TRACK_KEYS = {"mmsi", "start", "end", "max_gap_h", "gaps", "speed_scale", "manoeuvring_speed_kn", "condense_to"}
 ROUTE_KEYS = {"speed_kn", "min_speed_kn", "max_speed_kn", "sailing", "max_leg_nm", "arrive_by_h"}
 LONGEST_YEAR_H = 8760.0
@@ -50,6 +52,14 @@ class Voyage(TableFile):
         "The electric load of berth steps that give none, by default `hotel_kw`.", None
     )
     hotel_factor: NotNegative = declare("A factor on every hotel load.", 1.0)
+    heat_kw: NotNegative = declare("The demand for heat of steps that give none.", 0.0)
+    manoeuvring_heat_kw: NotNegative | None = declare(
+        "The demand for heat of manoeuvring steps that give none, by default `heat_kw`.", None
+    )
+    berth_heat_kw: NotNegative | None = declare(
+        "The demand for heat of berth steps that give none, by default `heat_kw`.", None
+    )
+    heat_factor: NotNegative = declare("A factor on every demand for heat.", 1.0)
     trips_per_year: Positive = declare("How often the voyage is sailed in a year.", 1.0, rivals=("hours_per_year",))
     hours_per_year: HoursInYear | None = declare(
         "The hours of a year in which the voyage is sailed as often as fits.", None

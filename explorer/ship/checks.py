@@ -31,10 +31,9 @@ def fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
             yield Fault(
                 f"fuels.{name}", f"needs {' and '.join(lacking)}, or `like` and a built-in fuel: {', '.join(known)}."
             )
-    for path, engine in ship.burners.items():
-        named = [(key, getattr(engine, key)) for key in ("fuel", "sfoc_fuel", "pilot_fuel")]
-        for key, name in (*named, *(("other_fuels", other) for other in engine.other_fuels)):
-            if name is not None and name not in known and name not in ship.fuels:
+    for path, burner in ship.plant.burners.items():
+        for key, name in burner.named_fuels:
+            if name not in known and name not in ship.fuels:
                 yield _unknown(f"{path}.{key}", name, "fuel", list(dict.fromkeys([*known, *ship.fuels])))
             elif key == "other_fuels" and value_at(ship.fuels.get(name), "price_per_t") is None:
                 yield Fault(f"fuels.{name}.price_per_t", f"is missing; {path}.other_fuels needs it to choose a mix.")
@@ -44,8 +43,8 @@ def fuel_faults(ship: ShipSpec) -> Iterator[Fault]:
 
 def missing_energy_prices(ship: ShipSpec) -> Iterator[str]:
     """The paths of prices that are not given for what the ship burns or buys."""
-    for engine in ship.burners.values():
-        for fuel in engine.fuels if engine.count else ():
+    for burner in ship.plant.burners.values():
+        for fuel in burner.fuels if burner.number else ():
             if fuel not in ship.fuels or ship.fuels[fuel].price_per_t is None:
                 yield f"fuels.{fuel}.price_per_t"
     if ship.shore and ship.shore.price_per_kwh is None:

@@ -8,11 +8,20 @@ from evaluators.constants import GRAM_PER_KWH, KILOWATT, RPM
 from evaluators.curves import MAX_POINTS, Curve, make_curve
 from evaluators.machinery import engine_types
 from evaluators.machinery.genset import make_flow_curve
+from evaluators.machinery.heat import MAX_RECOVERY_POINTS, make_recovery_curve, with_bends_of
 from evaluators.machinery.main_engine import MAX_MAP_SPEEDS, EngineMap, make_engine_map
 from evaluators.machinery.shaft_machine import make_loss_curve
 from evaluators.records import Floats
 from explorer.errors import InputError
-from explorer.schema.machinery import EfficiencyTable, Engine, GensetGroup, MainEngine, ShaftMachine
+from explorer.schema.machinery import (
+    MOST_RECOVERY,
+    EfficiencyTable,
+    Engine,
+    GensetGroup,
+    MainEngine,
+    RecoveryTable,
+    ShaftMachine,
+)
 from explorer.schema.values import RatedTable
 from explorer.ship.points import Points, points_in_file, points_in_study
 from explorer.tables import Column, ReadOptions
@@ -29,6 +38,7 @@ _LOAD = (Column("load", "fraction", ("engine_load", "mcr")), Column("power", "po
 _SPEED = (Column("speed", "fraction"), Column("engine_speed", "rpm", ("rpm",)))
 _SFOC = Column("sfoc", "sfoc", ("g_kwh", "bsfc", "sfc", "consumption"), required=True)
 _FLOW = Column("fuel", "fuel", required=True)
+_RECOVERY = Column("value", "fraction", ("heat_recovery", "recovery"), required=True)
 _NAMES_FUEL = re.compile(r"fuel|cons|flow|foc|diesel|hfo|m[dg]o|^\W*kg", re.IGNORECASE)
 _AS_SHARE = "must be a share of the rating, above 0 and at most 1.5 (write 75 % as 0.75, or put % in the header)"
 
@@ -127,7 +137,35 @@ def _curve_over_load(points: Points, engine: Engine) -> tuple[Floats, Floats]:
     return points["load"], points["sfoc"]
 
 
+def recovery_curve(files: Files, engine: Engine, path: str) -> Curve:
+    """Return the heat of an engine against its load. It has no points unless `heat_recovery` is a curve."""
+    spec, key = engine.heat_recovery, f"{path}.heat_recovery"
+    if not isinstance(spec, RecoveryTable):
+        return make_curve([], [])
+    if spec.file:
+        points = points_in_file(files, spec, key, (*_LOAD, _RECOVERY))
+    else:
+        points = points_in_study(files, key, {"load": spec.load, "value": spec.value})
+    points = _share(points, "load", "power", _power(spec, engine)).along("load", MAX_RECOVERY_POINTS)
+    is_possible = (points["value"] >= 0) & (points["value"] <= MOST_RECOVERY)
+    points.require("value", is_possible, f"heat over output must be from 0 to {MOST_RECOVERY:g}")
+    return make_recovery_curve(points["load"], points["value"])
+
+
+def _require_room_for_heat(files: Files, path: str, points: int, heat: Curve) -> None:
+    if points + max(heat.points - 2, 0) > MAX_POINTS + 1:
+        curves = f"{path}.sfoc and {path}.heat_recovery"
+        raise InputError(f"{files.study_label}: {curves} have over {MAX_POINTS} loads together. Leave some out.")
+
+
 def genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
+    """Return the fuel flow of one set against its load, with a point wherever its heat has one."""
+    flow, heat = _genset_flow(files, group, key), recovery_curve(files, group, key)
+    _require_room_for_heat(files, key, flow.points, heat)
+    return with_bends_of(flow, heat) if heat.points else flow
+
+
+def _genset_flow(files: Files, group: GensetGroup, key: str) -> Curve:
     if group.sfoc is None and group.kind == "fuel_cell" and group.type != "thesis":
         efficiency = engine_types.FUEL_CELL_EFFICIENCY
         return make_flow_curve(engine_types.FUEL_CELL_LOAD, efficiency.max() / efficiency)
@@ -201,6 +239,8 @@ def _consumption_map(files: Files, engine: MainEngine, path: str) -> EngineMap:
 
 def engine_map(files: Files, engine: MainEngine, path: str) -> EngineMap:
     chart = _consumption_map(files, engine, path)
+    chart.heat = recovery_curve(files, engine, path)
+    _require_room_for_heat(files, path, chart.loads, chart.heat)
     if engine.type == "two_stroke" and engine.limit is None:
         chart.generating_limit = make_curve(*engine_types.GENERATING_LIMIT)
     return chart

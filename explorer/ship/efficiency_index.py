@@ -72,5 +72,5 @@ def index_notes(ship: ShipSpec) -> Iterator[str]:
             "Give that of the electric power table."
         )
     stated = {name for name, fuel in ship.fuels.items() if fuel.bunkers_t is not None}
-    for gas in sorted({one.fuel for one in ship.burners.values() if one.pilot_fuel} - stated) if stated else ():
+    for gas in sorted({one.fuel for one in ship.engines.values() if one.pilot_fuel} - stated) if stated else ():
         yield f"fuels.{gas}.bunkers_t is not given beside that of other fuels, so the EEDI counts no {gas} on board."

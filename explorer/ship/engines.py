@@ -77,7 +77,7 @@ def default_slip(engine: Engine) -> float | None:
 
 
 def engine_notes(ship: ShipSpec) -> Iterator[str]:
-    for path, engine in ship.burners.items():
+    for path, engine in ship.engines.items():
         usual = (
             [f"sfoc_g_kwh = {best_g_kwh(engine, ship):.0f}"]
             if engine.sfoc is None and engine.sfoc_g_kwh is None

@@ -15,7 +15,7 @@ from explorer.errors import suggestion
 from explorer.schema.buses import Tie
 from explorer.schema.component import Component
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import Battery, GensetGroup, ShaftMachine, Shore
+from explorer.schema.machinery import Battery, GensetGroup, RecoveryTable, ShaftMachine, Shore
 from explorer.schema.plant import Line, Plant
 from explorer.schema.validation import Fault
 from explorer.voyage.route import Route
@@ -23,6 +23,7 @@ from explorer.wording import listing
 
 MAX_LINEUPS_TIMES_SETS, MAX_COMMITMENTS = 150_000, 1300
 MAX_ENGINE_LINEUPS, MAX_EQUAL_LINEUPS = 128, 4096
+MAX_SETS_WITH_HEAT_CURVES = 16  # each is a unit of the network by itself
 
 
 def _name_faults(path: str, name: str | None, known: list[str], noun: str, table: str) -> Iterator[Fault]:
@@ -159,12 +160,17 @@ def _size_faults(ship: ShipSpec, plant: Plant, route: Route) -> Iterator[Fault]:
     """Plants whose exact split would take too long to work out."""
     groups, operation = [group for group in ship.gensets.values() if group.count], ship.operation
     lineups: Any = prod(group.count + 1 for group in groups)
+    shares_equally = operation.genset_sharing == "equal" or operation.dispatch == "rules"
     if len(ship.buses) < 2:
         yield from _capacity_faults(ship, groups, route.merged.steps)
-    elif lineups > MAX_EQUAL_LINEUPS and (operation.genset_sharing == "equal" or operation.dispatch == "rules"):
+    elif lineups > MAX_EQUAL_LINEUPS and shares_equally:
         limit = f"with equal shares on several buses the limit is {MAX_EQUAL_LINEUPS:,}"
         text = f"can run in {lineups:,} line-ups, but {limit}."
         yield Fault("gensets", f"{text} Put like sets in one group.")
+    with_curves = sum(group.count for group in groups if isinstance(group.heat_recovery, RecoveryTable))
+    if with_curves > MAX_SETS_WITH_HEAT_CURVES and not shares_equally:
+        text = f"have {with_curves} sets with a curve of heat_recovery, but the limit is {MAX_SETS_WITH_HEAT_CURVES}."
+        yield Fault("gensets", f'{text} Give a number, or operation.genset_sharing = "equal".')
     ways = lineups * prod(engine.count + 1 for line in plant.lines for engine in line.engines.values())
     if operation.start_cost > 0 and ways > MAX_COMMITMENTS:
         text = f"needs the {ways:,} choices of running machines told apart, but the limit is {MAX_COMMITMENTS:,}."

@@ -12,7 +12,7 @@ from evaluators.machinery.shaft_line import Gearbox
 from evaluators.propeller.geometry import Propeller, PropellerModel, ScaleCorrection
 from evaluators.propeller.series import SERIES
 from evaluators.ship import Ship
-from explorer.schema.component import Component
+from explorer.schema.component import Component, Fired
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import Engine, GensetGroup, MainEngine, ShaftMachine
@@ -108,11 +108,18 @@ def _copy_line(spec: ShipSpec, plant: Plant, line: Line, record: Any) -> None:
         record.gearbox.ratio = 1.0
 
 
-def _copy_burner(engine: Engine, fuel_names: list[str], record: Any) -> None:
-    burner, index = record["burner"], fuel_names.index
-    burner["fuel"], burner["sfoc_fuel"] = index(engine.fuel), index(engine.sfoc_fuel or engine.fuel)
-    burner["pilot_fuel"] = index(engine.pilot_fuel or engine.fuel)
-    burner["other_fuels"] = sum(1 << index(name) for name in set(engine.other_fuels) - {engine.fuel})
+def _copy_burner(component: Fired, fuel_names: list[str], burner: Any) -> None:
+    """Fill in a burner with an open flame, which lets no methane through."""
+    burner["fuel"] = burner["sfoc_fuel"] = burner["pilot_fuel"] = fuel_names.index(component.fuel)
+    burner["other_fuels"] = sum(1 << fuel_names.index(name) for name in set(component.other_fuels) - {component.fuel})
+    burner["methane_slip"], burner["slip_is_measured"] = 0.0, True
+
+
+def _complete_engine(engine: Engine, fuel_names: list[str], record: Any) -> None:
+    """Fill in what sets an engine's burner apart from an open flame."""
+    burner = record["burner"]
+    burner["sfoc_fuel"] = fuel_names.index(engine.sfoc_fuel or engine.fuel)
+    burner["pilot_fuel"] = fuel_names.index(engine.pilot_fuel or engine.fuel)
     burner["slip_is_measured"] = engine.methane_slip_g_kwh is not None
     burner["default_slip"] = np.nan if (slip := default_slip(engine)) is None else slip
     if engine.sfoc is not None:
@@ -133,6 +140,11 @@ def _complete_machine(plant: Plant, path: str, component: Component, record: Any
         record.pti, record.pto = "pti" in component.modes, "pto" in component.modes
 
 
+def component_make(path: str, component: Component) -> int:
+    """Return the number that tells a component from others, unless it is an engine or a shaft machine."""
+    return make_number(component.noun, name_at(path))
+
+
 def copy_plant(spec: ShipSpec, ship: Any) -> None:
     """Fill in the record of one ship, but for `derived_plant_fields`."""
     plant, fuel_names, reading = spec.plant, spec.fuel_names, 0
@@ -143,6 +155,8 @@ def copy_plant(spec: ShipSpec, ship: Any) -> None:
         fields = record.dtype.names
         if slot is not None:
             ship.counts[component.array] = slot + 1
+        if "is_fired" in fields:
+            record.is_fired = isinstance(component, Fired)
         if "source" in fields:
             record.source = OUTSIDE
         for field, name in component.bus_keys.items():
@@ -150,9 +164,11 @@ def copy_plant(spec: ShipSpec, ship: Any) -> None:
         if "shaft" in fields:
             record.shaft = plant.shaft_place(component)
         if "make" in fields:
-            record.make = make_number(component.noun, name_at(path))
+            record.make = component_make(path, component)
+        if isinstance(component, Fired):
+            _copy_burner(component, fuel_names, record["burner"])
         if isinstance(component, Engine):
-            _copy_burner(component, fuel_names, record)
+            _complete_engine(component, fuel_names, record)
         _complete_machine(plant, path, component, record)
         record.reading = reading
         reading += plant.number_of(component)

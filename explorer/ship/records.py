@@ -106,9 +106,10 @@ def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
 
 
 def _copy_fuels(spec: ShipSpec, fuels: Rows) -> None:
-    engines = (engine for engine in spec.burners.values() if getattr(engine, "kind", "engine") == "engine")
-    burnt = {fuel for engine in engines if engine.count for fuel in engine.fuels}
-    on_board = {fuel for engine in spec.burners.values() if engine.count for fuel in engine.fuels}
+    burners = [burner for burner in spec.plant.burners.values() if burner.number]
+    with_flames = (burner for burner in burners if getattr(burner, "kind", None) != "fuel_cell")
+    burnt = {fuel for burner in with_flames for fuel in burner.fuels}
+    on_board = {fuel for burner in burners for fuel in burner.fuels}
     for index, name in enumerate(spec.fuel_names):
         copy_section(fuel_properties(name, spec.fuels.get(name), in_fuel_cells=name not in burnt), fuels[index], Fuel)
         fuels[index]["make"], fuels[index]["has_tanks"] = make_number(name), name in on_board

@@ -54,7 +54,7 @@ def fuel_properties(name: str, own: Fuel | None, *, in_fuel_cells: bool = False)
 
 def example_fuels(ship: ShipSpec) -> list[str]:
     """Return the fuels on board whose emissions are those of a built-in example."""
-    burnt = dict.fromkeys(name for engine in ship.burners.values() if engine.count for name in engine.fuels)
+    burnt = dict.fromkeys(name for one in ship.plant.burners.values() if one.number for name in one.fuels)
     uncertified = (name for name in burnt if value_at(ship.fuels.get(name), "well_to_tank_g_mj") is None)
     return [name for name in uncertified if fuel_properties(name, ship.fuels.get(name)).get("needs_certificate")]
 

@@ -14,7 +14,7 @@ from evaluators.ship import Tables
 from explorer.errors import InputError, Problems
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import TableHull, TablePropeller
-from explorer.schema.machinery import EfficiencyTable, GensetGroup, MainEngine, ShaftMachine
+from explorer.schema.machinery import EfficiencyTable, GensetGroup, MainEngine, RecoveryTable, ShaftMachine
 from explorer.schema.options import OPTIONS, as_fitted
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
@@ -75,6 +75,8 @@ def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
             fill("engines", curves.engine_map, component, path, slot=slot_of_curve)
         elif isinstance(component, GensetGroup):
             fill("genset_flow", curves.genset_flow, component, path, slot=slot_of_curve)
+            if isinstance(component.heat_recovery, RecoveryTable):
+                fill("genset_heat", curves.recovery_curve, component, path, slot=slot_of_curve)
         elif isinstance(component, ShaftMachine) and isinstance(component.efficiency, EfficiencyTable):
             fill("machine_loss", curves.machine_loss, component, path, slot=slot_of_curve)
     return files.parsed(tuple((place, sha256(part.tobytes()).digest()) for place, part in parts.items()), assemble)

@@ -9,6 +9,7 @@ from evaluators.economics.capital import ITEMS, priced_machines, priced_power
 from evaluators.economics.retrofit import new_parts
 from evaluators.records import Floats, Rows, take_rows
 from explorer.schema.document import ShipSpec
+from explorer.ship.plant_records import component_make
 
 # The prices that may stand in for one by the kW.
 _INSTEAD = {
@@ -56,10 +57,13 @@ def missing_costs(ships: Rows, *, has_options: bool = False) -> Iterator[str]:
 
 def missing_own_prices(ships: Rows, specs: Sequence[ShipSpec]) -> Iterator[str]:
     """Yield the prices that are lacking for the kinds that work out their own, where their power differs."""
-    keys = {one.array: one.price_key for spec in specs for one in spec.plant.components.values() if one.price_key}
-    for array, key in keys.items():
+    makes: dict[tuple[str, str], set[int]] = {}
+    for path, one in (item for spec in specs for item in spec.plant.components.items() if item[1].price_key):
+        makes.setdefault((one.array, one.price_key), set()).add(component_make(path, one))
+    for (array, key), own in makes.items():
         units = ships[array]
         power = np.nan_to_num(units["power"]) * (units["count"] if "count" in (units.dtype.names or ()) else 1)
+        power *= np.isin(units["make"], list(own))  # several kinds may share an array
         if np.ptp(power.sum(axis=1)) > 0 and (np.isnan(units["price"]) & (power > 0)).any():
             yield f"costs.{key}"
 

@@ -134,7 +134,7 @@ def form_checks(hull: HoltropHull, density: Any) -> Iterator[Check]:
 
 
 def _efficiency_checks(ship: ShipSpec) -> Iterator[Check]:
-    for path, engine in ship.burners.items():
+    for path, engine in ship.engines.items():
         listed = (engine.sfoc and engine.sfoc.g_kwh) or []
         least = min((value for value in listed if isinstance(value, int | float) and value > 0), default=None)
         least, stated = least or engine.sfoc_g_kwh, engine.sfoc_fuel or engine.fuel

@@ -116,7 +116,7 @@ def _range_of_ships(study: Study) -> list[ShipSpec]:
 def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
     for variable in study.variables:
         names = [label_of(one) for one in variable.choices if value_at(one, "sfoc_fuel") == "mdo"]
-        engines = (engine for ship in ships if (engine := ship.spec.burners.get(variable.path)) and engine.pilot_fuel)
+        engines = (engine for ship in ships if (engine := ship.spec.engines.get(variable.path)) and engine.pilot_fuel)
         if (engine := next(engines, None)) and not all("DF" in name for name in names):
             yield (
                 f"Not every engine of variables.{variable.path} may be offered for {engine.fuel}. Ask the maker, "

@@ -113,6 +113,8 @@ COLUMNS = {column.name: column for column in (
     VoyageColumn("current", "speed", "kn", default=0.0, least=-inf, track=InTrack(("current_speed",), importance=0.05)),
     VoyageColumn("state", "text", default=0),
     VoyageColumn("hotel", "power", "kw", ("hotel_load",), track=InTrack(("hotel_load", "hotel_power"), importance=0.5)),
+    VoyageColumn("heat", "power", "kw", ("heat_demand", "heat_load"), since_format=3, track=InTrack(
+        ("heat_demand", "heat_load"), importance=0.3, zero_differs=True, peaks=lambda heat, *_: [heat])),
     VoyageColumn("thruster", "power", "kw", ("thruster_power", "thrusters"), default=0.0, since_format=3, track=InTrack(
         ("thruster_power", "thrusters"), importance=0.5, zero_differs=True, peaks=lambda power, *_: [power])),
     VoyageColumn("load_std", "power", "kw", default=0.0, since_format=3),

@@ -10,6 +10,7 @@ from evaluators.dispatch.network.branching import EXACT
 from evaluators.dispatch.network.cases import set_demands, set_outage, stop_lines, stopping_patterns
 from evaluators.dispatch.network.outcome import record_network
 from evaluators.dispatch.network.problem import ANY
+from evaluators.dispatch.network.sets import place_and_number
 from evaluators.dispatch.network.settings import add_speed
 from evaluators.dispatch.network.situation import NONE, Kind
 from evaluators.dispatch.network.solving import (
@@ -39,6 +40,7 @@ from evaluators.steps import Step, StepResult
 STANDBY_LEVELS = 6  # actions of one band: from all the charge that pays standing by, down to none
 # Of the charge that the action before needed: where that was all it was given, and where it was less.
 MUCH_LESS_STANDBY, JUST_LESS_STANDBY = 0.6, 0.98
+ALL_OF_IT = 0.999  # of the charge that an action was given, within the gap to which it is solved
 MOST_BANDS = 16
 NEAR_ENOUGH = 1e-3  # the gap to which an action is solved. The one that is chosen is solved again exactly
 STANDBY_TOKEN = 3e-4  # of the cost of a power unit, for all the charge: so that no more stands by than is needed
@@ -58,6 +60,9 @@ def _commit(ship: Ship, step: Step, network: Network, commitment: int) -> bool:
                 if unit.members >> place & 1:
                     lineup = lineup * (ship.gensets[place].count + 1) + sets_in(ship, commitment, place)
             unit.only_lineup = lineup
+        elif is_counted and unit.kind == Kind.ONE_SET.value:
+            place, number = place_and_number(unit)
+            unit.only_lineup = int(number < sets_in(ship, commitment, place))
         elif is_counted and unit.kind == Kind.SHAFT.value:
             drive = network.drives[unit.members]
             for own in range(drive.engines - 1, -1, -1):
@@ -137,7 +142,7 @@ def _offer_range(
             _set_leeway(ship, network, reach, cost, slots[action.as_reserve, slot])
         if action.as_reserve == 0:
             break
-        less = MUCH_LESS_STANDBY if level > 1 and action.reserve > 0.999 * charge else JUST_LESS_STANDBY
+        less = MUCH_LESS_STANDBY if level > 1 and action.reserve > ALL_OF_IT * charge else JUST_LESS_STANDBY
         charge = less * action.reserve if level < STANDBY_LEVELS - 1 else 0.0
     return first_power
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from evaluators.curves import value_at
 from evaluators.dispatch.assist import Mode, pto_assist
+from evaluators.dispatch.heat import balance_heat, record_heat_source
 from evaluators.dispatch.network.branching import row_totals
 from evaluators.dispatch.network.problem import Unit
 from evaluators.dispatch.network.sets import record_sets
@@ -26,6 +27,7 @@ from evaluators.dispatch.recording import burn, clear_readings, read_lines, read
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.battery import storing_rate
 from evaluators.machinery.electrical import OUTSIDE
+from evaluators.machinery.main_engine import heat_of_engine
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import ROUNDING, Step, StepResult, Survive, electric_load
@@ -111,6 +113,7 @@ def _record_engines(ship: Ship, network: Network, drive: Drive, unit: Unit, resu
         if result.engines == 0:
             result.engine_speed, result.engine_group = at_speed.speed, place
         result.engine_flow += result.fuel_flow - before
+        result.recovered_heat += count * heat_of_engine(at_speed, passed_on)
         result.engines += count
         result.engine_power += count * each
         result.engine_rating += count * engine.power
@@ -157,6 +160,8 @@ def _record_supply(ship: Ship, network: Network, unit: Unit, result: StepResult,
         read_power(power, readings[ship.shore.reading :][:1])
     elif unit.kind == Kind.BATTERIES.value:
         _record_batteries(ship, network, power, result, readings)
+    elif unit.kind == Kind.HEAT_SOURCE.value:
+        record_heat_source(ship, unit.members, power, result, readings)
 
 
 @inlined_kernel
@@ -177,7 +182,7 @@ def _record_losses(ship: Ship, network: Network, result: StepResult, readings: R
     for loss in range(situation.losses):
         lost, kept = situation.lost[loss], 0
         given, taken = row_totals(network.problem, network.tree, situation.loss_rows + loss, network.plant_units)
-        running = max(given - taken + result.pti_input, 0.0)
+        running = max(given - taken + result.pti_input + result.heater_input, 0.0)
         for place in range(ship.counts.batteries):
             own = ship.batteries[place].bus if situation.survive == Survive.ANY_BUS else BATTERIES + place
             kept |= (own != lost and is_battery_left(ship, situation.outage, place)) << place
@@ -203,13 +208,14 @@ def record_network(
     if is_solved:
         _record_loads(ship, network, result, readings)
         for unit in problem.unit[: problem.units]:
-            if unit.kind == Kind.SETS.value:
+            if unit.kind == Kind.SETS.value or unit.kind == Kind.ONE_SET.value:
                 record_sets(ship, tables, network.set_curves, unit, result, readings)
             elif unit.kind != Kind.SHAFT.value:
                 _record_supply(ship, network, unit, result, readings)
             elif network.drives[unit.members].spans > 0:
                 generators += _record_machines(ship, network.drives[unit.members], unit, result, readings)
                 _record_engines(ship, network, network.drives[unit.members], unit, result, readings)
+        balance_heat(result)
         _record_losses(ship, network, result, readings)
     if loses_something(step):
         note_outage(ship, tables, step, network.situation.outage, generators, network.terms.charge, result)

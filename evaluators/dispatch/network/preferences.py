@@ -5,7 +5,7 @@ A shaft generator runs where it lets all sets of a node stop. And of sets and en
 """
 
 from evaluators.jit import inlined_kernel
-from evaluators.ship import Dispatch, Ship
+from evaluators.ship import Dispatch, Sharing, Ship
 
 MOTOR_HELPING = 1e3  # once for running, and again for its whole rating
 FIRST_SET = 1e2
@@ -20,3 +20,8 @@ NEEDLESS_RUNNING = 1e-8  # of a cost, in any dispatch: of ways that cost the sam
 @inlined_kernel
 def goes_by_rules(ship: Ship) -> bool:
     return ship.operation.dispatch == Dispatch.RULES
+
+
+@inlined_kernel
+def shares_equally(ship: Ship) -> bool:
+    return ship.operation.genset_sharing == Sharing.EQUAL or goes_by_rules(ship)

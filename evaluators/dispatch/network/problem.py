@@ -13,7 +13,7 @@ import numpy as np
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Floats, Record, Rows
 
-MAX_ROWS, MAX_UNITS = 64, 32
+MAX_ROWS, MAX_UNITS = 80, 56
 MAX_CORNERS, MAX_ENTRIES = 1 << 18, 1 << 22
 VALUES = 4
 ANY = -1

@@ -16,11 +16,20 @@ from evaluators.dispatch.network import preferences
 from evaluators.dispatch.network.preferences import goes_by_rules
 from evaluators.dispatch.network.problem import Problem, add_corner, continue_from_last, open_piece, open_unit
 from evaluators.dispatch.network.settings import Drive, Setting, slack_of, stands_still
-from evaluators.dispatch.network.situation import Kind, Situation, consume, follow_swings, stand_by, supply
+from evaluators.dispatch.network.situation import (
+    NONE,
+    Kind,
+    Situation,
+    consume,
+    follow_swings,
+    give_heat,
+    stand_by,
+    supply,
+)
 from evaluators.dispatch.outages import GENERATORS, engines_left, is_machine_left
 from evaluators.dispatch.propeller_speeds import stays_clutched
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.machinery.main_engine import MAX_ON_ONE_GEAR
+from evaluators.machinery.main_engine import MAX_ON_ONE_GEAR, heat_of_engine
 from evaluators.machinery.shaft_machine import MAX_ON_ONE_SHAFT
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship
@@ -54,6 +63,8 @@ class Slice(Record):
     leeway: float  # the share by which more than that may be given
     engines: Part  # of the share of their rating that they give, from the most down, as the assists go up
     engine_costs: Annotated[Floats, 2, 2]  # by end of the span, at the start and the end of that part
+    engine_heats: Annotated[Floats, 2, 2]  # the same for the W that can be recovered
+    slack: float  # the share by which the demand is lowered
     assists: Annotated[Rows, Part, MAX_ON_ONE_SHAFT]
     point: Annotated[Floats, 1 + MAX_ON_ONE_SHAFT]  # in the box, from 0 to 1: along the span, and along each part
     corners: int  # so far
@@ -62,6 +73,14 @@ class Slice(Record):
 @inlined_kernel
 def _between(start: float, end: float, share: float) -> float:
     return start + share * (end - start)
+
+
+@inlined_kernel
+def _mix(at_corners: Floats, along_span: float, along_part: float) -> float:
+    """Return a value between those at both ends of a span, and at both ends of a part."""
+    slow = _between(at_corners[0, 0], at_corners[0, 1], along_part)
+    fast = _between(at_corners[1, 0], at_corners[1, 1], along_part)
+    return _between(slow, fast, along_span)
 
 
 @inlined_kernel
@@ -108,6 +127,17 @@ def _engine_cost(ship: Ship, drive: Drive, setting: Setting, running: Ints, load
             flow = value_at(setting.engines[own].flow, load * engine.power)
             cost += running[own] * (flow * engine.burner.weight + engine.burner.standing)
     return cost * (1.0 + engines * preferences.NEEDLESS_RUNNING)
+
+
+@kernel
+def _engine_heat(ship: Ship, drive: Drive, setting: Setting, running: Ints, load: float) -> float:
+    """Return the W that can be recovered from one line's engines, each giving the share `load` of its rating."""
+    heat = 0.0
+    for own in range(drive.engines):
+        if running[own] > 0:
+            power = load * ship.engines[drive.engine_places[own]].power
+            heat += running[own] * heat_of_engine(setting.engines[own], power)
+    return heat
 
 
 @kernel
@@ -178,7 +208,7 @@ def _continues_last(drive: Drive, problem: Problem) -> bool:
 @kernel
 def _add_point(ship: Ship, situation: Situation, drive: Drive, piece: Slice, problem: Problem) -> None:
     """Add `piece.point` as a corner."""
-    along, values, costs = piece.point[0], problem.next_corner.values, piece.engine_costs
+    along, values = piece.point[0], problem.next_corner.values
     speed = _between(drive.setting[piece.ends[0]].point.speed, drive.setting[piece.ends[1]].point.speed, along)
     values[0] = speed if speed > 0.0 else 0.0
     for own in range(drive.machines):
@@ -191,7 +221,9 @@ def _add_point(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pro
         open_piece(problem)
     above_most, above_least = _misses(drive, piece)
     share = above_most / (above_most - above_least) if above_least > above_most else 0.0
-    cost = _between(_between(costs[0, 0], costs[0, 1], share), _between(costs[1, 0], costs[1, 1], share), along)
+    cost = _mix(piece.engine_costs, along, share)
+    if situation.heat_row != NONE:  # a demand that is lowered must not take its heat with it
+        give_heat(situation, problem, drive.lines * _mix(piece.engine_heats, along, share) / (1.0 - piece.slack))
     preference = piece.preference
     for own in range(drive.machines):
         if piece.modes[own] != Mode.OFF.value:
@@ -269,17 +301,19 @@ def _offer_slice(ship: Ship, situation: Situation, drive: Drive, piece: Slice, p
         for along in range(2):
             setting, load = drive.setting[piece.ends[end]], _value_in(piece.engines, end, along)
             piece.engine_costs[end, along] = _engine_cost(ship, drive, setting, piece.running, load)
+            if situation.heat_row != NONE:
+                piece.engine_heats[end, along] = _engine_heat(ship, drive, setting, piece.running, load)
     _add_slice(ship, situation, drive, piece, problem)
 
 
 @kernel
-def _offer_box(ship: Ship, situation: Situation, drive: Drive, piece: Slice, slack: float, problem: Problem) -> None:
+def _offer_box(ship: Ship, situation: Situation, drive: Drive, piece: Slice, problem: Problem) -> None:
     """Offer a slice for each straight part of the engines' curve that meets the box.
 
-    A demand that is lowered by `slack` may fall below some machine's least load, which the real one does not. So with
+    A demand that is lowered by its slack may fall below some machine's least load, which the real one does not. So with
     the engines at their least, or with none, the shaft may also take up to its whole demand.
     """
-    engines, slow = piece.engines, drive.setting[piece.ends[0]]
+    engines, slow, slack = piece.engines, drive.setting[piece.ends[0]], piece.slack
     lowest, highest = _engine_loads_needed(drive, piece)
     engines.end, piece.leeway = 1.0 if piece.rating == 0.0 and slack > 0.0 else 0.0, 0.0
     while engines.end < 1.0 and engines.end <= highest and lowest <= 1.0:
@@ -304,14 +338,14 @@ def _offer_span(ship: Ship, situation: Situation, drive: Drive, piece: Slice, pl
     if works_low != works_high:  # it runs up to that very speed, or from it
         low = high = low if works_low else high
         _set_end(ship, drive, piece, int(works_low), low)
-    slack = slack_of(drive, low, high)
+    piece.slack = slack_of(drive, low, high)
     for end in range(2):
-        piece.demand[end] = drive.setting[piece.ends[end]].demand * (1.0 - slack)
+        piece.demand[end] = drive.setting[piece.ends[end]].demand * (1.0 - piece.slack)
     for own in range(drive.machines):
         _move_machine(drive, piece, own, 0.0)
     has_more = True
     while has_more:
-        _offer_box(ship, situation, drive, piece, slack, problem)
+        _offer_box(ship, situation, drive, piece, problem)
         has_more = _next_box(drive, piece)
 
 

@@ -71,6 +71,8 @@ def _blame_shaft(ship: Ship, step: Step, outage: Outage, drive: Drive, result: S
 def _limit_of_row(situation: Situation, row: int) -> int:
     if situation.loss_rows != NONE and row >= situation.loss_rows:
         return Limit.SURVIVAL.value
+    if row == situation.heat_row:
+        return Limit.HEAT.value
     is_swing = situation.swing_rows != NONE and 0 <= row - situation.swing_rows < 2 * situation.islands
     return Limit.SWING.value if is_swing else Limit.BUS.value
 
@@ -78,13 +80,13 @@ def _limit_of_row(situation: Situation, row: int) -> int:
 @kernel
 def _island_excess(ship: Ship, network: Network, node: int) -> float:
     """Return the share by which the load of a node's island passes its supply, wherever in it the lack has fallen."""
-    problem, situation, islands = network.problem, network.situation, 0
+    problem, situation, island = network.problem, network.situation, NONE
     for bus in range(ship.counts.buses):
-        islands |= 1 << situation.island_of[bus] if situation.node_of[bus] == node else 0
+        island = situation.island_of[bus] if situation.node_of[bus] == node else island
     load, lacking, seen = 0.0, 0.0, 0
     for bus in range(ship.counts.buses):
         row = situation.node_of[bus]
-        if row != NONE and islands >> situation.island_of[bus] & 1 and not seen >> row & 1:
+        if row != NONE and situation.island_of[bus] == island and not seen >> row & 1:
             seen |= 1 << row
             given, taken = row_totals(problem, network.tree, row, problem.units)
             lacking += max(taken + problem.wanted[row] - given, 0.0)
@@ -94,7 +96,7 @@ def _island_excess(ship: Ship, network: Network, node: int) -> float:
 
 @kernel
 def _blame_rows(ship: Ship, network: Network, result: StepResult) -> bool:
-    """Record what the solved problem misses. Return whether that is a split all the same, short only of a margin."""
+    """Record what the solved problem misses. Return whether it is a split all the same, short of margin or heat."""
     problem, situation, is_a_split, whole_load = network.problem, network.situation, True, 0.0
     for row in range(problem.rows):
         given, taken = row_totals(problem, network.tree, row, problem.units)
@@ -102,7 +104,7 @@ def _blame_rows(ship: Ship, network: Network, result: StepResult) -> bool:
         lacking = needed - given
         whole_load += needed if row < problem.balances else 0.0
         if lacking > 10.0 * ROUNDING * problem.power_unit:
-            if row == situation.running_row:
+            if row == situation.running_row or row == situation.heat_row:
                 excess = lacking / needed
             elif row < problem.balances:
                 excess = _island_excess(ship, network, row)
@@ -115,7 +117,7 @@ def _blame_rows(ship: Ship, network: Network, result: StepResult) -> bool:
         else:
             continue
         result.excess[limit] = max(result.excess[limit], excess)
-        is_a_split &= limit == Limit.SURVIVAL.value or limit == Limit.SWING.value
+        is_a_split &= limit == Limit.SURVIVAL.value or limit == Limit.SWING.value or limit == Limit.HEAT.value
     return is_a_split
 
 
@@ -128,6 +130,8 @@ def _solve_missing_least(ship: Ship, network: Network) -> float:
     for row in range(problem.rows):
         problem.shortage_cost[row] = dearest * (MISSED_BALANCE if row < problem.balances else MISSED_RULE)
         problem.surplus_cost[row] = dearest * MISSED_BALANCE if row < problem.balances else 0.0
+    for row in range(network.situation.order_rows, network.situation.order_rows + network.situation.orders):
+        problem.shortage_cost[row] = np.inf  # it only tells like sets apart
     return solve_on_terms(ship, network, np.inf, ROUGH)
 
 

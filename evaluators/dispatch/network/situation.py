@@ -1,11 +1,14 @@
 """The buses in one step: which are joined, what they must supply, and the rules on them, as the problem's rows."""
 
 from enum import IntEnum
+from math import isnan
 from typing import Annotated
 
+from evaluators.dispatch.network.preferences import shares_equally
 from evaluators.dispatch.network.problem import MAX_ROWS, Problem, clear_problem
 from evaluators.dispatch.outages import BATTERIES, GENERATORS, SOURCES, Outage
 from evaluators.dispatch.rules_of_step import has_open_ties, least_sets, loss_to_survive, reserve_kept
+from evaluators.hull.demand import heat_demand
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.electrical import MAX_BUSES, OUTSIDE, Link
 from evaluators.records import Floats, Ints, Record
@@ -25,6 +28,8 @@ class Kind(IntEnum):
     SHORE = 3
     BATTERIES = 4
     STANDBY = 5
+    ONE_SET = 6
+    HEAT_SOURCE = 7
 
 
 class Situation(Record):
@@ -38,6 +43,7 @@ class Situation(Record):
     island_of: Annotated[Ints, MAX_BUSES]
     loads: Annotated[Floats, MAX_BUSES]  # W of hotel and thrusters
     load: float  # on all buses
+    heat: float  # W of demand
     thruster_load: float  # the share of its rating that each thruster gives
     reserve: float
     least_sets: int
@@ -48,6 +54,9 @@ class Situation(Record):
     swing_rows: int  # for each island: one for rising, and one for falling
     running_row: int
     ashore_row: int  # it keeps all sets off where shore power waives their least number
+    heat_row: int
+    order_rows: int  # where sets are offered one by one: none of a group runs harder than the one before it
+    orders: int
     loss_rows: int
     losses: int
     lost: Annotated[Ints, MAX_ROWS]  # the bus or source that each of those rows loses
@@ -162,6 +171,7 @@ def set_situation(ship: Ship, step: Step, hotel: float, situation: Situation) ->
     """Work out the loads and the rules of a step, after `join_buses`."""
     failure = is_failure(step)
     _spread_loads(ship, step, hotel, situation)
+    situation.heat = heat_demand(ship.voyage, step)
     situation.reserve = reserve_kept(step.spinning_reserve, failure, ship.operation)
     lost_sets = step.gensets_out
     for group in ship.gensets[: ship.counts.gensets]:
@@ -174,12 +184,26 @@ def set_situation(ship: Ship, step: Step, hotel: float, situation: Situation) ->
 @kernel
 def _power_unit(ship: Ship, situation: Situation) -> float:
     """Return about the most W that can flow anywhere."""
-    power = situation.load + ship.bank.power
+    power = situation.load + situation.heat + ship.bank.power
     for machine in ship.machines[: ship.counts.machines]:
         power += machine.power * ship.shafts[machine.shaft].propeller.count
     for group in ship.gensets[: ship.counts.gensets]:
         power = max(power, 0.1 * group.power * min(group.count, 1))
     return max(power, 1.0)
+
+
+@inlined_kernel
+def is_offered_by_set(ship: Ship, situation: Situation, place: int) -> bool:
+    """Return whether a group's heat depends on how its sets share their load, so that no one curve can stand for it."""
+    return situation.heat > 0.0 and isnan(ship.gensets[place].heat_recovery) and not shares_equally(ship)
+
+
+@inlined_kernel
+def _sets_after_a_first(ship: Ship, situation: Situation) -> int:
+    count = 0
+    for place in range(ship.counts.gensets):
+        count += max(ship.gensets[place].count - 1, 0) * is_offered_by_set(ship, situation, place)
+    return count
 
 
 @inlined_kernel
@@ -196,6 +220,9 @@ def open_problem(ship: Ship, step: Step, situation: Situation, problem: Problem)
     situation.swing_rows, rows = _take_rows(rows, 2 * islands * (step.load_std > 0.0))
     situation.running_row, rows = _take_rows(rows, int(situation.least_sets > 0))
     situation.ashore_row, rows = _take_rows(rows, int(situation.least_sets > 1 and has_shore(ship, step, situation)))
+    situation.heat_row, rows = _take_rows(rows, int(situation.heat > 0.0))
+    situation.orders = _sets_after_a_first(ship, situation)
+    situation.order_rows, rows = _take_rows(rows, situation.orders)
     situation.loss_rows, rows = _take_rows(rows, situation.losses)
     clear_problem(problem, rows, situation.nodes, _power_unit(ship, situation))
     for bus in range(ship.counts.buses):
@@ -207,6 +234,8 @@ def open_problem(ship: Ship, step: Step, situation: Situation, problem: Problem)
             problem.wanted[situation.swing_rows + 2 * situation.island_of[bus] + direction] += share * step.load_std
     if situation.running_row != NONE:
         problem.wanted[situation.running_row] = situation.least_sets * problem.power_unit
+    if situation.heat_row != NONE:
+        problem.wanted[situation.heat_row] = situation.heat
     for loss in range(situation.losses):
         problem.wanted[situation.loss_rows + loss] = situation.load
 
@@ -226,6 +255,13 @@ def consume(situation: Situation, problem: Problem, bus: int, power: float) -> N
     supply(situation, problem, bus, -power)
     for loss in range(situation.losses):
         problem.draft[situation.loss_rows + loss] -= power
+
+
+@inlined_kernel
+def give_heat(situation: Situation, problem: Problem, heat: float) -> None:
+    """It gives so many W of `heat`. What passes the demand is dumped."""
+    if situation.heat_row != NONE:
+        problem.draft[situation.heat_row] += heat
 
 
 @inlined_kernel

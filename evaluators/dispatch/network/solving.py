@@ -5,6 +5,7 @@ import numpy as np
 from evaluators.dispatch.network import preferences
 from evaluators.dispatch.network.branching import EXACT, cheapest_way
 from evaluators.dispatch.network.cases import stop_lines, stopping_patterns
+from evaluators.dispatch.network.heat import offer_heat_sources
 from evaluators.dispatch.network.problem import drop_units_from
 from evaluators.dispatch.network.sets import offer_sets
 from evaluators.dispatch.network.settings import (
@@ -46,6 +47,7 @@ def offer_plant(ship: Ship, tables: Tables, step: Step, network: Network) -> boo
     offer_sets(ship, tables, step, situation, network.set_curves, problem)
     offer_links(ship, situation, problem)
     offer_shore(ship, step, situation, problem)
+    offer_heat_sources(ship, step, situation, problem)
     network.plant_units = problem.units
     return can_drive
 

@@ -71,6 +71,12 @@ def fold_in(mean: StepResult, part: StepResult, weight: float) -> None:
     mean.tie_loss = kept * mean.tie_loss + weight * part.tie_loss
     mean.battery_power = kept * mean.battery_power + weight * part.battery_power
     mean.discharge = kept * mean.discharge + weight * part.discharge
+    mean.recovered_heat = kept * mean.recovered_heat + weight * part.recovered_heat
+    mean.dumped_heat = kept * mean.dumped_heat + weight * part.dumped_heat
+    mean.boiler_heat = kept * mean.boiler_heat + weight * part.boiler_heat
+    mean.boiler_flow = kept * mean.boiler_flow + weight * part.boiler_flow
+    mean.heater_heat = kept * mean.heater_heat + weight * part.heater_heat
+    mean.heater_input = kept * mean.heater_input + weight * part.heater_input
     mean.fuel_flow = kept * mean.fuel_flow + weight * part.fuel_flow
     mean.weighted_flow = kept * mean.weighted_flow + weight * part.weighted_flow
     mean.running = kept * mean.running + weight * part.running

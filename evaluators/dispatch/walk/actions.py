@@ -12,12 +12,13 @@ from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.envelope import cost_on
 from evaluators.dispatch.schedule.action import AT_REST, FIRST_BAND, FULL_DISCHARGE, Action, Offer, keep
 from evaluators.dispatch.schedule.commitment import counts_starts, engines_in, lineup_in, stopped_in
+from evaluators.dispatch.walk.heat import boiler_cost, heat_lacking
 from evaluators.dispatch.walk.preparation import Folds, connect_bus
 from evaluators.dispatch.walk.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
 from evaluators.dispatch.walk.station import SHORE
 from evaluators.dispatch.walk.supply import ANY_LINEUP
 from evaluators.dispatch.walk.workspace import Workspace
-from evaluators.jit import kernel
+from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.battery import charge_limit, energy_to_hold, has_battery, usable_energy
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
@@ -87,6 +88,11 @@ def _keep(ship: Ship, offer: Offer, power: float, cost: float, slots: Rows, slot
     return not (power > 0.0 and offer.action.as_reserve) and keep(ship, offer, power, cost, slots, slot)
 
 
+@inlined_kernel
+def _boiler_cost(work: Workspace, regime: Regime, assist: float, load: float) -> float:
+    return boiler_cost(work.bus.heating, work.line, work.shaft, regime.engines, assist, load)
+
+
 @kernel
 def _leeway(
     work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, wanted: float
@@ -98,6 +104,8 @@ def _leeway(
     moved = min(max(load + wanted, pool[regime.first].start), pool[regime.last].end)
     room = abs(moved - load)
     cost = cost_on(pool[bus_segment(pool, regime, moved)], moved) - cost_on(pool[bus_segment(pool, regime, load)], load)
+    boiler = _boiler_cost(work, regime, assist, load)
+    cost += _boiler_cost(work, regime, assist, moved) - boiler
     if regime.mode != Mode.OFF and regime.engines > 0:
         draw, free = work.line.draw.pti if regime.mode == Mode.PTI else work.line.draw.pto, work.free_regime
         free.mode, free.engines, free.least, free.most = regime.mode, regime.engines, -np.inf, np.inf
@@ -107,6 +115,7 @@ def _leeway(
         other_cost = engine_cost(work.line, work.shaft, regime.engines, other) - engine_cost(
             work.line, work.shaft, regime.engines, assist
         )
+        other_cost += _boiler_cost(work, regime, other, load) - boiler
         if other_room > 1.001 * room or (other_room > 0.999 * room and other_cost < cost):
             room, cost = other_room, other_cost
     return room, cost / room if room > 0.0 else 0.0
@@ -139,19 +148,26 @@ def _offer_exact(ship: Ship, work: Workspace, folds: Folds, offer: Offer, power:
 def _offer_bus_corners(
     ship: Ship, work: Workspace, pool: Rows, offer: Offer, regime: Regime, assist: float, slots: Rows
 ) -> None:
-    """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve."""
+    """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve.
+
+    The load at which the sets' heat just meets the demand is a corner too.
+    """
     needed = offer.hotel + _draw(work, regime.mode, assist)
     shaft_cost = engine_cost(work.line, work.shaft, regime.engines, assist)
     low, high = -charge_limit(ship.bank) * (1.0 + ROUNDING), ship.bank.power * (1.0 + ROUNDING)
+    heating, heat_is_met = work.bus.heating, np.nan
+    if heating.to_weigh > 0.0:
+        heat_is_met = heat_lacking(heating, work.line, work.shaft, regime.engines, assist, 0.0) / heating.bus_recovery
     regime.first = work.bus.first
     for index in range(work.bus.first, work.bus.end):
         segment = pool[index]
         regime.last = segment.last
-        for at_end in range(0 if index == regime.first else 1, 2):
-            load = segment.end if at_end else segment.start
+        for corner in range(0 if index == regime.first else 1, 3 if segment.start < heat_is_met < segment.end else 2):
+            load = segment.start if corner == 0 else segment.end if corner == 1 else heat_is_met
             if low <= needed - load <= high:
                 slot = _band(ship, needed - load, offer.bands)
-                if _keep(ship, offer, needed - load, shaft_cost + cost_on(segment, load), slots, slot):
+                cost = shaft_cost + cost_on(segment, load) + _boiler_cost(work, regime, assist, load)
+                if _keep(ship, offer, needed - load, cost, slots, slot):
                     _set_leeway(ship, work, pool, regime, assist, load, offer.bands, slots[slot])
         if index == segment.last:
             regime.first = index + 1

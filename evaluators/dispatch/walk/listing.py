@@ -102,7 +102,7 @@ def list_by_walk(
     slots: Rows,
 ) -> None:
     """Fill the empty `slots[commitment, as_reserve, slot]`. They stay so for a step that cannot be run."""
-    offer.hotel, action = demand.hotel, offer.action
+    action = offer.action
     if isnan(demand.thrust) and isnan(demand.propulsion):
         return
     for trailing in range(2 if can_trail(ship, step, demand) else 1):
@@ -114,6 +114,7 @@ def list_by_walk(
         if keller_excess(ship.shafts[0], ship.water.density, own) > 0.0:
             continue
         connect_bus(ship, folds, step, ANY_LINEUP, 0, work)
+        offer.hotel = demand.hotel + work.bus.heating.heater_input
         has_choice = own.thrust > 0.0 or (
             own.thrust == 0.0 and step.state != State.BERTH and not ship.shafts[0].variable_speed
         )
@@ -154,7 +155,8 @@ def run_by_walk(
         load_one_shaft(ship, result)
     commit(ship, folds, step, action, work)
     set_shaft(ship, tables, step, result, action, work)
-    work.bus.hotel, work.bus.battery, work.charge = result.hotel - power, power, charge
+    work.bus.hotel = result.hotel + work.bus.heating.heater_input - power
+    work.bus.battery, work.charge = power, charge
     list_regimes(work.line, folds.pool, work.shaft.speed > 0.0, work.bus, folds.regimes)
     best.excess = best.cost = np.inf
     consider(ship, work, folds.pool, folds.regimes, 0.0 * power)

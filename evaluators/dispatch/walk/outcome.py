@@ -4,6 +4,7 @@ import numpy as np
 
 from evaluators.curves import value_at
 from evaluators.dispatch.assist import Mode, pto_assist
+from evaluators.dispatch.heat import balance_heat, heat_of_sets
 from evaluators.dispatch.outages import loses_something, note_outage, take_largest_sets
 from evaluators.dispatch.recording import (
     burn,
@@ -13,10 +14,12 @@ from evaluators.dispatch.recording import (
     record_propeller,
     reset_result,
 )
+from evaluators.dispatch.walk.heat import record_heating
 from evaluators.dispatch.walk.split import Regime, bus_segment
 from evaluators.dispatch.walk.station import SHORE
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
+from evaluators.machinery.main_engine import heat_of_engine
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Limit, Step, StepResult, electric_load
@@ -41,6 +44,7 @@ def _share_out(
         burn(group.burner, ship.counts.engines + segment.group, 1, stated * group.wear_factor, result)
         result.gensets += 1
         result.genset_power += load
+        result.recovered_heat += heat_of_sets(ship, tables, segment.group, 1, load)
         if len(readings) > 0:
             if segment.group != previous_group:
                 previous_group, slot = segment.group, group.reading
@@ -68,6 +72,7 @@ def _record_split(
         result.clutch_loss = result.engine_power * (1.0 - shaft.engine.clutch)
         burn(engine.burner, 0, result.engines, value_at(shaft.engine.flow, each), result)
         result.engine_flow = result.fuel_flow
+        result.recovered_heat = result.engines * heat_of_engine(shaft.engine, each)
     if pool[regime.first].group >= 0:
         load = work.bus.hotel + result.pti_input - result.pto_output
         _share_out(ship, tables, pool, bus_segment(pool, regime, load), load, result, readings)
@@ -122,5 +127,7 @@ def record_choice(
         _record_split(ship, tables, work, pool, regimes[work.best.regime], result, readings)
         if len(readings) > 0:
             _read_all_but_sets(ship, work, regimes[work.best.regime], result, readings)
+        record_heating(ship, work.bus.heating, result, readings)
+        balance_heat(result)
     if loses_something(step):
         _record_outage(ship, tables, step, work, result)

@@ -10,6 +10,7 @@ from evaluators.dispatch.rules_of_step import engine_margin, may_stop_at_will
 from evaluators.dispatch.walk.driveline import prepare_driveline
 from evaluators.dispatch.walk.fold import fold_sources
 from evaluators.dispatch.walk.free_speed import SCAN_POINTS, Sample
+from evaluators.dispatch.walk.heat import connect_heat
 from evaluators.dispatch.walk.split import Regime
 from evaluators.dispatch.walk.station import PowerStation, counted_lineups, describe_station, scale_pool
 from evaluators.dispatch.walk.supply import reserve_of, supply_of
@@ -51,6 +52,7 @@ def connect_bus(ship: Ship, folds: Folds, step: Step, lineup: int, battery_reser
     out = lost_on_line(step.engines_out, ship.shafts[0].propeller.count, line.lines) if step.engines_out else 0
     bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(line.engines - out, 0)
     bus.battery = bus.standby = 0.0
+    connect_heat(ship, step, bus.heating)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 A *regime* fixes the shaft machine's mode, the number of main engines running, and one unbroken stretch of the
 gensets' curve. Within it cost is continuous and piecewise linear in the assist, so its least lies on a breakpoint.
+Where recovered heat just meets the demand, there is one more.
 """
 
 import numpy as np
@@ -10,7 +11,9 @@ from evaluators.curves import Curve, inverse_at, segment_of, value_at
 from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.envelope import cost_on
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState
+from evaluators.dispatch.walk.heat import Heating, heat_lacking
 from evaluators.jit import inlined_kernel, kernel
+from evaluators.machinery.main_engine import RunningEngine
 from evaluators.records import Record, Rows
 from evaluators.steps import ROUNDING
 
@@ -25,9 +28,9 @@ class Regime(Record):
 
 
 class Bus(Record):
-    """The electric side of one step."""
+    """The electric side of one step, and its heat."""
 
-    hotel: float  # less what the battery gives
+    hotel: float  # with any electric heater, less what the battery gives
     battery: float
     standby: float  # battery power to count in a shortfall
     least_engines: int
@@ -35,6 +38,7 @@ class Bus(Record):
     first: int  # where the gensets' curve lies in the pool
     end: int
     regimes: int
+    heating: Heating
 
 
 @inlined_kernel
@@ -117,6 +121,14 @@ def _slope(curve: Curve, index: int) -> float:
 
 
 @inlined_kernel
+def _heat_slope(engine: RunningEngine, index: int) -> float:
+    """Return the heat for each W on one segment of an engine's fuel flow."""
+    if not engine.recovers:
+        return 0.0
+    return (engine.heat[index + 1] - engine.heat[index]) / (engine.flow.x[index + 1] - engine.flow.x[index])
+
+
+@inlined_kernel
 def engine_cost(line: Driveline, shaft: ShaftState, engines: int, assist: float) -> float:
     """Of `engines` running on each line, per second."""
     if engines == 0:
@@ -140,7 +152,11 @@ def least_cost(
     load = bus.hotel if regime.mode == Mode.OFF else bus.hotel + value_at(draw, assist)
     on_bus = bus_segment(pool, regime, load)
     cost = cost_on(pool[on_bus], load) + engine_cost(line, shaft, engines, assist)
-    best, best_assist = cost, assist
+    heating, lacking, best = bus.heating, 0.0, cost
+    if heating.to_weigh > 0.0:
+        lacking = heat_lacking(heating, line, shaft, engines, assist, load)
+        best += heating.cost * max(lacking, 0.0)
+    best_assist = assist
     if most <= least or engines == 0:
         return best, best_assist
 
@@ -154,10 +170,18 @@ def least_cost(
         if on_bus < regime.last:
             bus_corner = draw.x[on_draw] + (pool[on_bus].end - bus.hotel - draw.y[on_draw]) / draw_slope
         corner = min(draw_corner, flow_corner, bus_corner, most)
-        cost += (pool[on_bus].slope * draw_slope - weight * flow_slope) * (corner - assist)
+        slope, boiler = pool[on_bus].slope * draw_slope - weight * flow_slope, 0.0
+        if heating.to_weigh > 0.0:
+            lack_slope = line.lines * _heat_slope(shaft.engine, on_flow) - heating.bus_recovery * draw_slope
+            to_balance = -lacking / lack_slope
+            if 0.0 < to_balance < corner - assist and cost + slope * to_balance < best:
+                best, best_assist = cost + slope * to_balance, assist + to_balance
+            lacking += lack_slope * (corner - assist)
+            boiler = heating.cost * max(lacking, 0.0)
+        cost += slope * (corner - assist)
         assist = corner
-        if cost < best:
-            best, best_assist = cost, assist
+        if cost + boiler < best:
+            best, best_assist = cost + boiler, assist
         if corner == bus_corner:
             on_bus += 1
         elif corner == flow_corner:

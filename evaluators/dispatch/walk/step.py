@@ -153,7 +153,7 @@ def choose_operation(
     """Leave the best way to meet the demand in `work.best`, the shaft set to it, and broken limits in `result`."""
     line, shaft, search, best, propeller = work.line, work.shaft, work.search, work.best, ship.shafts[0].propeller
     stopped = berth or (result.thrust == 0.0 and ship.shafts[0].variable_speed)
-    work.bus.hotel = result.hotel
+    work.bus.hotel = result.hotel + work.bus.heating.heater_input
     list_regimes(line, pool, not stopped, work.bus, regimes)
     best.excess = best.cost = np.inf
     if stopped or isnan(result.thrust):

@@ -28,7 +28,7 @@ def fitted(result):
 def wear_by_group(result):
     """Return the wear factor that each group has in the study that is written."""
     study = explorer.make_study(tomllib.loads(result.attrs["study_toml"]), {"voyage.csv": VOYAGE})
-    return {path: engine.wear_factor for path, engine in study.baseline.spec.burners.items()}
+    return {path: engine.wear_factor for path, engine in study.baseline.spec.engines.items()}
 
 
 @pytest.fixture(scope="module")
