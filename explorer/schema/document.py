@@ -10,6 +10,7 @@ from explorer.errors import suggestion
 from explorer.metrics import METRICS
 from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.buses import Bus, Tie
+from explorer.schema.heating import Boiler
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
@@ -159,6 +160,7 @@ class ShipSpec(Section):
     thrusters: Annotated[dict[Name, Thruster], _PRESENT] = declare(
         "The groups of like tunnel thrusters, by name.", dict
     )
+    boiler: Boiler | None = declare("The fired boiler, which makes heat from fuel.", None)
     shore: Shore | None = declare("The connection to shore power.", None)
     operation: Operation = declare("How the plant is run.", Operation)
     voyage: Circumstance[Voyage] = declare("What she does, and how often in a year.")

@@ -197,6 +197,7 @@ class Costs(Section):
     tie_per_kw: MarketPrice = declare(
         "The price of a tie with a `power_kw`, unless it is a converter between AC and DC.", None, read_in_python=True
     )
+    boiler_per_kw: MarketPrice = declare("The price of a boiler, by its heat.", None, read_in_python=True)
     shore_per_kw: MarketPrice = declare("The price of a shore connection, by its power.", None)
     main_engine_each: MarketPrice = declare("A price added for each main engine.", None)
     genset_each: MarketPrice = declare("A price added for each genset.", None)

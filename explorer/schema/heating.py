@@ -1,0 +1,46 @@
+"""What makes heat on purpose."""
+
+from math import nan
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from evaluators.constants import TONNE
+from explorer.schema.component import Component, EachResult, Fired, Symbol
+from explorer.schema.keys import declare
+from explorer.schema.values import NotNegative
+
+if TYPE_CHECKING:
+    from explorer.schema.money import Costs
+
+
+class HeatSource(Component):
+    """It burns fuel if it is `Fired`, and else takes power from its `bus`."""
+
+    array: ClassVar = "heat_sources"
+    result: ClassVar = EachResult("", "", "")  # there is only one of a kind, and so the step's totals say all
+    kg_per_kw: ClassVar[float]
+
+    power_kw: NotNegative = declare("The most heat that it gives.")
+    price: NotNegative | None = declare("Its price, in place of the price by kW.", None)
+    mass_t: NotNegative | None = declare("Its mass, by default estimated from its power.", None)
+
+    def derived(self, costs: "Costs", buses: dict[str, Any]) -> dict[str, Any]:
+        per_kw = getattr(costs, self.price_key)
+        by_power = nan if per_kw is None else per_kw * self.power_kw
+        is_fitted = self.power_kw > 0
+        return {
+            "price": by_power if self.price is None else self.price * is_fitted,
+            "mass": self.kg_per_kw * self.power_kw if self.mass_t is None else self.mass_t * TONNE * is_fitted,
+        }
+
+
+class Boiler(HeatSource, Fired):
+    noun: ClassVar = "boiler"
+    symbol: ClassVar = Symbol("box", "B")
+    price_key: ClassVar = "boiler_per_kw"
+    kg_per_kw: ClassVar = 4.0  # with its water (assumed)
+
+    efficiency: Annotated[float, Field(ge=0.1, le=1.1)] = declare(
+        "Its heat over the lower heating value of the fuel that it burns.", 0.85
+    )
