@@ -10,7 +10,7 @@ from explorer.errors import suggestion
 from explorer.metrics import METRICS
 from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.buses import Bus, Tie
-from explorer.schema.heating import Boiler
+from explorer.schema.heating import Boiler, ElectricHeater
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
@@ -161,6 +161,7 @@ class ShipSpec(Section):
         "The groups of like tunnel thrusters, by name.", dict
     )
     boiler: Boiler | None = declare("The fired boiler, which makes heat from fuel.", None)
+    electric_heater: ElectricHeater | None = declare("The electric heater or heat pump.", None)
     shore: Shore | None = declare("The connection to shore power.", None)
     operation: Operation = declare("How the plant is run.", Operation)
     voyage: Circumstance[Voyage] = declare("What she does, and how often in a year.")

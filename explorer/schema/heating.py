@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from pydantic import Field
 
 from evaluators.constants import TONNE
-from explorer.schema.component import Component, EachResult, Fired, Symbol
+from explorer.schema.component import Component, EachResult, Fired, Symbol, on_bus
 from explorer.schema.keys import declare
 from explorer.schema.values import NotNegative
 
@@ -44,3 +44,19 @@ class Boiler(HeatSource, Fired):
     efficiency: Annotated[float, Field(ge=0.1, le=1.1)] = declare(
         "Its heat over the lower heating value of the fuel that it burns.", 0.85
     )
+
+
+class ElectricHeater(HeatSource):
+    noun: ClassVar = "electric heater"
+    symbol: ClassVar = Symbol("box", "H")
+    price_key: ClassVar = "electric_heater_per_kw"
+    kg_per_kw: ClassVar = 4.0  # between a resistance heater and a heat pump (assumed)
+
+    bus: str | None = on_bus()
+    efficiency: Annotated[float, Field(ge=0.1, le=10)] = declare(
+        "Its heat over what it takes from the bus, which for a heat pump is above 1.", 0.99
+    )
+
+    @property
+    def draws_from_its_bus(self) -> bool:
+        return True

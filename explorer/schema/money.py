@@ -198,6 +198,9 @@ class Costs(Section):
         "The price of a tie with a `power_kw`, unless it is a converter between AC and DC.", None, read_in_python=True
     )
     boiler_per_kw: MarketPrice = declare("The price of a boiler, by its heat.", None, read_in_python=True)
+    electric_heater_per_kw: MarketPrice = declare(
+        "The price of an electric heater or a heat pump, by its heat.", None, read_in_python=True
+    )
     shore_per_kw: MarketPrice = declare("The price of a shore connection, by its power.", None)
     main_engine_each: MarketPrice = declare("A price added for each main engine.", None)
     genset_each: MarketPrice = declare("A price added for each genset.", None)
