@@ -23,6 +23,7 @@ SUITES = (
     "released",
     "draughts",
     "plants",
+    "heat",
     "life",
     "weather",
     "compiling",

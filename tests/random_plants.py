@@ -279,3 +279,35 @@ def random_arrangement(seed, kind):
     in_service = {"fixed": 5, "free": 2, "scheduled": 4}[kind]
     rows = [plant.step(is_condition=False) for _ in range(in_service)]
     return plant.document, [*rows, plant.step(is_condition=True)]
+
+
+def _recovery(plant):
+    loads = np.sort(plant.random.choice(np.arange(2, 21), plant.pick(2, 3, 5), replace=False)) / 20
+    curve = {"load": loads.tolist(), "value": plant.random.uniform(0, 0.6, len(loads)).tolist()}
+    return plant.pick(0.0, plant.between(0.03, 0.6), plant.between(0.03, 0.6), curve)
+
+
+def with_heat(seed, document, rows, is_plain=False):
+    """Give a study recovery, sources of heat and a demand near what its engines can meet.
+
+    With `is_plain`, all sets recover alike and a large boiler is the only source, which the walk can take.
+    """
+    plant = _Plant(seed + 10_000, "fixed")
+    engines = [*document.get("main_engines", {}).values(), *filter(None, [document.get("main_engine")])]
+    for engine in engines:
+        engine["heat_recovery"] = _recovery(plant)
+    of_all_sets = plant.pick(0.0, plant.between(0.1, 0.6), plant.between(0.1, 0.6))
+    for group in document.get("gensets", {}).values():
+        group["heat_recovery"] = of_all_sets if is_plain else _recovery(plant)
+    if is_plain or plant.chance(0.75):
+        power = 5000 if is_plain else plant.pick(3000, plant.between(100, 900))
+        document["boiler"] = {"power_kw": power, "efficiency": plant.between(0.3, 0.9), "fuel": "mdo"}
+    if not is_plain and plant.chance(0.5):
+        heater = {"power_kw": plant.between(200, 1500), "efficiency": plant.pick(0.99, plant.between(2, 5))}
+        document["electric_heater"] = heater | plant.maybe(
+            "buses" in document, bus=plant.pick(*document.get("buses", [""]))
+        )
+    document["format"] = 3
+    for row in rows:
+        row["heat_kw"] = plant.between(20, 150 if row.get("zero_emission") else 900) * plant.chance(0.95)
+    return document, rows

@@ -80,6 +80,11 @@ def bumpy_map(random):
 
 def random_plant(seed, drive, steps=6):
     """A synthetic study. `drive` is "power" (no propeller), "fixed", "two_speed", "fixed_pitch" or "free"."""
+    return make_study(*random_tables(seed, drive, steps))
+
+
+def random_tables(seed, drive, steps=6):
+    """Return the document and the rows of `random_plant`."""
     random = np.random.default_rng(seed)
 
     def pick(*options):
@@ -156,7 +161,7 @@ def random_plant(seed, drive, steps=6):
         }
         for _ in range(steps)
     ]
-    return make_study(document, rows)
+    return document, rows
 
 
 def run_command(*arguments, **options):

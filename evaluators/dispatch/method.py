@@ -9,6 +9,7 @@ from evaluators.dispatch.rules_of_step import loss_to_survive
 from evaluators.dispatch.walk.heat import heat_can_be_walked
 from evaluators.hull.demand import heat_demand
 from evaluators.jit import inlined_kernel, kernel
+from evaluators.machinery.battery import has_battery
 from evaluators.machinery.plant import has_gensets
 from evaluators.records import Rows
 from evaluators.ship import Ship
@@ -24,16 +25,36 @@ def has_one_link(ship: Ship) -> bool:
 
 
 @inlined_kernel
-def can_be_walked(ship: Ship, step: Step) -> bool:
+def _power_can_be_walked(ship: Ship, step: Step) -> bool:
     has_rules = step.thruster > 0.0 or step.load_std > 0.0 or step.min_running_engines + step.buses_out > 0
     loses_a_motor = step.engines_out > 0 and (ship.counts.engines == 0 or step.zero_emission)
     can_generate = ship.counts.machines > 0 and ship.machines[0].pto and ship.counts.engines > 0
     has_another_source = can_generate or (ship.counts.batteries > 0 and ship.batteries[0].lost_for_a_set)
     loses_another_source = step.gensets_out > 0 and is_failure(step) and has_another_source and not has_gensets(ship)
     must_survive = loss_to_survive(ship, step) != Survive.NOTHING.value
-    if has_rules or loses_a_motor or loses_another_source or must_survive or not has_one_link(ship):
+    return has_one_link(ship) and not (has_rules or loses_a_motor or loses_another_source or must_survive)
+
+
+@inlined_kernel
+def can_be_walked(ship: Ship, step: Step) -> bool:
+    if not _power_can_be_walked(ship, step):
         return False
     return heat_demand(ship.voyage, step) == 0.0 or heat_can_be_walked(ship, step)
+
+
+@kernel
+def may_have_heat_to_spare(ship: Ship, step: Step) -> bool:
+    """Return whether the walk's split, found with no thought of heat, is the best if it recovers enough.
+
+    It need not be where an electric heater could lift a machine to its least load.
+    """
+    has_heater = has_least_load = False
+    for source in ship.heat_sources[: ship.counts.heat_sources]:
+        has_heater |= not source.is_fired and source.power > 0.0
+    for group in ship.gensets[: ship.counts.gensets]:
+        has_least_load |= group.min_load > 0.0
+    has_least_load |= ship.engines[0].min_load > 0.0 or ship.machines[0].min_load > 0.0
+    return _power_can_be_walked(ship, step) and not (has_battery(ship.bank) or (has_heater and has_least_load))
 
 
 @kernel

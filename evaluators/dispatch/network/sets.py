@@ -121,14 +121,24 @@ def _extend_curve(problem: Problem, added: int) -> None:
 
 @kernel
 def _enter_sets(
-    ship: Ship, tables: Tables, situation: Situation, problem: Problem, place: int, running: int, load: float
+    ship: Ship,
+    tables: Tables,
+    situation: Situation,
+    problem: Problem,
+    place: int,
+    running: int,
+    load: float,
+    may_be_lost: bool,
 ) -> None:
-    """Add sets of one group that carry `load` W together to the corner that is being drawn up."""
+    """Add sets of one group that carry `load` W together to the corner that is being drawn up.
+
+    A failure takes one set of a group. So where they are offered one by one, only the first `may_be_lost`.
+    """
     group = ship.gensets[place]
     each = group.power * most_load(ship, tables, place)
     supply(situation, problem, group.bus, load)
     give_heat(situation, problem, heat_of_sets(ship, tables, place, running, load))
-    stand_by(situation, problem, group.bus, place, running, each)
+    stand_by(situation, problem, group.bus, place if may_be_lost else NONE, running, each)
     keep_reserve(situation, problem, group.bus, running * each, load)
     follow_swings(situation, problem, group.bus, running * each - load, load - running * group.min_load * group.power)
     if situation.running_row != NONE:
@@ -162,7 +172,7 @@ def _offer_group(
                 continue_from_last(problem)
             for at_end in range(int(index > first), 2):
                 corner.values[0] = load = segment.end if at_end else segment.start
-                _enter_sets(ship, tables, situation, problem, place, running, load * group.power)
+                _enter_sets(ship, tables, situation, problem, place, running, load * group.power, True)
                 add_corner(problem, cost_on(segment, load) * cost_unit + running * _standing(group))
 
 
@@ -184,7 +194,7 @@ def _offer_each_set(
         problem.next_corner.lineup, load, added = 1, group.min_load, 0
         while load <= most:
             _extend_curve(problem, added)
-            _enter_sets(ship, tables, situation, problem, place, 1, load * group.power)
+            _enter_sets(ship, tables, situation, problem, place, 1, load * group.power, number == 0)
             rank = (1.0 + load) * problem.power_unit  # one that runs comes before one that is off
             if number > 0:
                 problem.draft[order_row + number - 1] -= rank
@@ -232,7 +242,7 @@ def _offer_equal_loads(
             if running[place] > 0:
                 group, flow = ship.gensets[place], tables.genset_flow[place]
                 _enter_sets(
-                    ship, tables, situation, problem, place, running[place], running[place] * load * group.power
+                    ship, tables, situation, problem, place, running[place], running[place] * load * group.power, True
                 )
                 cost += running[place] * _cost_of_set(group, flow, load)
                 next_load = min(next_load, _next_load(flow, load, most))

@@ -47,13 +47,15 @@ def meet_by_walk(
     if trails:
         workspaces[1].spare = result
         load_one_shaft(ship, spare)
+    needs_to_trail = False
     for trailing in range(2 if trails else 1):
         out, work = spare if trailing else result, workspaces[trailing]
         connect_bus(ship, folds, step, ANY_LINEUP, 0, work)
         work.bus.standby, work.charge = battery_power, charge
         choose_operation(ship, tables, work, folds.pool, folds.regimes, folds.samples, step.state == State.BERTH, out)
-        if trailing and (broken(spare) or not (broken(result) or work.best.cost < workspaces[0].best.cost)):
+        if trailing and (broken(spare) or not (needs_to_trail or work.best.cost < workspaces[0].best.cost)):
             break
         if trailing:
             results[0] = spare
+        needs_to_trail = trails and broken(result)  # before a lack of heat is recorded, which is no reason
         record_choice(ship, tables, step, work, folds.pool, folds.regimes, result, readings)

@@ -68,9 +68,9 @@ def heat_can_be_walked(ship: Ship, step: Step) -> bool:
 
 @inlined_kernel
 def connect_heat(ship: Ship, step: Step, heating: Heating) -> None:
-    """Describe the heat side of a step that the walk can take."""
+    """Describe the heat side of a step. One whose heat is beyond the walk gets no source."""
     demand = heat_demand(ship.voyage, step)
-    heating.source = _only_source(ship, step) if demand > 0.0 else NO_SOURCE
+    heating.source = _only_source(ship, step) if demand > 0.0 and heat_can_be_walked(ship, step) else NO_SOURCE
     heating.to_weigh = heating.heater_input = 0.0
     if heating.source == NO_SOURCE:
         return

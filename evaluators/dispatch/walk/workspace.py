@@ -38,5 +38,6 @@ class Workspace(Record):
     corner_regime: Regime
     free_regime: Regime
     spare: StepResult
+    demand: StepResult  # kept while the walk tries a step that it may have to leave to the network
     no_readings: Annotated[Rows, Reading, 1]  # an empty slice of it asks for none
     stack: Annotated[Rows, Interval, STACK_DEPTH]
