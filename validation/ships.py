@@ -34,11 +34,11 @@ def particulars(ship: Any, *, with_deadweight: bool = True) -> dict[str, float]:
     return {f"hull.{key}": float(value) for key, value in given.items() if not np.isnan(value)}
 
 
-def drafted(ship_type: str, given: dict[str, Any], step: dict[str, float]) -> Any:
-    """The evaluation of a draft on one step."""
+def drafted(ship_type: str, given: dict[str, Any], *steps: dict[str, float]) -> Any:
+    """Return the evaluation of a draft on these steps, of an hour each."""
     document = tomllib.loads(draft_from_particulars(ship_type, given).files["study.toml"].decode())
     del document["voyage"]["conditions"], document["variables"]
-    study = explorer.make_study(document, {"voyage.csv": pd.DataFrame([{"duration_h": 1.0, **step}])})
+    study = explorer.make_study(document, {"voyage.csv": pd.DataFrame([{"duration_h": 1.0, **step} for step in steps])})
     return explorer.evaluate(study)
 
 

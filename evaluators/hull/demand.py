@@ -11,7 +11,7 @@ from evaluators.hull.geometry import Hull, HullModel, MarginOn, ShallowWater
 from evaluators.hull.holtrop import highest_froude_number, holtrop_resistance
 from evaluators.hull.resistance import Tabulated, power_law_resistance, tabulated_resistance
 from evaluators.hull.shallow_water import lackenby_speed_loss, raven_power_factor, too_shallow
-from evaluators.hull.state import Condition, HullState, condition_of
+from evaluators.hull.state import Condition, HullState, enter_condition
 from evaluators.hull.wind import added_wind_resistance
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller import absorption
@@ -56,7 +56,7 @@ def _deep_water(
         hull.draught / ship.hull.draught,
     )
     outside = max(too_fast, share / DEEPEST, LIGHTEST / share) - 1.0
-    resistance = state.parts.total * min(speed / CREEPING, 1.0) ** 2 * state.correction
+    resistance = state.parts.total * min(speed / CREEPING, 1.0) ** 2 * state.correction * condition.ballast_factor
     return resistance, outside if state.parts.total > 0.0 else max(outside, 1.0)  # a form beyond the formulas gives NaN
 
 
@@ -215,7 +215,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     if step.state == State.BERTH:
         result.propulsion = result.resistance = result.thrust = 0.0
         return
-    condition = state.conditions[condition_of(ship.hull, step, state)]
+    condition = state.conditions[enter_condition(ship.hull, step, state)]
     if condition.form.draught > 0.0:
         result.draught = condition.form.draught
     if ship.hull.draught > 0.0:
@@ -232,4 +232,5 @@ def scale_demand(ship: Ship, tables: Tables, state: HullState, step: Step, facto
     result.thrust *= factor
     result.propulsion *= factor
     if result.given_power > 0.0:
-        _absorb_power(ship, tables, state, state.conditions[condition_of(ship.hull, step, state)], result.speed, result)
+        condition = state.conditions[enter_condition(ship.hull, step, state)]
+        _absorb_power(ship, tables, state, condition, result.speed, result)

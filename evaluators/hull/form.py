@@ -29,6 +29,18 @@ def prismatic_coefficient(hull: Hull) -> float:
 
 
 @kernel
+def length_between_perpendiculars(hull: Hull) -> float:
+    """Return the length that the study gives, or else the usual share of the waterline."""
+    return hull.length / USUAL[hull.ship_type].waterline if isnan(hull.length_pp) else hull.length_pp
+
+
+@kernel
+def block_between_perpendiculars(hull: Hull) -> float:
+    """Return the block coefficient on the length between perpendiculars. The hull's own is on the waterline."""
+    return hull.block_coefficient * hull.length / length_between_perpendiculars(hull)
+
+
+@kernel
 def run_length(hull: Hull) -> float:
     cp = prismatic_coefficient(hull)
     return hull.length * (1.0 - cp + 0.06 * cp * hull.lcb_percent / (4.0 * cp - 1.0))
@@ -77,8 +89,7 @@ def complete_form(hull: Hull, density: float) -> None:
     hull.draught_aft = hull.draught if isnan(hull.draught_aft) else hull.draught_aft
     waterline = USUAL[hull.ship_type].waterline
     if isnan(hull.volume) and isnan(hull.block_coefficient):
-        length = hull.length / waterline if isnan(hull.length_pp) else hull.length_pp
-        hull.volume = _estimated_volume(hull, density, length)
+        hull.volume = _estimated_volume(hull, density, length_between_perpendiculars(hull))
     if isnan(hull.length):
         hull.length = waterline * hull.length_pp
         hull.block_coefficient /= waterline  # as builders give it, it is on the length between perpendiculars

@@ -29,6 +29,11 @@ class Correlation(IntEnum):
     NONE = 1
 
 
+class DraughtModel(IntEnum):
+    HOLTROP = 0  # his method on the form at that draught
+    BALLAST = 1  # with Hollenbach's ratio of resistance, and Moor and O'Connor's thrust deduction
+
+
 class MarginOn(IntEnum):
     RESISTANCE = 0
     POWER = 1
@@ -79,6 +84,7 @@ class Hull(Record):
     edition: int
     ship_type: ShipType
     correlation: Correlation
+    draught_model: DraughtModel
     shallow_water: ShallowWater
     length: float
     length_pp: float

@@ -2,7 +2,7 @@
 
 from math import isnan, sqrt
 
-from evaluators.hull.form import is_modern, prismatic_coefficient
+from evaluators.hull.form import block_between_perpendiculars, is_modern, prismatic_coefficient
 from evaluators.hull.geometry import Hull, Stern
 from evaluators.jit import kernel
 from evaluators.propeller.absorption import USUAL_PITCH_RATIO
@@ -57,8 +57,16 @@ def wake_fraction(hull: Hull, propeller: Propeller, cv: float) -> float:
 @kernel
 def inflow_at_draught(hull: Hull, form: Hull) -> float:
     """1 - w of a single screw when `hull` floats as `form`, over that at its design draught (Moor and O'Connor)."""
-    trim = 100.0 * (form.draught_aft - form.draught_fore - hull.draught_aft + hull.draught_fore) / hull.length
-    return 1.0 + (form.draught / hull.draught - 1.0) * (0.2882 + 0.1054 * trim)
+    extra_trim_by_bow = (form.draught_fore - form.draught_aft) - (hull.draught_fore - hull.draught_aft)
+    trim_percent = 100.0 * extra_trim_by_bow / hull.length
+    return 1.0 + (form.draught / hull.draught - 1.0) * (0.2882 + 0.1054 * trim_percent)
+
+
+@kernel
+def deduction_at_draught(hull: Hull, at_design: float, draught: float) -> float:
+    """Return a single screw's thrust deduction at a mean `draught`, from that `at_design` (Moor and O'Connor)."""
+    change = (draught / hull.draught - 1.0) * (0.4322 - 0.4880 * block_between_perpendiculars(hull))
+    return max(at_design - (1.0 - at_design) * change, 0.0)
 
 
 @kernel

@@ -4,8 +4,9 @@ from math import isnan
 from typing import Annotated
 
 from evaluators.hull import interaction
+from evaluators.hull.ballast import Comparison, ballast_factor
 from evaluators.hull.form import complete_form, float_at, is_modern
-from evaluators.hull.geometry import Hull, HullModel
+from evaluators.hull.geometry import DraughtModel, Hull, HullModel, Water
 from evaluators.hull.holtrop import HoltropTerms, Resistance, fill_terms
 from evaluators.hull.ship_types import USUAL
 from evaluators.jit import inlined_kernel, kernel
@@ -22,6 +23,8 @@ class Condition(Record):
 
     form: Hull
     terms: HoltropTerms
+    ballast_factor: float  # on resistance
+    thrust_deduction: float
 
 
 class HullState(Record):
@@ -32,11 +35,14 @@ class HullState(Record):
     conditions: Annotated[Rows, Condition, CONDITIONS_KEPT]  # the first is the design's own
     worked_out: int  # conditions so far, besides that one
     parts: Resistance  # at the speed last asked for
-    loading: Loading  # this and the next are scratch
+    loading: Loading  # this and the next two are scratch
     point: OperatingPoint
+    comparison: Comparison
+    water: Water
     correction: float  # of resistance
     sinkage: float  # m, by the machinery's extra mass
-    thrust_deduction: float
+    thrust_deduction: float  # at the draught last asked for
+    deduction_follows_draught: bool
     bollard_deduction: float
     rotative_efficiency: float
 
@@ -64,6 +70,9 @@ def prepare_hull(ship: Ship, shaft: int, state: HullState) -> None:
     else:
         hull.draught_fore = hull.draught_aft = hull.draught
     design.form = hull
+    design.ballast_factor, design.thrust_deduction = 1.0, state.thrust_deduction
+    state.water = ship.water
+    state.deduction_follows_draught = isnan(hull.thrust_deduction) and not propeller.off_centre
     state.bollard_deduction = hull.bollard_thrust_deduction
     if isnan(state.bollard_deduction):
         usual = interaction.DUCTED_BOLLARD_DEDUCTION if propeller.ducted else interaction.BOLLARD_DEDUCTION
@@ -81,10 +90,29 @@ def draughts_of(hull: Hull, step: Step) -> tuple[float, float]:
 
 
 @kernel
+def _allow_for_ballast(hull: Hull, fore: float, aft: float, state: HullState, condition: Condition) -> None:
+    """Set the condition's factor on resistance and its thrust deduction, for the draughts that the step states.
+
+    The machinery's sinkage is left to Holtrop's method: Hollenbach's fits say nothing of a few centimetres.
+    """
+    design = state.conditions[0]
+    condition.ballast_factor, condition.thrust_deduction = 1.0, design.thrust_deduction
+    if hull.draught_model != DraughtModel.BALLAST or (fore == hull.draught_fore and aft == hull.draught_aft):
+        return
+    condition.ballast_factor = ballast_factor(hull, design.terms, state.water, fore, aft, state.comparison)
+    if state.deduction_follows_draught:
+        mean = 0.5 * (fore + aft)
+        condition.thrust_deduction = interaction.deduction_at_draught(hull, design.thrust_deduction, mean)
+
+
+@kernel
 def _work_out(hull: Hull, fore: float, aft: float, state: HullState) -> int:
+    """Work out the condition for the draughts that a step states, and return its place."""
     place = 1 + state.worked_out % (CONDITIONS_KEPT - 1)
     state.worked_out += 1
     condition = state.conditions[place]
+    _allow_for_ballast(hull, fore, aft, state, condition)
+    fore, aft = fore + state.sinkage, aft + state.sinkage
     condition.form = hull
     form = condition.form
     if hull.model == HullModel.HOLTROP:
@@ -105,12 +133,19 @@ def condition_of(hull: Hull, step: Step, state: HullState) -> int:
         if state.sinkage == 0.0:
             return 0
         fore, aft = hull.draught_fore, hull.draught_aft
-    fore, aft = fore + state.sinkage, aft + state.sinkage
     for place in range(min(state.worked_out + 1, CONDITIONS_KEPT)):
         form = state.conditions[place].form
-        if form.draught_fore == fore and form.draught_aft == aft:
+        if form.draught_fore == fore + state.sinkage and form.draught_aft == aft + state.sinkage:
             return place
     return _work_out(hull, fore, aft, state)
+
+
+@inlined_kernel
+def enter_condition(hull: Hull, step: Step, state: HullState) -> int:
+    """Give `state` the thrust deduction at the step's draughts, and return the place of that condition."""
+    place = condition_of(hull, step, state)
+    state.thrust_deduction = state.conditions[place].thrust_deduction
+    return place
 
 
 @kernel

@@ -54,6 +54,7 @@ OLD_DEFAULTS = {
         OldDefault("voyage.column_format", 2),
         OldDefault("economics.pricing", "first_year"),
         OldDefault("regulations.fueleu_allocation", "proportional"),
+        OldDefault("hull.draught_model", "holtrop", ("holtrop",)),
         OldDefault("main_engine.clutch", "slips"),
         OldDefault("battery.in_conditions", "all"),
         OldDefault("battery.lost_for_a_set", False),

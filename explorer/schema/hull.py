@@ -188,6 +188,10 @@ class HoltropHull(_Hull):
     correlation: Circumstance[Literal["modern", "none"] | None] = declare(
         "Whether resistance is corrected to recent ships, as it is by default with a `ship_type`.", None
     )
+    draught_model: Circumstance[Literal["ballast", "holtrop"]] = declare(
+        "Whether resistance and thrust deduction are corrected at other draughts, or Holtrop's method stands alone.",
+        "ballast",
+    )
     shallow_water: Circumstance[Literal["lackenby", "raven"]] = declare(
         "The method for the effect of shallow water.", "lackenby"
     )

@@ -85,6 +85,7 @@ def _holtrop(study, dealer):
     details = dealer.some(
         "holtrop",
         edition=1982,
+        draught_model=dealer.one_of("draught model", "ballast", "holtrop"),
         shallow_water="raven",
         machinery_mass_t=60.0,
         midship_coefficient=0.98,
