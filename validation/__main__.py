@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from explorer.calibration.summary import headlines, week_errors
-from validation import calibration, cruise_ship, feems, model_tests
+from validation import ballast, calibration, cruise_ship, feems, model_tests
 from validation.ships import (
     bollard_errors,
     fit,
@@ -90,6 +90,17 @@ def _ships() -> None:
     _draw(ships)
 
 
+def _ballast() -> None:
+    ships = ballast.errors_by_ship()
+    rows = [
+        [ship.ship, ship.real_quantity, f"{ship.real_ratio:.2f}", _signed(ship.holtrop), _signed(ship.ballast)]
+        for ship in ships.itertuples()
+    ]
+    median_errors, biases = zip(*(_summary(ships[model]) for model in ballast.MODELS), strict=True)
+    rows += [["**Median error**", "", "", *median_errors], ["**Bias**", "", "", *biases]]
+    _print(["Ship", "Figure", "Real ratio", '`"holtrop"`', '`"ballast"`'], rows)
+
+
 def _known_truth() -> None:
     found = {kind: calibration.recovered(kind, range(200)).groupby("key", sort=False) for kind in calibration.LOGS}
     cells = {
@@ -162,6 +173,7 @@ def main() -> None:
     _known_truth()
     _lpg_carrier()
     _ships()
+    _ballast()
     tests = model_tests.resistance_errors().itertuples()
     rows = ([test.hull, test.froude, _signed(test.without_type), _signed(test.by_type)] for test in tests)
     _print(["Hull", "Froude number", "Without a type", "With its type"], rows)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from validation.ships import DATA, drafted
 
-MODELS = ("holtrop", "ballast")
+MODELS = ("holtrop", "ballast")  # the values of `hull.draught_model`
 
 
 def power_ratio(row: Any, draught_model: str) -> float:

@@ -5,10 +5,10 @@ from math import isnan
 import numpy as np
 
 from evaluators.jit import inlined_kernel, kernel
-from evaluators.machinery.main_engine import Clutch, EngineMap, MainEngine, idle_share
+from evaluators.machinery.main_engine import EngineMap, MainEngine, idle_share
 from evaluators.machinery.shaft_line import ShaftLine
 from evaluators.propeller.cavitation import keller_usage
-from evaluators.propeller.geometry import Loading, OperatingPoint, Pitch
+from evaluators.propeller.geometry import Loading, OperatingPoint
 from evaluators.propeller.open_water_table import OpenWaterTable
 from evaluators.propeller.operation import lowest_speed
 from evaluators.records import Record
@@ -82,9 +82,3 @@ def set_plain_point(power: float, turning: bool, point: OperatingPoint) -> None:
 def idle_of(engine: MainEngine, engine_map: EngineMap) -> float:
     """Return its least speed as a share of rated, or 0 where it has no rated speed."""
     return 0.0 if isnan(engine.rated_speed) else min(idle_share(engine, engine_map), 1.0)
-
-
-@inlined_kernel
-def stays_clutched(shaft: ShaftLine, engine: MainEngine) -> bool:
-    """Return whether the shaft must turn at least at the engine's least speed while the engine runs."""
-    return engine.clutch == Clutch.STAYS_IN and shaft.propeller.pitch == Pitch.CONTROLLABLE and shaft.variable_speed

@@ -4,10 +4,10 @@ from math import isnan
 
 import numpy as np
 
-from evaluators.hull.state import HullState
+from evaluators.hull.state import NOT_WORKED_OUT, HullState
 from evaluators.jit import kernel
-from evaluators.machinery.main_engine import Clutch, idle_share
-from evaluators.machinery.shaft_line import ShaftLine
+from evaluators.machinery.main_engine import idle_share
+from evaluators.machinery.shaft_line import ShaftLine, slowest_ratio, stays_clutched
 from evaluators.propeller import absorption
 from evaluators.propeller.geometry import Pitch, has_open_water
 from evaluators.propeller.open_water import full_pitch, thrust_kept
@@ -25,17 +25,15 @@ def _rated_speed(shaft: ShaftLine) -> float:
 @kernel
 def _least_speed(ship: Ship, tables: Tables, index: int) -> float:
     """Return the rev/s below which nothing can drive a shaft whose engines stay clutched in, and else 0."""
-    shaft, share = ship.shafts[index], 1.0
-    if not (shaft.propeller.pitch == Pitch.CONTROLLABLE and shaft.variable_speed and shaft.motor_power == 0.0):
+    shaft = ship.shafts[index]
+    if shaft.motor_power > 0.0 or shaft.engine_power == 0.0:
         return 0.0
+    share = 1.0
     for place in range(ship.counts.engines):
         engine = ship.engines[place]
         if engine.shaft == index and engine.count > 0:
-            share = min(share, idle_share(engine, tables.engines[place]) if engine.clutch == Clutch.STAYS_IN else 0.0)
-    gearbox = shaft.gearbox
-    return (
-        share * shaft.rated_speed / (max(gearbox.ratio, gearbox.second_ratio) if gearbox.speeds == 2 else gearbox.ratio)
-    )
+            share = min(share, idle_share(engine, tables.engines[place]) if stays_clutched(shaft, engine) else 0.0)
+    return float(share * shaft.rated_speed / slowest_ratio(shaft.gearbox))
 
 
 @kernel
@@ -89,7 +87,9 @@ def resistance_with_more_power(ship: Ship, tables: Tables, state: HullState, res
     propeller, table = ship.shafts[state.shaft].propeller, tables.open_water[state.shaft]
     if not (has_open_water(propeller) and resistance > 0.0):
         return resistance * factor
-    kept, least = state.lines * (1.0 - state.thrust_deduction), _least_speed(ship, tables, state.shaft)
+    if state.least_speed == NOT_WORKED_OUT:
+        state.least_speed = _least_speed(ship, tables, state.shaft)
+    kept, least = state.lines * (1.0 - state.thrust_deduction), state.least_speed
     power, pitch = _power_for(ship, tables, state, resistance / kept)
     if isnan(pitch):
         found = kept * _thrust_on_trial(ship, tables, state, factor * power)

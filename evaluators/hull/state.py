@@ -16,6 +16,7 @@ from evaluators.ship import Ship
 from evaluators.steps import Step
 
 CONDITIONS_KEPT = 8
+NOT_WORKED_OUT = -1.0
 
 
 class Condition(Record):
@@ -45,6 +46,7 @@ class HullState(Record):
     deduction_follows_draught: bool
     bollard_deduction: float
     rotative_efficiency: float
+    least_speed: float  # rev/s of the shaft; `by_power` works it out when it first needs it
 
 
 @kernel
@@ -53,6 +55,7 @@ def prepare_hull(ship: Ship, shaft: int, state: HullState) -> None:
     state.shaft, state.lines = shaft, propeller.count / ship.shafts[shaft].thrust_share
     state.thrust_deduction, state.correction, state.worked_out = hull.thrust_deduction, 1.0, 0
     state.sinkage = 0.0
+    state.least_speed = NOT_WORKED_OUT
     state.rotative_efficiency = 1.0 if hull.model == HullModel.ABSENT else hull.rotative_efficiency
     if hull.model == HullModel.HOLTROP:
         complete_form(hull, ship.water.density)

@@ -8,6 +8,7 @@ from evaluators.constants import KILOWATT, RPM, TONNE
 from evaluators.machinery.engine_types import GENERATOR_EFFICIENCY, TYPICAL, EngineType, PowerLaw, usual_type
 from evaluators.machinery.genset import SourceKind
 from evaluators.machinery.plant import in_use, lines_of, of_own_shaft
+from evaluators.machinery.shaft_line import slowest_ratio
 from evaluators.records import Floats, Rows
 
 SHAFT_LINE = PowerLaw(0.881, 0.830)  # propeller, shaft and stern tube, of MAN's packages
@@ -50,8 +51,7 @@ def _set_kg(sets: Rows) -> Floats:
 
 def slowest_rated_speed(shafts: Rows) -> Floats:
     """Return each propeller's rated rev/s in the slower gear, or a usual one where nothing sets it."""
-    gearbox, rated = shafts["gearbox"], shafts["rated_speed"]
-    ratio = np.where(gearbox["speeds"] == 2, np.fmax(gearbox["ratio"], gearbox["second_ratio"]), gearbox["ratio"])
+    rated, ratio = shafts["rated_speed"], slowest_ratio(shafts["gearbox"])
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where((rated > 0) & (shafts["propeller"]["diameter"] > 0), rated / ratio, USUAL_PROPELLER_RPM * RPM)
 

@@ -1,6 +1,12 @@
 """A kind of shaft line, pod or azimuth thruster: its propeller and its gearbox."""
 
-from evaluators.propeller.geometry import Propeller
+from typing import Any
+
+import numpy as np
+
+from evaluators.jit import array_or_kernel, inlined_kernel
+from evaluators.machinery.main_engine import Clutch, MainEngine
+from evaluators.propeller.geometry import Pitch, Propeller
 from evaluators.records import Record
 
 MAX_SHAFTS = 4
@@ -29,3 +35,16 @@ class ShaftLine(Record):
     engine_power: float  # this and the next: W on one line
     motor_power: float
     drive_power: float  # the most that they can give together
+
+
+@array_or_kernel
+def slowest_ratio(gearbox: Any) -> Any:
+    """Return the ratio of the gear that turns the propeller most slowly, for one gearbox or an array of them."""
+    has_second_gear = gearbox["speeds"] == 2
+    return np.fmax(gearbox["ratio"], gearbox["second_ratio"] * has_second_gear)
+
+
+@inlined_kernel
+def stays_clutched(shaft: ShaftLine, engine: MainEngine) -> bool:
+    """Return whether the shaft must turn at least at the engine's least speed while the engine runs."""
+    return engine.clutch == Clutch.STAYS_IN and shaft.propeller.pitch == Pitch.CONTROLLABLE and shaft.variable_speed

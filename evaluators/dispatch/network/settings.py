@@ -19,12 +19,12 @@ from evaluators.dispatch.propeller_speeds import (
     select_gear,
     set_loading,
     set_plain_point,
-    stays_clutched,
 )
 from evaluators.dispatch.rules_of_step import engine_margin
 from evaluators.hull.state import HullState, prepare_hull
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.main_engine import MAX_ON_ONE_GEAR, RunningEngine, run_engine
+from evaluators.machinery.shaft_line import stays_clutched
 from evaluators.machinery.shaft_machine import MAX_ON_ONE_SHAFT
 from evaluators.propeller.geometry import OperatingPoint, Pitch
 from evaluators.propeller.operation import combinator_speed, operate

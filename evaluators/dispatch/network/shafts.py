@@ -18,9 +18,9 @@ from evaluators.dispatch.network.problem import Problem, add_corner, continue_fr
 from evaluators.dispatch.network.settings import Drive, Setting, slack_of, stands_still
 from evaluators.dispatch.network.situation import Kind, Situation, consume, follow_swings, stand_by, supply
 from evaluators.dispatch.outages import GENERATORS, engines_left, is_machine_left
-from evaluators.dispatch.propeller_speeds import stays_clutched
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.main_engine import MAX_ON_ONE_GEAR
+from evaluators.machinery.shaft_line import stays_clutched
 from evaluators.machinery.shaft_machine import MAX_ON_ONE_SHAFT
 from evaluators.records import Floats, Ints, Record, Rows
 from evaluators.ship import Ship

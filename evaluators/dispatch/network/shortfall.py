@@ -16,8 +16,8 @@ from evaluators.dispatch.network.solving import (
 )
 from evaluators.dispatch.network.workspace import Network
 from evaluators.dispatch.outages import Outage, engines_left, is_machine_left
-from evaluators.dispatch.propeller_speeds import stays_clutched
 from evaluators.jit import inlined_kernel, kernel
+from evaluators.machinery.shaft_line import stays_clutched
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
 from evaluators.steps import NO_SUPPLY, ROUNDING, Limit, Step, StepResult, excess_over

@@ -3,10 +3,11 @@
 import numpy as np
 
 from evaluators.dispatch.assist import AssistLimits, DrawCurves, fill_draw_curves, set_assist_limits
-from evaluators.dispatch.propeller_speeds import idle_of, stays_clutched
+from evaluators.dispatch.propeller_speeds import idle_of
 from evaluators.dispatch.weights import least_engine_cost
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.main_engine import RunningEngine, run_engine
+from evaluators.machinery.shaft_line import stays_clutched
 from evaluators.propeller.geometry import OperatingPoint
 from evaluators.records import Record
 from evaluators.ship import Ship, Tables

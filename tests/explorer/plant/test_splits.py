@@ -137,3 +137,13 @@ def test_a_shaft_that_is_held_at_its_least_speed_takes_the_power_of_a_fixed_one(
     fixed = sailed(FERRY, rows, margin | {"main_engine.speed": "fixed", "gearbox.ratio": 3.5 * 600 / 360})
     assert_allclose(held["propeller_rpm"], 360 / 3.5)
     assert_allclose(held["propulsion_kw"], fixed["propulsion_kw"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("ratios", [(3.5, 4.2), (4.2, 3.5)])
+def test_with_two_gears_the_margin_is_taken_at_the_least_speed_of_the_slower(ratios):
+    rows, held = [{"duration_h": 1, "speed_kn": 3}], {"hull.sea_margin": 0.15, "main_engine.idle_rpm": 360}
+    gears = {"gearbox.speeds": 2, "gearbox.ratio": ratios[0], "gearbox.second_ratio": ratios[1]}
+    two_gears = sailed(FERRY, rows, held | gears)
+    slower_alone = sailed(FERRY, rows, held | {"gearbox.ratio": 4.2})
+    assert_allclose(two_gears["propeller_rpm"], 360 / 4.2)
+    assert_allclose(two_gears["propulsion_kw"], slower_alone["propulsion_kw"], rtol=1e-6)
