@@ -58,11 +58,12 @@ def random_hull(seed):
     rng = np.random.default_rng(seed)
     length = np.exp(rng.uniform(np.log(20), np.log(400)))
     beam = length / rng.uniform(3.2, 8.5)
+    draught = max(beam / rng.uniform(1.9, 5.0), length / 30)  # Holtrop's waves run away on a shallower hull in ballast
     return {
         "ship_type": str(rng.choice(list(FORMS)[1:])),
         "length_pp_m": length,
         "beam_m": beam,
-        "draught_m": beam / rng.uniform(1.9, 5.0),
+        "draught_m": draught,
         "block_coefficient": rng.uniform(0.48, 0.9),
     }
 

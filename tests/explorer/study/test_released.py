@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,9 @@ from tests.support import ROOT
 FIXTURES = ROOT / "tests/fixtures"
 RELEASED = sorted((FIXTURES / "format-1/bundled").iterdir())
 RELEASED_IN_FORMAT_2 = sorted((FIXTURES / "format-2/bundled").iterdir())
+# A correction: the wake took trim with the wrong sign. These are the figures that it moves, as given by the released
+# commit 275148c with that one sign changed in `inflow_at_draught`. They do not come from the present code.
+CORRECTED_FOR_TRIM = json.loads(Path(__file__).with_name("corrected_for_trim.json").read_text())
 
 
 def assert_released(result, figures):
@@ -49,6 +53,8 @@ def test_a_format_2_study_gives_the_released_figures(folder, tmp_path):
         shutil.copytree(earlier, tmp_path, dirs_exist_ok=True)
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     released, study = json.loads((folder / "released.json").read_text()), explorer.load_study(tmp_path)
+    for part, corrected in CORRECTED_FOR_TRIM.get(folder.name, {}).items():
+        released[part] |= corrected
     assert study.settings.format == 2
     assert study.variants == released["variants"]["variant"]
     compared = explorer.compare(study)
@@ -62,5 +68,6 @@ def test_an_export_with_a_version_1_corridor_gives_the_released_figures():
     stored = xr.load_dataset(folder / "weather.corridor.nc", engine="scipy")
     assert json.loads(stored.attrs["about"])["format"] == 1
     sailed = explorer.evaluate(explorer.load_study(folder))
-    for name, figure in json.loads((folder / "released.json").read_text()).items():
+    released = json.loads((folder / "released.json").read_text()) | CORRECTED_FOR_TRIM["corridor"]
+    for name, figure in released.items():
         assert sailed[name].item() == pytest.approx(figure, rel=1e-6), name
