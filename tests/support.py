@@ -1,5 +1,6 @@
 """Small synthetic studies, and ways to run the command."""
 
+import json
 import re
 import subprocess
 import sys
@@ -15,6 +16,9 @@ from explorer.tables.files import Files
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "explorer"]
+# The wake took trim with the wrong sign. These are the fixtures' figures that the correction moves, as given by the
+# released commit 275148c with that one sign changed in `inflow_at_draught`. They do not come from the present code.
+CORRECTED_FOR_TRIM = json.loads((ROOT / "tests/corrected_for_trim.json").read_text())
 
 
 def claimed_in_readme(pattern):

@@ -35,6 +35,7 @@ _ESTIMATED = (
 )
 USUAL_FROUDE = {1982: 0.4, 1984: 0.8}
 HIGHEST_USUAL_WAKE = 0.45
+LIGHT_DRAUGHT = 0.8  # of the design draught: below it, the two draught models differ by more than a few per cent
 TOWING_SPEED = 3 * KNOT  # below it, a pull is close to the bollard condition
 
 
@@ -89,6 +90,13 @@ def _correlation_notes(ship: ShipSpec, hull: HoltropHull, top_speed: float) -> I
             yield f"The wake fraction is estimated at {wake:.2f}, but few ships exceed {HIGHEST_USUAL_WAKE}. {advice}"
 
 
+def _ballast_notes(ship: ShipSpec, hull: HoltropHull, steps: Rows) -> Iterator[str]:
+    design = hull_forms(hull, ship.water.density_kg_m3)[0]["draught"]
+    mean = np.where(np.isnan(steps["draught"]), (steps["draught_fore"] + steps["draught_aft"]) / 2, steps["draught"])
+    if hull.draught_model == "holtrop" and not hull.draught_exponent and (mean < LIGHT_DRAUGHT * design).any():
+        yield 'Holtrop\'s method alone gives too little power in ballast. Set hull.draught_model = "ballast".'
+
+
 def _table_notes(resolved: ResolvedShip, hull: TableHull, files: Files) -> Iterator[str]:
     yield from hull_table_notes(files, hull)
     if resolved.tables[0].hull.quantity == Tabulated.DELIVERED_POWER and hull.propulsive_efficiency is None:
@@ -137,6 +145,7 @@ def hull_notes(resolved: ResolvedShip, files: Files) -> Iterator[str]:
         yield from _form_notes(ship, hull)
         yield from _outside_holtrop(ship, hull, _top_speed(resolved))
         yield from _correlation_notes(ship, hull, _top_speed(resolved))
+        yield from _ballast_notes(ship, hull, steps)
     if isinstance(hull, TableHull):
         yield from _table_notes(resolved, hull, files)
     yield from _weather_notes(resolved) if hull else ()

@@ -12,6 +12,7 @@ from evaluators.hull.ship_types import FORMS
 from evaluators.hull.state import HullState, condition_of, prepare_hull
 from explorer.schema.document import ShipSpec
 from explorer.ship.records import ship_records
+from explorer.study.notes import study_notes
 from explorer.voyage.columns import blank_steps
 from tests.support import flat_sfoc, make_study
 from validation.model_tests import HULLS
@@ -58,7 +59,7 @@ def random_hull(seed):
     rng = np.random.default_rng(seed)
     length = np.exp(rng.uniform(np.log(20), np.log(400)))
     beam = length / rng.uniform(3.2, 8.5)
-    draught = max(beam / rng.uniform(1.9, 5.0), length / 30)  # Holtrop's waves run away on a shallower hull in ballast
+    draught = max(beam / rng.uniform(1.9, 5.0), length / 20)  # Holtrop's waves run away on a shallower hull in ballast
     return {
         "ship_type": str(rng.choice(list(FORMS)[1:])),
         "length_pp_m": length,
@@ -148,6 +149,16 @@ def test_formats_1_and_2_keep_holtrops_method_alone():
     released = sailed([IN_BALLAST], {"format": 2})["propulsion_kw"].item()
     assert released == sailed([IN_BALLAST], AS_RELEASED)["propulsion_kw"].item()
     assert sailed([IN_BALLAST])["propulsion_kw"].item() > 1.1 * released
+
+
+def test_a_note_tells_of_the_ballast_model_where_it_would_matter():
+    def has_note(rows, version):
+        return any("draught_model" in note for note in study_notes(make_study(TANKER, rows, {"format": version})))
+
+    assert has_note([LADEN, IN_BALLAST], 2)
+    assert has_note([LADEN | {"draught_m": 7}], 2)
+    assert not has_note([LADEN, LADEN | {"draught_m": 10.5}], 2)
+    assert not has_note([LADEN, IN_BALLAST], 3)
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,14 +9,11 @@ import pytest
 import xarray as xr
 
 import explorer
-from tests.support import ROOT
+from tests.support import CORRECTED_FOR_TRIM, ROOT
 
 FIXTURES = ROOT / "tests/fixtures"
 RELEASED = sorted((FIXTURES / "format-1/bundled").iterdir())
 RELEASED_IN_FORMAT_2 = sorted((FIXTURES / "format-2/bundled").iterdir())
-# A correction: the wake took trim with the wrong sign. These are the figures that it moves, as given by the released
-# commit 275148c with that one sign changed in `inflow_at_draught`. They do not come from the present code.
-CORRECTED_FOR_TRIM = json.loads(Path(__file__).with_name("corrected_for_trim.json").read_text())
 
 
 def assert_released(result, figures):
