@@ -17,6 +17,7 @@ from explorer.model.violations import least_speed_violations
 from explorer.model.warnings import plant_warnings
 from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
+from explorer.schema.heating import HeatSource
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import Battery, Engine, GensetGroup, MainEngine
 from explorer.search.archive import Evaluated
@@ -53,6 +54,10 @@ def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
         converted = [machine for line in plant.lines if line.variable_speed for machine in line.machines.values()]
         if any("converter_efficiency" not in machine.model_fields_set for machine in converted):
             yield "a converter with no loss"
+    if change == "heating":
+        for path, source in plant.of_kind(HeatSource).items():
+            if "efficiency" not in source.model_fields_set:
+                yield f"a typical {path}.efficiency"
     if change == "battery":
         for path, battery in plant.of_kind(Battery).items():
             if "efficiency" not in battery.model_fields_set and not battery.like:

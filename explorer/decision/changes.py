@@ -15,6 +15,7 @@ TABLES = {
     "battery": ("battery", "batteries"),
     "gensets": ("gensets",),
     "thrusters": ("thrusters",),
+    "heating": ("boiler", "electric_heater"),
     "shore power": ("shore",),
     "hull": ("hull",),
     "operation": ("operation",),
@@ -22,7 +23,7 @@ TABLES = {
 MOST_CHANGES = 5  # each doubles the ships to sail. The rest join "other"
 _STANDS_ON = {  # the changes whose tables name a shaft or a bus
     "shafts": ("engine", "shaft machine"),
-    "buses": ("shaft machine", "battery", "gensets", "thrusters", "shore power"),
+    "buses": ("shaft machine", "battery", "gensets", "thrusters", "heating", "shore power"),
 }
 _FUEL_KEYS = {"fuel": "mdo", "other_fuels": False, "pilot_fuel": False, "pilot_share": False}  # with their defaults
 
@@ -73,9 +74,9 @@ def _with_rpm(ship: Document, donor: Document, engines: list[str]) -> Document:
 
 
 def _with_fuels(ship: Document, donor: Document) -> Document:
-    """Return `ship` with each engine on the fuels that it has in `donor`."""
-    engines = [*_main_engines(ship), *(f"gensets.{name}" for name in _named(ship, "gensets"))]
-    return _with_keys_of(ship, donor, engines, _FUEL_KEYS)
+    """Return `ship` with each engine, and her boiler, on the fuels that it has in `donor`."""
+    burners = [*_main_engines(ship), *(f"gensets.{name}" for name in _named(ship, "gensets")), "boiler"]
+    return _with_keys_of(ship, donor, burners, _FUEL_KEYS)
 
 
 def _taken_apart(ship: Document) -> Document:

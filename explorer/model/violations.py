@@ -120,6 +120,8 @@ def step_violations(
             kw = readable(float(results["heat"][step] * excess[step] / KILOWATT))
             text = wording.format(_percent(excess[step]), kwh=kwh, kw=kw)
             text += ", or the ties can pass" * (has_ties and limit == Limit.BUS)
+            if limit == Limit.HEAT and route.merged.steps["zero_emission"][step]:
+                text += "; with no emissions it must come from electricity"
             if rules and step in rules:
                 text = (
                     f"too few sets are available, {rules[step]}"

@@ -14,6 +14,7 @@ from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
+from explorer.ship.heat_notes import heat_notes
 from explorer.ship.notes import hull_notes, propeller_notes
 from explorer.ship.plant_checks import room_faults
 from explorer.ship.records import ship_records
@@ -74,6 +75,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: Mapping[
     yield from hull_notes(resolved, files)
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
+    yield from heat_notes(resolved)
     yield from index_notes(ship)
     yield from life_notes(resolved)
     yield from _plant_notes(resolved)

@@ -52,6 +52,7 @@ def _steps(study, dealer):
     home = {"name": "home", "distance_nm": 25.0, "speed_kn": 10.0} | _loading_and_sea(dealer)
     if study.document["format"] > 2:
         home["eu_share"] = 1.0
+        work["heat_kw"] = 80.0
     if not dealer.one_in(3, "speeds are fixed"):
         out |= SPEED_RANGE
         home |= SPEED_RANGE
