@@ -8,7 +8,7 @@ import os
 import numpy as np
 import pytest
 
-from evaluators.dispatch.method import can_be_walked
+from evaluators.dispatch.method import can_be_walked, may_have_heat_to_spare
 from explorer.auditing.comparison import compare_step, compare_voyage
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design, stages_of
@@ -52,6 +52,22 @@ def test_so_is_a_plant_with_one_shaft_and_a_boiler(drive, number, tolerance):
     is_walked = [can_be_walked(plant.ship, step) for plant in plants.values() for step in plant.steps]
     assert np.mean(is_walked) > 0.8
     assert gaps_of_steps(plants).max() <= tolerance
+
+
+def test_so_is_one_whose_steps_are_walked_only_if_they_have_heat_to_spare():
+    plants = {}
+    for seed in seeds(12):
+        document, rows = with_heat(seed, *random_tables(seed, "fixed_pitch" if seed % 2 else "power"))
+        machines = ["main_engine", "shaft_machine", *(f"gensets.{name}" for name in document["gensets"])]
+        plants[seed] = sailed(document, rows, {f"{path}.min_load": 0.0 for path in machines if seed % 3})
+    has_spare = [
+        result.dumped_heat > 0
+        for plant in plants.values()
+        for step, result in zip(plant.steps, plant.results, strict=True)
+        if may_have_heat_to_spare(plant.ship, step) and not can_be_walked(plant.ship, step)
+    ]
+    assert 0.1 < np.mean(has_spare) < 0.9
+    assert gaps_of_steps(plants).max() <= 1e-6
 
 
 def test_a_schedule_with_heat_is_close_to_the_programme():
