@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import Annotated
 
 from evaluators.curves import Curve
+from evaluators.devices.equipment import MAX_SAILS, AirLubrication, Devices, Polar, Sail
 from evaluators.economics.prices import Costs, Economics
 from evaluators.economics.regulations import Regulations
 from evaluators.hull.geometry import Hull, Water
@@ -70,6 +71,7 @@ class Voyage(Record):
     hours_per_year: float  # in place of the trips, unless it is NaN
     max_hours_per_year: float
     slowing: Slowing
+    max_wave_height: float
     mean_eu_share: float  # over time; NaN where no step has a share of its own
 
 
@@ -94,6 +96,7 @@ class Counts(Record):
     links: int
     consumers: int
     readings: int  # that each step gives
+    sails: int
 
 
 class Ship(Record):
@@ -102,6 +105,9 @@ class Ship(Record):
     counts: Counts
     water: Water
     hull: Hull
+    devices: Devices
+    sails: Annotated[Rows, Sail, MAX_SAILS]
+    air_lubrication: AirLubrication
     # the plant
     shafts: Annotated[Rows, ShaftLine, MAX_SHAFTS]
     engines: Annotated[Rows, MainEngine, MAX_ENGINE_GROUPS]
@@ -129,6 +135,7 @@ class Tables(Record):
     hull: HullTable
     combinator: Curve  # pitch ratio against the share of rated speed; no points where speed is free
     wind: Curve  # CX against the apparent wind's angle
+    sails: Annotated[Rows, Polar, MAX_SAILS]
     open_water: Annotated[Rows, OpenWaterTable, MAX_SHAFTS]
     engines: Annotated[Rows, EngineMap, MAX_ENGINE_GROUPS]
     machine_loss: Annotated[Rows, Curve, MAX_MACHINES]

@@ -32,6 +32,7 @@ class Limit(IntEnum):
     SWING = 16
     RUNNING_ENGINES = 17
     PLANT_SIZE = 18
+    WAVE_HEIGHT = 19
 
 
 LIMITS = len(Limit)
@@ -128,6 +129,11 @@ class StepResult(Record):
     resistance: float  # with the tow force
     wave_resistance: float  # this and the next are part of it
     wind_resistance: float
+    air_saving: float  # N that air lubrication has taken off it
+    sail_thrust: float  # net of drift; the propellers overcome the rest of the resistance
+    sail_share: float  # as `Devices` had it
+    sail_power: float  # this and the next are part of `hotel`
+    air_power: float
     thrust: float  # of one propeller; with `given_power`, at full pitch
     given_power: float  # to one propeller, where the step gives it and the propeller sets the speed; else 0
     efficient_speed: float  # rev/s at which a controllable propeller makes the most of that power; else 0

@@ -5,7 +5,7 @@ from math import isnan
 from evaluators.jit import inlined_kernel
 from evaluators.machinery.plant import burner_count
 from evaluators.ship import Ship
-from evaluators.steps import LIMITS, Passages, State, Step, StepResult, Totals, broken
+from evaluators.steps import LIMITS, ROUNDING, Limit, Passages, State, Step, StepResult, Totals, broken, excess_over
 
 
 @inlined_kernel
@@ -68,8 +68,17 @@ def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> Non
 
 
 @inlined_kernel
+def _limit_waves(ship: Ship, step: Step, result: StepResult) -> None:
+    """No speed and no split mends too high a sea, so it is entered only once those are settled."""
+    highest = ship.voyage.max_wave_height
+    if step.wave_height > highest * (1.0 + ROUNDING) > 0.0 and step.duration != 0.0 and step.state != State.BERTH:
+        result.excess[Limit.WAVE_HEIGHT.value] = excess_over(step.wave_height, highest)
+
+
+@inlined_kernel
 def book_step(ship: Ship, step: Step, result: StepResult, design: int, out: Passages) -> None:
     """Add a step to its design's totals, and to its leg's where those are asked for."""
+    _limit_waves(ship, step, result)
     _add_step(ship, step, result, out.totals[design])
     if 0 <= step.leg < out.legs.shape[1]:
         _add_step(ship, step, result, out.legs[design, step.leg])

@@ -72,12 +72,14 @@ def _reach_all(
             ship, hull = ships[i], ships[i].hull
             kept = hull.sea_margin, hull.fouling, hull.roughness
             hull.sea_margin, hull.fouling, hull.roughness = 0.0, 0.0, min(hull.roughness, STANDARD_ROUGHNESS)
+            has_devices, ship.devices.on_board = ship.devices.on_board, False
             first, end = (0, ship.counts.shafts) if only == ALL_SHAFTS else (only, only + 1)
             for shaft in range(first, end):
                 prepare_hull(ship, shaft, states[shaft])
                 prepare_propeller(ship.shafts[shaft].propeller, tables[ship.tables].open_water[shaft])
             _reach(ship, tables[ship.tables], states[first:end], calm[0], results[0], powers[i], reached[i])
             hull.sea_margin, hull.fouling, hull.roughness = kept
+            ship.devices.on_board = has_devices
 
 
 def _on_trial(ships: Rows, tables: Rows, calm: Rows, powers: Floats, only: int = ALL_SHAFTS) -> Rows:

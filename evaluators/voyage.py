@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from evaluators.dispatch.devices import settle_devices
 from evaluators.dispatch.preparation import Prepared, prepare_design, prepared_for
 from evaluators.dispatch.schedule.sailing import needs_schedule, sail_scheduled
 from evaluators.dispatch.step import meet_demand
@@ -77,9 +78,10 @@ def _sail_design(
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
         result = out.steps[row, column]
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
-        meet_demand(
-            ship, tables, step, workspaces, prepared, 0.0, 0.0, out.steps[row, column:], out.readings[row, column]
-        )
+        results, readings = out.steps[row, column:], out.readings[row, column]
+        meet_demand(ship, tables, step, workspaces, prepared, 0.0, 0.0, results, readings)
+        if ship.devices.on_board:
+            settle_devices(ship, tables, step, workspaces, prepared, 0.0, 0.0, results, readings)
         book_step(ship, step, result, design, out)
 
 

@@ -71,13 +71,20 @@ STEP_RESULTS = {
     "resistance_n": StepVariable("resistance", "Resistance with tow force", "N"),
     "wave_resistance_n": StepVariable("wave_resistance", "Added resistance in waves", "N", in_checks=("Waves\nN", 0)),
     "wind_resistance_n": StepVariable("wind_resistance", "Added resistance of the wind", "N", in_checks=("Wind\nN", 0)),
+    "sail_thrust_n": StepVariable(
+        "sail_thrust", "Thrust of the sails, net of drift", "N", ("Sails\nN", 0), "Sails' thrust, N"),
     "thrust_n": StepVariable(_thrust, "Thrust of one propeller", "N"),
     "wake_fraction": StepVariable("wake_fraction", "Wake fraction", in_checks=("Wake\nw", 3)),
     "thrust_deduction": StepVariable("thrust_deduction", "Thrust deduction", in_checks=("Deduction\nt", 3)),
     "rotative_efficiency": StepVariable("rotative_efficiency", "Relative rotative efficiency"),
     "driven_lines": StepVariable("driven_lines", "Shaft lines driven"),
     "propulsion_kw": StepVariable("propulsion", "Delivered power", "kW", ("Propul.\nkW", 0), "Propulsion, kW"),
-    "hotel_kw": StepVariable("hotel", "Hotel load", "kW", ("Hotel\nkW", 0), "Hotel load, kW"),
+    "hotel_kw": StepVariable(
+        lambda r, _: r["hotel"] - (r["sail_power"] + r["air_power"]), "Hotel load", "kW", ("Hotel\nkW", 0),
+        "Hotel load, kW"),
+    "sail_power_kw": StepVariable("sail_power", "Electric load of the sails", "kW", ("Sails\nkW", 0), "Sails, kW"),
+    "air_lubrication_kw": StepVariable(
+        "air_power", "Electric load of the air lubrication", "kW", ("Air\nkW", 0), "Air lubrication, kW"),
     "thruster_input_kw": StepVariable(
         "thruster_input", "Thrusters' input from the buses", "kW", ("Thrust.\nkW", 0), "Thrusters, kW"),
     "gear": StepVariable("gear", "Gear"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from evaluators.dispatch.method import has_one_link, needs_network
 from evaluators.dispatch.network.workspace import Network, prepare_network
 from evaluators.dispatch.walk.preparation import Folds, nothing_folded, prepare_walk
-from evaluators.dispatch.weights import set_weights
+from evaluators.dispatch.weights import electricity_cost, set_weights
 from evaluators.hull.state import prepare_hull
 from evaluators.jit import allocating_kernel
 from evaluators.propeller.open_water import prepare_propeller
@@ -32,6 +32,9 @@ def prepared_for(ships: Rows, steps: Rows, supplies: Rows) -> Prepared:
 @allocating_kernel
 def prepare_design(ship: Ship, tables: Tables, workspaces: Rows, before: Prepared) -> Prepared:
     set_weights(ship)
+    if ship.devices.on_board:
+        ship.devices.electricity_cost = electricity_cost(ship, tables)
+        ship.devices.sail_share, ship.devices.blows_air = 1.0, True
     prepare_hull(ship, 0, workspaces[0].hull)
     for index in range(ship.counts.shafts):
         prepare_propeller(ship.shafts[index].propeller, tables.open_water[index])

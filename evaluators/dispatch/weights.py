@@ -12,6 +12,7 @@ from evaluators.ship import Goal, Ship, Tables
 
 TOKEN = 1e-6  # keeps what the goal ignores from being used without need
 DIESEL_PER_JOULE = 5e-8  # kg; sets the scale of a token weight for electricity
+USUAL_CONVERSION = 0.92  # the efficiency between a bus and a shaft, either way
 
 
 @kernel
@@ -71,17 +72,41 @@ def set_weights(ship: Ship) -> None:
 
 
 @kernel
-def least_engine_cost(ship: Ship, tables: Tables) -> float:
-    """Return what a joule counts for from the best engine or set at its best load; infinite where there is none."""
+def _least_main_engine_cost(ship: Ship, tables: Tables) -> float:
     least = np.inf
     for place in range(ship.counts.engines):
         engine = ship.engines[place]
         least = min(least, engine.sfoc * tables.engines[place].least_sfoc * engine.burner.weight)
+    return least
+
+
+@kernel
+def _least_genset_cost(ship: Ship, tables: Tables) -> float:
+    least = np.inf
     for place in range(ship.counts.gensets):
         group, flow = ship.gensets[place], tables.genset_flow[place]
         for i in range(1, flow.points if group.count > 0 else 0):
             least = min(least, flow.y[i] / flow.x[i] * group.sfoc * group.wear_factor * group.burner.weight)
     return least
+
+
+@kernel
+def least_engine_cost(ship: Ship, tables: Tables) -> float:
+    """Return what a joule counts for from the best engine or set at its best load; infinite where there is none."""
+    return min(_least_main_engine_cost(ship, tables), _least_genset_cost(ship, tables))
+
+
+@kernel
+def electricity_cost(ship: Ship, tables: Tables) -> float:
+    """Return about what a joule from the bus costs, over one at the propeller."""
+    of_engines = _least_main_engine_cost(ship, tables)
+    if of_engines == np.inf:
+        return USUAL_CONVERSION
+    ratio = _least_genset_cost(ship, tables) / of_engines
+    for machine in ship.machines[: ship.counts.machines]:
+        if machine.pto and machine.power > 0.0:
+            ratio = min(ratio, 1.0 / USUAL_CONVERSION)
+    return ratio if 0.0 < ratio < np.inf else 1.0
 
 
 @kernel

@@ -126,4 +126,7 @@ def capex_items(ships: Rows) -> dict[str, Floats]:
     consumers = in_use(ships, "consumers")
     items["thrusters"] = (consumers["count"] * _or_zero(consumers["price"])).sum(axis=1)
     items["ties"] = _or_zero(in_use(ships, "links")["price"]).sum(axis=1)
+    sails = in_use(ships, "sails")
+    items["sails"] = (sails["count"] * _or_zero(sails["price"])).sum(axis=1)
+    items["air lubrication"] = _or_zero(ships["air_lubrication"]["price"])
     return items | {"other": _or_zero(costs["other"])}

@@ -7,6 +7,7 @@ import numpy as np
 from evaluators.constants import GRAM_PER_KWH, GRAVITY, KILOWATT, KNOT
 from evaluators.curves import values_at
 from evaluators.economics.regulations import HullFactor, Index
+from evaluators.economics.wind_credit import effective_wind_power, fueleu_reward
 from evaluators.hull.geometry import HullModel
 from evaluators.machinery.genset import SourceKind
 from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
@@ -59,9 +60,14 @@ def gas_factor(powers: Powers, main: Engines, auxiliary: Engines, gas_in_tanks: 
 
 
 def co2_per_hour(
-    powers: Powers, main: Engines, auxiliary: Engines, gas_in_tanks: Floats, hull_factor: Floats | float = 1.0
+    powers: Powers,
+    main: Engines,
+    auxiliary: Engines,
+    gas_in_tanks: Floats,
+    hull_factor: Floats | float = 1.0,
+    wind: Floats | float = 0.0,
 ) -> Floats:
-    """In g: the index's numerator. Gas counts in full where it is the primary fuel."""
+    """In g: the index's numerator, less the credit for so many kW of `wind`. Gas counts in full as the primary fuel."""
     gas = gas_factor(powers, main, auxiliary, gas_in_tanks)[..., None]
     gas = np.where(gas >= 0.5, 1.0, gas)
     of_main, of_sets = (
@@ -72,6 +78,7 @@ def co2_per_hour(
     )
     of_sets = np.where(auxiliary.share.sum(axis=-1) > 0, of_sets, of_main)
     propulsion = hull_factor * (powers.main * of_main + powers.motor * of_sets)
+    propulsion = np.maximum(propulsion - wind * of_main, 0.0)
     return np.asarray(propulsion + powers.from_shaft * of_main + (powers.auxiliary - powers.from_shaft) * of_sets)
 
 
@@ -161,30 +168,64 @@ def _reference_speed(ships: Rows, tables: Rows, calm: Rows, main: Floats, motor:
     return np.where(np.isnan(speed) & (rules["index"] == Index.EEXI), guess, speed)
 
 
+class _Ratings(NamedTuple):
+    """In kW, by design."""
+
+    mcr: Floats
+    generator: Floats
+    motor: Floats
+    motor_input: Floats
+    limit: Floats  # on propulsion; NaN for none
+
+
+def _ratings(ships: Rows) -> _Ratings:
+    engines, machines = in_use(ships, "engines"), in_use(ships, "machines")
+    rating = lines_of(ships, machines) * machines["power"] / KILOWATT
+    generates = machines["pto"] & (ships["counts"]["engines"] > 0)[:, None]
+    motors = rating * (machines["pti"] & ~generates)
+    drawn = (motors / np.where(machines["efficiency"] > 0, machines["efficiency"], 0.95)).sum(axis=1)
+    on_board, is_limited = engines["burner"]["on_board"], engines["power_limit"] > 0
+    mcr = (on_board * engines["power"]).sum(axis=1) / KILOWATT
+    limited = (on_board * np.where(is_limited, engines["power_limit"], engines["power"])).sum(axis=1)
+    limit = np.fmin(ships["regulations"]["power_limit"], np.where(is_limited.any(axis=1), limited, np.nan)) / KILOWATT
+    return _Ratings(mcr, (rating * generates).sum(axis=1), motors.sum(axis=1), drawn, limit)
+
+
+def _powers(ships: Rows, ratings: _Ratings) -> Powers:
+    rules = ships["regulations"]
+    auxiliary, is_existing = rules["auxiliary_power"] / KILOWATT, rules["index"] == Index.EEXI
+    return index_powers(
+        ratings.mcr, ratings.generator, ratings.motor_input, ratings.limit, auxiliary, existing=is_existing
+    )
+
+
+def credit_sails(ships: Rows, tables: Rows, calm: Rows) -> None:
+    """Fill in the wind's power and FuelEU's reward, of the ships that have sails and are under the rules."""
+    if not (applies := (ships["counts"]["sails"] > 0) & ships["regulations"]["apply"]).any():
+        return
+    ratings = _ratings(ships)
+    main = _powers(ships, ratings).main
+    propulsion = (main + LOAD * ratings.motor) * KILOWATT
+    with np.errstate(divide="ignore", invalid="ignore"):
+        speed = np.where(applies, _reference_speed(ships, tables, calm, main, ratings.motor, applies), np.nan)
+        ships["devices"]["wind_power"] = wind_power = effective_wind_power(ships, tables, speed, propulsion)
+        ships["devices"]["fueleu_reward"] = fueleu_reward(wind_power / propulsion)
+
+
 def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
     """In g of CO2 for each t and nautical mile, of ships that have sailed. NaN without a main engine."""
-    rules, engines, machines = ships["regulations"], in_use(ships, "engines"), in_use(ships, "machines")
+    rules, engines = ships["regulations"], in_use(ships, "engines")
     if not (applies := (rules["index_capacity"] > 0) & (ships["counts"]["engines"] > 0)).any():
         return np.full(len(ships), np.nan)
     sets, fuels = in_use(ships, "gensets").copy(), ships["fuels"][:, : ships["fuel_kinds"].max()].copy()
     sets["burner"]["on_board"] *= sets["kind"] == SourceKind.ENGINE
-    rating = lines_of(ships, machines) * machines["power"] / KILOWATT
-    motors = rating * (machines["pti"] & ~machines["pto"])
-    generator, motor = (rating * machines["pto"]).sum(axis=1), motors.sum(axis=1)
-    drawn = (motors / np.where(machines["efficiency"] > 0, machines["efficiency"], 0.95)).sum(axis=1)
-    on_board = engines["burner"]["on_board"]
-    mcr = (on_board * engines["power"]).sum(axis=1) / KILOWATT
-    limited = (on_board * np.where(engines["power_limit"] > 0, engines["power_limit"], engines["power"])).sum(axis=1)
-    limit = (
-        np.fmin(rules["power_limit"], np.where((engines["power_limit"] > 0).any(axis=1), limited, np.nan)) / KILOWATT
-    )
-    auxiliary_kw, is_existing = rules["auxiliary_power"] / KILOWATT, rules["index"] == Index.EEXI
-    powers = index_powers(mcr, generator, drawn, limit, auxiliary_kw, existing=is_existing)
+    ratings, is_existing = _ratings(ships), rules["index"] == Index.EEXI
+    motor, limit, powers = ratings.motor, ratings.limit, _powers(ships, ratings)
     with np.errstate(divide="ignore", invalid="ignore"):
         speed = form_speed = _reference_speed(ships, tables, calm, powers.main, motor, applies)
         # A ro-ro ship's fj stays at the speed of her full rating (MEPC.350(78), 2.2.6).
         if (keeps_fj := applies & is_existing & (limit > 0) & np.isin(rules["hull_factor"], [*_RORO_EXPONENTS])).any():
-            full = index_powers(mcr, generator, drawn, np.nan * limit, auxiliary_kw, existing=is_existing)
+            full = _powers(ships, ratings._replace(limit=np.nan * limit))
             at_full = _reference_speed(ships, tables, calm, full.main, motor, keeps_fj)
             by_cube_law = speed * np.cbrt(full.main / powers.main)
             form_speed = np.where(keeps_fj, np.where(np.isnan(rules["reference_speed"]), at_full, by_cube_law), speed)
@@ -196,5 +237,6 @@ def attained_index(ships: Rows, tables: Rows, calm: Rows) -> Floats:
             auxiliary,
             _gas_in_tanks(fuels, engines, sets),
             _hull_factor(ships["hull"], rules["hull_factor"], form_speed),
+            ships["devices"]["wind_power"] / KILOWATT,
         )
         return np.where(applies, emitted / (rules["index_factor"] * rules["index_capacity"] * speed / KNOT), np.nan)

@@ -45,6 +45,13 @@ def _units_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
     return np.minimum(new["count"][..., 0], (serves * old["count"]).sum(axis=2))
 
 
+def _sails_kept(ships: Rows, before: Rows) -> np.ndarray:
+    """Return how many sails of each group stay. One of another size is a new one."""
+    new, old, is_same = _pairs(ships, before, "sails")
+    serves = is_same & ~_any_differs(new, old, "height", "area")
+    return np.minimum(new["count"][..., 0], (serves * old["count"]).sum(axis=2))
+
+
 def _is_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
     """Return which shaft machines or links stay."""
     new, old, is_same = _pairs(ships, before, kind)
@@ -71,6 +78,9 @@ def new_parts(ships: Rows, before: Rows) -> tuple[Rows, dict[str, np.ndarray]]:
     in_use(parts, "engines")["count"] -= _engines_kept(ships, before)
     for kind in ("gensets", "consumers"):
         in_use(parts, kind)["count"] -= _units_kept(ships, before, kind)
+    in_use(parts, "sails")["count"] -= _sails_kept(ships, before)
+    air, old_air = ships["air_lubrication"], before["air_lubrication"]
+    parts["air_lubrication"]["price"] *= _exceeds(air["friction_saving"], old_air["friction_saving"])
     in_use(parts, "machines")["power"] *= ~_is_kept(ships, before, "machines")
     in_use(parts, "links")["price"] *= ~_is_kept(ships, before, "links")
     parts["shore"]["power"] *= _exceeds(ships["shore"]["power"], before["shore"]["power"])

@@ -5,6 +5,7 @@ from math import isnan, sqrt
 import numpy as np
 
 from evaluators.constants import GRAVITY
+from evaluators.devices.demand import clear_devices, use_devices
 from evaluators.hull import interaction
 from evaluators.hull.by_power import resistance_taking, resistance_with_more_power
 from evaluators.hull.geometry import Hull, HullModel, MarginOn, ShallowWater
@@ -147,6 +148,10 @@ def _ask_for_thrust(
         )
         resistance += result.wind_resistance
     result.resistance = resistance = max(resistance + step.tow_force, 0.0)
+    if ship.devices.on_board:
+        calm = in_water - step.wave_resistance
+        result.resistance = resistance = use_devices(ship, tables, state, condition.form, step, calm, result)
+        in_water -= result.air_saving
     if not has_open_water(propeller):
         result.resistance *= 1.0 - ship.options.saving
         result.propulsion = result.resistance * speed / propeller.efficiency
@@ -212,6 +217,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     result.wake_fraction = result.thrust_deduction = result.rotative_efficiency = np.nan
     result.given_power = result.efficient_speed = result.extra_immersion = 0.0
     result.wave_resistance = result.wind_resistance = 0.0
+    clear_devices(result)
     if step.state == State.BERTH:
         result.propulsion = result.resistance = result.thrust = 0.0
         return
@@ -222,6 +228,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
         result.extra_immersion = condition.form.draught_aft - ship.hull.draught_aft
     if isnan(step.propulsion):
         _ask_for_thrust(ship, tables, state, condition, step, speed, result)
+        result.resistance += result.sail_thrust  # until here it was what the propellers overcome
     elif has_open_water(ship.shafts[state.shaft].propeller):
         _absorb_power(ship, tables, state, condition, speed, result)
 

@@ -75,7 +75,7 @@ def _describe(ship: Ship, index: int, real: float, counted: float, offer: Offer)
     offer.co2e = mass * well_to_wake(fuel, rules, real)
     offer.fueleu_energy = mass * fuel.fueleu_lcv
     offer.rewarded_energy = offer.fueleu_energy * (fuel.fueleu_reward if rules.year <= rules.last_reward_year else 1.0)
-    offer.fueleu_co2e = mass * well_to_wake(fuel, rules, counted)
+    offer.fueleu_co2e = mass * well_to_wake(fuel, rules, counted) * (1.0 - ship.devices.fueleu_reward)
     offer.imo_co2e = fuel.imo_well_to_tank + mass * tank_to_wake(fuel, counted, 1.0, IMO_GWP_CH4, IMO_GWP_N2O)
 
 

@@ -86,7 +86,10 @@ def _engines_kg(engines: Rows, each: Callable[[Rows], Floats]) -> Floats:
 def machinery_mass(ships: Rows, needed: Floats | None = None) -> Floats:
     """Return the kg of the plant. Tanks of no stated size hold what is `needed`, by design and fuel."""
     batteries, consumers = in_use(ships, "batteries"), in_use(ships, "consumers")
+    sails = in_use(ships, "sails")
     parts = (
+        sails["count"] * sails["mass"],
+        ships["air_lubrication"]["mass"][:, None],
         _transmissions_kg(in_use(ships, "shafts")),
         _engines_kg(in_use(ships, "engines"), _main_engine_kg),
         _shaft_machines_kg(ships),

@@ -4,6 +4,8 @@ from math import isnan
 
 import numpy as np
 
+from evaluators.devices.equipment import AssumedWind
+from evaluators.dispatch.devices import settle_devices
 from evaluators.dispatch.preparation import Prepared
 from evaluators.dispatch.step import meet_demand
 from evaluators.hull.demand import set_demand
@@ -31,7 +33,10 @@ def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepar
     """Return whether the step breaks a limit that less speed may mend. A battery counts with its full power."""
     set_demand(ship, tables, workspaces[0].hull, step, step.speed, results[0])
     power, charge = ship.bank.power if has_battery(ship.bank) else 0.0, usable_energy(ship.bank)
-    meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, workspaces[0].no_readings[:0])
+    no_readings = workspaces[0].no_readings[:0]
+    meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, no_readings)
+    if ship.devices.on_board:
+        settle_devices(ship, tables, step, workspaces, prepared, power, charge, results, no_readings)
     for limit in range(LIMITS):
         if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:
             return True
@@ -49,13 +54,14 @@ def calm_shortfall(
     step.wind_speed = np.nan
     step.wave_resistance = step.current = 0.0
     step.speed = required
-    if not is_too_fast(ship, tables, step, workspaces, prepared, results):
-        return 0.0
-    low, high = 0.0, required
-    for _ in range(HALVINGS):
+    assumed_wind, ship.devices.assumed_wind = ship.devices.assumed_wind, AssumedWind.STILL_AIR
+    falls_short = is_too_fast(ship, tables, step, workspaces, prepared, results)
+    low, high = 0.0 if falls_short else required, required
+    for _ in range(HALVINGS if falls_short else 0):
         step.speed = 0.5 * (low + high)
         if is_too_fast(ship, tables, step, workspaces, prepared, results):
             high = step.speed
         else:
             low = step.speed
+    ship.devices.assumed_wind = assumed_wind
     return 1.0 - low / required

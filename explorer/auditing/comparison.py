@@ -56,7 +56,10 @@ class Comparison(NamedTuple):
 
 
 def demand_of(sailed: Sailed, row: int) -> StepDemand:
-    return StepDemand(sailed.ship, sailed.tables, sailed.steps[row], sailed.results["speed"][row])
+    """Return what a step asks of the plant, with sails and air lubrication used as they were for the split."""
+    ship, result = np.array([sailed.ship])[0], sailed.results[row]
+    ship.devices.sail_share, ship.devices.blows_air = result.sail_share, result.air_saving > 0
+    return StepDemand(ship, sailed.tables, sailed.steps[row], result.speed)
 
 
 def _speeds_of_the_split(sailed: Sailed, row: int) -> Speeds:

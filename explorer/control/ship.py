@@ -80,6 +80,8 @@ class ControlledShip:
         line = self.line
         if self.resolved.route.weather.counts.size:
             yield "The steps are taken without the weather of [weather]. A step may give its own waves and wind."
+        if self.ship.devices.on_board:
+            yield "Any sails are taken to be idle, and any air lubrication to be off."
         if not line.variable_speed:
             yield (
                 f'The main engine is fixed-speed. The optimum assumes {line.driver_path}.speed = "variable", from '

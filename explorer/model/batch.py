@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from evaluators.economics.eedi import credit_sails
 from evaluators.navigation.passages import Sailing, gathered, navigate
 from evaluators.navigation.weather import one_case
 from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows, take_rows
 from evaluators.ship import Ship
-from evaluators.voyage import sail
+from evaluators.voyage import load_machinery, sail
 from explorer.metrics import Trial
 from explorer.model.layout import Layout
 from explorer.voyage.columns import blank_steps
@@ -58,6 +59,7 @@ class Batch:
         self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False, case: int | None = None
     ) -> Sailing:
         """Over all departures or sea states, unless one `case` is asked for."""
+        self.credit_sails()
         if not (self.is_navigated and self.buildable.any()):
             return Sailing(*sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step))
         parts = []
@@ -70,6 +72,12 @@ class Batch:
             if ships is not self.ships:
                 as_bytes(self.ships)[rows] = as_bytes(ships)  # the kernels complete their records
         return gathered(parts, len(self.ships))
+
+    def credit_sails(self) -> None:
+        """Fill in what the rules credit her sails with, which pricing needs."""
+        if self.ships["counts"]["sails"].any():
+            load_machinery(self.ships)
+            credit_sails(self.ships, self.tables, _CALM)
 
     def on_trial(self, trial: Trial) -> Floats:
         return trial(self.ships, self.tables, _CALM)

@@ -42,6 +42,7 @@ def step_tables(name: str, model: Model, trials: Floats) -> Floats:
     A trial is a design, and then how late each step starts, as a share of its window. All have the same hardware.
     """
     batch = in_mid_life(model.builder.build(trials[:, :-1]))
+    batch.credit_sails()
     _, steps, route = next(batch.voyages())
     batch, speeds, tables = _to_their_limits(batch, route), model.leg_speeds(trials[:, :-1]), []
     earliest, latest, _ = windows_of(route, may_slow_down=batch.layouts[0].resolved.spec.voyage.may_slow_down)

@@ -53,6 +53,7 @@ _LIMITS = {
     ),
     Limit.RUNNING_ENGINES: ("least number of engines", "a driven line has fewer engines than min_running_engines"),
     Limit.PLANT_SIZE: ("size of the plant", TOO_LARGE),
+    Limit.WAVE_HEIGHT: ("wave height", "the waves are {} higher than voyage.max_wave_height_m"),
     Limit.DEPTH: ("depth of water", "{} too deep or too fast for the depth of water"),
     Limit.MIN_LOAD: (
         "minimum load",

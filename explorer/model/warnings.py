@@ -7,6 +7,7 @@ import numpy as np
 from evaluators.constants import KILOWATT
 from explorer.model.failures import Failure, failures_of
 from explorer.model.model import Detail
+from explorer.ship.device_checks import sail_size_notes
 from explorer.wording import listing
 
 LEANS_ON_BATTERY = 0.01  # of a condition's electric load
@@ -78,10 +79,11 @@ def _clutch_warnings(detail: Detail) -> Iterator[str]:
 
 
 def plant_warnings(detail: Detail) -> list[str]:
-    """Return the warnings on conditions that prove less than they seem to, lost motors, and slipping clutches."""
+    """Return the warnings on conditions that prove less than they seem to, lost motors, clutches and odd sails."""
     return [
         *_battery_warnings(detail),
         *_untested_failure_warnings(detail),
         *_propulsion_warnings(failures_of(detail)),
         *_clutch_warnings(detail),
+        *sail_size_notes(detail.spec),
     ]

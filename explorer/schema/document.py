@@ -4,10 +4,12 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
+from evaluators.devices.equipment import MAX_SAILS
 from evaluators.machinery.fuel import MAX_FUELS
 from evaluators.machinery.genset import MAX_GROUPS
 from explorer.errors import suggestion
 from explorer.metrics import METRICS
+from explorer.schema.air_lubrication import AirLubrication
 from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.buses import Bus, Tie
 from explorer.schema.hull import Hull, Propeller, Water
@@ -15,6 +17,7 @@ from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
 from explorer.schema.plant import Plant
+from explorer.schema.sails import AnySail
 from explorer.schema.shafts import Shaft
 from explorer.schema.thrusters import Thruster
 from explorer.schema.values import ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
@@ -136,6 +139,10 @@ class ShipSpec(Section):
 
     water: Circumstance[Water] = declare("The water that she sails in.", Water)
     hull: Hull | None = declare("Her resistance, and how hull and propeller interact.", None)
+    sails: Annotated[dict[Name, AnySail], Field(max_length=MAX_SAILS), _PRESENT] = declare(
+        "The groups of like sails, by name.", dict
+    )
+    air_lubrication: AirLubrication | None = declare("A layer of air that lessens the hull's friction.", None)
     propeller: Propeller | None = declare("The propeller of each shaft line.", None)
     gearbox: Gearbox | None = declare(
         "The gearbox of each shaft line, without which the drive is direct and has no loss.", None

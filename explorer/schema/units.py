@@ -53,6 +53,7 @@ _ONE_OF = {
     "thrusters": "thruster",
     "buses": "bus",
     "ties": "tie",
+    "sails": "sail",
 }
 
 

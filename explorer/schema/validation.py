@@ -68,12 +68,17 @@ def is_real(path: str) -> bool:
     return any(float in parts_of(declaration.annotation) for declaration in place_at(path).declarations)
 
 
+def _tags_of(model: type[BaseModel]) -> tuple[Any, ...]:
+    """Return the values of `model`, or of a sail's `kind`, that choose this class of table."""
+    return get_args((model.model_fields.get("model") or model.model_fields["kind"]).annotation)
+
+
 def _follow(model: type[BaseModel], location: tuple[Any, ...]) -> tuple[list[str], list[str]]:
     """The path of an error without pydantic's tags, and the keys known beside its last part."""
     parts: list[str] = []
     models, known, naming = [model], [], False
     for part in map(str, location):
-        tagged = [m for m in models if len(models) > 1 and part in get_args(m.model_fields["model"].annotation)]
+        tagged = [m for m in models if len(models) > 1 and not naming and part in _tags_of(m)]
         if tagged or part in ("<table>", "<number>", "<word>", "<list>", "[key]"):
             models = tagged or models
             continue
@@ -103,11 +108,12 @@ def _fault(model: type[BaseModel], detail: Any, prefix: str) -> Fault:
         return Fault(path, f"is not a known key. {suggestion(parts[-1], known, parent)}", unknown_key=True)
     if kind == "missing":
         return Fault(path, "is missing.")
+    chooser = str(context.get("discriminator")).strip("'")
     if kind == "union_tag_not_found":
-        return Fault(f"{path}.model", "is missing.")
+        return Fault(f"{path}.{chooser}", "is missing.")
     if kind == "union_tag_invalid":
         models = context["expected_tags"].replace("'", '"')
-        return Fault(f"{path}.model", f"is {_shown(context['tag'])}, but must be one of {models}.")
+        return Fault(f"{path}.{chooser}", f"is {_shown(context['tag'])}, but must be one of {models}.")
     if kind == "value_error":
         return Fault(path, str(context["error"]))
     if kind in _BOUNDS:

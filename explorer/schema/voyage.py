@@ -61,6 +61,9 @@ class Voyage(TableFile):
     may_slow_down: bool = declare(
         "Whether she makes what speed she can where the plant cannot make a step's own.", False
     )
+    max_wave_height_m: Positive | None = declare(
+        "The significant wave height above which a step under way is infeasible.", None
+    )
     column_format: Annotated[int, Field(ge=1, le=FORMAT)] = declare(
         "The format whose columns are read; those that later formats added are not.", FORMAT, read_in_python=True
     )
@@ -113,7 +116,7 @@ class Voyage(TableFile):
     def reading(self) -> str:
         """Equal for voyages that have the same steps."""
         of_year = {"trips_per_year", "hours_per_year", "max_hours_per_year"}
-        return self.model_dump_json(exclude={*HOTEL_KEYS, *of_year, "may_slow_down"})
+        return self.model_dump_json(exclude={*HOTEL_KEYS, *of_year, "may_slow_down", "max_wave_height_m"})
 
     @model_validator(mode="after")
     def _has_a_whole_range(self) -> Self:
@@ -143,6 +146,9 @@ class Weather(Section):
     )
     scatter_up_to: Annotated[float, Field(ge=0.5, le=1)] = declare(
         "The quantile of the scatter table above which seas count as that high.", 0.99, read_in_python=True
+    )
+    wind_statistics: Literal["imo_global"] | None = declare(
+        "The winds that sails meet in the steps that have none of their own.", None
     )
 
     @model_validator(mode="after")

@@ -12,6 +12,7 @@ from explorer.schema.hull import HoltropHull, OpenWaterPropeller, PowerLawHull, 
 from explorer.schema.paths import is_within, value_at
 from explorer.schema.plant import Line, Plant
 from explorer.schema.validation import Fault
+from explorer.ship.device_checks import device_faults
 from explorer.ship.engines import rated_rpm
 from explorer.ship.plant_checks import plant_faults
 from explorer.ship.regulations import built_in, fuel_properties, size_key
@@ -185,6 +186,7 @@ def ship_faults(ship: ShipSpec, route: Route | None) -> Iterator[Fault]:
     yield from regulation_faults(ship)
     if route:
         yield from _route_faults(ship, route)
+        yield from device_faults(ship, route)
     yield from plant_faults(ship, route)
 
 
@@ -213,6 +215,7 @@ def _idle_paths(ship: ShipSpec, plant: Plant) -> Iterator[str]:
     yield "operation.genset_sharing" if ship.operation.dispatch == "rules" else "operation.start_reserve"
     if isinstance(hull := ship.hull, HoltropHull) and (hull.volume_m3, hull.block_coefficient) != (None, None):
         yield from ("hull.deadweight_t", *(["hull.length_pp_m"] if hull.length_m is not None else []))
+    yield from (f"sails.{name}" for name, sail in ship.sails.items() if not sail.count)
     if ship.shaft_machine is None:
         yield "shaft_machine"
     yield from (path for path, one in plant.tables.items() if not (one.is_on_board and one.number))

@@ -25,6 +25,7 @@ from explorer.schema.validation import is_real
 from explorer.schema.voyage import ROUTE_KEYS, TRACK_KEYS
 from explorer.schema.years import value_in
 from explorer.ship.calendar import price_paths
+from explorer.ship.devices import copy_devices, derived_device_fields
 from explorer.ship.efficiency_index import index_line
 from explorer.ship.fields import Field, copy_section, field_types, make_number
 from explorer.ship.plant_records import RECORD_OF, copy_plant, derived_plant_fields, table_field
@@ -84,6 +85,7 @@ def field_at(spec: ShipSpec, path: str) -> tuple[Field, float] | None:
 def derived_fields(spec: ShipSpec) -> Iterator[tuple[Field, Any]]:
     """The real-valued fields that are no plain copy of a key."""
     yield from derived_plant_fields(spec)
+    yield from derived_device_fields(spec)
     for slot, (name, fuel) in enumerate(spec.fuels.items()):
         properties = fuel_properties(name, fuel)
         for key in ("fueleu_lcv_mj_kg", "imo_well_to_tank_g_mj"):
@@ -121,6 +123,7 @@ def stated_record(spec: ShipSpec) -> Rows:
     ship = ships[0]
     ship.fuel_kinds = len(spec.fuel_names)
     copy_plant(spec, ship)
+    copy_devices(spec, ship)
     for name in _COPIED:
         if section := getattr(spec, name):
             copy_section(section, ship[name], RECORD_OF[name])

@@ -18,7 +18,7 @@ from explorer.schema.machinery import EfficiencyTable, GensetGroup, MainEngine, 
 from explorer.schema.options import OPTIONS, as_fitted
 from explorer.schema.paths import Document, nest, overlay, value_at
 from explorer.schema.validation import Fault, validate
-from explorer.ship import curves, hull_curves, propeller_curves, windage
+from explorer.ship import curves, devices, hull_curves, propeller_curves, windage
 from explorer.ship.checks import aground_faults, missing_draught, ship_faults
 from explorer.ship.options import exclusion_faults, first_on_board, option_faults
 from explorer.ship.plant_checks import connection_faults, room_faults
@@ -69,6 +69,9 @@ def _read_tables(files: Files, ship: ShipSpec, problems: Problems) -> Rows:
         fill("combinator", propeller_curves.combinator_curve, ship.operation.combinator)
     if ship.hull and ship.hull.wind_coefficients:
         fill("wind", windage.wind_curve, ship.hull.wind_coefficients)
+    slots_of_sails = {path: slot for slot, path in enumerate(devices.sails_on_board(ship))}
+    for path, sail in ((f"sails.{name}", sail) for name, sail in ship.sails.items()):
+        fill("sails", devices.sail_polar, sail, path, slot=slots_of_sails.get(path, NO_PLACE))
     for path, component in plant.tables.items():
         slot_of_curve = plant.places.get(path, NO_PLACE)
         if isinstance(component, MainEngine):

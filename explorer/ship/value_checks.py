@@ -21,6 +21,7 @@ from explorer.schema.hull import HoltropHull, TableHull, TablePropeller
 from explorer.schema.machinery import Battery, Engine, MainEngine, ShaftMachine
 from explorer.schema.plant import Line
 from explorer.schema.validation import Fault
+from explorer.ship.device_checks import sail_checks
 from explorer.ship.engines import layout_shares, rated_rpm
 from explorer.ship.fields import copy_section
 from explorer.ship.plant_checks import unlike_battery
@@ -223,6 +224,7 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
             )
     yield from _plant_checks(ship, tables)
     yield from _efficiency_checks(ship)
+    yield from map(Check._make, sail_checks(ship))
     for name, fuel in ship.fuels.items():
         if ship.regulations and "well_to_tank_g_mj" not in fuel_properties(name, fuel):
             yield Check(

@@ -7,11 +7,12 @@ from evaluators.constants import HOUR
 from evaluators.records import join_rows
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import Battery
-from explorer.schema.options import options_in
+from explorer.schema.options import changed_path, options_in
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
 from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
+from explorer.ship.device_checks import device_notes
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.notes import hull_notes, propeller_notes
@@ -74,6 +75,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: Mapping[
     yield from hull_notes(resolved, files)
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
+    yield from device_notes(ship, resolved.route)
     yield from index_notes(ship)
     yield from life_notes(resolved)
     yield from _plant_notes(resolved)
@@ -124,6 +126,14 @@ def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
             )
 
 
+def _sail_price_notes(study: Study, specs: list[ShipSpec]) -> Iterator[str]:
+    varied = {changed_path(variable.path) or variable.path for variable in study.variables}
+    for name, sail in (group for spec in specs for group in spec.sails.items()):
+        sizes = {f"sails.{name}.height_m", f"sails.{name}.{sail.width_key}"}
+        if sizes & varied and sail.price_per_m2 is None:
+            yield f"sails.{name}.price_per_m2 is not given, so a large {sail.noun} costs what a small one does."
+
+
 def redundancy_notes(study: Study) -> list[str]:
     """For `check` alone, since many ships need no such condition."""
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
@@ -148,5 +158,6 @@ def study_notes(study: Study) -> list[str]:
         idle = (name for name in search.resolution if name not in search.objectives)
         notes += [f"search.resolution.{name} is not used, since that is no objective." for name in idle]
     specs = _range_of_ships(study)
+    notes += _sail_price_notes(study, [*specs, *(ship.spec for ship in ships)])
     notes += unpriced_notes(join_rows([ship_records(spec) for spec in specs]), specs, study.settings.format)
     return list(dict.fromkeys([*notes, *_reference_notes(study)]))

@@ -6,6 +6,7 @@ import xarray as xr
 from evaluators.dispatch.schedule.sailing import needs_schedule
 from evaluators.dispatch.schedule.stages import pieces
 from evaluators.records import Floats, Rows
+from evaluators.steps import Limit
 from evaluators.voyage import sail
 from explorer.auditing import grid_findings, programme_findings
 from explorer.auditing.findings import Finding, Sailed
@@ -64,6 +65,13 @@ def _sail_again(sailed: Sailed, steps: Rows) -> Sailed:
     return Sailed(ships[0], sailed.tables, steps, passages.steps[0], passages.readings[0], passages.totals[0])
 
 
+def _without_limit_on_waves(sailed: Sailed) -> Sailed:
+    """Return the voyage sailed again without that limit, which is no part of the split."""
+    ship, steps = np.array([sailed.ship])[0], sailed.steps.copy()
+    ship.voyage.max_wave_height, steps["speed"] = np.nan, sailed.results["speed"]
+    return _sail_again(sailed._replace(ship=ship), steps)
+
+
 def _shortened(sailed: Sailed, most_stages: int) -> Sailed:
     """Return the start of a voyage, with its long steps cut short, as far as the ship can sail that by itself."""
     steps, stages = sailed.steps.copy(), np.array(stages_of(sailed))
@@ -99,6 +107,8 @@ def _audit_schedule(sailed: Sailed) -> tuple[Finding | None, Finding, bool]:
 def _audit_design(model: Model, design: Floats) -> dict[str, float]:
     detail = model.detail(design, case=-1)  # a mean over departures is no operating point
     sailed = sailed_design(detail)
+    if sailed.results["excess"][:, Limit.WAVE_HEIGHT].any():
+        sailed = _without_limit_on_waves(sailed)
     if needs_schedule(detail.ship)[0]:
         on_grid, by_programme, shortened = _audit_schedule(sailed)
     else:

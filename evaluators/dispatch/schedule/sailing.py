@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.dispatch.devices import choose_uses, take_up_use
 from evaluators.dispatch.method import can_be_walked
 from evaluators.dispatch.preparation import Prepared, prepare_design
 from evaluators.dispatch.recording import reset_result
@@ -54,6 +55,7 @@ class _Plan(NamedTuple):
     scratch: Rows
     part_readings: Rows
     uses: Rows  # by action
+    device_uses: Floats  # by step, as `choose_uses` gives them
 
 
 def needs_schedule(ships: Rows) -> np.ndarray:
@@ -161,11 +163,18 @@ def _run_stages(
 
 @allocating_kernel
 def _plan(
-    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, readings: int
+    ship: Ship,
+    tables: Tables,
+    steps: Rows,
+    speeds: Floats,
+    device_uses: Floats,
+    workspaces: Rows,
+    prepared: Prepared,
+    readings: int,
 ) -> _Plan:
     course = np.zeros(1, COURSE)
     terms, states = course[0].terms, commitments(ship)
-    stages, counts, spans = list_stages(ship, tables, steps, speeds, workspaces, prepared, terms)
+    stages, counts, spans = list_stages(ship, tables, steps, speeds, device_uses, workspaces, prepared, terms)
     schedule = best_schedule(ship.bank, terms, stages, states, *fineness(ship.bank, len(stages.duration), states))
     lowest = terms.initial
     for stage in range(len(schedule.chosen)):
@@ -173,7 +182,34 @@ def _plan(
     is_full = ship.bank.conditions_at == ConditionsAt.FULL_CHARGE
     course[0].charge_in_conditions = usable_energy(ship.bank) if is_full else terms.held_back + lowest
     scratch, uses = np.zeros(2, RESULT), np.zeros(len(stages.actions), USE)
-    return _Plan(stages, counts, spans, schedule, course, scratch, np.empty(readings, READING), uses)
+    return _Plan(stages, counts, spans, schedule, course, scratch, np.empty(readings, READING), uses, device_uses)
+
+
+@kernel
+def _gets_through(plan: _Plan, steps: Rows) -> bool:
+    """Return whether every step that takes time can be run, and the battery lasts."""
+    for index, step in enumerate(steps):
+        if step.duration != 0.0 and plan.counts[index] == 0:
+            return False
+    for stage in range(len(plan.schedule.chosen)):
+        if plan.schedule.chosen[stage] < 0 or plan.schedule.lacking[stage] > ROUNDING * plan.course[0].terms.top:
+            return False
+    return True
+
+
+@allocating_kernel
+def _plan_with_devices(
+    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, readings: int
+) -> _Plan:
+    """Return the plan with any sails and air lubrication in use, or with them idle if only that gets through."""
+    device_uses = np.zeros((len(steps) if ship.devices.on_board else 0, 2))
+    if ship.devices.on_board:
+        choose_uses(ship, tables, steps, speeds, workspaces, prepared, np.zeros(1, RESULT), device_uses)
+    plan = _plan(ship, tables, steps, speeds, device_uses, workspaces, prepared, readings)
+    if not ship.devices.on_board or _gets_through(plan, steps):
+        return plan
+    idle = _plan(ship, tables, steps, speeds, np.zeros((len(steps), 2)), workspaces, prepared, readings)
+    return idle if _gets_through(idle, steps) else plan
 
 
 @kernel
@@ -205,6 +241,7 @@ def _run_plan(
         row, column = min(design, out.steps.shape[0] - 1), min(index, out.steps.shape[1] - 1)
         results, readings = out.steps[row, column:], out.readings[row, column]
         result = results[0]
+        take_up_use(ship, plan.device_uses, index)
         set_demand(ship, tables, work.hull, step, speed_of(step, speeds), result)
         if count and plan.schedule.chosen[course.stage + count - 1] >= 0:
             _run_stages(ship, tables, step, count, plan, workspaces, prepared, results, readings)
@@ -241,5 +278,6 @@ def sail_scheduled(
         ship = ships[design]
         prepared = prepare_design(ship, tables[ship.tables], workspaces, prepared)
         own = steps[ship.voyage.first_step : ship.voyage.first_step + ship.voyage.steps]
-        plan = _plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, out.readings.shape[2])
+        readings = out.readings.shape[2]
+        plan = _plan_with_devices(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, readings)
         _run_plan(ship, tables[ship.tables], own, speeds[design], workspaces, prepared, plan, design, out)

@@ -5,6 +5,7 @@ from math import ceil, isnan
 import numpy as np
 
 from evaluators.constants import HOUR
+from evaluators.dispatch.devices import take_up_use
 from evaluators.dispatch.method import can_be_walked
 from evaluators.dispatch.network.actions import STANDBY_LEVELS, list_on_network
 from evaluators.dispatch.preparation import Prepared
@@ -142,7 +143,14 @@ def _list_actions(
 
 @allocating_kernel
 def list_stages(
-    ship: Ship, tables: Tables, steps: Rows, speeds: Floats, workspaces: Rows, prepared: Prepared, terms: Terms
+    ship: Ship,
+    tables: Tables,
+    steps: Rows,
+    speeds: Floats,
+    device_uses: Floats,
+    workspaces: Rows,
+    prepared: Prepared,
+    terms: Terms,
 ) -> tuple[Stages, Ints, Ints]:
     """The stages of `steps`, how many each step has, and where each step's actions lie. It sets `terms` too."""
     work, demand, offer = workspaces[0], np.zeros(1, RESULT), np.zeros(1, OFFER)
@@ -160,6 +168,7 @@ def list_stages(
             spans[index, 1] = spans[step.same_as, 1]
             durations[index] = step.duration
         else:
+            take_up_use(ship, device_uses, index)
             set_demand(ship, tables, work.hull, step, speed_of(step, speeds), demand[0])
             _list_actions(ship, tables, step, demand[0], workspaces, prepared, offer[0], slots)
             actions, spans[index, 0], durations[index] = _with_room(actions, used, slots.size), used, demand[0].duration

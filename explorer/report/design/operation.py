@@ -35,6 +35,8 @@ FLOWS = {
     "propulsion_kw": ("Propulsion", INK, "diamond"),
     "hotel_kw": ("Hotel load", "#f2c53d", "circle"),
     "thruster_input_kw": ("Thrusters", RED, "square"),
+    "sail_power_kw": ("Sails' motors", "#9ac43c", "square"),
+    "air_lubrication_kw": ("Air lubrication", GREY, "circle"),
     "pti_output_kw": ("PTI to shaft", ORANGE, "up"),
     "pto_output_kw": ("PTO to bus", "#5fd0b0", "down"),
 }

@@ -1,0 +1,1 @@
+"""What lessens the thrust that the propellers must give: sails, and air under the hull."""
