@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from explorer.schema.sails.rotor import Rotor
 from explorer.schema.sails.suction import SuctionSail
 from explorer.schema.sails.table import TableSail
 from explorer.schema.sails.wing import Wing
 
-AnySail = Annotated[Wing | SuctionSail | TableSail, Field(discriminator="kind")]
+AnySail = Annotated[Rotor | Wing | SuctionSail | TableSail, Field(discriminator="kind")]
