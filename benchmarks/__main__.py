@@ -23,6 +23,7 @@ SUITES = (
     "released",
     "draughts",
     "plants",
+    "sails",
     "life",
     "weather",
     "compiling",

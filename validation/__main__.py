@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from explorer.calibration.summary import headlines, week_errors
-from validation import calibration, cruise_ship, feems, model_tests
+from validation import calibration, cruise_ship, feems, model_tests, rotors
 from validation.ships import (
     bollard_errors,
     fit,
@@ -156,11 +156,30 @@ def _cruise_ship() -> None:
     print(f"A day's fuel is a median {median:.1%} from the meters, and nine days in ten are within {most:.0%}.\n")
 
 
+def _rotors() -> None:
+    rows = []
+    for ship in rotors.SHIPS:
+        found = rotors.saving(ship)
+        others = (
+            rotors.saving(ship, faster_kn=1.0),
+            rotors.saving(ship, faster_kn=-1.0),
+            rotors.saving(ship, drift_efficiency=0.1),
+            rotors.saving(ship, drift_efficiency=0.5),
+            rotors.saving(ship, beam_wind_m_s=rotors.MEAN_GLOBAL_WIND_M_S),
+        )
+        shares = [f"{100 * share:.1f} %" for share in (ship.published_saving, found.share, *(o.share for o in others))]
+        error = _signed(found.share / ship.published_saving - 1)
+        rows.append([ship.name, *shares[:2], error, f"{found.tonnes_a_day:.2f}", *shares[2:]])
+    headers = ["Published", "Here", "Error", "t a day", "1 kn faster", "1 kn slower", "Drift at 0.1", "At 0.5"]
+    _print(["Like", *headers, "Wind abeam"], rows)
+
+
 def main() -> None:
     _feems()
     _cruise_ship()
     _known_truth()
     _lpg_carrier()
+    _rotors()
     _ships()
     tests = model_tests.resistance_errors().itertuples()
     rows = ([test.hull, test.froude, _signed(test.without_type), _signed(test.by_type)] for test in tests)

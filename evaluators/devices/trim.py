@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from evaluators.devices.equipment import Polar, Sail
 from evaluators.hull.wind import AIR_DENSITY
-from evaluators.jit import inlined_kernel
+from evaluators.jit import inlined_kernel, kernel
 
 _STILL = 1e-9  # m/s, which keeps the direction of no wind at all defined
 
@@ -126,19 +126,24 @@ def _share_within(start: _Loads, end: _Loads, limits: _Loads) -> float:
     )
 
 
-@inlined_kernel
-def _best_of(
-    sail: Sail, polar: Polar, wind: ApparentWind, others: Forces, terms: Terms, first: int, last: int, stride: int
+class _Points(NamedTuple):
+    """Those of a polar that are tried."""
+
+    first: int
+    last: int
+    stride: int
+
+
+@kernel
+def _best_within(
+    sail: Sail, polar: Polar, wind: ApparentWind, others: Forces, terms: Terms, limits: _Loads, points: _Points
 ) -> tuple[Forces, int]:
-    """Return the group's best forces among idling and these points, and that point; -1 for idling.
+    """Return what `_best_of` does, where a limit binds.
 
     Where a point passes a limit, the setting on the way to it that just keeps the limit takes its place. On the way
     from idling, that stands for running some of the group, or for some of the time.
     """
-    top_setting = min(sail.max_setting, sail.max_surface_speed / max(wind.speed, _STILL))
-    limits = _Loads(
-        top_setting, sail.count * sail.max_power, sail.count * sail.max_thrust, terms.max_side, terms.max_thrust
-    )
+    first, last, stride = points
     best = before = idle_forces(sail, wind)
     best_gain, best_point = _gain(added(best, others, 1.0), terms), -1
     loads_before = _loads(polar.setting[first], before, others, terms)
@@ -153,11 +158,36 @@ def _best_of(
         gain = _gain(added(tried, others, 1.0), terms)
         if (is_within or was_within) and gain > best_gain:
             best, best_gain, best_point = tried, gain, point
-        if loads.setting >= top_setting:
+        if loads.setting >= limits.setting:
             break
         before, loads_before, was_within = own, loads, is_within
         point += stride
     return best, best_point
+
+
+@inlined_kernel
+def _best_of(
+    sail: Sail, polar: Polar, wind: ApparentWind, others: Forces, terms: Terms, limits: _Loads, points: _Points
+) -> tuple[Forces, int]:
+    """Return the group's best forces among idling and these points, and that point; -1 for idling.
+
+    In most winds no limit binds, so the quick way is to look at the limits only once the best is known.
+    """
+    idle = idle_forces(sail, wind)
+    best_gain, best_point, point = _gain(added(idle, others, 1.0), terms), -1, points.first
+    while point <= points.last:
+        gain = _gain(added(_running_forces(sail, polar, wind, point), others, 1.0), terms)
+        if gain > best_gain:
+            best_gain, best_point = gain, point
+        if polar.setting[point] >= limits.setting:
+            break
+        point += points.stride
+    if best_point < 0:
+        return idle, best_point
+    best = _running_forces(sail, polar, wind, best_point)
+    if _is_within(_loads(polar.setting[best_point], best, others, terms), limits):
+        return best, best_point
+    return _best_within(sail, polar, wind, others, terms, limits, points)
 
 
 @inlined_kernel
@@ -167,7 +197,12 @@ def trim(sail: Sail, polar: Polar, wind: ApparentWind, others: Forces, terms: Te
     Unless it is set `finely`, only every `polar.stride`th point is tried, which is enough for a mean over many winds.
     """
     last, stride = polar.points - 1, polar.stride
-    best, point = _best_of(sail, polar, wind, others, terms, 0, last, stride)
+    top_setting = min(sail.max_setting, sail.max_surface_speed / max(wind.speed, _STILL))
+    limits = _Loads(
+        top_setting, sail.count * sail.max_power, sail.count * sail.max_thrust, terms.max_side, terms.max_thrust
+    )
+    best, point = _best_of(sail, polar, wind, others, terms, limits, _Points(0, last, stride))
     if finely and stride > 1 and point >= 0:
-        return _best_of(sail, polar, wind, others, terms, max(point - stride, 0), min(point + stride, last), 1)[0]
+        nearby = _Points(max(point - stride, 0), min(point + stride, last), 1)
+        return _best_of(sail, polar, wind, others, terms, limits, nearby)[0]
     return best

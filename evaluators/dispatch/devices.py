@@ -91,6 +91,39 @@ def _pays(ship: Ship, speed: float, thrust: float, power: float, times: float) -
 
 
 @kernel
+def _eased(
+    ship: Ship,
+    tables: Tables,
+    step: Step,
+    workspaces: Rows,
+    prepared: Prepared,
+    situation: _Situation,
+    blows_air: bool,
+    results: Rows,
+) -> tuple[Use, float]:
+    """Return the best use with less than full sail, and its cost. `results[0]` holds the step under full sail.
+
+    If that breaks no limit, only idling is tried. Otherwise halving finds the most sail that the plant allows.
+    """
+    attempts, lacked_drive = 1 + HALVINGS if broken(results[0]) else 1, _lacks_drive(results[0])
+    best, least, none = Use(0.0, blows_air), np.inf, workspaces[0].no_readings[:0]
+    share, low, high = 0.0, 0.0, 1.0
+    for attempt in range(attempts):
+        use = Use(share, blows_air)
+        cost = _meet_with(ship, tables, step, workspaces, prepared, situation, use, results, none)
+        if cost < least:
+            best, least = use, cost
+        if cost < np.inf or (_lacks_drive(results[0]) and not lacked_drive):
+            low = share
+        elif attempt == 0:
+            break  # the sails are not what breaks it
+        else:
+            high = share
+        share = 0.5 * (low + high)
+    return best, least
+
+
+@kernel
 def _best_use(
     ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, situation: _Situation, results: Rows
 ) -> Use:
@@ -98,39 +131,46 @@ def _best_use(
 
     `results[0]` holds the step with all in use, and is written over.
     """
-    full, speed, none = results[0], situation.speed, workspaces[0].no_readings[:0]
-    has_air, air_pays = full.air_saving > 0.0, _pays(ship, speed, full.air_saving, full.air_power, 1.0)
-    air_clearly_pays = _pays(ship, speed, full.air_saving, full.air_power, CLEAR_GAIN)
-    sails_clearly_pay = _pays(ship, speed, full.sail_thrust, full.sail_power, CLEAR_GAIN)
+    full, none = results[0], workspaces[0].no_readings[:0]
+    air_pays = _pays(ship, situation.speed, full.air_saving, full.air_power, 1.0)
+    sails_clearly_pay = _pays(ship, situation.speed, full.sail_thrust, full.sail_power, CLEAR_GAIN)
+    tries_without_air = full.air_saving > 0.0
     best, least, cost = Use(1.0, air_pays), np.inf, _cost_of(full)
     for blows_air in (True, False):
         if not blows_air:
-            if not has_air or (best.sail_share == 1.0 and least < np.inf and air_clearly_pays):
+            if not tries_without_air:
                 break
             cost = _meet_with(ship, tables, step, workspaces, prepared, situation, Use(1.0, False), results, none)
         if cost < least:
             best, least = Use(1.0, blows_air), cost
-        lacked_drive = _lacks_drive(results[0])
-        if ship.counts.sails == 0 or (cost < np.inf and sails_clearly_pay):
-            continue
-        # Idle sails, and then the most that the plant allows of them.
-        needs_easing, share, low, high = cost == np.inf, 0.0, 0.0, 1.0
-        for attempt in range(1 + HALVINGS if needs_easing else 1):
-            use = Use(share, blows_air)
-            cost = _meet_with(ship, tables, step, workspaces, prepared, situation, use, results, none)
+        if ship.counts.sails > 0 and not (cost < np.inf and sails_clearly_pay):
+            eased, cost = _eased(ship, tables, step, workspaces, prepared, situation, blows_air, results)
             if cost < least:
-                best, least = use, cost
-            if cost < np.inf or (_lacks_drive(results[0]) and not lacked_drive):
-                low = share
-            elif attempt == 0:
-                break  # the sails are not what breaks it
-            else:
-                high = share
-            share = 0.5 * (low + high)
+                best, least = eased, cost
     return best
 
 
 @kernel
+def _meet_with_best_use(
+    ship: Ship,
+    tables: Tables,
+    step: Step,
+    workspaces: Rows,
+    prepared: Prepared,
+    situation: _Situation,
+    results: Rows,
+    readings: Rows,
+) -> None:
+    workspaces[0].spare = results[0]
+    use = _best_use(ship, tables, step, workspaces, prepared, situation, results)
+    if use.sail_share == 1.0 and (use.blows_air or workspaces[0].spare.air_saving == 0.0):
+        results[0] = workspaces[0].spare
+    else:
+        _meet_with(ship, tables, step, workspaces, prepared, situation, use, results, readings)
+    set_use(ship, 1.0, True)
+
+
+@inlined_kernel
 def settle_devices(
     ship: Ship,
     tables: Tables,
@@ -146,16 +186,10 @@ def settle_devices(
     result, speed = results[0], results[0].speed
     clearly_pays = _pays(ship, speed, result.sail_thrust, result.sail_power, CLEAR_GAIN)
     clearly_pays &= _pays(ship, speed, result.air_saving, result.air_power, CLEAR_GAIN)
-    if not is_in_passage(step) or (clearly_pays and not broken(result)) or _less_help_cannot_mend(ship, result):
-        return
-    situation = _Situation(speed, battery_power, charge)
-    workspaces[0].spare = result
-    use = _best_use(ship, tables, step, workspaces, prepared, situation, results)
-    if use.sail_share == 1.0 and (use.blows_air or workspaces[0].spare.air_saving == 0.0):
-        results[0] = workspaces[0].spare
-    else:
-        _meet_with(ship, tables, step, workspaces, prepared, situation, use, results, readings)
-    set_use(ship, 1.0, True)
+    is_in_doubt = broken(result) or not clearly_pays
+    if is_in_doubt and is_in_passage(step) and not _less_help_cannot_mend(ship, result):
+        situation = _Situation(speed, battery_power, charge)
+        _meet_with_best_use(ship, tables, step, workspaces, prepared, situation, results, readings)
 
 
 @kernel

@@ -103,6 +103,8 @@ def _weather_notes(resolved: ResolvedShip) -> Iterator[str]:
     assert hull is not None
     if hull.windage_area_m2 is None and windage_area(hull) and route.in_wind.any():
         yield f"hull.windage_area_m2 is not given, so {windage_area(hull):.0f} is assumed from the beam."
+    if resolved.spec.voyage.max_wave_height_m is not None and not route.in_waves.any():
+        yield f"voyage.max_wave_height_m is not used, since {route.file} meets no waves."
     if not (in_waves := route.in_waves & np.isnan(steps["propulsion"])).any():
         return
     if hull.sea_margin and (in_waves & (steps["duration"] != 0)).any():

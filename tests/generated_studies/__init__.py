@@ -9,6 +9,7 @@ To cover a new table, write a function `add_...(study, dealer)` and list it in `
 """
 
 from tests.generated_studies.dealer import Dealer
+from tests.generated_studies.devices import add_devices
 from tests.generated_studies.hull import add_hull
 from tests.generated_studies.larger_plant import add_larger_plant, choose_size_of_plant
 from tests.generated_studies.life import add_life
@@ -40,6 +41,7 @@ PARTS = (
     add_variables,
     add_life,
     add_larger_plant,
+    add_devices,
     add_uncertainty,
     add_search,
 )

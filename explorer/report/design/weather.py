@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.report.blocks import Block, Tabs
-from explorer.report.charts import BLUE, GREY, INK, ORANGE, TEAL, Axis, Chart, Each, Series
+from explorer.report.charts import BLUE, GREY, INK, ORANGE, PURPLE, TEAL, Axis, Chart, Each, Series
 from explorer.report.design.operation import along_voyage
 from explorer.report.design.voyages import Voyages
 
@@ -31,7 +31,8 @@ def resistance_split(voyages: Voyages) -> Chart | None:
     added = {
         name: np.nan_to_num(stages[name]) for name in _PARTS if name in stages and np.nan_to_num(stages[name]).any()
     }
-    if not added:
+    of_sails = np.nan_to_num(stages["sail_thrust_n"])
+    if not (added or of_sails.any()):
         return None
     axis, places = along_voyage(voyages)
     series = [
@@ -41,6 +42,8 @@ def resistance_split(voyages: Voyages) -> Chart | None:
         Series("bars", _PARTS[name][0], places, Each(force / 1e3), colour=_PARTS[name][1])
         for name, force in added.items()
     ]
+    if of_sails.any():
+        series.append(Series("bars", "Sails", places, Each(-of_sails / 1e3), colour=PURPLE))
     caption = "Calm water includes any margin, fouling and tow. A bar below zero pushes her along."
     return Chart(
         "resistance",
