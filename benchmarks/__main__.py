@@ -24,6 +24,7 @@ SUITES = (
     "draughts",
     "plants",
     "sails",
+    "heat",
     "life",
     "weather",
     "compiling",

@@ -129,4 +129,5 @@ def capex_items(ships: Rows) -> dict[str, Floats]:
     sails = in_use(ships, "sails")
     items["sails"] = (sails["count"] * _or_zero(sails["price"])).sum(axis=1)
     items["air lubrication"] = _or_zero(ships["air_lubrication"]["price"])
+    items["heating"] = _or_zero(in_use(ships, "heat_sources")["price"]).sum(axis=1)
     return items | {"other": _or_zero(costs["other"])}

@@ -12,7 +12,7 @@ from evaluators.hull.geometry import Hull, HullModel, MarginOn, ShallowWater
 from evaluators.hull.holtrop import highest_froude_number, holtrop_resistance
 from evaluators.hull.resistance import Tabulated, power_law_resistance, tabulated_resistance
 from evaluators.hull.shallow_water import lackenby_speed_loss, raven_power_factor, too_shallow
-from evaluators.hull.state import Condition, HullState, condition_of
+from evaluators.hull.state import Condition, HullState, enter_condition
 from evaluators.hull.wind import added_wind_resistance
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller import absorption
@@ -20,7 +20,7 @@ from evaluators.propeller.geometry import Pitch, has_open_water
 from evaluators.propeller.open_water import full_pitch
 from evaluators.records import Floats
 from evaluators.ship import Ship, Tables, Voyage
-from evaluators.steps import LIMITS, Limit, State, Step, StepResult
+from evaluators.steps import LIMITS, Limit, State, Step, StepResult, load_in_state
 
 CREEPING = 0.25  # m/s; below it the friction line means little, and resistance falls as the square of speed
 HIGHEST_WAKE = 0.7
@@ -34,10 +34,15 @@ def speed_of(step: Step, leg_speeds: Floats) -> float:
 
 @inlined_kernel
 def hotel_load(voyage: Voyage, step: Step) -> float:
-    load = step.hotel
-    if isnan(load) and step.state != State.SEA:
-        load = voyage.berth_hotel if step.state == State.BERTH else voyage.manoeuvring_hotel
-    return voyage.hotel_factor * (voyage.hotel if isnan(load) else load)
+    stated = load_in_state(step.hotel, step.state, voyage.hotel, voyage.manoeuvring_hotel, voyage.berth_hotel)
+    return voyage.hotel_factor * stated
+
+
+@inlined_kernel
+def heat_demand(voyage: Voyage, step: Step) -> float:
+    """Return the W of heat that a step needs."""
+    stated = load_in_state(step.heat, step.state, voyage.heat, voyage.manoeuvring_heat, voyage.berth_heat)
+    return voyage.heat_factor * stated
 
 
 @inlined_kernel
@@ -57,7 +62,7 @@ def _deep_water(
         hull.draught / ship.hull.draught,
     )
     outside = max(too_fast, share / DEEPEST, LIGHTEST / share) - 1.0
-    resistance = state.parts.total * min(speed / CREEPING, 1.0) ** 2 * state.correction
+    resistance = state.parts.total * min(speed / CREEPING, 1.0) ** 2 * state.correction * condition.ballast_factor
     return resistance, outside if state.parts.total > 0.0 else max(outside, 1.0)  # a form beyond the formulas gives NaN
 
 
@@ -207,6 +212,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     for limit in range(LIMITS):
         result.excess[limit] = 0.0
     result.speed, result.duration, result.hotel = speed, step.duration, hotel_load(ship.voyage, step)
+    result.heat = heat_demand(ship.voyage, step)
     if isnan(step.duration):
         over_ground = speed + step.current
         result.duration = step.distance / over_ground if over_ground > 0.0 else np.inf
@@ -221,7 +227,7 @@ def set_demand(ship: Ship, tables: Tables, state: HullState, step: Step, speed: 
     if step.state == State.BERTH:
         result.propulsion = result.resistance = result.thrust = 0.0
         return
-    condition = state.conditions[condition_of(ship.hull, step, state)]
+    condition = state.conditions[enter_condition(ship.hull, step, state)]
     if condition.form.draught > 0.0:
         result.draught = condition.form.draught
     if ship.hull.draught > 0.0:
@@ -239,4 +245,5 @@ def scale_demand(ship: Ship, tables: Tables, state: HullState, step: Step, facto
     result.thrust *= factor
     result.propulsion *= factor
     if result.given_power > 0.0:
-        _absorb_power(ship, tables, state, state.conditions[condition_of(ship.hull, step, state)], result.speed, result)
+        condition = state.conditions[enter_condition(ship.hull, step, state)]
+        _absorb_power(ship, tables, state, condition, result.speed, result)

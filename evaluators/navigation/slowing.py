@@ -38,7 +38,8 @@ def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepar
     if ship.devices.on_board:
         settle_devices(ship, tables, step, workspaces, prepared, power, charge, results, no_readings)
     for limit in range(LIMITS):
-        if results[0].excess[limit] > 0.0 and limit != Limit.MIN_LOAD.value and limit != Limit.HEADWAY.value:
+        needs_more_speed = limit == Limit.MIN_LOAD.value or limit == Limit.HEADWAY.value or limit == Limit.HEAT.value
+        if results[0].excess[limit] > 0.0 and not needs_more_speed:
             return True
     return False
 

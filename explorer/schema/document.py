@@ -12,6 +12,7 @@ from explorer.metrics import METRICS
 from explorer.schema.air_lubrication import AirLubrication
 from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.buses import Bus, Tie
+from explorer.schema.heating import Boiler, ElectricHeater
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.keys import declare
 from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
@@ -57,6 +58,7 @@ OLD_DEFAULTS = {
         OldDefault("voyage.column_format", 2),
         OldDefault("economics.pricing", "first_year"),
         OldDefault("regulations.fueleu_allocation", "proportional"),
+        OldDefault("hull.draught_model", "holtrop", ("holtrop",)),
         OldDefault("main_engine.clutch", "slips"),
         OldDefault("battery.in_conditions", "all"),
         OldDefault("battery.lost_for_a_set", False),
@@ -166,6 +168,8 @@ class ShipSpec(Section):
     thrusters: Annotated[dict[Name, Thruster], _PRESENT] = declare(
         "The groups of like tunnel thrusters, by name.", dict
     )
+    boiler: Boiler | None = declare("The fired boiler, which makes heat from fuel.", None)
+    electric_heater: ElectricHeater | None = declare("The electric heater or heat pump.", None)
     shore: Shore | None = declare("The connection to shore power.", None)
     operation: Operation = declare("How the plant is run.", Operation)
     voyage: Circumstance[Voyage] = declare("What she does, and how often in a year.")
@@ -191,14 +195,14 @@ class ShipSpec(Section):
         return Plant(self)
 
     @property
-    def burners(self) -> dict[str, MainEngine | GensetGroup]:
+    def engines(self) -> dict[str, MainEngine | GensetGroup]:
         """All engines by their path, whether or not any is on board."""
-        return self.plant.burners
+        return self.plant.engines
 
     @property
     def fuel_names(self) -> list[str]:
-        used = (name for engine in self.burners.values() for name in (engine.fuel, engine.sfoc_fuel, *engine.fuels))
-        return list(dict.fromkeys([*self.fuels, *filter(None, used)]))
+        used = (name for burner in self.plant.burners.values() for _, name in burner.named_fuels)
+        return list(dict.fromkeys([*self.fuels, *used]))
 
     @property
     def first_year(self) -> int:

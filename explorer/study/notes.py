@@ -15,6 +15,7 @@ from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_
 from explorer.ship.device_checks import device_notes
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
+from explorer.ship.heat_notes import heat_notes
 from explorer.ship.notes import hull_notes, propeller_notes
 from explorer.ship.plant_checks import room_faults
 from explorer.ship.records import ship_records
@@ -76,6 +77,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: Mapping[
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
     yield from device_notes(ship, resolved.route)
+    yield from heat_notes(resolved)
     yield from index_notes(ship)
     yield from life_notes(resolved)
     yield from _plant_notes(resolved)
@@ -118,7 +120,7 @@ def _range_of_ships(study: Study) -> list[ShipSpec]:
 def _catalogue_notes(study: Study, ships: list[ResolvedShip]) -> Iterator[str]:
     for variable in study.variables:
         names = [label_of(one) for one in variable.choices if value_at(one, "sfoc_fuel") == "mdo"]
-        engines = (engine for ship in ships if (engine := ship.spec.burners.get(variable.path)) and engine.pilot_fuel)
+        engines = (engine for ship in ships if (engine := ship.spec.engines.get(variable.path)) and engine.pilot_fuel)
         if (engine := next(engines, None)) and not all("DF" in name for name in names):
             yield (
                 f"Not every engine of variables.{variable.path} may be offered for {engine.fuel}. Ask the maker, "
