@@ -61,5 +61,5 @@ def representative_winds(*bands: tuple[float, int]) -> Floats:
 
 
 # Tests hold what these give against the whole matrix. The rules' better half of the winds needs the finer set.
-WINDS_IN_SERVICE = representative_winds((4.0, 2), (9.0, 5), (18.0, 6))
+WINDS_IN_SERVICE = representative_winds((3.0, 1), (10.0, 5), (18.0, 3))
 WINDS_FOR_THE_RULES = representative_winds((3.0, 1), (6.0, 6), (9.0, 8), (12.0, 8), (18.0, 8))

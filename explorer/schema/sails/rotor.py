@@ -17,7 +17,7 @@ LIFT = (-0.0046, 0.1145, -0.9817, 3.1309, -0.1039, 0.0)
 DRAG = (-0.0017, 0.0464, -0.4424, 1.7243, -1.6410, 0.6375)
 POWER = (0.0001, -0.0004, 0.0143, -0.0168, 0.0234, 0.0)
 LEAST_DRAG = 0.5  # as measured, also at rest. The polynomial dips to 0.2, and a search would make use of that
-SPIN_RATIOS, _STRIDE = np.linspace(1.0, 5.0, 81).round(2), 4
+SPIN_RATIOS, _STRIDE = np.linspace(1.0, 5.0, 81).round(2), 8
 # At full scale, lift and drag stop growing here: that meets the four points of the Copenhagen's trial within 5 %.
 FULL_SCALE_SPIN_RATIO = 2.6
 

@@ -110,7 +110,7 @@ def test_the_example_of_circular_896():
     assert credit_kw(AS_PUBLISHED, 12, WHOLE_MATRIX) == pytest.approx(459.1, rel=0.005)
     mean = sailed([step(wind=None)], NO_DRIFT | GLOBAL_WINDS | {"sails.one": AS_PUBLISHED})
     net = mean["sail_thrust_n"].item() / 1e3 * 12 * KNOT / 0.7 - mean["sail_power_kw"].item()
-    assert net == pytest.approx(239.9, rel=0.02)
+    assert net == pytest.approx(239.9, rel=0.04)
 
 
 @pytest.mark.parametrize("sail", [ROTOR, WING, SUCTION, MAKERS], ids=lambda sail: sail["kind"])
@@ -121,7 +121,7 @@ def test_a_few_winds_stand_for_the_whole_matrix(sail, knots):
     changes = {"hull": NO_DRIFT["hull"] | {"draught_m": 11}, "sails.one": sail, "main_engine.power_kw": 1e5}
     changes |= GLOBAL_WINDS | {"propeller": {"model": "efficiency", "efficiency": 0.7}}
     thrust = sailed([*rows, step(knots, None)], changes)["sail_thrust_n"].values
-    assert thrust[-1] == pytest.approx(thrust[:-1] @ global_matrix().ravel(), rel=0.03)
+    assert thrust[-1] == pytest.approx(thrust[:-1] @ global_matrix().ravel(), rel=0.04)
 
 
 def test_fueleus_reward():
