@@ -18,6 +18,8 @@ TABLES = {
     "heating": ("boiler", "electric_heater"),
     "shore power": ("shore",),
     "hull": ("hull",),
+    "sails": ("sails",),
+    "air lubrication": ("air_lubrication",),
     "operation": ("operation",),
 }
 MOST_CHANGES = 5  # each doubles the ships to sail. The rest join "other"

@@ -12,7 +12,7 @@ from explorer.schema.paths import changes_between, is_within, leaves, value_at
 from explorer.schema.validation import validate
 from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
-from explorer.ship.device_checks import device_notes
+from explorer.ship.device_checks import device_faults, device_notes
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.heat_notes import heat_notes
@@ -136,6 +136,13 @@ def _sail_price_notes(study: Study, specs: list[ShipSpec]) -> Iterator[str]:
             yield f"sails.{name}.price_per_m2 is not given, so a large {sail.noun} costs what a small one does."
 
 
+def _unusable_device_notes(study: Study, specs: list[ShipSpec]) -> Iterator[str]:
+    """Yield why a variable's sails or air lubrication would make every design with them infeasible."""
+    own = study.baseline
+    for spec in (spec for spec in specs if (spec.voyage, spec.weather) == (own.spec.voyage, own.spec.weather)):
+        yield from (f"Some designs make no ship: {fault}" for fault in device_faults(spec, own.route))
+
+
 def redundancy_notes(study: Study) -> list[str]:
     """For `check` alone, since many ships need no such condition."""
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
@@ -161,5 +168,6 @@ def study_notes(study: Study) -> list[str]:
         notes += [f"search.resolution.{name} is not used, since that is no objective." for name in idle]
     specs = _range_of_ships(study)
     notes += _sail_price_notes(study, [*specs, *(ship.spec for ship in ships)])
+    notes += _unusable_device_notes(study, specs)
     notes += unpriced_notes(join_rows([ship_records(spec) for spec in specs]), specs, study.settings.format)
     return list(dict.fromkeys([*notes, *_reference_notes(study)]))

@@ -81,6 +81,11 @@ def test_a_makers_file_is_read_as_its_lists_are():
         ([step(), step(wind=None, name="home")], {}, 'have no wind, first "home". There the sails only add drag.'),
         ([step(), step(propulsion_kw=3000)], {}, "do nothing in the steps of voyage.csv that give propulsion_kw."),
         ([step()], {"voyage.max_wave_height_m": 4}, "voyage.max_wave_height_m is not used"),
+        (
+            [step(wind=None)],
+            {"sails.a.count": 0, "variables": {"sails.a.count": {"min": 0, "max": 2}}},
+            "Some designs make no ship: sails.a has no wind to sail in",
+        ),
         ([step()], GLOBAL_WINDS, "weather.wind_statistics is not used"),
         ([step()], {"costs.main_engine_per_kw": 300}, "sails.a.price is not given"),
         ([step()], {"variables": {"sails.a.height_m": {"min": 20, "max": 40}}}, "a large wing costs what a small"),
