@@ -23,6 +23,7 @@ SUITES = (
     "released",
     "draughts",
     "plants",
+    "sails",
     "heat",
     "life",
     "weather",
