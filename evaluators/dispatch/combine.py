@@ -3,7 +3,7 @@
 import numpy as np
 
 from evaluators.curves import Curve
-from evaluators.dispatch.envelope import SEGMENT, TINY, Segment, cost_on, joined, lower_envelope
+from evaluators.dispatch.envelope import SEGMENT, TINY, Segment, cost_on, heat_on, joined, lower_envelope
 from evaluators.jit import allocating_kernel, kernel
 from evaluators.records import Rows
 
@@ -23,6 +23,7 @@ def running_set(
             slope = (flow.y[i + 1] - flow.y[i]) / (flow.x[i + 1] - flow.x[i])
             out.slope = slope * cost / rating
             out.intercept = (flow.y[i] - slope * flow.x[i]) * cost + standing
+            out.heat_intercept = out.heat_slope = 0.0
             out.group, out.offset, out.share, out.parent, out.last = group, 0.0, 1.0, -1, -1
             count += 1
     return curve[:count]
@@ -41,9 +42,12 @@ def _corner(curve: Rows, index: int, at_end: bool) -> tuple[float, float, float]
 
 
 @kernel
-def _shift(moving: Segment, load: float, cost: float, out: Segment) -> None:
+def _shift(moving: Segment, resting: Segment, load: float, out: Segment) -> None:
+    """Write the sum of two segments into `out`, where one is `resting` at `load`."""
     out.start, out.end, out.last = moving.start + load, moving.end + load, -1
-    out.slope, out.intercept = moving.slope, moving.intercept + cost - moving.slope * load
+    out.slope, out.intercept = moving.slope, moving.intercept + cost_on(resting, load) - moving.slope * load
+    out.heat_slope = moving.heat_slope
+    out.heat_intercept = moving.heat_intercept + heat_on(resting, load) - moving.heat_slope * load
 
 
 @allocating_kernel
@@ -64,7 +68,7 @@ def share_optimally(others: Rows, position: int, added: Rows) -> Rows:
             for moves_on in range(len(moving)):
                 if least_slope <= moving[moves_on].slope <= most_slope:
                     out = candidates[count]
-                    _shift(moving[moves_on], load, cost_on(resting[rests_on], load), out)
+                    _shift(moving[moves_on], resting[rests_on], load, out)
                     out.group = added[0].group
                     out.offset, out.share = (-load, 1.0) if added_moves else (load, 0.0)
                     out.parent = position + (rests_on if added_moves else moves_on)
@@ -84,6 +88,8 @@ def share_equally(others: Rows, position: int, added: Rows, share: float) -> Row
         if out.end - out.start > TINY:
             out.intercept = others[i].intercept + added[j].intercept
             out.slope = others[i].slope * (1.0 - share) + added[j].slope * share
+            out.heat_intercept = others[i].heat_intercept + added[j].heat_intercept
+            out.heat_slope = others[i].heat_slope * (1.0 - share) + added[j].heat_slope * share
             out.group, out.offset, out.share, out.parent, out.last = added[j].group, 0.0, share, position + i, -1
             count += 1
         if others_end < added_end:

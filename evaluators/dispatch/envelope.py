@@ -18,6 +18,8 @@ class Segment(Record):
     end: float
     intercept: float
     slope: float
+    heat_intercept: float  # this and the next: the same for the heat that can be recovered
+    heat_slope: float
     group: int  # -1 when no set runs
     offset: float
     share: float
@@ -31,6 +33,17 @@ SEGMENT = Segment.dtype
 @inlined_kernel
 def cost_on(segment: Segment, load: float) -> float:
     return segment.intercept + segment.slope * load
+
+
+@inlined_kernel
+def heat_on(segment: Segment, load: float) -> float:
+    return segment.heat_intercept + segment.heat_slope * load
+
+
+@inlined_kernel
+def add_cost_of_heat(segment: Segment, price: float) -> None:
+    segment.intercept += price * segment.heat_intercept
+    segment.slope += price * segment.heat_slope
 
 
 @kernel
@@ -81,6 +94,7 @@ def _emit(segment: Segment, start: float, end: float, out: Rows, count: int) -> 
     if count > 0:
         previous = out[count - 1]
         same_line = previous.slope == segment.slope and previous.intercept == segment.intercept
+        same_line &= previous.heat_slope == segment.heat_slope
         same_sets = previous.parent == segment.parent and previous.group == segment.group
         same_split = previous.offset == segment.offset and previous.share == segment.share
         if same_line and same_sets and same_split and abs(start - previous.end) <= TINY:

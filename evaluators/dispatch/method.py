@@ -1,12 +1,12 @@
 """Which of the two methods splits a step's load.
 
 The network takes any plant. The walk takes only a plant with one link between one kind of shaft and one bus, in a step
-with none of the rules for larger plants, and no choice of where its heat comes from but the engines' load. There both
-find the same optimum, and the walk is much quicker.
+with none of the rules for larger plants. There both find the same optimum, and the walk is much quicker. With some
+arrangements of heat the walk is only tried, and the network takes the step if its result does not stand.
 """
 
 from evaluators.dispatch.rules_of_step import loss_to_survive
-from evaluators.dispatch.walk.heat import heat_can_be_walked
+from evaluators.dispatch.walk.heat import heat_can_be_tried, heat_can_be_walked
 from evaluators.hull.demand import heat_demand
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.machinery.battery import has_battery
@@ -37,24 +37,17 @@ def _power_can_be_walked(ship: Ship, step: Step) -> bool:
 
 @inlined_kernel
 def can_be_walked(ship: Ship, step: Step) -> bool:
+    """Return whether the walk is sure to settle a step."""
     if not _power_can_be_walked(ship, step):
         return False
-    return heat_demand(ship.voyage, step) == 0.0 or heat_can_be_walked(ship, step)
+    is_scheduled = has_battery(ship.bank) or ship.operation.start_cost > 0.0
+    return heat_demand(ship.voyage, step) == 0.0 or heat_can_be_walked(ship, step, is_scheduled)
 
 
 @kernel
-def may_have_heat_to_spare(ship: Ship, step: Step) -> bool:
-    """Return whether the walk's split, found with no thought of heat, is the best if it recovers enough.
-
-    It need not be where an electric heater could lift a machine to its least load.
-    """
-    has_heater = has_least_load = False
-    for source in ship.heat_sources[: ship.counts.heat_sources]:
-        has_heater |= not source.is_fired and source.power > 0.0
-    for group in ship.gensets[: ship.counts.gensets]:
-        has_least_load |= group.min_load > 0.0
-    has_least_load |= ship.engines[0].min_load > 0.0 or ship.machines[0].min_load > 0.0
-    return _power_can_be_walked(ship, step) and not (has_battery(ship.bank) or (has_heater and has_least_load))
+def can_be_tried(ship: Ship, step: Step) -> bool:
+    """Return whether the walk may settle a step whose heat could be beyond it."""
+    return _power_can_be_walked(ship, step) and not has_battery(ship.bank) and heat_can_be_tried(ship, step)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Meet one step's demand by itself, outside any schedule."""
 
-from evaluators.dispatch.method import can_be_walked, may_have_heat_to_spare
+from evaluators.dispatch.method import can_be_tried, can_be_walked
 from evaluators.dispatch.network.step import meet_on_network
 from evaluators.dispatch.preparation import Prepared
 from evaluators.dispatch.walk.drive import meet_by_walk
@@ -27,12 +27,13 @@ def meet_demand(
     A shortfall is measured as if the battery gave up to `battery_power` W, and stood by with `charge` J.
     """
     is_walked = can_be_walked(ship, step)
-    is_tried = not is_walked and may_have_heat_to_spare(ship, step)
+    is_tried = not is_walked and can_be_tried(ship, step)
     if is_tried:
         workspaces[0].demand = results[0]
     if is_walked or is_tried:
-        meet_by_walk(ship, tables, step, workspaces, prepared.folds, battery_power, charge, results, readings)
-        if is_walked or results[0].excess[Limit.HEAT.value] == 0.0:
+        folds = prepared.folds
+        is_proven = meet_by_walk(ship, tables, step, workspaces, folds, battery_power, charge, results, readings)
+        if is_walked or (is_proven and results[0].excess[Limit.HEAT.value] == 0.0):
             return
         results[0] = workspaces[0].demand
     meet_on_network(ship, tables, step, prepared.networks, battery_power, charge, results[0], readings)

@@ -8,7 +8,7 @@ import os
 import numpy as np
 import pytest
 
-from evaluators.dispatch.method import can_be_walked, may_have_heat_to_spare
+from evaluators.dispatch.method import can_be_tried, can_be_walked
 from explorer.auditing.comparison import compare_step, compare_voyage
 from explorer.model.model import Model
 from explorer.workflows.audit import sailed_design, stages_of
@@ -64,7 +64,7 @@ def test_so_is_one_whose_steps_are_walked_only_if_they_have_heat_to_spare():
         result.dumped_heat > 0
         for plant in plants.values()
         for step, result in zip(plant.steps, plant.results, strict=True)
-        if may_have_heat_to_spare(plant.ship, step) and not can_be_walked(plant.ship, step)
+        if can_be_tried(plant.ship, step) and not can_be_walked(plant.ship, step)
     ]
     assert 0.1 < np.mean(has_spare) < 0.9
     assert gaps_of_steps(plants).max() <= 1e-6

@@ -29,6 +29,8 @@ class Offer(Record):
     """What the actions being listed have in common."""
 
     hotel: float
+    needed: float  # this and the next, in the walk: W on the bus with the shaft side in hand, and that side's cost
+    shaft_cost: float
     bands: int
     energy_value: float  # about what a stored joule is worth
     action: Action

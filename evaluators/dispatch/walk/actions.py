@@ -5,16 +5,20 @@ at a breakpoint or at a limit. So the actions are the best such corner in each b
 in the middle of a band that has none, and exact splits at rest and at both power limits.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from evaluators.curves import inverse_at, value_at
 from evaluators.dispatch.assist import Mode
-from evaluators.dispatch.envelope import cost_on
+from evaluators.dispatch.envelope import Segment, cost_on, heat_on
 from evaluators.dispatch.schedule.action import AT_REST, FIRST_BAND, FULL_DISCHARGE, Action, Offer, keep
 from evaluators.dispatch.schedule.commitment import counts_starts, engines_in, lineup_in, stopped_in
-from evaluators.dispatch.walk.heat import boiler_cost, heat_lacking
+from evaluators.dispatch.walk.heat import heat_left_by_engines, with_boiler
+from evaluators.dispatch.walk.heater import best_heater_input
 from evaluators.dispatch.walk.preparation import Folds, connect_bus
-from evaluators.dispatch.walk.split import Regime, assist_range, best_split, bus_segment, engine_cost, list_regimes
+from evaluators.dispatch.walk.regimes import Regime, assist_range, bus_segment, draw_at, engine_cost, list_regimes
+from evaluators.dispatch.walk.split import best_split
 from evaluators.dispatch.walk.station import SHORE
 from evaluators.dispatch.walk.supply import ANY_LINEUP
 from evaluators.dispatch.walk.workspace import Workspace
@@ -78,34 +82,46 @@ def _band(ship: Ship, power: float, bands: int) -> int:
 
 
 @kernel
-def _draw(work: Workspace, mode: int, assist: float) -> float:
-    return 0.0 if mode == Mode.OFF else value_at(work.line.draw.pti if mode == Mode.PTI else work.line.draw.pto, assist)
-
-
-@kernel
 def _keep(ship: Ship, offer: Offer, power: float, cost: float, slots: Rows, slot: int) -> bool:
     """As `keep`. A battery that discharges is no spinning reserve."""
     return not (power > 0.0 and offer.action.as_reserve) and keep(ship, offer, power, cost, slots, slot)
 
 
+class _Point(NamedTuple):
+    """A split within a regime."""
+
+    assist: float
+    load: float  # on the bus's own sources
+    heater_input: float
+
+
 @inlined_kernel
-def _boiler_cost(work: Workspace, regime: Regime, assist: float, load: float) -> float:
-    return boiler_cost(work.bus.heating, work.line, work.shaft, regime.engines, assist, load)
+def _heat_lacking(work: Workspace, regime: Regime, segment: Segment, point: _Point) -> float:
+    heating = work.bus.heating
+    left = heat_left_by_engines(heating, work.line, work.shaft, regime.engines, point.assist)
+    return left - heat_on(segment, point.load) - point.heater_input * heating.heater_efficiency
+
+
+@inlined_kernel
+def _cost_but_for_engines(work: Workspace, regime: Regime, segment: Segment, point: _Point) -> float:
+    """Return the cost of the bus's sources on `segment`, and of the boiler."""
+    cost = cost_on(segment, point.load)
+    if work.bus.heating.to_weigh == 0.0:
+        return cost
+    return with_boiler(work.bus.heating, cost, _heat_lacking(work, regime, segment, point))
 
 
 @kernel
-def _leeway(
-    work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, wanted: float
-) -> tuple[float, float]:
+def _leeway(work: Workspace, pool: Rows, regime: Regime, point: _Point, wanted: float) -> tuple[float, float]:
     """How much of `wanted` W more (or less) the plant can give the bus with the same machines, and the cost a joule.
 
     Either the bus's own sources move, or the shaft machine does.
     """
+    assist, load, heater_input = point
     moved = min(max(load + wanted, pool[regime.first].start), pool[regime.last].end)
-    room = abs(moved - load)
-    cost = cost_on(pool[bus_segment(pool, regime, moved)], moved) - cost_on(pool[bus_segment(pool, regime, load)], load)
-    boiler = _boiler_cost(work, regime, assist, load)
-    cost += _boiler_cost(work, regime, assist, moved) - boiler
+    room, here, there = abs(moved - load), pool[bus_segment(pool, regime, load)], pool[bus_segment(pool, regime, moved)]
+    before = _cost_but_for_engines(work, regime, here, point)
+    cost = _cost_but_for_engines(work, regime, there, _Point(assist, moved, heater_input)) - before
     if regime.mode != Mode.OFF and regime.engines > 0:
         draw, free = work.line.draw.pti if regime.mode == Mode.PTI else work.line.draw.pto, work.free_regime
         free.mode, free.engines, free.least, free.most = regime.mode, regime.engines, -np.inf, np.inf
@@ -115,7 +131,7 @@ def _leeway(
         other_cost = engine_cost(work.line, work.shaft, regime.engines, other) - engine_cost(
             work.line, work.shaft, regime.engines, assist
         )
-        other_cost += _boiler_cost(work, regime, other, load) - boiler
+        other_cost += _cost_but_for_engines(work, regime, here, _Point(other, load, heater_input)) - before
         if other_room > 1.001 * room or (other_room > 0.999 * room and other_cost < cost):
             room, cost = other_room, other_cost
     return room, cost / room if room > 0.0 else 0.0
@@ -123,14 +139,14 @@ def _leeway(
 
 @kernel
 def _set_leeway(
-    ship: Ship, work: Workspace, pool: Rows, regime: Regime, assist: float, load: float, bands: int, action: Action
+    ship: Ship, work: Workspace, pool: Rows, regime: Regime, point: _Point, bands: int, action: Action
 ) -> None:
-    battery, action.bus_load = ship.bank, load
+    battery, action.bus_load = ship.bank, point.load
     reach = 2.0 * (battery.power + charge_limit(battery)) / bands  # as far as the next action can be
     more = min(reach, (0.0 if action.as_reserve else battery.power) - action.power)
-    action.extra_discharge, action.extra_discharge_cost = _leeway(work, pool, regime, assist, load, -max(more, 0.0))
+    action.extra_discharge, action.extra_discharge_cost = _leeway(work, pool, regime, point, -max(more, 0.0))
     less = min(reach, action.power + charge_limit(battery))
-    action.extra_charge, action.extra_charge_cost = _leeway(work, pool, regime, assist, load, max(less, 0.0))
+    action.extra_charge, action.extra_charge_cost = _leeway(work, pool, regime, point, max(less, 0.0))
 
 
 @kernel
@@ -140,35 +156,57 @@ def _offer_exact(ship: Ship, work: Workspace, folds: Folds, offer: Offer, power:
     cost, index, assist = best_split(work.line, work.shaft, work.bus, folds.pool, folds.regimes)
     if index >= 0 and _keep(ship, offer, power, cost, slots, slot):
         regime = folds.regimes[index]
-        load = work.bus.hotel + _draw(work, regime.mode, assist)
-        _set_leeway(ship, work, folds.pool, regime, assist, load, offer.bands, slots[slot])
+        heater_input = best_heater_input(work.line, work.shaft, work.bus, folds.pool, regime, assist)
+        load = work.bus.hotel + draw_at(work.line, regime.mode, assist) + heater_input
+        _set_leeway(ship, work, folds.pool, regime, _Point(assist, load, heater_input), offer.bands, slots[slot])
+
+
+@inlined_kernel
+def _offer_point(
+    ship: Ship, work: Workspace, pool: Rows, offer: Offer, regime: Regime, index: int, point: _Point, slots: Rows
+) -> None:
+    """Offer a split with the bus on the segment at `index`, if the battery can make up the difference."""
+    power = offer.needed + point.heater_input - point.load
+    if -charge_limit(ship.bank) * (1.0 + ROUNDING) <= power <= ship.bank.power * (1.0 + ROUNDING):
+        slot = _band(ship, power, offer.bands)
+        cost = offer.shaft_cost + _cost_but_for_engines(work, regime, pool[index], point)
+        if _keep(ship, offer, power, cost, slots, slot):
+            _set_leeway(ship, work, pool, regime, point, offer.bands, slots[slot])
+
+
+@kernel
+def _offer_corners_of_heat(
+    ship: Ship, work: Workspace, pool: Rows, offer: Offer, regime: Regime, index: int, assist: float, slots: Rows
+) -> None:
+    """Offer the corners that heat adds to a segment: where the sets just meet the demand, and with the heater on."""
+    segment, heating = pool[index], work.bus.heating
+    at_start = _heat_lacking(work, regime, segment, _Point(assist, segment.start, 0.0))
+    at_end = _heat_lacking(work, regime, segment, _Point(assist, segment.end, 0.0))
+    if at_start * at_end < 0.0:
+        load = segment.start + (segment.end - segment.start) * at_start / (at_start - at_end)
+        _offer_point(ship, work, pool, offer, regime, index, _Point(assist, load, 0.0), slots)
+    for load, lacking in ((segment.start, at_start), (segment.end, at_end)):
+        if heating.free_input > 0.0 and lacking > 0.0:
+            heater_input = min(lacking / heating.heater_efficiency, heating.free_input)
+            _offer_point(ship, work, pool, offer, regime, index, _Point(assist, load, heater_input), slots)
 
 
 @kernel
 def _offer_bus_corners(
     ship: Ship, work: Workspace, pool: Rows, offer: Offer, regime: Regime, assist: float, slots: Rows
 ) -> None:
-    """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve.
-
-    The load at which the sets' heat just meets the demand is a corner too.
-    """
-    needed = offer.hotel + _draw(work, regime.mode, assist)
-    shaft_cost = engine_cost(work.line, work.shaft, regime.engines, assist)
-    low, high = -charge_limit(ship.bank) * (1.0 + ROUNDING), ship.bank.power * (1.0 + ROUNDING)
-    heating, heat_is_met = work.bus.heating, np.nan
-    if heating.to_weigh > 0.0:
-        heat_is_met = heat_lacking(heating, work.line, work.shaft, regime.engines, assist, 0.0) / heating.bus_recovery
+    """With the shaft side fixed, the battery makes up the difference to each corner of the bus's curve."""
+    offer.needed = offer.hotel + draw_at(work.line, regime.mode, assist)
+    offer.shaft_cost = engine_cost(work.line, work.shaft, regime.engines, assist)
     regime.first = work.bus.first
     for index in range(work.bus.first, work.bus.end):
         segment = pool[index]
         regime.last = segment.last
-        for corner in range(0 if index == regime.first else 1, 3 if segment.start < heat_is_met < segment.end else 2):
-            load = segment.start if corner == 0 else segment.end if corner == 1 else heat_is_met
-            if low <= needed - load <= high:
-                slot = _band(ship, needed - load, offer.bands)
-                cost = shaft_cost + cost_on(segment, load) + _boiler_cost(work, regime, assist, load)
-                if _keep(ship, offer, needed - load, cost, slots, slot):
-                    _set_leeway(ship, work, pool, regime, assist, load, offer.bands, slots[slot])
+        for at_end in range(0 if index == regime.first else 1, 2):
+            point = _Point(assist, segment.end if at_end else segment.start, 0.0)
+            _offer_point(ship, work, pool, offer, regime, index, point, slots)
+        if work.bus.heating.to_weigh > 0.0:
+            _offer_corners_of_heat(ship, work, pool, offer, regime, index, assist, slots)
         if index == segment.last:
             regime.first = index + 1
 

@@ -2,6 +2,8 @@
 
 from math import isnan
 
+import numpy as np
+
 from evaluators.dispatch.recording import record_nothing
 from evaluators.dispatch.walk.outcome import record_choice
 from evaluators.dispatch.walk.preparation import Folds, connect_bus, may_trail
@@ -10,7 +12,7 @@ from evaluators.dispatch.walk.supply import ANY_LINEUP
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.records import Rows
 from evaluators.ship import Ship, Tables
-from evaluators.steps import State, Step, StepResult, broken
+from evaluators.steps import ROUNDING, State, Step, StepResult, broken
 
 
 @kernel
@@ -37,25 +39,31 @@ def meet_by_walk(
     charge: float,
     results: Rows,
     readings: Rows,
-) -> None:
-    """Complete `results[0]`, which holds the demand. The battery counts only in a shortfall, and in what is left."""
+) -> bool:
+    """Complete `results[0]`, which holds the demand. The battery counts only in a shortfall, and in what is left.
+
+    Return False if, with the step's heat, some other sharing of the bus's load may be cheaper.
+    """
     result, spare = results[0], workspaces[1].spare
     if isnan(result.thrust) and isnan(result.propulsion):  # the hull is outside its range
         record_nothing(result, readings)
-        return
+        return True
     trails = can_trail(ship, step, result)
     if trails:
         workspaces[1].spare = result
         load_one_shaft(ship, spare)
-    needs_to_trail = False
+    needs_to_trail, cost, bound = False, 0.0, np.inf
     for trailing in range(2 if trails else 1):
         out, work = spare if trailing else result, workspaces[trailing]
         connect_bus(ship, folds, step, ANY_LINEUP, 0, work)
         work.bus.standby, work.charge = battery_power, charge
         choose_operation(ship, tables, work, folds.pool, folds.regimes, folds.samples, step.state == State.BERTH, out)
+        bound = min(bound, work.best.lower_bound)
         if trailing and (broken(spare) or not (needs_to_trail or work.best.cost < workspaces[0].best.cost)):
             break
         if trailing:
             results[0] = spare
         needs_to_trail = trails and broken(result)  # before a lack of heat is recorded, which is no reason
         record_choice(ship, tables, step, work, folds.pool, folds.regimes, result, readings)
+        cost = work.best.cost
+    return step.duration == 0.0 or cost * (1.0 - ROUNDING) <= bound

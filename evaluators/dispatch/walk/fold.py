@@ -6,7 +6,17 @@ The result is a pool of segments: finished curves, and the earlier curves that t
 import numpy as np
 
 from evaluators.dispatch.combine import share_equally, share_optimally
-from evaluators.dispatch.envelope import SEGMENT, TINY, appended, between, concatenated, joined, lower_envelope
+from evaluators.dispatch.envelope import (
+    SEGMENT,
+    TINY,
+    add_cost_of_heat,
+    appended,
+    between,
+    concatenated,
+    heat_on,
+    joined,
+    lower_envelope,
+)
 from evaluators.dispatch.walk.rules import fold_by_rules
 from evaluators.dispatch.walk.station import SHORE, PowerStation, available_sets, one_set, sets_running
 from evaluators.dispatch.walk.supply import ANY_LINEUP, Supply, least_running, reserve_of
@@ -14,6 +24,8 @@ from evaluators.jit import allocating_kernel, kernel
 from evaluators.machinery.genset import MAX_GROUPS
 from evaluators.records import Record, Rows
 from evaluators.ship import Dispatch, Sharing, Tables
+
+HEAT_JUMP = 1e3 * TINY  # a stretch ends where its heat jumps by more
 
 
 class Lineup(Record):
@@ -109,7 +121,7 @@ def _fold_by_merit(station: PowerStation, tables: Tables, supply: Supply, state:
     for offers in (False, True):
         for g in range(MAX_GROUPS):
             sets = available_sets(station, g, supply)
-            added = one_set(station.groups[g], g, tables.genset_flow[g]) if sets else pool[:0]
+            added = one_set(station, tables, supply, g) if sets else pool[:0]
             for number in range(sets if len(added) > 0 else 0):
                 state.to_come += -added[-1].end if offers else added[-1].end
                 if offers:
@@ -132,7 +144,7 @@ def _fold_lineup(station: PowerStation, tables: Tables, supply: Supply, state: O
     pool, first, rating, capacity, running = np.empty(0, SEGMENT), 0, 0.0, 0.0, 0
     for g in range(MAX_GROUPS):
         for number in range(sets_running(station, supply.lineup, g)):
-            added, own = one_set(station.groups[g], g, tables.genset_flow[g]), station.groups[g].rating
+            added, own = one_set(station, tables, supply, g), station.groups[g].rating
             curve = _with_set(pool, first, len(pool), rating, added, own, state.equal) if len(added) > 0 else added
             if number >= available_sets(station, g, supply) or len(curve) == 0:
                 return pool[:0], pool[:0]
@@ -178,7 +190,10 @@ def fold_sources(station: PowerStation, tables: Tables, supply: Supply) -> tuple
         segment.group = segment.parent = -1
     first = len(pool)
     pool = concatenated(pool, concatenated(all_off, curve))
+    for segment in pool[first : len(pool) if supply.heat_credit > 0.0 else 0]:
+        add_cost_of_heat(segment, supply.heat_credit)  # it only served to choose the sharing
     for i in range(len(pool) - 1, first - 1, -1):
         continues = i + 1 < len(pool) and pool[i].group >= 0 and joined(pool[i], pool[i + 1])
+        continues = continues and abs(heat_on(pool[i + 1], pool[i].end) - heat_on(pool[i], pool[i].end)) < HEAT_JUMP
         pool[i].last = pool[i + 1].last if continues else i
     return pool, first

@@ -11,7 +11,8 @@ import numpy as np
 
 from evaluators.dispatch.propeller_speeds import SpeedRange, input_share
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState, turn_shaft
-from evaluators.dispatch.walk.split import Bus, Regime, assist_range, gap_allowed, least_cost
+from evaluators.dispatch.walk.regimes import Bus, Regime, assist_range, gap_allowed
+from evaluators.dispatch.walk.split import least_cost
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller.operation import operate
 from evaluators.records import Record, Rows

@@ -11,7 +11,7 @@ from evaluators.dispatch.walk.drive import can_trail, load_one_shaft
 from evaluators.dispatch.walk.free_speed import set_speed
 from evaluators.dispatch.walk.outcome import record_choice
 from evaluators.dispatch.walk.preparation import Folds, connect_bus
-from evaluators.dispatch.walk.split import list_regimes
+from evaluators.dispatch.walk.regimes import list_regimes
 from evaluators.dispatch.walk.step import (
     choose_operation,
     consider,
@@ -114,7 +114,7 @@ def list_by_walk(
         if keller_excess(ship.shafts[0], ship.water.density, own) > 0.0:
             continue
         connect_bus(ship, folds, step, ANY_LINEUP, 0, work)
-        offer.hotel = demand.hotel + work.bus.heating.heater_input
+        offer.hotel = demand.hotel + work.bus.heating.fixed_input
         has_choice = own.thrust > 0.0 or (
             own.thrust == 0.0 and step.state != State.BERTH and not ship.shafts[0].variable_speed
         )
@@ -155,7 +155,7 @@ def run_by_walk(
         load_one_shaft(ship, result)
     commit(ship, folds, step, action, work)
     set_shaft(ship, tables, step, result, action, work)
-    work.bus.hotel = result.hotel + work.bus.heating.heater_input - power
+    work.bus.hotel = result.hotel + work.bus.heating.fixed_input - power
     work.bus.battery, work.charge = power, charge
     list_regimes(work.line, folds.pool, work.shaft.speed > 0.0, work.bus, folds.regimes)
     best.excess = best.cost = np.inf

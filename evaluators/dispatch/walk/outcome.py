@@ -15,7 +15,8 @@ from evaluators.dispatch.recording import (
     reset_result,
 )
 from evaluators.dispatch.walk.heat import record_heating
-from evaluators.dispatch.walk.split import Regime, bus_segment
+from evaluators.dispatch.walk.heater import best_heater_input
+from evaluators.dispatch.walk.regimes import Regime, bus_segment
 from evaluators.dispatch.walk.station import SHORE
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
@@ -54,7 +55,14 @@ def _share_out(
 
 @inlined_kernel
 def _record_split(
-    ship: Ship, tables: Tables, work: Workspace, pool: Rows, regime: Regime, result: StepResult, readings: Rows
+    ship: Ship,
+    tables: Tables,
+    work: Workspace,
+    pool: Rows,
+    regime: Regime,
+    heater_input: float,
+    result: StepResult,
+    readings: Rows,
 ) -> None:
     line, shaft, assist, engine = work.line, work.shaft, work.best.assist, ship.engines[0]
     reset_result(result, 0.0)
@@ -74,7 +82,7 @@ def _record_split(
         result.engine_flow = result.fuel_flow
         result.recovered_heat = result.engines * heat_of_engine(shaft.engine, each)
     if pool[regime.first].group >= 0:
-        load = work.bus.hotel + result.pti_input - result.pto_output
+        load = work.bus.hotel + heater_input + result.pti_input - result.pto_output
         _share_out(ship, tables, pool, bus_segment(pool, regime, load), load, result, readings)
 
 
@@ -124,10 +132,13 @@ def record_choice(
     if work.best.regime < 0 or lacks_thrust:
         reset_result(result, np.nan)
     else:
-        _record_split(ship, tables, work, pool, regimes[work.best.regime], result, readings)
+        regime, heating = regimes[work.best.regime], work.bus.heating
+        heater_input = best_heater_input(work.line, work.shaft, work.bus, pool, regime, work.best.assist)
+        _record_split(ship, tables, work, pool, regime, heater_input, result, readings)
         if len(readings) > 0:
-            _read_all_but_sets(ship, work, regimes[work.best.regime], result, readings)
-        record_heating(ship, work.bus.heating, result, readings)
+            _read_all_but_sets(ship, work, regime, result, readings)
+        if result.heat > 0.0:
+            record_heating(ship, heating, heating.fixed_input + heater_input, result, readings)
         balance_heat(result)
     if loses_something(step):
         _record_outage(ship, tables, step, work, result)

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.dispatch.envelope import SEGMENT, appended
+from evaluators.dispatch.envelope import SEGMENT
 from evaluators.dispatch.outages import lost_on_line
 from evaluators.dispatch.rules_of_step import engine_margin, may_stop_at_will
 from evaluators.dispatch.walk.driveline import prepare_driveline
-from evaluators.dispatch.walk.fold import fold_sources
 from evaluators.dispatch.walk.free_speed import SCAN_POINTS, Sample
 from evaluators.dispatch.walk.heat import connect_heat
-from evaluators.dispatch.walk.split import Regime
-from evaluators.dispatch.walk.station import PowerStation, counted_lineups, describe_station, scale_pool
+from evaluators.dispatch.walk.pool import fold_all
+from evaluators.dispatch.walk.regimes import Regime
+from evaluators.dispatch.walk.station import describe_station, scale_pool
 from evaluators.dispatch.walk.supply import reserve_of, supply_of
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import allocating_kernel, inlined_kernel, kernel
@@ -52,29 +52,12 @@ def connect_bus(ship: Ship, folds: Folds, step: Step, lineup: int, battery_reser
     out = lost_on_line(step.engines_out, ship.shafts[0].propeller.count, line.lines) if step.engines_out else 0
     bus.least_engines, bus.most_engines = 0, 0 if step.zero_emission else max(line.engines - out, 0)
     bus.battery = bus.standby = 0.0
-    connect_heat(ship, step, bus.heating)
+    connect_heat(ship, step, line.least_cost, bus.heating)
 
 
 @kernel
 def may_trail(ship: Ship) -> bool:
     return ship.shafts[0].propeller.count == 2 and may_stop_at_will(ship, ship.shafts[0])
-
-
-@allocating_kernel
-def _fold_all(station: PowerStation, tables: Tables, supplies: Rows) -> tuple[Rows, Ints]:
-    curves = np.zeros((len(supplies), 1 + (station.battery_reserve > 0.0), counted_lineups(station) + 1, 2), np.int64)
-    folded, used = np.empty(0, SEGMENT), 0
-    for place, supply in enumerate(supplies):
-        for reserve in range(curves.shape[1]):
-            for number in range(curves.shape[2]):
-                supply.lineup, supply.battery_reserve = number - 1, reserve > 0
-                pool, first = fold_sources(station, tables, supply)
-                for segment in pool:
-                    segment.parent += used * (segment.parent >= 0)
-                    segment.last += used * (segment.last >= 0)
-                curves[place, reserve, number, 0], curves[place, reserve, number, 1] = used + first, used + len(pool)
-                folded, used = appended(folded, used, pool), used + len(pool)
-    return folded[:used], curves
 
 
 @allocating_kernel
@@ -87,7 +70,7 @@ def prepare_walk(ship: Ship, tables: Tables, workspaces: Rows, before: Folds) ->
     for supply in supplies:
         keeps_reserve |= reserve_of(supply, ship.operation) > 0.0
     if describe_station(ship, keeps_reserve, work.station):
-        folded, curves = _fold_all(work.station, tables, supplies)
+        folded, curves = fold_all(work.station, tables, supplies)
         pool = np.empty(len(folded), SEGMENT)
     scale_pool(folded, work.station, pool)
     stretches = 1

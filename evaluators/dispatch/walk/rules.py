@@ -6,7 +6,8 @@ from evaluators.dispatch.assist import Mode
 from evaluators.dispatch.combine import share_equally
 from evaluators.dispatch.envelope import between, concatenated
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState
-from evaluators.dispatch.walk.split import Bus, assist_range, gap_allowed, least_cost
+from evaluators.dispatch.walk.regimes import Bus, assist_range, gap_allowed
+from evaluators.dispatch.walk.split import least_cost
 from evaluators.dispatch.walk.station import PowerStation, available_sets, one_set
 from evaluators.dispatch.walk.supply import Supply, least_running, reserve_of
 from evaluators.jit import allocating_kernel, kernel
@@ -36,7 +37,7 @@ def fold_by_rules(station: PowerStation, tables: Tables, supply: Supply, pool: R
     for turn in range(MAX_GROUPS):
         g = _in_starting_order(station, turn)
         for _ in range(available_sets(station, g, supply)):
-            added, own = one_set(station.groups[g], g, tables.genset_flow[g]), station.groups[g].rating
+            added, own = one_set(station, tables, supply, g), station.groups[g].rating
             if len(added) == 0:
                 continue
             if running >= max(least, 1):

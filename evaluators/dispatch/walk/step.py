@@ -8,8 +8,10 @@ from evaluators.curves import inverse_at, value_at
 from evaluators.dispatch.propeller_speeds import keller_excess, over, select_gear, set_loading, set_plain_point
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState, turn_shaft
 from evaluators.dispatch.walk.free_speed import SpeedSearch, search_speed, set_speed
+from evaluators.dispatch.walk.heat import lower_bound, reset_bounds
+from evaluators.dispatch.walk.regimes import Bus, assist_range, list_regimes
 from evaluators.dispatch.walk.rules import rule_split
-from evaluators.dispatch.walk.split import Bus, assist_range, best_split, list_regimes
+from evaluators.dispatch.walk.split import best_split
 from evaluators.dispatch.walk.workspace import Workspace
 from evaluators.jit import inlined_kernel, kernel
 from evaluators.propeller.geometry import Pitch
@@ -89,7 +91,8 @@ def least_clutched_speed(work: Workspace) -> float:
 @kernel
 def consider(ship: Ship, work: Workspace, pool: Rows, regimes: Rows, excess: float) -> None:
     """Split the load at the shaft's present speed; keep that if it breaks less, or as much and costs less."""
-    shaft, best = work.shaft, work.best
+    shaft, best, heating = work.shaft, work.best, work.bus.heating
+    reset_bounds(heating)
     if ship.operation.dispatch == Dispatch.RULES:
         cost, regime, assist = rule_split(work.line, shaft, work.bus, pool, regimes)
     else:
@@ -97,6 +100,8 @@ def consider(ship: Ship, work: Workspace, pool: Rows, regimes: Rows, excess: flo
     limit, missed = shortfall(work.line, shaft, work.bus, pool, regimes) if regime < 0 else (0, 0.0)
     missed = max(missed, ROUNDING) if regime < 0 else 0.0
     excess += missed + over(shaft.point.cavitation) + over(1.0 + shaft.point.outside)
+    if heating.needs_proof and excess == 0.0:
+        best.lower_bound = min(best.lower_bound, lower_bound(heating))
     if excess < best.excess or (excess == best.excess and cost < best.cost):
         best.excess, best.cost, best.gear, best.speed = excess, cost, shaft.gear, shaft.point.speed
         best.regime, best.assist, best.limit, best.shortfall = regime, assist, limit, missed
@@ -153,9 +158,9 @@ def choose_operation(
     """Leave the best way to meet the demand in `work.best`, the shaft set to it, and broken limits in `result`."""
     line, shaft, search, best, propeller = work.line, work.shaft, work.search, work.best, ship.shafts[0].propeller
     stopped = berth or (result.thrust == 0.0 and ship.shafts[0].variable_speed)
-    work.bus.hotel = result.hotel + work.bus.heating.heater_input
+    work.bus.hotel = result.hotel + work.bus.heating.fixed_input
     list_regimes(line, pool, not stopped, work.bus, regimes)
-    best.excess = best.cost = np.inf
+    best.excess = best.cost = best.lower_bound = np.inf
     if stopped or isnan(result.thrust):
         without_open_water(ship, tables, work, 0.0 if stopped else result.propulsion / line.lines, not stopped)
         consider(ship, work, pool, regimes, 0.0)

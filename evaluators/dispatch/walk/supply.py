@@ -26,6 +26,7 @@ class Supply(Record):
     # for one curve
     lineup: int  # exactly these sets run, or ANY_LINEUP
     battery_reserve: bool
+    heat_credit: float  # taken off the cost for each unit of heat, in choosing how the load is shared
 
 
 def list_supplies(steps: Rows) -> Rows:
@@ -38,7 +39,7 @@ def list_supplies(steps: Rows) -> Rows:
     if not plain.all():
         own = (np.nan_to_num(rule[~plain], nan=THE_SHIPS).tolist() for rule in (reserve, least))
         found |= set(zip(codes[~plain].tolist(), *own, strict=True))
-    rows = [(code // 8, code & 4, code & 2, code & 1, *own, ANY_LINEUP, False) for code, *own in sorted(found)]
+    rows = [(code // 8, code & 4, code & 2, code & 1, *own, ANY_LINEUP, False, 0.0) for code, *own in sorted(found)]
     return np.array(rows, Supply.dtype)
 
 

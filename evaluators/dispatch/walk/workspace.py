@@ -5,7 +5,7 @@ from typing import Annotated
 from evaluators.dispatch.outages import Outage
 from evaluators.dispatch.walk.driveline import Driveline, ShaftState
 from evaluators.dispatch.walk.free_speed import STACK_DEPTH, Interval, SpeedSearch
-from evaluators.dispatch.walk.split import Bus, Regime
+from evaluators.dispatch.walk.regimes import Bus, Regime
 from evaluators.dispatch.walk.station import PowerStation
 from evaluators.hull.state import HullState
 from evaluators.records import Record, Rows
@@ -17,6 +17,7 @@ class Choice(Record):
 
     excess: float  # sum over the limits it breaks
     cost: float
+    lower_bound: float  # on the cost of all that was considered, where heat leaves that in doubt
     gear: int
     speed: float  # propeller rev/s
     regime: int  # -1 where no split exists
