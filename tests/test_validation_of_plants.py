@@ -1,9 +1,11 @@
 """The figures of docs/validation.md on plants: FEEMS, dynamic positioning and a cruise ship."""
 
+import re
+
 import pytest
 
 import explorer
-from tests.support import flat_sfoc, make_study
+from tests.support import ROOT, flat_sfoc, make_study
 from validation import cruise_ship, feems
 
 # DNV-ST-0111 counts what a battery can hold for 30 minutes between 80 and 20 % of charge.
@@ -96,3 +98,18 @@ def test_cruise_ship_running_hours(survive, genset_error):
     predicted, measured = cruise_ship_days(survive_under_way=survive)
     errors = predicted.sum() / measured.sum() - 1
     assert errors[["engine_h", "genset_h"]].tolist() == pytest.approx([0.025, genset_error], abs=0.001)
+
+
+def test_cruise_ship_boiler_fuel_is_as_the_page_says():
+    if not cruise_ship.has_data():
+        pytest.skip("the cruise ship's measurements in ../shared/data/checks are not beside this checkout")
+    months = cruise_ship.boiler_months()
+    expected = {f"{month:%B}": tonnes for month, tonnes in months.iterrows()} | {"All": months.sum()}
+    section = (ROOT / "docs/validation.md").read_text(encoding="utf-8").split("## A cruise ship's boilers")[1]
+    for name, (metered, *predicted) in expected.items():
+        row = next(line for line in section.splitlines() if line.startswith(f"| {name} |"))
+        on_the_page = [float(number) for number in re.findall(r"-?[\d.]+", row.replace("\N{MINUS SIGN}", "-"))]
+        figures = [metered, *(figure for fuel in predicted for figure in (fuel, 100 * (fuel / metered - 1)))]
+        assert on_the_page == pytest.approx(figures, abs=0.06), name
+    at_rest = cruise_ship.boiler_days()[0]["at_rest_t"].sum()
+    assert f"{at_rest:.0f} t at rest and {expected['All'].iloc[1] - at_rest:.0f} t under way" in section

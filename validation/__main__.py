@@ -167,9 +167,25 @@ def _cruise_ship() -> None:
     print(f"A day's fuel is a median {median:.1%} from the meters, and nine days in ten are within {most:.0%}.\n")
 
 
+def _cruise_ship_boilers() -> None:
+    if not cruise_ship.has_data():
+        return
+    months = cruise_ship.boiler_months()
+    tonnes = pd.concat([months.rename(index=lambda month: f"{month:%B}"), months.sum().to_frame("All").T])
+    rows = [
+        [name, f"{metered:.1f}", *(f"{fuel:.1f} ({_signed(fuel / metered - 1)})" for fuel in predicted)]
+        for name, metered, *predicted in tonnes.itertuples()
+    ]
+    _print(["Boiler fuel in 2014, t", *tonnes.columns], rows)
+    predicted, measured = cruise_ship.boiler_days()
+    print(f"{predicted['at_rest_t'].sum() / predicted['fuel_t'].sum():.0%} of the predicted fuel is burnt at rest.")
+    print(f"The days correlate by {predicted['fuel_t'].corr(measured['fuel_t']):.2f}.\n")
+
+
 def main() -> None:
     _feems()
     _cruise_ship()
+    _cruise_ship_boilers()
     _known_truth()
     _lpg_carrier()
     _ships()
