@@ -13,6 +13,7 @@ from evaluators.hull.ship_types import FORMS
 from explorer.drafting import guesses as rules
 from explorer.drafting.from_ais import put_particulars, read_ais
 from explorer.drafting.guesses import GUESSES, UNKNOWN, TypeGuesses, rounded
+from explorer.drafting.heat import heat_of, port_stays, put_boiler_price, put_demand, put_supply
 from explorer.drafting.plant import put_light_running, put_machinery, put_money
 from explorer.drafting.sheet import GUESS, Sheet
 from explorer.drafting.sizing import Drive, Hull, Row, as_table, size_for_pull, size_for_speed
@@ -136,6 +137,11 @@ def _warnings(hull: Hull, installed_kw: float) -> Iterator[str]:
             yield f"The {what} of {rounded(value, 3):,g} {unit} is outside {usual}. Check the particulars and the type."
 
 
+def _peak_kw(track: Track | None, column: str) -> float:
+    """Return the highest of a load that a track gives, or 0."""
+    return float(np.max(np.nan_to_num(track.quantities.get(column, 0.0)))) / KILOWATT if track else 0.0
+
+
 def _finish(
     sheet: Sheet,
     hull: Hull,
@@ -143,17 +149,20 @@ def _finish(
     seconds: float,
     heading: str,
     files: dict[str, bytes],
-    peak_hotel: float = 0.0,
+    track: Track | None = None,
     lightest_draught: float = np.inf,
 ) -> Draft:
-    guesses = _guesses(hull)
+    guesses, heat = _guesses(hull), heat_of(sheet, hull)
     hotel = sheet.put("voyage", "hotel_kw", rounded(guesses.hotel_kw * hull.volume ** (2 / 3)), f"{GUESS}: at sea")
     hotel = sheet.number("voyage", "hotel_kw", hotel, f"{GUESS}: at sea") if hotel != 0 else 1.0
     sheet.put_all("voyage", manoeuvring_hotel_kw=rounded(1.5 * hotel), berth_hotel_kw=rounded(0.6 * hotel))
+    put_demand(sheet, heat, is_track=track is not None)
     trips = rounded(guesses.hours_a_year * HOUR / seconds)
     sheet.put("voyage", "trips_per_year", trips, f"{GUESS}: the voyage repeated for {guesses.hours_a_year:,} h a year")
-    put_machinery(sheet, drive, max(hotel, peak_hotel / 1500), lightest_draught)
+    put_machinery(sheet, drive, max(hotel, _peak_kw(track, "hotel") / 1.5), lightest_draught)
+    put_supply(sheet, heat, _peak_kw(track, "heat"))
     put_money(sheet, hull.volume)
+    put_boiler_price(sheet)
     if hull.ship_type == "tug" and not sheet.has_given("constraints.bollard_pull_t"):
         sheet.put("constraints", "bollard_pull_t", {"min": 0}, f"has it worked out; {CONDITIONS} has the pull required")
     fitted = not np.isnan(FORMS[hull.ship_type or "unknown"].correction)
@@ -202,13 +211,7 @@ def draft_from_particulars(ship_type: str, given: Mapping[str, Any]) -> Draft:
     rows = _usual_voyage(hull, rules.FOULING if sheet.given("hull.fouling") is None else None)
     drive, conditions = _size(sheet, hull, rows)
     under_way = sum(row["duration_h"] for row in rows)
-    rows.append(
-        {
-            "name": "at berth",
-            "duration_h": rounded(under_way * (1.5 if hull.ship_type == "tug" else 0.3)),
-            "state": "berth",
-        }
-    )
+    rows += port_stays(heat_of(sheet, hull), rounded(under_way * (1.5 if hull.ship_type == "tug" else 0.3)))
     sheet.put_all("voyage", "", file=VOYAGE, conditions=CONDITIONS)
     files = {VOYAGE: as_table([_as_leg(row, hull) for row in rows]), CONDITIONS: as_table(conditions)}
     heading = HEADING.format("a few particulars", f"{VOYAGE} and {CONDITIONS}")
@@ -257,5 +260,4 @@ def draft_from_ais(source: Source, given: Mapping[str, Any]) -> Draft:
     towing = "\nAIS does not show towing: add a column tow_force_n to the track, or its fuel is left out."
     heading = HEADING.format("an AIS track", CONDITIONS) + towing * _guesses(hull).tows
     files = {CONDITIONS: as_table(conditions), file: source.data}
-    peak_hotel = float(np.max(np.nan_to_num(track.quantities.get("hotel", 0.0))))
-    return _finish(sheet, hull, drive, track.duration.sum(), heading, files, peak_hotel)
+    return _finish(sheet, hull, drive, track.duration.sum(), heading, files, track)

@@ -14,6 +14,7 @@ _SHIP_TABLES = (
     "propeller",
     "gearbox",
     "main_engine",
+    "boiler",
     "voyage",
     "constraints",
 )  # given whole, they count key by key
@@ -61,6 +62,15 @@ class Sheet:
     def given(self, path: str) -> Any:
         """None unless the user gave it."""
         return self._given.get(path)
+
+    def given_amount(self, path: str) -> float | None:
+        """Return a number that the user gave and that further guesses rest on, or None if it was not given."""
+        value = self.given(path)
+        if value is None:
+            return None
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < inf:
+            raise InputError(f"--set {path} must be a number of 0 or more.")
+        return value
 
     def has_given(self, table: str) -> bool:
         return any(is_within(path, table) for path in self._given)
