@@ -16,6 +16,12 @@ HEAT_OVER_HOTEL = 1.0
 CURVE = {"load": [0.25, 0.5, 0.75, 1.0], "value": [0.1, 0.3, 0.22, 0.2]}
 
 
+def _without_heat(study: Study) -> Study:
+    """Return the study less any demand, recovery and boiler of its own."""
+    recovery = [f"{path}.heat_recovery" for path in study.baseline.spec.engines]
+    return override(study, dict.fromkeys(["voyage.heat_kw", "voyage.berth_heat_kw", "boiler", *recovery], False))
+
+
 def _heat_plants(study: Study) -> dict[str, dict[str, Any]]:
     """Return the changes that give a ship each arrangement of heat."""
     spec = study.baseline.spec
@@ -34,7 +40,7 @@ def _heat_plants(study: Study) -> dict[str, dict[str, Any]]:
 
 def figures() -> Iterator[Figure]:
     for name in SHIPS:
-        study = explorer.load_study(name)
+        study = _without_heat(explorer.load_study(name))
         for plant, changes in _heat_plants(study).items():
             studies = (override(study, changes), study)
             with_heat, without = np.min([[seconds_for_designs_of(one, 100, 3) for one in studies] for _ in range(2)], 0)
