@@ -10,6 +10,7 @@ import tomli_w
 
 from evaluators.constants import KILOWATT
 from explorer.calibration.fitting import Fit
+from explorer.calibration.heat import HeatFit
 from explorer.calibration.observations import Log
 from explorer.calibration.prediction import Predictor
 from explorer.calibration.regression import CONFIDENCE
@@ -113,11 +114,18 @@ def _hotel_keys(predictor: Predictor, fit: Fit) -> Iterator[FittedKey]:
             yield _key(path, label, *(one[name] / unit for one in (predictor.stated, values, widths)))
 
 
-def fitted_keys(predictor: Predictor, fit: Fit, log: Log, is_fitted: np.ndarray) -> list[FittedKey]:
+def _heat_keys(predictor: Predictor, heat: HeatFit) -> Iterator[FittedKey]:
+    if heat.factor is not None:
+        stated = predictor.ship.spec.voyage.heat_factor
+        yield _key("voyage.heat_factor", "Demand for heat", stated, stated * heat.factor, np.nan)
+
+
+def fitted_keys(predictor: Predictor, fit: Fit, heat: HeatFit, log: Log, is_fitted: np.ndarray) -> list[FittedKey]:
     return [
         *_hull_keys(predictor, fit, log, is_fitted),
         *_consumption_keys(predictor, fit),
         *_hotel_keys(predictor, fit),
+        *_heat_keys(predictor, heat),
     ]
 
 

@@ -13,6 +13,7 @@ from explorer.calibration.observations import WEEK, judged_fuel
 from explorer.calibration.prediction import YEAR, Predictor, Tangent
 from explorer.calibration.regression import BLOCKS, Estimate
 from explorer.errors import InputError
+from explorer.monitoring.heat import varies_in_port
 
 FEWEST_OBSERVATIONS, FEWEST_HOURS, FEWEST_IN_PORT = 10, 3, 3
 OBSERVATIONS_FOR_EACH_FACTOR = 5
@@ -22,6 +23,7 @@ LEAST_DRAUGHT_RANGE, LEAST_WIND_RANGE, LEAST_SPEED_RANGE = 0.1, 2.0, 0.2  # of t
 LOOSEST = {"weather": 0.15, "draught": 0.5, "fouling_rate": 0.1}
 LOOSEST_HOTEL, LOOSEST_RESISTANCE = 0.25, 0.3  # as shares
 HOTEL_DOUBT = 2.5  # by which factor a hotel load that is not measured may be off
+UNEVEN_HEAT = 1.5  # the highest over the lowest demand at berth, beyond which its mean fits no single stay
 _BOUNDS = {
     "resistance": (0.02, 50.0),
     "draught": (-3.0, 3.0),
@@ -37,6 +39,9 @@ _NO_TREND = "Fouling is not told apart from the clean hull's resistance"
 _NO_WEATHER = "Weather is not told apart from the hull's resistance, so hull.sea_margin is kept"
 _NO_DRAUGHT = "The effect of draught is left as the study has it"
 _NO_HOTEL = "The hotel load at sea is not told apart from propulsion"
+_NO_PORT_FUEL = (
+    "The fuel in port is not used: it includes the boiler's, and the study's demand for heat differs from stay to stay."
+)
 _OPENINGS = {"weather": _NO_WEATHER, "draught": _NO_DRAUGHT, "fouling_rate": _NO_TREND}
 
 
@@ -81,8 +86,16 @@ class Fitter:
         )
         fuels = ["engine_fuel", "genset_fuel"] if self._is_split else [judged_fuel(observed)]
         self._kinds = [(name, self._sea) for name in (*fuels, "delivered", "hotel") if name in observed]
-        self._has_port = bool(self._has_bus and ship.gensets and self._port.sum() >= FEWEST_IN_PORT)
-        self._kinds += [(name, self._port) for name in (fuels[-1], "hotel") if name in observed and self._has_port]
+        has_stays = bool(self._has_bus and ship.gensets and self._port.sum() >= FEWEST_IN_PORT)
+        has_uneven_boiler = fuels[-1] in predictor.boiler.hidden_in and varies_in_port(ship, UNEVEN_HEAT)
+        if has_stays and has_uneven_boiler:
+            self._not_separated.append(_NO_PORT_FUEL)
+        self._has_port_fuel = has_stays and not has_uneven_boiler
+        self._has_port = self._has_port_fuel or (has_stays and "hotel" in observed)
+        if self._has_port_fuel:
+            self._kinds.append((fuels[-1], self._port))
+        if self._has_port and "hotel" in observed:
+            self._kinds.append(("hotel", self._port))
 
     def run(self) -> Fit:
         free, values = self._plan()
@@ -126,7 +139,7 @@ class Fitter:
             free.add("sea_hotel")
         if self._has_port:
             free.add("port_hotel")
-        if self._has_bus and "hotel" in observed and ship.gensets and (self._is_split or self._has_port):
+        if self._has_bus and "hotel" in observed and ship.gensets and (self._is_split or self._has_port_fuel):
             free.add("gensets")
         elif free & {"sea_hotel", "port_hotel"} and ship.gensets and "gensets" not in free:
             lacks = "no stay in port, when they run alone" if "hotel" in observed else "no electric power"

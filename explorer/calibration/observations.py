@@ -24,7 +24,7 @@ MANOEUVRING = 0.4  # of her usual top speed: a slower ship is seldom steady, and
 OUTLYING = 5.0  # median deviations from the other rows of an observation
 # What may be logged, and about which power of speed it follows.
 READINGS = {"delivered": 3.0, "engine_fuel": 2.5, "plant_fuel": 2.0, "genset_fuel": 0.0, "hotel": 0.0}
-_KEPT = ("time", "duration", "speed", "draught", "beaufort", "driven", *READINGS)
+_KEPT = ("time", "duration", "speed", "draught", "beaufort", "driven", "boiler_fuel", *READINGS)
 
 
 class Log(NamedTuple):
@@ -93,6 +93,7 @@ def _observations(rows: Columns, start: float) -> pd.DataFrame:
         "speed": np.cbrt(mean(rows["speed"] ** 3)),
         "logged_fuel": mean(rows[judged_fuel(rows)]),
     }
+    found |= {"boiler_fuel": mean(rows["boiler_fuel"])} if "boiler_fuel" in rows else {}
     found |= {"draught": mean(rows["draught"])} if "draught" in rows else {}
     found |= {"beaufort": np.cbrt(mean(rows["beaufort"] ** 3))} if "beaufort" in rows else {}
     for name in READINGS.keys() & rows.keys():

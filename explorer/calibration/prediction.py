@@ -10,6 +10,7 @@ from evaluators.machinery.plant import complete_plants
 from evaluators.records import Floats, Rows
 from evaluators.steps import State
 from explorer.calibration.observations import READINGS, WEEK, Log
+from explorer.monitoring.heat import usual_demand
 from explorer.monitoring.ship import LoggedShip
 from explorer.schema.analyses import HOURS_IN_YEAR
 from explorer.voyage.columns import blank_steps, wind_of
@@ -74,6 +75,9 @@ class Predictor:
             "sea_hotel": self._stated_hotel(State.SEA),
             "port_hotel": self._stated_hotel(State.BERTH),
         }
+        self.boiler = log.stream.boiler
+        self._states = np.where(self.at_sea, State.SEA, State.BERTH)
+        self._heat = usual_demand(ship, self._states)
         self._record = self._plain_record()
 
     def _stated_hotel(self, state: State) -> float:
@@ -85,7 +89,7 @@ class Predictor:
 
     def _plain_record(self) -> Rows:
         """A log shows what she did, whatever margins were meant to be kept. A battery only moves fuel in time."""
-        record = self.ship.copy()
+        record = self.ship.copy(ample_heat=True)
         hull = record["hull"]
         hull["resistance_factor"], hull["draught_exponent"], hull["sea_margin"], hull["fouling"] = 1.0, 0.0, 0.0, 0.0
         record["voyage"]["hotel_factor"], record["engines"]["margin"] = 1.0, 0.0
@@ -115,23 +119,37 @@ class Predictor:
         engine, gensets = (np.full(len(share), values[name]) for name in ("engine", "gensets"))
         return Loads(resistance, np.maximum(power, 0.05), np.maximum(hotel, 1e-6), engine, gensets)
 
-    def _sailed(self, loads: Loads, slowed: Floats) -> Readings:
+    def _results(self, loads: Loads, slowed: Floats | float, heat_factor: float = 1.0) -> Rows:
         steps = blank_steps(len(self.at_sea))
         steps["duration"], steps["speed"] = 1.0, self._column["speed"] * self.at_sea * slowed
-        steps["state"] = np.where(self.at_sea, State.SEA, State.BERTH)
+        steps["state"], steps["heat"] = self._states, self._heat
         steps["resistance_factor"], steps["fouling"] = loads.resistance, loads.power - 1
         steps["hotel"] = np.where(loads.hotel > 1, loads.hotel, 0.0)
         steps["draught"] = self.draught if self.has_own_draught else np.nan
-        done, scale = self.ship.sail_as(self._record.copy(), steps), slowed**-3.0
+        record = self._record.copy()
+        record["voyage"]["heat_factor"] *= heat_factor
+        return self.ship.sail_as(record, steps)
+
+    def boiler_flow(self, loads: Loads, heat_factor: float) -> Floats:
+        """Return the boiler's kg/s at so many times the study's demand for heat. It is NaN for what she cannot sail."""
+        done = self._results(loads, 1.0, heat_factor)
+        return np.where(np.isfinite(done["fuel_flow"]), done["boiler_flow"], np.nan)
+
+    def _sailed(self, loads: Loads, slowed: Floats) -> Readings:
+        """Return each reading as the log has it, and the fuel of the `engine` and of the `gensets` by itself."""
+        done, scale = self._results(loads, slowed), slowed**-3.0
         engine = done["engine_flow"] * loads.engine * scale
-        gensets = (
-            np.maximum(done["fuel_flow"] - done["engine_flow"] - done["boiler_flow"], 0.0)
-            * loads.gensets
-            * (1.0 if self.ship.has_engines else scale)
-        )
-        return dict(
-            zip(READINGS, (done["propulsion"] * scale, engine, engine + gensets, gensets, loads.hotel), strict=True)
-        )
+        gensets = np.maximum(done["fuel_flow"] - done["engine_flow"] - done["boiler_flow"], 0.0)
+        gensets = gensets * loads.gensets * (1.0 if self.ship.has_engines else scale)
+        found = {
+            "delivered": done["propulsion"] * scale,
+            "engine_fuel": engine,
+            "genset_fuel": gensets,
+            "plant_fuel": engine + gensets,
+            "hotel": loads.hotel + (done["heater_input"] if self.ship.has_heater else 0.0),
+        }
+        with_boiler = {name: found[name] + done["boiler_flow"] for name in self.boiler.hidden_in}
+        return found | with_boiler | {"engine": engine, "gensets": gensets}
 
     def readings(self, loads: Loads) -> tuple[Readings, Floats]:
         """And the share of its speed at which each was sailed: what is beyond her is scaled from less, by the cube."""
@@ -156,10 +174,10 @@ class Predictor:
         ]
         exponents = {}
         with np.errstate(divide="ignore", invalid="ignore"):
-            for name, reading in found.items():
+            for name in READINGS:
+                reading = found[name]
                 slopes = [np.log(reading / one[name]) / _NUDGE for one in less]
-                slopes += [
-                    found[part] / reading * (name in (part, "plant_fuel")) for part in ("engine_fuel", "genset_fuel")
-                ]
+                for part, own_reading in (("engine", "engine_fuel"), ("gensets", "genset_fuel")):
+                    slopes.append(found[part] / reading * (name in (own_reading, "plant_fuel")))
                 exponents[name] = Loads(*(np.clip(np.nan_to_num(slope), 0.0, 2.0) for slope in slopes))
         return Tangent(loads, found, exponents)

@@ -10,13 +10,14 @@ import xarray as xr
 from evaluators.constants import HOUR, KNOT, TONNE
 from explorer.calibration.fitted_study import FittedKey, fitted_keys, settings_beside, study_text
 from explorer.calibration.fitting import LEAST_SPEED_RANGE, Fit, Fitter, split_in_time, spread
+from explorer.calibration.heat import fit_heat
 from explorer.calibration.observations import WEEK, Log, judged_fuel, observe
 from explorer.calibration.prediction import Predictor
 from explorer.errors import InputError
 from explorer.labelled import labelled
 from explorer.monitoring.assessment import left_out
 from explorer.monitoring.performance import Variables
-from explorer.monitoring.remarks import plant_assumptions
+from explorer.monitoring.remarks import heat_assumptions, plant_assumptions
 from explorer.monitoring.ship import LoggedShip
 from explorer.results.storage import stamp
 from explorer.schema.paths import leaves
@@ -184,16 +185,19 @@ def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:
     log = observe(ship, paths)
     is_fitted, predictor = split_in_time(log.observed, ship.log.fit_share, where), Predictor(ship, log)
     fit = Fitter(predictor, log.observed, is_fitted, where).run()
-    keys, rows = fitted_keys(predictor, fit, log, is_fitted), _compared(predictor, fit, log, is_fitted)
+    heat = fit_heat(predictor, fit, log.observed, is_fitted)
+    keys, rows = fitted_keys(predictor, fit, heat, log, is_fitted), _compared(predictor, fit, log, is_fitted)
     found = _factor_variables(keys, fit) | _judgement(rows, log.start) | _observation_variables(rows)
     beside, last = settings_beside(predictor, fit), str(found["time"].values[is_fitted].max())[:10]
+    engines = "engines" if "plant_fuel" in rows and ship.gensets else "main engines"
+    doubts = _doubts(predictor, fit, rows, float(found["error_after"]))
     facts = {
         "logs": list(map(str, paths)),
-        "fuel_of": "engines" if "plant_fuel" in rows and ship.gensets else "main engines",
+        "fuel_of": f"{engines} and the boiler" if predictor.boiler.hidden_in else engines,
         "fitted": {key.path: key.value for key in keys} | beside,
-        "not_separated": fit.not_separated,
-        "warnings": [*_doubts(predictor, fit, rows, float(found["error_after"])), *_overruled(study, keys)],
-        "notes": [*log.stream.notes, *plant_assumptions(ship)],
+        "not_separated": [*fit.not_separated, *heat.not_separated],
+        "warnings": [*doubts, *heat.warnings, *_overruled(study, keys)],
+        "notes": [*log.stream.notes, *plant_assumptions(ship), *heat_assumptions(ship, predictor.boiler)],
         "study_toml": study_text(
             study, keys, beside, f"Calibrated on the ship's log up to {last}. calibration.nc has the evidence."
         ),

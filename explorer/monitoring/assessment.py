@@ -116,10 +116,11 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
         stream, screen, totals = _read(ship, LogStream(paths, ship, chunk_bytes, sort=True))
     if not totals.speeds:
         raise nothing_usable(paths, stream, screen)
-    modes, profile = _modes(ship, stream, totals), measured_profile(ship, totals.demands.frame())
+    modes, profile = _modes(ship, stream, totals), measured_profile(ship, totals.demands.frame(), stream.boiler)
     bins = int(max(*ship.bin_of(np.nan_to_num(ship.own_voyage["speed"])), *profile.bins, 1)) + 1
     found = performance(ship, totals, list(modes), bins)
-    yearly, yearly_notes = yearly_fuel(ship, found, ship.log.hours_per_year or _hours_per_year(screen))
+    hours_per_year = ship.log.hours_per_year or _hours_per_year(screen)
+    yearly, yearly_notes = yearly_fuel(ship, found, hours_per_year, stream.boiler)
     found |= yearly | _against_model(profile, bins) | _coverage(stream, screen, totals)
     found |= machinery.thrust_histogram(ship, totals, bins) | machinery.engine_points(ship, totals, list(modes))
     found |= machinery.genset_points(ship, totals) | machinery.wake_drift(ship, totals)
@@ -138,7 +139,9 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
             *stream.notes,
             *remarks.plant_assumptions(ship),
             *remarks.assumptions(ship, screen.ranges, found),
-            *remarks.fuel_notes(totals),
+            *remarks.fuel_notes(totals, stream.boiler),
+            *remarks.heat_assumptions(ship, stream.boiler),
+            *remarks.heat_in_voyage(ship, stream.boiler, profile),
             *yearly_notes,
         ],
         "voyage_csv": write_voyage_table(profile.route, profile.route.steps),

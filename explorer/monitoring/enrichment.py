@@ -11,7 +11,7 @@ from explorer.monitoring.ship import LoggedShip
 
 _SHARED_OUT = ("shaft_power", "engine_fuel", "pti_power", "pto_power")
 _OF_A_SHAFT = (*_SHARED_OUT, "shaft_speed", "shaft_torque", "pitch_ratio", "engine_speed")
-_PASSED_ON = ("time", "duration", "voyage", "draught", "beaufort", "heat", "co2", "price")
+_PASSED_ON = ("time", "duration", "voyage", "draught", "beaufort", "heat", "co2", "price", "boiler_fuel")
 _RUNNING = 0.1  # of a fuel sensor's band around zero: an idling engine burns more
 _TURNING = 0.1  # of rated speed: an idling engine turns faster
 
@@ -64,7 +64,7 @@ class Enricher:
         return _added([rows[part] for part in parts]) if parts else None
 
     def _fuels(self, rows: Columns) -> Columns:
-        """`plant_fuel` is what the model should burn: the fuel without that of boilers."""
+        """`plant_fuel` is what the model is set against: the fuel less that of boilers, if the log tells it."""
         engines, parts = self._total(rows, "engine_fuel"), fuel_parts(self._ship, rows)
         if not parts:
             return {} if engines is None else {"engine_fuel": engines}

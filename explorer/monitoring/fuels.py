@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.errors import InputError
+from explorer.monitoring.boilers import BoilerFuel, where_boiler_fuel_is
 from explorer.monitoring.sensors import Columns, parts_of
 from explorer.monitoring.ship import Burnt, LoggedShip
 from explorer.tables import Column
@@ -257,10 +258,17 @@ def _total(cells: Mapping[Burning, np.ndarray], field: str, value: str) -> np.nd
     )
 
 
+def boiler_fuel_in(names: Iterable[str], kinds: Mapping[str, Burning], ship: LoggedShip) -> BoilerFuel:
+    """Return where the fuel of the study's boiler stands in a log with the columns `names`."""
+    cells = _cells({name: np.zeros(1) for name in names}, kinds, ship)
+    return where_boiler_fuel_is(ship, {one.consumer for one in cells})
+
+
 def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> Columns:
     """`columns`, with the ship's fuel and its heat, CO2 and price in place of those named in `kinds`.
 
     The fuel of engines and gensets, and `plant_fuel` for both, are in the study's fuels that hold the same heat.
+    So is `boiler_fuel`, where the study has a boiler and the log tells its fuel apart.
     """
     cells = _cells(columns, kinds, ship)
     out = {name: values for name, values in columns.items() if name not in kinds}
@@ -277,7 +285,7 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
             else flow * usual.heat
         )
 
-    models = {"engine": ship.engine_fuel, "genset": ship.genset_fuel, "boiler": ship.genset_fuel}
+    models = {"engine": ship.engine_fuel, "genset": ship.genset_fuel, "boiler": ship.boiler_fuel}
     heats = {consumer: heat for consumer, usual in models.items() if (heat := heat_of(consumer, usual)) is not None}
     out |= {f"{name}_fuel": heats[name] / models[name].heat for name in ("engine", "genset") if name in heats}
     grades = {one.fuel: flow for one in cells if one.fuel and (flow := _total(cells, "fuel", one.fuel)) is not None}
@@ -289,13 +297,21 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
         fuel = np.sum([_total(cells, "consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
     else:
         return out
-    unnamed = fuel - sum(grades.values())
-    of_sets = np.minimum(sum(cells.get(Burning(name, ""), 0.0) for name in ("genset", "boiler")), unnamed)
-    shares = [(unnamed - of_sets, ship.engine_fuel), (of_sets, ship.genset_fuel)]
+    unnamed, boiler = fuel - sum(grades.values()), boiler_fuel_in(columns, kinds, ship)
+    of_sets = np.minimum(cells.get(Burning("genset", ""), 0.0), unnamed)
+    of_boiler = np.minimum(cells.get(Burning("boiler", ""), 0.0), unnamed - of_sets)
+    if boiler == BoilerFuel.REMAINDER and not grades:
+        of_boiler = unnamed - of_sets - cells.get(Burning("engine", ""), 0.0)
+    shares = [(unnamed - of_sets - of_boiler, ship.engine_fuel), (of_sets, ship.genset_fuel)]
+    shares += [(of_boiler, ship.boiler_fuel)]
     shares += [(flow, ship.burnt(name)) for name, flow in grades.items()]
     out |= {
         name: np.sum([flow * getattr(burnt, name) for flow, burnt in shares], axis=0)
         for name in ("heat", "co2", "price")
     }
+    if boiler == BoilerFuel.REMAINDER:
+        heats["boiler"] = out["heat"] - sum(heats.values())
+    if boiler.is_known:
+        out["boiler_fuel"] = heats["boiler"] / ship.boiler_fuel.heat
     for_engines = out["heat"] - heats.get("boiler", 0.0) - heats.get("genset", 0.0)
     return out | {"fuel": fuel, "plant_fuel": for_engines / ship.engine_fuel.heat + out.get("genset_fuel", 0.0)}

@@ -165,11 +165,12 @@ def _fuel_mappings(ship: LoggedShip, matcher: HeaderMatcher, head: Head) -> Mapp
     found = matcher.names_in(head.headers)
     is_complete = fuel_parts(ship, found) or any(burning_of(key, ship) for key in matcher.options.columns)
     unknown = matcher.unknown(head)
-    if is_complete and not _has_daily_fuel(matcher, head, as_amount=True):
-        return {}
     if is_complete:
         unknown = [header for header in unknown if head.unit_of(header, ANY_FUEL)]
-    fuels = fuel_headers(unknown, head, ship).items()
+    fuels = list(fuel_headers(unknown, head, ship).items())
+    if is_complete and not _has_daily_fuel(matcher, head, as_amount=True):
+        # Beside the sensors that it knows, a log of flows is searched only for the meter of a boiler in the study.
+        fuels = [(one, headers) for one, headers in fuels if one.consumer == "boiler" and ship.has_boiler]
     return {one.name: headers if headers[1:] else headers[0] for one, headers in fuels if one.name not in found}
 
 

@@ -4,14 +4,15 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from evaluators.constants import HOUR, KNOT
+from evaluators.constants import HOUR, KNOT, TONNE
+from explorer.monitoring.boilers import BoilerFuel
 from explorer.monitoring.performance import EFFICIENCIES, Variables
 from explorer.monitoring.profile import VOYAGE, Profile
 from explorer.monitoring.screening import Screen
 from explorer.monitoring.sensors import fuel_parts, parts_of
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.totals import LogTotals
-from explorer.wording import change
+from explorer.wording import change, readable
 
 _BEST_ENGINE = 0.6  # no engine turns more of its fuel into work
 _MATCHED = 0.02
@@ -30,6 +31,16 @@ _ENGINE_NEEDS = {
 _GENSET_NEEDS = {
     "genset_efficiency": ("Genset efficiency", "genset_power_kw and genset_fuel_kg_h"),
     "running_efficiency": ("Genset efficiency by number running", "their power and fuel, and gensets_running"),
+}
+_IN_TOTAL = "The log's total fuel is taken to include the boiler's, so the model's includes it too."
+_WORKED_OUT = "So does the {} fuel, which is worked out from the total, and their efficiency reads low when it fires."
+_BOILER_FUEL = {
+    BoilerFuel.METERED: "The boiler has its own meter, which also counts any incinerator or other consumer in the log.",
+    BoilerFuel.REMAINDER: "What the total fuel leaves beside that of engines and gensets is taken to be the boiler's.",
+    BoilerFuel.NOT_LOGGED: "The boiler's fuel is in none of the log's totals, so the model's is left out of them too.",
+    BoilerFuel.IN_TOTAL: _IN_TOTAL,
+    BoilerFuel.WITH_ENGINES: " ".join([_IN_TOTAL, _WORKED_OUT.format("main engines'")]),
+    BoilerFuel.WITH_GENSETS: " ".join([_IN_TOTAL, _WORKED_OUT.format("gensets'")]),
 }
 
 
@@ -93,9 +104,37 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
         )
 
 
-def fuel_notes(totals: LogTotals) -> Iterator[str]:
+def fuel_notes(totals: LogTotals, boiler: BoilerFuel) -> Iterator[str]:
     if "heat" in totals.speeds.frame():
-        yield "The model is set against the fuel of engines and gensets alone, as tonnes of its own with the same heat."
+        whose = "of the whole ship" if boiler.hidden_in else "of engines and gensets alone"
+        yield f"The model is set against the fuel {whose}, as tonnes of its own with the same heat."
+
+
+def heat_assumptions(ship: LoggedShip, boiler: BoilerFuel) -> Iterator[str]:
+    """Yield how the study's boiler and electric heater are set against the log."""
+    if boiler in _BOILER_FUEL:
+        yield _BOILER_FUEL[boiler]
+    if ship.has_heater:
+        yield (
+            "A logged electric load is taken to include the electric heater's, at the study's demand for heat. "
+            "The hotel loads that are written leave it out, since the model adds it."
+        )
+
+
+def heat_in_voyage(ship: LoggedShip, boiler: BoilerFuel, profile: Profile) -> Iterator[str]:
+    """Yield the boiler's tonnes in the model and in the log, and where the written voyage has its heat from."""
+    if ship.has_boiler:
+        seconds = profile.route.steps["duration"] * np.isfinite(profile.model_boiler_flow)
+        model, logged = (
+            float(seconds @ np.nan_to_num(flow)) / TONNE
+            for flow in (profile.model_boiler_flow, profile.logged_boiler_flow)
+        )
+        against = f", against {readable(logged)} t in the log" if boiler.is_known else ""
+        yield f"At the study's demand for heat, the model's boiler burns {readable(model)} t{against}."
+    if boiler == BoilerFuel.METERED and not ship.has_heater:
+        yield f"The heat in {VOYAGE} is that at which the model's boiler burns the logged fuel."
+    elif ship.has_heat:
+        yield f"The heat in {VOYAGE} is the study's: in each state, the mean over its own voyage."
 
 
 def too_good(found: Variables) -> Iterator[str]:

@@ -149,6 +149,9 @@ class Screen:
                 yield f"blank {name}", np.isnan(values)
                 yield f"impossible {name}", values > sensor.highest
                 yield f"negative {name}", values < sensor.lowest
+        if "boiler_fuel" in rows:
+            yield "blank boiler_fuel", np.isnan(rows["boiler_fuel"][start:stop])
+            yield "impossible boiler_fuel", np.abs(rows["boiler_fuel"][start:stop]) > self._sensors["fuel"].highest
         for name, sensor in sensors.items():
             if sensor.can_stick and "duration" not in rows:
                 yield f"stuck {name}", self._stuck_rows(rows, name, start, stop)

@@ -100,9 +100,10 @@ def line_names(ship: LoggedShip) -> list[str]:
 
 def sensors_of(ship: LoggedShip) -> dict[str, Sensor]:
     installed = ship.lines * ship.engine_power + ship.genset_power
+    most_fuel = _most_fuel(ship, installed + ship.boiler_power)
     sensors = [
         Sensor(Column("speed", "speed", SPEED.aliases), -STOPPED, ship.log.max_speed_kn * KNOT, True),
-        _load("fuel", "fuel", _most_fuel(ship, installed), "fuel_flow", "total_fuel")._replace(lowest=0.0),
+        _load("fuel", "fuel", most_fuel, "fuel_flow", "total_fuel")._replace(lowest=0.0),
         _setting("hotel", "power", OVERLOAD * installed, "hotel_load"),
         *_of_shafts(ship, "", ship.lines),
         *(sensor for prefix in side_prefixes(ship) for sensor in _of_shafts(ship, prefix, 1)),

@@ -18,6 +18,7 @@ from explorer.model.model import Model
 from explorer.monitoring.shaft_machines import PooledMachines
 from explorer.schema.machinery import MainEngine
 from explorer.schema.years import value_in
+from explorer.ship.heat_demand import has_heat_demand
 from explorer.ship.like_lines import how_lines_differ
 from explorer.ship.regulations import fuel_properties
 from explorer.study.study import Study
@@ -25,6 +26,7 @@ from explorer.voyage.columns import blank_steps
 
 # Lines may differ in these and still be read alike, since the log measures the fuel.
 _CONSUMPTION_KEYS = ("sfoc", "sfoc_g_kwh", "wear_factor")
+_AMPLE_HEAT = 1e9  # W
 
 
 class Burnt(NamedTuple):
@@ -59,6 +61,7 @@ class LoggedShip:
         largest_engine = _largest(self.record.engines) if self.has_engines else _largest(self.record.gensets)
         self.engine_fuel = self._burnt(largest_engine.burner)
         self.genset_fuel = self._burnt(_largest(self.record.gensets).burner) if self.gensets else self.engine_fuel
+        self._describe_heat()
 
     def _describe_lines(self) -> None:
         """The first line stands for each. Where they are unlike, only counts and mean ratings are of use."""
@@ -93,6 +96,19 @@ class LoggedShip:
         groups = self.record.gensets
         self.gensets = int(groups["count"].sum())
         self.genset_power = float((groups["count"] * groups["power"]).sum())  # W of all together
+
+    def _describe_heat(self) -> None:
+        """A source of heat counts only if the study has a demand for it."""
+        route = self._batch.layouts[0].resolved.route
+        self.own_steps = route.merged.steps
+        self.has_heat = has_heat_demand(self.spec, route)
+        sources = self.record.heat_sources[: self.record.counts.heat_sources]
+        sources = sources[(sources["power"] > 0) & self.has_heat]
+        boilers = sources[sources["is_fired"]]
+        self.has_boiler, self.has_heater = len(boilers) > 0, len(boilers) < len(sources)
+        self.boiler_fuel = self._burnt(boilers[0].burner) if self.has_boiler else self.genset_fuel
+        self.boiler_power = float(boilers["power"].sum())
+        self.boiler_efficiency = float(boilers[0].efficiency) if self.has_boiler else np.nan
 
     @property
     def has_sides(self) -> bool:
@@ -178,9 +194,9 @@ class LoggedShip:
             limit += share * engine.max_load * values_at(self.tables.engines[place].limit, speed, np.nan)
         return limit
 
-    def sail(self, steps: Rows, *, may_trail: bool = True, calm: bool = False) -> Rows:
+    def sail(self, steps: Rows, *, may_trail: bool = True, calm: bool = False, ample_heat: bool = False) -> Rows:
         """What the model does in each of `steps`, with the best load split."""
-        ships = self.copy()
+        ships = self.copy(ample_heat=ample_heat)
         if not may_trail:
             ships["shafts"]["propeller"]["trailing_drag"] = np.nan
             ships["shafts"]["may_stop"] = False
@@ -188,9 +204,18 @@ class LoggedShip:
             ships["hull"]["sea_margin"] = ships["hull"]["fouling"] = 0.0
         return self.sail_as(ships, steps)
 
-    def copy(self) -> Rows:
-        """Her record, to be changed and given to `sail_as`."""
-        return self._batch.ships.copy()
+    def copy(self, *, ample_heat: bool = False) -> Rows:
+        """Return her record, to be changed and given to `sail_as`.
+
+        With `ample_heat` no step lacks heat: her boiler, or else her heater, has no limit. With neither she needs none.
+        """
+        ships = self._batch.ships.copy()
+        sources = ships["heat_sources"]
+        if ample_heat and (self.has_boiler or self.has_heater):
+            sources["power"][(sources["power"] > 0) & (sources["is_fired"] == self.has_boiler)] = _AMPLE_HEAT
+        elif ample_heat:
+            ships["voyage"]["heat_factor"] = 0.0
+        return ships
 
     def sail_as(self, ships: Rows, steps: Rows) -> Rows:
         ships["voyage"]["first_step"], ships["voyage"]["steps"] = 0, len(steps)
@@ -202,6 +227,7 @@ class LoggedShip:
             return None
         steps = blank_steps(len(speeds))
         steps["duration"], steps["speed"], steps["draught"] = 1.0, speeds, draught
+        steps["heat"] = 0.0
         return self.sail(steps, may_trail=False, calm=calm)
 
     @cached_property
@@ -213,10 +239,14 @@ class LoggedShip:
         return (speeds / (self.log.speed_bin_kn * KNOT) + 0.5).astype(np.int64)
 
     @cached_property
+    def own_results(self) -> Rows:
+        """What the model does in each of `own_steps`."""
+        return self.model.detail(np.empty(0)).steps
+
+    @cached_property
     def own_voyage(self) -> Rows:
         """What the model does in those steps of the study's voyage that take time."""
-        results = self.model.detail(np.empty(0)).steps
-        return results[results["duration"] > 0]
+        return self.own_results[self.own_results["duration"] > 0]
 
     @cached_property
     def interaction(self) -> tuple[Floats, Floats]:

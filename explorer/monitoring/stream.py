@@ -11,7 +11,7 @@ import pandas as pd
 from explorer.errors import InputError
 from explorer.monitoring.bare_signals import is_unit_column, refuse_other_units
 from explorer.monitoring.fleets import ShipsSeen
-from explorer.monitoring.fuels import density, mixed, numbers_in
+from explorer.monitoring.fuels import boiler_fuel_in, density, mixed, numbers_in
 from explorer.monitoring.layout import LogFile, describe_files
 from explorer.monitoring.omissions import refuse_short_totals, uncounted
 from explorer.monitoring.report_speeds import STAND_INS
@@ -71,6 +71,7 @@ class LogStream:
         self._ship, self._chunk_bytes, self._sort, self._for_fit = ship, chunk_bytes, sort, for_fit
         self._files = describe_files(paths, ship, conditions=for_fit or ship.spec.voyage.column_format > 1)
         self._fuels = {name: burning for file in self._files for name, burning in file.fuels.items()}
+        self.boiler = boiler_fuel_in((name for file in self._files for name in file.names), self._fuels, ship)
         self._spellings: dict[str, str] = {}
         self._ships = ShipsSeen()
 
@@ -98,7 +99,7 @@ class LogStream:
             yield conditions.held(self._with_pitch_ratios(self._mixed(chunk)))
 
     def _mixed(self, rows: Columns) -> Columns:
-        return mixed(rows, self._fuels, self._ship) if self._fuels else rows
+        return mixed(rows, self._fuels, self._ship) if self._fuels or self.boiler.is_known else rows
 
     def _check_columns(self) -> None:
         """Half of a pair, or part of the fuel, would give figures that look right and are not."""

@@ -147,7 +147,7 @@ class LogTotals:
         is_moving, other = ship["bin"] > 0, "delivered" if "delivered" in ship else "fuel"
         kind = np.full(len(is_moving), Demand.POWER if other == "delivered" else Demand.FUEL)
         kind[~is_moving & (ship.get("driven", 0) == 0)] = Demand.BERTH
-        sums = _picked(ship, "speed", "hotel", "delivered", "draught") | {"fuel": ship["plant_fuel"]}
+        sums = _picked(ship, "speed", "hotel", "delivered", "draught", "boiler_fuel") | {"fuel": ship["plant_fuel"]}
         load = sums[other]
         if "thrust" in ship:
             # The model adds the drag of a trailing propeller itself, whenever it chooses to trail one.

@@ -63,3 +63,11 @@ def test_unlike_engines_on_one_gear_are_refused(command):
     ship = changed(with_named_tables(TWIN), {"main_engines.son": {"like": "port", "power_kw": 50}})
     with pytest.raises(InputError, match=r"main_engines\.port and main_engines\.son drive one shaft"):
         command(study(ship))
+
+
+@COMMANDS
+def test_heat_changes_no_figure_and_is_said_to_be_left_out(command):
+    heat = {"voyage.heat_kw": 80, "boiler.power_kw": 100, "main_engine.heat_recovery": 0.2}
+    plain, heated = command(study(TWIN)), command(study(TWIN, heat))
+    assert plain.equals(heated)
+    assert ["Heat is left out" in str(one.attrs) for one in (plain, heated)] == [False, True]
