@@ -26,7 +26,11 @@ class ShipClasses(NamedTuple):
     pumps_cargo: bool = False  # so that most of the load at berth runs only while she discharges
 
 
-_GAS = [(0, 1000, 200, 200), (100_000, 1500, 300, 300), (200_000, 3000, 600, 600)]
+_GAS: list[tuple[float, float, float, float]] = [
+    (0, 1000, 200, 200),
+    (100_000, 1500, 300, 300),
+    (200_000, 3000, 600, 600),
+]
 # Sizes are tonnes of deadweight unless they are marked. Tugs, fishing vessels and supply vessels have no boiler.
 # fmt: off
 CLASSES = {
