@@ -24,7 +24,7 @@ from explorer.labelled import labelled
 from explorer.schema.document import ShipSpec
 from explorer.schema.machinery import ShaftMachine
 from explorer.schema.plant import Line
-from explorer.ship.heat_demand import has_heat_demand
+from explorer.ship.heat_notes import needs_heat
 from explorer.ship.like_lines import how_lines_differ
 from explorer.ship.records import ship_records
 from explorer.ship.resolving import ResolvedShip, resolve_ship
@@ -91,7 +91,7 @@ class ControlledShip:
                 "The shaft machine is left out: the main engine drives the propeller alone. With a PTO load the best "
                 "speed and the saving differ; `compare` shows the whole plant."
             )
-        if has_heat_demand(self.resolved.spec, self.resolved.route):
+        if needs_heat(self.resolved):
             yield (
                 "Heat is left out: the fuel is the main engine's alone. A setting that takes less power also leaves "
                 "less heat to recover, which a boiler or a heater may have to make up; `compare` shows the whole plant."

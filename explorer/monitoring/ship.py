@@ -18,7 +18,7 @@ from explorer.model.model import Model
 from explorer.monitoring.shaft_machines import PooledMachines
 from explorer.schema.machinery import MainEngine
 from explorer.schema.years import value_in
-from explorer.ship.heat_demand import has_heat_demand
+from explorer.ship.heat_notes import needs_heat
 from explorer.ship.like_lines import how_lines_differ
 from explorer.ship.regulations import fuel_properties
 from explorer.study.study import Study
@@ -99,9 +99,9 @@ class LoggedShip:
 
     def _describe_heat(self) -> None:
         """A source of heat counts only if the study has a demand for it."""
-        route = self._batch.layouts[0].resolved.route
-        self.own_steps = route.merged.steps
-        self.has_heat = has_heat_demand(self.spec, route)
+        resolved = self._batch.layouts[0].resolved
+        self.own_steps = resolved.route.merged.steps
+        self.has_heat = bool(needs_heat(resolved)) and self.spec.voyage.heat_factor > 0
         sources = self.record.heat_sources[: self.record.counts.heat_sources]
         sources = sources[(sources["power"] > 0) & self.has_heat]
         boilers = sources[sources["is_fired"]]

@@ -7,7 +7,7 @@ from explorer.ship.resolving import ResolvedShip
 from explorer.wording import listing
 
 
-def _needs_heat(resolved: ResolvedShip) -> bool:
+def needs_heat(resolved: ResolvedShip) -> bool:
     """Return whether the study states any demand for heat."""
     voyage, steps = resolved.spec.voyage, resolved.route.merged.steps
     return any((voyage.heat_kw, voyage.manoeuvring_heat_kw, voyage.berth_heat_kw)) or (steps["heat"] > 0).any()
@@ -18,7 +18,7 @@ def heat_notes(resolved: ResolvedShip) -> Iterator[str]:
     plant = resolved.spec.plant
     sources = list(plant.of_kind(HeatSource))
     recovering = [f"{path}.heat_recovery" for path, one in plant.engines.items() if one.count and one.heat_recovery]
-    if not _needs_heat(resolved):
+    if not needs_heat(resolved):
         if idle := [*sources, *recovering]:
             yield f"No step needs heat, so nothing is gained by {listing(idle)}. Give voyage.heat_kw."
     elif not (sources or recovering):
