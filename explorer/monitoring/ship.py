@@ -101,7 +101,7 @@ class LoggedShip:
         """A source of heat counts only if the study has a demand for it."""
         resolved = self._batch.layouts[0].resolved
         self.own_steps = resolved.route.merged.steps
-        self.has_heat = bool(needs_heat(resolved)) and self.spec.voyage.heat_factor > 0
+        self.has_heat = needs_heat(resolved) and self.spec.voyage.heat_factor > 0
         sources = self.record.heat_sources[: self.record.counts.heat_sources]
         sources = sources[(sources["power"] > 0) & self.has_heat]
         boilers = sources[sources["is_fired"]]

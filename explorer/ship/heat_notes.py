@@ -10,7 +10,7 @@ from explorer.wording import listing
 def needs_heat(resolved: ResolvedShip) -> bool:
     """Return whether the study states any demand for heat."""
     voyage, steps = resolved.spec.voyage, resolved.route.merged.steps
-    return any((voyage.heat_kw, voyage.manoeuvring_heat_kw, voyage.berth_heat_kw)) or (steps["heat"] > 0).any()
+    return any((voyage.heat_kw, voyage.manoeuvring_heat_kw, voyage.berth_heat_kw)) or bool((steps["heat"] > 0).any())
 
 
 def heat_notes(resolved: ResolvedShip) -> Iterator[str]:
