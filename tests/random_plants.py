@@ -290,7 +290,7 @@ def _recovery(plant):
 def with_heat(seed, document, rows, is_plain=False):
     """Give a study recovery, sources of heat and a demand near what its engines can meet.
 
-    With `is_plain`, all sets recover alike and a large boiler is the only source, which the walk can take.
+    With `is_plain`, all sets recover alike and the boiler is large, so that the walk is sure to take each step.
     """
     plant = _Plant(seed + 10_000, "fixed")
     engines = [*document.get("main_engines", {}).values(), *filter(None, [document.get("main_engine")])]
@@ -302,7 +302,7 @@ def with_heat(seed, document, rows, is_plain=False):
     if is_plain or plant.chance(0.75):
         power = 5000 if is_plain else plant.pick(3000, plant.between(100, 900))
         document["boiler"] = {"power_kw": power, "efficiency": plant.between(0.3, 0.9), "fuel": "mdo"}
-    if not is_plain and plant.chance(0.5):
+    if plant.chance(0.5):
         heater = {"power_kw": plant.between(200, 1500), "efficiency": plant.pick(0.99, plant.between(2, 5))}
         document["electric_heater"] = heater | plant.maybe(
             "buses" in document, bus=plant.pick(*document.get("buses", [""]))

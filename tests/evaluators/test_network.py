@@ -1,5 +1,6 @@
 """The network against the walk, which shares none of its search, and relations that need no oracle."""
 
+import os
 from itertools import product
 
 import numpy as np
@@ -8,7 +9,8 @@ import pytest
 from evaluators.dispatch.outages import first_choice, next_choice
 from explorer.model.evaluation import variant_detail
 from explorer.study.loading import override
-from tests.support import random_plant
+from tests.random_plants import with_heat
+from tests.support import make_study, random_plant, random_tables
 
 
 def on_two_buses(study, tie=None):
@@ -45,6 +47,43 @@ def test_nor_does_it_change_a_schedule(start_cost):
             assert networked["weighted"] == pytest.approx(walked["weighted"], rel=5e-3), seed
             compared += 1
     assert compared >= 8
+
+
+def heated(seed, drive, steps=6):
+    """Return a plant with heat. A third have a large boiler and sets that recover alike, and some have shore power."""
+    document, rows = with_heat(seed, *random_tables(seed, drive, steps), is_plain=seed % 3 == 0)
+    if seed % 4 == 0:
+        document["shore"] = {"power_kw": 500, "price_per_kwh": 0.09 + 0.01 * (seed % 5)}
+        rows[0] |= {"state": "berth", "shore": 1, "propulsion_kw": None, "speed_kn": None, "tow_force_n": None}
+    return make_study(document, rows)
+
+
+def heated_on_two_buses(study):
+    """Return `on_two_buses` for a plant that may have a heater, a battery or shore power."""
+    tables = {key: study.document[key] for key in ("electric_heater", "battery", "shore") if key in study.document}
+    bare = override(study, dict.fromkeys(tables, False))
+    return override(on_two_buses(bare), {key: table | {"bus": "a"} for key, table in tables.items()})
+
+
+@pytest.mark.parametrize("drive", ["power", "two_speed", "fixed_pitch", "free"])
+def test_nor_does_it_with_heat(drive):
+    studies = [heated(seed, drive) for seed in range(int(os.environ.get("PLANTS", 30)))]
+    walked = np.concatenate([step_costs(study) for study in studies])
+    networked = np.concatenate([step_costs(heated_on_two_buses(study)) for study in studies])
+    assert np.isfinite(walked).mean() > 0.3
+    np.testing.assert_allclose(networked, walked, rtol=5e-4 if drive == "free" else 1e-7, atol=1e-12)
+
+
+def test_nor_a_schedule_with_heat():
+    gaps = {}
+    for seed in range(int(os.environ.get("PLANTS", 30))):
+        study = override(heated(seed, "fixed_pitch", steps=3), {"battery": {"capacity_kwh": 500, "power_kw": 400}})
+        walked, networked = (variant_detail(one).totals[0] for one in (study, heated_on_two_buses(study)))
+        assert networked["sails"] == walked["sails"], seed
+        if walked["sails"]:
+            gaps[seed] = walked["weighted"] / networked["weighted"] - 1
+    assert len(gaps) >= 8
+    assert {seed: gap for seed, gap in gaps.items() if abs(gap) > 5e-3} == {}
 
 
 def on_two_buses_with_battery(study):

@@ -54,19 +54,14 @@ def test_so_is_a_plant_with_one_shaft_and_a_boiler(drive, number, tolerance):
     assert gaps_of_steps(plants).max() <= tolerance
 
 
-def test_so_is_one_whose_steps_are_walked_only_if_they_have_heat_to_spare():
+def test_so_is_one_whose_heat_the_walk_can_only_try():
     plants = {}
     for seed in seeds(12):
         document, rows = with_heat(seed, *random_tables(seed, "fixed_pitch" if seed % 2 else "power"))
         machines = ["main_engine", "shaft_machine", *(f"gensets.{name}" for name in document["gensets"])]
         plants[seed] = sailed(document, rows, {f"{path}.min_load": 0.0 for path in machines if seed % 3})
-    has_spare = [
-        result.dumped_heat > 0
-        for plant in plants.values()
-        for step, result in zip(plant.steps, plant.results, strict=True)
-        if can_be_tried(plant.ship, step) and not can_be_walked(plant.ship, step)
-    ]
-    assert 0.1 < np.mean(has_spare) < 0.9
+    steps = [(plant.ship, step) for plant in plants.values() for step in plant.steps]
+    assert np.mean([can_be_tried(*one) and not can_be_walked(*one) for one in steps]) > 0.5
     assert gaps_of_steps(plants).max() <= 1e-6
 
 
