@@ -12,6 +12,7 @@ from explorer.model.yearly import yearly_dataset
 from explorer.report.blocks import Block, Card, Cards, Page, Section, Slices, Tabs
 from explorer.report.charts import BLUE, RED, Axis, Chart, Series
 from explorer.report.design.blocks import design_blocks
+from explorer.report.design.energy import energy_section
 from explorer.report.design.life import life_blocks
 from explorer.report.design.plant import plant_blocks
 from explorer.report.design.voyages import sail_designs
@@ -101,6 +102,7 @@ def variants_page(study: Study, variants: Sequence[str]) -> Page:
     sections = [
         Section("Results", summary, "Percentages are against the baseline." if len(sailed) > 1 else ""),
         _plant_section(details),
+        energy_section(details, "Variant"),
         Section("Voyage and costs", [Slices([("Variant", list(details))] if len(details) > 1 else [], blocks)]),
         *_life_sections(study, details),
         about(study, {}),

@@ -52,7 +52,7 @@ def draw_text(parent: Element, style: str, at: Point, text: str) -> None:
 
 
 def draw_label(parent: Element, top: Point, lines: Sequence[str], align: str = "middle") -> None:
-    """Write a name with its ratings below it. `align` is "middle" or "start"."""
+    """Write a name with its ratings below it. `align` is "start", "middle" or "end"."""
     for row, line in enumerate(lines):
         style = f"{'rating' if row else 'name'} {align}"
         draw_text(parent, style, (top[0], top[1] + (row + 0.5) * LINE_HEIGHT), line)

@@ -7,6 +7,7 @@ from evaluators.records import Floats
 from explorer.decision.summary import Summary, plain_number
 from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
 from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
+from explorer.report.design.energy import energy_section
 from explorer.report.design.life import life_blocks
 from explorer.report.design.plant import plant_blocks
 from explorer.report.front.reported import ReportedFront
@@ -106,10 +107,11 @@ def _designs(summary: Summary, reported: ReportedFront) -> Floats:
     return designs
 
 
-def _arrangements(summary: Summary, reported: ReportedFront) -> Section:
+def _arrangements_and_energy(summary: Summary, reported: ReportedFront) -> list[Section]:
     designs = zip(summary.names, _designs(summary, reported), strict=True)
-    views = {name: plant_blocks(reported.model.detail(design), name) for name, design in designs}
-    return Section("How each is arranged", [Tabs("Plant", views)])
+    details = {name: reported.model.detail(design) for name, design in designs}
+    views = {name: plant_blocks(detail, name) for name, detail in details.items()}
+    return [Section("How each is arranged", [Tabs("Plant", views)]), energy_section(details, "Plant")]
 
 
 def _lives(summary: Summary, reported: ReportedFront) -> list[Section]:
@@ -152,6 +154,6 @@ def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Sectio
     return [
         shortlist,
         Section("Why each wins", _why(summary), why),
-        _arrangements(summary, reported),
+        *_arrangements_and_energy(summary, reported),
         *_lives(summary, reported),
     ]

@@ -1,0 +1,1 @@
+"""The Sankey diagram of a voyage's energy."""
