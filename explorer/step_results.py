@@ -22,6 +22,7 @@ class StepVariable(NamedTuple):
     in_terminal: tuple[str, int] | None = None  # its heading and decimals, where the tables of steps have it
     in_report: str = ""
     in_checks: tuple[str, int] | None = None  # the same for the table of what an engineer checks first
+    in_heat: tuple[str, int] | None = None  # and for the terminal's table of heat
 
 
 def _modes(results: Rows, _: Rows) -> np.ndarray:
@@ -33,6 +34,8 @@ def _modes(results: Rows, _: Rows) -> np.ndarray:
         "gensets": results["gensets"] > 0,
         "shore": results["shore_power"] > 0,
         "battery": results["discharge"] > 0,
+        "boiler": results["boiler_heat"] > 0,
+        "heater": results["heater_heat"] > 0,
     }
     code = sum(runs << bit for bit, runs in enumerate(sources.values()))
     words = [
@@ -101,15 +104,18 @@ STEP_RESULTS = {
     "tie_loss_kw": StepVariable("tie_loss", "Loss in the ties", "kW", in_checks=("Tie loss\nkW", 0)),
     "battery_kw": StepVariable("battery_power", "Battery power to the bus", "kW", ("Battery\nkW", 0), "Battery, kW"),
     "soc": StepVariable("state_of_charge", "State of charge at the end of the step", "", ("\nSOC", 2)),
-    "heat_kw": StepVariable("heat", "Demand for heat", "kW", ("Heat\nkW", 0), "Heat, kW"),
+    "heat_kw": StepVariable("heat", "Demand for heat", "kW", in_report="Heat, kW", in_heat=("Heat\nkW", 0)),
     "recovered_heat_kw": StepVariable(
         "recovered_heat", "Recovered heat that is used", "kW", in_report="Recovered, kW",
-        in_checks=("Recovered\nkW", 0)),
-    "dumped_heat_kw": StepVariable("dumped_heat", "Recoverable heat that is dumped", "kW", in_checks=("Dumped\nkW", 0)),
-    "boiler_kw": StepVariable("boiler_heat", "Heat from the boiler", "kW", ("Boiler\nkW", 0), "Boiler, kW"),
-    "boiler_fuel_kg_h": StepVariable("boiler_flow", "Fuel flow of the boiler", "kg/h"),
-    "heater_kw": StepVariable("heater_heat", "Heat from electricity", "kW", ("Heater\nkW", 0), "Heater, kW"),
-    "heater_input_kw": StepVariable("heater_input", "Electric heater's input from the bus", "kW"),
+        in_heat=("Recovered\nkW", 0)),
+    "dumped_heat_kw": StepVariable("dumped_heat", "Recoverable heat that is dumped", "kW", in_heat=("Dumped\nkW", 0)),
+    "boiler_kw": StepVariable(
+        "boiler_heat", "Heat from the boiler", "kW", in_report="Boiler, kW", in_heat=("Boiler\nkW", 0)),
+    "boiler_fuel_kg_h": StepVariable("boiler_flow", "Fuel flow of the boiler", "kg/h", in_heat=("Its fuel\nkg/h", 1)),
+    "heater_kw": StepVariable(
+        "heater_heat", "Heat from electricity", "kW", in_report="Heater, kW", in_heat=("Heater\nkW", 0)),
+    "heater_input_kw": StepVariable(
+        "heater_input", "Electric heater's input from the bus", "kW", ("To heater\nkW", 0), "Heater's input, kW"),
     "starts": StepVariable("starts", "Engine starts, where they have a cost"),
     "fuel_kg_h": StepVariable("fuel_flow", "Fuel flow", "kg/h", ("Fuel\nkg/h", 1), "Fuel, kg/h"),
     "mode": StepVariable(_modes, "Sources running"),

@@ -79,6 +79,9 @@ def print_steps(evaluation: xr.Dataset) -> None:
     say()
     _print_by_step(evaluation, {name: result.in_checks for name, result in STEP_RESULTS.items()})
     say()
+    if is_worth_showing("heat_kw", evaluation["heat_kw"].values):
+        _print_by_step(evaluation, {name: result.in_heat for name, result in STEP_RESULTS.items()})
+        say()
     print_running(evaluation.isel(step=slice(MAX_STEPS_SHOWN)))
     if (more := evaluation.sizes["step"] - MAX_STEPS_SHOWN) > 0:
         say(f"... and {more:,} more steps, which --json prints.")

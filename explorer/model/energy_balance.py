@@ -126,7 +126,9 @@ def _burning_nodes(voyage: _Voyage) -> list[Node]:
     """Return the node of each burner."""
     nodes = {
         "engines": [MAIN_ENGINES] * len(voyage.components("engines")),
-        "gensets": [FUEL_CELLS if kind == SourceKind.FUEL_CELL else GENSETS for kind in voyage.components("gensets")["kind"]],
+        "gensets": [
+            FUEL_CELLS if kind == SourceKind.FUEL_CELL else GENSETS for kind in voyage.components("gensets")["kind"]
+        ],
         "heat_sources": [BOILER] * len(voyage.components("heat_sources")),
     }
     return [node for kind in BURNING for node in nodes[kind]]

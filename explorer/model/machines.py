@@ -10,6 +10,7 @@ from explorer.labelled import labelled
 from explorer.schema.buses import Bus, Tie
 from explorer.schema.component import Component
 from explorer.schema.document import ShipSpec
+from explorer.schema.heating import HeatSource
 from explorer.schema.machinery import Battery, Engine, GensetGroup, ShaftMachine, Shore
 from explorer.schema.plant import Plant, Unit
 from explorer.schema.shafts import Shaft
@@ -59,7 +60,7 @@ def _running_words(units: list[Unit], power: Floats) -> np.ndarray:
     """Return, by step, the names of the machines that run."""
     words, columns = [], []
     for unit, own in zip(units, power.T, strict=True):
-        if isinstance(unit.component, Engine | Shore):
+        if isinstance(unit.component, Engine | Shore | HeatSource):
             words.append(unit.label)
             columns.append(~np.isnan(own))
         elif isinstance(unit.component, ShaftMachine):

@@ -14,6 +14,7 @@ from explorer.model.model import Model
 from explorer.report.blocks import Block
 from explorer.report.charts import BLUE, GOLD, GREY, INK, ORANGE, RED, TEAL, Axis, Chart, Each, Series
 from explorer.report.design.engine_map import engine_map_charts
+from explorer.report.design.heat import heat_split
 from explorer.report.design.open_water import open_water_diagrams
 from explorer.report.design.operation import along_voyage, load_split, speeds_and_modes, step_table
 from explorer.report.design.voyages import Voyages, sail_designs
@@ -95,6 +96,7 @@ def cii_by_year(voyages: Voyages) -> Chart | None:
 DESIGN_CHARTS: list[Callable[[Voyages], Chart | list[Chart] | None]] = [
     load_split,
     speeds_and_modes,
+    heat_split,
     resistance_split,
     state_of_charge,
     open_water_diagrams,

@@ -71,7 +71,9 @@ def _diagram(flows: Sequence[Flow], title: str) -> list[Block]:
     """Return the sentence and the diagram, or the reason why there is none."""
     if negative := [flow for flow in flows if flow.energy < 0]:
         givers = listing(list(dict.fromkeys(in_sentence(flow.source.name) for flow in negative)))
-        reason = f"More energy comes out of the {givers} than goes in, so there is no diagram. Check the study's figures."
+        reason = (
+            f"More energy comes out of the {givers} than goes in, so there is no diagram. Check the study's figures."
+        )
         return [Notes([reason], tone="warning")]
     whole, summary = energy_in(flows), Text(_summary(flows))
     try:

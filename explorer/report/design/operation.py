@@ -37,6 +37,7 @@ FLOWS = {
     "thruster_input_kw": ("Thrusters", RED, "square"),
     "pti_output_kw": ("PTI to shaft", ORANGE, "up"),
     "pto_output_kw": ("PTO to bus", "#5fd0b0", "down"),
+    "heater_input_kw": ("Electric heater", "#d46a9f", "star"),
 }
 _MODE_COLOURS = {
     "engine + gensets": BLUE,
@@ -53,10 +54,12 @@ _MODE_COLOURS = {
 def mode_colours(voyages: Voyages) -> dict[str, str]:
     modes = pd.unique(np.concatenate([voyages.stages["mode"].ravel(), voyages.points["mode"].ravel()]))
     spare = [colour for colour in PALETTE if colour not in _MODE_COLOURS.values()]
+    spare += [colour for mode, colour in _MODE_COLOURS.items() if mode not in (*modes, "infeasible", "off")]
     return _MODE_COLOURS | colours_for(sorted(set(modes) - set(_MODE_COLOURS)), spare)
 
 
-def _used(voyages: Voyages, name: str) -> bool:
+def is_used(voyages: Voyages, name: str) -> bool:
+    """Return whether a step result is other than zero for any design."""
     return name in voyages.stages and bool(np.nan_to_num(voyages.stages[name]).any())
 
 
@@ -71,12 +74,12 @@ def load_split(voyages: Voyages) -> Chart:
     (axis, places), stages = along_voyage(voyages), voyages.stages
     series, size = [], 6 if voyages.condensed else 10
     for name, (label, colour, *symbol) in (SOURCES | FLOWS).items():
-        if _used(voyages, name):
+        if is_used(voyages, name):
             values = Each(np.where(stages[name] == 0, np.nan, stages[name]))
             style: dict[str, Any] = {"symbol": symbol[0], "size": size} if symbol else {}
             series.append(Series("points" if symbol else "bars", label, places, values, colour=colour, **style))
     caption = "Bars are the power produced; marks are where it goes."
-    caption += " A bar below zero charges the battery." if _used(voyages, "battery_kw") else ""
+    caption += " A bar below zero charges the battery." if is_used(voyages, "battery_kw") else ""
     caption += " Each is the mean over time of a stretch, so peaks are higher." if voyages.condensed else ""
     power = Axis("Power", "kW", from_zero=True)
     return Chart("load-split", "Load split", axis, power, series, caption=caption, stacked=True, height=420)
@@ -84,7 +87,7 @@ def load_split(voyages: Voyages) -> Chart:
 
 def speeds_and_modes(voyages: Voyages) -> Chart:
     (axis, places), stages = along_voyage(voyages), voyages.stages
-    known, modes = _used(voyages, "speed_kn"), Each(stages["mode"])
+    known, modes = is_used(voyages, "speed_kn"), Each(stages["mode"])
     values = Each(stages["speed_kn" if known else "fuel_kg_h"])
     label, unit = ("Speed through the water", "kn") if known else ("Fuel flow", "kg/h")
     size = 9 if voyages.condensed else 13
@@ -98,7 +101,7 @@ def speeds_and_modes(voyages: Voyages) -> Chart:
 def step_table(voyages: Voyages) -> RowTable:
     stages = voyages.stages
     columns = {"Rows" if voyages.condensed else "Step": Each(stages["name"]), "Mode": Each(stages["mode"])}
-    columns |= {r.in_report: Each(stages[n]) for n, r in STEP_RESULTS.items() if r.in_report and _used(voyages, n)}
+    columns |= {r.in_report: Each(stages[n]) for n, r in STEP_RESULTS.items() if r.in_report and is_used(voyages, n)}
     if stages["low_pitch"].any():
         columns["Extrapolated"] = Each(np.where(stages["low_pitch"], "low pitch", ""))
     return RowTable("The voyage in figures" + (", as means over time" if voyages.condensed else ""), columns)

@@ -4,6 +4,7 @@ from math import ceil
 from xml.etree.ElementTree import Element
 
 from explorer.report.blocks import Diagram
+from explorer.report.diagram.heat_main import draw_heat_main
 from explorer.report.diagram.parts import parts_of
 from explorer.report.diagram.shaft_lines import draw_shaft_lines
 from explorer.report.diagram.switchboards import draw_switchboards
@@ -22,5 +23,12 @@ def single_line_diagram(spec: ShipSpec, title: str) -> Diagram:
     parts = parts_of(plant)
     boards = draw_switchboards(drawing, spec, list(parts.values()))
     width, bottom = draw_shaft_lines(drawing, plant, parts, boards)
-    drawing.set("transform", f"translate({_MARGIN} {_MARGIN - boards.top:.1f})")
-    return Diagram(title, drawing, ceil(width + 2 * _MARGIN), ceil(bottom - boards.top + 2 * _MARGIN), _CAPTION)
+    top, caption = boards.top, _CAPTION
+    if "boiler" in parts:
+        right, boiler_top = draw_heat_main(drawing, parts["boiler"], boards)
+        width, top = max(width, right), min(top, boiler_top)
+        caption += " B is a boiler."
+    if "electric_heater" in parts:
+        caption += " H is an electric heater or a heat pump, rated by its heat."
+    drawing.set("transform", f"translate({_MARGIN} {_MARGIN - top:.1f})")
+    return Diagram(title, drawing, ceil(width + 2 * _MARGIN), ceil(bottom - top + 2 * _MARGIN), caption)

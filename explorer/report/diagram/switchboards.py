@@ -26,10 +26,10 @@ from explorer.schema.document import ShipSpec
 from explorer.schema.plant import name_at
 
 # Distances from the bar along a feeder, in px.
-_BREAKER_AT, _CONVERTER_AT, _SYMBOL_AT = 16, 38, 70
-_LABEL_AT = _SYMBOL_AT + RADIUS + 4
+_BREAKER_AT, _CONVERTER_AT, SYMBOL_AT = 16, 38, 70
+LABEL_AT = SYMBOL_AT + RADIUS + 4
 _TAP_WIDTH = 34  # of a cable that leaves a bar for a shaft machine or a far bus
-_LEAST_GAP = 44  # between two bars
+LEAST_GAP = 44  # between two bars
 _HOTEL = "hotel"
 
 
@@ -84,13 +84,13 @@ def draw_switchgear(group: Element, part: Part, x: float, side: int) -> None:
 def _draw_feeders(svg: Element, part: Part, middle: float, side: int) -> None:
     group = part.group_in(svg)
     for x in part.positions(middle):
-        draw_line(group, "wire", (x, 0), (x, side * _SYMBOL_AT))
+        draw_line(group, "wire", (x, 0), (x, side * SYMBOL_AT))
         draw_switchgear(group, part, x, side)
         if part.path == _HOTEL:
-            draw_arrow(group, (x, _SYMBOL_AT + 10))
+            draw_arrow(group, (x, SYMBOL_AT + 10))
         else:
-            draw_symbol(group, part.symbol, (x, side * _SYMBOL_AT))
-    draw_label(group, (middle, _LABEL_AT if side > 0 else -_LABEL_AT - _label_height([part])), part.label)
+            draw_symbol(group, part.symbol, (x, side * SYMBOL_AT))
+    draw_label(group, (middle, LABEL_AT if side > 0 else -LABEL_AT - _label_height([part])), part.label)
 
 
 def _draw_bar(svg: Element, bar: _Bar) -> dict[Tap, float]:
@@ -182,16 +182,16 @@ def draw_switchboards(svg: Element, spec: ShipSpec, parts: list[Part]) -> Switch
     for place, bar in enumerate(bars):
         if place:
             between = in_gaps.get(place - 1)
-            bar.left = bars[place - 1].right + max(_LEAST_GAP, label_width(between.label) if between else 0)
+            bar.left = bars[place - 1].right + max(LEAST_GAP, label_width(between.label) if between else 0)
         taps |= _draw_bar(svg, bar)
     for place, tie in in_gaps.items():
         _draw_tie(svg, spec, tie, bars[place].right, bars[place + 1].left, 0)
 
     sources = [one for bar in bars for one in bar.above if isinstance(one, Part)]
     loads = [one for bar in bars for one in bar.below if isinstance(one, Part)]
-    top = -_LABEL_AT - _label_height(sources) if sources or in_gaps else -2.0 * LINE_HEIGHT
+    top = -LABEL_AT - _label_height(sources) if sources or in_gaps else -2.0 * LINE_HEIGHT
     for tie in sorted(far_ties, key=lambda tie: max(tie.buses) - min(tie.buses)):
         y = top - RADIUS - 4
         _draw_tie(svg, spec, tie, taps.pop(Tap(tie.path, 0)), taps.pop(Tap(tie.path, 1)), y)
         top = y - RADIUS - 2 - _label_height([tie])
-    return Switchboards(bars[-1].right, top, _LABEL_AT + _label_height(loads), taps)
+    return Switchboards(bars[-1].right, top, LABEL_AT + _label_height(loads), taps)

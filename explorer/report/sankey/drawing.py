@@ -29,7 +29,7 @@ _ORDER = (
 _TAKE_MOTION = (nodes.SHAFTS, nodes.GENERATORS, nodes.PROPELLERS, nodes.THRUST, nodes.DELIVERED)
 
 
-def _ranks(flows: Sequence[Flow]) -> dict[Node, float]:
+def ranks_of(flows: Sequence[Flow]) -> dict[Node, float]:
     """Return each node's place from the top. A fuel, or any source not in `_ORDER`, stands by what it feeds."""
     ranks: dict[Node, float] = {node: place for place, node in enumerate(_ORDER)}
     for source in dict.fromkeys(flow.source for flow in flows if flow.source not in _ORDER):
@@ -82,7 +82,7 @@ def _draw_node(parent: Element, slot: Slot, x: float, label: list[str]) -> None:
 
 def draw_sankey(flows: Sequence[Flow], in_words: Callable[[float], str]) -> tuple[Element, int, int]:
     """Return the drawing, its width and its height. `in_words` writes so many J."""
-    layout = lay_out(flows, _ranks(flows), _HEIGHT_OF_ALL / energy_in(flows))
+    layout = lay_out(flows, ranks_of(flows), _HEIGHT_OF_ALL / energy_in(flows))
     pitch = max(_USUAL_WIDTH / (layout.columns - 1), _LEAST_PITCH)
     labels = {node: [node.name, in_words(energy_through(flows, node))] for node in layout.nodes}
 

@@ -150,7 +150,9 @@ def gear_loss_range(detail, steps, readings):
             as_motor = 1 - running["gear_efficiency"]
             main_gear = shafts["gearbox"]["efficiency"][running["shaft"]]
             as_generator = 1 / (main_gear**2 * running["gear_efficiency"]) - 1
-            own_loss += [end(as_motor) * step["pti_output"] + end(as_generator) * step["pto_input"] for end in (min, max)]
+            own_loss += [
+                end(as_motor) * step["pti_output"] + end(as_generator) * step["pto_input"] for end in (min, max)
+            ]
     return loss @ steps["duration"]
 
 
@@ -228,7 +230,15 @@ def test_a_plant_with_one_shaft_balances(drive, changes):
     assert {nodes.WASTE_HEAT, nodes.BUSES, nodes.SHAFTS} <= present
 
 
+def has_no_one_resistance(spec):
+    """Each kind of shaft reads its own resistance out of a trial's power, unless the trial's efficiency is given."""
+    is_from_power = getattr(spec.hull, "model", "") == "table" and spec.hull.propulsive_efficiency is None
+    return is_from_power and len(spec.shafts) > 1
+
+
 def test_generated_studies_balance_with_their_weather_tracks_and_fuels(tmp_path):
     studies = enumerate(generate_studies(int(os.environ.get("STUDIES", 12)), seed=0))
     loaded = ((number, explorer.load_study(one.write(tmp_path / str(number)))) for number, one in studies)
-    assert {nodes.THRUST, nodes.BATTERIES} <= check_all((number, variant_detail(study)) for number, study in loaded)
+    kept = {number: variant_detail(one) for number, one in loaded if not has_no_one_resistance(one.baseline.spec)}
+    assert {nodes.THRUST, nodes.BATTERIES} <= check_all(kept.items())
+    assert any(len(detail.layout.resolved.route.weather.weights) > 1 for detail in kept.values())

@@ -64,4 +64,5 @@ def test_three_files_add_a_kind_of_component(tmp_path):
         "solar_kw": [[pytest.approx(50), pytest.approx(50)]],
     }
     python("-c", "from explorer.cli.main import main; main()", "compare", "study.toml", "--output", "out")
-    assert ">PV<" in (tmp_path / "out/report.html").read_text()
+    page = (tmp_path / "out/report.html").read_text()
+    assert ">PV<" in page and "Solar array to Buses: 1 MWh" in page

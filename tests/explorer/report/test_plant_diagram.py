@@ -18,6 +18,7 @@ from explorer.report.pages import render, result_page, study_page
 from explorer.schema.component import Symbol
 from explorer.schema.thrusters import Thruster
 from tests.explorer.arranged import AT_SEA, FOUR_SHAFTS, SUPPLY_SHIP, TWO_BUSES, supply_ship
+from tests.explorer.report.legibility import check_diagrams_can_be_read
 from tests.support import PLAIN_PLANT, make_study
 
 BATTERY = {"bus": "stbd", "capacity_kwh": 500, "power_kw": 800}
@@ -89,21 +90,6 @@ def test_a_new_kind_on_a_bus_is_drawn_from_what_it_declares():
     assert bus_at(drawing, points(shapes(drawing, "thrusters.deck", "wire")[0])[0]) == "stbd"
 
 
-_LEGIBILITY = """(svg) => {
-  const frame = svg.getBoundingClientRect();
-  const texts = [...svg.querySelectorAll("text")].map((node) => [node.textContent, node.getBoundingClientRect()]);
-  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
-  const within = (box) =>
-    box.left >= frame.left && box.right <= frame.right && box.top >= frame.top && box.bottom <= frame.bottom;
-  return {
-    scale: frame.width / svg.viewBox.baseVal.width,
-    overlapping: texts.filter(([, a], i) => texts.slice(0, i).some(([, b]) => meet(a, b))).map(([text]) => text),
-    cut: texts.filter(([, box]) => !within(box)).map(([text]) => text),
-    pageScrolls: document.documentElement.scrollWidth > innerWidth,
-  };
-}"""
-
-
 def test_labels_can_be_read_on_any_screen_and_names_stay_text(show, hostile_names):
     odd = {
         name: {"bus": "port", "power_kw": 100} for name in ("<script>", *hostile_names[1:], "W" * 60, "发电机组一号")
@@ -111,12 +97,7 @@ def test_labels_can_be_read_on_any_screen_and_names_stay_text(show, hostile_name
     studies = [make_study(PLAIN_PLANT, AT_POWER), make_study(FOUR_SHAFTS, AT_SEA), supply_ship({"thrusters": odd})]
     diagrams = [single_line_diagram(study.baseline.spec, "Plant") for study in studies]
     page = show(render(Page("", "", [], [Section("Plants", diagrams)]))).page
-    for width in (1366, 390):
-        page.set_viewport_size({"width": width, "height": 800})
-        for svg in page.locator(".diagram svg").all():
-            found = svg.evaluate(_LEGIBILITY)
-            assert found.pop("scale") > 0.75
-            assert found == {"overlapping": [], "cut": [], "pageScrolls": False}
+    check_diagrams_can_be_read(page)
     assert {"<script>", *hostile_names[1:]} <= set(page.locator(".diagram text").all_text_contents())
 
 
@@ -127,7 +108,7 @@ def test_each_variant_has_its_diagram_failures_and_running_machines(show):
     report.choose("Variant", "larger")
     view = report.text(".view:visible")
     assert view.count("2 \N{MULTIPLICATION SIGN} 1,500 kW") == 2 and "1,000 kW" in view
-    failure, work, _ = report.cells("section:has(.diagram) .view:visible table")
+    failure, work, _ = report.cells("section:has([data-part]) .view:visible table")
     assert [failure[0], *failure[2:5]] == ["set lost", "4,500", "600", "no limit"]
     assert work[0] == "work" and "shaft machine (PTI)" in work[1]
 

@@ -1,0 +1,107 @@
+"""The Sankey diagram of a voyage's energy."""
+
+from itertools import pairwise
+
+import pytest
+
+import explorer
+from explorer.model import energy_balance as nodes
+from explorer.model.energy_balance import Flow, Node, energy_balance, energy_in
+from explorer.model.evaluation import variant_detail
+from explorer.report.blocks import Diagram, Notes, Page, RowTable, Section, Text
+from explorer.report.design import energy
+from explorer.report.design.energy import energy_blocks
+from explorer.report.pages import render, result_page, study_page
+from explorer.report.sankey.drawing import ranks_of
+from explorer.report.sankey.layout import lay_out
+from tests.explorer.report.legibility import check_diagrams_can_be_read
+from tests.random_plants import random_arrangement, with_heat
+from tests.support import PLAIN_PLANT, make_study
+
+PLAIN = PLAIN_PLANT | {"format": 3}
+AT_SEA = {"name": "at sea", "duration_h": 100, "propulsion_kw": 490, "hotel_kw": 0}
+TOO_FAST = AT_SEA | {"name": "too fast", "duration_h": 3, "propulsion_kw": 9000}
+
+
+@pytest.fixture(scope="module")
+def random_details():
+    kinds = ["fixed"] * 10 + ["scheduled"] * 6
+    return [
+        variant_detail(make_study(*with_heat(seed, *random_arrangement(seed, kind)))) for seed, kind in enumerate(kinds)
+    ]
+
+
+def blocks_of(rows, changes=None):
+    return energy_blocks(variant_detail(make_study(PLAIN, rows, changes)), "Ship")
+
+
+def test_every_node_has_a_place_in_the_order():
+    named = [node for node in vars(nodes).values() if isinstance(node, Node)]
+    assert set(named) <= set(ranks_of([]))
+
+
+def test_ribbons_are_to_scale_and_nothing_in_a_column_overlaps(random_details):
+    balances = [flows for detail in random_details if (flows := energy_balance(detail).flows)]
+    assert len(balances) > 10
+    for flows in balances:
+        scale = 1e9 / energy_in(flows)  # so large that no ribbon has to be widened
+        layout = lay_out(flows, ranks_of(flows), scale)
+        slots = set()
+        for flow, stretches in layout.ribbons.items():
+            assert (stretches[0].start.node, stretches[-1].end.node) == flow[:2]
+            for stretch in stretches:
+                assert stretch.width == pytest.approx(flow.energy * scale, abs=2)
+                assert stretch.end.column == stretch.start.column + 1
+                slots |= {stretch.start, stretch.end}
+        for upper, lower in pairwise(sorted(slots, key=lambda slot: (slot.column, slot.top))):
+            assert upper.column < lower.column or upper.top + upper.height < lower.top
+
+
+def test_labels_can_be_read_on_any_screen_and_names_stay_text(show, random_details, hostile_names):
+    details = [*random_details, variant_detail(explorer.load_study("hybrid_tug"), "plug_in")]
+    for name in (*hostile_names, "W" * 60, "Heat"):
+        fuel = {"fuels": {name: {"like": "mdo"}}, "main_engine.fuel": name}
+        details.append(variant_detail(make_study(PLAIN, [AT_SEA], fuel)))
+    blocks = [block for number, detail in enumerate(details) for block in energy_blocks(detail, str(number))]
+    page = show(render(Page("", "", [], [Section("Energy", blocks)]))).page
+    check_diagrams_can_be_read(page)
+    assert set(hostile_names) <= set(page.locator(".sankey text").all_text_contents())
+
+
+def test_each_variant_has_its_energy_in_words_in_a_diagram_and_in_a_table(show):
+    study = make_study(PLAIN, [AT_SEA], {"variants.direct.gearbox.efficiency": 1.0})
+    report = show(study_page(study, study.variants))
+    section = "section:has(.sankey) .view:visible"
+    assert "The voyage takes 106.8 MWh: delivered power 45.9 % and losses 54.1 %." in report.text(section)
+    assert "Gear loss\n1 MWh, 0.9 %" in report.text(section)
+    report.choose("Variant", "direct")
+    assert [row[:3] for row in report.cells(f"{section} table")] == [
+        ["mdo", "Main engines", "104.6"],
+        ["Main engines", "Shafts", "49"],
+        ["Shafts", "Delivered power", "49"],
+        ["Main engines", "Exhaust and cooling", "55.61"],
+    ]
+
+
+def test_each_plant_of_a_shortlist_has_one(front):
+    plants = explorer.shortlist(front).sizes["plant"]
+    assert result_page(front).count('<g class="sankey"') == plants
+
+
+def test_steps_that_cannot_be_sailed_are_owned_up_to():
+    warning, _, diagram, _ = blocks_of([AT_SEA, TOO_FAST])
+    assert warning.items == ["The steps that cannot be sailed, which take 3 h, are left out."]
+    assert isinstance(diagram, Diagram)
+    assert [type(block) for block in blocks_of([TOO_FAST])] == [Text]
+
+
+def test_an_engine_that_gives_more_than_its_fuel_holds_is_named_and_not_drawn():
+    warning, table = blocks_of([AT_SEA], {"main_engine.sfoc.g_kwh": [80, 80]})
+    assert "out of the main engines than goes in" in warning.items[0] and isinstance(table, RowTable)
+
+
+def test_a_loop_is_left_to_the_table(monkeypatch):
+    path = [nodes.SHORE, nodes.BUSES, nodes.MOTORS, nodes.GENERATORS, nodes.BUSES, nodes.HOTEL]
+    loop = [Flow(source, target, 1e9) for source, target in pairwise(path)]
+    monkeypatch.setattr(energy, "energy_balance", lambda _: (loop, 0.0))
+    assert [type(block) for block in energy_blocks(None, "Ship")] == [Text, Notes, RowTable]
