@@ -1,7 +1,7 @@
 """Where the energy of one voyage comes from and where it goes, as flows between the kinds of machine.
 
-Each flow is a quantity that the kernels report. A loss is what a machine takes less what it gives, but the buses and the
-heat have no such remainder, so they balance only if the load split does.
+Each flow is a quantity that the kernels report. A loss is what a machine takes less what it gives, but the buses and
+the heat have no such remainder, so they balance only if the load split does.
 """
 
 from collections.abc import Iterator, Sequence

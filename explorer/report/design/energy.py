@@ -1,7 +1,6 @@
 """Where one design's energy goes: in a sentence, as a Sankey diagram and as a table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from graphlib import CycleError
 
 import numpy as np
 
@@ -75,12 +74,9 @@ def _diagram(flows: Sequence[Flow], title: str) -> list[Block]:
             f"More energy comes out of the {givers} than goes in, so there is no diagram. Check the study's figures."
         )
         return [Notes([reason], tone="warning")]
-    whole, summary = energy_in(flows), Text(_summary(flows))
-    try:
-        drawing = draw_sankey([flow for flow in flows if flow.energy >= LEAST_DRAWN * whole], _writer(whole))
-    except CycleError:
-        return [summary, Notes(["Motors drive generators on their own shaft, a loop that the diagram cannot show."])]
-    return [summary, Diagram(title, *drawing, _CAPTION)]
+    whole = energy_in(flows)
+    drawing = draw_sankey([flow for flow in flows if flow.energy >= LEAST_DRAWN * whole], _writer(whole))
+    return [Text(_summary(flows)), Diagram(title, *drawing, _CAPTION)]
 
 
 def energy_blocks(detail: Detail, name: str) -> list[Block]:

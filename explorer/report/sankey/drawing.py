@@ -16,17 +16,19 @@ _BAR_WIDTH = 10
 _BESIDE_BAR = 10  # from the middle of a bar to its label
 _MARGIN = 6
 
+_TO_GENERATORS, _FROM_MOTORS = Node("Drive of generators", "plant"), Node("Drive by motors", "plant")
+
 # From the top down: propulsion, the engines' waste, electricity and heat. Few ribbons cross in this order.
 _ORDER = (
     *(nodes.WIND, nodes.THRUST, nodes.PROPELLERS, nodes.SAIL_DRAG, nodes.PROPELLER_LOSS, nodes.SHAFTS),
     *(nodes.CLUTCH_LOSS, nodes.GEAR_LOSS, nodes.DELIVERED, nodes.MAIN_ENGINES, nodes.MOTORS, nodes.MOTOR_LOSS),
-    *(nodes.GENERATORS, nodes.GENERATOR_LOSS, nodes.EXHAUST, nodes.DUMPED_HEAT, nodes.WASTE_HEAT),
+    *(_TO_GENERATORS, nodes.GENERATORS, nodes.GENERATOR_LOSS, nodes.EXHAUST, nodes.DUMPED_HEAT, nodes.WASTE_HEAT),
     *(nodes.GENSETS, nodes.FUEL_CELLS, nodes.BUSES, nodes.SHORE, nodes.BATTERIES, nodes.CHARGE_USED),
     *(nodes.THRUSTERS, nodes.SAIL_MOTORS, nodes.AIR_LUBRICATION, nodes.HOTEL, nodes.TIE_LOSS),
     *(nodes.BATTERY_LOSS, nodes.CHARGE_GAINED, nodes.HEAT_PUMP, nodes.HEATER, nodes.SURROUNDINGS),
     *(nodes.HEATER_LOSS, nodes.HEAT, nodes.BOILER, nodes.BOILER_LOSS, nodes.CONDENSATION, nodes.HEAT_LACKING),
 )
-_TAKE_MOTION = (nodes.SHAFTS, nodes.GENERATORS, nodes.PROPELLERS, nodes.THRUST, nodes.DELIVERED)
+_TAKE_MOTION = (nodes.SHAFTS, nodes.GENERATORS, nodes.PROPELLERS, nodes.THRUST, nodes.DELIVERED, _TO_GENERATORS)
 
 
 def ranks_of(flows: Sequence[Flow]) -> dict[Node, float]:
@@ -36,6 +38,17 @@ def ranks_of(flows: Sequence[Flow]) -> dict[Node, float]:
         own = [flow for flow in flows if flow.source == source]
         ranks[source] = sum(flow.energy * ranks[flow.target] for flow in own) / energy_through(own, source)
     return ranks
+
+
+def without_loop(flows: Sequence[Flow]) -> list[Flow]:
+    """Return the flows with the only one that can run backwards, from motors to generators, cut in two."""
+    cut = []
+    for source, target, energy in flows:
+        if (source, target) == (nodes.MOTORS, nodes.GENERATORS):
+            cut += [Flow(source, _TO_GENERATORS, energy), Flow(_FROM_MOTORS, target, energy)]
+        else:
+            cut.append(Flow(source, target, energy))
+    return cut
 
 
 def _carrier(flow: Flow) -> str:
@@ -74,6 +87,8 @@ def _draw_node(parent: Element, slot: Slot, x: float, label: list[str]) -> None:
     draw_box(parent, "node", (x, middle), _BAR_WIDTH, slot.height)
     if slot.has_label_above:
         draw_label(parent, (x, slot.top - LABEL_HEIGHT), label)
+    elif slot.has_label_below:
+        draw_label(parent, (x, slot.top + slot.height + 2), label)
     elif slot.incoming:
         draw_label(parent, (x + _BESIDE_BAR, middle - LABEL_HEIGHT / 2 + 2), label, "start")
     else:
@@ -82,6 +97,7 @@ def _draw_node(parent: Element, slot: Slot, x: float, label: list[str]) -> None:
 
 def draw_sankey(flows: Sequence[Flow], in_words: Callable[[float], str]) -> tuple[Element, int, int]:
     """Return the drawing, its width and its height. `in_words` writes so many J."""
+    flows = without_loop(flows)
     layout = lay_out(flows, ranks_of(flows), _HEIGHT_OF_ALL / energy_in(flows))
     pitch = max(_USUAL_WIDTH / (layout.columns - 1), _LEAST_PITCH)
     labels = {node: [node.name, in_words(energy_through(flows, node))] for node in layout.nodes}

@@ -1,6 +1,7 @@
 """Place the nodes and the ribbons of a Sankey diagram in columns. Lengths are in px, and y grows downward.
 
-A flow that skips a column gets a lane of its own there, so that no ribbon runs through a node. Plotly's layout has none.
+A flow that skips a column gets a lane of its own there, so that no ribbon runs through a node.
+Plotly's Sankey diagram has no such lanes, which is why it is not used.
 """
 
 from collections import defaultdict
@@ -28,6 +29,7 @@ class Slot:
     incoming: list["Stretch"] = field(default_factory=list)
     outgoing: list["Stretch"] = field(default_factory=list)
     top: float = 0.0
+    has_label_below: bool = False  # a loss at the foot of a column, since ribbons may sweep down beside it
 
     @property
     def height(self) -> float:
@@ -43,6 +45,8 @@ class Slot:
         """How far its label reaches above it and below it."""
         if self.has_label_above:
             return LABEL_HEIGHT, 0.0
+        if self.has_label_below:
+            return 0.0, LABEL_HEIGHT
         beyond = max(LABEL_HEIGHT - _GAP - self.height, 0.0) / 2 if self.node else 0.0
         return beyond, beyond
 
@@ -104,7 +108,7 @@ def _stack(slots: list[Slot], column: int) -> float:
 
 
 def lay_out(flows: Sequence[Flow], ranks: Mapping[Node, float], px_per_joule: float) -> Layout:
-    """Return the layout in which nodes of a lower rank stand higher. Raise `CycleError` if the flows form a loop."""
+    """Return the layout in which nodes of a lower rank stand higher. The flows must form no loop."""
     nodes = {node: Slot(node, column, (ranks[node],)) for node, column in _columns_of(flows).items()}
     slots, ribbons = list(nodes.values()), {}
     for flow in flows:
@@ -120,5 +124,8 @@ def lay_out(flows: Sequence[Flow], ranks: Mapping[Node, float], px_per_joule: fl
         slot.outgoing.sort(key=lambda stretch: stretch.end.rank)
         slot.incoming.sort(key=lambda stretch: stretch.start.rank)
     columns = 1 + max(slot.column for slot in slots)
+    for column in range(1, columns - 1):
+        lowest = max((slot for slot in slots if slot.column == column), key=lambda slot: slot.rank)
+        lowest.has_label_below = not lowest.outgoing
     bottoms = [_stack(slots, column) for column in range(columns)]
     return Layout(nodes, ribbons, columns, max(bottoms))

@@ -53,7 +53,7 @@ def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front,
     report, knee = show(html), explorer.pick_design(front)
     saving = 100 * (1 - front["fuel_t"].sel(design=knee) / explorer.evaluate(trawler)["fuel_t"]).item()
     assert report.picked == knee
-    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-4")
+    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-5")
     assert_shows(report, front)
     spread = [readable(front[f"fuel_t_p{p}"].sel(design=knee).item()) for p in (10, 50, 90)]
     assert report.cells("#uncertainty")[0][1:] == spread
@@ -135,7 +135,7 @@ def test_brush_sort_and_pick_a_design_in_each_view(show, html, front):
     steps = explorer.evaluate(explorer.study_of_design(front, report.picked))
     engines = next(trace for trace in report.traces("load-split") if trace["name"] == "Main engines")
     assert [power or 0 for power in engines["y"]] == pytest.approx(steps["main_engine_kw"].values, rel=1e-5)
-    assert [row[1] for row in report.cells("[data-table]")] == steps["mode"].values.tolist()
+    assert [row[1] for row in report.cells("#design [data-table]")] == steps["mode"].values.tolist()
     for chart, metric in (("capex", "capex"), ("annual-cost", "annual_cost")):
         assert sum(report.traces(chart)[0]["x"]) == pytest.approx(steps[metric].item(), rel=1e-5)
 

@@ -55,7 +55,7 @@ def test_the_page_shows_heat_only_where_there_is_some(show):
 
 
 def test_a_boiler_is_drawn_beside_the_buses(show):
-    on_a_bus = HEAT | {"electric_heater.bus": "port"}
+    on_a_bus = {"boiler": HEAT["boiler"], "electric_heater": HEAT["electric_heater"] | {"bus": "port"}}
     studies = [make_study(PLAIN, ROWS, HEAT), make_study(PLAIN, ROWS, HEAT | {"gensets": False}), supply_ship(on_a_bus)]
     diagrams = [single_line_diagram(study.baseline.spec, "Plant") for study in studies]
     for diagram in diagrams:

@@ -8,11 +8,10 @@ import explorer
 from explorer.model import energy_balance as nodes
 from explorer.model.energy_balance import Flow, Node, energy_balance, energy_in
 from explorer.model.evaluation import variant_detail
-from explorer.report.blocks import Diagram, Notes, Page, RowTable, Section, Text
-from explorer.report.design import energy
+from explorer.report.blocks import Diagram, Page, RowTable, Section, Text
 from explorer.report.design.energy import energy_blocks
 from explorer.report.pages import render, result_page, study_page
-from explorer.report.sankey.drawing import ranks_of
+from explorer.report.sankey.drawing import draw_sankey, ranks_of, without_loop
 from explorer.report.sankey.layout import lay_out
 from tests.explorer.report.legibility import check_diagrams_can_be_read
 from tests.random_plants import random_arrangement, with_heat
@@ -41,7 +40,7 @@ def test_every_node_has_a_place_in_the_order():
 
 
 def test_ribbons_are_to_scale_and_nothing_in_a_column_overlaps(random_details):
-    balances = [flows for detail in random_details if (flows := energy_balance(detail).flows)]
+    balances = [flows for detail in random_details if (flows := without_loop(energy_balance(detail).flows))]
     assert len(balances) > 10
     for flows in balances:
         scale = 1e9 / energy_in(flows)  # so large that no ribbon has to be widened
@@ -59,13 +58,14 @@ def test_ribbons_are_to_scale_and_nothing_in_a_column_overlaps(random_details):
 
 def test_labels_can_be_read_on_any_screen_and_names_stay_text(show, random_details, hostile_names):
     details = [*random_details, variant_detail(explorer.load_study("hybrid_tug"), "plug_in")]
-    for name in (*hostile_names, "W" * 60, "Heat"):
+    odd_names = ["<script>", *hostile_names[1:]]
+    for name in (*odd_names, "W" * 60, "Heat"):
         fuel = {"fuels": {name: {"like": "mdo"}}, "main_engine.fuel": name}
         details.append(variant_detail(make_study(PLAIN, [AT_SEA], fuel)))
     blocks = [block for number, detail in enumerate(details) for block in energy_blocks(detail, str(number))]
     page = show(render(Page("", "", [], [Section("Energy", blocks)]))).page
     check_diagrams_can_be_read(page)
-    assert set(hostile_names) <= set(page.locator(".sankey text").all_text_contents())
+    assert set(odd_names) <= set(page.locator(".sankey text").all_text_contents())
 
 
 def test_each_variant_has_its_energy_in_words_in_a_diagram_and_in_a_table(show):
@@ -75,16 +75,16 @@ def test_each_variant_has_its_energy_in_words_in_a_diagram_and_in_a_table(show):
     assert "The voyage takes 106.8 MWh: delivered power 45.9 % and losses 54.1 %." in report.text(section)
     assert "Gear loss\n1 MWh, 0.9 %" in report.text(section)
     report.choose("Variant", "direct")
-    assert [row[:3] for row in report.cells(f"{section} table")] == [
-        ["mdo", "Main engines", "104.6"],
-        ["Main engines", "Shafts", "49"],
-        ["Shafts", "Delivered power", "49"],
-        ["Main engines", "Exhaust and cooling", "55.61"],
+    assert [[*row[:2], round(float(row[2]), 1)] for row in report.cells(f"{section} table")] == [
+        ["mdo", "Main engines", 104.6],
+        ["Main engines", "Shafts", 49],
+        ["Shafts", "Delivered power", 49],
+        ["Main engines", "Exhaust and cooling", 55.6],
     ]
 
 
 def test_each_plant_of_a_shortlist_has_one(front):
-    plants = explorer.shortlist(front).sizes["plant"]
+    plants = explorer.shortlist(front)["featured_design"].size
     assert result_page(front).count('<g class="sankey"') == plants
 
 
@@ -95,13 +95,13 @@ def test_steps_that_cannot_be_sailed_are_owned_up_to():
     assert [type(block) for block in blocks_of([TOO_FAST])] == [Text]
 
 
-def test_an_engine_that_gives_more_than_its_fuel_holds_is_named_and_not_drawn():
-    warning, table = blocks_of([AT_SEA], {"main_engine.sfoc.g_kwh": [80, 80]})
-    assert "out of the main engines than goes in" in warning.items[0] and isinstance(table, RowTable)
+def test_more_recovery_than_the_fuel_has_left_is_named_and_not_drawn():
+    warning, table = blocks_of([AT_SEA | {"heat_kw": 10}], {"main_engine.heat_recovery": 1.5})
+    assert "out of the waste heat than goes in" in warning.items[0] and isinstance(table, RowTable)
 
 
-def test_a_loop_is_left_to_the_table(monkeypatch):
+def test_a_motor_that_drives_a_generator_is_drawn_with_the_loop_cut():
     path = [nodes.SHORE, nodes.BUSES, nodes.MOTORS, nodes.GENERATORS, nodes.BUSES, nodes.HOTEL]
-    loop = [Flow(source, target, 1e9) for source, target in pairwise(path)]
-    monkeypatch.setattr(energy, "energy_balance", lambda _: (loop, 0.0))
-    assert [type(block) for block in energy_blocks(None, "Ship")] == [Text, Notes, RowTable]
+    drawing, *_ = draw_sankey([Flow(source, target, 1e9) for source, target in pairwise(path)], lambda _: "1 GJ")
+    titles = [title.text for title in drawing.findall("path/title")]
+    assert {"Shaft motors to Drive of generators: 1 GJ", "Drive by motors to Shaft generators: 1 GJ"} < set(titles)

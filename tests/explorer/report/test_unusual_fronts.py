@@ -44,7 +44,7 @@ def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
         "convergence",
     ]
     assert "The baseline itself is infeasible (voyage_time_h is" in report.text("header")
-    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-7")]
+    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-8")]
 
 
 @pytest.mark.search
@@ -52,7 +52,7 @@ def test_one_design_and_one_objective(show):
     study = explorer.load_study("yangtze", {"search.objectives": ["fuel_t"]})
     report = show(result_page(explorer.explore(study, evaluations=600)))
     assert report.text("#kept") == "1 design"
-    assert "the best design (no. 0)" in report.text("#section-4")
+    assert "the best design (no. 0)" in report.text("#section-5")
 
 
 @pytest.mark.search
@@ -80,7 +80,7 @@ def test_hundreds_of_legs(show, edited, random_front):
     speeds = next(trace for trace in report.traces("modes") if trace["mode"] == "lines")["y"]
     assert len(speeds) == 48
     assert "Median leg speed" in report.text("#particulars")
-    hours = [float(row[2]) for row in report.cells("[data-table]")]
+    hours = [float(row[2]) for row in report.cells("#design [data-table]")]
     assert sum(hours) == pytest.approx(front["voyage_time_h"].sel(design=report.picked).item(), rel=1e-3)
 
 
@@ -102,7 +102,7 @@ def test_a_long_voyage_is_detailed_for_some_designs(show, edited, random_front, 
             break
     report.page.click("#nearest")
     report.settle()
-    stages = report.cells("[data-table]")
+    stages = report.cells("#design [data-table]")
     fuel = sum(float(row[2]) * float(row[-1]) for row in stages) / 1000
     assert fuel == pytest.approx(front["fuel_t"].sel(design=report.picked).item(), rel=1e-3)
 
