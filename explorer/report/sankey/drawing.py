@@ -20,13 +20,16 @@ _TO_GENERATORS, _FROM_MOTORS = Node("Drive of generators", "plant"), Node("Drive
 
 # From the top down: propulsion, the engines' waste, electricity and heat. Few ribbons cross in this order.
 _ORDER = (
-    *(nodes.WIND, nodes.THRUST, nodes.PROPELLERS, nodes.SAIL_DRAG, nodes.PROPELLER_LOSS, nodes.SHAFTS),
-    *(nodes.CLUTCH_LOSS, nodes.GEAR_LOSS, nodes.DELIVERED, nodes.MAIN_ENGINES, nodes.MOTORS, nodes.MOTOR_LOSS),
-    *(_TO_GENERATORS, nodes.GENERATORS, nodes.GENERATOR_LOSS, nodes.EXHAUST, nodes.DUMPED_HEAT, nodes.WASTE_HEAT),
-    *(nodes.GENSETS, nodes.FUEL_CELLS, nodes.BUSES, nodes.SHORE, nodes.BATTERIES, nodes.CHARGE_USED),
-    *(nodes.THRUSTERS, nodes.SAIL_MOTORS, nodes.AIR_LUBRICATION, nodes.HOTEL, nodes.TIE_LOSS),
-    *(nodes.BATTERY_LOSS, nodes.CHARGE_GAINED, nodes.HEAT_PUMP, nodes.HEATER, nodes.SURROUNDINGS),
-    *(nodes.HEATER_LOSS, nodes.HEAT, nodes.BOILER, nodes.BOILER_LOSS, nodes.CONDENSATION, nodes.HEAT_LACKING),
+    *(nodes.WIND, nodes.THRUST, nodes.PROPELLERS, nodes.SAIL_DRAG, nodes.PROPELLER_LOSS),
+    *(nodes.SHAFTS, nodes.CLUTCH_LOSS, nodes.GEAR_LOSS, nodes.DELIVERED),
+    *(nodes.MAIN_ENGINES, nodes.GENERATORS, nodes.GENERATOR_LOSS),
+    *(nodes.EXHAUST, nodes.DUMPED_HEAT, nodes.WASTE_HEAT),
+    *(nodes.GENSETS, nodes.FUEL_CELLS, nodes.MOTORS, nodes.MOTOR_LOSS, _TO_GENERATORS),
+    *(nodes.BUSES, nodes.SHORE, nodes.BATTERIES, nodes.CHARGE_USED),
+    *(nodes.THRUSTERS, nodes.SAIL_MOTORS, nodes.AIR_LUBRICATION, nodes.HOTEL),
+    *(nodes.TIE_LOSS, nodes.BATTERY_LOSS, nodes.CHARGE_GAINED),
+    *(nodes.HEAT_PUMP, nodes.HEATER, nodes.SURROUNDINGS, nodes.HEATER_LOSS),
+    *(nodes.HEAT, nodes.BOILER, nodes.BOILER_LOSS, nodes.CONDENSATION, nodes.HEAT_LACKING),
 )
 _TAKE_MOTION = (nodes.SHAFTS, nodes.GENERATORS, nodes.PROPELLERS, nodes.THRUST, nodes.DELIVERED, _TO_GENERATORS)
 

@@ -92,17 +92,20 @@ def _columns_of(flows: Sequence[Flow]) -> dict[Node, int]:
 
 def _stack(slots: list[Slot], column: int) -> float:
     """Place a column's slots in their order, each level with what flows into it if it can. Return their bottom."""
+    # The label beside a loss in the column before reaches into this one.
+    losses = [slot for slot in slots if slot.column == column - 1 and not (slot.outgoing or slot.has_label_below)]
+    label_bottoms = {loss: loss.top + (loss.height + LABEL_HEIGHT) / 2 for loss in losses}
     free_from = 0.0
-    ends_before = [slot for slot in slots if slot.column == column - 1 and not slot.outgoing]
-    for slot in sorted([*ends_before, *(slot for slot in slots if slot.column == column)], key=lambda slot: slot.rank):
-        if slot in ends_before:  # its label reaches into this column
-            free_from = max(free_from, slot.top + (slot.height + LABEL_HEIGHT) / 2)
-            continue
+    for slot in sorted((slot for slot in slots if slot.column == column), key=lambda slot: slot.rank):
+        free_from = max([free_from, *(bottom for loss, bottom in label_bottoms.items() if loss.rank < slot.rank)])
         above, below = slot.label_room
         slot.top = max(free_from + above, LABEL_HEIGHT)
         if slot.incoming:
             widest = max(slot.incoming, key=lambda stretch: stretch.width)
             slot.top += max(widest.start_top - widest.end_top, 0.0)
+        for bottom in sorted(label_bottoms.values()):
+            if slot.has_label_above and abs(slot.top - bottom) < LABEL_HEIGHT:
+                slot.top = bottom + LABEL_HEIGHT
         free_from = slot.top + slot.height + below + _GAP
     return free_from - _GAP
 
