@@ -242,7 +242,10 @@ def _supply_flows(voyage: _Voyage, charging: Floats) -> Iterator[Flow]:
 
 
 def _load_flows(voyage: _Voyage) -> Iterator[Flow]:
-    yield Flow(BUSES, HOTEL, voyage.total("hotel"))
+    of_sails, of_air = voyage.total("sail_power"), voyage.total("air_power")
+    yield Flow(BUSES, HOTEL, voyage.total("hotel") - of_sails - of_air)
+    yield Flow(BUSES, SAIL_MOTORS, of_sails)
+    yield Flow(BUSES, AIR_LUBRICATION, of_air)
     yield Flow(BUSES, THRUSTERS, voyage.total("thruster_input"))
     yield Flow(BUSES, TIE_LOSS, voyage.total("tie_loss"))
 
@@ -267,11 +270,18 @@ def _thrust_flows(voyage: _Voyage) -> Iterator[Flow]:
     steps = voyage.steps
     is_only_delivered = np.isnan(steps["resistance"])
     to_propellers = voyage.energy(steps["propulsion"] * ~is_only_delivered)
-    useful = voyage.energy(np.nan_to_num(steps["resistance"] * steps["speed"]))
+
+    def work_of(force: Floats) -> float:
+        return voyage.energy(np.nan_to_num(force * steps["speed"]))
+
+    of_wind, against_sails = work_of(steps["sail_thrust"].clip(min=0)), -work_of(steps["sail_thrust"].clip(max=0))
+    of_propellers = work_of(steps["resistance"]) - of_wind
     yield Flow(SHAFTS, DELIVERED, voyage.energy(steps["propulsion"] * is_only_delivered))
     yield Flow(SHAFTS, PROPELLERS, to_propellers)
-    yield Flow(PROPELLERS, THRUST, useful)
-    yield Flow(PROPELLERS, PROPELLER_LOSS, to_propellers - useful)
+    yield Flow(WIND, THRUST, of_wind)
+    yield Flow(PROPELLERS, THRUST, of_propellers)
+    yield Flow(PROPELLERS, SAIL_DRAG, against_sails)
+    yield Flow(PROPELLERS, PROPELLER_LOSS, to_propellers - of_propellers - against_sails)
 
 
 def _joined(flows: list[Flow]) -> list[Flow]:

@@ -15,6 +15,7 @@ from evaluators.machinery.plant import in_use
 from explorer.model import energy_balance as nodes
 from explorer.model.energy_balance import energy_balance
 from explorer.model.evaluation import variant_detail
+from tests.explorer.devices.rigged import AIR, GLOBAL_WINDS, ROTOR, step, tanker
 from tests.generated_studies import generate_studies
 from tests.random_plants import random_arrangement, with_heat
 from tests.support import PLAIN_PLANT, make_study, random_tables
@@ -228,6 +229,25 @@ def test_a_plant_with_one_shaft_balances(drive, changes):
     tables = ((seed, with_heat(seed, *random_tables(seed, drive), is_plain=True)) for seed in seeds(6))
     present = check_all((seed, variant_detail(make_study(*one, changes))) for seed, one in tables)
     assert {nodes.WASTE_HEAT, nodes.BUSES, nodes.SHAFTS} <= present
+
+
+def test_sails_give_thrust_or_drag_and_the_devices_take_electricity():
+    rows = [step(wind=12, angle=100), step(wind=12, angle=0)]
+    bare = energy_balance(variant_detail(tanker(rows))).flows
+    detail = variant_detail(tanker(rows, {"sails.rotor": ROTOR}))
+    flows = energy_balance(detail).flows
+    abeam, ahead = detail.steps["sail_thrust"] * 12 * KNOT * 36_000
+    assert (out_of(flows, nodes.WIND), into(flows, nodes.SAIL_DRAG)) == pytest.approx((abeam, -ahead))
+    assert into(flows, nodes.THRUST) == pytest.approx(into(bare, nodes.THRUST))
+    assert into(flows, nodes.HOTEL) == pytest.approx(20 * 550 * KWH)
+    assert {nodes.WIND, nodes.SAIL_DRAG, nodes.SAIL_MOTORS} <= check_balance(detail)
+
+
+def test_devices_balance_over_many_winds():
+    changes = {"sails.rotor": ROTOR, "air_lubrication": AIR | {"power_kw": 50}} | GLOBAL_WINDS
+    detail = variant_detail(tanker([step(wind=None)], changes))
+    assert {nodes.WIND, nodes.SAIL_MOTORS, nodes.AIR_LUBRICATION} <= check_balance(detail)
+    assert into(energy_balance(detail).flows, nodes.AIR_LUBRICATION) == pytest.approx(10 * 50 * KWH)
 
 
 def has_no_one_resistance(spec):
