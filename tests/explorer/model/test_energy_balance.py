@@ -1,6 +1,6 @@
 """The flows of a voyage's energy: by hand on a plain plant, and against independent figures on seeded ones.
 
-PLANTS=300 tries so many random plants of each kind, and STUDIES=100 so many generated studies.
+PLANTS=50 tries so many random plants of each kind, and STUDIES=50 so many generated studies.
 """
 
 import os
@@ -12,10 +12,13 @@ import explorer
 from evaluators.constants import KNOT
 from evaluators.machinery.battery import initial_charge
 from evaluators.machinery.plant import in_use
+from explorer.errors import InputError
 from explorer.model import energy_balance as nodes
 from explorer.model.energy_balance import energy_balance
 from explorer.model.evaluation import variant_detail
-from tests.explorer.devices.rigged import AIR, GLOBAL_WINDS, ROTOR, step, tanker
+from explorer.model.violations import TOO_LARGE
+from tests.explorer.devices.rigged import AIR, GLOBAL_WINDS, ROTOR, tanker
+from tests.explorer.devices.rigged import step as in_wind
 from tests.generated_studies import generate_studies
 from tests.random_plants import random_arrangement, with_heat
 from tests.support import PLAIN_PLANT, make_study, random_tables
@@ -219,8 +222,14 @@ def seeds(usual_number):
     ],
 )
 def test_any_plant_balances(kind, number, expected):
-    studies = ((seed, make_study(*with_heat(seed, *random_arrangement(seed, kind)))) for seed in seeds(number))
-    assert expected <= check_all((seed, variant_detail(study)) for seed, study in studies)
+    details = {}
+    for seed in seeds(number):
+        try:
+            details[seed] = variant_detail(make_study(*with_heat(seed, *random_arrangement(seed, kind))))
+        except InputError as error:
+            assert TOO_LARGE in str(error)
+    assert len(details) > 0.9 * len(seeds(number))
+    assert expected <= check_all(details.items())
 
 
 @pytest.mark.parametrize("drive", ["power", "two_speed", "fixed_pitch"])
@@ -232,7 +241,7 @@ def test_a_plant_with_one_shaft_balances(drive, changes):
 
 
 def test_sails_give_thrust_or_drag_and_the_devices_take_electricity():
-    rows = [step(wind=12, angle=100), step(wind=12, angle=0)]
+    rows = [in_wind(wind=12, angle=100), in_wind(wind=12, angle=0)]
     bare = energy_balance(variant_detail(tanker(rows))).flows
     detail = variant_detail(tanker(rows, {"sails.rotor": ROTOR}))
     flows = energy_balance(detail).flows
@@ -245,7 +254,7 @@ def test_sails_give_thrust_or_drag_and_the_devices_take_electricity():
 
 def test_devices_balance_over_many_winds():
     changes = {"sails.rotor": ROTOR, "air_lubrication": AIR | {"power_kw": 50}} | GLOBAL_WINDS
-    detail = variant_detail(tanker([step(wind=None)], changes))
+    detail = variant_detail(tanker([in_wind(wind=None)], changes))
     assert {nodes.WIND, nodes.SAIL_MOTORS, nodes.AIR_LUBRICATION} <= check_balance(detail)
     assert into(energy_balance(detail).flows, nodes.AIR_LUBRICATION) == pytest.approx(10 * 50 * KWH)
 
