@@ -175,7 +175,10 @@ class StepDemand:
         if driven != self.lines:
             drags = np.nan_to_num(self.ship.shafts["propeller"]["trailing_drag"][: len(driven)])
             stopped = np.subtract(self.lines, driven)
-            factor = (1 + stopped @ drags) / (self.shares @ np.divide(driven, self.lines))
+            demands = (self.of_shaft(place, self.lines).demand for place in range(len(driven)))
+            pulls = np.nan_to_num([one.resistance - one.sail_thrust for one in demands], nan=1.0)
+            parts = self.shares * np.maximum(pulls, 1e-9)  # of the resistance, as each shaft reads it from the hull
+            factor = (1 + stopped @ drags) * parts.sum() / (parts @ np.divide(driven, self.lines))
         if (shaft, factor) not in self._known:
             self._known[shaft, factor] = ShaftDemand(self.ship, self.tables, shaft, self.step, self.speed, factor)
         return self._known[shaft, factor]

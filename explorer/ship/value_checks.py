@@ -24,6 +24,7 @@ from explorer.schema.validation import Fault
 from explorer.ship.device_checks import sail_checks
 from explorer.ship.engines import layout_shares, rated_rpm
 from explorer.ship.fields import copy_section
+from explorer.ship.heat_checks import recovery_checks
 from explorer.ship.plant_checks import unlike_battery
 from explorer.ship.regulations import fuel_properties
 
@@ -224,6 +225,7 @@ def ship_checks(ship: ShipSpec, tables: Tables) -> Iterator[Check]:
             )
     yield from _plant_checks(ship, tables)
     yield from _efficiency_checks(ship)
+    yield from map(Check._make, recovery_checks(ship, tables))
     yield from map(Check._make, sail_checks(ship))
     for name, fuel in ship.fuels.items():
         if ship.regulations and "well_to_tank_g_mj" not in fuel_properties(name, fuel):

@@ -25,6 +25,8 @@ from evaluators.machinery.plant import has_gensets
 from evaluators.ship import Ship, Tables
 from evaluators.steps import LIMITS, State, Step, StepResult, is_failure
 
+LEAST_PULL = 1e-9  # N
+
 
 @kernel
 def set_demands(ship: Ship, tables: Tables, step: Step, network: Network, result: StepResult) -> bool:
@@ -141,6 +143,16 @@ def _is_idle(demand: StepResult) -> bool:
     return demand.thrust == 0.0 or demand.propulsion == 0.0
 
 
+@inlined_kernel
+def _pull_for(demand: StepResult) -> float:
+    """Return the resistance that a shaft's share is of. Shafts differ in it where the hull is known by its power.
+
+    It is 1 for a step that gives the power, and all but 0 for a shaft with nothing to do.
+    """
+    pull = demand.resistance - demand.sail_thrust
+    return 1.0 if isnan(pull) else max(pull, LEAST_PULL)
+
+
 @kernel
 def _may_stop(ship: Ship, step: Step, outage: Outage, drive: Drive) -> bool:
     shaft, demand = ship.shafts[drive.shaft], drive.with_all_driven
@@ -154,13 +166,15 @@ def _may_stop(ship: Ship, step: Step, outage: Outage, drive: Drive) -> bool:
 @kernel
 def stop_lines(ship: Ship, tables: Tables, step: Step, network: Network, pattern: int) -> bool:
     """Stop the lines of a pattern, and let the others take over. Return False, and change nothing, if it may not be."""
-    drives, rest, driven, drag = network.drives[: ship.counts.shafts], pattern, 0.0, 0.0
+    drives, rest, driven, whole, drag = network.drives[: ship.counts.shafts], pattern, 0.0, 0.0, 0.0
     for drive in drives:
         shaft = ship.shafts[drive.shaft]
         rest, stopped = divmod(rest, shaft.propeller.count + 1)
         if stopped > 0 and not _may_stop(ship, step, network.situation.outage, drive):
             return False
-        driven += shaft.thrust_share * (shaft.propeller.count - stopped) / shaft.propeller.count
+        part = shaft.thrust_share * _pull_for(drive.with_all_driven)
+        driven += part * (shaft.propeller.count - stopped) / shaft.propeller.count
+        whole += part
         drag += stopped * shaft.propeller.trailing_drag if shaft.propeller.trailing_drag > 0.0 else 0.0
     if driven == 0.0 and not _is_idle(drives[0].with_all_driven):
         return False
@@ -170,5 +184,5 @@ def stop_lines(ship: Ship, tables: Tables, step: Step, network: Network, pattern
         drive.lines = ship.shafts[drive.shaft].propeller.count - stopped
         drive.reserve, drive.demand = network.situation.reserve, drive.with_all_driven
         if pattern > 0 and drive.lines > 0:
-            scale_demand(ship, tables, drive.hull, step, (1.0 + drag) / driven, drive.demand)
+            scale_demand(ship, tables, drive.hull, step, (1.0 + drag) * whole / driven, drive.demand)
     return True

@@ -256,7 +256,8 @@ def offer_actions(
                     power = (
                         0.0 if slot == AT_REST else battery.power if slot == FULL_DISCHARGE else -charge_limit(battery)
                     )
-                wanted = slot < FIRST_BAND or own[slot].cost == np.inf
+                # With a free heater, a band's corners may all be poor, as where they leave it off.
+                wanted = slot < FIRST_BAND or own[slot].cost == np.inf or work.bus.heating.free_input > 0.0
                 if slot == AT_REST or (has_battery(battery) and wanted):
                     _offer_exact(ship, work, folds, offer, power, own, slot)
             if as_reserve:

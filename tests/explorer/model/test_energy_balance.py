@@ -259,15 +259,9 @@ def test_devices_balance_over_many_winds():
     assert into(energy_balance(detail).flows, nodes.AIR_LUBRICATION) == pytest.approx(10 * 50 * KWH)
 
 
-def has_no_one_resistance(spec):
-    """Each kind of shaft reads its own resistance out of a trial's power, unless the trial's efficiency is given."""
-    is_from_power = getattr(spec.hull, "model", "") == "table" and spec.hull.propulsive_efficiency is None
-    return is_from_power and len(spec.shafts) > 1
-
-
 def test_generated_studies_balance_with_their_weather_tracks_and_fuels(tmp_path):
     studies = enumerate(generate_studies(int(os.environ.get("STUDIES", 12)), seed=0))
     loaded = ((number, explorer.load_study(one.write(tmp_path / str(number)))) for number, one in studies)
-    kept = {number: variant_detail(one) for number, one in loaded if not has_no_one_resistance(one.baseline.spec)}
+    kept = {number: variant_detail(one) for number, one in loaded}
     assert {nodes.THRUST, nodes.BATTERIES} <= check_all(kept.items())
     assert any(len(detail.layout.resolved.route.weather.weights) > 1 for detail in kept.values())

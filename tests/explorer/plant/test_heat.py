@@ -201,6 +201,8 @@ def test_heat_with_no_demand_or_no_supply_is_noted(changes, heat_kw, note):
         ({"boiler.efficiency": 85}, "boiler.efficiency"),
         ({"boiler.other_fuels": ["hfo"]}, "fuels.hfo.price_per_t is missing; boiler.other_fuels needs it"),
         ({"electric_heater": {"power_kw": 10, "bus": "aft"}}, 'electric_heater.bus is "aft", which is not a bus'),
+        ({"main_engine.heat_recovery": 1.5}, "is 1.50 of its output, but its fuel leaves only 1.25"),
+        ({"gensets.aux.heat_recovery": {"load": [0.5, 1], "value": [0.2, 2]}}, "its fuel leaves only 1.37"),
         ({"main_engine.heat_recovery": 20}, "main_engine.heat_recovery"),
         ({"main_engine.heat_recovery": {"load": [0.5, 1], "value": [0.2, -1]}}, "point 2: value is -1"),
         ({"main_engine.heat_recovery": {"load": [0.5, 1], "value": [0.2]}}, "needs lists of equal length"),

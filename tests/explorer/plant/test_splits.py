@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import explorer
 from tests.explorer.plant.plants import (
     BATTERIES,
     FATHER_AND_SON,
@@ -15,6 +16,7 @@ from tests.explorer.plant.plants import (
     sailed,
     violations,
 )
+from tests.support import make_study
 
 nan = np.nan
 
@@ -147,3 +149,22 @@ def test_with_two_gears_the_margin_is_taken_at_the_least_speed_of_the_slower(rat
     slower_alone = sailed(FERRY, rows, held | {"gearbox.ratio": 4.2})
     assert_allclose(two_gears["propeller_rpm"], 360 / 4.2)
     assert_allclose(two_gears["propulsion_kw"], slower_alone["propulsion_kw"], rtol=1e-6)
+
+
+def test_a_line_that_takes_over_gives_the_whole_thrust_where_the_hull_is_known_by_its_power():
+    def shaft(efficiency):
+        return {"propeller": {"model": "efficiency", "efficiency": efficiency}, "may_stop": True}
+
+    document = {
+        "format": 3,
+        "hull": {"model": "table", "file": "trial.csv"},
+        "shafts": {"good": shaft(0.6), "poor": shaft(0.2)},
+        "main_engines": {
+            name: {"shaft": name, "power_kw": 3000, "sfoc": fuel_line(20, 180)} for name in ("good", "poor")
+        },
+    }
+    trial = {"trial.csv": "speed_kn,delivered_power_kw\n8,500\n10,1000\n12,1800\n"}
+    rows = [{"duration_h": 1, "speed_kn": 10}]
+    result = explorer.evaluate(make_study(document, rows, files=trial))
+    assert result["driven_lines"][0] == 1
+    assert result["propulsion_kw"][0] == pytest.approx((500 * 0.6 + 500 * 0.2) / 0.6)
