@@ -69,7 +69,7 @@ def _add_step(ship: Ship, step: Step, result: StepResult, totals: Totals) -> Non
 
 @inlined_kernel
 def _limit_waves(ship: Ship, step: Step, result: StepResult) -> None:
-    """No speed and no split mends too high a sea, so it is entered only once those are settled."""
+    """Record a sea that is too high. That comes last, since neither the split nor slowing down takes heed of it."""
     highest = ship.voyage.max_wave_height
     if step.wave_height > highest * (1.0 + ROUNDING) > 0.0 and step.duration != 0.0 and step.state != State.BERTH:
         result.excess[Limit.WAVE_HEIGHT.value] = excess_over(step.wave_height, highest)

@@ -8,6 +8,7 @@ from evaluators.records import Floats, Rows, as_bytes
 
 _SAME = 1e-9  # values that differ by a smaller share are the same
 _RERATED_SPEED = 1.2  # an engine that is to turn faster than this share of its old speed is another engine
+_OF_A_SAIL = ("height", "area", "wind_factor", "induced_drag", "max_setting", "max_power", "max_thrust")
 
 
 def _differs(new: Floats, old: Floats) -> np.ndarray:
@@ -46,16 +47,23 @@ def _units_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
 
 
 def _sails_kept(ships: Rows, before: Rows) -> np.ndarray:
-    """Return how many sails of each group stay. One of another size is a new one."""
+    """Return how many sails of each group stay. One of another size, place or rating is a new one."""
     new, old, is_same = _pairs(ships, before, "sails")
-    serves = is_same & ~_any_differs(new, old, "height", "area")
+    serves = is_same & ~_any_differs(new, old, *_OF_A_SAIL)
     return np.minimum(new["count"][..., 0], (serves * old["count"]).sum(axis=2))
 
 
-def _is_kept(ships: Rows, before: Rows, kind: str) -> np.ndarray:
-    """Return which shaft machines, links or sources of heat stay."""
+def _is_kept(ships: Rows, before: Rows, kind: str, *merits: str) -> np.ndarray:
+    """Return which components of a kind stay: those that need no more power, and no more of any other `merits`."""
     new, old, is_same = _pairs(ships, before, kind)
-    return np.asarray((is_same & ~_exceeds(new["power"], old["power"])).any(axis=2))
+    asks_more = np.any([_exceeds(new[field], old[field]) for field in ("power", *merits)], axis=0)
+    return np.asarray((is_same & ~asks_more).any(axis=2))
+
+
+def _has_better_air(ships: Rows, before: Rows) -> np.ndarray:
+    """Return which ships' air lubrication saves more friction than before, or takes less power."""
+    new, old = ships["air_lubrication"], before["air_lubrication"]
+    return _exceeds(new["friction_saving"], old["friction_saving"]) | _exceeds(old["power"], new["power"])
 
 
 def _new_on_shafts(ships: Rows, before: Rows) -> dict[str, np.ndarray]:
@@ -79,11 +87,10 @@ def new_parts(ships: Rows, before: Rows) -> tuple[Rows, dict[str, np.ndarray]]:
     for kind in ("gensets", "consumers"):
         in_use(parts, kind)["count"] -= _units_kept(ships, before, kind)
     in_use(parts, "sails")["count"] -= _sails_kept(ships, before)
-    air, old_air = ships["air_lubrication"], before["air_lubrication"]
-    parts["air_lubrication"]["price"] *= _exceeds(air["friction_saving"], old_air["friction_saving"])
+    parts["air_lubrication"]["price"] *= _has_better_air(ships, before)
     in_use(parts, "machines")["power"] *= ~_is_kept(ships, before, "machines")
-    for kind in ("links", "heat_sources"):
-        in_use(parts, kind)["price"] *= ~_is_kept(ships, before, kind)
+    in_use(parts, "links")["price"] *= ~_is_kept(ships, before, "links")
+    in_use(parts, "heat_sources")["price"] *= ~_is_kept(ships, before, "heat_sources", "efficiency")
     parts["shore"]["power"] *= _exceeds(ships["shore"]["power"], before["shore"]["power"])
     new, old, is_same = _pairs(ships, before, "batteries")
     for field in ("capacity", "power"):  # a battery grows by modules

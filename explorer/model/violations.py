@@ -122,7 +122,7 @@ def step_violations(
             text = wording.format(_percent(excess[step]), kwh=kwh, kw=kw)
             text += ", or the ties can pass" * (has_ties and limit == Limit.BUS)
             if limit == Limit.HEAT and route.merged.steps["zero_emission"][step]:
-                text += "; with no emissions it must come from electricity"
+                text += "; with no emissions it needs an electric heater, and the power for that"
             if rules and step in rules:
                 text = (
                     f"too few sets are available, {rules[step]}"

@@ -21,6 +21,7 @@ class HeatSource(Component):
     result: ClassVar = EachResult("", "", "")  # there is only one of a kind, and so the step's totals say all
     kg_per_kw: ClassVar[float]
 
+    name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
     power_kw: NotNegative = declare("The most heat that it gives.")
     price: NotNegative | None = declare("Its price, in place of the price by kW.", None)
     mass_t: NotNegative | None = declare("Its mass, by default estimated from its power.", None)

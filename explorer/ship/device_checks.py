@@ -109,11 +109,22 @@ def _wind_notes(ship: ShipSpec, route: Route) -> Iterator[str]:
         yield f'Some steps of {route.file} have no wind, first "{name}". There the sails only add drag.'
 
 
+def _head_wind_notes(route: Route) -> Iterator[str]:
+    steps = route.merged.steps
+    in_own_wind = _has_thrust_from_hull(route) & (steps["wind_speed"] > 0)
+    if in_own_wind.any() and not steps["wind_angle"][in_own_wind].any():
+        yield (
+            f"Every wind in {route.file} comes from dead ahead, as one with no wind_angle_deg does, so there the sails "
+            'only add drag. Give its angle, or leave the wind out and set weather.wind_statistics = "imo_global".'
+        )
+
+
 def device_notes(ship: ShipSpec, route: Route) -> Iterator[str]:
     sails, air = sails_on_board(ship), ship.air_lubrication
     if _device_paths(ship) and (_in_passage(route) & ~_has_thrust_from_hull(route)).any():
         yield f"Sails and air lubrication do nothing in the steps of {route.file} that give propulsion_kw."
     yield from _wind_notes(ship, route) if sails else ()
+    yield from _head_wind_notes(route) if sails else ()
     yield from sail_size_notes(ship)
     if ship.costs.model_fields_set - {"drive_power"} and not ship.options:  # an option's price covers what it brings
         unpriced = [

@@ -21,10 +21,10 @@ FREE_DECK = 0.7  # of her length, along which sails can stand (assumed)
 CLEAR_SPACING = 15.0  # in widths: so far apart, sails hardly interact
 MOST_LIFT, MOST_DRAG, MOST_POWER = 15.0, 8.0, 5.0  # coefficients beyond any that were measured
 _COLUMNS = (
-    Column("setting", "number", ("spin_ratio", "angle_of_attack"), required=True),
-    Column("lift", "number", ("cl",), required=True),
-    Column("drag", "number", ("cd",), required=True),
-    Column("power", "number", ("cp",)),
+    Column("setting", "number", ("spin_ratio", "angle_of_attack", "angle_of_attack_deg"), required=True),
+    Column("lift", "number", ("cl", "lift_coefficient"), required=True),
+    Column("drag", "number", ("cd", "drag_coefficient"), required=True),
+    Column("power", "number", ("cp", "power_coefficient")),
 )
 
 
@@ -101,7 +101,7 @@ def copy_devices(ship: ShipSpec, record: Any) -> None:
     """Fill in the record of one ship, but for `derived_device_fields`."""
     sails = sails_on_board(ship)
     for (path, sail), own in zip(sails.items(), record.sails, strict=False):
-        own["count"], own["make"] = sail.count, make_number(path, sail.noun, sail.folds)
+        own["count"], own["make"] = sail.count, make_number(path, sail.noun, sail.name, sail.folds)
     record.counts.sails = len(sails)
     record.devices.on_board = bool(sails or ship.air_lubrication)
     record.devices.assumed_wind = assumed_wind(ship)
@@ -126,3 +126,13 @@ def sail_polar(files: Files, sail: Sail, path: str) -> Polar:
     points.require("drag", (drag > 0) & (drag <= MOST_DRAG), f"a drag coefficient must be above 0, up to {MOST_DRAG:g}")
     points.require("power", (power >= 0) & (power <= MOST_POWER), f"a power coefficient must be 0 to {MOST_POWER:g}")
     return make_polar(points["setting"], lift, drag, power)
+
+
+def makers_table_notes(files: Files, ship: ShipSpec) -> Iterator[str]:
+    """Yield what was left unread in a maker's file of coefficients, and whether that leaves a sail with no power."""
+    for path, sail in sails_on_board(ship).items():
+        if isinstance(sail, TableSail) and sail.coefficients.file:
+            points = points_in_file(files, sail.coefficients, f"{path}.coefficients", _COLUMNS)
+            yield from points.notes
+            if "power" not in points:
+                yield f"{points.origin} has no column for power, so {path} takes no electricity."

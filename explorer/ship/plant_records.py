@@ -142,7 +142,7 @@ def _complete_machine(plant: Plant, path: str, component: Component, record: Any
 
 def component_make(path: str, component: Component) -> int:
     """Return the number that tells a component from others, unless it is an engine or a shaft machine."""
-    return make_number(component.noun, name_at(path))
+    return make_number(component.noun, name_at(path), vars(component).get("name"))
 
 
 def copy_plant(spec: ShipSpec, ship: Any) -> None:

@@ -13,6 +13,7 @@ from explorer.schema.validation import validate
 from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults
 from explorer.ship.device_checks import device_faults, device_notes
+from explorer.ship.devices import makers_table_notes
 from explorer.ship.efficiency_index import index_notes
 from explorer.ship.engines import engine_notes
 from explorer.ship.heat_notes import heat_notes
@@ -77,6 +78,7 @@ def _ship_notes(resolved: ResolvedShip, files: Files, largest_searched: Mapping[
     yield from propeller_notes(resolved, files, largest_searched)
     yield from engine_notes(ship)
     yield from device_notes(ship, resolved.route)
+    yield from makers_table_notes(files, ship)
     yield from heat_notes(resolved)
     yield from index_notes(ship)
     yield from life_notes(resolved)

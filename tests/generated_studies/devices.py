@@ -10,6 +10,7 @@ MAKERS = {"setting": [1.0, 2.0, 3.0], "lift": [2.0, 5.0, 7.0], "drag": [0.6, 1.5
 def _keys_of_any_sail(dealer):
     return dealer.some(
         "sail",
+        name="a make",
         foot_height_m=6.0,
         spacing_m=25.0,
         folds=True,

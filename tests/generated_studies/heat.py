@@ -29,10 +29,10 @@ def add_heat(study, dealer):
         if engine:
             engine["heat_recovery"] = _recovery(study, dealer, name)
     ship["boiler"] = {"power_kw": 200.0} | dealer.some(
-        "boiler", efficiency=0.8, fuel="lng", other_fuels=["blend"], price=3e4, mass_t=1.5
+        "boiler", name="oil-fired", efficiency=0.8, fuel="lng", other_fuels=["blend"], price=3e4, mass_t=1.5
     )
     ship["variables"] |= dealer.some("boiler varies", **{"boiler.power_kw": {"min": 100, "max": 300, "step": 100}})
     ship["costs"] |= {"boiler_per_kw": 55.0, "electric_heater_per_kw": 400.0}
     if "zero_emission" in study.voyage_headers or study.has_larger_plant or dealer.one_in(2, "a heat pump"):
-        heater = {"power_kw": 100.0, "efficiency": 3.0} | dealer.some("heater", price=4e4, mass_t=0.5)
+        heater = {"power_kw": 100.0, "efficiency": 3.0} | dealer.some("heater", name="sea water", price=4e4, mass_t=0.5)
         ship["electric_heater"] = heater | ({"bus": PORT} if study.has_larger_plant else {})

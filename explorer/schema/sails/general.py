@@ -39,6 +39,7 @@ class Sail(Section):
     known_sizes: ClassVar[Sizes | None] = None  # that its data come from: a size outside them gets a note
     allowed_sizes: ClassVar[Sizes] = Sizes((2.0, 80.0), (0.5, 40.0), (1.0, 12.0))  # one outside these is refused
 
+    name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
     count: Annotated[int, Field(ge=0, le=MAX_COUNT)] = declare(
         "The number of sails in the group.", 1, counts="height_m"
     )

@@ -2,7 +2,7 @@
 
 import heapq
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from explorer.voyage.tracks.track import Track
 
 # How much the hotel load counts against propulsion, each over its own range. The ends are the separate peaks.
 _HOTEL_WEIGHTS = (1e-9, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1 - 1e-9)
+# How much the sets' or the engines' load may count against the demand for heat, each over its own range.
+_RECOVERY_WEIGHTS = (0.0, 0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6, 1.0, 2.0, 5.0)
 
 
 def condense(track: Track, points: int) -> Track:
@@ -115,7 +117,18 @@ def _peak_steps(track: Track, groups: list[np.ndarray]) -> np.ndarray:
         demands = (one for name in values for one in in_tracks()[name].peaks(values[name], speed, values))
         for demand in map(_over_range, demands):
             peaks.update(rows[np.argmax((1 - weight) * demand + weight * hotel)] for weight in _HOTEL_WEIGHTS)
+        if "heat" in values:
+            peaks.update(rows[_short_of_heat(values, hotel, speed)])
     return np.array(sorted(peaks), dtype=np.int64)
+
+
+def _short_of_heat(values: dict[str, np.ndarray], hotel: np.ndarray, speed: np.ndarray) -> list[int]:
+    """Return the steps that may leave most to a boiler: with much heat, and little load to recover it from."""
+    heat, propulsion = _over_range(values["heat"]), _over_range(values.get("propulsion", speed**3))
+    return [
+        int(np.argmax(heat - of_sets * hotel - of_engines * propulsion))
+        for of_sets, of_engines in product(_RECOVERY_WEIGHTS, repeat=2)
+    ]
 
 
 def _over_range(values: np.ndarray) -> np.ndarray:

@@ -76,3 +76,18 @@ def test_leg_speeds_are_planned_with_them():
     by_leg = model.leg_costs(speeds, "fuel_t")[0]
     assert by_leg == pytest.approx(explorer.evaluate(study)["step_fuel_t"].values)
     assert by_leg[0] < 0.6 * by_leg[1]
+
+
+@pytest.mark.parametrize(
+    ("change", "capex"),
+    [
+        ({"sails.a.foot_height_m": 30}, 14e5),
+        ({"sails.a.name": "another"}, 14e5),
+        ({"air_lubrication.power_kw": 20}, 1e6),
+        ({"air_lubrication.power_kw": 300}, 0),
+    ],
+)
+def test_a_refit_pays_for_better_devices(change, capex):
+    existing = {"sails.a": ROTORS, "air_lubrication": AIR | {"price": 1e6}, "economics.existing": True}
+    refit = {f"variants.refit.{path}": value for path, value in change.items()}
+    assert float(explorer.evaluate(tanker(AT_SEA, PRICED | existing | refit), "refit")["capex"]) == pytest.approx(capex)

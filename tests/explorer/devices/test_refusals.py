@@ -113,3 +113,19 @@ def test_the_terminal_and_the_report_show_them(cli, tmp_path):
     assert cli("run", folder, "--workers", 1, "-o", tmp_path / "pages").status == 0
     page = (tmp_path / "pages/report.html").read_text()
     assert "Air lubrication, kW" in page and "Sails, kW" in page
+
+
+def test_a_wind_with_no_angle_is_flagged():
+    def notes(rows):
+        return " ".join(study_notes(tanker(rows, {"sails.a": ROTOR} | GLOBAL_WINDS)))
+
+    assert "comes from dead ahead" in notes([step(wind=None, beaufort=4)])
+    assert "comes from dead ahead" not in notes([step(angle=0), step(angle=60)])
+
+
+@pytest.mark.parametrize(("header", "takes_power"), [("Power coefficient", True), ("Motor", False)])
+def test_a_makers_power_is_read_or_else_missed_aloud(header, takes_power):
+    files = {"makers.csv": f"Spin ratio,CL,CD,{header}\n1,2,0.6,0.02\n3,7,3,0.3\n"}
+    changes = {"sails.a": MAKERS | {"coefficients": "makers.csv"}}
+    assert bool(sailed([step()], changes, files)["sail_power_kw"][0] > 0) == takes_power
+    assert ("takes no electricity" in " ".join(study_notes(tanker([step()], changes, files)))) != takes_power

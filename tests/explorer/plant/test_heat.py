@@ -94,7 +94,7 @@ def test_a_step_with_no_emissions_needs_its_heat_from_electricity():
     rows = [at_berth(200, 240, zero_emission=1, name="quiet")]
     lacking = sailed(HEATED, rows, SHORE)
     assert "quiet: nothing can supply 240 kW of the heat" in violations(lacking)
-    assert "must come from electricity" in violations(lacking)
+    assert "it needs an electric heater" in violations(lacking)
     result = sailed(HEATED, rows, SHORE | HEAT_PUMP)
     assert result["feasible"]
     assert step(result, "shore_kw", "fuel_kg_h") == pytest.approx([280, 0])
@@ -175,6 +175,18 @@ def test_heating_is_priced_and_weighed_and_a_refit_buys_only_what_is_new():
     assert explorer.evaluate(refit, variant="pump")["capex"] == pytest.approx(120_000)
 
 
+def test_a_heat_pump_in_place_of_a_heater_is_bought_in_a_later_year_too():
+    pump = {"fitted": True, "year": 2030, "electric_heater": {"efficiency": 3.5, "price": 3e5}}
+    life = {"electric_heater": {"power_kw": 300, "price": 5e4}, "economics.first_year": 2028, "options.pump": pump}
+    assert float(sailed(HEATED, [at_berth(200, 500)], life)["yearly_investment"].sel(year=2030)) == pytest.approx(3e5)
+
+
+def test_in_a_batch_too_more_heat_than_the_fuel_leaves_makes_no_ship():
+    study = make_study(HEATED, [hour(1000, 500, heat_kw=100)])
+    found = explorer.evaluate_designs(study, {"main_engine.heat_recovery": [0.05, 2.0]})
+    assert found["feasible"].values.tolist() == [True, False]
+
+
 def test_sizes_and_recovery_give_the_same_figures_as_variables_as_in_a_file():
     columns = {"boiler.efficiency": [0.7, 0.9], "gensets.aux.heat_recovery": [0.1, 0.4], "voyage.heat_kw": [300, 900]}
     found = explorer.evaluate_designs(make_study(HEATED, [hour(1000, 500)]), columns)["fuel_t"].values
@@ -201,8 +213,12 @@ def test_heat_with_no_demand_or_no_supply_is_noted(changes, heat_kw, note):
         ({"boiler.efficiency": 85}, "boiler.efficiency"),
         ({"boiler.other_fuels": ["hfo"]}, "fuels.hfo.price_per_t is missing; boiler.other_fuels needs it"),
         ({"electric_heater": {"power_kw": 10, "bus": "aft"}}, 'electric_heater.bus is "aft", which is not a bus'),
-        ({"main_engine.heat_recovery": 1.5}, "is 1.50 of its output, but its fuel leaves only 1.25"),
+        ({"main_engine.heat_recovery": 1.5}, "is 1.50 of its output at a load of 0.85, but its fuel leaves only 1.30"),
         ({"gensets.aux.heat_recovery": {"load": [0.5, 1], "value": [0.2, 2]}}, "its fuel leaves only 1.37"),
+        (
+            {"gensets.aux.heat_recovery": {"load": [0.4, 1], "value": [3, 0.2]}},
+            "at a load of 0.4, but its fuel leaves only 1.73",
+        ),
         ({"main_engine.heat_recovery": 20}, "main_engine.heat_recovery"),
         ({"main_engine.heat_recovery": {"load": [0.5, 1], "value": [0.2, -1]}}, "point 2: value is -1"),
         ({"main_engine.heat_recovery": {"load": [0.5, 1], "value": [0.2]}}, "needs lists of equal length"),

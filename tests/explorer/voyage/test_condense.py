@@ -80,3 +80,15 @@ def test_equal_steps_become_one_point():
     short = condense(track, 10)
     assert list(short.duration) == [100, 0]
     assert list(short.quantities["propulsion"]) == [1e6, 1e6]
+
+
+@pytest.mark.parametrize("recovery", [0.05, 0.2, 0.5])
+def test_the_step_that_leaves_most_to_a_boiler_stays(recovery):
+    track = synthetic_track(1, steps=3000)
+    track.quantities["heat"] = np.random.default_rng(2).uniform(2e5, 15e5, len(track))
+
+    def most_left(one):
+        loads = recovery * one.quantities["hotel"] + 0.05 * 1e4 * one.quantities["speed"] ** 3
+        return (one.quantities["heat"] - loads).max()
+
+    assert most_left(condense(track, 20)) == pytest.approx(most_left(track), rel=1e-4)

@@ -26,6 +26,8 @@ ALWAYS_REFUSED = {
     "gensets.*.sfoc.speed",  # a genset's consumption is no map
     "gensets.*.sfoc.torque",
     "shore.like",  # there is no other to be like
+    "boiler.like",
+    "electric_heater.like",
 }
 
 
