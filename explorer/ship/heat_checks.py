@@ -21,7 +21,7 @@ KJ_PER_KWH = 3600
 def _flow_at_rated_speed(engine: Engine, tables: Tables, place: int) -> Curve:
     """Return its fuel flow over its rating against its load, in units of `_scale_g_kwh`."""
     if engine.is_set:
-        return tables.genset_flow[place]  # type: ignore[no-any-return]
+        return tables.genset_flow[place]
     chart = tables.engines[place]
     return make_curve(chart.load[: chart.loads], chart.flow[chart.speeds - 1, : chart.loads])
 

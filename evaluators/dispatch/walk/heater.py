@@ -110,15 +110,6 @@ def _best_in_cell(heating: Heating, segment: Segment, low: _ShaftSide, high: _Sh
 
 
 @inlined_kernel
-def _cost_floor(segment: Segment, low: _ShaftSide, high: _ShaftSide) -> float:
-    """Return a cost that no split in a cell is below: as if heat were free, and the bus's cost went on straight."""
-    if segment.slope < 0.0:
-        return -np.inf
-    at_the_ends = min(low.cost + cost_on(segment, low.load), high.cost + cost_on(segment, high.load))
-    return max(at_the_ends, min(low.cost, high.cost) + cost_on(segment, segment.start))
-
-
-@inlined_kernel
 def _next_bend(draw: Curve, shaft: ShaftState, engines: int, assist: float, most: float) -> float:
     """Return the first assist after this one at which the machine's curve or the engines' bends, or else `most`."""
     for bend in draw.x[1 : draw.points - 1]:
@@ -146,9 +137,8 @@ def least_cost_with_heater(
         for index in range(first, regime.last + 1):
             if index > first and pool[index].start > high.load + bus.heating.free_input:
                 break
-            if bus.heating.needs_proof or _cost_floor(pool[index], low, high) < best.cost:  # a proof needs all cells
-                split = _best_in_cell(bus.heating, pool[index], low, high)
-                best = split if split.cost < best.cost else best
+            split = _best_in_cell(bus.heating, pool[index], low, high)
+            best = split if split.cost < best.cost else best
         if not low.assist < high.assist < most:
             return best
         low = high

@@ -96,7 +96,9 @@ def test_steps_that_cannot_be_sailed_are_owned_up_to():
 
 
 def test_more_recovery_than_the_fuel_has_left_is_named_and_not_drawn():
-    warning, table = blocks_of([AT_SEA | {"heat_kw": 10}], {"main_engine.heat_recovery": 1.5})
+    best_at_low_load = {"load": [0.1, 0.8, 0.85, 1.0], "g_kwh": [150, 150, 200, 200]}  # so that it is not refused
+    engine = {"main_engine.heat_recovery": 1.3, "main_engine.sfoc": best_at_low_load}
+    warning, table = blocks_of([AT_SEA | {"heat_kw": 10}], engine)
     assert "out of the waste heat than goes in" in warning.items[0] and isinstance(table, RowTable)
 
 
