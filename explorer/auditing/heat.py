@@ -9,9 +9,7 @@ from evaluators.ship import Ship
 from evaluators.steps import State, Step
 from explorer.auditing.buses import Switchboard
 from explorer.auditing.linear import Linear, Polyline, Programme, total
-from explorer.auditing.units import KW, KWH, SLACK
-
-_HIGHEST_LOAD = 2.0  # above any max_load
+from explorer.auditing.units import HIGHEST_LOAD, KW, KWH, SLACK
 
 
 class Heaters(NamedTuple):
@@ -38,7 +36,7 @@ def with_recovery(cost: Polyline, recovery: float, curve: Curve, rating: float, 
     if np.isnan(recovery):
         loads, heat = curve.x[: curve.points], curve.y[: curve.points]
     else:
-        loads, heat = np.array([0.0, _HIGHEST_LOAD]), np.array([0.0, _HIGHEST_LOAD * recovery])
+        loads, heat = np.array([0.0, HIGHEST_LOAD]), np.array([0.0, HIGHEST_LOAD * recovery])
     bends = loads * at_rating
     is_new = (cost.x[0] < bends) & (bends < cost.x[-1]) & ~np.isclose(bends[:, None], cost.x, rtol=1e-8).any(axis=1)
     x = np.union1d(cost.x, bends[is_new])

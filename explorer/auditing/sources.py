@@ -12,9 +12,7 @@ from explorer.auditing.buses import Switchboard
 from explorer.auditing.heat import with_recovery
 from explorer.auditing.linear import Linear, OnCurve, Polyline, Programme, total, total_on_curves
 from explorer.auditing.losses import Loss, sets_left
-from explorer.auditing.units import KW, KWH, SLACK
-
-_HIGHEST_LOAD = 2.0  # above any max_load
+from explorer.auditing.units import HIGHEST_LOAD, KW, KWH, SLACK
 
 
 class Source(NamedTuple):
@@ -58,7 +56,7 @@ def _share_equally(programme: Programme, curve: Polyline, count: int, rating: fl
     """Let any number of a group's sets run, all at the node's `common_load`."""
     by_number = {number: programme.on_curve(curve, is_cost=True) for number in range(1, count + 1)}
     one_set = total_on_curves(by_number.values())
-    free_while_off = _HIGHEST_LOAD * (1 - one_set.running)
+    free_while_off = HIGHEST_LOAD * (1 - one_set.running)
     programme.require(one_set.running <= 1)
     programme.require(common_load >= one_set.x / rating, common_load <= one_set.x / rating + free_while_off)
     return total_on_curves(OnCurve(*(number * part for part in own)) for number, own in by_number.items())
@@ -70,7 +68,7 @@ def add_gensets(
     """Add the groups that can run, and return them by place."""
     groups = {}
     for node in board.nodes:
-        common_load = programme.variable(0, _HIGHEST_LOAD)
+        common_load = programme.variable(0, HIGHEST_LOAD)
         for place, group in enumerate(ship.gensets[: ship.counts.gensets]):
             count = sets_left(ship, loss, place)
             if group.bus not in node or count == 0 or (step.zero_emission and group.kind != SourceKind.FUEL_CELL):

@@ -24,6 +24,7 @@ HEATED = {
     "fuels": {"mdo": {"price_per_t": 1000}},
 }
 SHORE = {"shore": {"power_kw": 1000, "price_per_kwh": 0.19}}
+DENSE_SFOC = {"load": np.linspace(0.1, 1, 127).tolist(), "g_kwh": [200] * 127}
 HEAT_PUMP = {"electric_heater": {"power_kw": 300, "efficiency": 3.0}}
 
 
@@ -224,6 +225,13 @@ def test_heat_with_no_demand_or_no_supply_is_noted(changes, heat_kw, note):
         ({"main_engine.heat_recovery": {"load": [0.5, 1], "value": [0.2]}}, "needs lists of equal length"),
         ({"gensets.aux.heat_recovery": {"load": [50, 100], "value": [0.2, 0.2]}}, "write 75 % as 0.75"),
         ({"gensets.aux.heat_recovery": "missing.csv"}, "missing.csv"),
+        *(
+            (
+                {f"{path}.sfoc": DENSE_SFOC, f"{path}.heat_recovery": {"load": [0.5, 1], "value": [0.3, 0.2]}},
+                f"{path}.sfoc and {path}.heat_recovery have over 128 loads together",
+            )
+            for path in ("main_engine", "gensets.aux")
+        ),
         (
             {"gensets.aux.count": 17, "gensets.aux.heat_recovery": {"load": [0.5, 1], "value": [0.3, 0.2]}},
             "17 sets with a curve of heat_recovery, but the limit is 16",
