@@ -19,7 +19,8 @@ from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec
 from explorer.schema.heating import HeatSource
 from explorer.schema.hull import HoltropHull
-from explorer.schema.machinery import Battery, Engine, GensetGroup, MainEngine
+from explorer.schema.machinery import Engine, GensetGroup, MainEngine
+from explorer.schema.supplies import Battery
 from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip

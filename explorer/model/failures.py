@@ -11,8 +11,9 @@ from evaluators.records import Rows
 from explorer.labelled import labelled
 from explorer.model.model import Detail
 from explorer.schema.buses import Bus
-from explorer.schema.machinery import GensetGroup, ShaftMachine, Shore
+from explorer.schema.machinery import GensetGroup, ShaftMachine
 from explorer.schema.plant import Plant, Unit, name_at
+from explorer.schema.supplies import Shore
 from explorer.voyage.route import Route
 from explorer.wording import listing
 

@@ -11,9 +11,10 @@ from explorer.schema.buses import Bus, Tie
 from explorer.schema.component import Component
 from explorer.schema.document import ShipSpec
 from explorer.schema.heating import HeatSource
-from explorer.schema.machinery import Battery, Engine, GensetGroup, ShaftMachine, Shore
+from explorer.schema.machinery import Engine, GensetGroup, ShaftMachine
 from explorer.schema.plant import Plant, Unit
 from explorer.schema.shafts import Shaft
+from explorer.schema.supplies import Battery, Shore
 
 RUNNING = "running"
 

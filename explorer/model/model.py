@@ -42,10 +42,10 @@ from explorer.model.violations import (
 )
 from explorer.model.yearly import yearly_dataset
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import Battery
 from explorer.schema.options import changed_path, changes_of, options_in
 from explorer.schema.paths import Document, is_within, value_at
 from explorer.schema.places import place_at
+from explorer.schema.supplies import Battery
 from explorer.schema.units import describe_path
 from explorer.ship.resolving import resolve_ship
 from explorer.study.study import Study

@@ -15,11 +15,13 @@ from explorer.schema.buses import Bus, Tie
 from explorer.schema.heating import Boiler, ElectricHeater
 from explorer.schema.hull import Hull, Propeller, Water
 from explorer.schema.keys import declare
-from explorer.schema.machinery import Battery, Gearbox, GensetGroup, MainEngine, Operation, ShaftMachine, Shore
+from explorer.schema.machinery import Gearbox, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
+from explorer.schema.operation import Operation
 from explorer.schema.plant import Plant
 from explorer.schema.sails import AnySail
 from explorer.schema.shafts import Shaft
+from explorer.schema.supplies import Battery, Shore
 from explorer.schema.thrusters import Thruster
 from explorer.schema.values import ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
 from explorer.schema.voyage import Voyage, Weather

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeVar, get_args
 from explorer.schema.buses import Bus
 from explorer.schema.component import Component, Fired
 from explorer.schema.hull import Propeller
-from explorer.schema.machinery import Battery, Engine, Gearbox, GensetGroup, MainEngine, ShaftMachine
+from explorer.schema.machinery import Engine, Gearbox, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.shafts import Shaft
+from explorer.schema.supplies import Battery
 
 Kind = TypeVar("Kind", bound=Component)
 _ONLY_BUS = Bus.model_construct()

@@ -15,8 +15,9 @@ from explorer.errors import suggestion
 from explorer.schema.buses import Tie
 from explorer.schema.component import Component
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import Battery, GensetGroup, RecoveryTable, ShaftMachine, Shore
+from explorer.schema.machinery import GensetGroup, RecoveryTable, ShaftMachine
 from explorer.schema.plant import Line, Plant
+from explorer.schema.supplies import Battery, Shore
 from explorer.schema.validation import Fault
 from explorer.voyage.route import Route
 from explorer.wording import listing

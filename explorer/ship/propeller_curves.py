@@ -7,7 +7,7 @@ from evaluators.propeller.open_water import ideal_ducted_torque_coefficient, ide
 from evaluators.propeller.open_water_table import MAX_PITCHES, OpenWaterTable, make_open_water_table
 from explorer.errors import InputError
 from explorer.schema.hull import TablePropeller
-from explorer.schema.machinery import CombinatorTable
+from explorer.schema.operation import CombinatorTable
 from explorer.ship.points import Points, points_in_file, points_in_study
 from explorer.tables import Column
 from explorer.tables.files import Files

@@ -18,8 +18,9 @@ from evaluators.records import Floats, Rows
 from evaluators.ship import Tables
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import HoltropHull, TableHull, TablePropeller
-from explorer.schema.machinery import Battery, Engine, MainEngine, ShaftMachine
+from explorer.schema.machinery import Engine, MainEngine, ShaftMachine
 from explorer.schema.plant import Line
+from explorer.schema.supplies import Battery
 from explorer.schema.validation import Fault
 from explorer.ship.device_checks import sail_checks
 from explorer.ship.engines import layout_shares, rated_rpm

@@ -6,9 +6,9 @@ from itertools import islice
 from evaluators.constants import HOUR
 from evaluators.records import join_rows
 from explorer.schema.document import ShipSpec
-from explorer.schema.machinery import Battery
 from explorer.schema.options import changed_path, options_in
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
+from explorer.schema.supplies import Battery
 from explorer.schema.validation import validate
 from explorer.schema.voyage import LONGEST_YEAR_H
 from explorer.ship.checks import fuel_faults, missing_energy_prices, regulation_faults

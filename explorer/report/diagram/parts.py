@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element, SubElement
 from explorer.report.diagram.symbols import label_width, symbol_width
 from explorer.schema.buses import Bus
 from explorer.schema.component import Component, Symbol
-from explorer.schema.machinery import Battery, GensetGroup
+from explorer.schema.machinery import GensetGroup
 from explorer.schema.plant import Plant, name_at
+from explorer.schema.supplies import Battery
 
 _BETWEEN_SYMBOLS = 6  # px, in a group of like machines
 PADDING = 12  # px, between the labels of neighbours
