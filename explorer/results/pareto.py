@@ -86,6 +86,24 @@ def spread_out(points: Floats, size: int, first: Iterable[int] = ()) -> Ints:
     return np.array(chosen, dtype=np.int64)
 
 
+def covering(points: Floats, size: int, first: Iterable[int] = ()) -> Ints:
+    """Return at most `size` indices: each objective's best, `first`, then always the point that is covered worst.
+
+    A point is covered within a gap if a chosen one is no more than that worse in every objective. On a logarithmic
+    scale, the largest gap that is left is the multiplicative epsilon indicator.
+    """
+    columns = np.ascontiguousarray(points.T)
+    required = list(dict.fromkeys([*best_for_each(points).tolist(), *map(int, first)]))
+    gaps = np.full(len(points), np.inf)
+    chosen = []
+    for turn in range(min(size, len(points))):
+        index = required[turn] if turn < len(required) else int(np.argmax(gaps))
+        chosen.append(index)
+        np.minimum(gaps, (columns[:, index, None] - columns).max(axis=0), out=gaps)
+        gaps[index] = -np.inf
+    return np.array(chosen, dtype=np.int64)
+
+
 def weighted_scores(scores: Floats, violation: Floats, count: int, generator: np.random.Generator) -> Floats:
     """One row for each of `count` weightings. Less is better, and any feasible design beats all infeasible ones.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluators.leg_speeds import efficient_options
 from evaluators.records import Floats, Ints
-from explorer.results.pareto import WORST, minimised, normalised, objective_scores, spread_out
+from explorer.results.pareto import WORST, covering, minimised, normalised, objective_scores
 
 TIME, PAYBACK = "voyage_time_h", "payback_years"
 DEFAULT = 0.001
@@ -15,7 +15,8 @@ WHOLE_PAYBACK = 100.0  # years. A payback may be zero, so a year of it counts as
 AROUND_ZERO = 0.1  # of its largest value: the least that an objective which reaches zero is measured against
 FULL_WEIGHT = 10  # resolutions that an objective must span to count in full for the knee
 NEARLY_ALL = 0.9
-STAIRCASE_SHARE = 0.92  # of a thinned front, unless all such designs fit
+STAIRCASE_SHARE = 0.5  # of a thinned front
+HIGHEST_STAIR = 0.01
 FINEST_STEP = 1e-6
 
 
@@ -77,21 +78,26 @@ class Resolution:
         return np.sort(np.concatenate(kept)) if kept else waiting
 
     def thinned(self, points: Floats, size: int) -> Ints:
-        """At most `size` rows. Each objective's best within any limit of time comes first, and then an even spread."""
+        """Return at most `size` rows that stand for all of `points`.
+
+        Each objective's best within any limit of time comes first. The others go where the front is covered worst.
+        """
         if len(points) <= size:
             return np.arange(len(points))
-        first = np.empty(0, dtype=np.int64)
-        if self.time is not None and points.shape[1] > 1:
-            others = np.delete(points, self.time, axis=1)
-            stairs = [(rows := efficient_options(points[:, self.time], column), column[rows]) for column in others.T]
-            first, step, room = np.unique(np.concatenate([rows for rows, _ in stairs])), FINEST_STEP, size
-            while len(first) > max(room, len(stairs)):
-                tops = [
-                    rows[np.diff(np.floor((values - values[-1]) / step), prepend=np.inf) < 0] for rows, values in stairs
-                ]
-                first, room = np.unique(np.concatenate(tops)), int(STAIRCASE_SHARE * size)
-                step *= 1.03 if len(first) < 1.5 * room else 1.3
-        return spread_out(points, size, first)
+        return covering(points, size, self._staircases(points, int(STAIRCASE_SHARE * size)))
+
+    def _staircases(self, points: Floats, size: int) -> Ints:
+        """Return about `size` rows that follow each objective's best against time, in equal steps of the objective."""
+        if self.time is None or points.shape[1] == 1:
+            return np.empty(0, dtype=np.int64)
+        objectives = np.delete(points, self.time, axis=1).T
+        stairs = [efficient_options(points[:, self.time], values) for values in objectives]
+        heights = [values[rows] - values[rows[-1]] for values, rows in zip(objectives, stairs, strict=True)]
+        # A jump takes one place however high it is, such as that from a payback of "never".
+        descent = sum(np.minimum(-np.diff(height), HIGHEST_STAIR).sum() for height in heights)
+        step = max(descent / size, FINEST_STEP)
+        is_top = [np.diff(np.floor(height / step), prepend=np.inf) < 0 for height in heights]
+        return np.unique(np.concatenate([rows[top] for rows, top in zip(stairs, is_top, strict=True)]))
 
     def knee(self, metrics: Any) -> int:
         """The row nearest to the best of everything, with each objective scaled from 0 to 1 over the designs.

@@ -10,7 +10,7 @@ from explorer.execution.runner import batches
 from explorer.execution.work import Task, Work
 from explorer.metrics import metric_named
 from explorer.model.timing import as_sailed
-from explorer.results.pareto import best_for_each, non_dominated, spread_out
+from explorer.results.pareto import best_for_each, covering, non_dominated, spread_out
 from explorer.results.resolution import TIME, Resolution, finite_values
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
@@ -96,7 +96,7 @@ def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resoluti
         [
             front.rows(best_for_each(points)),
             leaders.rows(spread_out(resolution.points(leaders.metrics), leaders.count)),
-            front.rows(rest[spread_out(points[rest], 3 * most)]),
+            front.rows(rest[covering(points[rest], 3 * most)]),
         ]
     )
     return ranked.rows(np.sort(np.unique(space.model.plants(ranked.designs), return_index=True)[1])[:most])
