@@ -1,4 +1,4 @@
-"""The one interface to in-process and Dask execution. Where work runs never changes its result."""
+"""The one interface to work in this thread, on threads and on Dask. Where work runs never changes its result."""
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -7,16 +7,14 @@ from functools import partial
 from itertools import islice
 from math import ceil
 from timeit import repeat
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from evaluators.records import Floats
 from explorer.execution.placement import Placement
 from explorer.execution.stopping import Stop
-from explorer.execution.work import Running, Task, Work, one_task
+from explorer.execution.thread_pool import ThreadPool
+from explorer.execution.work import Pool, Running, Task, Work, one_task
 from explorer.model.model import Model, Outcome
-
-if TYPE_CHECKING:
-    from explorer.execution.dask_pool import DaskPool
 
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]  # work done, and work in all
@@ -26,7 +24,7 @@ USUAL_TASK_S = 0.5  # so that a stop is noticed soon, and a lost task costs litt
 SHORTEST_TASK_S = 0.02  # below this, Dask's own cost dominates
 TASK_S = 5e-3  # what a task costs the driver and the scheduler, which deal with all of them in turn
 LARGEST_TASK = 32_768  # designs
-KEPT_S = 0.02  # work this short is done here sooner than it is sent and fetched
+KEPT_S = 0.02  # work this short is done here sooner than it is sent to a process and fetched
 QUEUED_PER_WORKER = 3
 
 
@@ -60,7 +58,7 @@ class Runner:
         self.seconds_per_design = 0.0
         self.times_over = 1  # how often work like the present is still to be done
         self._stack = ExitStack()
-        self._pool: DaskPool | None = None
+        self._pool: Pool | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -80,27 +78,43 @@ class Runner:
         if self._pool:
             self._pool.use(model)
 
-    def spread(self, serial_s: float, most_useful: int = 1_000_000) -> None:
-        """Join or start the cluster, if one is asked for or would pay for `serial_s` of work."""
-        local_workers = self.placement.local_workers(serial_s * self.times_over, most_useful)
-        if self._pool is None and (self.placement.remote or local_workers > 1):
+    def spread(self, serial_s: float) -> None:
+        """Start the threads or the cluster that the placement asks for, or that pay for `serial_s` of work."""
+        if self._pool is not None:
+            return
+        processes = self.placement.processes(self.model, serial_s * self.times_over, self.seconds_per_design)
+        if self.placement.remote or processes > 1:
             from explorer.execution.clusters import connect  # Dask takes a second to import
             from explorer.execution.dask_pool import DaskPool
 
-            self._pool = DaskPool(connect(self.placement, local_workers, self._stack), self.placement.wait_s, self.stop)
-            self._stack.callback(self._pool.release)
-            self._pool.use(self.model)
+            self._pool = DaskPool(connect(self.placement, processes, self._stack), self.placement.wait_s, self.stop)
+        elif (threads := self.placement.threads(self.model)) > 1:
+            self._pool = ThreadPool(threads, self.stop)
+        else:
+            return
+        self._stack.callback(self._pool.release)
+        self._pool.use(self.model)
 
     @property
     def workers(self) -> int:
-        """How many tasks can run at once on the cluster; 0 in process."""
+        """How many tasks can run at once on threads or a cluster; 0 where all work stays in this thread."""
         return self._pool.workers() if self._pool else 0
 
+    @property
+    def has_threads(self) -> bool:
+        """Whether the workers are threads of this process."""
+        return isinstance(self._pool, ThreadPool)
+
+    def batches(self, items: int, side_by_side: int = 1, evaluations_each: int = 1) -> Iterator[slice]:
+        """Return the slices of so many `items` that make good tasks, while `side_by_side` such calls are under way."""
+        return batches(items, self.workers, evaluations_each * self.seconds_per_design, side_by_side)
+
     def tasks(self, function: Callable[[Model, Floats], Any], designs: Any, side_by_side: int = 1) -> Iterator[Task]:
-        """`function` on consecutive slices of `designs`."""
-        is_short = len(designs) * self.seconds_per_design < KEPT_S
-        slices = batches(len(designs), 0 if is_short else self.workers, self.seconds_per_design, side_by_side)
-        return (Task(function, designs[rows], is_short=is_short) for rows in slices)
+        """Return tasks that run `function` on consecutive slices of `designs`."""
+        if not self.has_threads and 0 < len(designs) * self.seconds_per_design < KEPT_S:
+            slices = batches(len(designs), 0, self.seconds_per_design)
+            return (Task(function, designs[rows], is_short=True) for rows in slices)
+        return (Task(function, designs[rows]) for rows in self.batches(len(designs), side_by_side))
 
     def start(self, work: Work[Result]) -> Running[Result]:
         return Running(work, self._send)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from explorer.model.model import Model
 
@@ -16,6 +16,28 @@ class Task(NamedTuple):
     item: Any
     on_result: Callable[[Any], None] | None = None  # called in this process, as soon as the result is in
     is_short: bool = False  # done here sooner than it is sent and fetched
+
+
+class Pool(Protocol):
+    """Workers that run tasks while the driver goes on."""
+
+    def workers(self) -> int:
+        """Return how many tasks can run at once."""
+
+    def use(self, model: Model) -> None:
+        """Run tasks on `model` from now on."""
+
+    def submit(self, receiver: Any, task: Task) -> None:
+        """Start a task, whose result `next_result` will return beside `receiver`."""
+
+    def next_result(self) -> tuple[Any, Any]:
+        """Wait for whichever task ends next, and return its receiver and its result."""
+
+    def abandon(self) -> None:
+        """Drop all tasks that have been submitted."""
+
+    def release(self) -> None:
+        """Drop all tasks and let go of the workers."""
 
 
 Work = Generator[list[Task], list[Any], Result]  # it yields tasks, and is sent their results in the same order

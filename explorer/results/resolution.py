@@ -35,6 +35,7 @@ class Resolution:
         self.objectives, stated = list(objectives), stated or {}
         known = np.where(typical < WORST, typical, np.nan)
         least, largest = np.fmin.reduce(known, initial=np.inf), np.fmax.reduce(np.abs(known), initial=0.0)
+        self.extremes = np.array([least, np.where(least < WORST, largest, WORST)])  # typical values with the same scale
         floors = np.where(least > 0, 1e-6, AROUND_ZERO) * np.where(largest > 0, largest, 1.0)
         self._floors = np.where([name == PAYBACK for name in objectives], WHOLE_PAYBACK, floors)
         self._stated = np.array([stated.get(name, np.nan) for name in objectives])

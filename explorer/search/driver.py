@@ -1,11 +1,12 @@
 """The search from its opening to its last evaluation.
 
-The study and the seed fix every step. The budget only decides after which epoch the ending begins, and a checkpoint
-holds the state from before the ending, so a run that is extended equals one that had the larger budget all along.
+The study and the seed fix every step. The budget only decides where a phase ends, and a checkpoint holds the state from
+before that, so a run that is extended equals one that had the larger budget all along.
 """
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from explorer.search.epoch import generation_size
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import Archipelago
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
-from explorer.search.polish import polish, polish_budget
+from explorer.search.polish import Polish, PolishState
+from explorer.search.snapshots import to_snapshot
 from explorer.search.space import Space
-from explorer.search.spreading import BREEDING_S, advice
-from explorer.search.state import SearchState, to_snapshot
+from explorer.search.speed_curves import speeds_budget, with_own_speeds
+from explorer.search.spreading import advice
+from explorer.search.state import SearchState
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +33,7 @@ EXHAUSTED = "no new designs could be found"
 STALLED = "hypervolume stalled"
 
 MOST_ENUMERATED = 2_000_000  # all of them are in memory at once
+ISLANDS_SHARE, ISLANDS_GENERATIONS = 0.15, 10  # of the budget, and at most, where the polish follows them
 
 
 def _generations_after(done: int) -> int:
@@ -38,6 +42,8 @@ def _generations_after(done: int) -> int:
 
 
 class Driver:
+    """Takes a search through its phases: the opening, the islands, the polish and each plant's own speeds."""
+
     def __init__(
         self,
         space: Space,
@@ -50,74 +56,120 @@ class Driver:
     ) -> None:
         self.space, self.settings, self.runner = space, settings, runner
         self._generation = generation_size(settings)
-        fresh = SearchState.fresh(settings.objectives, space.model)
-        self.state, journal = resumed or (fresh, Evaluated.none(space.model))
-        most = min(settings.evaluations, MOST_ENUMERATED)
-        self._enumerates = settings.assist == "full" and (space.count or np.inf) <= most
-        has_other_aims = self.state.archive.objectives != tuple(settings.objectives)  # as an earlier release had them
-        if self._enumerates or has_other_aims or self.state.opening != opening_budget(space, settings):
-            self.state = fresh
+        self._is_assisted = settings.assist == "full"
+        self._enumerates = self._is_assisted and (space.count or np.inf) <= min(settings.evaluations, MOST_ENUMERATED)
+        self._islands_budget = settings.evaluations
+        if self._is_assisted:
+            share = int(ISLANDS_SHARE * settings.evaluations)
+            self._islands_budget = min(share, ISLANDS_GENERATIONS * self._generation)
+        state, journal = resumed or (None, Evaluated.none(space.model))
+        self.state = self._part_that_holds(state)
         self._report = lambda: on_progress(self)
-        self.log = EvaluationLog(runner, self.state.evaluations, journal, self._report)
-        self._advised, self._polishing = not advises, False
+        self.log = EvaluationLog(runner, self.state.latest.evaluations, journal, self._report)
+        self._advised = not advises
+
+    def _part_that_holds(self, state: SearchState | None) -> SearchState:
+        """Return as much of a stored `state` as a search with the present budget would have passed through."""
+        fresh = SearchState.fresh(self.settings.objectives, self.space.model)
+        if state is None or self._enumerates or state.opening != opening_budget(self.space, self.settings):
+            return fresh
+        if state.archive.objectives != tuple(self.settings.objectives):  # as an earlier release had them
+            return fresh
+        if state.polish and state.polish.islands_budget != self._islands_budget:
+            return replace(state, polish=None)
+        return state
 
     def snapshot(self) -> Snapshot:
-        """Cheap evaluations are quicker to repeat than to store, but the opening and the polish have no other state."""
-        stored = self.log.costly or not self.state.opening or self._polishing
-        return to_snapshot(self.state, self.log.journal if stored else Evaluated.none(self.space.model))
+        """Return what a checkpoint holds. The islands' long epochs of cheap designs are sooner repeated than stored."""
+        has_journal = self.log.costly or self._is_assisted or not self.state.opening
+        return to_snapshot(self.state, self.log.journal if has_journal else Evaluated.none(self.space.model))
 
     def so_far(self) -> Archive:
-        return self.state.archive.plus(self.log.journal, self.log.spent).sifted(self.log.spent)
+        """Return the archive with all that has been evaluated until now."""
+        return self.state.latest.archive.plus(self.log.journal, self.log.spent).sifted(self.log.spent)
 
     def run(self) -> tuple[Archive, str]:
-        """The archive at the end, and why the search ended."""
+        """Return the archive at the end, and why the search ended."""
         settings, space, log = self.settings, self.space, self.log
         self.runner.use(space.model, space.decode(latin_hypercube(256, space.size, np.random.default_rng(0))))
         left = min(settings.evaluations, space.count or np.inf) - log.spent
-        most_useful = settings.islands * (settings.population if log.costly else 1)
-        self.runner.spread(left * (self.runner.seconds_per_design + BREEDING_S), most_useful)
+        self.runner.spread(left * self.runner.seconds_per_design)
         if self._enumerates:
             found = log.evaluate(space.everything())
             return self.state.archive.plus(found, log.spent).sifted(log.spent), ENUMERATED
         self._advise()
         if not self.state.opening:
-            self._commit(open_search(space, settings, log))
-        last, reason = self._evolve()
-        self.runner.abandon()  # the epoch that was started ahead
-        log.spent = last.evaluations
-        until = log.spent + polish_budget(space, settings, log.spent) if reason == STALLED else settings.evaluations
-        archive = last.archive.sifted(log.spent)
-        if settings.assist != "none":
-            self._polishing = True
-            archive = polish(archive, space, settings, log, min(until, settings.evaluations))
-            self._polishing = False
-        return archive, reason or (BUDGET_SPENT if log.spent > settings.evaluations - self._generation else EXHAUSTED)
+            opened = open_search(space, settings, log)
+            self._commit(opened, opened.planned)
+        archive, reason = self._search_for_plants()
+        for_speeds = speeds_budget(space, settings, log.spent if reason == STALLED else settings.evaluations)
+        if self._is_assisted and for_speeds and archive.has_front:
+            until = min(log.spent + for_speeds, settings.evaluations)
+            archive = with_own_speeds(archive, space, settings, log, until)
+        return archive, reason or BUDGET_SPENT
+
+    def _search_for_plants(self) -> tuple[Archive, str | None]:
+        """Run the islands and the polish. Returns the archive, and the reason if they ended before their budget."""
+        reached: SearchState | PolishState | None = self.state.polish
+        if reached is None:
+            reached, reason = self._evolve()
+            self._drop_work_after(reached)
+            if not self._is_assisted:
+                return reached.archive.sifted(reached.evaluations), reason
+            archive = reached.archive.sifted(reached.evaluations)
+            reached = PolishState.after_islands(archive, self.space, self._islands_budget, reached.evaluations)
+        reached, reason = self._polish(reached)
+        self._drop_work_after(reached)
+        return reached.archive.sifted(reached.evaluations), reason
+
+    def _drop_work_after(self, reached: SearchState | PolishState) -> None:
+        """Forget what was started ahead of a phase's early end, of which workers may have done any part."""
+        self.runner.abandon()
+        self.log.spent = reached.evaluations
 
     def _lengths(self, planned: int) -> Iterator[int]:
-        """The generations of each epoch that is left. The last may be cut short."""
-        until = self.settings.evaluations - polish_budget(self.space, self.settings, self.settings.evaluations)
-        while (room := (until - planned) // self._generation) > 0:
-            yield (generations := min(_generations_after(planned // self._generation), room))
+        """Yield the generations of each epoch that is left. The last may be cut short."""
+        while (room := (self._islands_budget - planned) // self._generation) > 0:
+            generations = min(_generations_after(planned // self._generation), room)
+            yield generations
             planned += generations * self._generation
 
     def _evolve(self) -> tuple[SearchState, str | None]:
-        """The state after the last epoch, and the reason if that came early."""
+        """Return the state after the islands' last epoch, and the reason if that came early."""
         last = self.state
-        if self._stalled() or not last.islands:
+        if self._has_stalled(last.archive) or not last.islands:
             return last, STALLED if last.islands else None
         for state in Archipelago(self.space, self.settings, self.log, last).epochs(self._lengths(last.planned)):
-            full = _generations_after(last.planned // self._generation) * self._generation
-            if state.planned - last.planned < full:
-                return state, None
-            self._commit(state)
-            if state.evaluations == last.evaluations or self._stalled():
-                return state, EXHAUSTED if state.evaluations == last.evaluations else STALLED
+            is_exhausted = state.evaluations == last.evaluations
+            full_epoch = _generations_after(last.planned // self._generation) * self._generation
+            if state.planned - last.planned < full_epoch:
+                return state, EXHAUSTED if is_exhausted else None
+            self._commit(state, state.planned)
+            if is_exhausted or self._has_stalled(state.archive):
+                return state, EXHAUSTED if is_exhausted else STALLED
             last = state
         return last, None
 
-    def _commit(self, state: SearchState) -> None:
+    def _polish(self, state: PolishState) -> tuple[PolishState, str | None]:
+        """Return the state after the last round of the polish, and the reason if that came early."""
+        if self._has_stalled(state.archive):
+            return state, STALLED
+        budget = self.settings.evaluations
+        until = budget - speeds_budget(self.space, self.settings, budget)
+        polish = Polish(self.space, self.settings, self.log, state)
+        for number in polish.rounds(until):
+            self._commit(replace(self.state, polish=polish.state), polish.journal_mark(number))
+            if self._has_stalled(polish.state.archive):
+                return polish.state, STALLED
+        if not polish.state.archive.sifted(until).has_front:  # no plant needs speeds, so the polish has all the budget
+            until = budget
+            polish.finish(until)
+        return polish.state, EXHAUSTED if polish.state.evaluations < until else None
+
+    def _commit(self, state: SearchState, journal_mark: int) -> None:
+        """Make `state` the one that checkpoints hold. It includes the journal up to `journal_mark`."""
         self.state = state
-        self.log.close_journal(state.planned)
+        self.log.close_journal(journal_mark)
         self._report()
         self._advise()
 
@@ -127,8 +179,8 @@ class Driver:
             self._advised = True
             logger.warning("%s", text)
 
-    def _stalled(self) -> bool:
-        archive, patience = self.state.archive, self.settings.stall_evaluations
+    def _has_stalled(self, archive: Archive) -> bool:
+        patience = self.settings.stall_evaluations
         if patience is None or not archive.has_front or archive.waiting.count or archive.sifted_at <= patience:
             return False
         now, then = (archive.hypervolume_at(at) for at in (archive.sifted_at, archive.sifted_at - patience))

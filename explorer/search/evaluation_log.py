@@ -12,10 +12,11 @@ from explorer.model.model import Model, Outcome
 from explorer.search.archive import Evaluated
 
 COSTLY_S = 2e-3  # for one design
+MOST_OPEN = 3  # epochs or rounds that are under way at the same time
 
 
 class EvaluationLog:
-    """`journal` holds what was evaluated since the last epoch ended, in the order of its arrival.
+    """`journal` holds what was evaluated since the last epoch or round ended, in the order of its arrival.
 
     A resumed search repeats its steps from there, asks for the same designs, and finds them in the journal.
     """
@@ -37,7 +38,7 @@ class EvaluationLog:
     def close_journal(self, epoch: float) -> None:
         """Forget what was evaluated for that epoch or before."""
         self._parts, self._epochs_closed = [one for one in self._parts if one[0] > epoch], self._epochs_closed + 1
-        if self._epochs_closed == 2:  # no more than two are ever open
+        if self._epochs_closed == MOST_OPEN:
             self._resumed, self._known = self._resumed.rows(slice(0)), {}
 
     def evaluating(self, designs: Floats, side_by_side: int = 1, epoch: float = 0) -> Work[Evaluated]:

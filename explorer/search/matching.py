@@ -7,14 +7,19 @@ change alone breaks a limit or wastes money, so a search that moves one value at
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.schema.machinery import MainEngine, ShaftMachine
 from explorer.schema.options import changed_path
 from explorer.schema.paths import is_within, value_at
-from explorer.schema.places import place_at
+from explorer.schema.places import is_rating_of, place_at
 from explorer.search.space import Space
 from explorer.study.study import Study
 from explorer.study.variables import Variable
 
 _UNMOVED = 1e-9  # a relative change that is only rounding
+TRADED_SHARE = 0.4
+PACED = 0.8
+SPEED_EXPONENTS = (0.2, 0.33)  # speed goes with the power to some such exponent
+MOST_POWER_RATIO = 1.3  # a small motor may double while the engine, which is no variable, stays
 
 
 def shaft_of(study: Study, path: str) -> str:
@@ -49,9 +54,12 @@ def _mismatch_of_choices(space: Space, column: int, children: Floats, parents: F
 
 
 def _match_shaft(
-    space: Space, of_shaft: list[int], children: Floats, parents: Floats, generator: np.random.Generator
+    space: Space, of_shaft: list[int], children: Floats, parents: Floats, pace: Floats, generator: np.random.Generator
 ) -> None:
-    """Change one of the variables `of_shaft` in each child, so that the shaft gives its parent's thrust."""
+    """Change one of the variables `of_shaft` in each child, so that its engine turns as its parent's did.
+
+    A child sails `pace` times as fast as its parent.
+    """
     variables = space.model.variables
     ranges = {at: exponents for at in of_shaft if (exponents := _exponents(variables[at]))}
     if not ranges:
@@ -60,7 +68,7 @@ def _match_shaft(
     low, high = np.transpose(list(ranges.values()))
     powers = generator.uniform(low, high, (len(children), len(columns)))
     moves = np.log(space.model.applicable(children)[:, columns] / parents[:, columns])
-    mismatch = np.nansum(powers * moves, axis=1)
+    mismatch = np.nansum(powers * moves, axis=1) - np.log(pace)
     for at in of_shaft:
         if variables[at].categorical and not changed_path(variables[at].path):
             mismatch += _mismatch_of_choices(space, at, children, parents)
@@ -71,12 +79,14 @@ def _match_shaft(
     children[rows, columns[place]] *= np.exp(-mismatch / powers[rows, place])
 
 
-def _match_shafts(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
+def _match_shafts(
+    space: Space, children: Floats, parents: Floats, pace: Floats, generator: np.random.Generator
+) -> None:
     shafts: dict[str, list[int]] = {}
     for at, variable in enumerate(space.model.variables):
         shafts.setdefault(shaft_of(space.model.study, variable.path), []).append(at)
     for of_shaft in shafts.values():
-        _match_shaft(space, of_shaft, children, parents, generator)
+        _match_shaft(space, of_shaft, children, parents, pace, generator)
 
 
 def _keep_capacity(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> None:
@@ -90,9 +100,40 @@ def _keep_capacity(space: Space, children: Floats, parents: Floats, generator: n
             children[:, size] = np.where(before == after, children[:, size], parents[:, size] * before / after)
 
 
+def _drives_a_shaft(variable: Variable) -> bool:
+    is_power = variable.path.endswith(".power_kw") and not variable.categorical
+    return is_power and any(is_rating_of(kind, variable.path) for kind in (MainEngine, ShaftMachine))
+
+
+def _use_power(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> Floats:
+    """Make up for a change of the power on the shafts, by another machine's size or by the speed. Returns the pace.
+
+    A plant that is cheapest for its time runs at its limit. More power is then of no use, and less is not enough.
+    """
+    columns = np.flatnonzero([_drives_a_shaft(variable) for variable in space.model.variables])
+    pace = np.ones(len(children))
+    if len(columns) == 0:
+        return pace
+    after, before = (np.nan_to_num(space.model.applicable(designs)[:, columns]) for designs in (children, parents))
+    gained = after.sum(axis=1) - before.sum(axis=1)
+    unchanged = np.where(after == before, after, 0.0)
+    is_traded = (generator.random(len(children)) < TRADED_SHARE) & (unchanged.max(axis=1) > np.maximum(gained, 0.0))
+    children[is_traded, columns[unchanged.argmax(axis=1)[is_traded]]] -= gained[is_traded]
+    if space.model.legs:
+        ratio = np.clip(1 + gained / before.sum(axis=1).clip(min=1.0), 1 / MOST_POWER_RATIO, MOST_POWER_RATIO)
+        pace = np.where(
+            is_traded | (generator.random(len(children)) > PACED),
+            1.0,
+            ratio ** generator.uniform(*SPEED_EXPONENTS, len(children)),
+        )
+        children[:, space.hardware :] *= pace[:, None]
+    return pace
+
+
 def matched(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> Floats:
-    """`children`, with the changes from their `parents` made up for."""
+    """Return `children`, with the changes from their `parents` made up for."""
     children = children.copy()
-    _match_shafts(space, children, parents, generator)
+    pace = _use_power(space, children, parents, generator)
+    _match_shafts(space, children, parents, pace, generator)
     _keep_capacity(space, children, parents, generator)
-    return space.decode(space.encode(children))
+    return space.nearest(children)

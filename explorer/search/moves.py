@@ -1,119 +1,126 @@
-"""The polish's new designs: near a goal's best plants, or near the front."""
+"""Breed the polish's new designs from parents in the niches.
 
-from collections.abc import Sequence
+`make bench ONLY=ablation` measures what each move buys.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.results.pareto import best_for_each, favourites
-from explorer.results.resolution import TIME
-from explorer.search.archive import Archive
-from explorer.search.goals import Goals
-from explorer.search.leg_speeds import SpeedPlans
 from explorer.search.matching import matched
+from explorer.search.niches import FRONT, Niches
 from explorer.search.space import Space
 
-SMALLEST_STEP, LARGEST_STEP = 1e-3, 0.3  # of a gene
-SMALLEST_FOR_GOALS = (0.02, 0.008)  # at the start of the polish, and at its end
-WEIGHTINGS = 64
-# The shares of a goal's children that: follow the spread of its members, follow the way from a nearby goal's best,
-# move a gene or two, and take genes from another goal's best.
-MOVES = (0.17, 0.2, 0.48, 0.15)
-MATCHED = (0.2, 0.0, 0.5, 0.4)  # the share of each whose other values follow
-PLANNED_SHARE, PACED_SHARE = 0.15, 0.25  # of children take another plant's planned speeds; change their pace freely
-SMALLEST_PACE, LARGEST_PACE = 3e-4, 0.1  # shares of the time
+SHARES = {"toward_mate": 0.18, "by_difference": 0.18, "further": 0.12, "stepped": 0.35, "crossed": 0.17}
+MATCHED_SHARE = 0.5  # of the children that are stepped or crossed have their other values follow
+PACED_SHARE = 0.35  # of all children sail faster or slower
+MATES_SPEEDS_SHARE = 0.2  # of all children share their time between the legs as a mate does
+STEP_RANGE = (0.01, 0.3)  # as shares of a variable's range
+PACE_RANGE = (0.002, 0.05)  # as shares of the time
+FURTHER_RANGE = (0.5, 3.5)  # as multiples of the step that led to the parent
+SECOND_STEPS = 0.4  # variables that a step moves besides the first, on average
+SUITORS = 32  # designs, of which the nearest becomes the mate
+OTHER_CHOICE_DISTANCE = 0.05  # for each choice in which a suitor differs
 
 
-def _any_size(low: float, high: float, shape: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
-    return generator.choice([-1.0, 1.0], shape) * np.exp(generator.uniform(np.log(low), np.log(high), shape))
+class Brood:
+    """Moves that each give a child for every one of `parents`, which are rows of the niches' designs."""
+
+    def __init__(self, space: Space, niches: Niches, parents: Ints, generator: np.random.Generator) -> None:
+        self._space = space
+        self._niches = niches
+        self._parents = parents
+        self._generator = generator
+        self._designs = niches.found.designs[parents]
+        self._movable = space.hardware if space.hardware_varies else space.size
+
+    def mates(self) -> Floats:
+        """Return for each parent a design that is near it in the objectives, and mostly has its choices."""
+        niches, parents = self._niches, self._parents[:, None]
+        suitors = self._generator.integers(niches.found.count, size=(len(parents), SUITORS))
+        distance = np.where(suitors == parents, np.inf, 0.0)
+        for objective in niches.points.T:
+            distance += np.abs(objective[suitors] - objective[parents])
+        for column in sorted({choice.column for choice in niches.choices}):
+            values = niches.found.designs[:, column]
+            distance += OTHER_CHOICE_DISTANCE * (values[suitors] != values[parents])
+        return niches.found.designs[suitors[np.arange(len(parents)), distance.argmin(axis=1)]]
+
+    def toward_mate(self) -> Floats:
+        """Move along the line through a mate, either way. That fills and extends a stretch of the front."""
+        reach = self._generator.uniform(-1.0, 1.0, len(self._parents))
+        return self._space.moved(self._designs, self._designs, self.mates(), reach)
+
+    def by_difference(self) -> Floats:
+        """Move by part of the difference between two mates, as differential evolution does."""
+        reach = self._generator.uniform(0.2, 1.0, len(self._parents))
+        return self._space.moved(self._designs, self.mates(), self.mates(), reach)
+
+    def further(self) -> Floats:
+        """Go on in the direction that led to the parent."""
+        reach = np.abs(_any_size(FURTHER_RANGE, len(self._parents), self._generator))
+        return self._space.moved(self._designs, self._niches.origins[self._parents], self._designs, reach)
+
+    def stepped(self) -> Floats:
+        """Change a variable or two: to another choice, by a level or more, or by a step of any small size."""
+        space, generator = self._space, self._generator
+        genes = space.encode(self._designs)
+        step = _any_size(STEP_RANGE, genes.shape, generator)
+        one_level = np.where(space.levels > 0, 1 / space.levels.clip(min=1), 0.0)
+        step = np.sign(step) * np.maximum(np.abs(step), one_level)
+        changed = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
+        is_changed = generator.random(genes.shape) < SECOND_STEPS / self._movable
+        is_changed[np.arange(len(genes)), generator.integers(self._movable, size=len(genes))] = True
+        return self._with_changes(space.decode(changed), is_changed)
+
+    def crossed(self) -> Floats:
+        """Take some values from a mate or from anywhere on the front, such as gensets that suit every plant."""
+        niches, generator, count = self._niches, self._generator, len(self._parents)
+        strangers = niches.found.designs[generator.choice(niches.parents_of(FRONT), count)]
+        donors = np.where(generator.random((count, 1)) < 0.5, self.mates(), strangers)
+        is_taken = generator.random(donors.shape) < generator.uniform(0.3, 1.0, (count, 1)) ** 2
+        return self._with_changes(donors, is_taken)
+
+    def _with_changes(self, values: Floats, is_changed: np.ndarray) -> Floats:
+        """Return the parents with some of `values`, and in some of them with the changes that go with those."""
+        space, generator = self._space, self._generator
+        is_movable = np.arange(space.size) < self._movable
+        children = np.where(is_changed & is_movable, values, self._designs)
+        follows = generator.random(len(children)) < MATCHED_SHARE
+        if space.hardware_varies and follows.any():
+            children[follows] = matched(space, children[follows], self._designs[follows], generator)
+        return children
 
 
-def neighbours(
-    space: Space, genes: Floats, movable: int, generator: np.random.Generator, smallest: float = SMALLEST_STEP
-) -> Floats:
-    """One or two of the first `movable` genes moved: by a level, to another choice, or by a step of any small size."""
-    step = _any_size(smallest, LARGEST_STEP, genes.shape, generator)
-    step = np.where(space.levels > 0, np.sign(step) * np.maximum(np.abs(step), 1 / np.maximum(space.levels, 1)), step)
-    moved = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
-    chosen = generator.random(genes.shape) < 0.4 / movable
-    chosen[np.arange(len(genes)), generator.integers(movable, size=len(genes))] = True
-    chosen[:, movable:] = False
-    return np.where(chosen, moved, genes)
+def _any_size(bounds: tuple[float, float], shape: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
+    """Return values of either sign, whose sizes are spread evenly over the logarithm between `bounds`."""
+    sizes = np.exp(generator.uniform(*np.log(bounds), shape))
+    return generator.choice([-1.0, 1.0], shape) * sizes
 
 
-def around_front(archive: Archive, count: int, generator: np.random.Generator) -> Floats:
-    rows = generator.choice(favourites(archive.scores, archive.best.violation, WEIGHTINGS, generator), count)
-    rows[1::4] = generator.integers(archive.best.count, size=len(rows[1::4]))  # no weighting favours a dent
-    if archive.has_front:  # users look hardest at each objective's best
-        rows[::4] = generator.choice(best_for_each(archive.scores), size=len(rows[::4]))
-    return archive.best.designs[rows]
+def _with_other_speeds(children: Floats, mates: Floats, space: Space, generator: np.random.Generator) -> Floats:
+    """Return `children`, some of which take another time or share it between the legs as their mates do."""
+    count, speeds = len(children), children[:, space.hardware :]
+    is_paced = generator.random(count) < PACED_SHARE
+    takes_mates = generator.random(count) < MATES_SPEEDS_SHARE
+    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * _any_size(PACE_RANGE, count, generator))
+    speeds = np.where(takes_mates[:, None], mates[:, space.hardware :], speeds)
+    changes = is_paced | takes_mates
+    speeds[changes] = space.retimed(speeds[changes], hours[changes])
+    return np.hstack([children[:, : space.hardware], speeds])
 
 
-def _hardware_for(
-    goals: Goals, drawn: Ints, parents: Ints, space: Space, progress: float, generator: np.random.Generator
-) -> Floats:
-    count, genes = len(drawn), space.encode(goals.pool.designs)
-    known, ordered, each = genes[:, : space.hardware], ~space.unordered[: space.hardware], (len(drawn), 1)
-    own, members, leaders = known[parents], known[goals.members[drawn]], known[goals.members[:, 0]]
-    weights = generator.normal(size=members.shape[:2]) * np.exp(generator.uniform(-1.7, 0.3, each))
-    spread = (weights[:, :, None] * (members - members.mean(axis=1, keepdims=True))).sum(axis=1)
-    worse = members[np.arange(count), generator.integers(members.shape[1], size=count)]
-    spread = np.where(generator.random(each) < 0.5, spread, generator.uniform(0.3, 2.0, each) * (own - worse))
-    nearby, unheld = leaders[goals.beside(drawn, generator)], leaders[goals.without_choice[drawn]]
-    other = np.where(generator.random(each) < 0.5, leaders[generator.integers(goals.free, size=count)], unheld)
-    other = np.where((other == own).all(axis=1, keepdims=True), nearby, other)
-    reach = np.where(generator.random(each) < 0.55, 1.0, generator.uniform(-1.0, 1.5, each))
-    moves = [
-        own + ordered * spread,
-        np.where(ordered, own + reach * (nearby - own), nearby),
-        neighbours(space, genes[parents], space.hardware, generator, np.interp(progress, (0, 1), SMALLEST_FOR_GOALS))[
-            :, : space.hardware
-        ],
-        np.where(generator.random(own.shape) < generator.uniform(0.3, 1.05, each) ** 2, other, own),
-    ]
-    move = generator.choice(len(MOVES), count, p=MOVES)
-    designs = space.decode(
-        np.hstack([np.array(moves)[move, np.arange(count)].clip(0, 1), genes[parents, space.hardware :]])
-    )
-    holds = np.flatnonzero(goals.column[drawn] >= 0)
-    designs[holds, goals.column[drawn[holds]]] = goals.value[drawn[holds]]
-    is_matched = generator.random(count) < np.array(MATCHED)[move]
-    matches = matched(space, designs, goals.pool.designs[parents], generator)
-    return np.where(is_matched[:, None], matches, designs)[:, : space.hardware]
-
-
-def _speeds_for(
-    goals: Goals, drawn: Ints, parents: Ints, space: Space, plans: Sequence[SpeedPlans], generator: np.random.Generator
-) -> Floats:
-    """Mostly the parent's, fitted to the goal's limit of time, so that only the hardware decides."""
-    count, speeds = len(drawn), goals.pool.designs[parents, space.hardware :]
-    on_legs, limit = space.leg_hours(speeds).sum(axis=1), goals.limits[goals.place[drawn]]
-    hours = goals.pool.metrics[TIME][parents]
-    other_hours = np.where(np.isfinite(hours), hours - on_legs, 0.0)
-    hours = on_legs + other_hours
-    wanted = np.where(np.isfinite(limit) & (generator.random(count) < 0.7), limit, hours)
-    pace = 1 + _any_size(SMALLEST_PACE, LARGEST_PACE, count, generator)
-    wanted = np.where(
-        generator.random(count) < PACED_SHARE * np.where(np.isfinite(limit), 0.4, 1), hours * pace, wanted
-    )
-    source = np.where(generator.random(count) < PLANNED_SHARE, generator.integers(len(plans) or 1, size=count), -1)
-    for index, plan in enumerate(plans):
-        speeds[source == index] = plan.at(wanted[source == index])
-    changed = (wanted != hours) | (source >= 0)
-    return np.where(changed[:, None], space.retimed(speeds, wanted * (1 - 1e-12) - other_hours), speeds)
-
-
-def for_goals(
-    goals: Goals,
-    drawn: Ints,
-    space: Space,
-    plans: Sequence[SpeedPlans],
-    progress: float,
-    generator: np.random.Generator,
-) -> Floats:
-    """A child for each of the goals `drawn`."""
-    parents = goals.members[drawn, np.minimum(generator.geometric(0.85, len(drawn)), goals.members.shape[1]) - 1]
-    hardware = _hardware_for(goals, drawn, parents, space, progress, generator)
+def breed(space: Space, niches: Niches, parents: Ints, generator: np.random.Generator) -> Floats:
+    """Return a child for each of `parents`. Some may repeat designs that are known."""
+    shares = np.array(list(SHARES.values()))
+    move_of = generator.choice(len(shares), len(parents), p=shares / shares.sum())
+    children = np.empty((len(parents), space.size))
+    for number, name in enumerate(SHARES):
+        rows = np.flatnonzero(move_of == number)
+        if len(rows):
+            move: Callable[[], Floats] = getattr(Brood(space, niches, parents[rows], generator), name)
+            children[rows] = move()
     if not space.model.legs:
-        return hardware
-    return np.hstack([hardware, _speeds_for(goals, drawn, parents, space, plans, generator)])
+        return children
+    return _with_other_speeds(children, Brood(space, niches, parents, generator).mates(), space, generator)

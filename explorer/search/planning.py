@@ -6,11 +6,14 @@ from functools import partial
 import numpy as np
 
 from evaluators.records import Floats
+from explorer.execution.work import Task, Work
 from explorer.metrics import metric_named
 from explorer.model.model import Model, is_scheduled
 from explorer.model.timing import as_sailed
+from explorer.results.resolution import TIME
 from explorer.schema.document import Bounds
 from explorer.search.archive import Evaluated
+from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.leg_speeds import Counted, SpeedPlans, is_timed, plan_in_time, plan_legs, with_speeds
 from explorer.search.space import Space
 
@@ -21,6 +24,13 @@ TIMED_SPEEDS_ONLY, TIMED_WITH_HARDWARE = (3600, 3600), (400, 96)
 # Evaluations for the legs' curves of one plant among many: plain, under a clock, and in weather that changes.
 EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = (28, 64), 48, 256
 FOR_EACH_KN = 6  # of the widest range of speed
+OUTLINE = 5  # designs of a plant at its planned speeds, from its fastest to its slowest
+MOST_PLANTS_IN_TASK = 32
+
+
+def has_curves(space: Space) -> bool:
+    """Return whether there are both plants and speeds to choose."""
+    return space.hardware_varies and bool(space.model.legs)
 
 
 def planning_budget(space: Space) -> tuple[int, int]:
@@ -104,3 +114,49 @@ def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> t
     """The speed plans of each plant, and the evaluations that it took to find them."""
     space, spent = Space(model), list[int]()
     return plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space)), sum(spent)
+
+
+def planning(
+    plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog
+) -> Work[tuple[list[SpeedPlans], int]]:
+    """Return the speed plans of each plant and the evaluations spent, with the plants spread over the workers."""
+    slices = log.runner.batches(plants.count, evaluations_each=samples_for_each(space))
+    shares = (np.arange(plants.count)[rows] for rows in slices)
+    groups = (group for share in shares for group in np.array_split(share, len(share) // MOST_PLANTS_IN_TASK + 1))
+    done = yield [Task(partial(plan_plants, objectives), plants.rows(group)) for group in groups]
+    spent = sum(evaluations for _, evaluations in done)
+    log.count(spent)
+    return [plan for plans, _ in done for plan in plans], spent
+
+
+def made_sailable(designs: Floats, space: Space, log: EvaluationLog) -> Work[Floats]:
+    """Return what `sailable` does, with the designs spread over the workers."""
+    if is_timed(space) and len(designs):
+        designs = np.vstack((yield list(log.runner.tasks(as_sailed, designs))))
+        log.count(len(designs))
+    return designs
+
+
+def outline_hours(plan: SpeedPlans) -> Floats:
+    """Return a few voyage times from a plant's fastest to its slowest; none if it cannot sail."""
+    return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], OUTLINE)) if len(plan.hours) else plan.hours
+
+
+def cost_of_outlining(space: Space) -> int:
+    """Return the most evaluations that `outlining` spends on a plant."""
+    return samples_for_each(space) + is_timed(space) * (OUTLINE + 1) if space.model.legs else 0
+
+
+def outlining(
+    plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog
+) -> Work[tuple[Floats, int]]:
+    """Return designs of each plant with its best speeds, at its own time and at others, and the evaluations spent."""
+    if plants.count == 0:
+        return plants.designs, 0
+    plans, spent = yield from planning(plants, space, objectives, log)
+    outlines = [plants.designs[:0]]
+    for design, own_hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):
+        if len(plan.hours):
+            outlines.append(with_speeds(design, plan.at(np.append(outline_hours(plan), own_hours))))
+    designs = yield from made_sailable(np.vstack(outlines), space, log)
+    return designs, spent + is_timed(space) * len(designs)

@@ -1,185 +1,188 @@
-"""Local search for each goal and around the front, after the islands."""
+"""Improve the islands' front by rounds of local moves.
+
+A round is drawn while the two before it are still being evaluated, from what was known before those. So the workers
+never wait for the driver, and the result does not depend on who finishes first. No step depends on the budget, until
+the budget cuts a round short.
+"""
 
 from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from evaluators.records import Floats
-from explorer.execution.work import Running, Work
-from explorer.results.resolution import TIME, Resolution
+from explorer.execution.work import Running
+from explorer.results.resolution import Resolution
 from explorer.schema.document import SearchSettings
-from explorer.search import moves
-from explorer.search.archive import Archive, Evaluated, best_of
-from explorer.search.effort import draw_goals
-from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.goals import Goals, choices_of
-from explorer.search.leg_speeds import SpeedPlans, with_speeds
-from explorer.search.planning import cost_of_a_speed_plan, samples_for_each
+from explorer.search.archive import Archive, Evaluated
+from explorer.search.evaluation_log import MOST_OPEN, EvaluationLog
+from explorer.search.moves import breed
+from explorer.search.niches import Niches
+from explorer.search.planning import cost_of_outlining, has_curves, outlining
 from explorer.search.space import Space
-from explorer.search.speed_curves import (
-    SMALL_GENERATION,
-    SPEEDS_SHARE,
-    has_curves,
-    most_for_speeds,
-    planning,
-    sailing,
-    with_own_speeds,
-)
 
-SHARE, SPEEDS_ONLY_SHARE, LONGEST = 0.8, 0.25, 40_000  # of the budget, and in evaluations
-ROUNDS, FEWEST_ROUNDS, SMALL_ROUND = 120, 6, 64
-REPLANNINGS, REPLANNING_SHARE = (0.05, 0.2, 0.4, 0.6, 0.8), 0.025  # when in the polish, and with how much of it each
-GOALS_SHARE, GOALS_SHARE_WITH_LIMITS = 0.6, 0.92  # of a round; the rest goes to the front's neighbours
+ROUNDS_AT_ONCE = MOST_OPEN
+ROUND_SHARE = 0.02  # of the evaluations so far; a large round costs the driver little more than a small one
+LARGEST_ROUND = 8192  # unless a generation of the islands is larger still
+SPARE_CHILDREN = 1.5  # are bred for each that is wanted, since some repeat a known design
+REDRAWN_SHARE = 0.3  # of the variables of a child, where breeding finds too few new ones
+PLANNING_EVERY, PLANNING_SHARE = 12, 0.12  # rounds, and the share of their evaluations
+REMEMBERED = 100_000  # designs, which are not evaluated again
 
 
-class _Found(NamedTuple):
-    designs: Evaluated
+class Round(NamedTuple):
+    """Designs to evaluate, the parents that they came from, and plants whose speeds are planned beside them."""
+
+    number: int
+    designs: Floats
+    origins: Floats
+    plants: Evaluated
+
+
+@dataclass(frozen=True)
+class PolishState:
+    """The polish between two rounds: all that is needed to carry on as if it had never stopped."""
+
+    islands_budget: int  # the evaluations that the islands were given before it
     evaluations: int
-    plans: tuple[SpeedPlans, ...] = ()
+    rounds: int  # that have been drawn
+    archive: Archive
+    niches: Niches
+    fingerprints: np.ndarray  # of the designs that were drawn last
+    open_rounds: tuple[Round, ...]
+    waiting: Floats  # designs that go into the next round, such as plants at their planned speeds
+
+    @staticmethod
+    def after_islands(archive: Archive, space: Space, islands_budget: int, evaluations: int) -> "PolishState":
+        """Return the state before the first round, which starts each variant's niche with the ship as it is written."""
+        resolution = Resolution.of(archive.best.metrics, archive.objectives)
+        niches = Niches.of(archive.best, space, resolution)
+        fingerprints = space.fingerprints(archive.best.designs)
+        return PolishState(islands_budget, evaluations, 0, archive, niches, fingerprints, (), space.named_designs())
 
 
-class _Round(NamedTuple):
-    reserved: int  # evaluations
-    running: list[Running[_Found]]
+class _Started(NamedTuple):
+    evaluating: Running[Evaluated]
+    planning: Running[tuple[Floats, int]]
 
 
-def polish_budget(space: Space, settings: SearchSettings, evaluations: int) -> int:
-    share = SHARE if space.hardware_varies else SPEEDS_ONLY_SHARE
-    return min(int(share * evaluations), _longest(settings)) if settings.assist == "full" else 0
+class Polish:
+    """Runs rounds from `state` on, and keeps it current."""
 
+    def __init__(self, space: Space, settings: SearchSettings, log: EvaluationLog, state: PolishState) -> None:
+        self._space = space
+        self._settings = settings
+        self._log = log
+        self.state = state
+        self._started = deque(map(self._start, state.open_rounds))
 
-def _longest(settings: SearchSettings) -> int:
-    return max(LONGEST, 12 * settings.islands * settings.population)
+    def rounds(self, until: int) -> Iterator[int]:
+        """Run until `until` evaluations are spent, or no new design is found.
 
+        Yields the number of each round that ends, for as long as a larger budget would have led to the same state.
+        """
+        has_met_budget = False
+        while True:
+            if len(self._started) < ROUNDS_AT_ONCE:
+                room = until - self.state.evaluations - sum(map(self._cost, self.state.open_rounds))
+                designs, plants = self._size_of_round()
+                if designs + plants * cost_of_outlining(self._space) > room:
+                    designs, plants, has_met_budget = min(designs, room), 0, True
+                if designs > 0 and self._open_round(designs, plants):
+                    continue
+            if not self._started:
+                return
+            number = self._close_oldest_round()
+            if not has_met_budget:
+                yield number
 
-def _rounds(settings: SearchSettings, budget: int) -> tuple[int, int]:
-    """In all and at once. With many islands, two hold a generation and so fill as many workers, while a third waits."""
-    if (generation := settings.islands * settings.population) <= SMALL_GENERATION:
-        return int(np.clip(budget // SMALL_ROUND, FEWEST_ROUNDS, ROUNDS)), 2
-    return int(np.clip(2 * budget // generation, FEWEST_ROUNDS, ROUNDS)), 3
+    def finish(self, until: int) -> None:
+        """Run `rounds` to their end."""
+        for _ in self.rounds(until):
+            pass
 
+    def _size_of_round(self) -> tuple[int, int]:
+        """Return how many designs the next round evaluates, and for how many plants it plans speeds."""
+        generation = self._settings.islands * self._settings.population
+        grown = min(int(ROUND_SHARE * self.state.evaluations), LARGEST_ROUND)
+        designs = max(generation // ROUNDS_AT_ONCE, grown)
+        if not has_curves(self._space) or (self.state.rounds + 1) % PLANNING_EVERY:
+            return designs, 0
+        return designs, round(PLANNING_SHARE * PLANNING_EVERY * designs / cost_of_outlining(self._space))
 
-class _Polish:
-    def __init__(self, archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog) -> None:
-        self.archive, self._space, self._settings, self._log = archive, space, settings, log
-        self._generator = np.random.default_rng([settings.seed, settings.islands])
-        self._seen, self._tried = set(space.identities(archive.best.designs)), [archive.best]
-        resolution = Resolution.of(archive.best.metrics, settings.objectives)
-        self.goals = Goals(space, settings.objectives, resolution, archive.best)
-        self._plans: list[SpeedPlans] = []
+    def _cost(self, one: Round) -> int:
+        """Return the most evaluations that a round can take."""
+        return len(one.designs) + one.plants.count * cost_of_outlining(self._space)
 
-    def run(self, until: int) -> None:
-        """Each round is drawn while those before it are still being evaluated, from what was known before them."""
-        runner, spent, open_rounds = self._log.runner, self._log.spent, deque[_Round]()
-        in_all, at_once = _rounds(self._settings, budget := until - spent)
-        replannings = {int(share * in_all) for share in REPLANNINGS} if has_curves(self._space) else set()
-        for number in range(in_all + at_once):
-            if len(open_rounds) == at_once and (ended := open_rounds.popleft().running):
-                parts = [runner.wait([one]).result for one in ended]
-                spent += sum(part.evaluations for part in parts)
-                self._take_in(parts, spent)
-            left, running, reserved = until - spent - sum(one.reserved for one in open_rounds), [], 0
-            if number in replannings and (plants := self._to_replan(min(int(REPLANNING_SHARE * budget), left))).count:
-                running, reserved = [runner.start(self._replanning(plants))], plants.count * self._replanning_cost
-            count = (left - reserved) // (in_all - number) if number < in_all else 0
-            if count > 0 and len(new := self._new_designs(count, number / in_all)):
-                running.append(runner.start(self._trying(new, min(in_all - number, 2))))
-                reserved += len(new)
-            open_rounds.append(_Round(reserved, running))
+    def _open_round(self, count: int, plants: int) -> bool:
+        """Draw a round and start it. Returns False if it has no new design."""
+        state, space = self.state, self._space
+        generator = np.random.default_rng([self._settings.seed, self._settings.islands, state.rounds])
+        parents = state.niches.draw_parents(int(SPARE_CHILDREN * count) + 1, generator)
+        children = breed(space, state.niches, parents, generator)
+        candidates = np.vstack([state.waiting, children])
+        origins = np.vstack([state.waiting, state.niches.found.designs[parents]])
+        rows, fingerprints = self._first_unseen(candidates, count)
+        if len(rows) < count:
+            strays = space.decode(generator.random(children.shape))
+            strays = np.where(generator.random(children.shape) < REDRAWN_SHARE, strays, children)
+            candidates, origins = np.vstack([candidates, strays]), np.vstack([origins, children])
+            rows, fingerprints = self._first_unseen(candidates, count)
+        self.state = replace(state, rounds=state.rounds + 1)
+        if len(rows) == 0:
+            return False
+        drawn = Round(state.rounds, candidates[rows], origins[rows], self._plants_to_plan(plants, generator))
+        self.state = replace(
+            self.state,
+            niches=state.niches.after_breeding(parents[:count]),
+            fingerprints=np.append(state.fingerprints, fingerprints)[-REMEMBERED:],
+            open_rounds=(*state.open_rounds, drawn),
+            waiting=state.waiting[rows[-1] + 1 :],
+        )
+        self._started.append(self._start(drawn))
+        return True
 
-    def _take_in(self, parts: list[_Found], spent: int) -> None:
-        self._tried.append(found := Evaluated.join([part.designs for part in parts]))
-        self.archive = self.archive.plus(found, spent).sifted(spent)
-        self.goals.offer(found)
-        self._plans = [plan for part in parts for plan in part.plans if len(plan.hours)] or self._plans
+    def _first_unseen(self, candidates: Floats, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the rows and the fingerprints of the first `count` candidates that are new."""
+        fingerprints = pd.Index(self._space.fingerprints(candidates))
+        seen = pd.Index(self.state.fingerprints)
+        repeats = fingerprints.isin(seen[seen.isin(fingerprints)]) | fingerprints.duplicated()
+        rows = np.flatnonzero(~repeats)[:count]
+        return rows, fingerprints.to_numpy()[rows]
 
-    def _trying(self, designs: Floats, side_by_side: int) -> Work[_Found]:
-        return _Found((yield from self._log.evaluating(designs, side_by_side)), len(designs))
-
-    @property
-    def _replanning_cost(self) -> int:
-        return samples_for_each(self._space) + self._times_tried * cost_of_a_speed_plan(self._space)
-
-    @property
-    def _times_tried(self) -> int:
-        """For a plant that is planned anew: the limits nearest to its own time."""
-        return max(len(self.goals.limits) // 3, 3)
-
-    def _to_replan(self, budget: int) -> Evaluated:
-        """The best plants of a few goals, whose speeds may be holding them back."""
-        drawn = draw_goals(self.goals, budget // self._replanning_cost, 0.5, self._generator)
-        plants = self.goals.pool.rows(np.unique(self.goals.members[drawn, 0]))
+    def _plants_to_plan(self, count: int, generator: np.random.Generator) -> Evaluated:
+        """Return some parents, whose speeds may be holding them back."""
+        niches = self.state.niches
+        plants = niches.found.rows(np.unique(niches.draw_parents(count, generator)) if count else slice(0))
         return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
-    def _replanning(self, plants: Evaluated) -> Work[_Found]:
-        space, count = self._space, self._times_tried
-        plans, spent = yield from planning(plants, space, self._settings, self._log)
-        designs = [plants.designs[:0]]
-        for design, hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):
-            if len(plan.hours):
-                near = np.append(self.goals.limits, [hours, 0.0])
-                near = np.unique(np.clip(near, plan.hours[0], plan.hours[-1]))
-                designs.append(with_speeds(design, plan.at(near[np.argsort(np.abs(near - hours))[:count]])))
-        found = yield from sailing(np.vstack(designs), space, self._log)
-        return _Found(found, spent + found.count * cost_of_a_speed_plan(space), tuple(plans))
-
-    def _new_designs(self, count: int, progress: float) -> Floats:
-        space, generator, goals = self._space, self._generator, self.goals
-        new = self._unseen(space.named_designs(), count // 2) if progress == 0 else np.empty((0, space.size))
-        if space.hardware_varies:
-            wanted = int((GOALS_SHARE_WITH_LIMITS if len(goals.limits) > 1 else GOALS_SHARE) * (count - len(new)))
-            drawn = draw_goals(goals, 2 * wanted + 1, progress, generator)
-            children = moves.for_goals(goals, drawn, space, self._plans, progress, generator)
-            goals.tried(drawn[rows := self._unseen_rows(children, wanted)])
-            new = np.vstack([new, children[rows]])
-        wanted = count - len(new)
-        new = np.vstack([new, self._unseen_neighbours(moves.around_front(self.archive, 3 * wanted, generator), wanted)])
-        if len(new) < count:
-            self._tried = self._best_of_each_kind()
-            each = 8 * count // len(self._tried) + 1
-            others = generator.permutation(np.vstack([generator.choice(kind.designs, each) for kind in self._tried]))
-            new = np.vstack([new, self._unseen_neighbours(others, count - len(new))])
-        return new
-
-    def _best_of_each_kind(self) -> list[Evaluated]:
-        """Designs of one kind agree on all choices and counts. A kind that is behind may yet hide a winner."""
-        found, telling = Evaluated.join(self._tried), sorted({choice.column for choice in choices_of(self._space)})
-        kinds = np.unique(found.designs[:, telling], axis=0, return_inverse=True)[1].ravel()
-        groups = (found.rows(kinds == kind) for kind in range(kinds.max() + 1))
-        return [group.rows(best_of(group, self._settings.objectives)) for group in groups]
-
-    def _unseen_neighbours(self, designs: Floats, most: int) -> Floats:
-        space = self._space
-        movable = space.hardware if space.hardware_varies else space.size
-        return self._unseen(
-            space.decode(moves.neighbours(space, space.encode(designs), movable, self._generator)), most
+    def _start(self, one: Round) -> _Started:
+        runner = self._log.runner
+        return _Started(
+            runner.start(self._log.evaluating(one.designs, ROUNDS_AT_ONCE - 1, self.journal_mark(one.number))),
+            runner.start(outlining(one.plants, self._space, self._settings.objectives, self._log)),
         )
 
-    def _unseen(self, candidates: Floats, most: int) -> Floats:
-        return candidates[self._unseen_rows(candidates, most)]
+    def journal_mark(self, number: int) -> int:
+        """Return the mark of a round's evaluations in the journal, which comes after those of the islands' epochs."""
+        return self.state.islands_budget + 1 + number
 
-    def _unseen_rows(self, candidates: Floats, most: int) -> list[int]:
-        new: list[int] = []
-        for index, identity in enumerate(self._space.identities(candidates) if most else ()):
-            if identity not in self._seen and len(new) < most:
-                self._seen.add(identity)
-                new.append(index)
-        return new
-
-
-def polish(archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int) -> Archive:
-    """Improve the front until `until` evaluations are spent, or all that is near it is used up."""
-    if (until := min(until, log.spent + 10 * _longest(settings))) <= log.spent:
-        return archive
-    polishing = _Polish(archive, space, settings, log)
-    for_speeds = int(SPEEDS_SHARE * (until - log.spent)) * has_curves(space)
-    if settings.islands * settings.population > SMALL_GENERATION:  # its steps wait for each other, with workers idle
-        for_speeds = min(for_speeds, most_for_speeds(space, settings))
-    polishing.run(until - for_speeds)
-    if has_curves(space) and polishing.archive.has_front:
-        return with_own_speeds(
-            polishing.archive, polishing.goals.leaders(polishing.archive.best), space, settings, log, until
+    def _close_oldest_round(self) -> int:
+        """Wait for the oldest round and take in what it found. Returns its number."""
+        state, runner = self.state, self._log.runner
+        started, oldest = self._started.popleft(), state.open_rounds[0]
+        planned, spent_on_plans = runner.wait([started.planning]).result
+        found = runner.wait([started.evaluating]).result
+        evaluations = state.evaluations + found.count + spent_on_plans
+        self.state = replace(
+            state,
+            evaluations=evaluations,
+            archive=state.archive.plus(found, evaluations),
+            niches=state.niches.plus(found, oldest.origins),
+            open_rounds=state.open_rounds[1:],
+            waiting=np.vstack([state.waiting, planned]),
         )
-    polishing.run(until)
-    return polishing.archive
+        return oldest.number

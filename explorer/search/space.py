@@ -3,6 +3,7 @@
 from math import prod
 
 import numpy as np
+import pandas as pd
 
 from evaluators.constants import KNOT
 from evaluators.records import Floats
@@ -25,6 +26,7 @@ class Space:
         self._low = np.array([variable.low for variable in self.variables])
         self._high = np.array([variable.high for variable in self.variables])
         self._kept = list(filter(None, (kept_band(*item, MARGIN) for item in enumerate(model.variables))))
+        self._column_factors = pd.util.hash_array(np.arange(self.size)) | np.uint64(1)  # odd, so that no bit is lost
         legs = model.study.baseline.route.steps[[leg.row for leg in model.legs]]
         self._distance, self._current, self.design_speeds = legs["distance"], legs["current"], legs["speed"] / KNOT
 
@@ -70,6 +72,26 @@ class Space:
         rows = np.ascontiguousarray(self.model.applicable(designs))
         return rows.view(f"V{8 * self.size}")[:, 0].tolist()
 
+    def fingerprints(self, designs: Floats) -> np.ndarray:
+        """Return a hash of each design, which leaves out the variables that do not apply."""
+        values = self.model.applicable(designs)
+        hashes = pd.util.hash_array(values.ravel()).reshape(values.shape)
+        return hashes @ self._column_factors
+
+    def nearest(self, designs: Floats) -> Floats:
+        """Return the nearest designs that lie in the space."""
+        return self.decode(self.encode(designs))
+
+    def moved(self, designs: Floats, start: Floats, end: Floats, reach: Floats) -> Floats:
+        """Return `designs`, moved by `reach` times the way from `start` to `end`. Choices stay.
+
+        Positive values move by ratios, since the valleys in which good plants lie follow products of powers.
+        """
+        reach = reach[:, None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = np.where(self._low > 0, designs * (end / start) ** reach, designs + reach * (end - start))
+        return np.where(self.unordered | (start == end), designs, self.nearest(values))
+
     def everything(self) -> Floats:
         """Each distinct design of a space with no continuous variable."""
         counts = self._values_of_each
@@ -112,7 +134,7 @@ class Space:
                     designs[row, column] = variable.choices.index(value) if value in variable.choices else 0
                 elif is_number(value):
                     designs[row, column] = value
-        snapped = self.decode(self.encode(designs))
+        snapped = self.nearest(designs)
         within = (self.levels == 0) & (designs >= self._low) & (designs <= self._high)
         designs = np.where(within, designs, snapped)
         if all(variable.kept is None for variable in self.model.variables):

@@ -1,62 +1,53 @@
 """The end of a search: the front's plants each get their own best speeds, and only those stay on it."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from evaluators.records import Floats, Ints
-from explorer.execution.runner import batches
-from explorer.execution.work import Task, Work
+from explorer.execution.work import Work
 from explorer.metrics import metric_named
-from explorer.model.timing import as_sailed
-from explorer.results.pareto import best_for_each, covering, non_dominated, spread_out
+from explorer.results.pareto import best_for_each, covering, non_dominated
 from explorer.results.resolution import TIME, Resolution, finite_values
 from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
-from explorer.search.leg_speeds import SpeedPlans, is_timed, with_speeds
-from explorer.search.planning import cost_of_a_speed_plan, plan_plants, samples_for_each
+from explorer.search.leg_speeds import SpeedPlans, with_speeds
+from explorer.search.planning import (
+    OUTLINE,
+    cost_of_a_speed_plan,
+    has_curves,
+    made_sailable,
+    outline_hours,
+    planning,
+    samples_for_each,
+)
 from explorer.search.space import Space
 
-SPEEDS_SHARE = 0.3  # of the polish's evaluations
+SPEEDS_SHARE = 0.28  # of the search's evaluations, at most
 PLANTS_SHARE, MOST_PLANTS = 0.6, 160  # of those at least, for planning and outlining
-OUTLINE = 6  # designs of each plant, between which its curve is interpolated
 COARSE, FINE = 48, 3000  # voyage times at which plants are compared, and from which the front is drawn
-MOST_PLANTS_IN_TASK = 32
 TRIMMING_ROUNDS = 8
-SMALL_GENERATION = 1000  # a larger one is meant for many workers
 
 
-def has_curves(space: Space) -> bool:
-    """Whether there are both plants and speeds to choose."""
-    return space.hardware_varies and bool(space.model.legs)
+def speeds_budget(space: Space, settings: SearchSettings, evaluations: int) -> int:
+    """Return how many of a search's `evaluations` are kept for `with_own_speeds`."""
+    if not has_curves(space):
+        return 0
+    for_plants = MOST_PLANTS * _cost_of_a_curve(space)
+    for_front = settings.front_size * cost_of_a_speed_plan(space)
+    # A battery ties the legs together, so that planned speeds gain much from trimming.
+    for_trimming = for_plants if space.model.ordered else 0
+    return min(int(SPEEDS_SHARE * evaluations), for_plants + for_front + for_trimming)
 
 
-def most_for_speeds(space: Space, settings: SearchSettings) -> int:
-    """The evaluations that planning and drawing can use."""
-    each = cost_of_a_speed_plan(space)
-    return MOST_PLANTS * (samples_for_each(space) + OUTLINE * each) + settings.front_size * each
+def _cost_of_a_curve(space: Space) -> int:
+    return samples_for_each(space) + OUTLINE * cost_of_a_speed_plan(space)
 
 
-def planning(
-    plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog
-) -> Work[tuple[list[SpeedPlans], int]]:
-    """The speed plans of each plant, and the evaluations spent."""
-    runner = log.runner
-    slices = batches(plants.count, runner.workers, samples_for_each(space) * runner.seconds_per_design)
-    rows = (np.arange(plants.count)[one] for one in slices)
-    groups = (part for own in rows for part in np.array_split(own, len(own) // MOST_PLANTS_IN_TASK + 1))
-    done = yield [Task(partial(plan_plants, settings.objectives), plants.rows(group)) for group in groups]
-    log.count(spent := sum(evaluations for _, evaluations in done))
-    return [plan for plans, _ in done for plan in plans], spent
-
-
-def sailing(designs: Floats, space: Space, log: EvaluationLog) -> Work[Evaluated]:
+def _sailing(designs: Floats, space: Space, log: EvaluationLog) -> Work[Evaluated]:
     """Evaluate planned designs."""
-    if is_timed(space) and len(designs):
-        designs = np.vstack((yield list(log.runner.tasks(as_sailed, designs))))
-        log.count(len(designs))
+    designs = yield from made_sailable(designs, space, log)
     return (yield from log.evaluating(designs))
 
 
@@ -86,32 +77,20 @@ class Curve:
         return np.unique(np.clip(hours, self.fastest, self.slowest))
 
 
-def _plants_to_plan(front: Evaluated, leaders: Evaluated, space: Space, resolution: Resolution, most: int) -> Evaluated:
-    """Each objective's best, the goals' best, and then an even spread of the rest."""
-    front, leaders = (found.rows(_has_legs(found, space)) for found in (front, leaders))
-    leaders = leaders if leaders.count else front
-    points = resolution.points(front.metrics)
-    rest = resolution.resolved(points, space.model.plants(front.designs))
-    ranked = Evaluated.join(
-        [
-            front.rows(best_for_each(points)),
-            leaders.rows(spread_out(resolution.points(leaders.metrics), leaders.count)),
-            front.rows(rest[covering(points[rest], 3 * most)]),
-        ]
-    )
-    return ranked.rows(np.sort(np.unique(space.model.plants(ranked.designs), return_index=True)[1])[:most])
-
-
-def _outline_hours(plan: SpeedPlans) -> Floats:
-    return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], OUTLINE)) if len(plan.hours) else plan.hours
+def _plants_to_plan(front: Evaluated, space: Space, resolution: Resolution, most: int) -> Evaluated:
+    """Return a design of each of at most `most` plants: those that are needed first to cover the front."""
+    front = front.rows(_has_legs(front, space))
+    ranked = front.rows(covering(resolution.points(front.metrics), 3 * most))
+    first_of_plant = np.unique(space.model.plants(ranked.designs), return_index=True)[1]
+    return ranked.rows(np.sort(first_of_plant)[:most])
 
 
 def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> Work[list[Curve]]:
     """Those of the plants that can sail their speed plans."""
-    plans, _ = yield from planning(plants, space, settings, log)
-    hours = [_outline_hours(plan) for plan in plans]
+    plans, _ = yield from planning(plants, space, settings.objectives, log)
+    hours = [outline_hours(plan) for plan in plans]
     designs = (with_speeds(design, plan.at(at)) for design, plan, at in zip(plants.designs, plans, hours, strict=True))
-    found = yield from sailing(np.vstack(list(designs)), space, log)
+    found = yield from _sailing(np.vstack(list(designs)), space, log)
     values, curves = finite_values(found.metrics, settings.objectives), []
     rows = np.split(np.arange(found.count), np.cumsum([len(at) for at in hours])[:-1])
     for design, plan, at, own in zip(plants.designs, plans, hours, rows, strict=True):
@@ -159,7 +138,7 @@ def _trimmed(
 ) -> Evaluated:
     """Spend what is left on moving time between legs. A design gives way only to one that beats it."""
     generator, objectives = np.random.default_rng([settings.seed, until]), resolution.objectives
-    rounds = TRIMMING_ROUNDS if settings.islands * settings.population <= SMALL_GENERATION else 1
+    rounds = int(np.clip((until - log.spent) // (settings.islands * settings.population), 1, TRIMMING_ROUNDS))
     for rounds_left in range(rounds, 0, -1):
         if (count := min((until - log.spent) // rounds_left, 4 * front.count + 64)) <= 0:
             continue
@@ -183,7 +162,7 @@ def _planned_front(
     """At most `count` new designs, of those plants that add something."""
     candidates, _, points = _predicted(curves, COARSE, resolution)
     curves = [curves[plant] for plant in np.unique(candidates[resolution.resolved(points, candidates)])]
-    drawn = log.runner.finish(sailing(_drawn(curves, count, resolution), space, log))
+    drawn = log.runner.finish(_sailing(_drawn(curves, count, resolution), space, log))
     evolved = [_not_beaten_by_plan(front, curves, space, resolution), front.rows(~_has_legs(front, space))]
     pool = Evaluated.join([drawn.rows(drawn.violation == 0), *evolved])
     # A plan follows one metric. It must not lose the best of another, such as a user's own.
@@ -199,15 +178,15 @@ def _has_legs(found: Evaluated, space: Space) -> np.ndarray:
 
 
 def with_own_speeds(
-    archive: Archive, leaders: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
+    archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
 ) -> Archive:
     """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
     front, each, left = archive.best, cost_of_a_speed_plan(space), until - log.spent
     resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
     for_plants = max(int(PLANTS_SHARE * left), left - each * settings.front_size)
-    most = min(for_plants // (samples_for_each(space) + OUTLINE * each), MOST_PLANTS)
+    most = min(for_plants // _cost_of_a_curve(space), MOST_PLANTS)
     if most >= len(settings.objectives) and _has_legs(front, space).any():
-        plants = _plants_to_plan(front, leaders, space, resolution, most)
+        plants = _plants_to_plan(front, space, resolution, most)
         if curves := log.runner.finish(_curves(plants, space, settings, log)):
             count = min((until - log.spent) // each, settings.front_size)
             front = _planned_front(front, curves, space, resolution, log, count)

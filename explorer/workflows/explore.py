@@ -22,8 +22,8 @@ from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.driver import Driver
 from explorer.search.opening import latin_hypercube, require_memory
+from explorer.search.snapshots import resumed_search
 from explorer.search.space import Space
-from explorer.search.state import resumed_search
 from explorer.sensitivity.uncertainty import chances, require_scalable, with_uncertainty
 from explorer.study.loading import override
 from explorer.study.study import Study

@@ -30,7 +30,7 @@ def _read(path: Path) -> xr.Dataset:
 
 def _front_so_far(folder: Path, finished: xr.Dataset | None) -> xr.Dataset | None:
     """None unless the folder's checkpoint is ahead of its `finished` front."""
-    from explorer.search.state import from_snapshot
+    from explorer.search.snapshots import from_snapshot
     from explorer.workflows.explore import archive_front
 
     try:
@@ -42,11 +42,12 @@ def _front_so_far(folder: Path, finished: xr.Dataset | None) -> xr.Dataset | Non
     if checkpoint.kind != "search":
         return None
     state, journal = from_snapshot(checkpoint.snapshot)
-    spent = state.evaluations + journal.count
+    spent = state.latest.evaluations + journal.count
     if finished and finished.attrs["study"] == pack(checkpoint.study) and finished.attrs["evaluations"] >= spent:
         return None
     guards = checkpoint.snapshot.facts.get("guards", ())
-    front = archive_front(checkpoint.study, state.archive.plus(journal, spent).sifted(spent), UNFINISHED, None, guards)
+    archive = state.latest.archive.plus(journal, spent).sifted(spent)
+    front = archive_front(checkpoint.study, archive, UNFINISHED, None, guards)
     front.encoding["source"] = str(folder)
     return front
 
