@@ -1,8 +1,10 @@
 """Start or join a Dask cluster."""
 
 import logging
+import signal
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from multiprocessing import resource_tracker
 from typing import NamedTuple
 
 import dask
@@ -33,7 +35,19 @@ class Connection(NamedTuple):
     tend: Callable[[int], None] = lambda tasks: None  # called every few seconds with the number of tasks out
 
 
+def _start_tracker_deaf_to_hangup() -> None:
+    """Start Python's resource tracker with SIGHUP blocked. It survives Ctrl-C, but a hangup ends it in tracebacks."""
+    if not hasattr(signal, "SIGHUP"):  # Windows
+        return
+    blocked_before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    try:
+        resource_tracker.ensure_running()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked_before)
+
+
 def _local_cluster(workers: int, stack: ExitStack) -> LocalCluster:
+    _start_tracker_deaf_to_hangup()
     stack.enter_context(dask.config.set(FRUGAL))
     cluster = LocalCluster(
         n_workers=workers,

@@ -1,14 +1,18 @@
-"""End a run cleanly on Ctrl-C, SIGTERM or a time limit."""
+"""End a run cleanly on Ctrl-C, SIGTERM, SIGHUP or a time limit."""
 
+import os
+import select
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 INTERRUPTED = "interrupted"
 OUT_OF_TIME = "time limit reached"
+_STDOUT, _STDERR = 1, 2
 
 
 class StoppedError(Exception):
@@ -36,10 +40,42 @@ class Stop:
     @contextmanager
     def on_signals(self) -> Iterator[None]:
         """Turn signals into a stop at the next `check`. Only the main thread receives them."""
-        numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-        before = {number: signal.signal(number, self._on_signal) for number in numbers}
+        before = {number: signal.signal(number, self._on_signal) for number in _stop_signals()}
         try:
             yield
         finally:
+            if self._signalled:
+                _discard_unread_output()
             for number, handler in before.items():
                 signal.signal(number, handler)
+
+
+def _stop_signals() -> list[signal.Signals]:
+    """Return the signals that stop a run in this thread. Windows has no SIGHUP, and nohup asks to ignore it."""
+    if threading.current_thread() is not threading.main_thread():
+        return []
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    return numbers
+
+
+def _discard_unread_output() -> None:
+    """Send stdout and stderr to the null device if the signal took their reader too, so that printing cannot fail."""
+    for descriptor in (_STDOUT, _STDERR):
+        if _has_lost_its_reader(descriptor):
+            with Path(os.devnull).open("wb") as null:
+                os.dup2(null.fileno(), descriptor)
+
+
+def _has_lost_its_reader(descriptor: int) -> bool:
+    """Return whether this is a terminal that has hung up, or a pipe that is closed at its other end."""
+    if not hasattr(select, "poll"):  # Windows
+        return False
+    try:
+        os.write(descriptor, b"")
+    except OSError:
+        return True
+    poll = select.poll()
+    poll.register(descriptor, select.POLLOUT)
+    return any(events & (select.POLLERR | select.POLLHUP) for _, events in poll.poll(0))
