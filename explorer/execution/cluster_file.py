@@ -2,10 +2,12 @@
 
 import inspect
 import math
+import re
 import signal
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import dask
 from dask.utils import parse_bytes, parse_timedelta
 from pydantic import Field, model_validator
 
@@ -14,9 +16,16 @@ from explorer.schema.validation import validate
 from explorer.schema.values import Section
 from explorer.study.loading import read_toml
 
-# dask-jobqueue takes these as lists, and would take a text letter by letter.
-_LISTS = ("job_script_prologue", "job_extra_directives", "job_directives_skip", "worker_extra_args")
-_OLD_LISTS = ("env_extra", "job_extra", "header_skip", "extra")
+# dask-jobqueue takes these as lists, and would take a text letter by letter. Each has an old name too.
+_LISTS = {
+    "job_script_prologue": "env_extra",
+    "job_extra_directives": "job_extra",
+    "job_directives_skip": "header_skip",
+    "worker_extra_args": "extra",
+}
+_LOOPBACK = "127.0.0.1:0"  # on any free port
+# With no interface, a nanny listens on the address from which it reaches the scheduler, but its worker on all.
+_LISTEN_AS_NANNY = "dask_setup = lambda nanny: nanny.worker_kwargs.update(host=nanny.address.rpartition(':')[0])"
 
 
 class ClusterFile(Section):
@@ -40,7 +49,7 @@ class ClusterFile(Section):
             raise ValueError("job.processes is above job.cores, which leaves a worker no core.")
         if "n_workers" in self.job:
             raise ValueError("job.n_workers does not apply. Give min_jobs and max_jobs.")
-        for key in (*_LISTS, *_OLD_LISTS):
+        for key in (*_LISTS, *_LISTS.values()):
             if not isinstance(self.job.get(key, []), str | list):
                 raise ValueError(f"job.{key} must be a list of texts.")
         if not isinstance(self.job.get("scheduler_options", {}), dict):
@@ -69,20 +78,51 @@ class ClusterFile(Section):
         return getattr(dask_jobqueue, f"{self.kind.upper()}Cluster")
 
     def cluster_options(self) -> dict[str, Any]:
-        """One single-threaded process a core by default, since the search's Python code holds the GIL."""
+        """Return the arguments of the cluster class.
+
+        A job has one single-threaded process a core by default, since the search's Python code holds the GIL.
+        """
         options = {"processes": self.job["cores"], **self.job}
-        options |= {
-            key: options[key].splitlines() for key in (*_LISTS, *_OLD_LISTS) if isinstance(options.get(key), str)
-        }
+        options |= {key: self._job_list(key) for key in _LISTS}
+        options["worker_extra_args"] = self._worker_arguments()
+        options["job_extra_directives"] = self._directives()
+        for old_key in _LISTS.values():
+            options.pop(old_key, None)
+        scheduler = {"dashboard_address": _LOOPBACK, **options.get("scheduler_options", {}), **self.scheduler}
+        return options | {"scheduler_options": scheduler}
+
+    def _job_setting(self, key: str) -> Any:
+        """Return a value of [job], or else that of the user's Dask configuration, or else None."""
+        section = self.job.get("config_name", self.kind)
+        return self.job.get(key, dask.config.get(f"jobqueue.{section}.{key}", None))
+
+    def _job_list(self, key: str) -> list[Any]:
+        """Return one of `_LISTS`, under its name or its old one."""
+        value = self._job_setting(key) or self._job_setting(_LISTS[key]) or []
+        return value.splitlines() if isinstance(value, str) else list(value)
+
+    def _worker_arguments(self) -> list[Any]:
+        arguments = self._job_list("worker_extra_args")
+        given = " ".join(map(str, arguments))
+        if not (self._job_setting("interface") or re.search("--(interface|host|listen-address)", given)):
+            arguments += ["--preload-nanny", f'"{_LISTEN_AS_NANNY}"']
+        if "--dashboard-address" not in given:
+            # A worker's HTTP server would listen on all interfaces, even with --interface and --no-dashboard.
+            arguments += ["--dashboard-address", _LOOPBACK]
         if self.worker_lifetime:
             stagger = parse_timedelta(self.worker_lifetime) / 20
-            retire = ["--lifetime", self.worker_lifetime.replace(" ", ""), "--lifetime-stagger", f"{stagger:g}s"]
-            options["worker_extra_args"] = [*options.get("worker_extra_args", []), *retire]
-        directives = options.get("job_extra_directives", options.get("job_extra", []))
-        if self.kind == "sge" and options["cores"] > 1 and not any("-pe " in str(line) for line in directives):
-            options["job_extra_directives"] = [*directives, f"-pe smp {options['cores']}"]
-        scheduler = {"dashboard_address": "127.0.0.1:0", **options.get("scheduler_options", {}), **self.scheduler}
-        return options | {"scheduler_options": scheduler}
+            arguments += ["--lifetime", self.worker_lifetime.replace(" ", ""), "--lifetime-stagger", f"{stagger:g}s"]
+        return arguments
+
+    def _directives(self) -> list[Any]:
+        directives = self._job_list("job_extra_directives")
+        given = " ".join(map(str, directives)).split()
+        if self.kind == "sge" and self.job["cores"] > 1 and "-pe" not in given:
+            directives.append(f"-pe smp {self.job['cores']}")
+        names_log = self._job_setting("log_directory") or "-o" in given or "-oo" in given
+        if self.kind == "lsf" and not names_log:
+            directives.append("-o lsf-%J.out")  # LSF would mail the log, where the others write a file
+        return directives
 
 
 def read_cluster_file(path: Path) -> ClusterFile:

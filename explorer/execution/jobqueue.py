@@ -1,10 +1,10 @@
-"""Submit jobs to a batch system as work waits, and replace those whose workers have gone.
+"""Submit jobs to a batch system as work waits, replace those that end, and give up on those that keep dying.
 
-Dask's own adaptive clusters never replace a job of several workers (distributed issue 9102), and hide a refusal.
+Dask's own adaptive clusters never replace a job of several workers (distributed issue 9102), never notice one that
+ends before its worker joins, and hide a refusal.
 """
 
 import logging
-import re
 import shlex
 import shutil
 import subprocess
@@ -13,78 +13,149 @@ from contextlib import ExitStack, suppress
 from itertools import count
 from math import ceil
 from pathlib import Path
-from typing import Any
-
-from distributed import SchedulerPlugin
+from typing import Any, NamedTuple
 
 from explorer.errors import ResourceError
+from explorer.execution.attendance import Attendance, AttendancePlugin
+from explorer.execution.batch_systems import BATCH_SYSTEMS, directive
 from explorer.execution.cluster_file import ClusterFile, job_script, read_cluster_file
+from explorer.execution.job_logs import JobLog
+from explorer.execution.job_status import QueueWatch
 
 log = logging.getLogger(__name__)
 
-AFTER_REFUSAL_S, WITHOUT_JOBS_S = 60.0, 5.0  # until the next try
-CANCEL_S = 30.0
+RETRY_S = 60.0  # from a refusal, or the last of many deaths, to the next try, while other jobs stand
+RETRY_WITHOUT_JOBS_S = 5.0
+CANCEL_S = 30.0  # how long the command that cancels a job may take
+DEATHS_IN_A_ROW = 3  # so many are a fault of the job's script, not bad luck
+START_UP_S = 60.0  # how long a sound job may take to bring its first worker
+LAST_WORDS_S = 2.0  # for a dying job to finish its log
 
 
-class _Attendance(SchedulerPlugin):
-    """For each job that has had a worker, the addresses of those it still has."""
+class _Job(NamedTuple):
+    id: str  # the batch system's number for it
+    submitted_at: float  # on the monotonic clock
+    workers: Attendance
+    log: JobLog
 
-    def __init__(self) -> None:
-        self.workers: dict[str, set[str]] = {}
-
-    def add_worker(self, scheduler: Any, worker: str) -> None:
-        if job := re.match(r"job-\d+", str(scheduler.workers[worker].name)):
-            self.workers[job[0]] = {worker, *self.workers.get(job[0], ())}
-
-    def remove_worker(self, scheduler: Any, worker: str, **_: Any) -> None:
-        for addresses in self.workers.values():
-            addresses.discard(worker)
+    def death_notice(self) -> str:
+        when = "right after" if self.workers.has_joined else "before"
+        return f"Job {self.id} ended {when} its worker joined. {self.log.location()}"
 
 
 class Jobs:
+    """The jobs of one run. A job *dies* if it ends before its workers have started well, and not at its wall time."""
+
     def __init__(self, path: Path, settings: ClusterFile, cluster: Any) -> None:
-        self._path, self._settings, self.cluster = path, settings, cluster
+        self._path = path
+        self._settings = settings
+        self.cluster = cluster
         self.most_threads = settings.max_jobs * settings.job["cores"]
-        self._jobs: dict[str, Any] = {}
-        self._names = (f"job-{number}" for number in count(1))
-        self._attendance, self._next_try, self._was_accepted = _Attendance(), 0.0, False
+
+        self._system = BATCH_SYSTEMS[settings.kind]
+        self._options = _options_to_reach_jobs(settings.kind, cluster.job_script())
+        self._queue = QueueWatch(self._system, self._options)
+        self._attendance = AttendancePlugin()
         cluster.scheduler.add_plugin(self._attendance)
 
+        self._jobs: list[_Job] = []
+        self._names = (f"job-{number}" for number in count(1))
+        self._next_try = 0.0
+        self._was_accepted = False
+        self._was_refused = False
+        self._deaths: list[float] = []  # the times of those in a row
+
     def tend(self, tasks: int) -> None:
-        """Have enough jobs standing for so many tasks."""
-        settings = self._settings
-        self._cancel([name for name in self._jobs if self._attendance.workers.get(name) == set()])
-        wanted = min(max(ceil(tasks / settings.job["cores"]), settings.min_jobs, 1), settings.max_jobs)
+        """Have enough jobs standing for so many tasks. Raises `ResourceError` if they keep dying."""
+        if any(job.workers.started_well and self._follows_last_death(job) for job in self._jobs):
+            self._deaths.clear()
+        self._drop_ended()
+
+        needed = ceil(tasks / self._settings.job["cores"])
+        wanted = min(max(needed, self._settings.min_jobs, 1), self._settings.max_jobs)
         while len(self._jobs) < wanted and time.monotonic() >= self._next_try:
             self._submit(next(self._names))
+
+    def close(self) -> None:
+        self._queue.close()
+        self._cancel(self._jobs)
+
+    def _drop_ended(self) -> None:
+        """Drop the jobs whose workers have left, and those that the batch system says have ended without any."""
+        unseen = {job.id: job.submitted_at for job in self._jobs if not job.workers.has_joined}
+        ended_unseen = self._queue.ended(unseen)
+        ended = [job for job in self._jobs if job.workers.all_have_left or job.id in ended_unseen]
+        dead = [job for job in ended if not (job.workers.started_well or job.log.shows_wall_time_reached())]
+        if dead:
+            self._note_deaths(dead, others=[job for job in self._jobs if job not in ended])
+        self._cancel(ended)
+
+    def _note_deaths(self, dead: list[_Job], others: list[_Job]) -> None:
+        """Warn of jobs that died, or end the run if too many have and the others give no hope."""
+        # Jobs that stood side by side may have died of one mishap, so only the death of a later job counts.
+        if any(self._follows_last_death(job) for job in dead):
+            self._deaths.append(time.monotonic())
+        if len(self._deaths) >= DEATHS_IN_A_ROW:
+            if not self._give_hope(others):
+                raise self._keep_dying(dead[-1])
+            self._next_try = time.monotonic() + RETRY_S
+        for job in dead:
+            log.warning("%s Another job will take its place.", job.death_notice())
+
+    def _follows_last_death(self, job: _Job) -> bool:
+        return not self._deaths or job.submitted_at >= self._deaths[-1]
+
+    def _give_hope(self, jobs: list[_Job]) -> bool:
+        """Return whether any of these jobs is at work or may be starting, as when only one node is faulty."""
+        may_be_starting = time.monotonic() - self._deaths[0] < START_UP_S
+        return any(job.workers.addresses or may_be_starting for job in jobs)
+
+    def _keep_dying(self, last: _Job) -> ResourceError:
+        time.sleep(LAST_WORDS_S)
+        summary = f"{self._path}: jobs keep dying, {len(self._deaths)} times in a row."
+        return ResourceError(f"{summary} {last.death_notice()}\n{last.log.last_lines()}".strip())
 
     def _submit(self, name: str) -> None:
         spec = self.cluster.new_spec
         job = spec["cls"](self.cluster.scheduler_address, name=name, **spec["options"])
+        workers = self._attendance.expect(name)
         try:
             self.cluster.sync(job.start)
         except (RuntimeError, ValueError, OSError) as error:
-            words = " ".join(str(error).rpartition("stdout:\n")[2].replace("stderr:\n", "").split())
-            refusal = f"{self._path}: {job.submit_command.split()[0]} refused the job: {words or 'it gave no reason'}"
-            if not self._was_accepted:
-                raise ResourceError(refusal) from None
-            if not self._next_try:  # a limit on jobs, or a passing fault
-                log.warning("%s\nGoing on with %d jobs, and trying again.", refusal, len(self._jobs))
-            self._next_try = time.monotonic() + (AFTER_REFUSAL_S if self._jobs else WITHOUT_JOBS_S)
+            self._note_refusal(job.submit_command.split()[0], error)
         else:
-            self._jobs[name], self._was_accepted = job, True
+            job_log = JobLog(self._system, job.job_script(), job.job_id)
+            self._jobs.append(_Job(job.job_id, time.monotonic(), workers, job_log))
+            self._was_accepted = True
 
-    def _cancel(self, names: list[str]) -> None:
-        """All at once and in sessions of their own, so that a second Ctrl-C leaves no job in the queue."""
-        commands = [[*shlex.split(job.cancel_command), job.job_id] for job in map(self._jobs.pop, names)]
+    def _note_refusal(self, command: str, error: Exception) -> None:
+        """End the run if it is the first job that is refused. A later refusal is a limit on jobs, or may pass."""
+        words = " ".join(str(error).rpartition("stdout:\n")[2].replace("stderr:\n", "").split())
+        refusal = f"{self._path}: {command} refused the job: {words or 'it gave no reason'}"
+        if not self._was_accepted:
+            raise ResourceError(refusal) from None
+        if not self._was_refused:
+            log.warning("%s\nGoing on with %d jobs, and trying again.", refusal, len(self._jobs))
+        self._was_refused = True
+        self._next_try = time.monotonic() + (RETRY_S if self._jobs else RETRY_WITHOUT_JOBS_S)
+
+    def _cancel(self, jobs: list[_Job]) -> None:
+        """Cancel jobs all at once and in sessions of their own, so that a second Ctrl-C leaves none in the queue."""
+        cancel = [*shlex.split(self.cluster.job_cls.cancel_command), *self._options]
         quiet = subprocess.DEVNULL
         with suppress(OSError, subprocess.TimeoutExpired):
-            started = [subprocess.Popen(one, stdout=quiet, stderr=quiet, start_new_session=True) for one in commands]
+            started = [
+                subprocess.Popen([*cancel, job.id], stdout=quiet, stderr=quiet, start_new_session=True) for job in jobs
+            ]
             for process in started:
                 process.wait(CANCEL_S)
+        self._jobs = [job for job in self._jobs if job not in jobs]
 
-    def cancel_all(self) -> None:
-        self._cancel(list(self._jobs))
+
+def _options_to_reach_jobs(kind: str, script: str) -> list[str]:
+    """Return what squeue and scancel need to find a job whose script sends it to another of a site's clusters."""
+    clusters = directive(script, "-M", "--clusters", "--cluster") if kind == "slurm" else None
+    return [f"--clusters={clusters}"] if clusters else []
 
 
 def start_jobs(path: Path, stack: ExitStack) -> Jobs:
@@ -98,7 +169,7 @@ def start_jobs(path: Path, stack: ExitStack) -> Jobs:
     except (TypeError, ValueError, RuntimeError, OSError, ImportError) as error:
         raise ResourceError(f"{path}: the cluster did not start: {error}") from None
     jobs = Jobs(path, settings, cluster)
-    stack.callback(jobs.cancel_all)
+    stack.callback(jobs.close)
     log.info("Asking %s for %d to %d jobs.", settings.kind.upper(), settings.min_jobs, settings.max_jobs)
     jobs.tend(0)
     return jobs
