@@ -1,24 +1,18 @@
 """Real schedulers and workers on loopback, each in a folder of its own with no copy of the study."""
 
 import json
+import os
 import subprocess
 import sys
-import time
 
 import pytest
 from distributed import Client
 
+from tests.explorer.execution.local_slurm import running_slurm, why_unavailable
+from tests.explorer.execution.waiting import wait_until
 from tests.support import COMMAND
 
 DASK = [sys.executable, "-m", "dask"]
-
-
-def wait_until(holds, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (result := holds()):
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
-    return result
 
 
 class Processes:
@@ -27,10 +21,8 @@ class Processes:
         self.wait_until = wait_until
 
     def start(self, command, **options):
-        options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
-        self.started.append(
-            subprocess.Popen(list(map(str, command)), cwd=self.folders.mktemp("process"), text=True, **options)
-        )
+        defaults = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": self.folders.mktemp("process")}
+        self.started.append(subprocess.Popen(list(map(str, command)), text=True, **defaults | options))
         return self.started[-1]
 
     def driver(self, *arguments):
@@ -63,3 +55,24 @@ def processes(tmp_path_factory):
         process.wait()
         if process.stderr:
             process.stderr.close()
+
+
+@pytest.fixture(scope="session")
+def slurm_of_this_process():
+    if reason := why_unavailable():
+        if os.environ.get("REQUIRE_SLURM") == "1":
+            pytest.fail(f"REQUIRE_SLURM=1, but {reason}.")
+        pytest.skip(f"No SLURM to test on: {reason}.")
+    with running_slurm() as slurm:
+        yield slurm
+
+
+@pytest.fixture
+def slurm(slurm_of_this_process, monkeypatch):
+    """A SLURM with an empty queue, which this test's commands reach in place of any other."""
+    for name in list(os.environ):
+        if name.startswith(("SLURM_", "SBATCH_", "SCANCEL_")):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("SLURM_CONF", str(slurm_of_this_process.configuration))
+    yield slurm_of_this_process
+    slurm_of_this_process.clear()

@@ -1,14 +1,9 @@
-"""Cluster files, and jobs through stand-ins for `sbatch` and `scancel` that launch real workers on loopback."""
+"""Cluster files, and the job scripts that they give."""
 
-import os
-import signal
-import sys
-from itertools import takewhile
 from pathlib import Path
 
+import dask
 import pytest
-
-import explorer
 
 CLUSTER_FILE = """
 kind = "slurm"
@@ -80,56 +75,18 @@ def test_a_job_that_cannot_be_is_named(cli, old, new, cause):
     assert (ran.status, "cluster.toml" in ran.err, cause in ran.err) == (2, True, True)
 
 
-DETACHED = "start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL"
-LAUNCH = f"print(subprocess.Popen(['bash', '-c', open(sys.argv[1]).read()], {DETACHED}).pid)"
-CANCEL = "with contextlib.suppress(ProcessLookupError): os.killpg(int(sys.argv[1]), 15)"
+def test_a_workers_http_server_stays_on_loopback_unless_the_user_moves_it(cli):
+    assert "--dashboard-address 127.0.0.1:0" in script(cli).out
+    own = script(cli, ('"--no-dashboard"', '"--dashboard-address=:8790"')).out
+    assert own.count("--dashboard-address") == 1 and "--dashboard-address=:8790" in own
 
 
-@pytest.fixture
-def batch_system(tmp_path, monkeypatch):
-    def install(sbatch):
-        for name, code in (("sbatch", sbatch), ("scancel", CANCEL)):
-            log = f"open({str(tmp_path / 'calls')!r}, 'a').write('{name} ')"
-            (tmp_path / name).write_text(f"#!{sys.executable}\nimport contextlib, os, subprocess, sys\n{log}\n{code}\n")
-            (tmp_path / name).chmod(0o755)
-        monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-        return lambda: (tmp_path / "calls").read_text().split() if (tmp_path / "calls").exists() else []
-
-    return install
+def test_worker_arguments_under_their_old_name_or_in_dasks_configuration_are_kept(cli):
+    assert "--no-dashboard" in script(cli, ("worker_extra_args", "extra")).out
+    with dask.config.set({"jobqueue.slurm.worker-extra-args": ["--resources", "site=1"]}):
+        assert "--resources site=1" in script(cli, ("worker_extra_args", "# ")).out
 
 
-def test_a_refused_job_ends_the_run_with_the_schedulers_words(cli, batch_system):
-    calls = batch_system("sys.exit('sbatch: error: invalid partition specified: batch')")
-    Path("cluster.toml").write_text(CLUSTER_FILE)
-    ran = cli("run", "trawler", "--cluster", "cluster.toml")
-    assert (ran.status, calls()) == (2, ["sbatch"])
-    assert "cluster.toml: sbatch refused the job: sbatch: error: invalid partition specified: batch" in ran.err
-
-
-def test_an_interrupt_cancels_every_job_and_a_later_refusal_is_only_a_warning(processes, batch_system, tmp_path):
-    nth = f"open({str(tmp_path / 'calls')!r}).read().count('sbatch')"
-    calls = batch_system(
-        f"sys.exit('too many jobs') if {nth} > 3 else {LAUNCH.replace('open(sys.argv[1]).read()', repr('sleep 300'))}"
-    )
-    (tmp_path / "cluster.toml").write_text(CLUSTER_FILE.replace("max_jobs = 2", "min_jobs = 4\nmax_jobs = 4"))
-    run = processes.driver("run", "trawler", "--cluster", tmp_path / "cluster.toml")
-    messages = "".join(takewhile(lambda line: "Waiting" not in line, run.stderr))
-    assert "too many jobs" in messages and "Going on with 3 jobs" in messages
-    run.send_signal(signal.SIGINT)
-    assert (run.wait(60), calls().count("scancel")) == (130, 3)
-
-
-def test_jobs_of_several_cores_are_replaced_twice_in_a_row(processes, batch_system, trawler_front, tmp_path):
-    # The workers of the first two jobs retire as they start, so that only a third can finish the search.
-    early = f"open({str(tmp_path / 'calls')!r}).read().count('sbatch') < 3"
-    calls = batch_system(
-        LAUNCH.replace(".read()", f".read().replace('55m', '100ms' if {early} else '55m').replace('165s', '0s')")
-    )
-    one_job = CLUSTER_FILE.replace("cores = 1", "cores = 2").replace("max_jobs = 2", "max_jobs = 1")
-    (tmp_path / "cluster.toml").write_text(one_job)
-    run = processes.driver(
-        "run", "trawler", "--evaluations", 3000, "--cluster", tmp_path / "cluster.toml", "-o", tmp_path / "out"
-    )
-    assert run.wait() == 0, run.stderr.read()
-    assert explorer.open_result(tmp_path / "out").identical(trawler_front)
-    assert calls() == ["sbatch", "scancel"] * 3
+def test_an_lsf_job_writes_its_log_to_a_file(cli):
+    assert "#BSUB -o lsf-%J.out" in script(cli, ("slurm", "lsf")).out
+    assert script(cli, ("slurm", "lsf"), ("queue =", 'log_directory = "logs"\nqueue =')).out.count("#BSUB -o") == 1
