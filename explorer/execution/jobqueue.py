@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 from itertools import count
 from math import ceil
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from explorer.errors import ResourceError
 from explorer.execution.attendance import Attendance, AttendancePlugin
@@ -97,7 +97,7 @@ class Jobs:
             self._deaths.append(time.monotonic())
         if len(self._deaths) >= DEATHS_IN_A_ROW:
             if not self._give_hope(others):
-                raise self._keep_dying(dead[-1])
+                self._give_up(dead[-1])
             self._next_try = time.monotonic() + RETRY_S
         for job in dead:
             log.warning("%s Another job will take its place.", job.death_notice())
@@ -110,10 +110,12 @@ class Jobs:
         may_be_starting = time.monotonic() - self._deaths[0] < START_UP_S
         return any(job.workers.addresses or may_be_starting for job in jobs)
 
-    def _keep_dying(self, last: _Job) -> ResourceError:
+    def _give_up(self, last: _Job) -> NoReturn:
         time.sleep(LAST_WORDS_S)
         summary = f"{self._path}: jobs keep dying, {len(self._deaths)} times in a row."
-        return ResourceError(f"{summary} {last.death_notice()}\n{last.log.last_lines()}".strip())
+        message = f"{summary} {last.death_notice()}\n{last.log.last_lines()}".strip()
+        self._cancel(self._jobs)  # now, since the run's closing would wait for a worker that hangs
+        raise ResourceError(message)
 
     def _submit(self, name: str) -> None:
         spec = self.cluster.new_spec
