@@ -1,7 +1,7 @@
 """How a function becomes a kernel."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,22 +9,33 @@ from numba.extending import register_jitable
 
 from evaluators.interpreted import interpreted
 from evaluators.linking import Kernel
+from evaluators.small_jobs import may_interpret, run_in_small_job
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+IS_DISABLED = bool(vars(numba.config)["DISABLE_JIT"])
+
 
 def _compile(function: Function, *, allocates: bool, inlined: bool = False) -> Function:
-    if vars(numba.config)["DISABLE_JIT"]:
-        return cast(Function, interpreted(function))
+    plain = interpreted(function)
+    if IS_DISABLED:
+        return cast(Function, plain)
     # No fastmath: kernels use NaN for "not given" and infinity for "cannot".
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = Kernel(function, options | {"forceinline": inlined, "_nrt": allocates})
 
-    @wraps(function)
+    @wraps(plain)  # with its attributes, by which interpreted kernels find each other
     def call(*arguments: Any, **named: Any) -> Any:
-        return compiled.for_python()(*arguments, **named)
+        machine_code = compiled.for_python()
+        if not may_interpret():
+            return machine_code(*arguments, **named)
+        return run_in_small_job(
+            partial(machine_code, *arguments, **named),
+            partial(plain, *arguments, **named),
+            (*arguments, *named.values()),
+        )
 
-    compiled.stand_behind(call)
+    compiled.register_lowering(call)
     vars(call)["kernel"] = compiled
     return cast(Function, call)
 

@@ -66,6 +66,12 @@ def cache_folder() -> Path | None:
     return folder
 
 
+def is_writable() -> bool:
+    """Return whether kernels can be added to the cache."""
+    folder = cache_folder()
+    return folder is not None and os.access(folder, os.W_OK)
+
+
 def prune(root: Path) -> None:
     """Remove the folders that have not been used for long, or longest. Earlier releases had one under each host."""
     with suppress(OSError):

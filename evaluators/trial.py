@@ -64,9 +64,10 @@ def _reach(
 
 
 @kernel
-def _reach_all(
+def reach_all(
     ships: Rows, tables: Rows, calm: Rows, only: int, states: Rows, results: Rows, powers: Floats, reached: Rows
 ) -> None:
+    """Fill in the point that each ship has `reached` at her power, unless that is NaN."""
     for i in range(len(ships)):
         if not isnan(powers[i]):
             ship, hull = ships[i], ships[i].hull
@@ -90,7 +91,7 @@ def _on_trial(ships: Rows, tables: Rows, calm: Rows, powers: Floats, only: int =
     )
     powers = np.where(has_models & (ships["voyage"]["steps"] > 0) & (powers > 0), powers, np.nan)
     if not np.isnan(powers).all():
-        _reach_all(ships, tables, calm, only, HullState.zeros(MAX_SHAFTS), StepResult.zeros(1), powers, reached)
+        reach_all(ships, tables, calm, only, HullState.zeros(MAX_SHAFTS), StepResult.zeros(1), powers, reached)
     return reached
 
 

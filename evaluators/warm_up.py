@@ -1,58 +1,113 @@
-"""Compile or load the kernels that every evaluation needs, in parts that two processes can share."""
+"""The work of compiling the kernels that an evaluation needs, cut into jobs that processes can share.
+
+A job leaves its code in the cache, and only loads it if it is there already. Jobs are listed in the order to start
+them in: the longest first, and a kernel's callees before it. Each calls its kernel on no designs, or on a blank one.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from evaluators.dispatch.network.step import meet_on_network
 from evaluators.dispatch.preparation import Prepared, nothing_prepared, prepare_design
+from evaluators.dispatch.schedule.action import Action
+from evaluators.dispatch.schedule.programme import best_schedule
 from evaluators.dispatch.schedule.sailing import sail_scheduled
+from evaluators.dispatch.schedule.stages import list_stages
+from evaluators.dispatch.schedule.transition import Stages, Terms
 from evaluators.dispatch.walk.drive import meet_by_walk
+from evaluators.dispatch.walk.preparation import prepare_walk
 from evaluators.dispatch.walk.supply import list_supplies
 from evaluators.hull.demand import set_demand
+from evaluators.hull.form import complete_forms
+from evaluators.hull.geometry import Hull
+from evaluators.hull.state import HullState
 from evaluators.jit import compile_ahead
+from evaluators.leg_speeds import efficient_speed_plans
 from evaluators.life.accounts import Account, price_lives
+from evaluators.life.calendar import Year
+from evaluators.life.merit import enter_years, find_turns
 from evaluators.life.periods import OWN_TERMS
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Reading, Step, StepResult, Totals
-from evaluators.voyage import new_workspaces, sail, sail_unscheduled
+from evaluators.trial import ALL_SHAFTS, Reached, reach_all
+from evaluators.voyage import new_workspaces, sail, sail_design, sail_unscheduled
+
+Jobs = dict[str, Callable[[], object]]  # by a name that is the same in every process
 
 SHIPS, TABLES, STEPS, RESULTS = Ship.zeros(1), Tables.zeros(1), Step.zeros(1), StepResult.zeros(1)
+SHIP, TABLE, STEP, RESULT = SHIPS[0], TABLES[0], STEPS[0], RESULTS[0]
+NO_FLOATS, NO_INTS, NO_SPEEDS, NO_READINGS = np.empty(0), np.empty(0, np.int64), np.empty((0, 0)), Reading.zeros(0)
 
 
-def _nothing_prepared(*, with_network: bool = False) -> Prepared:
+class Needs(NamedTuple):
+    """Which of the optional kernels a study needs."""
+
+    scheduled: bool  # it may have a battery or a cost of starting
+    with_network: bool  # some step is beyond the walk
+
+
+def _nothing_prepared(*, with_network: bool) -> Prepared:
     return nothing_prepared(list_supplies(STEPS[:0]), with_network=with_network)
 
 
-def load_sailing(*, scheduled: bool, with_network: bool = False) -> None:
-    """The kernel for designs with a battery or a cost of starting, or the one for those without."""
-    speeds, none, prepared = np.empty((0, 0)), np.empty(0, np.int64), _nothing_prepared(with_network=with_network)
-    out = sail(SHIPS[:0], TABLES, STEPS[:0], speeds)
-    (sail_scheduled if scheduled else sail_unscheduled)(
-        SHIPS, none, TABLES, STEPS, speeds, new_workspaces(), prepared, out
-    )
+def _named(jobs: Jobs, needs: Needs) -> Jobs:
+    """Return `jobs` under other names if they hold the network, since they then make other code."""
+    return {f"{name}-with-network": job for name, job in jobs.items()} if needs.with_network else jobs
 
 
-def load_pricing() -> None:
-    price_lives(SHIPS[:0], Totals.zeros(0), OWN_TERMS, np.zeros((0, 1), Account.dtype))
+def common_callees() -> Jobs:
+    """Return the jobs that every study needs, which can start before it is read."""
+    work, folds = new_workspaces(), _nothing_prepared(with_network=False).folds
+    return {
+        "walk": partial(compile_ahead, meet_by_walk, SHIP, TABLE, STEP, work, folds, 0.0, 0.0, RESULTS, NO_READINGS),
+        "fold": partial(compile_ahead, prepare_walk, SHIP, TABLE, work, folds),
+        "demand": partial(compile_ahead, set_demand, SHIP, TABLE, work[0]["hull"], STEP, 0.0, RESULT),
+    }
 
 
-def first_share(*, with_network: bool) -> None:
-    """The load split and the hull's demand, and then the whole, by when the second share is in the cache."""
-    ship, tables, step, workspaces = SHIPS[0], TABLES[0], STEPS[0], new_workspaces()
-    folds = _nothing_prepared().folds
-    compile_ahead(meet_by_walk, ship, tables, step, workspaces, folds, 0.0, 0.0, RESULTS, Reading.zeros(0))
-    compile_ahead(set_demand, ship, tables, workspaces[0]["hull"], step, 0.0, RESULTS[0])
-    if with_network:
-        compile_ahead(prepare_design, ship, tables, workspaces, _nothing_prepared(with_network=True))
-        load_pricing()
-    load_sailing(scheduled=False, with_network=with_network)
+def callees(needs: Needs) -> Jobs:
+    """Return the jobs that compile the larger parts of `entry_points`."""
+    work, prepared = new_workspaces(), _nothing_prepared(with_network=needs.with_network)
+    out = sail(SHIPS[:0], TABLES, STEPS[:0], NO_SPEEDS)
+    jobs: Jobs = {}
+    if needs.with_network:
+        on_network = (SHIP, TABLE, STEP, prepared.networks, 0.0, 0.0, RESULT, NO_READINGS)
+        jobs["network"] = partial(compile_ahead, meet_on_network, *on_network)
+    jobs |= common_callees()
+    own: Jobs = {"prepare": partial(compile_ahead, prepare_design, SHIP, TABLE, work, prepared)}
+    if needs.scheduled:
+        terms = Terms.new()
+        stages = Stages(NO_FLOATS, NO_INTS, NO_INTS, Action.zeros(0), np.empty((0, 0), np.int16), NO_FLOATS)
+        of_voyage = (SHIP, TABLE, STEPS, NO_FLOATS, np.empty((0, 2)), work, prepared, terms)
+        own["stages"] = partial(compile_ahead, list_stages, *of_voyage)
+        jobs["programme"] = partial(compile_ahead, best_schedule, SHIP["bank"], terms, stages, 0, 0, 0)
+    own["design"] = partial(compile_ahead, sail_design, SHIP, TABLE, STEPS, NO_FLOATS, work, prepared, 0, out)
+    return jobs | _named(own, needs)
 
 
-def second_share(*, scheduled: bool, with_network: bool) -> None:
-    if with_network:
-        networks, readings = _nothing_prepared(with_network=True).networks, Reading.zeros(0)
-        compile_ahead(meet_on_network, SHIPS[0], TABLES[0], STEPS[0], networks, 0.0, 0.0, RESULTS[0], readings)
-    else:
-        compile_ahead(prepare_design, SHIPS[0], TABLES[0], new_workspaces(), _nothing_prepared())
-        load_pricing()
-    if scheduled:
-        load_sailing(scheduled=True, with_network=with_network)
+def entry_points(needs: Needs) -> Jobs:
+    """Return the jobs that make machine code of the kernels that every evaluation calls."""
+    prepared = _nothing_prepared(with_network=needs.with_network)
+    out = sail(SHIPS[:0], TABLES, STEPS[:0], NO_SPEEDS)
+    no_designs = (SHIPS, NO_INTS, TABLES, STEPS, NO_SPEEDS, new_workspaces(), prepared, out)
+    sailing: Jobs = {"scheduled": partial(sail_scheduled, *no_designs)} if needs.scheduled else {}
+    sailing["unscheduled"] = partial(sail_unscheduled, *no_designs)
+    pricing = partial(price_lives, SHIPS[:0], Totals.zeros(0), OWN_TERMS, np.zeros((0, 1), Account.dtype))
+    return _named(sailing, needs) | {"pricing": pricing}
+
+
+def likely_entry_points() -> Jobs:
+    """Return the jobs for the kernels that many searches call later, for a process that has nothing else to do."""
+    no_trials = (SHIPS[:0], TABLES, STEPS, ALL_SHAFTS, HullState.zeros(0), RESULTS, NO_FLOATS, Reached.zeros(0))
+    calendars = (Year.zeros(0), NO_INTS)
+    no_years = (np.empty((0, 2), np.int64), np.empty((0, 0, 0)), np.empty((0, 0), bool))
+    return {
+        "trial": partial(reach_all, *no_trials),
+        "turns": partial(find_turns, SHIPS[:0], Totals.zeros(0), *calendars, *no_years),
+        "years": partial(enter_years, SHIPS[:0], *calendars),
+        "forms": partial(complete_forms, Hull.zeros(0), NO_FLOATS, NO_FLOATS, NO_FLOATS),
+        "leg-speeds": partial(efficient_speed_plans, np.ones((1, 1)), np.ones((1, 1)), 1),
+    }

@@ -10,6 +10,7 @@ import socket
 import sys
 import threading
 import time
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated
 
 import typer
@@ -20,6 +21,8 @@ from explorer.errors import InputError, NoFeasibleDesignError, ResourceError, sh
 READER_LEFT, BAD_INPUT, NOTHING_FEASIBLE, INTERRUPTED = 1, 2, 3, 130
 LONGEST_WORD = 300  # in a message: any real path is shown whole, but not a value of a thousand digits
 GRACE_S = 1.5  # after a second Ctrl-C, for cancelling jobs
+SMALL_JOBS = ("new", "check", "evaluate", "compare")
+LARGE_JOBS = ("run", "sweep", "sensitivity", "audit", "compile")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -95,10 +98,25 @@ def _check_stdout() -> None:
         raise ResourceError(f"The standard output cannot be written: {error.strerror}.") from None
 
 
+def _kernels_for(arguments: list[str]) -> AbstractContextManager[None]:
+    """Return the block to run a command in, so that an empty cache of kernels delays it as little as possible."""
+    command = arguments[0] if arguments and "--help" not in arguments else None
+    if command in SMALL_JOBS:
+        from evaluators.small_jobs import small_job
+
+        return small_job()
+    if command in LARGE_JOBS:
+        from explorer.model.second_process import head_start
+
+        return head_start()
+    return nullcontext()
+
+
 def _run_command(arguments: list[str]) -> None:
     _check_stdout()
     try:
-        app(inspect_commands.with_shortlist_count(arguments), prog_name="ship-explorer")
+        with _kernels_for(arguments):
+            app(inspect_commands.with_shortlist_count(arguments), prog_name="ship-explorer")
     finally:
         if sys.stdout is not None:
             sys.stdout.flush()  # here a full disk can still be reported

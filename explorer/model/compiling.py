@@ -3,96 +3,102 @@
 import gc
 import logging
 import os
-import subprocess
-import sys
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cache, partial
 from typing import Any
 
-from numba.core import event
+from locket import LockError
 
 from evaluators import kernel_cache, warm_up
+from evaluators.linking import NotInCacheError, cache_only, on_compiling
+from evaluators.small_jobs import when_compiling
+from evaluators.warm_up import Jobs, Needs
 from explorer.locking import locked
+from explorer.model.second_process import listen_to_first_process, second_process
+from explorer.model.second_process import usable_cores as usable_cores
 
 log = logging.getLogger(__name__)
 
-_SECOND_SHARE = """
-import gc, sys
-gc.set_threshold(200_000, 20, 20)
-sys.path[:] = sys.argv[3:]
-from evaluators.warm_up import second_share
-second_share(scheduled=sys.argv[1] == "True", with_network=sys.argv[2] == "True")
-"""
+RARE_COLLECTIONS = (200_000, 20, 20)  # thresholds for the garbage collector
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def load_kernels(*, scheduled: bool, with_network: bool = False) -> None:
+    """Load the kernels that every evaluation calls, and compile those that the cache lacks.
 
-
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, _: Any) -> None:
-        if not self.announced:
-            self.announced = True
-            kept = kernel_cache.cache_folder()
-            later = "They are cached after that." if kept else "No cache folder can be written to keep them."
-            log.info("Compiling the kernels, which takes a minute or two. %s", later)
-
-    def on_end(self, _: Any) -> None:
-        pass
+    Those that schedule a battery, and those of the network, are left out until a study needs them. In a small job,
+    all this waits until the interpreter gives up.
+    """
+    when_compiling(partial(_load, Needs(scheduled, with_network)))
 
 
 def announcing_compilation() -> AbstractContextManager[Any]:
-    """Tell the user if a kernel has to be compiled in this block."""
-    return event.install_listener("numba:compile", _Announcer())
+    """Return a block that tells the user if a kernel has to be compiled in it."""
+    return on_compiling(_announce)
 
 
-@contextmanager
-def _second_process(*, scheduled: bool, with_network: bool) -> Iterator[None]:
-    """It leaves its work in the cache. Should it fail, this process does that work itself."""
-    command = [sys.executable, "-c", _SECOND_SHARE, str(scheduled), str(with_network), *sys.path]
-    with ExitStack() as stack:
-        process = None
-        with suppress(OSError):
-            quiet = subprocess.DEVNULL
-            process = stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
-            stack.callback(process.kill)
-        yield
-        if process and scheduled:
-            process.wait()
+def compile_as_second_process() -> None:
+    """Do the jobs that the first process has not taken, and end."""
+    sent = listen_to_first_process()
+    with _collecting_rarely():
+        for name, job in warm_up.common_callees().items():
+            if not sent.done():  # after that, the study's own order is better
+                _do_unclaimed({name: job})
+        needs = Needs(*sent.result())
+        _do_unclaimed(warm_up.callees(needs) | warm_up.entry_points(needs) | warm_up.likely_entry_points())
+    os._exit(0)  # a normal exit would wait for the listening thread's hold on the standard input
 
 
 @cache
-def load_kernels(*, scheduled: bool, with_network: bool = False) -> None:
-    """Those that schedule a battery, and those of the network, are left out until a study needs them.
+def _announce() -> None:
+    """Say, once in a process, that the kernels are being compiled."""
+    is_kept = kernel_cache.is_writable()
+    later = "They are cached after that." if is_kept else "No cache folder can be written to keep them."
+    log.info("Compiling the kernels, which takes about a minute. %s", later)
 
-    Other processes wait for the one that compiles, and then find the kernels in the cache.
-    """
+
+@cache
+def _load(needs: Needs) -> None:
+    missing = {name: job for name, job in warm_up.entry_points(needs).items() if not _loads_from_cache(job)}
+    if not missing:
+        return
+    _announce()
+    with _collecting_rarely(), second_process(needs):
+        _do_unclaimed(warm_up.callees(needs) | missing)
+        for name, job in missing.items():
+            with _claim(name, wait=True):
+                job()
+
+
+def _loads_from_cache(job: Callable[[], object]) -> bool:
+    """Load a job's kernel if that needs no compiling, and return whether it did."""
+    try:
+        with cache_only():
+            job()
+    except NotInCacheError:
+        return False
+    return True
+
+
+def _do_unclaimed(jobs: Jobs) -> None:
+    """Do each job in turn, but pass over those that another process is doing."""
+    for name, job in jobs.items():
+        with suppress(LockError), _claim(name, wait=False):
+            job()
+
+
+def _claim(name: str, *, wait: bool) -> AbstractContextManager[object]:
+    """Return a block in which no other process does this job. Unless told to `wait`, it may raise `LockError`."""
     folder = kernel_cache.cache_folder()
-    with ExitStack() as stack:
-        stack.enter_context(announcing_compilation())
-        if folder and can_keep_kernels() and not _has_kernels(scheduled=scheduled, with_network=with_network):
-            stack.enter_context(locked(folder / "compile.lock", wait=True))
-            stack.callback(gc.set_threshold, *gc.get_threshold())
-            gc.set_threshold(200_000, 20, 20)  # the compiler makes many objects, and little garbage
-            if usable_cores() > 1 and not _has_kernels(scheduled=False, with_network=with_network):
-                with _second_process(scheduled=scheduled, with_network=with_network):
-                    warm_up.first_share(with_network=with_network)
-        for with_schedule in (False, True)[: 1 + scheduled]:
-            warm_up.load_sailing(scheduled=with_schedule, with_network=with_network)
-        warm_up.load_pricing()
+    return locked(folder / f"{name}.lock", wait=wait) if folder else nullcontext()
 
 
-def can_keep_kernels() -> bool:
-    return bool((folder := kernel_cache.cache_folder()) and os.access(folder, os.W_OK))
-
-
-def _has_kernels(*, scheduled: bool, with_network: bool) -> bool:
-    """Return whether the cache has them. A file's name does not say if it holds the network, so look for its parts."""
-    folder = kernel_cache.cache_folder()
-    names = ["sail_scheduled-*.o" if scheduled else "sail_unscheduled-*.o"]
-    if with_network:
-        names.append("_offer_commitment-*.bc" if scheduled else "find_worst-*.bc")
-    return bool(folder and all(any(folder.glob(name)) for name in names))
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Spare the garbage collector in this block: the compiler makes many objects, and little garbage."""
+    before = gc.get_threshold()
+    gc.set_threshold(*RARE_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

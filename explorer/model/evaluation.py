@@ -9,6 +9,7 @@ from evaluators.constants import HOUR, KNOT, TONNE
 from evaluators.economics.regulations import cii_rating, required_cii
 from evaluators.life.periods import prices_each_year
 from evaluators.records import Floats, Rows
+from evaluators.small_jobs import small_job
 from explorer.labelled import labelled, metric_variables, user_metrics_attribute
 from explorer.model.failures import failure_dataset, failures_of
 from explorer.model.machines import machine_dataset
@@ -90,6 +91,7 @@ def variant_detail(study: Study, variant: str | None = None) -> Detail:
     return Model(study, variant=variant).detail(np.empty(0))
 
 
+@small_job()
 def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
     """Sail the baseline, or a variant, with the best load split at every step.
 
@@ -101,6 +103,7 @@ def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
     return detail_dataset(study, variant_detail(study, variant))
 
 
+@small_job()
 def compare(study: Study) -> xr.Dataset:
     """The metrics of the baseline and each variant along `variant`, with `feasible` and `violations`."""
     details = [variant_detail(study, variant) for variant in study.variants]

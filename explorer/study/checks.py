@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from evaluators.small_jobs import small_job
 from explorer.errors import MAX_PROBLEMS, InputError, Problems, suggestion
 from explorer.schema.document import ShipSpec, StudySettings
 from explorer.schema.options import OPTIONS, as_fitted, options_in, split_option_path
@@ -186,6 +187,7 @@ def _variants(document: Document, files: Files, problems: Problems) -> dict[str,
     return ships
 
 
+@small_job()  # a study keeps no number that a kernel gave its checks
 def check_study(
     document: Document,
     files: Files,

@@ -5,6 +5,7 @@ from itertools import islice
 
 from evaluators.constants import HOUR
 from evaluators.records import join_rows
+from evaluators.small_jobs import small_job
 from explorer.schema.document import ShipSpec
 from explorer.schema.options import changed_path, options_in
 from explorer.schema.paths import changes_between, is_within, leaves, value_at
@@ -159,6 +160,7 @@ def _with_each_option(study: Study) -> Iterator[ResolvedShip]:
     return (resolve_ship(ship, study.files, on_board=[name]) for name in options_in(ship))
 
 
+@small_job()
 def study_notes(study: Study) -> list[str]:
     ships = [resolve_ship(study.ship_document(variant), study.files) for variant in study.variants]
     ships += _with_each_option(study)

@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from evaluators import kernel_cache
+from evaluators.small_jobs import stop_interpreting
 from explorer.errors import ResourceError
 from explorer.execution.runner import Progress
-from explorer.model.compiling import can_keep_kernels, load_kernels
+from explorer.model.compiling import load_kernels
 from explorer.model.evaluation import compare
 from explorer.report.pages import result_page, study_page
 from explorer.study.loading import bundled_studies, find_study, load_study
@@ -59,10 +60,11 @@ def _without_notes() -> Iterator[None]:
 
 
 def fill_cache(progress: Progress) -> Path:
-    """Returns the folder that holds the kernels."""
+    """Compile the kernels of every command, and return the folder that holds them."""
     advice = "Set NUMBA_CACHE_DIR to a folder that can be written, and has 100 MB free."
-    if (folder := kernel_cache.cache_folder()) is None or not can_keep_kernels():
+    if (folder := kernel_cache.cache_folder()) is None or not kernel_cache.is_writable():
         raise ResourceError(f"The kernels cannot be kept in {folder or 'the cache folder'}. {advice}")
+    stop_interpreting()
     jobs = list(_jobs())
     with _without_notes():
         for done, job in enumerate(jobs):
