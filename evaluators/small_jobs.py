@@ -21,7 +21,10 @@ from evaluators.linking import NotInCacheError, cache_only
 from evaluators.records import as_bytes
 
 BUDGET_S = 8.0  # enough to compare the variants of any bundled study, and a third of the shortest wait for the compiler
-MOST_BYTES = 20_000_000  # in a call's arguments. More would spend the budget anyway, and is costly to copy
+MOST_BYTES = 250_000_000  # of a call's arguments, which are copied to undo it. The network's scratch space is 100 MB
+
+# Python raises the others where machine code goes on, as in `ceil(nan)`. What machine code gives is the answer.
+_GIVING_UP = (OutOfTimeError, ArithmeticError, IndexError, TypeError, ValueError)
 
 Call = Callable[[], Any]
 
@@ -84,7 +87,7 @@ def run_in_small_job(compiled: Call, interpreted: Call, arguments: tuple[Any, ..
         return compiled()
     try:
         return _interpret_or_undo(interpreted, arguments, until=started + _budget.seconds)
-    except OutOfTimeError:
+    except _GIVING_UP:
         stop_interpreting()
     finally:
         _budget.spend(monotonic() - started)
@@ -94,7 +97,7 @@ def run_in_small_job(compiled: Call, interpreted: Call, arguments: tuple[Any, ..
 
 
 def _interpret_or_undo(interpreted: Call, arguments: tuple[Any, ...], until: float) -> Any:
-    """Return what the call gives, or raise `OutOfTimeError` and leave its arguments as they were."""
+    """Return what the call gives, or raise one of `_GIVING_UP` and leave its arguments as they were."""
     arrays = list(_writable_arrays(arguments))
     if sum(array.nbytes for array in arrays) > MOST_BYTES:
         raise OutOfTimeError
@@ -102,9 +105,9 @@ def _interpret_or_undo(interpreted: Call, arguments: tuple[Any, ...], until: flo
     try:
         with deadline(until):
             return _with_python_numbers(interpreted())
-    except OutOfTimeError:
+    except _GIVING_UP:
         for array, original in zip(arrays, originals, strict=True):
-            if array.tobytes() != original.tobytes():  # other threads may be reading those that it left alone
+            if not np.array_equal(array, original):  # other threads may be reading those that it left alone
                 array[...] = original
         raise
 

@@ -61,7 +61,7 @@ def new_workspaces() -> Rows:
 
 
 @kernel
-def sail_design(
+def _sail_design(
     ship: Ship,
     tables: Tables,
     steps: Rows,
@@ -71,7 +71,6 @@ def sail_design(
     design: int,
     out: Passages,
 ) -> None:
-    """Sail one design step by step, with no schedule, and book it in row `design` of `out`."""
     work, totals = workspaces[0], out.totals[design]
     totals.sails, totals.failure_margin = True, np.inf
     for index in range(ship.voyage.steps):
@@ -100,4 +99,4 @@ def sail_unscheduled(
     for design in order:
         ship = ships[design]
         prepared = prepare_design(ship, tables[ship.tables], workspaces, prepared)
-        sail_design(ship, tables[ship.tables], steps, speeds[design], workspaces, prepared, design, out)
+        _sail_design(ship, tables[ship.tables], steps, speeds[design], workspaces, prepared, design, out)

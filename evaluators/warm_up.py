@@ -1,7 +1,7 @@
 """The work of compiling the kernels that an evaluation needs, cut into jobs that processes can share.
 
 A job leaves its code in the cache, and only loads it if it is there already. Jobs are listed in the order to start
-them in: the longest first, and a kernel's callees before it. Each calls its kernel on no designs, or on a blank one.
+them in: the longest callees first, and then the kernels that Python calls. Their arguments serve only for their types.
 """
 
 from collections.abc import Callable
@@ -33,7 +33,7 @@ from evaluators.life.periods import OWN_TERMS
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Reading, Step, StepResult, Totals
 from evaluators.trial import ALL_SHAFTS, Reached, reach_all
-from evaluators.voyage import new_workspaces, sail, sail_design, sail_unscheduled
+from evaluators.voyage import new_workspaces, sail, sail_unscheduled
 
 Jobs = dict[str, Callable[[], object]]  # by a name that is the same in every process
 
@@ -71,7 +71,6 @@ def common_callees() -> Jobs:
 def callees(needs: Needs) -> Jobs:
     """Return the jobs that compile the larger parts of `entry_points`."""
     work, prepared = new_workspaces(), _nothing_prepared(with_network=needs.with_network)
-    out = sail(SHIPS[:0], TABLES, STEPS[:0], NO_SPEEDS)
     jobs: Jobs = {}
     if needs.with_network:
         on_network = (SHIP, TABLE, STEP, prepared.networks, 0.0, 0.0, RESULT, NO_READINGS)
@@ -84,7 +83,6 @@ def callees(needs: Needs) -> Jobs:
         of_voyage = (SHIP, TABLE, STEPS, NO_FLOATS, np.empty((0, 2)), work, prepared, terms)
         own["stages"] = partial(compile_ahead, list_stages, *of_voyage)
         jobs["programme"] = partial(compile_ahead, best_schedule, SHIP["bank"], terms, stages, 0, 0, 0)
-    own["design"] = partial(compile_ahead, sail_design, SHIP, TABLE, STEPS, NO_FLOATS, work, prepared, 0, out)
     return jobs | _named(own, needs)
 
 
@@ -96,17 +94,18 @@ def entry_points(needs: Needs) -> Jobs:
     sailing: Jobs = {"scheduled": partial(sail_scheduled, *no_designs)} if needs.scheduled else {}
     sailing["unscheduled"] = partial(sail_unscheduled, *no_designs)
     pricing = partial(price_lives, SHIPS[:0], Totals.zeros(0), OWN_TERMS, np.zeros((0, 1), Account.dtype))
-    return _named(sailing, needs) | {"pricing": pricing}
+    # Pricing is first because it needs none of the callees, which the other process may still be working on.
+    return {"pricing": pricing} | _named(sailing, needs)
 
 
 def likely_entry_points() -> Jobs:
     """Return the jobs for the kernels that many searches call later, for a process that has nothing else to do."""
     no_trials = (SHIPS[:0], TABLES, STEPS, ALL_SHAFTS, HullState.zeros(0), RESULTS, NO_FLOATS, Reached.zeros(0))
     calendars = (Year.zeros(0), NO_INTS)
-    no_years = (np.empty((0, 2), np.int64), np.empty((0, 0, 0)), np.empty((0, 0), bool))
+    years, weights, turns = np.empty((0, 2), np.int64), np.empty((0, 0, 0)), np.empty((0, 0), bool)
     return {
         "trial": partial(reach_all, *no_trials),
-        "turns": partial(find_turns, SHIPS[:0], Totals.zeros(0), *calendars, *no_years),
+        "turns": partial(find_turns, SHIPS[:0], Totals.zeros(0), *calendars, years, weights, turns),
         "years": partial(enter_years, SHIPS[:0], *calendars),
         "forms": partial(complete_forms, Hull.zeros(0), NO_FLOATS, NO_FLOATS, NO_FLOATS),
         "leg-speeds": partial(efficient_speed_plans, np.ones((1, 1)), np.ones((1, 1)), 1),

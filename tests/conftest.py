@@ -9,10 +9,12 @@ import pytest
 from hypothesis import settings
 
 import explorer
+from evaluators.small_jobs import stop_interpreting
 from explorer.cli.main import main
 from tests.support import ROOT
 
 gc.set_threshold(200_000, 20, 20)  # as the command does
+stop_interpreting()  # so that no test turns on what the cache holds, or on the tests before it
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))

@@ -1,4 +1,4 @@
-"""The cache of compiled kernels, tried on two small kernels in processes of their own."""
+"""The cache of compiled kernels, tried on three small kernels in processes of their own."""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ import time
 import pytest
 
 from evaluators import kernel_cache
+from tests.support import ROOT
 
 KERNELS = """
 import errno, pathlib, sys
@@ -15,8 +16,12 @@ from numba.core import event
 from evaluators.jit import kernel
 
 @kernel
-def inner(x):
+def innermost(x):
     return 2.0 * x
+
+@kernel
+def inner(x):
+    return innermost(x)
 
 @kernel
 def outer(x):
@@ -43,11 +48,16 @@ def test_a_cache_serves_another_installation_and_damaged_files_are_compiled_agai
     assert run(tmp_path / "one", tmp_path / "built").stdout == "7.0 True\n"
     cache = (tmp_path / "built").rename(tmp_path / "copied")
     assert run(tmp_path / "other", cache).stdout == "7.0 False\n"
-    [empty], [cut] = (list(cache.rglob(pattern)) for pattern in ("*.bc", "*.o"))
+    [empty], [cut] = (list(cache.rglob(pattern)) for pattern in ("innermost-*.bc", "*.o"))
     empty.write_bytes(b"")
     cut.write_bytes(cut.read_bytes()[:-100])
     assert run(tmp_path / "other", cache).stdout == "7.0 True\n"
     assert kernel_cache.is_whole(empty.read_bytes()) and kernel_cache.is_whole(cut.read_bytes())
+
+
+def test_only_linking_imports_from_within_numbas_compiler():
+    sources = (path for package in ("evaluators", "explorer") for path in (ROOT / package).rglob("*.py"))
+    assert [path.name for path in sources if "numba.core" in path.read_text()] == ["linking.py"]
 
 
 def test_a_full_cache_is_one_warning(tmp_path):
