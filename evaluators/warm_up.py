@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.dispatch.method import needs_network
 from evaluators.dispatch.network.step import meet_on_network
 from evaluators.dispatch.preparation import Prepared, nothing_prepared, prepare_design
 from evaluators.dispatch.schedule.action import Action
@@ -30,6 +31,7 @@ from evaluators.life.accounts import Account, price_lives
 from evaluators.life.calendar import Year
 from evaluators.life.merit import enter_years, find_turns
 from evaluators.life.periods import OWN_TERMS
+from evaluators.machinery.plant import complete_plants
 from evaluators.ship import Ship, Tables
 from evaluators.steps import Reading, Step, StepResult, Totals
 from evaluators.trial import ALL_SHAFTS, Reached, reach_all
@@ -94,8 +96,9 @@ def entry_points(needs: Needs) -> Jobs:
     sailing: Jobs = {"scheduled": partial(sail_scheduled, *no_designs)} if needs.scheduled else {}
     sailing["unscheduled"] = partial(sail_unscheduled, *no_designs)
     pricing = partial(price_lives, SHIPS[:0], Totals.zeros(0), OWN_TERMS, np.zeros((0, 1), Account.dtype))
+    brief: Jobs = {"plants": partial(complete_plants, SHIPS[:0]), "method": partial(needs_network, SHIPS[:0], STEPS)}
     # Pricing is first because it needs none of the callees, which the other process may still be working on.
-    return {"pricing": pricing} | _named(sailing, needs)
+    return {"pricing": pricing} | _named(sailing, needs) | brief
 
 
 def likely_entry_points() -> Jobs:

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from evaluators.dispatch.method import needs_network
 from evaluators.records import Rows
 from evaluators.ship import Tables
+from evaluators.small_jobs import small_job
 from explorer.errors import InputError, Problems
 from explorer.schema.document import ShipSpec
 from explorer.schema.hull import TableHull, TablePropeller
@@ -38,6 +39,7 @@ class ResolvedShip:
     route: Route
 
     @cached_property
+    @small_job()  # the compiler waits for this answer
     def needs_network(self) -> bool:
         """Whether some step is beyond the walk, so that more kernels have to be compiled."""
         ships, steps = ship_records(self.spec), self.route.merged.steps

@@ -55,7 +55,7 @@ def test_a_search_interprets_nothing_but_the_checks_of_its_study(cli, monkeypatc
     monkeypatch.setattr(small_jobs, "_budget", small_jobs._Budget())
     monkeypatch.setattr(jit, "run_in_small_job", note)
     assert cli("run", "trawler", "--evaluations", 300, "--workers", 1).status == 0
-    assert in_small_jobs == {"complete_plants"}
+    assert in_small_jobs == {"complete_plants", "needs_network"}
 
 
 @pytest.mark.skipif(usable_cores() == 1 or sys.platform == "win32", reason="needs two cores and signals")
