@@ -8,8 +8,8 @@ import numpy as np
 
 import explorer
 from benchmarks.measure import COMMAND, Figure, best_time, usage
-from explorer.execution.runner import Runner
 from explorer.results.front import objectives_of, reopen
+from explorer.results.passes import Passes
 from explorer.results.resolution import finite_values
 from explorer.sensitivity.uncertainty import scenarios, violations_in
 from explorer.study.loading import bundled_studies
@@ -47,7 +47,7 @@ def _with_chance(name: str, overrides: dict) -> Iterator[Figure]:
         seconds.append(time.perf_counter() - start)
     model, designs = reopen(front)
     designs = designs[:: len(designs) // CHECKED + 1]
-    chances = (violations_in(model, designs, scenarios(study, FRESH, seed=2024), Runner()) == 0).mean(axis=1)
+    chances = (violations_in(model, designs, scenarios(study, FRESH, seed=2024), Passes()) == 0).mean(axis=1)
     basis = f"{len(study.uncertain)} inputs, {len(designs)} designs; the median is {np.median(chances):.3f}"
     yield Figure(f"{name}: least chance in fresh scenarios", chances.min(), ">= 0.85", basis)
     basis = f"{seconds[2]:.0f} against {seconds[0]:.0f} s; {seconds[2] / seconds[1]:.1f} times one with no uncertainty"

@@ -45,6 +45,17 @@ def hurried_clock(monkeypatch):
     monkeypatch.setattr("explorer.execution.stopping.time", clock)
 
 
+@pytest.fixture
+def stop_after(monkeypatch):
+    """Make the time run out after so many checks."""
+
+    def arm(checks):
+        made = count()
+        monkeypatch.setattr("explorer.execution.stopping.Stop._is_out_of_time", lambda _: next(made) >= checks)
+
+    return arm
+
+
 @pytest.fixture(scope="session")
 def trawler():
     return explorer.load_study("trawler")

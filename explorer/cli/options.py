@@ -20,7 +20,7 @@ Variant = Annotated[str | None, Option(metavar="NAME", help="A variant in place 
 Design = Annotated[int | None, Option(metavar="N", help="A design of the front, by its number.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The random seed.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="How many designs a search may evaluate.")]
-Resume = Annotated[bool, Option("--resume", help="Continue from the checkpoint in the output folder.")]
+Resume = Annotated[bool, Option("--resume", help="Continue from the checkpoint in the output folder, if it has one.")]
 MaxTime = Annotated[str | None, Option(metavar="TIME", help="Stop cleanly within this time, such as 90m or 1:30:00.")]
 
 Workers = Annotated[

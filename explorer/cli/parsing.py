@@ -139,8 +139,11 @@ def placement_from(workers: int | None, scheduler: str | None, cluster: Path | N
 
 @contextmanager
 def output_folder(output: Path | None, name: str, command: str, resume: bool = False) -> Iterator[Path]:
-    """The folder asked for, or a new one under results/ that is removed again if nothing comes of it."""
-    folder = output or (latest_folder if resume else new_folder)(name, command)
+    """The folder asked for, the latest one to resume, or a new one under results/.
+
+    That is removed again if nothing comes of it.
+    """
+    folder = output or (latest_folder(name, command) if resume else None) or new_folder(name, command)
     try:
         yield folder
     finally:

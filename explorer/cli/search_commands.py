@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -27,6 +27,9 @@ from explorer.cli.options import (
 )
 from explorer.errors import InputError, NoFeasibleDesignError
 
+if TYPE_CHECKING:
+    from xarray import Dataset
+
 WAIT = "10m"
 
 
@@ -40,15 +43,46 @@ def _print_script_if_asked(asked: bool, cluster: Path | None) -> None:
         raise Exit
 
 
-def _finish(stop_reason: str, folder: Path | None) -> None:
+def _where_results_are(folder: Path | None) -> str:
+    return f"Results are in {folder}. Open {Path(folder or '') / 'report.html'}."
+
+
+def _what_a_stopped_run_left(front: "Dataset", folder: Path | None) -> str:
+    if front.sizes["design"] == 0:
+        return f"No feasible design is known yet. The checkpoint is in {folder}."
+    command = shlex.join(["ship-explorer", "report", str(folder)])
+    return f"The front so far is in {folder}, with no report yet. For a report on it as it is: {command}"
+
+
+def _finish(stop_reason: str, folder: Path | None, results: str | None = None) -> None:
+    """Say where the results are, and how to carry on. `results` replaces the usual words for the first."""
     from explorer.cli.terminal import tell
     from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME
 
-    tell(f"\nResults are in {folder}. Open {Path(folder or '') / 'report.html'}.")
+    tell(f"\n{results or _where_results_are(folder)}")
     if stop_reason in (INTERRUPTED, OUT_OF_TIME):
-        tell(f"Stopped early: {stop_reason}. To continue, run the same command with: --resume -o {folder}")
+        options = shlex.join(["--resume", "-o", str(folder)])
+        tell(f"Stopped early: {stop_reason}. To continue, run the same command with: {options}")
     if stop_reason == INTERRUPTED:
         raise KeyboardInterrupt
+
+
+def _print_run(front: "Dataset", plants: "Dataset | None", folder: Path | None, as_json: bool) -> None:
+    """Print a run's front and its shortlist. One that was stopped has no shortlist, and may have no designs."""
+    from explorer.cli import front_views, shortlist_views
+    from explorer.cli.terminal import print_json
+
+    has_designs = front.sizes["design"] > 0
+    if as_json:
+        picks = front_views.picks(front) if has_designs else {}
+        best = dict(zip(picks, front_views.design_records(front.sel(design=list(picks.values()))), strict=True))
+        shortlist = None if plants is None else shortlist_views.shortlist_json(plants)
+        print_json({"folder": folder, **front_views.front_facts(front), "best": best, "shortlist": shortlist})
+        return
+    if has_designs:
+        front_views.print_summary(front)
+    if plants is not None:
+        shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(folder)]))
 
 
 def run(
@@ -69,26 +103,17 @@ def run(
 ) -> None:
     """Search for the Pareto front."""
     _print_script_if_asked(print_script, cluster)
-    from explorer.cli import front_views, shortlist_views
     from explorer.cli.parsing import job_for, placement_from, study_from
     from explorer.cli.study_views import print_notes
-    from explorer.cli.terminal import print_json
     from explorer.workflows.explore import run_search
 
     loaded, placement = study_from(study, settings), placement_from(workers, scheduler, cluster, wait)
     print_notes(loaded)
     with job_for("run", loaded, placement, output, force, resume, max_time) as job:
         front, plants = run_search(loaded, job, seed, evaluations)
-    assert plants is not None
-    if as_json:
-        picks = front_views.picks(front)
-        best = dict(zip(picks, front_views.design_records(front.sel(design=list(picks.values()))), strict=True))
-        facts = {"folder": job.folder, **front_views.front_facts(front)}
-        print_json(facts | {"best": best, "shortlist": shortlist_views.shortlist_json(plants)})
-    else:
-        front_views.print_summary(front)
-        shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(job.folder)]))
-    _finish(front.attrs["stop_reason"], job.folder)
+    _print_run(front, plants, job.folder, as_json)
+    results = _what_a_stopped_run_left(front, job.folder) if plants is None else None
+    _finish(front.attrs["stop_reason"], job.folder, results)
 
 
 def sweep(

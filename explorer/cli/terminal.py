@@ -7,18 +7,22 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+if TYPE_CHECKING:
+    from explorer.results.passes import PhaseProgress
+
 STARTED = time.monotonic()
 PLAIN_PROGRESS_S = 10.0  # between lines of progress in a log file
+FIRST_PROGRESS_S = 1.0  # from the line before to the first of a phase
 WIDE = 100_000  # columns: wide enough to measure any table
 
 
@@ -85,31 +89,54 @@ def print_json(value: Any) -> None:
     print(json.dumps(_strict(value), allow_nan=False, default=str))
 
 
+def _title(command: str, phase: str) -> str:
+    return f"{command}, {phase}" if phase else command
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar with the time left on a terminal; an occasional line elsewhere."""
+def progress_bar(command: str) -> Iterator["PhaseProgress"]:
+    """A bar with the phase and its time left on a terminal; an occasional line elsewhere."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield _PlainProgress(label)
+        yield _PlainProgress(command)
         return
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-    columns = (label, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left")
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left")
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        task = bar.add_task(command, total=None)
+
+        def show(done: int, total: int, phase: str = "") -> None:
+            if bar.tasks[0].description != _title(command, phase):  # each phase has its own pace
+                bar.reset(task, total=total, completed=done, description=_title(command, phase))
+            bar.update(task, completed=done, total=total)
+
+        yield show
 
 
 class _PlainProgress:
-    def __init__(self, label: str) -> None:
-        self._label, self._printed = label, 0.0
-        self._first: tuple[float, int] | None = None
+    """Prints a line soon after a phase begins, and then one now and again."""
 
-    def __call__(self, done: int, total: int) -> None:
+    def __init__(self, command: str) -> None:
+        self._command = command
+        self._phase: str | None = None
+        self._began_at, self._done_at_first = 0.0, 0
+        self._printed_at = time.monotonic()
+        self._pause_s = FIRST_PROGRESS_S
+
+    def __call__(self, done: int, total: int, phase: str = "") -> None:
         now = time.monotonic()
-        if self._first is None or done < self._first[1]:
-            self._first, self._printed = (now, done), now - 0.9 * PLAIN_PROGRESS_S
-        elif now - self._printed >= PLAIN_PROGRESS_S and done > self._first[1]:
-            left = (now - self._first[0]) * (total - done) / (done - self._first[1])
-            tell(f"{self._label}: {done:,} of {total:,}, about {left:,.0f} s left")
-            self._printed = now
+        if self._phase is None:
+            self._printed_at = now
+        if phase != self._phase or done < self._done_at_first:
+            self._phase, self._pause_s = phase, FIRST_PROGRESS_S
+            self._began_at, self._done_at_first = now, done
+        if now - self._printed_at < self._pause_s:
+            return
+        line = f"{_title(self._command, phase)}: {done:,} of {total:,}"
+        if done > self._done_at_first:
+            left_s = (now - self._began_at) * (total - done) / (done - self._done_at_first)
+            line += f", about {left_s:,.0f} s left"
+            self._pause_s = PLAIN_PROGRESS_S
+        tell(line)
+        self._printed_at = now

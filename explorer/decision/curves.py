@@ -1,9 +1,12 @@
 """Each shortlisted plant over its range of speeds."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evaluators.records import Floats
 from explorer.decision.question import Question
+from explorer.model.model import Model
 from explorer.results.pareto import non_dominated
 from explorer.results.resolution import TIME, finite_values
 from explorer.search.archive import Evaluated
@@ -49,11 +52,16 @@ def _curve(question: Question, keys: Evaluated, plan: SpeedPlans) -> Evaluated:
     return found.rows(rows[np.argsort(finite_values(found.metrics[rows], [TIME])[:, 0], kind="stable")])
 
 
-def speed_curves(question: Question, plants: list[Evaluated]) -> list[Evaluated]:
-    """From a few designs of each plant, those with its best speeds, fastest first."""
+def speed_curve(question: Question, keys: Evaluated) -> Evaluated:
+    """Return a plant's designs with its best speeds, fastest first, from a few designs of it."""
     if not question.model.legs:
-        return plants
+        return keys
+
+    def run_here(function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
+        question.stop.check()
+        return function(question.model, rows)
+
     samples = min(samples_for_each(question.space), MOST_SAMPLES)
-    first = Evaluated.join([keys.rows(question.ranked(keys)[:1]) for keys in plants])
-    plans = plan_for(first, question.space, question.objectives, counted_in(question.model, []), samples)
-    return [_curve(question, keys, plan) for keys, plan in zip(plants, plans, strict=True)]
+    best = keys.rows(question.ranked(keys)[:1])
+    (plan,) = plan_for(best, question.space, question.objectives, run_here, samples)
+    return _curve(question, keys, plan)

@@ -7,6 +7,7 @@ from evaluators.records import Floats
 from explorer.decision.question import Question
 from explorer.labelled import labelled
 from explorer.model.model import Model
+from explorer.results.passes import Arrays
 from explorer.schema.options import OPTIONS, options_in, split_option_path
 from explorer.schema.paths import Document, value_at
 from explorer.study.variables import Variable, is_number
@@ -40,7 +41,7 @@ def _ways_to_add(design: Floats, name: str, variables: tuple[Variable, ...], wri
     return designs
 
 
-def option_worths(question: Question, designs: Floats, dimension: str) -> dict[str, xr.Variable]:
+def option_worths(question: Question, designs: Floats) -> Arrays:
     """Return, by plant and option, whether and when it is fitted and the present value that it saves.
 
     That is NaN where the plant would be infeasible after the change.
@@ -61,16 +62,25 @@ def option_worths(question: Question, designs: Floats, dimension: str) -> dict[s
             changed[len(kept) + place] = is_added = not is_fitted[plant, place]
             written = question.study.ship_document(layout.variant)
             tried = _ways_to_add(changed, name, model.variables, written) if is_added else changed[None]
+            question.stop.check()
             found = model.evaluate(tried)
             costs = np.where(found.violation == 0, found.metrics["life_cost"], np.inf)
             if np.isfinite(least := costs.min()):
                 worth[plant, place] = cost - least if is_added else least - cost
             with_it = tried[costs.argmin()] if is_added else design
             years[plant, place] = layout.resolved.spec.first_year + model.builder.fitting_ages(with_it[None])[0, place]
+    return {"is_fitted": is_fitted, "years": years, "worth": worth}
+
+
+def option_variables(question: Question, worths: Arrays, dimension: str) -> dict[str, xr.Variable]:
+    """Return the result of `option_worths` with its labels. Plants lie along `dimension`."""
+    if not worths:
+        return {}
     dims, currency = (dimension, "option"), question.study.currency
+    saves = "Present value that having it saves, with all else the same"
     return {
-        "option": labelled("option", np.array(names, dtype=str), "Option"),
-        "option_fitted": labelled(dims, is_fitted, "The plant has this option"),
-        "option_year": labelled(dims, years, "Year in which it is fitted, or would best be"),
-        "option_worth": labelled(dims, worth, "Present value that having it saves, with all else the same", currency),
+        "option": labelled("option", np.array(question.whole_model.builder.option_names, dtype=str), "Option"),
+        "option_fitted": labelled(dims, worths["is_fitted"], "The plant has this option"),
+        "option_year": labelled(dims, worths["years"], "Year in which it is fitted, or would best be"),
+        "option_worth": labelled(dims, worths["worth"], saves, currency),
     }

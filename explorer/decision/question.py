@@ -2,11 +2,13 @@
 
 import json
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats, Ints
+from explorer.execution.stopping import Stop
 from explorer.labelled import LEG_SPEED
 from explorer.metrics import blank_metrics, metric_named
 from explorer.model.evaluation import variant_detail
@@ -24,9 +26,13 @@ _WHOLE_COSTS = (*_COSTS_OF_WORK, "annual_cost", "life_cost")
 
 
 class Question:
-    """`model` is that of the search: it sails a long track condensed, and keeps the search's guards."""
+    """`model` is that of the search: it sails a long track condensed, and keeps the search's guards.
 
-    def __init__(self, front: xr.Dataset, asked_h: float = np.inf) -> None:
+    Work on it checks `stop` between its batches of designs.
+    """
+
+    def __init__(self, front: xr.Dataset, asked_h: float = np.inf, stop: Stop | None = None) -> None:
+        self.stop, self._asked_h = stop or Stop(), asked_h
         self.front, (self.whole_model, designs) = front, reopen(front)
         self.study, self.objectives, self.resolution = (
             self.whole_model.study,
@@ -50,6 +56,10 @@ class Question:
         if (cost := fair_metric("annual_cost", self.study.baseline)) not in front:  # it was stored before that came
             metrics[cost] = self.model.evaluate(designs).metrics[cost]
         self.stored = Evaluated(designs, metrics, np.zeros(len(designs)), front["low_pitch"].values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Send only the front to a worker in another process, which makes its own models."""
+        return Question, (self.front, self._asked_h)
 
     @cached_property
     def can_evaluate(self) -> bool:
@@ -102,6 +112,7 @@ class Question:
         return np.lexsort((finite_values(found.metrics, [self.metric])[:, 0], late))
 
     def evaluate(self, designs: Floats) -> Evaluated:
+        self.stop.check()
         return Evaluated.of(designs, self.model.evaluate(designs)) if len(designs) else Evaluated.none(self.model)
 
     def points(self, found: Evaluated) -> Floats:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from evaluators.records import Floats
 from explorer.decision.changes import SPEED
-from explorer.decision.shortlist import EACH
+from explorer.decision.explaining import EACH
 from explorer.labelled import LEG_SPEED, MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed
 from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, resolution_of

@@ -108,7 +108,7 @@ class _Mixtures:
 
     def __init__(self, question: Question, design: Floats) -> None:
         self._model = model = question.whole_model
-        self._design = design
+        self._design, self._stop = design, question.stop
         self.changes, ships = mixtures(question.study.ship_document(), model.builder.document(design))
         self._builder = _MixedShips(question.study, ships, ordered=model.ordered)
         self._numbers = np.arange(len(ships))
@@ -144,6 +144,7 @@ class _Mixtures:
 
     def _values(self, numbers: Ints, knots: Floats, sail: Sail) -> Floats:
         """Return the metrics by ship, with NaN for one that cannot sail."""
+        self._stop.check()
         batch, speeds = self._build(numbers), np.tile(knots * KNOT, (len(numbers), 1))
         designs, totals = numbers[:, None].astype(float), sail(batch, speeds)
         found = SailedLives(self._builder, self._paid_for, designs, speeds, batch, totals, sail)

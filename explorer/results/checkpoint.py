@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import os
 import time
 import zipfile
 import zlib
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evaluators.records import Rows
-from explorer.errors import InputError, ResourceError
+from explorer.errors import InputError, NoFeasibleDesignError, ResourceError
 from explorer.metrics import blank_metrics
 from explorer.results.writing import HeldFileError, rename, write_atomically
 from explorer.schema.paths import leaves
@@ -51,12 +52,38 @@ class Snapshot(NamedTuple):
     facts: dict[str, Any]  # JSON
     arrays: dict[str, np.ndarray]
 
+    def with_facts(self, **facts: Any) -> "Snapshot":
+        return Snapshot(self.facts | facts, self.arrays)
+
+    def with_part(self, name: str, part: "Snapshot") -> "Snapshot":
+        """Return this snapshot with another inside it."""
+        arrays = {f"{name}/{key}": array for key, array in part.arrays.items()}
+        return Snapshot(self.facts | {name: part.facts}, self.arrays | arrays)
+
+    def part(self, name: str) -> "Snapshot | None":
+        """Return the snapshot that `with_part` put inside this one, if any."""
+        if name not in self.facts:
+            return None
+        prefix = f"{name}/"
+        arrays = {key.removeprefix(prefix): array for key, array in self.arrays.items() if key.startswith(prefix)}
+        return Snapshot(self.facts[name], arrays)
+
+    def without(self, name: str) -> "Snapshot":
+        """Return this snapshot without one of its parts."""
+        facts = {key: value for key, value in self.facts.items() if key != name}
+        return Snapshot(facts, {key: array for key, array in self.arrays.items() if not key.startswith(f"{name}/")})
+
 
 class Checkpoint(NamedTuple):
     kind: str
     study: Study
     snapshot: Snapshot
     version: int
+
+    def part(self, name: str) -> "Checkpoint | None":
+        """Return a part of the snapshot as a checkpoint of its own, if it is there."""
+        part = self.snapshot.part(name)
+        return None if part is None else self._replace(snapshot=part)
 
 
 class Checkpoints:
@@ -73,16 +100,15 @@ class Checkpoints:
             self.save(snapshot)
 
     @contextmanager
-    def saved_after(self, snapshot: Callable[[], Snapshot], has_progress: Callable[[], object]) -> Iterator[None]:
-        """Save when the block ends, also through a failed resource or a user's metric."""
+    def saved_on_failure(self, snapshot: Callable[[], Snapshot], has_progress: Callable[[], object]) -> Iterator[None]:
+        """Save if the block ends on a failed resource, a user's metric, or a search that found nothing feasible."""
         try:
             yield
-        except (ResourceError, InputError):
+        except (ResourceError, InputError, NoFeasibleDesignError):
             with suppress(ResourceError):  # when it is the disk that failed, the last checkpoint stays
                 if has_progress():
                     self.save(snapshot)
             raise
-        self.save(snapshot)
 
     def save(self, snapshot: Callable[[], Snapshot]) -> None:
         if self._folder is None:
@@ -112,7 +138,7 @@ class Checkpoints:
 
 
 def has_checkpoint(folder: Path) -> bool:
-    return (folder / LATEST).exists() or (folder / PREVIOUS).exists()
+    return any(os.path.exists(folder / name) for name in (LATEST, PREVIOUS))  # noqa: PTH110 (it never raises)
 
 
 def _read(path: Path) -> Checkpoint:

@@ -43,11 +43,9 @@ def new_folder(name: str, command: str) -> Path:
     return folder
 
 
-def latest_folder(name: str, command: str) -> Path:
-    folders = sorted(DEFAULT_ROOT.glob(f"{_slug(name)}-{command}-[0-9]*/"))
-    if not folders:
-        raise InputError(f"There is no earlier {command} of this study under {DEFAULT_ROOT}/. Name its folder with -o.")
-    return folders[-1]
+def latest_folder(name: str, command: str) -> Path | None:
+    """Return the folder under `results/` that this command last made for a study, if any."""
+    return max(DEFAULT_ROOT.glob(f"{_slug(name)}-{command}-[0-9]*/"), default=None)
 
 
 def prepare(folder: Path, outputs: Sequence[str], *, replace: bool) -> None:

@@ -4,8 +4,9 @@ import errno
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from explorer.errors import ResourceError
@@ -24,9 +25,14 @@ def _unwritable(path: Path, error: OSError) -> ResourceError:
 
 
 def rename(source: Path, target: Path) -> None:
+    _patiently(partial(source.replace, target), target)
+
+
+def _patiently(change: Callable[[], object], target: Path) -> None:
+    """Make a change to `target`, and try again for a while if another program holds it."""
     for pause in (*RENAME_PAUSES_S, None):
         try:
-            source.replace(target)
+            change()
             return
         except OSError as error:
             if pause is None or not isinstance(_unwritable(target, error), HeldFileError):
@@ -58,12 +64,19 @@ def write_atomically(path: Path, content: str | bytes, before_rename: Callable[[
         rename(temporary, path)
 
 
-def write_together(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """Replace all of these files or none. If one is held, the new ones go into a folder of their own."""
+def write_together(folder: Path, files: Mapping[str, str | bytes], outdated: Sequence[str] = ()) -> None:
+    """Replace all of these files and remove those `outdated`, or change nothing.
+
+    If one is held, the new ones go into a folder of their own.
+    """
     with ExitStack() as stack:
         staged = {folder / name: stack.enter_context(_staged(folder / name, files[name])) for name in files}
         replaced: dict[Path, bytes | None] = {}
         try:
+            for path in (folder / name for name in outdated):
+                if (earlier := _content_of(path)) is not None:
+                    _patiently(path.unlink, path)
+                    replaced[path] = earlier
             for path, temporary in staged.items():
                 earlier = _content_of(path)
                 rename(temporary, path)
@@ -71,7 +84,7 @@ def write_together(folder: Path, files: Mapping[str, str | bytes]) -> None:
         except ResourceError as error:
             for path, earlier in replaced.items():
                 write_atomically(path, earlier) if earlier is not None else path.unlink()
-            if not isinstance(error, HeldFileError):
+            if not (files and isinstance(error, HeldFileError)):
                 raise
             aside = _written_aside(folder, files)
             raise HeldFileError(f"{error} The earlier files are unchanged, and the new ones are in {aside}.") from None

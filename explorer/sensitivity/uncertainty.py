@@ -7,11 +7,11 @@ import xarray as xr
 
 from evaluators.records import Floats
 from explorer.errors import InputError
-from explorer.execution.runner import Progress, Runner, no_progress
 from explorer.labelled import labelled
 from explorer.metrics import metric_named
-from explorer.model.model import Model, crossed
+from explorer.model.model import Model
 from explorer.results.front import design_rows
+from explorer.results.passes import Arrays, Passes
 from explorer.schema.document import ShipSpec
 from explorer.schema.paths import Document
 from explorer.schema.places import place_at
@@ -22,7 +22,6 @@ from explorer.study.study import Study, has_place_for, with_values
 from explorer.study.variables import BASELINE, VARIANT, Variable, filled, is_number, label_of
 
 PERCENTILES = (10, 50, 90)
-DESIGNS_AT_ONCE = 200_000  # with their samples
 FRESH = 2  # scenarios that check the search, for each that it knew
 
 
@@ -77,26 +76,28 @@ def require_scalable(study: Study) -> None:
         raise InputError(*problems)
 
 
-def _crossed(designs: Floats, samples: Floats) -> Iterator[Floats]:
-    at_once = max(DESIGNS_AT_ONCE // len(samples), 1)
-    for start in range(0, len(designs), at_once):
-        yield crossed(designs[start : start + at_once], samples)
+def _violations(model: Model, rows: Floats) -> Arrays:
+    return {"violation": model.violations(rows)}
 
 
-def _violations(model: Model, designs: Floats) -> Floats:
-    return model.violations(designs)
+def _metrics_and_violations(model: Model, rows: Floats) -> Arrays:
+    outcome = model.evaluate(rows)
+    return {"metrics": outcome.metrics, "violation": outcome.violation}
 
 
-def violations_in(model: Model, designs: Floats, samples: Floats, runner: Runner) -> Floats:
-    """By design and scenario."""
-    runner.use(model.in_scenarios, crossed(designs[:1], samples[:16]))
-    parts = (part for batch in _crossed(designs, samples) for part in runner.in_batches(_violations, batch))
-    return np.concatenate(list(parts)).reshape(len(designs), -1)
+def _chance(found: Arrays) -> Arrays:
+    return {"chance": (found["violation"] == 0).mean(axis=1)}
 
 
-def chances(model: Model, designs: Floats) -> Floats:
-    """Of being feasible, over the common scenarios."""
-    return (violations_in(model, designs, common_scenarios(model.study), Runner()) == 0).mean(axis=1)
+def violations_in(model: Model, designs: Floats, samples: Floats, passes: Passes, phase: str = "scenarios") -> Floats:
+    """Return the violations by design and scenario."""
+    return passes.over_scenarios(phase, model, designs, samples, _violations)["violation"]
+
+
+def chances(model: Model, designs: Floats, passes: Passes) -> Floats:
+    """Return each design's chance of being feasible, over the common scenarios."""
+    samples = common_scenarios(model.study)
+    return passes.over_scenarios("chances", model, designs, samples, _violations, _chance)["chance"]
 
 
 def _percentiles(name: str, values: Floats) -> Floats:
@@ -105,28 +106,32 @@ def _percentiles(name: str, values: Floats) -> Floats:
     return ordered[:, [values.shape[1] * percentile // 100 for percentile in PERCENTILES]]
 
 
-def with_uncertainty(front: xr.Dataset, model: Model, runner: Runner, progress: Progress = no_progress) -> xr.Dataset:
+def _chance_and_percentiles(found: Arrays) -> Arrays:
+    metrics = found["metrics"]
+    spreads = np.empty((len(metrics), len(PERCENTILES)), metrics.dtype)
+    for name in metrics.dtype.names or ():
+        spreads[name] = _percentiles(name, metrics[name])
+    return _chance(found) | {"percentiles": spreads}
+
+
+def with_uncertainty(front: xr.Dataset, model: Model, passes: Passes, phase: str = "uncertainty") -> xr.Dataset:
     """`front` with P10, P50 and P90 of each metric, and each design's chance of being feasible.
 
     A sample that the design cannot sail counts as worse than all others, so a percentile among those is NaN.
     """
     study, samples = model.study, common_scenarios(model.study)
-    designs, spreads, chances = filled(study.variables, design_rows(front, study)), [], []
-    runner.use(model.in_scenarios, crossed(designs[:1], samples[:16]))
-    runner.spread(len(designs) * len(samples) * runner.seconds_per_design)
-    for batch in _crossed(designs, samples):
-        outcome = runner.evaluate(batch)
-        by_design = outcome.metrics.reshape(-1, len(samples))
-        spreads.append({name: _percentiles(name, by_design[name]) for name in study.metric_names})
-        chances.append((outcome.violation == 0).reshape(-1, len(samples)).mean(axis=1))
-        progress(sum(map(len, chances)), len(designs))
-    added = {"chance_feasible": labelled("design", np.concatenate(chances), "Chance of being feasible")}
+    designs = filled(study.variables, design_rows(front, study))
+    found = passes.over_scenarios(phase, model, designs, samples, _metrics_and_violations, _chance_and_percentiles)
+    added = {"chance_feasible": labelled("design", found["chance"], "Chance of being feasible")}
     if (search := study.settings.search) and search.min_chance_feasible:
-        fresh = violations_in(model, designs, scenarios(study, FRESH * len(samples), search.seed), runner)
-        added["chance_feasible_fresh"] = labelled("design", (fresh == 0).mean(axis=1), "Chance in fresh scenarios")
+        fresh = scenarios(study, FRESH * len(samples), search.seed)
+        checked = passes.over_scenarios(f"{phase} in fresh scenarios", model, designs, fresh, _violations, _chance)
+        added["chance_feasible_fresh"] = labelled("design", checked["chance"], "Chance in fresh scenarios")
     for name in study.metric_names:
-        metric, spread = metric_named(name), np.concatenate([part[name] for part in spreads])
-        for row, percentile in enumerate(PERCENTILES if front[name].notnull().any() else ()):
-            label = f"{metric.label}, P{percentile}"
-            added[f"{name}_p{percentile}"] = labelled("design", spread[:, row], label, metric.unit_in(study.currency))
+        if front[name].isnull().all():
+            continue
+        metric = metric_named(name)
+        for column, percentile in enumerate(PERCENTILES):
+            values, label = found["percentiles"][name][:, column].copy(), f"{metric.label}, P{percentile}"
+            added[f"{name}_p{percentile}"] = labelled("design", values, label, metric.unit_in(study.currency))
     return front.assign(added).assign_attrs(uncertainty_samples=len(samples))

@@ -9,8 +9,9 @@ from explorer.execution.runner import Runner
 from explorer.model.model import Model, Scenarios, crossed
 from explorer.results.front import design_rows
 from explorer.results.pareto import spread_out
+from explorer.results.passes import Passes
 from explorer.schema.document import SearchSettings
-from explorer.search.driver import Driver
+from explorer.search.archive import Archive
 from explorer.search.opening import latin_hypercube
 from explorer.search.space import Space
 from explorer.sensitivity.guards import choose_guards
@@ -22,17 +23,27 @@ PILOT_DESIGNS = 16  # of its front, and as many from anywhere
 COST_IN_EVALUATIONS = 5  # of a design with its guards, roughly
 
 
-def find_guards(space: Space, settings: SearchSettings, runner: Runner) -> Scenarios:
-    """A short search without them shows which limits bind. It does not depend on the budget, so neither do they."""
-    if not settings.min_chance_feasible:
-        return ()
-    anywhere = space.decode(latin_hypercube(PILOT_DESIGNS, space.size, np.random.default_rng(settings.seed)))
-    runner.use(space.model, anywhere)
+def _designs_from_anywhere(space: Space, settings: SearchSettings) -> Floats:
+    return space.decode(latin_hypercube(PILOT_DESIGNS, space.size, np.random.default_rng(settings.seed)))
+
+
+def spread_for_guards(space: Space, settings: SearchSettings, runner: Runner) -> None:
+    """Start the workers that the search with guards will pay for, so that the first search has them too."""
+    runner.use(space.model, _designs_from_anywhere(space, settings))
     runner.spread(COST_IN_EVALUATIONS * settings.evaluations * runner.seconds_per_design)
-    archive, _ = Driver(space, settings.model_copy(update=PILOT), runner, advises=False).run()
-    front = archive.best.designs[spread_out(archive.scores, PILOT_DESIGNS)]
+
+
+def find_guards(space: Space, settings: SearchSettings, pilot: Archive, passes: Passes) -> Scenarios:
+    """Return the scenarios in which a design must be feasible too.
+
+    The archive of a short search without them shows which limits bind. It does not depend on the budget, so
+    neither do they.
+    """
+    assert settings.min_chance_feasible
+    front = pilot.best.designs[spread_out(pilot.scores, PILOT_DESIGNS)]
+    designs = np.vstack([front, space.named_designs(), _designs_from_anywhere(space, settings)])
     scenarios = common_scenarios(space.model.study)
-    violations = violations_in(space.model, np.vstack([front, space.named_designs(), anywhere]), scenarios, runner)
+    violations = violations_in(space.model, designs, scenarios, passes, "choosing scenarios")
     return scenarios[choose_guards(violations, len(front), settings.min_chance_feasible)].tolist()
 
 
@@ -51,7 +62,7 @@ def described(model: Model, design: Floats) -> str:
 def chance_not_reached(model: Model, designs: Floats, wanted: float) -> NoFeasibleDesignError:
     """With the best of `designs`, and what it breaks in its worst scenario."""
     scenarios = common_scenarios(model.study)
-    violations = violations_in(model, designs, scenarios, Runner())
+    violations = violations_in(model, designs, scenarios, Passes())
     best = int((violations == 0).sum(axis=1).argmax())
     worst = scenarios[violations[best].argmax()]
     values = ", ".join(f"{one.path} = {value:.4g}" for one, value in zip(model.study.uncertain, worst, strict=True))

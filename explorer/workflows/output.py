@@ -1,10 +1,8 @@
 """The files that a result is written as."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import xarray as xr
 
@@ -16,44 +14,46 @@ from explorer.results.writing import write_atomically, write_together
 from explorer.study.study import Study
 from explorer.workflows.job import Folder
 
-if TYPE_CHECKING:
-    from explorer.report.blocks import Page
-
 log = logging.getLogger(__name__)
 
 REPORT = "report.html"
+FRONT_FILES = ("front.nc", "front.csv", REPORT)
 Files = Mapping[str, str | bytes]
 
 
-def _write_with_page(result: xr.Dataset, folder: Path, tables: Files, page: Callable[[], "Page"]) -> None:
+def _data_files(result: xr.Dataset) -> Files:
+    kind = result.attrs["ship_explorer"]
+    tables = {"front.csv": front_csv(result)} if kind == "front" else {}
+    return {**tables, f"{kind}.nc": netcdf_bytes(result)}
+
+
+def write_front(front: xr.Dataset, folder: Path) -> None:
+    """Write a front without its report, and remove the report of an earlier one. An empty front leaves no files."""
+    if front.sizes["design"]:
+        write_together(folder, _data_files(front), outdated=[REPORT])
+    else:
+        write_together(folder, {}, outdated=FRONT_FILES)
+
+
+def write_front_report(front: xr.Dataset, plants: xr.Dataset, folder: Path) -> None:
+    """Write the report on a front, which opens with its shortlist `plants`."""
+    from explorer.report.front.page import front_page
     from explorer.report.pages import render
 
-    files = {**tables, f"{result.attrs['ship_explorer']}.nc": netcdf_bytes(result)}
-    try:
-        files[REPORT] = render(page())
-    finally:  # the result is kept even if its page fails, but not the page of an earlier one
-        write_together(folder, files)
-        if REPORT not in files:
-            (folder / REPORT).unlink(missing_ok=True)
-
-
-def write_front(front: xr.Dataset, folder: Path) -> xr.Dataset:
-    """Returns the shortlist that its report opens with."""
-    from explorer.decision.shortlist import as_shortlist
-    from explorer.report.front.page import front_page
-
-    plants = cache(partial(as_shortlist, front))
-    _write_with_page(front, folder, {"front.csv": front_csv(front)}, lambda: front_page(front, plants()))
-    return plants()
+    write_together(folder, {REPORT: render(front_page(front, plants))})
 
 
 def write_result(result: xr.Dataset, folder: Path | None, tables: Files | None = None) -> None:
-    if folder and result.attrs["ship_explorer"] == "front":
-        write_front(result, folder)
-    elif folder:
-        from explorer.report.pages import page_of
+    """Write a result with its report. It is kept even if its page fails, but the page of an earlier one is not."""
+    if folder is None:
+        return
+    from explorer.report.pages import result_page
 
-        _write_with_page(result, folder, tables or {}, partial(page_of, result))
+    files = {**(tables or {}), **_data_files(result)}
+    try:
+        files[REPORT] = result_page(result)
+    finally:
+        write_together(folder, files, outdated=[] if REPORT in files else [REPORT])
 
 
 def save_result(result: xr.Dataset, folder: Path, *, replace: bool) -> None:

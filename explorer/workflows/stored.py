@@ -3,15 +3,19 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from explorer.errors import InputError, shortened
-from explorer.results.checkpoint import has_checkpoint, load_checkpoint
+from explorer.errors import InputError, NoFeasibleDesignError, shortened
+from explorer.results.checkpoint import Snapshot, has_checkpoint, load_checkpoint
 from explorer.results.completeness import refusing_incomplete, require_whole_front
 from explorer.results.storage import read_netcdf
 from explorer.study.loading import pack
 from explorer.workflows.job import Folder
+
+if TYPE_CHECKING:
+    from explorer.search.archive import Archive
 
 UNFINISHED = "not finished"
 _KINDS = ("front", "sweep", "sensitivity", "assessment", "calibration", "combinator", "simulation")
@@ -28,25 +32,37 @@ def _read(path: Path) -> xr.Dataset:
     return result
 
 
-def _front_so_far(folder: Path, finished: xr.Dataset | None) -> xr.Dataset | None:
-    """None unless the folder's checkpoint is ahead of its `finished` front."""
+def _stored_archive(snapshot: Snapshot) -> "Archive":
     from explorer.search.state import from_snapshot
+    from explorer.workflows.resumable import stored_ending
+
+    if ending := stored_ending(snapshot):
+        return ending[0]
+    state, journal = from_snapshot(snapshot)
+    spent = state.evaluations + journal.count
+    return state.archive.plus(journal, spent).sifted(spent)
+
+
+def _front_so_far(folder: Path, written: xr.Dataset | None) -> xr.Dataset | None:
+    """Return the front in the folder's checkpoint, if that is ahead of the one `written` there."""
     from explorer.workflows.explore import archive_front
+    from explorer.workflows.phases import FIRST_SEARCH
 
     try:
         checkpoint = load_checkpoint(folder)
     except InputError:
-        if finished is None:
+        if written is None:
             raise
         return None
     if checkpoint.kind != "search":
         return None
-    state, journal = from_snapshot(checkpoint.snapshot)
-    spent = state.evaluations + journal.count
-    if finished and finished.attrs["study"] == pack(checkpoint.study) and finished.attrs["evaluations"] >= spent:
+    if checkpoint.part(FIRST_SEARCH):
+        raise NoFeasibleDesignError(f"{folder} has no front yet: its search is still choosing its scenarios.")
+    archive = _stored_archive(checkpoint.snapshot)
+    is_same_study = written is not None and written.attrs["study"] == pack(checkpoint.study)
+    if written is not None and is_same_study and written.attrs["evaluations"] >= archive.sifted_at:
         return None
-    guards = checkpoint.snapshot.facts.get("guards", ())
-    front = archive_front(checkpoint.study, state.archive.plus(journal, spent).sifted(spent), UNFINISHED, None, guards)
+    front = archive_front(checkpoint.study, archive, UNFINISHED, None, checkpoint.snapshot.facts.get("guards", ()))
     front.encoding["source"] = str(folder)
     return front
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -9,47 +10,53 @@ import xarray as xr
 
 from explorer.errors import NoFeasibleDesignError
 from explorer.execution.runner import Runner, evaluate_batch
-from explorer.execution.stopping import INTERRUPTED, OUT_OF_TIME, StoppedError
-from explorer.results.checkpoint import Checkpoints, Snapshot, differences, require_same_study
+from explorer.execution.stopping import INTERRUPTED, Stop, StoppedError
+from explorer.results.checkpoint import Checkpoint, Checkpoints, Snapshot, differences, require_same_study
 from explorer.sensitivity.grid import MAX_POINTS, MAX_SEARCHES, SweepGrid, SweepOutcomes, refuse_large, sweep_dataset
 from explorer.sensitivity.optimised import Winners
 from explorer.sensitivity.varying import checked, idle_notes, listed, model_around
 from explorer.study.loading import override
 from explorer.study.study import Study
 from explorer.study.variables import Variable
-from explorer.workflows.explore import search, search_space, settings_of
+from explorer.workflows.explore import search_space, searched_front, settings_of
 from explorer.workflows.job import Folder, Job
 from explorer.workflows.output import REPORT, write_result
+from explorer.workflows.phases import SearchPhases
 
 log = logging.getLogger(__name__)
 
 FINISHED = "every point was evaluated"
+_POINT = "point"  # the part of a checkpoint that holds the search under way
 
 
-def _resumed(job: Job, study: Study, request: dict[str, Any]) -> Snapshot | None:
+def _resumed(job: Job, study: Study, request: dict[str, Any]) -> Checkpoint | None:
     checkpoint = job.checkpoint("sweep")
-    if checkpoint is None or job.folder is None:
-        return None
-    require_same_study(job.folder, checkpoint, study, differences(checkpoint.snapshot.facts["request"], request))
-    return checkpoint.snapshot
+    if checkpoint and job.folder:
+        require_same_study(job.folder, checkpoint, study, differences(checkpoint.snapshot.facts["request"], request))
+    return checkpoint
 
 
-def _work_through(steps: Iterator[None], checkpoints: Checkpoints, snapshot: Callable[[], Snapshot]) -> str:
+def _work_through(steps: Iterator[None], stop: Stop, checkpoints: Checkpoints, snapshot: Callable[[], Snapshot]) -> str:
     """Run `steps` with checkpoints between them. Returns why they ended."""
-    with checkpoints.saved_after(snapshot, lambda: True):
+    reason = FINISHED
+    with checkpoints.saved_on_failure(snapshot, lambda: True):
         try:
             for _ in steps:
+                stop.note_progress()
                 checkpoints.save_if_due(snapshot)
-        except StoppedError as stop:
-            return str(stop)
-    return FINISHED
+        except StoppedError as stopped:
+            reason = str(stopped)
+    checkpoints.save(snapshot)
+    return reason
 
 
 def _evaluate_grid(
     study: Study, variables: list[Variable], variant: str | None, job: Job, runner: Runner, request: dict[str, Any]
 ) -> xr.Dataset:
     model, grid = model_around(study, variables, variant), SweepGrid(variables)
-    outcomes, notes = SweepOutcomes(model, grid, _resumed(job, study, request)), idle_notes(model, grid.sample())
+    stored = _resumed(job, study, request)
+    outcomes = SweepOutcomes(model, grid, stored.snapshot if stored else None)
+    notes = idle_notes(model, grid.sample())
 
     def steps() -> Iterator[None]:
         runner.use(model, grid.sample())
@@ -59,46 +66,64 @@ def _evaluate_grid(
             job.progress(outcomes.done, len(grid))
             yield
 
-    reason = _work_through(
-        steps(), Checkpoints(job.folder, "sweep", study, resumed=job.resume), lambda: outcomes.snapshot(request=request)
-    )
+    checkpoints = Checkpoints(job.folder, "sweep", study, resumed=stored is not None)
+    reason = _work_through(steps(), runner.stop, checkpoints, lambda: outcomes.snapshot(request=request))
     return sweep_dataset(
         model, grid, outcomes, stop_reason=reason, notes=notes, variant=variant or study.default_variant
     )
 
 
+class _PointSearches:
+    """The searches of a sweep's points in turn. A checkpoint holds the winners so far, and the search under way."""
+
+    def __init__(self, study: Study, points: list[Study], job: Job, runner: Runner, request: dict[str, Any]) -> None:
+        self._points, self._job, self._runner, self._request = points, job, runner, request
+        stored = _resumed(job, study, request)
+        self.checkpoints = Checkpoints(job.folder, "sweep", study, resumed=stored is not None)
+        finished = stored.snapshot.without(_POINT) if stored else None
+        self.winners = Winners(study, study.written_objectives, points, finished)
+        self._under_way = self._next_search(stored.part(_POINT) if stored else None)
+
+    def _next_search(self, stored: Checkpoint | None) -> SearchPhases | None:
+        left = self._points[self.winners.done :]
+        if not left:
+            return None
+        self._runner.times_over = len(left)
+        save_if_due = partial(self.checkpoints.save_if_due, self.snapshot)
+        space, settings = search_space(left[0]), settings_of(left[0])
+        return SearchPhases(space, settings, self._runner, stored, self._progress, save_if_due)
+
+    def _progress(self, done: int, total: int, phase: str = "") -> None:
+        self._job.progress(done, total, f"point {self.winners.done + 1} of {len(self._points)}, {phase}")
+
+    def snapshot(self) -> Snapshot:
+        finished = self.winners.snapshot(request=self._request)
+        return finished.with_part(_POINT, self._under_way.snapshot()) if self._under_way else finished
+
+    def steps(self) -> Iterator[None]:
+        while self._under_way:
+            try:
+                front = searched_front(self._under_way)
+            except NoFeasibleDesignError:
+                front = None
+            self.winners.add(front)
+            self._under_way = None  # no checkpoint may take this search for the next point's
+            yield
+            self._under_way = self._next_search(None)
+
+
 def _search_grid(
     study: Study, variables: list[Variable], job: Job, runner: Runner, request: dict[str, Any]
 ) -> xr.Dataset:
-    grid, settings, paths = SweepGrid(variables), settings_of(study), [variable.path for variable in variables]
+    paths = [variable.path for variable in variables]
     points = [
         override(study, dict(zip(paths, values, strict=True))) for values in product(*(v.choices for v in variables))
     ]
     for point in points:  # a price that only the last point lacks must not wait for all the searches before it
         search_space(point)
-    winners = Winners(study, study.written_objectives, points, _resumed(job, study, request))
-
-    def progress(spent: int, _: int) -> None:
-        job.progress(winners.done * settings.evaluations + spent, len(grid) * settings.evaluations)
-
-    def steps() -> Iterator[None]:
-        for point in points[winners.done :]:
-            runner.times_over = len(points) - winners.done
-            try:
-                front = search(search_space(point), runner, Job(progress=progress))
-            except NoFeasibleDesignError:
-                front = None
-            except KeyboardInterrupt:
-                raise StoppedError(INTERRUPTED) from None
-            if front is None or front.attrs["stop_reason"] in (INTERRUPTED, OUT_OF_TIME):
-                runner.stop.check()
-            winners.add(front)
-            yield
-
-    reason = _work_through(
-        steps(), Checkpoints(job.folder, "sweep", study, resumed=job.resume), lambda: winners.snapshot(request=request)
-    )
-    return winners.dataset(grid, stop_reason=reason, seed=settings.seed, notes=[])
+    searches = _PointSearches(study, points, job, runner, request)
+    reason = _work_through(searches.steps(), runner.stop, searches.checkpoints, searches.snapshot)
+    return searches.winners.dataset(SweepGrid(variables), stop_reason=reason, seed=settings_of(study).seed, notes=[])
 
 
 def run_sweep(

@@ -61,7 +61,6 @@ def test_nothing_feasible_exits_3_with_the_nearest_designs(cli):
         "run trawler --workers 0",
         "run trawler --evaluations 0",
         "run trawler --max-time soon",
-        "run trawler --resume",
         "run trawler --workers 2 --cluster c.toml",
         "run trawler --set search=false",
         "evaluate trawler --set gearbox.ratio",

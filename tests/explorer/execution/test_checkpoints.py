@@ -14,19 +14,10 @@ from explorer.search import evaluation_log
 
 
 @pytest.fixture
-def stop_after(monkeypatch):
-    """Make the time run out after so many checks."""
-
-    def arm(checks):
-        left = iter(range(checks, -(10**9), -1))
-
-        def check(_):
-            if next(left) <= 0:
-                raise stopping.StoppedError(stopping.OUT_OF_TIME)
-
-        monkeypatch.setattr(stopping.Stop, "check", check)
-
-    return arm
+def no_front_files(monkeypatch):
+    """Leave out all that follows the search, which takes longer than these searches do."""
+    for name in ("write_front", "_shortlist", "write_front_report"):
+        monkeypatch.setattr(f"explorer.workflows.explore.{name}", lambda *_: None)
 
 
 @pytest.fixture
@@ -43,12 +34,12 @@ def test_an_extended_run_equals_one_that_had_the_budget_all_along(trawler, finis
 @pytest.mark.search
 @pytest.mark.parametrize("costly", [False, True])
 @pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "ga"])
+@pytest.mark.usefixtures("no_front_files")
 def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorithm, costly):
     search = {"algorithm": algorithm, "population": 16, "objectives": ["fuel_t", "capex"][: 1 + (algorithm != "ga")]}
     study = explorer.load_study("trawler", {"search": search, "constraints.voyage_time_h.max": 7.1})
     whole = explorer.explore(study, evaluations=1500)
     monkeypatch.setattr(evaluation_log, "COSTLY_S", 0.0 if costly else 1.0)
-    monkeypatch.setattr("explorer.workflows.explore.write_front", lambda *_: None)
     stops, front = 0, None
     while front is None or front.attrs["stop_reason"] == stopping.OUT_OF_TIME:
         stop_after(9 + 2 * stops)
@@ -58,10 +49,8 @@ def test_chained_resumes_do_not_drift(tmp_path, stop_after, monkeypatch, algorit
 
 
 @pytest.mark.search
-def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_each_time(
-    trawler, tmp_path, stop_after, monkeypatch
-):
-    monkeypatch.setattr("explorer.workflows.explore.write_front", lambda *_: None)
+@pytest.mark.usefixtures("no_front_files")
+def test_a_search_that_is_stopped_again_and_again_in_its_polish_gets_further_each_time(trawler, tmp_path, stop_after):
     for stops in range(12):
         stop_after(14)
         if (front := explorer.explore(trawler, evaluations=3000, folder=tmp_path, resume=stops > 0)).attrs[
@@ -155,17 +144,23 @@ def test_a_result_opens_without_a_lock_on_it(finished):
 
 @pytest.fixture
 def held(monkeypatch):
-    """Refuse so many renames of a file, or over it."""
+    """Refuse so many renames of a file, renames over it, or removals of it."""
 
     def hold(name, times):
-        left, replace = iter(range(times)), Path.replace
+        left, replace, unlink = iter(range(times)), Path.replace, Path.unlink
 
         def refusing(source, target):
             if name in (source.name, target.name) and "new-" not in str(target) and next(left, None) is not None:
                 raise PermissionError(errno.EACCES, "Access is denied")
             return replace(source, target)
 
+        def refusing_removal(path, missing_ok=False):
+            if path.name == name and next(left, None) is not None:
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return unlink(path, missing_ok)
+
         monkeypatch.setattr(Path, "replace", refusing)
+        monkeypatch.setattr(Path, "unlink", refusing_removal)
         monkeypatch.setattr(writing, "RENAME_PAUSES_S", (0, 0))
 
     return hold

@@ -1,0 +1,165 @@
+"""Work that is done a piece at a time, and kept as plain arrays so that a resumed run does no piece again."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from evaluators.records import Floats, join_rows
+from explorer.execution.runner import Runner
+from explorer.execution.work import Task
+from explorer.model.model import Model, crossed
+
+Arrays = dict[str, np.ndarray]
+Piece = Callable[[], Arrays]
+
+PROBED_ROWS = 16  # evaluated to measure what a row costs
+EVALUATIONS_IN_A_PIECE = 200  # roughly; it only decides whether more workers are worth starting
+_EMPTY = "empty"  # stands for a piece that gave no array, so that a checkpoint knows it is done
+
+
+class PhaseProgress(Protocol):
+    """Takes the work done, the work in all, and the name of the phase that they are counted in."""
+
+    def __call__(self, done: int, total: int, phase: str = "") -> None: ...
+
+
+def no_phase_progress(done: int, total: int, phase: str = "") -> None:
+    pass
+
+
+def _nothing() -> None:
+    pass
+
+
+def _call(_: Model, piece: Piece) -> Arrays:
+    return piece()
+
+
+def _fingerprint(*inputs: np.ndarray) -> str:
+    return hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:12]
+
+
+def _rows_in(arrays: Arrays) -> int:
+    return max(map(len, arrays.values()), default=0)
+
+
+def _joined(parts: Sequence[Arrays]) -> Arrays:
+    parts = [part for part in parts if part]
+    return {name: join_rows([part[name] for part in parts]) for name in parts[0]} if parts else {}
+
+
+@dataclass(frozen=True)
+class _CrossedRows:
+    """Each design in every scenario, from row `start` on. Only a slice is ever in memory."""
+
+    designs: Floats
+    scenarios: Floats
+    start: int
+
+    def __len__(self) -> int:
+        return len(self.designs) * len(self.scenarios) - self.start
+
+    def __getitem__(self, part: slice) -> Floats:
+        design, scenario = np.divmod(self.start + np.arange(*part.indices(len(self))), len(self.scenarios))
+        return np.hstack([self.scenarios[scenario], self.designs[design]])
+
+
+@dataclass(frozen=True)
+class Passes:
+    """Runs passes over designs through a runner. Each raises `StoppedError` when the runner is asked to stop.
+
+    A pass is known by its phase and its inputs. Asked for again, it carries on from what is `kept`.
+    """
+
+    runner: Runner = field(default_factory=Runner)
+    progress: PhaseProgress = no_phase_progress
+    on_kept: Callable[[], None] = _nothing  # called whenever `kept` has grown
+    kept: dict[str, list[Arrays]] = field(default_factory=dict)  # by key, parts that join end to end
+
+    def arrays(self) -> Arrays:
+        """Return all that is kept, for a checkpoint."""
+        return {f"{key}/{name}": array for key in self.kept for name, array in self._all_of(key).items()}
+
+    def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """Take back what `arrays` gave."""
+        for path, array in arrays.items():
+            key, name = path.rsplit("/", 1)
+            self.kept.setdefault(key, [{}])[0][name] = array
+
+    def _all_of(self, key: str) -> Arrays:
+        parts = self.kept.get(key, [])
+        if len(parts) > 1:
+            parts[:] = [_joined(parts)]
+        return parts[0] if parts else {}
+
+    def over_designs(
+        self, phase: str, model: Model, designs: Floats, function: Callable[[Model, Floats], Arrays]
+    ) -> Arrays:
+        """Return the arrays that `function` gives, by design."""
+        key = f"{phase}/{_fingerprint(designs)}"
+        done = _rows_in(self._all_of(key))
+        if done < len(designs):
+            self.progress(done, len(designs), phase)
+            self._prepare(model, designs[:PROBED_ROWS], len(designs) - done)
+            for part in self.runner.in_batches(function, designs[done:]):
+                self.kept.setdefault(key, []).append(part)
+                done += _rows_in(part)
+                self._note(done, len(designs), phase)
+        return self._all_of(key)
+
+    def over_scenarios(
+        self,
+        phase: str,
+        model: Model,
+        designs: Floats,
+        scenarios: Floats,
+        function: Callable[[Model, Floats], Arrays],
+        summarise: Callable[[Arrays], Arrays] = dict,
+    ) -> Arrays:
+        """Return arrays by design, from each design in every scenario.
+
+        `function` takes rows for `model.in_scenarios`. `summarise` takes its arrays by design and scenario, and
+        returns what is kept of them. One design may take long, so the rows of an unfinished one are kept too.
+        """
+        key, count = f"{phase}/{_fingerprint(designs, scenarios)}", len(scenarios)
+        unfinished, total = f"{key}/unfinished", len(designs) * count
+        done = _rows_in(self._all_of(key)) * count + _rows_in(self._all_of(unfinished))
+        if done < total:
+            self.progress(done, total, phase)
+            self._prepare(model.in_scenarios, crossed(designs[:1], scenarios[:PROBED_ROWS]), total - done)
+            for part in self.runner.in_batches(function, _CrossedRows(designs, scenarios, done)):
+                rows = _joined([self._all_of(unfinished), part])
+                whole = _rows_in(rows) // count
+                if whole:
+                    by_design = {name: array[: whole * count].reshape(whole, count) for name, array in rows.items()}
+                    self.kept.setdefault(key, []).append(summarise(by_design))
+                self.kept[unfinished] = [{name: array[whole * count :] for name, array in rows.items()}]
+                done += _rows_in(part)
+                self._note(done, total, phase)
+        return self._all_of(key)
+
+    def in_pieces(self, phase: str, model: Model, designs: Floats, pieces: Sequence[Piece]) -> list[Arrays]:
+        """Return what each of the `pieces` gives. They work on `designs`, and may run side by side."""
+        keys = [f"{phase}/{_fingerprint(designs)}/{place}" for place in range(len(pieces))]
+        left = [place for place, key in enumerate(keys) if key not in self.kept]
+        if left:
+            done = len(pieces) - len(left)
+            self.progress(done, len(pieces), phase)
+            self._prepare(model, designs[:1], len(left) * EVALUATIONS_IN_A_PIECE)
+            results = self.runner.in_order(Task(_call, pieces[place]) for place in left)
+            for place, result in zip(left, results, strict=True):
+                self.kept[keys[place]] = [result or {_EMPTY: np.empty(0)}]
+                done += 1
+                self._note(done, len(pieces), phase)
+        return [{name: array for name, array in self._all_of(key).items() if name != _EMPTY} for key in keys]
+
+    def _prepare(self, model: Model, sample: Floats, evaluations: int) -> None:
+        self.runner.use(model, sample)
+        self.runner.spread(evaluations * self.runner.seconds_per_design)
+
+    def _note(self, done: int, total: int, phase: str) -> None:
+        self.on_kept()
+        self.progress(done, total, phase)
