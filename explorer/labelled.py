@@ -1,5 +1,6 @@
 """Arrays with the names and units that results give them."""
 
+import io
 import json
 import sys
 from collections.abc import Mapping, Sequence
@@ -41,9 +42,22 @@ def leg_speeds_sailed(front: xr.Dataset) -> xr.DataArray:
 
 def netcdf_bytes(dataset: xr.Dataset, engine: Literal["h5netcdf", "scipy"] = "h5netcdf") -> bytes:
     """Built in memory: HDF5 can crash the process when a disk fills up under it."""
+    dataset = dataset.drop_encoding()
+    if engine == "h5netcdf":
+        return _hdf5_bytes(dataset)
     dask = sys.modules.get("dask")  # given a default client, xarray would ask its scheduler for a lock, and fail
     with dask.config.set(scheduler="synchronous") if dask else nullcontext():
-        return bytes(dataset.drop_encoding().to_netcdf(engine=engine))
+        return bytes(dataset.to_netcdf(engine=engine))
+
+
+def _hdf5_bytes(dataset: xr.Dataset) -> bytes:
+    """Return what `to_netcdf` would. That imports all of Dask's scheduler, only to see whether one is running."""
+    import h5netcdf
+
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w") as file:
+        dataset.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
+    return content.getvalue()
 
 
 def metrics_in(result: xr.Dataset) -> list[str]:

@@ -30,9 +30,10 @@ def _line(values: Iterable[object]) -> str:
 def _cell(value: object) -> str:
     if value is None:
         return ""
+    # A plain float is the usual cell, and far quicker to recognise than an abstract number.
+    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, Integral)):
+        return "" if math.isnan(value) else repr(float(value))
     if isinstance(value, Integral):
         return str(value)
-    if isinstance(value, Real):
-        return "" if math.isnan(value) else repr(float(value))
     text = str(value)
     return f"'{text}" if _FORMULA.match(text) else text
