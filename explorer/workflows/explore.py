@@ -115,12 +115,15 @@ def _is_condensed(model: Model, designs: Floats) -> bool:
 
 def _sailable_within(seconds: float, model: Model, best: Evaluated, settings: SearchSettings) -> Evaluated:
     """Return as many of the designs as can be sailed again in that time, where a front's dataset needs that."""
+    fewest = len(settings.objectives)
+    if best.count <= fewest:
+        return best
     has_ratings = not np.isnan(best.metrics["cii"]).all()
     if not (has_ratings or _is_condensed(model, best.designs) or may_slow_down(model, best.designs)):
         return best
     with Runner() as runner:
         runner.use(model, best.designs[:PROBED_ROWS])
-    count = max(int(seconds / (SAILINGS * runner.seconds_per_design)), len(settings.objectives))
+    count = max(int(seconds / (SAILINGS * runner.seconds_per_design)), fewest)
     if count >= best.count:
         return best
     return best.rows(np.sort(spread_out(objective_scores(best.metrics, settings.objectives), count)))
@@ -139,7 +142,7 @@ def archive_front(
     if settings.min_chance_feasible and archive.best.count and not archive.has_front:
         archive = _without_guards(archive, model, settings.min_chance_feasible, passes)
     best = _thinned(archive.best, model, settings) if archive.has_front else archive.best
-    if best.count and within_s is not None:
+    if within_s is not None:
         best = _sailable_within(within_s, model, best, settings)
     if best.count and _is_condensed(model, best.designs):
         best = _on_full_track(model, best, settings, passes)
@@ -264,7 +267,9 @@ def run_search(
     space = search_space(override(study, chosen))
     with job.running(FRONT_FILES) as runner:
         if checkpoint := job.checkpoint("search"):
-            space = search_space(override(study, _as_resumed(study, asked, checkpoint, job)))
+            resumed = _as_resumed(study, asked, checkpoint, job)
+            if resumed != chosen:  # checking a study with much weather takes seconds
+                space = search_space(override(study, resumed))
             log.info("Resuming %s.", how_far(checkpoint.snapshot))
         return _run_phases(space, runner, job, checkpoint, in_file)
 

@@ -85,6 +85,31 @@ def test_a_chain_of_sweeps_that_search_ends_on_the_same_cube(tmp_path, stop_afte
     assert in_order(shown) == expected and shown == sorted(shown, key=expected.index)
 
 
+def test_a_stop_on_the_full_track_keeps_the_designs_sailed_and_writes_what_there_is_time_for(tmp_path, monkeypatch):
+    times = np.datetime64("2030-01-01T00:00:00") + np.arange(40) * np.timedelta64(10, "m")
+    rows = [{"time": str(time), "speed_kn": 8 + step / 20, "hotel_kw": 100 + step} for step, time in enumerate(times)]
+    changes = {"uncertainty": False, "search.min_chance_feasible": False, "voyage.condense_to": 8}
+    changes |= {"search.objectives": ["fuel_t", "capex"], "main_engine.sfoc": {"load": [0.1, 1], "g_kwh": [150, 200]}}
+    study, sailed = make_study(changed(CHANCY, changes), rows), []
+    whole = explorer.explore(study)
+
+    def note_the_track(done, total, phase):
+        if phase == "full track":
+            sailed.append(done)
+
+    monkeypatch.setattr(runner, "LARGEST_TASK", 1)
+    monkeypatch.setattr(explore, "LEAST_SAILING_S", 0.0)
+    monkeypatch.setattr(stopping.Stop, "_is_out_of_time", lambda stop: stop.writing_s > 0 and bool(sailed))
+    job = Job(folder=tmp_path, resume=True, max_time_s=1e-9, progress=note_the_track)
+    stopped, _ = explore.run_search(study, job)
+    assert stopped.attrs["stop_reason"] == stopping.OUT_OF_TIME
+    assert 0 < stopped.sizes["design"] <= 2
+    for _ in range(2):
+        explore.run_search(study, job)
+    assert sailed[:4] == [0, 0, 1, 1]
+    assert explorer.explore(study, folder=tmp_path, resume=True).identical(whole)
+
+
 @pytest.mark.parametrize("phase", ["first search", "uncertainty", "shortlist, savings"])
 def test_a_signal_leaves_a_checkpoint_in_any_phase_and_no_report_of_an_earlier_run(cli, monkeypatch, phase):
     def signal_in_phase(_, done, total, now):
