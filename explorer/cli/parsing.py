@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -152,6 +153,20 @@ def output_folder(output: Path | None, name: str, command: str, resume: bool = F
             folder.rmdir()
 
 
+def _skip_dask_arrays() -> None:
+    """Spare xarray the import of Dask's arrays, which takes a third of a second. No command makes any.
+
+    xarray looks for them once, when it makes its first array, and remembers if they were missing.
+    """
+    if "dask.array" in sys.modules:
+        return
+    sys.modules["dask.array"] = None  # type: ignore[assignment]  # an import of it now fails
+    try:
+        xr.Variable("any", [0])
+    finally:
+        del sys.modules["dask.array"]
+
+
 @contextmanager
 def job_for(
     command: str,
@@ -163,5 +178,6 @@ def job_for(
     max_time: str | None = None,
 ) -> Iterator[Job]:
     limit = None if max_time is None else seconds(max_time, "--max-time")
+    _skip_dask_arrays()
     with output_folder(output, study.name, command, resume) as folder, progress_bar(command) as progress:
         yield Job(placement, folder, resume, force, limit, progress, STARTED)
