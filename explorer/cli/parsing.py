@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -139,14 +140,31 @@ def placement_from(workers: int | None, scheduler: str | None, cluster: Path | N
 
 @contextmanager
 def output_folder(output: Path | None, name: str, command: str, resume: bool = False) -> Iterator[Path]:
-    """The folder asked for, or a new one under results/ that is removed again if nothing comes of it."""
-    folder = output or (latest_folder if resume else new_folder)(name, command)
+    """The folder asked for, the latest one to resume, or a new one under results/.
+
+    That is removed again if nothing comes of it.
+    """
+    folder = output or (latest_folder(name, command) if resume else None) or new_folder(name, command)
     try:
         yield folder
     finally:
         if output is None and {path.name for path in folder.iterdir()} <= {".lock"}:
             (folder / ".lock").unlink(missing_ok=True)
             folder.rmdir()
+
+
+def _skip_dask_arrays() -> None:
+    """Spare xarray the import of Dask's arrays, which takes a third of a second. No command makes any.
+
+    xarray looks for them once, when it makes its first array, and remembers if they were missing.
+    """
+    if "dask.array" in sys.modules:
+        return
+    sys.modules["dask.array"] = None  # type: ignore[assignment]  # an import of it now fails
+    try:
+        xr.Variable("any", [0])
+    finally:
+        del sys.modules["dask.array"]
 
 
 @contextmanager
@@ -160,5 +178,6 @@ def job_for(
     max_time: str | None = None,
 ) -> Iterator[Job]:
     limit = None if max_time is None else seconds(max_time, "--max-time")
+    _skip_dask_arrays()
     with output_folder(output, study.name, command, resume) as folder, progress_bar(command) as progress:
         yield Job(placement, folder, resume, force, limit, progress, STARTED)
