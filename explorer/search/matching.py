@@ -16,8 +16,7 @@ from explorer.study.study import Study
 from explorer.study.variables import Variable
 
 _UNMOVED = 1e-9  # a relative change that is only rounding
-TRADED_SHARE = 0.4
-PACED = 0.8
+TRADED_SHARE = 0.4  # of the changes of power on a shaft are made up for by another machine
 SPEED_EXPONENTS = (0.2, 0.33)  # speed goes with the power to some such exponent
 MOST_POWER_RATIO = 1.3  # a small motor may double while the engine, which is no variable, stays
 
@@ -121,11 +120,7 @@ def _use_power(space: Space, children: Floats, parents: Floats, generator: np.ra
     children[is_traded, columns[unchanged.argmax(axis=1)[is_traded]]] -= gained[is_traded]
     if space.model.legs:
         ratio = np.clip(1 + gained / before.sum(axis=1).clip(min=1.0), 1 / MOST_POWER_RATIO, MOST_POWER_RATIO)
-        pace = np.where(
-            is_traded | (generator.random(len(children)) > PACED),
-            1.0,
-            ratio ** generator.uniform(*SPEED_EXPONENTS, len(children)),
-        )
+        pace = np.where(is_traded, 1.0, ratio ** generator.uniform(*SPEED_EXPONENTS, len(children)))
         children[:, space.hardware :] *= pace[:, None]
     return pace
 

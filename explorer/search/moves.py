@@ -14,7 +14,8 @@ from explorer.search.space import Space
 
 SHARES = {"toward_mate": 0.18, "by_difference": 0.18, "further": 0.12, "stepped": 0.35, "crossed": 0.17}
 MATCHED_SHARE = 0.5  # of the children that are stepped or crossed have their other values follow
-PACED_SHARE = 0.35  # of all children sail faster or slower
+PACED_SHARE = 0.45  # of all children take another time
+FASTER_SHARE = 0.7  # of those sail faster, since a plant shows its worth at its top speed
 MATES_SPEEDS_SHARE = 0.2  # of all children share their time between the legs as a mate does
 STEP_RANGE = (0.01, 0.3)  # as shares of a variable's range
 PACE_RANGE = (0.002, 0.05)  # as shares of the time
@@ -59,16 +60,17 @@ class Brood:
 
     def further(self) -> Floats:
         """Go on in the direction that led to the parent."""
-        reach = np.abs(_any_size(FURTHER_RANGE, len(self._parents), self._generator))
+        reach = _any_size(FURTHER_RANGE, len(self._parents), self._generator)
         return self._space.moved(self._designs, self._niches.origins[self._parents], self._designs, reach)
 
     def stepped(self) -> Floats:
         """Change a variable or two: to another choice, by a level or more, or by a step of any small size."""
         space, generator = self._space, self._generator
         genes = space.encode(self._designs)
-        step = _any_size(STEP_RANGE, genes.shape, generator)
         one_level = np.where(space.levels > 0, 1 / space.levels.clip(min=1), 0.0)
-        step = np.sign(step) * np.maximum(np.abs(step), one_level)
+        step = generator.choice([-1.0, 1.0], genes.shape) * np.maximum(
+            _any_size(STEP_RANGE, genes.shape, generator), one_level
+        )
         changed = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
         is_changed = generator.random(genes.shape) < SECOND_STEPS / self._movable
         is_changed[np.arange(len(genes)), generator.integers(self._movable, size=len(genes))] = True
@@ -94,9 +96,9 @@ class Brood:
 
 
 def _any_size(bounds: tuple[float, float], shape: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
-    """Return values of either sign, whose sizes are spread evenly over the logarithm between `bounds`."""
-    sizes = np.exp(generator.uniform(*np.log(bounds), shape))
-    return generator.choice([-1.0, 1.0], shape) * sizes
+    """Return values between `bounds` that are spread evenly over their logarithm."""
+    low, high = np.log(bounds)
+    return np.exp(generator.uniform(low, high, shape))
 
 
 def _with_other_speeds(children: Floats, mates: Floats, space: Space, generator: np.random.Generator) -> Floats:
@@ -104,7 +106,8 @@ def _with_other_speeds(children: Floats, mates: Floats, space: Space, generator:
     count, speeds = len(children), children[:, space.hardware :]
     is_paced = generator.random(count) < PACED_SHARE
     takes_mates = generator.random(count) < MATES_SPEEDS_SHARE
-    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * _any_size(PACE_RANGE, count, generator))
+    direction = np.where(generator.random(count) < FASTER_SHARE, -1.0, 1.0)
+    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * direction * _any_size(PACE_RANGE, count, generator))
     speeds = np.where(takes_mates[:, None], mates[:, space.hardware :], speeds)
     changes = is_paced | takes_mates
     speeds[changes] = space.retimed(speeds[changes], hours[changes])

@@ -20,7 +20,6 @@ from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
 FRONT, LENIENT, FIRST_CHOICE = 0, 1, 2  # the order of the niches
-EFFORT = (0.42, 0.38, 0.2)  # the share of parents from the front, the lenient front and the choices
 PARENTS_OF_FRONT, PARENTS_OF_CHOICE = 80, 10  # designs that stand for a niche
 MEMBERS_FOR_EACH_PARENT = 30  # a niche with more is thinned to half
 FORMER_MEMBERS = 300  # are kept as mates, which show the way that their successors came
@@ -34,6 +33,14 @@ FIRST_PENALTY, PENALTY_RANGE, PENALTY_GROWTH = 0.4, (0.2, 50.0), 1.1  # for each
 INFEASIBLE_SHARE = 0.5  # of the lenient front's parents; with more, the penalty grows
 LEAST_VIOLATION = 0.002  # so that a feasible design beats an infeasible twin
 HOPELESS = 1e3  # worse than any point of a feasible design
+
+
+class Effort(NamedTuple):
+    """The shares of parents that come from each kind of niche."""
+
+    front: float
+    lenient: float
+    choices: float
 
 
 class Choice(NamedTuple):
@@ -97,7 +104,7 @@ class Niches:
         return self.points + self.penalty * np.where(violation > 0, violation + LEAST_VIOLATION, 0.0)
 
     def _points_in(self, niche: int) -> Floats:
-        return self._strict_points if niche == FRONT or (niche > 1 and STRICT) else self._lenient_points
+        return self._strict_points if niche == FRONT else self._lenient_points
 
     def parents_of(self, niche: int) -> Ints:
         """Return the rows that stand for a niche: each objective's best, then those that add most to its cover."""
@@ -150,7 +157,7 @@ class Niches:
         is_too_low = np.count_nonzero(is_infeasible) > INFEASIBLE_SHARE * len(is_infeasible)
         return float(np.clip(self.penalty * PENALTY_GROWTH ** (1 if is_too_low else -1), *PENALTY_RANGE))
 
-    def draw_parents(self, count: int, generator: np.random.Generator) -> Ints:
+    def draw_parents(self, count: int, effort: Effort, generator: np.random.Generator) -> Ints:
         """Return the rows of `count` parents."""
         rows = [self.parents_of(niche) for niche in range(len(self.is_member))]
         weights = [self._weights(parents) for parents in rows]
@@ -158,9 +165,8 @@ class Niches:
         if self.choices:
             promise = self._promise(np.concatenate(rows[FIRST_CHOICE:]))
             groups.append(promise * np.concatenate(weights[FIRST_CHOICE:]))
-        shares = np.concatenate(
-            [effort * own / (own.sum() or 1.0) for effort, own in zip(EFFORT, groups, strict=False)]
-        )
+        scaled = [share * own / (own.sum() or 1.0) for share, own in zip(effort, groups, strict=False)]
+        shares = np.concatenate(scaled)
         return generator.choice(np.concatenate(rows), count, p=shares / shares.sum())
 
     def _weights(self, parents: Ints) -> Floats:
@@ -174,8 +180,8 @@ class Niches:
 
         One on the front gets 0, since it is drawn as such.
         """
-        points = blended(self._points_in(FIRST_CHOICE), BEHIND_BLEND)
-        leaders = points[self.parents_of(FRONT if STRICT else LENIENT)]
+        points = blended(self._lenient_points, BEHIND_BLEND)
+        leaders = points[self.parents_of(LENIENT)]
         beaten_by = np.minimum.reduce(
             [ours[:, None] - theirs for ours, theirs in zip(points[rows].T, leaders.T, strict=True)]
         )
@@ -185,9 +191,6 @@ class Niches:
     def after_breeding(self, parents: Ints) -> "Niches":
         """Return the niches with a child counted for each of `parents`."""
         return replace(self, children=self.children + np.bincount(parents, minlength=self.found.count))
-
-
-STRICT = False
 
 
 def _number_of_parents(niche: int) -> int:

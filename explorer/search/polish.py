@@ -20,7 +20,7 @@ from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
 from explorer.search.evaluation_log import MOST_OPEN, EvaluationLog
 from explorer.search.moves import breed
-from explorer.search.niches import Niches
+from explorer.search.niches import Effort, Niches
 from explorer.search.planning import cost_of_outlining, has_curves, outlining
 from explorer.search.space import Space
 
@@ -30,6 +30,8 @@ LARGEST_ROUND = 8192  # unless a generation of the islands is larger still
 SPARE_CHILDREN = 1.5  # are bred for each that is wanted, since some repeat a known design
 REDRAWN_SHARE = 0.3  # of the variables of a child, where breeding finds too few new ones
 PLANNING_EVERY, PLANNING_SHARE = 12, 0.12  # rounds, and the share of their evaluations
+BREEDING_EFFORT = Effort(front=0.45, lenient=0.25, choices=0.3)
+PLANNING_EFFORT = Effort(front=0.35, lenient=0.0, choices=0.65)  # a choice may be behind only for its speeds
 REMEMBERED = 100_000  # designs, which are not evaluated again
 
 
@@ -121,7 +123,7 @@ class Polish:
         """Draw a round and start it. Returns False if it has no new design."""
         state, space = self.state, self._space
         generator = np.random.default_rng([self._settings.seed, self._settings.islands, state.rounds])
-        parents = state.niches.draw_parents(int(SPARE_CHILDREN * count) + 1, generator)
+        parents = state.niches.draw_parents(int(SPARE_CHILDREN * count) + 1, BREEDING_EFFORT, generator)
         children = breed(space, state.niches, parents, generator)
         candidates = np.vstack([state.waiting, children])
         origins = np.vstack([state.waiting, state.niches.found.designs[parents]])
@@ -156,7 +158,8 @@ class Polish:
     def _plants_to_plan(self, count: int, generator: np.random.Generator) -> Evaluated:
         """Return some parents, whose speeds may be holding them back."""
         niches = self.state.niches
-        plants = niches.found.rows(np.unique(niches.draw_parents(count, generator)) if count else slice(0))
+        rows = np.unique(niches.draw_parents(count, PLANNING_EFFORT, generator)) if count else slice(0)
+        plants = niches.found.rows(rows)
         return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
     def _start(self, one: Round) -> _Started:

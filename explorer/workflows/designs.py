@@ -123,7 +123,7 @@ def evaluate_designs(
     client: Any = None,
     *,
     variant: str | None = None,
-    workers: int = 1,
+    workers: int | None = None,
 ) -> xr.Dataset:
     """The metrics of each row of `designs`, with `feasible` and the `cause` of the worst violation, along `design`.
 

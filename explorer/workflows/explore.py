@@ -280,7 +280,7 @@ def explore(
     *,
     seed: int | None = None,
     evaluations: int | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     folder: Folder | None = None,
     resume: bool = False,
     force: bool = False,

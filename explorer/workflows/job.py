@@ -33,8 +33,10 @@ class Job:
     started: float = field(default_factory=time.monotonic)
 
     @staticmethod
-    def from_arguments(client: Any, workers: int, folder: Folder | None, **others: Any) -> "Job":
-        placement = Placement(client=client, workers=workers and whole_number(workers, "workers"))
+    def from_arguments(client: Any, workers: int | None, folder: Folder | None, **others: Any) -> "Job":
+        """Return the job that a Python function's arguments ask for. Processes start only if `workers` is given."""
+        count = workers and whole_number(workers, "workers")
+        placement = Placement(client=client, workers=count, may_start_processes=workers is not None)
         return Job(placement, None if folder is None else Path(folder), **others)
 
     @contextmanager

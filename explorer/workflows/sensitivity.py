@@ -55,7 +55,7 @@ def analyse_sensitivity(
     samples: int | None = None,
     seed: int = 1,
     variant: str | None = None,
-    workers: int = 1,
+    workers: int | None = None,
     folder: Folder | None = None,
     force: bool = False,
 ) -> xr.Dataset:

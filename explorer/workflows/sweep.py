@@ -156,7 +156,7 @@ def sweep(
     *,
     variant: str | None = None,
     optimise: bool = False,
-    workers: int = 1,
+    workers: int | None = None,
     folder: Folder | None = None,
     resume: bool = False,
     force: bool = False,
