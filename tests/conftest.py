@@ -51,6 +51,9 @@ def hurried_clock(monkeypatch):
 def stop_after(monkeypatch):
     """Make the time run out after so many checks."""
 
+    # Threads end their tasks in any order, so the same count would not always stop at the same place.
+    monkeypatch.setattr("explorer.execution.placement.usable_cores", lambda: 1)
+
     def arm(checks):
         made = count()
         monkeypatch.setattr("explorer.execution.stopping.Stop._is_out_of_time", lambda _: next(made) >= checks)

@@ -23,9 +23,7 @@ Evaluations = Annotated[int | None, Option(metavar="N", help="How many designs a
 Resume = Annotated[bool, Option("--resume", help="Continue from the checkpoint in the output folder, if it has one.")]
 MaxTime = Annotated[str | None, Option(metavar="TIME", help="Stop cleanly within this time, such as 90m or 1:30:00.")]
 
-Workers = Annotated[
-    int | None, Option(metavar="N", help="Local worker processes; 1 stays in process. Default: as many as pay.")
-]
+Workers = Annotated[int | None, Option(metavar="N", help="How many cores of this machine to use. Default: all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Join a running Dask scheduler.")]
 Cluster = Annotated[Path | None, Option(metavar="FILE", help="Start SLURM, PBS, SGE or LSF workers as this file says.")]
 PrintScript = Annotated[bool, Option("--print-script", help="Print the job script of --cluster and submit nothing.")]

@@ -25,7 +25,7 @@ from explorer.study.study import Study
 
 log = logging.getLogger(__name__)
 
-CHECKPOINT_FORMAT = 2
+CHECKPOINT_FORMAT = 3  # adds the state of the polish, and of the phases around the search
 # Format 1 held metrics and causes by their places in these lists. Its constraints' causes followed.
 _FORMAT_1_METRICS = (
     "fuel_t co2_t voyage_time_h capex running_cost annual_cost payback_years npv energy_gj propulsion_mwh "

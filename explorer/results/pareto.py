@@ -41,8 +41,20 @@ def non_dominated(points: Floats) -> Ints:
     if points.shape[1] == 1:
         return np.array([np.argmin(points[:, 0])])
     kept = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
-    rows = np.ascontiguousarray(points[kept] + 0.0).view(f"V{8 * points.shape[1]}")[:, 0]
-    return kept[np.sort(np.unique(rows, return_index=True)[1])]
+    return kept[~_repeats(points[kept])]
+
+
+def _repeats(points: Floats) -> np.ndarray:
+    """Return, for each point, whether an earlier one equals it."""
+    repeats = np.zeros(len(points), dtype=bool)
+    sums = points.sum(axis=1)
+    order = np.argsort(sums)
+    is_tied = sums[order[1:]] == sums[order[:-1]]
+    if is_tied.any():  # comparing whole rows is slow, so only those with equal sums are
+        suspects = np.union1d(order[1:][is_tied], order[:-1][is_tied])
+        rows = np.ascontiguousarray(points[suspects] + 0.0).view(f"V{8 * points.shape[1]}")[:, 0]
+        repeats[np.delete(suspects, np.unique(rows, return_index=True)[1])] = True
+    return repeats
 
 
 def normalised(points: Floats, by: Floats) -> Floats:
@@ -68,8 +80,10 @@ def hypervolume(points: Floats, by: Floats) -> float:
 
 def best_for_each(points: Floats) -> Ints:
     """Each objective's best point. Ties go to the one that is best overall."""
-    overall = normalised(points, points).sum(axis=1)
-    return np.array([np.lexsort((overall, column))[0] for column in points.T])
+    columns = np.asfortranarray(points)  # NumPy reduces long columns much faster than short rows
+    overall = normalised(columns, columns).sum(axis=1)
+    ties = (np.flatnonzero(column == column.min()) for column in columns.T)
+    return np.array([rows[overall[rows].argmin()] for rows in ties])
 
 
 def spread_out(points: Floats, size: int, first: Iterable[int] = ()) -> Ints:

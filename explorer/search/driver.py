@@ -110,17 +110,17 @@ class Driver:
 
     def _search_for_plants(self) -> tuple[Archive, str | None]:
         """Run the islands and the polish. Returns the archive, and the reason if they ended before their budget."""
-        reached: SearchState | PolishState | None = self.state.polish
-        if reached is None:
-            reached, reason = self._evolve()
-            self._drop_work_after(reached)
+        start = self.state.polish
+        if start is None:
+            evolved, reason = self._evolve()
+            self._drop_work_after(evolved)
+            archive = evolved.archive.sifted(evolved.evaluations)
             if not self._is_assisted:
-                return reached.archive.sifted(reached.evaluations), reason
-            archive = reached.archive.sifted(reached.evaluations)
-            reached = PolishState.after_islands(archive, self.space, self._islands_budget, reached.evaluations)
-        reached, reason = self._polish(reached)
-        self._drop_work_after(reached)
-        return reached.archive.sifted(reached.evaluations), reason
+                return archive, reason
+            start = PolishState.after_islands(archive, self.space, self._islands_budget, evolved.evaluations)
+        polished, reason = self._polish(start)
+        self._drop_work_after(polished)
+        return polished.archive.sifted(polished.evaluations), reason
 
     def _drop_work_after(self, reached: SearchState | PolishState) -> None:
         """Forget what was started ahead of a phase's early end, of which workers may have done any part."""

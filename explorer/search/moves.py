@@ -79,7 +79,7 @@ class Brood:
     def crossed(self) -> Floats:
         """Take some values from a mate or from anywhere on the front, such as gensets that suit every plant."""
         niches, generator, count = self._niches, self._generator, len(self._parents)
-        strangers = niches.found.designs[generator.choice(niches.parents_of(FRONT), count)]
+        strangers = niches.found.designs[generator.choice(niches.parents[FRONT], count)]
         donors = np.where(generator.random((count, 1)) < 0.5, self.mates(), strangers)
         is_taken = generator.random(donors.shape) < generator.uniform(0.3, 1.0, (count, 1)) ** 2
         return self._with_changes(donors, is_taken)

@@ -7,7 +7,7 @@ A *niche* is a set of designs that compete only with each other. There are three
 - a front for each variant, count and entry of a catalogue, which may be behind only until the rest is matched to it.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,11 +26,10 @@ FORMER_MEMBERS = 300  # are kept as mates, which show the way that their success
 END_WEIGHT = 3.0  # of each objective's best design, as a parent
 HALF_WEIGHT_RANK = 10  # the place among a niche's parents at which a design is drawn half as often as the first
 PATIENCE = 50  # children, after which a design that none has beaten is drawn a quarter as often
-DOUBT = 0.02  # how far behind the front a choice is when it gets 1/e of the effort
-BEHIND_BLEND = 0.1  # see `blended`
-TIE_BLEND = 0.003
+DOUBT = 0.02  # how far behind the front a choice is when it gets a quarter of the effort
+TIE_BLEND, BEHIND_BLEND = 0.003, 0.1  # shares for `blended`: within a niche, and between a choice and the front
 FIRST_PENALTY, PENALTY_RANGE, PENALTY_GROWTH = 0.4, (0.2, 50.0), 1.1  # for each unit of violation
-INFEASIBLE_SHARE = 0.5  # of the lenient front's parents; with more, the penalty grows
+INFEASIBLE_SHARE = 0.5  # of the lenient front; with more, the penalty grows
 LEAST_VIOLATION = 0.002  # so that a feasible design beats an infeasible twin
 HOPELESS = 1e3  # worse than any point of a feasible design
 
@@ -76,7 +75,6 @@ class Niches:
     children: Ints  # how many each has had
     is_member: np.ndarray  # by niche and design
     penalty: float = FIRST_PENALTY
-    known_parents: dict[int, Ints] = field(default_factory=dict)  # by niche; saves covering one that has not changed
 
     @staticmethod
     def of(found: Evaluated, space: Space, resolution: Resolution) -> "Niches":
@@ -106,16 +104,17 @@ class Niches:
     def _points_in(self, niche: int) -> Floats:
         return self._strict_points if niche == FRONT else self._lenient_points
 
-    def parents_of(self, niche: int) -> Ints:
-        """Return the rows that stand for a niche: each objective's best, then those that add most to its cover."""
-        if niche not in self.known_parents:
-            rows = np.flatnonzero(self.is_member[niche])
-            chosen = covering(self._points_in(niche)[rows], _number_of_parents(niche)) if len(rows) else rows
-            self.known_parents[niche] = rows[chosen]
-        return self.known_parents[niche]
+    @cached_property
+    def parents(self) -> list[Ints]:
+        """By niche, the rows that stand for it: each objective's best, then those that add most to its cover."""
+        return [self._parents_of(niche) for niche in range(len(self.is_member))]
+
+    def _parents_of(self, niche: int) -> Ints:
+        rows = np.flatnonzero(self.is_member[niche])
+        return rows[covering(self._points_in(niche)[rows], _number_of_parents(niche))] if len(rows) else rows
 
     def plus(self, new: Evaluated, origins: Floats) -> "Niches":
-        """Return the niches after the designs `new` have competed in all those that they belong to."""
+        """Return the niches after the designs `new`, bred from `origins`, have competed in all that they belong to."""
         belongs = [np.ones(new.count, dtype=bool)] * FIRST_CHOICE
         belongs += [new.designs[:, column] == value for column, value in self.choices]
         grown = replace(
@@ -127,7 +126,7 @@ class Niches:
             penalty=self._adapted_penalty(),
         )
         is_member = np.array([grown._winners(niche) for niche in range(len(belongs))])
-        is_kept = is_member.any(axis=0)
+        is_kept = np.count_nonzero(is_member, axis=0) > 0
         former_members = np.flatnonzero(~is_kept[: self.found.count])
         is_kept[former_members[-FORMER_MEMBERS:]] = True
         return replace(
@@ -136,7 +135,6 @@ class Niches:
             origins=grown.origins[is_kept],
             children=grown.children[is_kept],
             is_member=is_member[:, is_kept],
-            known_parents={},
         )
 
     def _winners(self, niche: int) -> np.ndarray:
@@ -153,13 +151,13 @@ class Niches:
 
     def _adapted_penalty(self) -> float:
         """Return a penalty that keeps the lenient front near the limits, however much it pays to break them."""
-        is_infeasible = self.found.violation[self.parents_of(LENIENT)] > 0
+        is_infeasible = self.found.violation[self.is_member[LENIENT]] > 0
         is_too_low = np.count_nonzero(is_infeasible) > INFEASIBLE_SHARE * len(is_infeasible)
         return float(np.clip(self.penalty * PENALTY_GROWTH ** (1 if is_too_low else -1), *PENALTY_RANGE))
 
     def draw_parents(self, count: int, effort: Effort, generator: np.random.Generator) -> Ints:
         """Return the rows of `count` parents."""
-        rows = [self.parents_of(niche) for niche in range(len(self.is_member))]
+        rows = self.parents
         weights = [self._weights(parents) for parents in rows]
         groups = [weights[FRONT], weights[LENIENT]]
         if self.choices:
@@ -181,10 +179,9 @@ class Niches:
         One on the front gets 0, since it is drawn as such.
         """
         points = blended(self._lenient_points, BEHIND_BLEND)
-        leaders = points[self.parents_of(LENIENT)]
-        beaten_by = np.minimum.reduce(
-            [ours[:, None] - theirs for ours, theirs in zip(points[rows].T, leaders.T, strict=True)]
-        )
+        leaders = points[self.parents[LENIENT]]
+        gaps = [ours[:, None] - theirs for ours, theirs in zip(points[rows].T, leaders.T, strict=True)]
+        beaten_by = np.minimum.reduce(gaps)  # in all objectives at once, by design and leader
         behind = beaten_by.max(axis=1).clip(min=0.0)
         return (1 + behind / DOUBT) ** -2 * ~self.is_member[:FIRST_CHOICE, rows].any(axis=0)
 

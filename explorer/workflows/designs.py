@@ -56,6 +56,9 @@ def make_study(
     return study_with_overrides(plain(document), files, "study", checked_metrics(metrics), {})
 
 
+FEWEST_SPREAD = 1000  # designs, unless workers are asked for; fewer are done before their cost is measured
+
+
 def require_study(study: object) -> None:
     if not isinstance(study, Study):
         raise InputError(f"study is a {type(study).__name__}, but must come from load_study or make_study.")
@@ -110,7 +113,9 @@ def _evaluate(study: Study, frame: pd.DataFrame, variant: str | None, runner: Ru
     variables = checked(study, [variable for variable, _ in found], variant, "designs: ") if found else []
     model = Model(study, variables, study.baseline.route.legs, variant=variant)
     designs = np.column_stack([*(numbers for _, numbers in found), _leg_speeds(study, frame.loc[:, is_speed])])
-    if runner.placement.remote or runner.placement.workers != 1:
+    placement = runner.placement
+    is_spread = len(designs) >= FEWEST_SPREAD if placement.workers is None else placement.workers > 1
+    if placement.remote or is_spread:
         runner.use(model, designs[:64])
         runner.spread(len(designs) * runner.seconds_per_design)
         return model, runner.evaluate(designs)
@@ -128,7 +133,7 @@ def evaluate_designs(
     """The metrics of each row of `designs`, with `feasible` and the `cause` of the worst violation, along `design`.
 
     A column is a dotted path, `variant` or `leg_speed_kn.NAME`. What has no column, or a missing value, stays as in the
-    baseline or `variant`. Runs in this process, on `workers` local processes, or on a Dask `client`.
+    baseline or `variant`. Runs on all cores, on so many `workers`, or on a Dask `client`.
     """
     require_study(study)
     frame = _as_frame(designs)

@@ -215,7 +215,7 @@ def _shortlist(front: xr.Dataset, passes: Passes) -> xr.Dataset:
 
     with ExitStack() as stack:
         if passes.runner.placement.remote:  # a few pieces are not worth waiting in a queue for
-            local = stack.enter_context(Runner(Placement(workers=None), passes.runner.stop))
+            local = stack.enter_context(Runner(Placement(workers=None, may_start_processes=False), passes.runner.stop))
             passes = replace(passes, runner=local)
         return shortlist_within(front, DEFAULT_COUNT, (), passes)
 
@@ -288,8 +288,8 @@ def explore(
 ) -> xr.Dataset:
     """Search for the designs that no other beats on the study's objectives.
 
-    Runs in this process, on `workers` local processes, or on a Dask `client`, which is left open; the front is the
-    same. With a `folder` it writes checkpoints, `front.nc`, `front.csv` and `report.html`, and can `resume`.
+    Runs on all cores, on so many `workers`, or on a Dask `client`, which is left open; the front is the same.
+    With a `folder` it writes checkpoints, `front.nc`, `front.csv` and `report.html`, and can `resume`.
     If `max_time_s` leaves work undone, the attribute `stop_reason` is "time limit reached", and the front is that
     so far, which may have no designs.
     Raises `NoFeasibleDesignError` when nothing is feasible, and `KeyboardInterrupt` after saving when interrupted.

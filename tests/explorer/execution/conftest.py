@@ -13,6 +13,13 @@ from tests.explorer.execution.waiting import wait_until
 from tests.support import COMMAND
 
 DASK = [sys.executable, "-m", "dask"]
+PREFERS_PROCESSES = """
+from explorer.cli.main import main
+from explorer.execution import placement
+
+placement.START_UP_S, placement.LOCKED_S = 0.0, 1.0
+main()
+"""
 
 
 class Processes:
@@ -27,6 +34,11 @@ class Processes:
 
     def driver(self, *arguments):
         return self.start([*COMMAND, *arguments], stderr=subprocess.PIPE, start_new_session=True)
+
+    def driver_with_processes(self, *arguments, **options):
+        """Start a command whose two workers are local processes, as they are where threads would not pay."""
+        options = {"stderr": subprocess.PIPE, "start_new_session": True} | options
+        return self.start([sys.executable, "-c", PREFERS_PROCESSES, *arguments, "--workers", 2], **options)
 
     def scheduler(self, **options):
         """Its process and its address."""

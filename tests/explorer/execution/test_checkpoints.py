@@ -32,6 +32,17 @@ def test_an_extended_run_equals_one_that_had_the_budget_all_along(trawler, finis
 
 
 @pytest.mark.search
+def test_an_extended_run_keeps_its_polish_and_repeats_only_its_ending(tmp_path, monkeypatch):
+    study = explorer.load_study("trawler", {"search.islands": 2, "search.population": 16})
+    explorer.explore(study, evaluations=3000, folder=tmp_path)
+    whole = explorer.explore(study, evaluations=3600)
+    spent, count = [], evaluation_log.EvaluationLog.count
+    monkeypatch.setattr(evaluation_log.EvaluationLog, "count", lambda log, more: spent.append(more) or count(log, more))
+    assert explorer.explore(study, evaluations=3600, folder=tmp_path, resume=True).identical(whole)
+    assert 600 <= sum(spent) < 1800
+
+
+@pytest.mark.search
 @pytest.mark.parametrize("costly", [False, True])
 @pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "ga"])
 @pytest.mark.usefixtures("no_front_files")

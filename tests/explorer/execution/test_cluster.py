@@ -25,7 +25,7 @@ RUN = ("run", "trawler", "--evaluations", EVALUATIONS)
 
 @pytest.fixture(scope="module")
 def expected(trawler):
-    return explorer.explore(trawler, evaluations=EVALUATIONS)
+    return explorer.explore(trawler, evaluations=EVALUATIONS, workers=1)
 
 
 def saved(folder):
@@ -40,8 +40,8 @@ def tasks_done(address):
         return client.run(lambda dask_worker: dask_worker.state.executed_count, on_error="ignore")
 
 
-def test_two_local_workers_give_the_same_front_and_listen_on_loopback_only(processes, expected, tmp_path):
-    run = processes.driver(*RUN, "--workers", 2, "-o", tmp_path)
+def test_two_local_processes_give_the_same_front_and_listen_on_loopback_only(processes, expected, tmp_path):
+    run = processes.driver_with_processes(*RUN, "-o", tmp_path)
     processes.wait_until(lambda: saved(tmp_path))
     family = [psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)]
     listening = {link.laddr.ip for process in family for link in process.net_connections() if link.status == "LISTEN"}
@@ -68,8 +68,8 @@ def test_a_worker_joining_late_and_one_killed_mid_run_change_nothing(processes, 
 
 def test_a_driver_killed_and_resumed_twice_in_a_row_gives_the_same_front(processes, expected, tmp_path, cli):
     reached, folder = 0, tmp_path / "out"
-    for more in ((), ("--resume",)):
-        run = processes.driver(*RUN, "--workers", 1, "-o", folder, *more)
+    for more in (("--workers", 1), ("--workers", 2, "--resume")):
+        run = processes.driver(*RUN, "-o", folder, *more)
         processes.wait_until(lambda reached=reached: saved(folder) > reached)
         run.send_signal(signal.SIGSTOP)
         assert "Another run is writing" in cli(*RUN, "-o", folder, "--resume").err

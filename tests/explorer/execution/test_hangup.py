@@ -9,7 +9,6 @@ import pytest
 import explorer
 from explorer.execution.stopping import Stop, StoppedError
 from explorer.results.checkpoint import has_checkpoint
-from tests.support import COMMAND
 
 
 @pytest.fixture
@@ -21,8 +20,8 @@ def on_hangup():
 
 
 def test_a_hangup_that_also_ends_the_reader_of_a_pipe_leaves_the_front_so_far(processes, tmp_path):
-    command = [*COMMAND, "run", "trawler", "--evaluations", 10**7, "--workers", 2, "-o", tmp_path]
-    run = processes.start(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True)
+    arguments = ["run", "trawler", "--evaluations", 10**7, "-o", tmp_path]
+    run = processes.driver_with_processes(*arguments, stdout=subprocess.PIPE)
     processes.wait_until(lambda: has_checkpoint(tmp_path))
     run.stdout.close()
     os.killpg(run.pid, signal.SIGHUP)

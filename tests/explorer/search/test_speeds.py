@@ -1,5 +1,6 @@
 """Every plant on a front has the best speeds for its own hardware, and no variant is lost on the way."""
 
+import moocore
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +10,7 @@ from scipy.optimize import minimize_scalar
 
 import explorer
 from explorer.results.front import reopen, search_model
+from explorer.results.pareto import covering
 from explorer.results.resolution import Resolution
 from explorer.search.space import Space
 from tests.support import ROOT
@@ -77,4 +79,25 @@ def test_thinning_keeps_each_objectives_best_within_any_time():
     resolution = Resolution(OBJECTIVES, values)
     kept = np.isin(np.arange(len(values)), resolution.thinned(resolution.scaled(values), 300))
     best, ours = np.minimum.accumulate(values), np.minimum.accumulate(np.where(kept[:, None], values, np.inf))
-    assert kept.sum() == 300 and (ours / best).max() < 1.0025
+    assert kept.sum() == 300 and (ours / best).max() < 1.004  # both fall by 55 % in all, in 150 steps
+
+
+def test_thinning_covers_the_interior_of_a_front():
+    """On this front of 10 % by 10 %, a square grid of 30 by 30 would leave gaps of up to 0.33 %."""
+    time, share = np.random.default_rng(0).uniform(0, 0.1, (2, 20_000))
+    points = np.column_stack([-time - share, share, time])
+    resolution = Resolution(OBJECTIVES, np.exp(points))
+    kept = points[resolution.thinned(points, 900)]
+    gaps = [(kept - point).max(axis=1).min() for point in points[::10]]
+    assert len(kept) == 900 and max(gaps) < 0.0033
+
+
+@given(VALUES, st.integers(3, 40))
+def test_a_cover_has_each_objectives_best_and_its_gap_is_the_epsilon_indicator_of_moocore(values, size):
+    rows = covering(np.log(values), size)
+    assert len(set(rows)) == len(rows) == min(size, len(values))
+    assert values[rows].min(axis=0).tolist() == values.min(axis=0).tolist()
+    if size < len(values):  # the next design to be chosen is the one that sets the indicator
+        worst = covering(np.log(values), size + 1)[-1]
+        ratio = max((values[rows] / values[worst]).max(axis=1).min(), 1.0)
+        assert max(moocore.epsilon_mult(values[rows], ref=values), 1.0) == pytest.approx(ratio)
