@@ -17,6 +17,7 @@ SUITES = (
     "peers",
     "fronts",
     "untuned",
+    "ablation",
     "shortlists",
     "rivals",
     "commands",

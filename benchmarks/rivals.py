@@ -1,53 +1,33 @@
-"""Evaluations needed on the trawler to reach the hypervolume of stock pymoo and Optuna, on our own evaluator.
-
-The rivals get the same encoding, the same graded violation, and credit for every design they ever evaluate.
-"""
+"""Evaluations needed on the trawler to reach the hypervolume of stock pymoo and Optuna, on our own evaluator."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import optuna
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import Problem
-from pymoo.optimize import minimize
 
 import explorer
 from benchmarks.measure import Figure
+from benchmarks.stock import POPULATION, RecordedProblem, after_nsga2
 from explorer.results.front import front_scores
-from explorer.results.pareto import hypervolume, non_dominated, objective_scores
-from explorer.workflows.explore import search_space
+from explorer.results.pareto import hypervolume, objective_scores
 
-SEEDS, POPULATION = range(100, 110), 100  # not the seeds on which the search was tuned
+SEEDS = range(100, 110)  # not the seeds on which the search was tuned
 PYMOO_EVALUATIONS, OPTUNA_EVALUATIONS = 50_000, 10_000  # Optuna takes a hundred times longer to choose a design
 SHARES = (1 / 12, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 1)
 
 
-class Trawler(Problem):
-    def __init__(self) -> None:
-        study = explorer.load_study("trawler")
-        self.space, self.objectives, self.feasible = search_space(study), study.settings.search.objectives, []
-        super().__init__(n_var=self.space.size, n_obj=len(self.objectives), n_ieq_constr=1, xl=0.0, xu=1.0)
-
-    def _evaluate(self, genes: np.ndarray, out: dict, *_: object, **__: object) -> None:
-        outcome = self.space.model.evaluate(self.space.decode(genes))
-        out["F"], out["G"] = objective_scores(outcome.metrics, self.objectives), outcome.violation
-        self.feasible.append(out["F"][outcome.violation == 0])
-
-    def front(self) -> np.ndarray:
-        scores = np.vstack(self.feasible)
-        return scores[non_dominated(scores)]
+def _scores(problem: RecordedProblem) -> np.ndarray:
+    return objective_scores(problem.front(), problem.objectives)
 
 
 def by_pymoo(seed: int) -> np.ndarray:
-    problem = Trawler()
-    minimize(problem, NSGA2(pop_size=POPULATION), ("n_eval", PYMOO_EVALUATIONS), seed=seed)
-    return problem.front()
+    return _scores(after_nsga2("trawler", seed, PYMOO_EVALUATIONS))
 
 
 def by_optuna(seed: int) -> np.ndarray:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    problem, gene = Trawler(), optuna.distributions.FloatDistribution(0, 1)
+    problem, gene = RecordedProblem("trawler"), optuna.distributions.FloatDistribution(0, 1)
     genes = {str(index): gene for index in range(problem.n_var)}
     sampler = optuna.samplers.NSGAIISampler(population_size=POPULATION, seed=seed)
     study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
@@ -57,13 +37,16 @@ def by_optuna(seed: int) -> np.ndarray:
         for trial, scores, violation in zip(trials, out["F"].tolist(), out["G"].tolist(), strict=True):
             trial.set_constraint("violation", violation)
             study.tell(trial, scores)
-    return problem.front()
+    return _scores(problem)
 
 
 def by_us(seed: int, evaluations: int) -> np.ndarray:
     return front_scores(
         explorer.explore(
-            explorer.load_study("trawler", {"search.front_size": 100_000}), seed=seed, evaluations=evaluations
+            explorer.load_study("trawler", {"search.front_size": 100_000}),
+            seed=seed,
+            evaluations=evaluations,
+            workers=1,
         )
     )
 

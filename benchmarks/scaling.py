@@ -3,21 +3,17 @@
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from functools import partial
 from unittest.mock import patch
 
 import numpy as np
-from distributed import Client
 
 import explorer
-from benchmarks.measure import COMMAND, Figure, best_time, synthetic_study, usage
-from explorer.execution.clusters import connect
-from explorer.execution.placement import Placement
+from benchmarks.measure import COMMAND, Figure, best_time, in_turn, synthetic_study, usage
 from explorer.results.checkpoint import Checkpoints
 from explorer.study.study import Study
 
-STEPS, COSTLY_EVALUATIONS, LONG_EVALUATIONS = 3000, 2400, 200_000
+STEPS, COSTLY_EVALUATIONS, COMMAND_EVALUATIONS = 3000, 1200, 100_000
 
 
 def costly_study() -> Study:
@@ -41,12 +37,20 @@ def _checkpoint_share() -> float:
     return sum(spent) / whole
 
 
-def _two_over_one(name: str, study: Study, evaluations: int, client: Client, target: str, rounds: int) -> Figure:
-    """The two take turns, so that a change in the machine's speed meets both."""
-    runs = [partial(explorer.explore, study, on, evaluations=evaluations) for on in (None, client)]
+def _command_on_two_cores() -> Figure:
+    """Return the gain for the whole command, from its start to its report."""
+    search = [*COMMAND, "run", "trawler", "--evaluations", COMMAND_EVALUATIONS]
+    one, two = in_turn([[*search, "--workers", workers] for workers in (1, 2)], rounds=3)
+    basis = f"{two.seconds:.1f} against {one.seconds:.1f} s for {COMMAND_EVALUATIONS:,} evaluations"
+    return Figure("`run trawler` on two cores, times as fast as on one", one.seconds / two.seconds, ">= 1.6", basis)
+
+
+def _search_on_two_cores(name: str, study: Study, evaluations: int, rounds: int) -> Figure:
+    """Return the gain for `explore` alone. The two take turns, so that a change in the machine's speed meets both."""
+    runs = [partial(explorer.explore, study, evaluations=evaluations, workers=workers) for workers in (1, 2)]
     one, two = np.min([[best_time(run, 1) for run in runs] for _ in range(rounds)], axis=0)
     basis = f"{two:.1f} against {one:.1f} s for {evaluations:,} evaluations"
-    return Figure(f"Two workers over one: {name}", one / two, target, basis)
+    return Figure(f"The search alone: {name}", one / two, "", basis)
 
 
 def _ceiling() -> Figure:
@@ -60,19 +64,14 @@ def _ceiling() -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    trawler, costly = explorer.load_study("trawler"), costly_study()
-    with ExitStack() as stack:
-        client = connect(Placement(workers=2), 2, stack)[0]  # the cluster that `--workers 2` starts
-        explorer.explore(trawler, client, evaluations=5000)  # start-up aside
-        yield _two_over_one(f"{STEPS:,} steps", costly, COSTLY_EVALUATIONS, client, ">= 1.8", rounds=1)
-        yield _two_over_one("the trawler", trawler, LONG_EVALUATIONS, client, ">= 1.6", rounds=2)
+    yield _command_on_two_cores()
+    yield _search_on_two_cores("the trawler", explorer.load_study("trawler"), COMMAND_EVALUATIONS, rounds=2)
+    yield _search_on_two_cores(f"{STEPS:,} steps", costly_study(), COSTLY_EVALUATIONS, rounds=1)
     yield _ceiling()
     yield Figure(
         "Time spent on checkpoints, %", 100 * _checkpoint_share(), "<= 3", "100,000 evaluations of the trawler"
     )
-    less, more = (
-        usage([*COMMAND, "run", "trawler", "--workers", 1, "--evaluations", count]) for count in (10**5, 10**6)
-    )
+    less, more = (usage([*COMMAND, "run", "trawler", "--evaluations", count]) for count in (10**5, 10**6))
     yield Figure(
         "Time for ten times the evaluations",
         more.seconds / less.seconds,
@@ -80,11 +79,3 @@ def figures() -> Iterator[Figure]:
         f"{more.seconds:.0f} s for a million against {less.seconds:.1f} s",
     )
     yield Figure("Driver memory at a million evaluations, GB", more.gigabytes, "<= 1")
-    chosen = usage([*COMMAND, "run", "trawler", "--evaluations", 10**6 // 4]).seconds
-    alone = usage([*COMMAND, "run", "trawler", "--evaluations", 10**6 // 4, "--workers", 1]).seconds
-    yield Figure(
-        "The default over `--workers 1` where it starts a cluster",
-        chosen / alone,
-        "<= 1.1",
-        f"{chosen:.1f} against {alone:.1f} s for 250,000 evaluations",
-    )

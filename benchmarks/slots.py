@@ -15,8 +15,8 @@ from benchmarks.measure import Figure
 from explorer.execution.clusters import FRUGAL
 
 DESIGN_S, ISLANDS, PROCESSES = 0.1, 64, 2
-CASES = ((16, ISLANDS, 12_000), (128, ISLANDS, 100_000), (512, ISLANDS, 100_000), (128, 4, 6_000))
-# Those of `--workers`. Dask's profiler alone would take a core to watch so many threads.
+CASES = ((16, 8, 12_000), (128, ISLANDS, 100_000), (512, ISLANDS, 100_000))
+# Those of a local cluster. Dask's profiler alone would take a core to watch so many threads.
 SETTINGS = {f"DASK_{key.replace('.', '__').replace('-', '_').upper()}": str(value) for key, value in FRUGAL.items()}
 
 
@@ -60,6 +60,6 @@ def figures() -> Iterator[Figure]:
     _start_up()
     for slots, islands, evaluations in CASES:
         share, seconds = busy(slots, islands, evaluations)
-        target = ">= 80" if (slots, islands) == (128, ISLANDS) else ""
+        target = ">= 85" if (slots, islands) == (128, ISLANDS) else ""
         basis = f"{evaluations:,} evaluations in {seconds:.0f} s"
         yield Figure(f"{slots} slots and {islands} islands: busy, %", 100 * share, target, basis)

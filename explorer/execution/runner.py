@@ -42,10 +42,21 @@ def batches(designs: int, workers: int, seconds_per_design: float, side_by_side:
     Tasks lengthen with the number of workers, to keep the driver and the scheduler idle three quarters of the time.
     """
     cost, share = max(seconds_per_design, 1e-7), max(ceil(workers / side_by_side), 1)
-    rounds = max(round(designs * cost / share / max(USUAL_TASK_S, 4 * workers * TASK_S)), 1)
+    rounds = max(int(designs * cost / share / max(USUAL_TASK_S, 4 * workers * TASK_S)), 1)
     worthwhile = int(designs * cost / max(SHORTEST_TASK_S, workers * TASK_S))  # more would only wait for the scheduler
     count = min(max(min(rounds * share, worthwhile), ceil(designs / LARGEST_TASK)), designs)
     return (slice(designs * place // count, designs * (place + 1) // count) for place in range(count))
+
+
+def _seconds_for_each(work: Callable[[Floats], object], sample: Floats) -> float:
+    """Return the time that `work` takes for a design, from ever more of `sample` until it can be measured."""
+    count, seconds, each = 1, 0.0, 0.0
+    while seconds < PROBE_S and count < 4 * len(sample):
+        designs = sample[:count]
+        seconds = min(repeat(partial(work, designs), number=1, repeat=2))  # the first may load a kernel
+        each = seconds / len(designs)
+        count *= 4
+    return each
 
 
 class Runner:
@@ -56,6 +67,7 @@ class Runner:
     def __init__(self, placement: Placement | None = None, stop: Stop | None = None) -> None:
         self.placement, self.stop = placement or Placement(), stop or Stop()
         self.seconds_per_design = 0.0
+        self._seconds_per_voyage = 0.0  # the same without a user's metrics
         self.times_over = 1  # how often work like the present is still to be done
         self._stack = ExitStack()
         self._pool: Pool | None = None
@@ -70,11 +82,9 @@ class Runner:
         """Run tasks on `model` from now on, and measure what a design like those in `sample` costs."""
         self.model = model
         model.builder.layouts(sample)  # converting a layout is a cost of its first design only
-        count, seconds = 1, 0.0
-        while seconds < PROBE_S and count < 4 * len(sample):
-            designs = sample[:count]
-            seconds = min(repeat(partial(model.evaluate, designs), number=1, repeat=2))  # the first may load a kernel
-            self.seconds_per_design, count = seconds / len(designs), count * 4
+        self.seconds_per_design = self._seconds_per_voyage = _seconds_for_each(model.evaluate, sample)
+        if model.study.user_metrics:
+            self._seconds_per_voyage = _seconds_for_each(model.sail_lives, sample)
         if self._pool:
             self._pool.use(model)
 
@@ -100,21 +110,24 @@ class Runner:
         """How many tasks can run at once on threads or a cluster; 0 where all work stays in this thread."""
         return self._pool.workers() if self._pool else 0
 
-    @property
-    def has_threads(self) -> bool:
-        """Whether the workers are threads of this process."""
-        return isinstance(self._pool, ThreadPool)
+    def voyage_batches(self, items: int, voyages_each: int) -> Iterator[slice]:
+        """Return the slices that make good tasks of so many `items`, which each sail some voyages."""
+        return batches(items, self.workers, voyages_each * self._seconds_per_voyage)
 
-    def batches(self, items: int, side_by_side: int = 1, evaluations_each: int = 1) -> Iterator[slice]:
-        """Return the slices of so many `items` that make good tasks, while `side_by_side` such calls are under way."""
-        return batches(items, self.workers, evaluations_each * self.seconds_per_design, side_by_side)
+    def voyage_tasks(self, function: Callable[[Model, Floats], Any], designs: Floats) -> Iterator[Task]:
+        """Return `tasks` for a function that only sails each design, and so skips a user's metrics."""
+        return self._tasks(function, designs, self._seconds_per_voyage, 1)
 
     def tasks(self, function: Callable[[Model, Floats], Any], designs: Any, side_by_side: int = 1) -> Iterator[Task]:
-        """Return tasks that run `function` on consecutive slices of `designs`."""
-        if not self.has_threads and 0 < len(designs) * self.seconds_per_design < KEPT_S:
-            slices = batches(len(designs), 0, self.seconds_per_design)
-            return (Task(function, designs[rows], is_short=True) for rows in slices)
-        return (Task(function, designs[rows]) for rows in self.batches(len(designs), side_by_side))
+        """Return tasks that run `function` on consecutive slices of `designs`, beside so many calls like this."""
+        return self._tasks(function, designs, self.seconds_per_design, side_by_side)
+
+    def _tasks(
+        self, function: Callable[[Model, Floats], Any], designs: Any, seconds_each: float, side_by_side: int
+    ) -> Iterator[Task]:
+        is_short = not isinstance(self._pool, ThreadPool) and len(designs) * seconds_each < KEPT_S
+        slices = batches(len(designs), 0 if is_short else self.workers, seconds_each, side_by_side)
+        return (Task(function, designs[rows], is_short=is_short) for rows in slices)
 
     def start(self, work: Work[Result]) -> Running[Result]:
         return Running(work, self._send)

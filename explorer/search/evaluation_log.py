@@ -12,7 +12,7 @@ from explorer.model.model import Model, Outcome
 from explorer.search.archive import Evaluated
 
 COSTLY_S = 2e-3  # for one design
-MOST_OPEN = 3  # epochs or rounds that are under way at the same time
+MOST_OPEN = 4  # epochs or rounds that are under way at the same time
 
 
 class EvaluationLog:
@@ -67,7 +67,7 @@ class EvaluationLog:
         return self.runner.finish(self.evaluating(designs))
 
     def counted(self, function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
-        """Other work that costs about an evaluation for each row."""
-        found = np.concatenate(list(self.runner.in_batches(function, rows)))
+        """Return what `function` gives for `rows`. It sails a voyage for each, which counts as an evaluation."""
+        found = np.concatenate(list(self.runner.in_order(self.runner.voyage_tasks(function, rows))))
         self.count(len(rows))
         return found

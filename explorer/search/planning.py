@@ -120,7 +120,7 @@ def planning(
     plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog
 ) -> Work[tuple[list[SpeedPlans], int]]:
     """Return the speed plans of each plant and the evaluations spent, with the plants spread over the workers."""
-    slices = log.runner.batches(plants.count, evaluations_each=samples_for_each(space))
+    slices = log.runner.voyage_batches(plants.count, samples_for_each(space))
     shares = (np.arange(plants.count)[rows] for rows in slices)
     groups = (group for share in shares for group in np.array_split(share, len(share) // MOST_PLANTS_IN_TASK + 1))
     done = yield [Task(partial(plan_plants, objectives), plants.rows(group)) for group in groups]
@@ -132,7 +132,7 @@ def planning(
 def made_sailable(designs: Floats, space: Space, log: EvaluationLog) -> Work[Floats]:
     """Return what `sailable` does, with the designs spread over the workers."""
     if is_timed(space) and len(designs):
-        designs = np.vstack((yield list(log.runner.tasks(as_sailed, designs))))
+        designs = np.vstack((yield list(log.runner.voyage_tasks(as_sailed, designs))))
         log.count(len(designs))
     return designs
 

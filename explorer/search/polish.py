@@ -1,6 +1,6 @@
 """Improve the islands' front by rounds of local moves.
 
-A round is drawn while the two before it are still being evaluated, from what was known before those. So the workers
+A round is drawn while the three before it are still being evaluated, from what was known before those. So the workers
 never wait for the driver, and the result does not depend on who finishes first. No step depends on the budget, until
 the budget cuts a round short.
 """
@@ -79,7 +79,7 @@ class Polish:
         self._settings = settings
         self._log = log
         self.state = state
-        self._started = deque(map(self._start, state.open_rounds))
+        self._started = deque(self._start(one, ROUNDS_AT_ONCE) for one in state.open_rounds)
 
     def rounds(self, until: int) -> Iterator[int]:
         """Run until `until` evaluations are spent, or no new design is found.
@@ -93,7 +93,7 @@ class Polish:
                 designs, plants = self._size_of_round()
                 if designs + plants * cost_of_outlining(self._space) > room:
                     designs, plants, has_met_budget = min(designs, room), 0, True
-                if designs > 0 and self._open_round(designs, plants):
+                if designs > 0 and self._open_round(designs, plants, rounds_left=room // designs):
                     continue
             if not self._started:
                 return
@@ -110,7 +110,7 @@ class Polish:
         """Return how many designs the next round evaluates, and for how many plants it plans speeds."""
         generation = self._settings.islands * self._settings.population
         grown = min(int(ROUND_SHARE * self.state.evaluations), LARGEST_ROUND)
-        designs = max(generation // ROUNDS_AT_ONCE, grown)
+        designs = max(generation // 2, grown)
         if not has_curves(self._space) or (self.state.rounds + 1) % PLANNING_EVERY:
             return designs, 0
         return designs, round(PLANNING_SHARE * PLANNING_EVERY * designs / cost_of_outlining(self._space))
@@ -119,7 +119,7 @@ class Polish:
         """Return the most evaluations that a round can take."""
         return len(one.designs) + one.plants.count * cost_of_outlining(self._space)
 
-    def _open_round(self, count: int, plants: int) -> bool:
+    def _open_round(self, count: int, plants: int, rounds_left: int) -> bool:
         """Draw a round and start it. Returns False if it has no new design."""
         state, space = self.state, self._space
         generator = np.random.default_rng([self._settings.seed, self._settings.islands, state.rounds])
@@ -144,7 +144,7 @@ class Polish:
             open_rounds=(*state.open_rounds, drawn),
             waiting=state.waiting[rows[-1] + 1 :],
         )
-        self._started.append(self._start(drawn))
+        self._started.append(self._start(drawn, rounds_left))
         return True
 
     def _first_unseen(self, candidates: Floats, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -162,10 +162,15 @@ class Polish:
         plants = niches.found.rows(rows)
         return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
 
-    def _start(self, one: Round) -> _Started:
+    def _start(self, one: Round, rounds_left: int) -> _Started:
+        """Start a round on its share of the workers, which leaves one round waiting as a reserve.
+
+        The first rounds spread wider so that they end one after another, and the last so that they end together.
+        """
         runner = self._log.runner
+        side_by_side = min(ROUNDS_AT_ONCE - 1, one.number + 1, rounds_left)
         return _Started(
-            runner.start(self._log.evaluating(one.designs, ROUNDS_AT_ONCE - 1, self.journal_mark(one.number))),
+            runner.start(self._log.evaluating(one.designs, side_by_side, self.journal_mark(one.number))),
             runner.start(outlining(one.plants, self._space, self._settings.objectives, self._log)),
         )
 
