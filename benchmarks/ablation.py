@@ -14,7 +14,7 @@ from explorer.search.moves import SHARES
 from explorer.search.niches import Effort
 from explorer.search.polish import BREEDING_EFFORT
 
-FOLDERS = [STUDIES / "tuning" / name for name in ("dredger", "gas_carrier", "ropax", "short_sea")]
+FOLDERS = [STUDIES / "tuning" / name for name in ("dredger", "gas_carrier", "short_sea")]
 SEEDS = range(1, 4)
 
 # By part, the names in `explorer.search` and the values that switch it off.

@@ -33,7 +33,7 @@ EXHAUSTED = "no new designs could be found"
 STALLED = "hypervolume stalled"
 
 MOST_ENUMERATED = 2_000_000  # all of them are in memory at once
-ISLANDS_SHARE, ISLANDS_GENERATIONS = 0.15, 10  # of the budget, and at most, where the polish follows them
+ISLANDS_SHARE, ISLANDS_GENERATIONS = 0.1, 10  # of the budget, and at most, where the polish follows them
 
 
 def _generations_after(done: int) -> int:
