@@ -110,6 +110,11 @@ class Runner:
         """How many tasks can run at once on threads or a cluster; 0 where all work stays in this thread."""
         return self._pool.workers() if self._pool else 0
 
+    @property
+    def has_cluster(self) -> bool:
+        """Whether the workers are other processes, to which tasks have to be sent."""
+        return self._pool is not None and not isinstance(self._pool, ThreadPool)
+
     def voyage_batches(self, items: int, voyages_each: int) -> Iterator[slice]:
         """Return the slices that make good tasks of so many `items`, which each sail some voyages."""
         return batches(items, self.workers, voyages_each * self._seconds_per_voyage)
@@ -125,7 +130,7 @@ class Runner:
     def _tasks(
         self, function: Callable[[Model, Floats], Any], designs: Any, seconds_each: float, side_by_side: int
     ) -> Iterator[Task]:
-        is_short = not isinstance(self._pool, ThreadPool) and len(designs) * seconds_each < KEPT_S
+        is_short = self.has_cluster and len(designs) * seconds_each < KEPT_S
         slices = batches(len(designs), 0 if is_short else self.workers, seconds_each, side_by_side)
         return (Task(function, designs[rows], is_short=is_short) for rows in slices)
 

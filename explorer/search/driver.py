@@ -174,8 +174,10 @@ class Driver:
         self._advise()
 
     def _advise(self) -> None:
-        """Once, and whenever the workers have come."""
-        if not self._advised and (text := advice(self.settings, self.runner.workers, self.runner.seconds_per_design)):
+        """Warn once if the settings cannot keep a cluster busy, which may only show when its workers have come."""
+        if self._advised or not self.runner.has_cluster:
+            return
+        if text := advice(self.settings, self.runner.workers, self.runner.seconds_per_design):
             self._advised = True
             logger.warning("%s", text)
 

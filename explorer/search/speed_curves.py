@@ -180,8 +180,13 @@ def _has_legs(found: Evaluated, space: Space) -> np.ndarray:
 def with_own_speeds(
     archive: Archive, space: Space, settings: SearchSettings, log: EvaluationLog, until: int
 ) -> Archive:
-    """A budget too small to plan for each objective's best plant leaves the front with the speeds that it has."""
-    front, each, left = archive.best, cost_of_a_speed_plan(space), until - log.spent
+    """Return the archive with a front of plants at their own best speeds, once `until` evaluations are spent.
+
+    A budget too small to plan for each objective's best plant leaves the front with the speeds that it has.
+    """
+    front = archive.best
+    each = cost_of_a_speed_plan(space)
+    left = until - log.spent
     resolution = Resolution.of(front.metrics, settings.objectives, settings.resolution)
     for_plants = max(int(PLANTS_SHARE * left), left - each * settings.front_size)
     most = min(for_plants // _cost_of_a_curve(space), MOST_PLANTS)

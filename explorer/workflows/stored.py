@@ -45,7 +45,7 @@ def _stored_archive(snapshot: Snapshot) -> "Archive":
 
 def _front_so_far(folder: Path, written: xr.Dataset | None) -> xr.Dataset | None:
     """Return the front in the folder's checkpoint, if that is ahead of the one `written` there."""
-    from explorer.workflows.explore import archive_front
+    from explorer.workflows.fronts import archive_front
     from explorer.workflows.phases import FIRST_SEARCH
 
     try:

@@ -18,7 +18,8 @@ from explorer.sensitivity.varying import checked, idle_notes, listed, model_arou
 from explorer.study.loading import override
 from explorer.study.study import Study
 from explorer.study.variables import Variable
-from explorer.workflows.explore import search_space, searched_front, settings_of
+from explorer.workflows.explore import search_space, searched_front
+from explorer.workflows.fronts import settings_of
 from explorer.workflows.job import Folder, Job
 from explorer.workflows.output import REPORT, write_result
 from explorer.workflows.phases import SearchPhases

@@ -54,6 +54,13 @@ def test_a_table_of_designs_has_the_same_metrics_on_threads(trawler, cores):
 
 
 @pytest.mark.search
+def test_many_cores_bring_no_advice_that_is_meant_for_a_cluster(trawler, cores, caplog):
+    cores(16)
+    assert explorer.explore(trawler, evaluations=600).attrs["evaluations"] == 600
+    assert "islands" not in caplog.text
+
+
+@pytest.mark.search
 def test_a_users_metric_stays_in_the_callers_thread_by_default(cores):
     cores(4)
     threads = set()
