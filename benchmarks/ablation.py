@@ -33,7 +33,7 @@ SWITCHES: dict[str, dict[str, object]] = {
     "changes of pace": {"moves.PACED_SHARE": 0.0},
     "the mates' speeds": {"moves.MATES_SPEEDS_SHARE": 0.0},
     "planning in the polish": {"polish.PLANNING_SHARE": 0.0},
-    "each plant's own speeds": {"speed_curves.SPEEDS_SHARE": 0.0},
+    "each plant's own speeds": {"own_speeds.SPEEDS_SHARE": 0.0},
 }
 
 

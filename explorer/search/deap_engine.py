@@ -23,7 +23,7 @@ class _Fitness(base.Fitness):
 
 
 class _Chromosome(list):
-    """Defined here because DEAP's `creator` would put the class into a global module."""
+    """Genes with a fitness. DEAP's `creator` would put such a class into a global module."""
 
     def __init__(self, genes: list[float], values: tuple[float, ...] = ()) -> None:
         super().__init__(genes)
@@ -32,7 +32,7 @@ class _Chromosome(list):
 
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
-    """DEAP draws from the global generator. Seed it for a moment, and give the caller's state back."""
+    """Seed the global generator, which DEAP draws from, and give the caller's state back afterwards."""
     with _GLOBAL_RANDOM:
         callers = random.getstate()
         random.seed(seed)
@@ -49,12 +49,17 @@ def _swap_two_genes(chromosome: _Chromosome) -> tuple[_Chromosome]:
 
 
 def elite_size(settings: SearchSettings) -> int:
+    """Return how many of an island's best designs survive unchanged."""
     return ceil(ELITE_SHARE * settings.population)
 
 
 class DeapEngine:
+    """An `Engine` on DEAP. It leaves leg speeds to evolution, as the paper does."""
+
     def __init__(self, island: Island, space: Space, settings: SearchSettings, speed_plans: Floats) -> None:
-        self._settings, self._generator, self._elite = settings, island.generator(), elite_size(settings)
+        self._settings = settings
+        self._generator = island.generator()
+        self._elite = elite_size(settings)
         fitness = zip(island.violation.tolist(), island.scores[:, 0].tolist(), strict=True)
         self._population = [
             _Chromosome(genes, values) for genes, values in zip(island.genes.tolist(), fitness, strict=True)

@@ -18,10 +18,10 @@ from explorer.search.epoch import generation_size
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import Archipelago
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
+from explorer.search.own_speeds import speeds_budget, with_own_speeds
 from explorer.search.polish import Polish, PolishState
 from explorer.search.snapshots import to_snapshot
 from explorer.search.space import Space
-from explorer.search.speed_curves import speeds_budget, with_own_speeds
 from explorer.search.spreading import advice
 from explorer.search.state import SearchState
 
@@ -37,7 +37,10 @@ ISLANDS_SHARE, ISLANDS_GENERATIONS = 0.1, 10  # of the budget, and at most, wher
 
 
 def _generations_after(done: int) -> int:
-    """Epochs lengthen as the search matures, when migration matters less than the cost of a round trip."""
+    """Return the length of the epoch that follows `done` generations.
+
+    Epochs lengthen as the search matures, when migration matters less than the cost of a round trip.
+    """
     return int(np.clip(done // 8, 2, 20))
 
 
@@ -54,10 +57,13 @@ class Driver:
         *,
         advises: bool = True,
     ) -> None:
-        self.space, self.settings, self.runner = space, settings, runner
+        self.space = space
+        self.settings = settings
+        self.runner = runner
         self._generation = generation_size(settings)
         self._is_assisted = settings.assist == "full"
-        self._enumerates = self._is_assisted and (space.count or np.inf) <= min(settings.evaluations, MOST_ENUMERATED)
+        is_small = (space.count or np.inf) <= min(settings.evaluations, MOST_ENUMERATED)
+        self._enumerates = self._is_assisted and is_small
         self._islands_budget = settings.evaluations
         if self._is_assisted:
             share = int(ISLANDS_SHARE * settings.evaluations)
@@ -91,7 +97,8 @@ class Driver:
     def run(self) -> tuple[Archive, str]:
         """Return the archive at the end, and why the search ended."""
         settings, space, log = self.settings, self.space, self.log
-        self.runner.use(space.model, space.decode(latin_hypercube(256, space.size, np.random.default_rng(0))))
+        designs_to_time = space.decode(latin_hypercube(256, space.size, np.random.default_rng(0)))
+        self.runner.use(space.model, designs_to_time)
         left = min(settings.evaluations, space.count or np.inf) - log.spent
         self.runner.spread(left * self.runner.seconds_per_design)
         if self._enumerates:
@@ -139,7 +146,8 @@ class Driver:
         last = self.state
         if self._has_stalled(last.archive) or not last.islands:
             return last, STALLED if last.islands else None
-        for state in Archipelago(self.space, self.settings, self.log, last).epochs(self._lengths(last.planned)):
+        archipelago = Archipelago(self.space, self.settings, self.log, last)
+        for state in archipelago.epochs(self._lengths(last.planned)):
             is_exhausted = state.evaluations == last.evaluations
             full_epoch = _generations_after(last.planned // self._generation) * self._generation
             if state.planned - last.planned < full_epoch:
@@ -182,8 +190,10 @@ class Driver:
             logger.warning("%s", text)
 
     def _has_stalled(self, archive: Archive) -> bool:
+        """Return whether the study asks to stop at a stall, and the front's hypervolume has stopped growing."""
         patience = self.settings.stall_evaluations
         if patience is None or not archive.has_front or archive.waiting.count or archive.sifted_at <= patience:
             return False
-        now, then = (archive.hypervolume_at(at) for at in (archive.sifted_at, archive.sifted_at - patience))
+        now = archive.hypervolume_at(archive.sifted_at)
+        then = archive.hypervolume_at(archive.sifted_at - patience)
         return now - then <= self.settings.stall_gain * now

@@ -16,6 +16,8 @@ from explorer.search.state import Engine, Island
 
 
 class Epoch(NamedTuple):
+    """All that is needed to evolve some islands, here or on a worker."""
+
     islands: Sequence[Island]
     generations: int
     settings: SearchSettings
@@ -31,7 +33,7 @@ class EpochResult(NamedTuple):
 
 
 def generation_size(settings: SearchSettings) -> int:
-    """The evaluations in a full generation of all islands."""
+    """Return the evaluations in a full generation of all islands."""
     if settings.algorithm != "ga":
         return settings.islands * settings.population
     from explorer.search.deap_engine import elite_size
@@ -40,6 +42,7 @@ def generation_size(settings: SearchSettings) -> int:
 
 
 def _engine(island: Island, space: Space, epoch: Epoch) -> Engine:
+    """Return the chosen algorithm at work on `island`. Its library is imported only now, since that is slow."""
     if epoch.settings.algorithm == "ga":
         from explorer.search.deap_engine import DeapEngine
 
@@ -53,7 +56,7 @@ def evolve(space: Space, epoch: Epoch, evaluating: Callable[[Floats], Work[Evalu
     """Evolve the islands side by side, evaluating once a generation. They do not affect each other."""
     objectives = epoch.settings.objectives
     engines = [_engine(island, space, epoch) for island in epoch.islands]
-    found = [[Evaluated.none(space.model)] for _ in engines]
+    histories = [[Evaluated.none(space.model)] for _ in engines]
     for _ in range(epoch.generations):
         broods = [engine.ask() for engine in engines]
         ends = np.cumsum([len(brood) for brood in broods])
@@ -61,20 +64,25 @@ def evolve(space: Space, epoch: Epoch, evaluating: Callable[[Floats], Work[Evalu
             continue
         generation = yield from evaluating(space.decode(np.vstack(broods)))
         scores = objective_scores(generation.metrics, objectives)
-        for engine, brood, end, log in zip(engines, broods, ends, found, strict=True):
+        for engine, brood, end, history in zip(engines, broods, ends, histories, strict=True):
             if len(brood):
-                log.append(generation.rows(rows := slice(end - len(brood), end)))
-                engine.tell(scores[rows], log[-1].violation)
-    logs = map(Evaluated.join, found)
-    return [
-        EpochResult(engine.island(), log.rows(best_of(log, objectives)), log.count)
-        for engine, log in zip(engines, logs, strict=True)
-    ]
+                rows = slice(end - len(brood), end)
+                history.append(generation.rows(rows))
+                engine.tell(scores[rows], generation.violation[rows])
+
+    results = []
+    for engine, history in zip(engines, histories, strict=True):
+        found = Evaluated.join(history)
+        best = found.rows(best_of(found, objectives))
+        results.append(EpochResult(engine.island(), best, found.count))
+    return results
 
 
 def evolve_on_worker(model: Model, epoch: Epoch) -> list[EpochResult]:
+    """Run `evolve` to its end, with every design evaluated in this thread."""
+
     def evaluating(designs: Floats) -> Work[Evaluated]:
-        yield []
+        yield []  # no task for anyone else
         return Evaluated.of(designs, model.evaluate(designs))
 
     return Running(evolve(Space(model), epoch, evaluating), lambda *_: False).result

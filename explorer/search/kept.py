@@ -14,27 +14,36 @@ HALF_WIDTH = 0.015  # of the band of genes that stand for the value; under the m
 
 
 class KeptBand(NamedTuple):
+    """The genes of one column that stand for the existing ship's value."""
+
     column: int
     value: float
     gene: float
     half_width: float
 
     def decode(self, genes: Floats, designs: Floats) -> None:
-        designs[np.abs(genes[:, self.column] - self.gene) <= self.half_width, self.column] = self.value
+        """Write the value into those `designs` whose gene lies in the band."""
+        is_in_band = np.abs(genes[:, self.column] - self.gene) <= self.half_width
+        designs[is_in_band, self.column] = self.value
 
     def encode(self, designs: Floats, genes: Floats) -> None:
-        genes[designs[:, self.column] == self.value, self.column] = self.gene
+        """Write the middle of the band into the `genes` of those designs that have the value."""
+        has_value = designs[:, self.column] == self.value
+        genes[has_value, self.column] = self.gene
 
 
 def kept_band(column: int, variable: Variable, margin: float) -> KeptBand | None:
     """Return the band of a variable, unless it keeps no value or has it as a level. Its range leaves a `margin`."""
-    if (value := variable.kept) is None or variable.categorical:
+    value = variable.kept
+    if value is None or variable.categorical:
         return None
     if levels := variable.levels:
         level = variable.nearest_level(np.array([value])).astype(np.int64)
-        if (nearest := variable.at_level(level)[0]) == value:
+        nearest = variable.at_level(level)[0]
+        if nearest == value:
             return None
-        return KeptBand(column, value, float(level[0] + (value > nearest)) / levels, min(HALF_WIDTH, 0.25 / levels))
+        between_levels = float(level[0] + (value > nearest)) / levels
+        return KeptBand(column, value, between_levels, min(HALF_WIDTH, 0.25 / levels))
     share = (value - variable.low) / (variable.high - variable.low)
     gene = margin + share * (1 - 2 * margin) if 0 < share < 1 else float(share >= 1)
     return KeptBand(column, value, gene, HALF_WIDTH)

@@ -40,14 +40,17 @@ def _exponents(variable: Variable) -> tuple[float, float] | None:
 
 def _mismatch_of_choices(space: Space, column: int, children: Floats, parents: Floats) -> Floats:
     """Return the change in the logarithm of that product from another entry of a catalogue; 0 for other variables."""
-    variables, mismatch = space.model.variables, np.zeros(len(children))
+    variables = space.model.variables
     table = variables[column]
+    mismatch = np.zeros(len(children))
     for key, place in place_at(table.path).keys.items():
         speed = place.traits.shaft_speed
-        if not (speed and speed.in_catalogues) or any(other.path == f"{table.path}.{key}" for other in variables):
+        is_own_variable = any(other.path == f"{table.path}.{key}" for other in variables)
+        if speed is None or not speed.in_catalogues or is_own_variable:
             continue
         values = np.array([value_at(choice, key) or np.nan for choice in table.choices])
-        new, old = (values[designs[:, column].astype(int)] for designs in (children, parents))
+        new = values[children[:, column].astype(int)]
+        old = values[parents[:, column].astype(int)]
         mismatch += (speed.least_exponent + speed.most_exponent) / 2 * np.nan_to_num(np.log(new / old))
     return mismatch
 
@@ -92,11 +95,15 @@ def _keep_capacity(space: Space, children: Floats, parents: Floats, generator: n
     """Resize machines whose count changed, so that all of them, or all but one, give what they did."""
     columns = {one.path: at for at, one in enumerate(space.model.variables) if not one.categorical}
     for path, count in columns.items():
-        table, size_key = path.rpartition(".")[0], place_at(path).traits.counts
-        if size_key and (size := columns.get(f"{table}.{size_key}")) is not None:
-            spare = generator.integers(2, size=len(children))
-            before, after = (np.maximum(designs[:, count] - spare, 1) for designs in (parents, children))
-            children[:, size] = np.where(before == after, children[:, size], parents[:, size] * before / after)
+        table = path.rpartition(".")[0]
+        size_key = place_at(path).traits.counts
+        size = columns.get(f"{table}.{size_key}") if size_key else None
+        if size is None:
+            continue
+        spare = generator.integers(2, size=len(children))
+        before = np.maximum(parents[:, count] - spare, 1)
+        after = np.maximum(children[:, count] - spare, 1)
+        children[:, size] = np.where(before == after, children[:, size], parents[:, size] * before / after)
 
 
 def _drives_a_shaft(variable: Variable) -> bool:
@@ -113,7 +120,8 @@ def _use_power(space: Space, children: Floats, parents: Floats, generator: np.ra
     pace = np.ones(len(children))
     if len(columns) == 0:
         return pace
-    after, before = (np.nan_to_num(space.model.applicable(designs)[:, columns]) for designs in (children, parents))
+    before = np.nan_to_num(space.model.applicable(parents)[:, columns])
+    after = np.nan_to_num(space.model.applicable(children)[:, columns])
     gained = after.sum(axis=1) - before.sum(axis=1)
     unchanged = np.where(after == before, after, 0.0)
     is_traded = (generator.random(len(children)) < TRADED_SHARE) & (unchanged.max(axis=1) > np.maximum(gained, 0.0))

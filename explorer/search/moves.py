@@ -60,7 +60,7 @@ class Brood:
 
     def further(self) -> Floats:
         """Go on in the direction that led to the parent."""
-        reach = _any_size(FURTHER_RANGE, len(self._parents), self._generator)
+        reach = any_size(FURTHER_RANGE, len(self._parents), self._generator)
         return self._space.moved(self._designs, self._niches.origins[self._parents], self._designs, reach)
 
     def stepped(self) -> Floats:
@@ -69,7 +69,7 @@ class Brood:
         genes = space.encode(self._designs)
         one_level = np.where(space.levels > 0, 1 / space.levels.clip(min=1), 0.0)
         step = generator.choice([-1.0, 1.0], genes.shape) * np.maximum(
-            _any_size(STEP_RANGE, genes.shape, generator), one_level
+            any_size(STEP_RANGE, genes.shape, generator), one_level
         )
         changed = np.where(space.unordered, generator.random(genes.shape), np.clip(genes + step, 0.0, 1.0))
         is_changed = generator.random(genes.shape) < SECOND_STEPS / self._movable
@@ -95,7 +95,7 @@ class Brood:
         return children
 
 
-def _any_size(bounds: tuple[float, float], shape: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
+def any_size(bounds: tuple[float, float], shape: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
     """Return values between `bounds` that are spread evenly over their logarithm."""
     low, high = np.log(bounds)
     return np.exp(generator.uniform(low, high, shape))
@@ -107,7 +107,7 @@ def _with_other_speeds(children: Floats, mates: Floats, space: Space, generator:
     is_paced = generator.random(count) < PACED_SHARE
     takes_mates = generator.random(count) < MATES_SPEEDS_SHARE
     direction = np.where(generator.random(count) < FASTER_SHARE, -1.0, 1.0)
-    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * direction * _any_size(PACE_RANGE, count, generator))
+    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * direction * any_size(PACE_RANGE, count, generator))
     speeds = np.where(takes_mates[:, None], mates[:, space.hardware :], speeds)
     changes = is_paced | takes_mates
     speeds[changes] = space.retimed(speeds[changes], hours[changes])

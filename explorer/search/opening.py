@@ -1,5 +1,7 @@
 """The first populations: a Latin hypercube, the study's own ships, and efficient leg speeds for them."""
 
+from math import ceil
+
 import numpy as np
 import psutil
 
@@ -11,79 +13,119 @@ from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import with_migrants
 from explorer.search.leg_speeds import is_timed
-from explorer.search.planning import plan_for, planned_designs, planning_budget
+from explorer.search.planning import PlanningBudget, plan_for, planned_designs, planning_budget
 from explorer.search.space import Space
 from explorer.search.state import Island, SearchState
 
 SPEED_PLANS_KEPT = 48  # for repairing children's leg speeds
-PLANNING_SHARE = 0.4  # of the budget, at most
-COPIES = 12  # of a generation that are in memory at once, roughly
+OPENING_SHARE = 0.4  # of a search's evaluations, from which on the opening has its full size
+FEWEST_SAMPLES = 4  # that give a leg's curve
+COPIES_IN_MEMORY = 12  # of a generation, roughly
 
 
 def latin_hypercube(count: int, size: int, generator: np.random.Generator) -> Floats:
-    cells = generator.permuted(np.tile(np.arange(count), (size, 1)), axis=1).T
+    """Return `count` rows of `size` genes, of which each column has one in every equal part of its range."""
+    in_order = np.tile(np.arange(count), (size, 1))
+    cells = generator.permuted(in_order, axis=1).T
     return (cells + generator.random((count, size))) / count
 
 
-def _planning(space: Space, settings: SearchSettings) -> tuple[int, int]:
+def _full_planning(space: Space, settings: SearchSettings) -> PlanningBudget:
+    """Return what the opening spends on leg speeds if the budget allows."""
     if not space.model.legs or settings.assist == "none":
-        return 0, 0
+        return PlanningBudget(0, 0)
     return planning_budget(space)
 
 
 def opening_budget(space: Space, settings: SearchSettings) -> int:
-    """From some budget up the opening does not depend on it, so an extended run equals a long one."""
-    full = (sum(_planning(space, settings)) + settings.islands * settings.population) / PLANNING_SHARE
-    return min(settings.evaluations, int(full) + 1)
+    """Return the budget that the opening is scaled to.
+
+    From some budget up it is always the same, so that an extended run equals a long one.
+    """
+    full_opening = sum(_full_planning(space, settings)) + settings.islands * settings.population
+    return min(settings.evaluations, int(full_opening / OPENING_SHARE) + 1)
 
 
 def require_memory(space: Space, settings: SearchSettings) -> None:
-    designs, nothing = min(settings.islands * settings.population, settings.evaluations), Evaluated.none(space.model)
-    each = COPIES * (8 * space.size + nothing.metrics.dtype.itemsize)
-    if designs * each > (memory := psutil.virtual_memory().total):
+    """Raise `InputError` if a generation of all islands does not fit into this machine's memory."""
+    designs = min(settings.islands * settings.population, settings.evaluations)
+    metrics_bytes = Evaluated.none(space.model).metrics.dtype.itemsize
+    design_bytes = COPIES_IN_MEMORY * (8 * space.size + metrics_bytes)
+    memory = psutil.virtual_memory().total
+    if designs * design_bytes > memory:
         raise InputError(
             f"{space.model.study.label}: search.islands times search.population makes a generation that needs about "
-            f"{designs * each / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f}. "
-            f"Keep it under {memory // each:,.0f}."
+            f"{designs * design_bytes / 1e9:,.0f} GB, and this machine has {memory / 1e9:,.0f}. "
+            f"Keep it under {memory // design_bytes:,.0f}."
         )
 
 
-def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> SearchState:
-    budget = opening_budget(space, settings)
+def _first_islands(
+    space: Space, settings: SearchSettings, log: EvaluationLog, budget: int
+) -> tuple[Evaluated, list[Island]]:
+    """Evaluate the first populations. Returns their designs, and their islands if the budget has filled them."""
     generators = [np.random.default_rng([settings.seed, island]) for island in range(settings.islands)]
-    drawn = min(settings.population, -(-budget // settings.islands))  # no more than the budget can evaluate
-    genes = np.vstack([latin_hypercube(drawn, space.size, generator) for generator in generators])
+    population = min(settings.population, ceil(budget / settings.islands))
+    genes = np.vstack([latin_hypercube(population, space.size, generator) for generator in generators])
     designs = space.decode(genes)
     if settings.assist == "full":
         named = space.named_designs()[: len(designs)]
-        rows = np.arange(len(named))
-        rows = rows % settings.islands * drawn + rows // settings.islands  # one on each island in turn
-        genes[rows], designs[rows] = space.encode(named), named
-    first = np.argsort(np.arange(len(designs)) % drawn, kind="stable")[:budget]
-    found = log.evaluate(designs[np.sort(first)])
-    archive = Archive.empty(settings.objectives, space.model).plus(found, log.spent)
-    islands = []
-    if found.count == settings.islands * settings.population:
-        scores = objective_scores(found.metrics, settings.objectives)
-        for rows, generator in zip(np.split(np.arange(found.count), settings.islands), generators, strict=True):
-            islands.append(Island(genes[rows], scores[rows], found.violation[rows], generator.bit_generator.state))
+        place, island = np.divmod(np.arange(len(named)), settings.islands)  # one on each island in turn
+        rows = island * population + place
+        genes[rows] = space.encode(named)
+        designs[rows] = named
 
-    planning = _planning(space, settings)
-    kept: Floats = np.empty((0, len(space.model.legs)))
-    scale = min(1.0, 0.75 * (budget - log.spent) / max(sum(planning), 1))
-    samples = max(int(planning[0] * scale), min(planning[0], (budget - log.spent) // 4))
-    seeds = int(planning[1] * scale * 0.9)
-    if scale == 1.0:
-        samples, seeds = planning
-    if samples >= 4 and seeds >= 1:
-        row = int(best_of(found, settings.objectives[:1])[0])
-        [speed_plans] = plan_for(found.rows(slice(row, row + 1)), space, settings.objectives, log.counted, samples)
-        kept = speed_plans.thinned(SPEED_PLANS_KEPT)
-        if is_timed(space):
-            kept = kept[np.argsort(space.leg_hours(kept).sum(axis=1), kind="stable")]
-        planned = planned_designs(found.designs[row], speed_plans, min(seeds, budget - log.spent), space, log.counted)
-        if len(planned):
-            archive = archive.plus(log.evaluate(planned), log.spent)
+    by_place_on_island = np.argsort(np.arange(len(designs)) % population, kind="stable")
+    found = log.evaluate(designs[np.sort(by_place_on_island[:budget])])
+    if found.count < settings.islands * settings.population:
+        return found, []
+    scores = objective_scores(found.metrics, settings.objectives)
+    rows_by_island = np.split(np.arange(found.count), settings.islands)
+    return found, [
+        Island(genes[rows], scores[rows], found.violation[rows], generator.bit_generator.state)
+        for rows, generator in zip(rows_by_island, generators, strict=True)
+    ]
+
+
+def _affordable(full: PlanningBudget, left: int) -> PlanningBudget:
+    """Return the full budget for planning, or what remains of it if it would take over three quarters of `left`."""
+    scale = 0.75 * left / max(sum(full), 1)
+    if scale >= 1.0:
+        return full
+    samples = max(int(full.samples * scale), min(full.samples, left // 4))
+    return PlanningBudget(samples, int(full.speed_plans * scale * 0.9))
+
+
+def _plan_first_speeds(
+    found: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog, budget: int
+) -> tuple[Floats, Floats]:
+    """Plan speeds for the best plant that was found. Returns speeds for the islands, and designs to evaluate."""
+    planning = _affordable(_full_planning(space, settings), budget - log.spent)
+    if planning.samples < FEWEST_SAMPLES or planning.speed_plans < 1:
+        return np.empty((0, len(space.model.legs))), found.designs[:0]
+    best = found.rows(best_of(found, settings.objectives[:1])[:1])
+    [plans] = plan_for(best, space, settings.objectives, log.counted, planning.samples)
+    speeds = plans.thinned(SPEED_PLANS_KEPT)
+    if is_timed(space):
+        speeds = speeds[np.argsort(space.leg_hours(speeds).sum(axis=1), kind="stable")]
+    for_designs = min(planning.speed_plans, budget - log.spent)
+    return speeds, planned_designs(best.designs[0], plans, for_designs, space, log.counted)
+
+
+def open_search(space: Space, settings: SearchSettings, log: EvaluationLog) -> SearchState:
+    """Evaluate the opening, and return the state before the islands' first epoch."""
+    budget = opening_budget(space, settings)
+    found, islands = _first_islands(space, settings, log, budget)
+    archive = Archive.empty(settings.objectives, space.model).plus(found, log.spent)
+    speed_plans, planned = _plan_first_speeds(found, space, settings, log, budget)
+    if len(planned):
+        archive = archive.plus(log.evaluate(planned), log.spent)
     archive = archive.sifted(log.spent)
-    joined = tuple(with_migrants(island, archive, space, settings) for island in islands)
-    return SearchState(log.spent, log.spent, budget, joined, archive, kept)
+    return SearchState(
+        evaluations=log.spent,
+        planned=log.spent,
+        opening=budget,
+        islands=tuple(with_migrants(island, archive, space, settings) for island in islands),
+        archive=archive,
+        speed_plans=speed_plans,
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,26 @@ from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.leg_speeds import Counted, SpeedPlans, is_timed, plan_in_time, plan_legs, with_speeds
 from explorer.search.space import Space
 
-# Evaluations for the legs' curves and for the speed plans found, where only speeds vary and where hardware does too.
-SPEEDS_ONLY, WITH_HARDWARE = (480, 4000), (72, 48)
-# The same where time matters. A speed plan then takes two: one to be made exact, and one to be evaluated.
-TIMED_SPEEDS_ONLY, TIMED_WITH_HARDWARE = (3600, 3600), (400, 96)
-# Evaluations for the legs' curves of one plant among many: plain, under a clock, and in weather that changes.
-EACH_PLANT, EACH_TIMED_PLANT, EACH_PLANT_IN_WEATHER = (28, 64), 48, 256
-FOR_EACH_KN = 6  # of the widest range of speed
+
+class PlanningBudget(NamedTuple):
+    """The evaluations that planning a plant's speeds may take."""
+
+    samples: int  # of the legs' curves
+    speed_plans: int  # for evaluating the plans that are found
+
+
+# For the plant that opens the search, where only speeds vary and where hardware does too.
+SPEEDS_ONLY = PlanningBudget(480, 4000)
+WITH_HARDWARE = PlanningBudget(72, 48)
+# The same where time matters. A speed plan then takes two evaluations: one to be made exact, and one to be judged.
+TIMED_SPEEDS_ONLY = PlanningBudget(3600, 3600)
+TIMED_WITH_HARDWARE = PlanningBudget(400, 96)
+
+# Samples of the legs' curves for one plant among many.
+SAMPLES_FOR_EACH_KN, SAMPLES_RANGE = 6, (28, 64)  # by the widest range of speed
+SAMPLES_UNDER_A_CLOCK = 48
+SAMPLES_IN_CHANGING_WEATHER = 256
+
 OUTLINE = 5  # designs of a plant at its planned speeds, from its fastest to its slowest
 MOST_PLANTS_IN_TASK = 32
 
@@ -33,21 +47,24 @@ def has_curves(space: Space) -> bool:
     return space.hardware_varies and bool(space.model.legs)
 
 
-def planning_budget(space: Space) -> tuple[int, int]:
-    """For the one plant whose speeds open the search."""
+def planning_budget(space: Space) -> PlanningBudget:
+    """Return the budget for the one plant whose speeds open the search."""
     if space.hardware_varies:
         return TIMED_WITH_HARDWARE if is_timed(space) else WITH_HARDWARE
     return TIMED_SPEEDS_ONLY if is_timed(space) else SPEEDS_ONLY
 
 
 def samples_for_each(space: Space) -> int:
+    """Return the evaluations that find the legs' curves of one plant among many."""
     if not is_timed(space):
-        return int(np.clip(FOR_EACH_KN * max(leg.max_kn - leg.min_kn for leg in space.model.legs), *EACH_PLANT))
-    return EACH_PLANT_IN_WEATHER if (space.model.study.baseline.route.weather.counts > 1).any() else EACH_TIMED_PLANT
+        widest_range_kn = max(leg.max_kn - leg.min_kn for leg in space.model.legs)
+        return int(np.clip(SAMPLES_FOR_EACH_KN * widest_range_kn, *SAMPLES_RANGE))
+    weather_changes = (space.model.study.baseline.route.weather.counts > 1).any()
+    return SAMPLES_IN_CHANGING_WEATHER if weather_changes else SAMPLES_UNDER_A_CLOCK
 
 
 def cost_of_a_speed_plan(space: Space) -> int:
-    """The evaluations that `sailable` and then evaluating take."""
+    """Return the evaluations that `sailable` and then evaluating take."""
     return 1 + is_timed(space)
 
 
@@ -56,15 +73,21 @@ def _leg_costs(metric: str, model: Model, designs: Floats) -> Floats:
 
 
 def _metrics_to_plan_by(model: Model, designs: Floats, objectives: Sequence[str]) -> Iterator[str]:
-    """A battery moves fuel from leg to leg, but each leg's work at the propeller stays its own."""
-    follows_speed = (n for n in objectives if metric_named(n).summed or metric_named(n).needs_energy_prices)
-    metric = next((name for name in follows_speed if name != "voyage_time_h"), "fuel_t")
+    """Yield, for each design, the metric that its speeds should keep low: the first objective that follows them.
+
+    A battery moves fuel from leg to leg, but each leg's work at the propeller stays its own.
+    """
+    follow_speed = (name for name in objectives if metric_named(name).summed or metric_named(name).needs_energy_prices)
+    metric = next((name for name in follow_speed if name != TIME), "fuel_t")
     for design in designs:
-        yield "propulsion_mwh" if model.ordered and is_scheduled(model.builder.document(design)) else metric
+        has_battery = model.ordered and is_scheduled(model.builder.document(design))
+        yield "propulsion_mwh" if has_battery else metric
 
 
 def _allowed_hours(model: Model) -> tuple[float, float]:
-    bounds, voyage = model.constraints.get("voyage_time_h") or Bounds(min=0.0), model.study.baseline.spec.voyage
+    """Return the least and the most voyage time that the study's constraints and the hours of a year allow."""
+    bounds = model.constraints.get(TIME) or Bounds(min=0.0)
+    voyage = model.study.baseline.spec.voyage
     has_year = voyage.max_hours_per_year != "none" and not voyage.hours_per_year
     in_year = float(voyage.max_hours_per_year) / voyage.trips_per_year if has_year else np.inf
     return bounds.min or 0.0, min(bounds.max or np.inf, in_year)
@@ -73,35 +96,38 @@ def _allowed_hours(model: Model) -> tuple[float, float]:
 def plan_for(
     found: Evaluated, space: Space, objectives: Sequence[str], counted: Counted, samples: int
 ) -> list[SpeedPlans]:
-    """Efficient speed plans for the hardware of each design, within the study's bounds on voyage time."""
-    metrics, plans = (
-        np.array(list(_metrics_to_plan_by(space.model, found.designs, objectives))),
-        dict[int, SpeedPlans](),
-    )
-    other_hours = found.metrics["voyage_time_h"] - space.leg_hours(found.designs[:, space.hardware :]).sum(axis=1)
+    """Return efficient speed plans for the hardware of each design, within the study's bounds on voyage time."""
+    metrics = np.array(list(_metrics_to_plan_by(space.model, found.designs, objectives)))
+    hours_on_legs = space.leg_hours(found.designs[:, space.hardware :]).sum(axis=1)
+    other_hours = found.metrics[TIME] - hours_on_legs
+    plans: dict[int, SpeedPlans] = {}
     for metric in dict.fromkeys(metrics.tolist()):
         rows = np.flatnonzero(metrics == metric).tolist()
         if is_timed(space):
-            plans |= {row: plan_in_time(space, found.designs[row], samples, metric, counted) for row in rows}
+            for row in rows:
+                plans[row] = plan_in_time(space, found.designs[row], samples, metric, counted)
         else:
-            own = plan_legs(space, found.designs[rows], samples, partial(counted, partial(_leg_costs, metric)))
-            plans |= {row: one._replace(hours=one.hours + other_hours[row]) for row, one in zip(rows, own, strict=True)}
-    return [plans[row].within(*_allowed_hours(space.model)) for row in range(found.count)]
+            leg_costs = partial(counted, partial(_leg_costs, metric))
+            for row, plan in zip(rows, plan_legs(space, found.designs[rows], samples, leg_costs), strict=True):
+                plans[row] = plan._replace(hours=plan.hours + other_hours[row])
+    least_h, most_h = _allowed_hours(space.model)
+    return [plans[row].within(least_h, most_h) for row in range(found.count)]
 
 
 def sailable(designs: Floats, space: Space, counted: Counted) -> Floats:
-    """Planned designs, made exact where time matters."""
+    """Return planned designs with the speeds that they really make good, where time matters."""
     return counted(as_sailed, designs) if is_timed(space) and len(designs) else designs
 
 
 def planned_designs(design: Floats, speed_plans: SpeedPlans, budget: int, space: Space, counted: Counted) -> Floats:
-    """`design` with some of `speed_plans`, which take at most `budget` evaluations to be made and evaluated."""
+    """Return `design` with as many of `speed_plans` as `budget` evaluations can make and evaluate."""
     count = budget // cost_of_a_speed_plan(space)
-    return sailable(with_speeds(design, speed_plans.thinned(count)[:count]), space, counted)
+    speeds = speed_plans.thinned(count)[:count]
+    return sailable(with_speeds(design, speeds), space, counted)
 
 
 def counted_in(model: Model, spent: list[int]) -> Counted:
-    """Runs in this process, and adds to `spent`."""
+    """Return a `Counted` that runs in this thread, and appends its evaluations to `spent`."""
 
     def counted(function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
         spent.append(len(rows))
@@ -111,9 +137,11 @@ def counted_in(model: Model, spent: list[int]) -> Counted:
 
 
 def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> tuple[list[SpeedPlans], int]:
-    """The speed plans of each plant, and the evaluations that it took to find them."""
-    space, spent = Space(model), list[int]()
-    return plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space)), sum(spent)
+    """Return the speed plans of each plant, and the evaluations that it took to find them."""
+    space = Space(model)
+    spent: list[int] = []
+    plans = plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space))
+    return plans, sum(spent)
 
 
 def planning(
@@ -132,7 +160,8 @@ def planning(
 def made_sailable(designs: Floats, space: Space, log: EvaluationLog) -> Work[Floats]:
     """Return what `sailable` does, with the designs spread over the workers."""
     if is_timed(space) and len(designs):
-        designs = np.vstack((yield list(log.runner.voyage_tasks(as_sailed, designs))))
+        batches = yield list(log.runner.voyage_tasks(as_sailed, designs))
+        designs = np.vstack(batches)
         log.count(len(designs))
     return designs
 

@@ -21,7 +21,7 @@ Survival = Callable[[Floats, Floats, int], np.ndarray]  # from scores, violation
 
 @cache
 def _directions(objectives: int, population: int) -> Floats:
-    """The finest even grid of reference directions that the population can fill."""
+    """Return the finest even grid of reference directions that the population can fill."""
     from pymoo.util.ref_dirs.das_dennis import DasDennis
 
     partitions = 1
@@ -31,15 +31,19 @@ def _directions(objectives: int, population: int) -> Floats:
 
 
 def _by_pymoo(survival: Any, random: np.random.Generator, scores: Floats, violation: Floats, count: int) -> np.ndarray:
+    """Return the rows that one of pymoo's survival operators keeps."""
     from pymoo.core.population import Population
     from pymoo.core.problem import Problem
 
-    problem, excess = Problem(n_obj=scores.shape[1], n_ieq_constr=1), violation[:, None]
+    problem = Problem(n_obj=scores.shape[1], n_ieq_constr=1)
+    excess = violation[:, None]
     population = Population.new(F=scores, G=excess, CV=excess, row=np.arange(len(scores)))
-    return np.asarray(survival.do(problem, population, n_survive=count, random_state=random).get("row"))
+    survivors = survival.do(problem, population, n_survive=count, random_state=random)
+    return np.asarray(survivors.get("row"))
 
 
 def _survival(settings: SearchSettings, random: np.random.Generator) -> Survival:
+    """Return the chosen algorithm's rule of survival. With one objective, all of them keep the best."""
     if settings.algorithm == "nsga3" and len(settings.objectives) > 1:
         from pymoo.algorithms.moo.nsga3 import ReferenceDirectionSurvival
 
@@ -53,11 +57,14 @@ def _survival(settings: SearchSettings, random: np.random.Generator) -> Survival
 
 
 class PymooEngine:
-    """Built anew from the island at every epoch, so that all of its state is in the island."""
+    """An `Engine` on pymoo. It is built anew at every epoch, so that all of its state is in the island."""
 
     def __init__(self, island: Island, space: Space, settings: SearchSettings, speed_plans: Floats) -> None:
-        self._size, self._random, self._mating = settings.population, island.generator(), Mating(space, speed_plans)
-        self._island, self._survival = island, _survival(settings, self._random)
+        self._island = island
+        self._size = settings.population
+        self._random = island.generator()
+        self._mating = Mating(space, speed_plans)
+        self._survival = _survival(settings, self._random)
 
     def ask(self) -> Floats:
         self._asked = self._mating.children(self._island, self._size, self._random)

@@ -17,18 +17,24 @@ RETIMING_STEPS = 6  # of Newton's method
 
 
 class Space:
+    """Turns genes into designs and back. A design holds the study's variables, and then a speed for each leg."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.variables = [*model.variables, *(Variable(leg.name, leg.min_kn, leg.max_kn) for leg in model.legs)]
-        self.size, self.hardware = len(self.variables), len(model.variables)
+        self.size = len(self.variables)
+        self.hardware = len(model.variables)  # the number of columns before the leg speeds
         self.levels = np.array([variable.levels or 0 for variable in self.variables], dtype=np.int64)  # 0: continuous
         self.unordered = np.array([bool(variable.choices) for variable in self.variables], dtype=bool)
         self._low = np.array([variable.low for variable in self.variables])
         self._high = np.array([variable.high for variable in self.variables])
-        self._kept = list(filter(None, (kept_band(*item, MARGIN) for item in enumerate(model.variables))))
+        bands = (kept_band(column, variable, MARGIN) for column, variable in enumerate(model.variables))
+        self._kept = [band for band in bands if band]
         self._column_factors = pd.util.hash_array(np.arange(self.size)) | np.uint64(1)  # odd, so that no bit is lost
         legs = model.study.baseline.route.steps[[leg.row for leg in model.legs]]
-        self._distance, self._current, self.design_speeds = legs["distance"], legs["current"], legs["speed"] / KNOT
+        self._distance = legs["distance"]
+        self._current = legs["current"]
+        self.design_speeds = legs["speed"] / KNOT
 
     @property
     def count(self) -> int | None:
@@ -37,14 +43,16 @@ class Space:
 
     @property
     def _values_of_each(self) -> np.ndarray:
-        """The levels, and an existing ship's own value where that is none of them."""
+        """The number of each variable's levels, and one more if an existing ship's own value is none of them."""
         return self.levels + np.isin(np.arange(self.size), [band.column for band in self._kept])
 
     @property
     def hardware_varies(self) -> bool:
+        """Whether there is more than one plant to choose from."""
         return bool((self._values_of_each[: self.hardware] != 1).any())
 
     def decode(self, genes: Floats) -> Floats:
+        """Return the design of each row of genes."""
         share = np.clip((genes - MARGIN) / (1 - 2 * MARGIN), 0.0, 1.0)
         designs = np.where(share == 1.0, self._high, self._low + share * (self._high - self._low))
         for index in np.flatnonzero(self.levels):
@@ -55,11 +63,12 @@ class Space:
         return designs
 
     def encode(self, designs: Floats) -> Floats:
-        """Genes for the nearest designs in the space. A value that does not apply (NaN) gets the middle."""
+        """Return genes for the nearest designs in the space. A value that does not apply (NaN) gets the middle."""
         span = np.where(self._high > self._low, self._high - self._low, 1.0)
         share = np.clip((designs - self._low) / span, 0.0, 1.0)
         # A design on a bound stays on it through small mutations and rounding.
-        genes = MARGIN + share * (1 - 2 * MARGIN) + MARGIN / 4 * ((share == 1.0).astype(float) - (share == 0.0))
+        outwards = (share == 1.0).astype(float) - (share == 0.0)
+        genes = MARGIN + share * (1 - 2 * MARGIN) + MARGIN / 4 * outwards
         for index in np.flatnonzero(self.levels):
             level = self.variables[index].nearest_level(designs[:, index])
             genes[:, index] = (level + 0.5) / self.levels[index]
@@ -68,7 +77,7 @@ class Space:
         return np.where(np.isnan(designs), 0.5, genes)
 
     def identities(self, designs: Floats) -> list[bytes]:
-        """Equal for designs that differ only in variables that do not apply."""
+        """Return a key for each design, which is equal for those that differ only in variables that do not apply."""
         rows = np.ascontiguousarray(self.model.applicable(designs))
         return rows.view(f"V{8 * self.size}")[:, 0].tolist()
 
@@ -93,7 +102,7 @@ class Space:
         return np.where(self.unordered | (start == end), designs, self.nearest(values))
 
     def everything(self) -> Floats:
-        """Each distinct design of a space with no continuous variable."""
+        """Return each distinct design of a space with no continuous variable."""
         counts = self._values_of_each
         varying = counts > 1  # an array has at most 64 dimensions, and any number of variables may be pinned
         level = np.zeros((prod(counts.tolist()), self.size), dtype=np.int64)
@@ -102,28 +111,35 @@ class Space:
         for band in self._kept:
             genes[level[:, band.column] == self.levels[band.column], band.column] = band.gene
         designs = self.decode(genes)
-        first = {identity: row for row, identity in reversed(list(enumerate(self.identities(designs))))}
-        return designs[sorted(first.values())]
+        first_rows: dict[bytes, int] = {}
+        for row, identity in enumerate(self.identities(designs)):
+            first_rows.setdefault(identity, row)
+        return designs[list(first_rows.values())]
 
     def leg_hours(self, speeds_kn: Floats) -> Floats:
+        """Return the hours that each leg takes at these speeds through the water."""
         return self._distance / (speeds_kn * KNOT + self._current) / 3600
 
     def retimed(self, speeds_kn: Floats, hours: Floats) -> Floats:
-        """Each row scaled within the legs' ranges, so that its legs take these hours or come as near as they can."""
+        """Return each row of speeds, scaled to take these hours, or as near to them as the legs' ranges allow."""
         low, high = self._low[self.hardware :], self._high[self.hardware :]
         speeds = np.clip(speeds_kn, low, high)
         for _ in range(RETIMING_STEPS):
-            each = self.leg_hours(speeds)
-            late = each.sum(axis=1, keepdims=True) - hours[:, None]
-            free = np.where(late > 0, speeds < high, speeds > low)
-            gain = (free * each * speeds / (speeds + self._current / KNOT)).sum(axis=1, keepdims=True)
-            speeds = np.clip(speeds * np.exp(np.clip(late / np.maximum(gain, 1e-12), -0.3, 0.3)), low, high)
+            leg_hours = self.leg_hours(speeds)
+            hours_late = leg_hours.sum(axis=1, keepdims=True) - hours[:, None]
+            can_change = np.where(hours_late > 0, speeds < high, speeds > low)
+            over_ground = speeds + self._current / KNOT
+            # The hours that are saved for each unit of the logarithm of the speeds.
+            slope = (can_change * leg_hours * speeds / over_ground).sum(axis=1, keepdims=True)
+            step = np.clip(hours_late / np.maximum(slope, 1e-12), -0.3, 0.3)
+            speeds = np.clip(speeds * np.exp(step), low, high)
         return speeds
 
     def named_designs(self) -> Floats:
-        """The baseline and the variants that the search may choose, as near as the variables' ranges allow."""
+        """Return the baseline and the variants that the search may choose, as near as the variables' ranges allow."""
         study = self.model.study
-        names = next((v.choices for v in self.model.variables if v.path == VARIANT), (study.default_variant,))
+        variants = (variable.choices for variable in self.model.variables if variable.path == VARIANT)
+        names = next(variants, (study.default_variant,))
         designs = np.full((len(names), self.size), np.nan)
         designs[:, self.hardware :] = self.design_speeds
         for row, name in enumerate(names):
@@ -134,10 +150,10 @@ class Space:
                     designs[row, column] = variable.choices.index(value) if value in variable.choices else 0
                 elif is_number(value):
                     designs[row, column] = value
-        snapped = self.nearest(designs)
-        within = (self.levels == 0) & (designs >= self._low) & (designs <= self._high)
-        designs = np.where(within, designs, snapped)
+        is_in_space = (self.levels == 0) & (designs >= self._low) & (designs <= self._high)
+        designs = np.where(is_in_space, designs, self.nearest(designs))
         if all(variable.kept is None for variable in self.model.variables):
             return designs
         kept = [np.nan if variable.kept is None else variable.kept for variable in self.variables]
-        return np.vstack([np.where(np.isnan(kept), designs[0], kept), designs])  # doing nothing comes first
+        doing_nothing = np.where(np.isnan(kept), designs[0], kept)
+        return np.vstack([doing_nothing, designs])

@@ -13,17 +13,21 @@ from explorer.search.polish import PolishState
 
 
 class Island(NamedTuple):
+    """A population that evolves apart from the others, with the state of its own random numbers."""
+
     genes: Floats
     scores: Floats
     violation: Floats
     random_state: Mapping[str, Any]
 
     def generator(self) -> np.random.Generator:
+        """Return a generator that carries on where the island's left off."""
         generator = np.random.default_rng(0)
         generator.bit_generator.state = self.random_state
         return generator
 
     def joined_by(self, genes: Floats, scores: Floats, violation: Floats) -> "Island":
+        """Return the island with more designs."""
         return self._replace(
             genes=np.vstack([self.genes, genes]),
             scores=np.vstack([self.scores, scores]),
@@ -35,15 +39,19 @@ class Engine(Protocol):
     """An algorithm at work on one island. The caller evaluates."""
 
     def ask(self) -> Floats:
-        """Genes of the next generation; none when mating finds nothing new."""
+        """Return the genes of the next generation; none when mating finds nothing new."""
 
-    def tell(self, scores: Floats, violation: Floats) -> None: ...
+    def tell(self, scores: Floats, violation: Floats) -> None:
+        """Take in how that generation did, and choose who survives."""
 
-    def island(self) -> Island: ...
+    def island(self) -> Island:
+        """Return the present population."""
 
 
 @dataclass(frozen=True)
 class SearchState:
+    """What the opening and the islands have reached, and the polish if it has begun."""
+
     evaluations: int
     planned: int  # as many, if no generation had been short of new designs; this sets the epochs' lengths
     opening: int  # the budget that the opening was scaled to; 0 before it
@@ -59,4 +67,8 @@ class SearchState:
 
     @staticmethod
     def fresh(objectives: list[str], model: Model) -> "SearchState":
-        return SearchState(0, 0, 0, (), Archive.empty(objectives, model), np.empty((0, 0)))
+        """Return the state before the opening."""
+        archive = Archive.empty(objectives, model)
+        return SearchState(
+            evaluations=0, planned=0, opening=0, islands=(), archive=archive, speed_plans=np.empty((0, 0))
+        )
