@@ -11,8 +11,6 @@ import numpy as np
 from benchmarks.measure import Figure
 from benchmarks.untuned import STUDIES, best_known, gaps, objectives_of, searched
 from explorer.search.moves import SHARES
-from explorer.search.niches import Effort
-from explorer.search.polish import BREEDING_EFFORT
 
 FOLDERS = [STUDIES / "tuning" / name for name in ("dredger", "gas_carrier", "short_sea")]
 SEEDS = range(1, 4)
@@ -21,18 +19,16 @@ SEEDS = range(1, 4)
 SWITCHES: dict[str, dict[str, object]] = {
     "nothing": {},
     "the islands": {"driver.ISLANDS_GENERATIONS": 0},
-    "the lenient front": {"polish.BREEDING_EFFORT": BREEDING_EFFORT._replace(lenient=0)},
-    "the choices' fronts": {
-        "polish.BREEDING_EFFORT": BREEDING_EFFORT._replace(choices=0),
-        "polish.PLANNING_EFFORT": Effort(1, 0, 0),
-    },
+    "the choices' fronts": {"niches.CHOICES_SHARE": 0.0},
     "the weight of the ends": {"niches.END_WEIGHT": 1.0},
-    "the patience with a parent": {"niches.PATIENCE": np.inf},
+    "the weights by rank": {"niches.HALF_WEIGHT_RANK": np.inf},
+    "former members as mates": {"niches.FORMER_MEMBERS": 1},
+    "mates of the same choices": {"moves.OTHER_CHOICE_DISTANCE": 0.0},
     **{f"the move `{name}`": {"moves.SHARES": SHARES | {name: 0.0}} for name in SHARES},
     "matching": {"moves.MATCHED_SHARE": 0.0},
     "changes of pace": {"moves.PACED_SHARE": 0.0},
-    "the mates' speeds": {"moves.MATES_SPEEDS_SHARE": 0.0},
-    "planning in the polish": {"polish.PLANNING_SHARE": 0.0},
+    "the islands' planned speeds": {"operators.SPEED_PLAN_SHARE": 0.0},
+    "the islands' own operators": {"operators.DIFFERENTIAL_SHARE": 0.0, "operators.RESETS": 0.0},
     "each plant's own speeds": {"own_speeds.SPEEDS_SHARE": 0.0},
 }
 

@@ -12,11 +12,10 @@ from explorer.search.matching import matched
 from explorer.search.niches import FRONT, Niches
 from explorer.search.space import Space
 
-SHARES = {"toward_mate": 0.18, "by_difference": 0.18, "further": 0.12, "stepped": 0.35, "crossed": 0.17}
+SHARES = {"by_difference": 0.28, "further": 0.13, "stepped": 0.4, "crossed": 0.19}
 MATCHED_SHARE = 0.5  # of the children that are stepped or crossed have their other values follow
 PACED_SHARE = 0.45  # of all children take another time
 FASTER_SHARE = 0.7  # of those sail faster, since a plant shows its worth at its top speed
-MATES_SPEEDS_SHARE = 0.2  # of all children share their time between the legs as a mate does
 STEP_RANGE = (0.01, 0.3)  # as shares of a variable's range
 PACE_RANGE = (0.002, 0.05)  # as shares of the time
 FURTHER_RANGE = (0.5, 3.5)  # as multiples of the step that led to the parent
@@ -47,11 +46,6 @@ class Brood:
             values = niches.found.designs[:, column]
             distance += OTHER_CHOICE_DISTANCE * (values[suitors] != values[parents])
         return niches.found.designs[suitors[np.arange(len(parents)), distance.argmin(axis=1)]]
-
-    def toward_mate(self) -> Floats:
-        """Move along the line through a mate, either way. That fills and extends a stretch of the front."""
-        reach = self._generator.uniform(-1.0, 1.0, len(self._parents))
-        return self._space.moved(self._designs, self._designs, self.mates(), reach)
 
     def by_difference(self) -> Floats:
         """Move by part of the difference between two mates, as differential evolution does."""
@@ -101,17 +95,16 @@ def any_size(bounds: tuple[float, float], shape: int | tuple[int, ...], generato
     return np.exp(generator.uniform(low, high, shape))
 
 
-def _with_other_speeds(children: Floats, mates: Floats, space: Space, generator: np.random.Generator) -> Floats:
-    """Return `children`, some of which take another time or share it between the legs as their mates do."""
-    count, speeds = len(children), children[:, space.hardware :]
-    is_paced = generator.random(count) < PACED_SHARE
-    takes_mates = generator.random(count) < MATES_SPEEDS_SHARE
-    direction = np.where(generator.random(count) < FASTER_SHARE, -1.0, 1.0)
-    hours = space.leg_hours(speeds).sum(axis=1) * (1 + is_paced * direction * any_size(PACE_RANGE, count, generator))
-    speeds = np.where(takes_mates[:, None], mates[:, space.hardware :], speeds)
-    changes = is_paced | takes_mates
-    speeds[changes] = space.retimed(speeds[changes], hours[changes])
-    return np.hstack([children[:, : space.hardware], speeds])
+def _with_other_pace(children: Floats, space: Space, generator: np.random.Generator) -> Floats:
+    """Return `children`, some of which sail all their legs a little faster or slower."""
+    rows = np.flatnonzero(generator.random(len(children)) < PACED_SHARE)
+    direction = np.where(generator.random(len(rows)) < FASTER_SHARE, -1.0, 1.0)
+    change = direction * any_size(PACE_RANGE, len(rows), generator)
+    speeds = children[rows, space.hardware :]
+    hours = space.leg_hours(speeds).sum(axis=1) * (1 + change)
+    children = children.copy()
+    children[rows, space.hardware :] = space.retimed(speeds, hours)
+    return children
 
 
 def breed(space: Space, niches: Niches, parents: Ints, generator: np.random.Generator) -> Floats:
@@ -126,4 +119,4 @@ def breed(space: Space, niches: Niches, parents: Ints, generator: np.random.Gene
             children[rows] = move()
     if not space.model.legs:
         return children
-    return _with_other_speeds(children, Brood(space, niches, parents, generator).mates(), space, generator)
+    return _with_other_pace(children, space, generator)

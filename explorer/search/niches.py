@@ -1,10 +1,7 @@
 """The designs that the polish breeds from: the front, and the fronts of those who may yet overtake it.
 
-A *niche* is a set of designs that compete only with each other. There are three kinds:
-
-- the front itself;
-- a lenient front, on which breaking a limit costs only a penalty, since the best plants lie right at their limits;
-- a front for each variant, count and entry of a catalogue, which may be behind only until the rest is matched to it.
+A *niche* is a set of designs that compete only with each other. The front itself is one. Each variant, count and entry
+of a catalogue has another, since it may be behind only until the rest of the plant is matched to it.
 """
 
 from dataclasses import dataclass, replace
@@ -19,27 +16,16 @@ from explorer.results.resolution import Resolution
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
 
-FRONT, LENIENT, FIRST_CHOICE = 0, 1, 2  # the order of the niches
+FRONT, FIRST_CHOICE = 0, 1  # the order of the niches
 PARENTS_OF_FRONT, PARENTS_OF_CHOICE = 80, 10  # designs that stand for a niche
 MEMBERS_FOR_EACH_PARENT = 30  # a niche with more is thinned to half
 FORMER_MEMBERS = 300  # are kept as mates, which show the way that their successors came
+CHOICES_SHARE = 0.3  # of the parents come from the choices' niches
 END_WEIGHT = 3.0  # of each objective's best design, as a parent
 HALF_WEIGHT_RANK = 10  # the place among a niche's parents at which a design is drawn half as often as the first
-PATIENCE = 50  # children, after which a design that none has beaten is drawn a quarter as often
-DOUBT = 0.02  # how far behind the front a choice is when it gets a quarter of the effort
+QUARTER_WEIGHT_GAP = 0.02  # how far behind the front a choice is when it is drawn a quarter as often
 TIE_BLEND, BEHIND_BLEND = 0.003, 0.1  # shares for `blended`: within a niche, and between a choice and the front
-FIRST_PENALTY, PENALTY_RANGE, PENALTY_GROWTH = 0.4, (0.2, 50.0), 1.1  # for each unit of violation
-INFEASIBLE_SHARE = 0.5  # of the lenient front; with more, the penalty grows
-LEAST_VIOLATION = 0.002  # so that a feasible design beats an infeasible twin
 HOPELESS = 1e3  # worse than any point of a feasible design
-
-
-class Effort(NamedTuple):
-    """The shares of parents that come from each kind of niche."""
-
-    front: float
-    lenient: float
-    choices: float
 
 
 class Choice(NamedTuple):
@@ -72,9 +58,7 @@ class Niches:
     resolution: Resolution
     found: Evaluated
     origins: Floats  # the design that each was bred from
-    children: Ints  # how many each has had
     is_member: np.ndarray  # by niche and design
-    penalty: float = FIRST_PENALTY
 
     @staticmethod
     def of(found: Evaluated, space: Space, resolution: Resolution) -> "Niches":
@@ -82,7 +66,7 @@ class Niches:
         choices = choices_of(space)
         nobody = np.zeros((FIRST_CHOICE + len(choices), 0), dtype=bool)
         nothing = found.rows(slice(0))
-        empty = Niches(choices, resolution, nothing, nothing.designs, np.zeros(0, dtype=np.int64), nobody)
+        empty = Niches(choices, resolution, nothing, nothing.designs, nobody)
         return empty.plus(found, found.designs)
 
     @cached_property
@@ -92,17 +76,10 @@ class Niches:
         return np.where(has_sailed[:, None], self.resolution.points(self.found.metrics), HOPELESS)
 
     @cached_property
-    def _strict_points(self) -> Floats:
+    def _ranking_points(self) -> Floats:
+        """The points by which designs compete. Infeasible ones come last, in the order of their violation."""
         violation = self.found.violation[:, None]
         return np.where(violation > 0, HOPELESS + violation, self.points)
-
-    @cached_property
-    def _lenient_points(self) -> Floats:
-        violation = self.found.violation[:, None]
-        return self.points + self.penalty * np.where(violation > 0, violation + LEAST_VIOLATION, 0.0)
-
-    def _points_in(self, niche: int) -> Floats:
-        return self._strict_points if niche == FRONT else self._lenient_points
 
     @cached_property
     def parents(self) -> list[Ints]:
@@ -111,19 +88,17 @@ class Niches:
 
     def _parents_of(self, niche: int) -> Ints:
         rows = np.flatnonzero(self.is_member[niche])
-        return rows[covering(self._points_in(niche)[rows], _number_of_parents(niche))] if len(rows) else rows
+        return rows[covering(self._ranking_points[rows], _number_of_parents(niche))] if len(rows) else rows
 
     def plus(self, new: Evaluated, origins: Floats) -> "Niches":
         """Return the niches after the designs `new`, bred from `origins`, have competed in all that they belong to."""
-        belongs = [np.ones(new.count, dtype=bool)] * FIRST_CHOICE
+        belongs = [np.ones(new.count, dtype=bool)]
         belongs += [new.designs[:, column] == value for column, value in self.choices]
         grown = replace(
             self,
             found=Evaluated.join([self.found, new]),
             origins=np.vstack([self.origins, origins]),
-            children=np.append(self.children, np.zeros(new.count, dtype=np.int64)),
             is_member=np.hstack([self.is_member, belongs]),
-            penalty=self._adapted_penalty(),
         )
         is_member = np.array([grown._winners(niche) for niche in range(len(belongs))])
         is_kept = np.count_nonzero(is_member, axis=0) > 0
@@ -133,14 +108,13 @@ class Niches:
             grown,
             found=grown.found.rows(is_kept),
             origins=grown.origins[is_kept],
-            children=grown.children[is_kept],
             is_member=is_member[:, is_kept],
         )
 
     def _winners(self, niche: int) -> np.ndarray:
         """Return, for each design, whether it is a member of the niche that no other member beats."""
         rows = np.flatnonzero(self.is_member[niche])
-        points = self._points_in(niche)[rows]
+        points = self._ranking_points[rows]
         kept = non_dominated(blended(points, TIE_BLEND))
         most = MEMBERS_FOR_EACH_PARENT * _number_of_parents(niche)
         if len(kept) > most:
@@ -149,46 +123,34 @@ class Niches:
         is_winner[rows[kept]] = True
         return is_winner
 
-    def _adapted_penalty(self) -> float:
-        """Return a penalty that keeps the lenient front near the limits, however much it pays to break them."""
-        is_infeasible = self.found.violation[self.is_member[LENIENT]] > 0
-        is_too_low = np.count_nonzero(is_infeasible) > INFEASIBLE_SHARE * len(is_infeasible)
-        return float(np.clip(self.penalty * PENALTY_GROWTH ** (1 if is_too_low else -1), *PENALTY_RANGE))
-
-    def draw_parents(self, count: int, effort: Effort, generator: np.random.Generator) -> Ints:
+    def draw_parents(self, count: int, generator: np.random.Generator) -> Ints:
         """Return the rows of `count` parents."""
-        rows = self.parents
-        weights = [self._weights(parents) for parents in rows]
-        groups = [weights[FRONT], weights[LENIENT]]
+        weights = [self._weights_by_rank(len(rows)) for rows in self.parents]
+        shares = (1 - CHOICES_SHARE) * weights[FRONT] / weights[FRONT].sum()
         if self.choices:
-            promise = self._promise(np.concatenate(rows[FIRST_CHOICE:]))
-            groups.append(promise * np.concatenate(weights[FIRST_CHOICE:]))
-        scaled = [share * own / (own.sum() or 1.0) for share, own in zip(effort, groups, strict=False)]
-        shares = np.concatenate(scaled)
-        return generator.choice(np.concatenate(rows), count, p=shares / shares.sum())
+            of_choices = np.concatenate(weights[FIRST_CHOICE:]) * self._promise()
+            shares = np.append(shares, CHOICES_SHARE * of_choices / (of_choices.sum() or 1.0))
+        return generator.choice(np.concatenate(self.parents), count, p=shares / shares.sum())
 
-    def _weights(self, parents: Ints) -> Floats:
-        """Return how often each of a niche's parents is drawn, relative to the others."""
-        rank = np.arange(len(parents)) - self.points.shape[1]
-        by_rank = np.where(rank < 0, END_WEIGHT, 1 / (1 + rank.clip(min=0) / HALF_WEIGHT_RANK))
-        return by_rank / (1 + self.children[parents] / PATIENCE) ** 2
+    def _weights_by_rank(self, count: int) -> Floats:
+        """Return how often each of a niche's `count` parents is drawn, relative to the others."""
+        rank = np.arange(count) - self.points.shape[1]  # each objective's best comes before rank 0
+        return np.where(rank < 0, END_WEIGHT, 1 / (1 + rank.clip(min=0) / HALF_WEIGHT_RANK))
 
-    def _promise(self, rows: Ints) -> Floats:
-        """Return 1 for a design that the front only just beats, and less the further it is behind.
+    def _promise(self) -> Floats:
+        """Return, for each parent of the choices, 1 if the front only just beats it, and less the further it is behind.
 
-        One on the front gets 0, since it is drawn as such.
+        One on the front gets 0, since it is drawn as such. A choice with no feasible design yet is behind by its
+        violation too, so it still gets some children.
         """
-        points = blended(self._lenient_points, BEHIND_BLEND)
-        leaders = points[self.parents[LENIENT]]
+        rows = np.concatenate(self.parents[FIRST_CHOICE:])
+        points = blended(self.points + self.found.violation[:, None], BEHIND_BLEND)
+        leaders = points[self.parents[FRONT]]
         gaps = [ours[:, None] - theirs for ours, theirs in zip(points[rows].T, leaders.T, strict=True)]
         beaten_by = np.minimum.reduce(gaps)  # in all objectives at once, by design and leader
         behind = beaten_by.max(axis=1).clip(min=0.0)
-        return (1 + behind / DOUBT) ** -2 * ~self.is_member[:FIRST_CHOICE, rows].any(axis=0)
-
-    def after_breeding(self, parents: Ints) -> "Niches":
-        """Return the niches with a child counted for each of `parents`."""
-        return replace(self, children=self.children + np.bincount(parents, minlength=self.found.count))
+        return np.where(self.is_member[FRONT, rows], 0.0, (1 + behind / QUARTER_WEIGHT_GAP) ** -2)
 
 
 def _number_of_parents(niche: int) -> int:
-    return PARENTS_OF_FRONT if niche < FIRST_CHOICE else PARENTS_OF_CHOICE
+    return PARENTS_OF_FRONT if niche == FRONT else PARENTS_OF_CHOICE

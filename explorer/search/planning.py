@@ -169,23 +169,3 @@ def made_sailable(designs: Floats, space: Space, log: EvaluationLog) -> Work[Flo
 def outline_hours(plan: SpeedPlans) -> Floats:
     """Return a few voyage times from a plant's fastest to its slowest; none if it cannot sail."""
     return np.unique(np.geomspace(plan.hours[0], plan.hours[-1], OUTLINE)) if len(plan.hours) else plan.hours
-
-
-def cost_of_outlining(space: Space) -> int:
-    """Return the most evaluations that `outlining` spends on a plant."""
-    return samples_for_each(space) + is_timed(space) * (OUTLINE + 1) if space.model.legs else 0
-
-
-def outlining(
-    plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog
-) -> Work[tuple[Floats, int]]:
-    """Return designs of each plant with its best speeds, at its own time and at others, and the evaluations spent."""
-    if plants.count == 0:
-        return plants.designs, 0
-    plans, spent = yield from planning(plants, space, objectives, log)
-    outlines = [plants.designs[:0]]
-    for design, own_hours, plan in zip(plants.designs, plants.metrics[TIME], plans, strict=True):
-        if len(plan.hours):
-            outlines.append(with_speeds(design, plan.at(np.append(outline_hours(plan), own_hours))))
-    designs = yield from made_sailable(np.vstack(outlines), space, log)
-    return designs, spent + is_timed(space) * len(designs)

@@ -20,8 +20,7 @@ from explorer.schema.document import SearchSettings
 from explorer.search.archive import Archive, Evaluated
 from explorer.search.evaluation_log import MOST_OPEN, EvaluationLog
 from explorer.search.moves import breed
-from explorer.search.niches import Effort, Niches
-from explorer.search.planning import cost_of_outlining, has_curves, outlining
+from explorer.search.niches import Niches
 from explorer.search.space import Space
 
 ROUNDS_AT_ONCE = MOST_OPEN
@@ -29,19 +28,15 @@ ROUND_SHARE = 0.02  # of the evaluations so far; a large round costs the driver 
 LARGEST_ROUND = 8192  # unless a generation of the islands is larger still
 SPARE_CHILDREN = 1.5  # are bred for each that is wanted, since some repeat a known design
 REDRAWN_SHARE = 0.3  # of the variables of a child, where breeding finds too few new ones
-PLANNING_EVERY, PLANNING_SHARE = 12, 0.12  # rounds, and the share of their evaluations
-BREEDING_EFFORT = Effort(front=0.45, lenient=0.25, choices=0.3)
-PLANNING_EFFORT = Effort(front=0.35, lenient=0.0, choices=0.65)  # a choice may be behind only for its speeds
 REMEMBERED = 100_000  # designs, which are not evaluated again
 
 
 class Round(NamedTuple):
-    """Designs to evaluate, the parents that they came from, and plants whose speeds are planned beside them."""
+    """Designs to evaluate, and the parent that each came from."""
 
     number: int
     designs: Floats
     origins: Floats
-    plants: Evaluated
 
 
 @dataclass(frozen=True)
@@ -55,7 +50,7 @@ class PolishState:
     niches: Niches
     fingerprints: np.ndarray  # of the designs that were drawn last
     open_rounds: tuple[Round, ...]
-    waiting: Floats  # designs that go into the next round, such as plants at their planned speeds
+    waiting: Floats  # designs that go into the next round unchanged: the study's own ships
 
     @staticmethod
     def after_islands(archive: Archive, space: Space, islands_budget: int, evaluations: int) -> "PolishState":
@@ -64,11 +59,6 @@ class PolishState:
         niches = Niches.of(archive.best, space, resolution)
         fingerprints = space.fingerprints(archive.best.designs)
         return PolishState(islands_budget, evaluations, 0, archive, niches, fingerprints, (), space.named_designs())
-
-
-class _Started(NamedTuple):
-    evaluating: Running[Evaluated]
-    planning: Running[tuple[Floats, int]]
 
 
 class Polish:
@@ -89,11 +79,13 @@ class Polish:
         has_met_budget = False
         while True:
             if len(self._started) < ROUNDS_AT_ONCE:
-                room = until - self.state.evaluations - sum(map(self._cost, self.state.open_rounds))
-                designs, plants = self._size_of_round()
-                if designs + plants * cost_of_outlining(self._space) > room:
-                    designs, plants, has_met_budget = min(designs, room), 0, True
-                if designs > 0 and self._open_round(designs, plants, rounds_left=room // designs):
+                under_way = sum(len(one.designs) for one in self.state.open_rounds)
+                room = until - self.state.evaluations - under_way
+                size = self._size_of_round()
+                if size > room:
+                    size = room
+                    has_met_budget = True
+                if size > 0 and self._open_round(size, rounds_left=room // size):
                     continue
             if not self._started:
                 return
@@ -106,24 +98,18 @@ class Polish:
         for _ in self.rounds(until):
             pass
 
-    def _size_of_round(self) -> tuple[int, int]:
-        """Return how many designs the next round evaluates, and for how many plants it plans speeds."""
+    def _size_of_round(self) -> int:
+        """Return how many designs the next round evaluates, if the budget allows."""
         generation = self._settings.islands * self._settings.population
         grown = min(int(ROUND_SHARE * self.state.evaluations), LARGEST_ROUND)
-        designs = max(generation // 2, grown)
-        if not has_curves(self._space) or (self.state.rounds + 1) % PLANNING_EVERY:
-            return designs, 0
-        return designs, round(PLANNING_SHARE * PLANNING_EVERY * designs / cost_of_outlining(self._space))
+        return max(generation // 2, grown)
 
-    def _cost(self, one: Round) -> int:
-        """Return the most evaluations that a round can take."""
-        return len(one.designs) + one.plants.count * cost_of_outlining(self._space)
-
-    def _open_round(self, count: int, plants: int, rounds_left: int) -> bool:
+    def _open_round(self, count: int, rounds_left: int) -> bool:
         """Draw a round and start it. Returns False if it has no new design."""
-        state, space = self.state, self._space
+        state = self.state
+        space = self._space
         generator = np.random.default_rng([self._settings.seed, self._settings.islands, state.rounds])
-        parents = state.niches.draw_parents(int(SPARE_CHILDREN * count) + 1, BREEDING_EFFORT, generator)
+        parents = state.niches.draw_parents(int(SPARE_CHILDREN * count) + 1, generator)
         children = breed(space, state.niches, parents, generator)
         candidates = np.vstack([state.waiting, children])
         origins = np.vstack([state.waiting, state.niches.found.designs[parents]])
@@ -131,15 +117,15 @@ class Polish:
         if len(rows) < count:
             strays = space.decode(generator.random(children.shape))
             strays = np.where(generator.random(children.shape) < REDRAWN_SHARE, strays, children)
-            candidates, origins = np.vstack([candidates, strays]), np.vstack([origins, children])
+            candidates = np.vstack([candidates, strays])
+            origins = np.vstack([origins, children])
             rows, fingerprints = self._first_unseen(candidates, count)
         self.state = replace(state, rounds=state.rounds + 1)
         if len(rows) == 0:
             return False
-        drawn = Round(state.rounds, candidates[rows], origins[rows], self._plants_to_plan(plants, generator))
+        drawn = Round(state.rounds, candidates[rows], origins[rows])
         self.state = replace(
             self.state,
-            niches=state.niches.after_breeding(parents[:count]),
             fingerprints=np.append(state.fingerprints, fingerprints)[-REMEMBERED:],
             open_rounds=(*state.open_rounds, drawn),
             waiting=state.waiting[rows[-1] + 1 :],
@@ -155,24 +141,13 @@ class Polish:
         rows = np.flatnonzero(~repeats)[:count]
         return rows, fingerprints.to_numpy()[rows]
 
-    def _plants_to_plan(self, count: int, generator: np.random.Generator) -> Evaluated:
-        """Return some parents, whose speeds may be holding them back."""
-        niches = self.state.niches
-        rows = np.unique(niches.draw_parents(count, PLANNING_EFFORT, generator)) if count else slice(0)
-        plants = niches.found.rows(rows)
-        return plants.rows(~np.isnan(plants.metrics["fuel_t"]))
-
-    def _start(self, one: Round, rounds_left: int) -> _Started:
+    def _start(self, one: Round, rounds_left: int) -> Running[Evaluated]:
         """Start a round on its share of the workers, which leaves one round waiting as a reserve.
 
         The first rounds spread wider so that they end one after another, and the last so that they end together.
         """
-        runner = self._log.runner
         side_by_side = min(ROUNDS_AT_ONCE - 1, one.number + 1, rounds_left)
-        return _Started(
-            runner.start(self._log.evaluating(one.designs, side_by_side, self.journal_mark(one.number))),
-            runner.start(outlining(one.plants, self._space, self._settings.objectives, self._log)),
-        )
+        return self._log.runner.start(self._log.evaluating(one.designs, side_by_side, self.journal_mark(one.number)))
 
     def journal_mark(self, number: int) -> int:
         """Return the mark of a round's evaluations in the journal, which comes after those of the islands' epochs."""
@@ -180,17 +155,15 @@ class Polish:
 
     def _close_oldest_round(self) -> int:
         """Wait for the oldest round and take in what it found. Returns its number."""
-        state, runner = self.state, self._log.runner
-        started, oldest = self._started.popleft(), state.open_rounds[0]
-        planned, spent_on_plans = runner.wait([started.planning]).result
-        found = runner.wait([started.evaluating]).result
-        evaluations = state.evaluations + found.count + spent_on_plans
+        state = self.state
+        oldest = state.open_rounds[0]
+        found = self._log.runner.wait([self._started.popleft()]).result
+        evaluations = state.evaluations + found.count
         self.state = replace(
             state,
             evaluations=evaluations,
             archive=state.archive.plus(found, evaluations),
             niches=state.niches.plus(found, oldest.origins),
             open_rounds=state.open_rounds[1:],
-            waiting=np.vstack([state.waiting, planned]),
         )
         return oldest.number

@@ -44,7 +44,6 @@ def _polish_snapshot(state: PolishState) -> Snapshot:
         "rounds": state.rounds,
         "sifted_at": state.archive.sifted_at,
         "choices": niches.choices,
-        "penalty": niches.penalty,
         "open_rounds": [one.number for one in state.open_rounds],
     }
     arrays = _archive_arrays("polish.", state.archive) | _evaluated_arrays("niches.found", niches.found)
@@ -53,33 +52,25 @@ def _polish_snapshot(state: PolishState) -> Snapshot:
         "polish.next_designs": state.waiting,
         "niches.extremes": niches.resolution.extremes,
         "niches.origins": niches.origins,
-        "niches.children": niches.children,
         "niches.is_member": niches.is_member,
     }
     for one in state.open_rounds:
         arrays |= {f"round{one.number}.designs": one.designs, f"round{one.number}.origins": one.origins}
-        arrays |= _evaluated_arrays(f"round{one.number}.plants", one.plants)
     return Snapshot(facts, arrays)
 
 
 def _polish_from(facts: Mapping[str, Any], arrays: Arrays) -> PolishState:
-    own, objectives = facts["polish"], facts["objectives"]
+    own = facts["polish"]
+    objectives = facts["objectives"]
     niches = Niches(
         choices=[Choice(*choice) for choice in own["choices"]],
         resolution=Resolution(objectives, arrays["niches.extremes"]),
         found=_evaluated_from("niches.found", arrays),
         origins=arrays["niches.origins"],
-        children=arrays["niches.children"],
         is_member=arrays["niches.is_member"],
-        penalty=own["penalty"],
     )
     open_rounds = tuple(
-        Round(
-            number,
-            arrays[f"round{number}.designs"],
-            arrays[f"round{number}.origins"],
-            _evaluated_from(f"round{number}.plants", arrays),
-        )
+        Round(number, arrays[f"round{number}.designs"], arrays[f"round{number}.origins"])
         for number in own["open_rounds"]
     )
     return PolishState(
@@ -118,7 +109,8 @@ def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
 def from_snapshot(snapshot: Snapshot) -> tuple[SearchState, Evaluated]:
     """Return the state and the journal that a checkpoint of any format holds."""
     facts, arrays = snapshot
-    islands, start = [], 0
+    islands = []
+    start = 0
     for island in facts["islands"]:
         rows = slice(start, start + island["size"])
         genes, scores, violation = (arrays[f"islands.{field}"][rows] for field in _ISLAND_ARRAYS)
@@ -151,7 +143,6 @@ def _polish_again(state: PolishState, model: Model) -> PolishState:
         state,
         archive=_archive_again(state.archive, model),
         niches=replace(state.niches, found=_evaluated_again(state.niches.found, model)),
-        open_rounds=tuple(one._replace(plants=_evaluated_again(one.plants, model)) for one in state.open_rounds),
     )
 
 

@@ -12,12 +12,11 @@ from explorer.results.resolution import Resolution
 from explorer.search import matching
 from explorer.search.archive import Evaluated
 from explorer.search.moves import breed
-from explorer.search.niches import FIRST_CHOICE, FRONT, LENIENT, Choice, Effort, Niches
+from explorer.search.niches import FIRST_CHOICE, FRONT, Choice, Niches
 from explorer.search.space import Space
 from tests.support import ROOT
 
 OBJECTIVES = ["fuel_t", "capex"]
-EVEN = Effort(1, 1, 1)
 
 
 @pytest.fixture(scope="module")
@@ -47,10 +46,9 @@ def fuel_in(niches, niche):
     return niches.found.metrics["fuel_t"][niches.is_member[niche]].tolist()
 
 
-def test_a_beaten_variant_and_a_plant_just_past_its_limit_keep_a_niche(space):
+def test_a_beaten_variant_keeps_a_niche(space):
     niches = niches_of(made_up(space, (0, 100, 100, 0), (0, 103, 103, 0), (1, 102, 102, 0), (0, 99, 99, 0.001)), space)
     assert fuel_in(niches, FRONT) == [100]
-    assert fuel_in(niches, LENIENT) == [99]
     assert fuel_in(niches, FIRST_CHOICE + niches.choices.index(Choice(0, 1.0))) == [102]
 
 
@@ -59,17 +57,15 @@ def test_with_nothing_feasible_the_front_is_the_nearest_design(space):
     assert niches.found.violation[niches.is_member[FRONT]].tolist() == [0.1]
 
 
-def test_a_limit_that_it_pays_to_break_gets_a_penalty_that_holds(space):
-    found = made_up(space, (0, 100, 100, 0), (0, 80, 80, 0.1))
-    niches = niches_of(found, space)
-    assert fuel_in(niches, LENIENT) == [80]
-    penalties = [(niches := niches.plus(found, found.designs)).penalty for _ in range(40)]
-    assert penalties[-1] == pytest.approx(np.log(100 / 80) / 0.1, rel=0.25)
+def test_a_choice_with_no_feasible_design_yet_is_drawn_by_how_near_it_is(space):
+    niches = niches_of(made_up(space, (0, 100, 100, 0), (1, 100, 100, 0.01), (2, 100, 100, 0.3)), space)
+    _, near, far = np.bincount(niches.draw_parents(8000, np.random.default_rng(1)))
+    assert near > 10 * far > 0
 
 
 def test_a_choice_that_is_far_behind_is_drawn_less_than_a_close_one(space):
     niches = niches_of(made_up(space, (0, 100, 100, 0), (1, 101, 101, 0), (2, 130, 130, 0)), space)
-    leading, close, far = np.bincount(niches.draw_parents(4000, EVEN, np.random.default_rng(1)))
+    leading, close, far = np.bincount(niches.draw_parents(8000, np.random.default_rng(1)))
     assert leading > close > 10 * far > 0
 
 
@@ -79,7 +75,7 @@ def test_children_lie_in_the_space(space, seed):
     generator = np.random.default_rng(seed)
     designs = space.decode(generator.random((60, space.size)))
     niches = niches_of(Evaluated.of(designs, space.model.evaluate(designs)), space, ["capex", "voyage_time_h"])
-    children = breed(space, niches, niches.draw_parents(100, EVEN, generator), generator)
+    children = breed(space, niches, niches.draw_parents(100, generator), generator)
     np.testing.assert_allclose(space.nearest(children), children, rtol=1e-9)
     assert len(set(space.fingerprints(children)) - set(space.fingerprints(designs))) > 50
 
