@@ -155,7 +155,7 @@ def sweep(
     with job_for("sweep", loaded, placement, output, force, resume, max_time) as job:
         cube = run_sweep(loaded, grid, job, variant, optimise)
     if as_json:
-        print_json({"folder": job.folder, **dataset_json(cube)})
+        print_json({"folder": job.folder, "stop_reason": cube.attrs["stop_reason"], **dataset_json(cube)})
     else:
         print_sweep(cube)
     _finish(cube.attrs["stop_reason"], job.folder)

@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from timeit import repeat
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +18,7 @@ Arrays = dict[str, np.ndarray]
 Piece = Callable[[], Arrays]
 
 PROBED_ROWS = 16  # evaluated to measure what a row costs
+COMPARED_DESIGNS = 10  # among which the slowest is looked for
 EVALUATIONS_IN_A_PIECE = 200  # roughly; it only decides whether more workers are worth starting
 _EMPTY = "empty"  # stands for a piece that gave no array, so that a checkpoint knows it is done
 
@@ -40,6 +43,20 @@ def _call(_: Model, piece: Piece) -> Arrays:
 
 def _fingerprint(*inputs: np.ndarray) -> str:
     return hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:12]
+
+
+def _spread_over(designs: Floats, count: int) -> Floats:
+    return designs[np.unique(np.linspace(0, len(designs) - 1, count).astype(int))]
+
+
+def _slowest_of_a_few(model: Model, designs: Floats) -> Floats:
+    """Return one row: a design by which to size tasks. One with a battery may take thirty times as long as another."""
+    few = _spread_over(designs, COMPARED_DESIGNS)
+    first_of_layout = np.unique(model.builder.layouts(few)[1], return_index=True)[1]
+    kinds = [few[[row]] for row in first_of_layout]
+    if len(kinds) == 1:
+        return kinds[0]
+    return max(kinds, key=lambda design: min(repeat(partial(model.sail_lives, design), number=1, repeat=2)))
 
 
 def _rows_in(arrays: Arrays) -> int:
@@ -103,7 +120,7 @@ class Passes:
         done = _rows_in(self._all_of(key))
         if done < len(designs):
             self.progress(done, len(designs), phase)
-            self._prepare(model, designs[:PROBED_ROWS], len(designs) - done)
+            self._prepare(model, _spread_over(designs[done:], PROBED_ROWS), len(designs) - done)
             for part in self.runner.in_batches(function, designs[done:]):
                 self.kept.setdefault(key, []).append(part)
                 done += _rows_in(part)
@@ -129,7 +146,8 @@ class Passes:
         done = _rows_in(self._all_of(key)) * count + _rows_in(self._all_of(unfinished))
         if done < total:
             self.progress(done, total, phase)
-            self._prepare(model.in_scenarios, crossed(designs[:1], scenarios[:PROBED_ROWS]), total - done)
+            sample = crossed(_slowest_of_a_few(model, designs), scenarios[:PROBED_ROWS])
+            self._prepare(model.in_scenarios, sample, total - done)
             for part in self.runner.in_batches(function, _CrossedRows(designs, scenarios, done)):
                 rows = _joined([self._all_of(unfinished), part])
                 whole = _rows_in(rows) // count

@@ -19,8 +19,9 @@ from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.islands import Archipelago
 from explorer.search.opening import latin_hypercube, open_search, opening_budget
 from explorer.search.own_speeds import speeds_budget, with_own_speeds
+from explorer.search.planning_journal import PlanningJournal
 from explorer.search.polish import Polish, PolishState
-from explorer.search.snapshots import to_snapshot
+from explorer.search.snapshots import Resumed, to_snapshot
 from explorer.search.space import Space
 from explorer.search.spreading import advice
 from explorer.search.state import SearchState
@@ -52,7 +53,7 @@ class Driver:
         space: Space,
         settings: SearchSettings,
         runner: Runner,
-        resumed: tuple[SearchState, Evaluated] | None = None,
+        resumed: Resumed | None = None,
         on_progress: Callable[["Driver"], None] = lambda driver: None,
         *,
         advises: bool = True,
@@ -68,10 +69,10 @@ class Driver:
         if self._is_assisted:
             share = int(ISLANDS_SHARE * settings.evaluations)
             self._islands_budget = min(share, ISLANDS_GENERATIONS * self._generation)
-        state, journal = resumed or (None, Evaluated.none(space.model))
+        state, journal, planning = resumed or (None, Evaluated.none(space.model), PlanningJournal())
         self.state = self._part_that_holds(state)
         self._report = lambda: on_progress(self)
-        self.log = EvaluationLog(runner, self.state.latest.evaluations, journal, self._report)
+        self.log = EvaluationLog(runner, self.state.latest.evaluations, journal, planning, self._report)
         self._advised = not advises
 
     def _part_that_holds(self, state: SearchState | None) -> SearchState:
@@ -88,7 +89,8 @@ class Driver:
     def snapshot(self) -> Snapshot:
         """Return what a checkpoint holds. The islands' long epochs of cheap designs are sooner repeated than stored."""
         has_journal = self.log.costly or self._is_assisted or not self.state.opening
-        return to_snapshot(self.state, self.log.journal if has_journal else Evaluated.none(self.space.model))
+        journal = self.log.journal if has_journal else Evaluated.none(self.space.model)
+        return to_snapshot(self.state, journal, self.log.planning)
 
     def so_far(self) -> Archive:
         """Return the archive with all that has been evaluated until now."""
@@ -107,12 +109,14 @@ class Driver:
         self._advise()
         if not self.state.opening:
             opened = open_search(space, settings, log)
+            log.planning = PlanningJournal()  # the state now holds the opening's plans
             self._commit(opened, opened.planned)
         archive, reason = self._search_for_plants()
         for_speeds = speeds_budget(space, settings, log.spent if reason == STALLED else settings.evaluations)
         if self._is_assisted and for_speeds and archive.has_front:
             until = min(log.spent + for_speeds, settings.evaluations)
             archive = with_own_speeds(archive, space, settings, log, until)
+            log.planning = PlanningJournal()  # a finished search's checkpoint has no use for them
         return archive, reason or BUDGET_SPENT
 
     def _search_for_plants(self) -> tuple[Archive, str | None]:

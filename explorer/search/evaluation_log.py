@@ -11,9 +11,10 @@ from explorer.execution.runner import Runner, evaluate_batch
 from explorer.execution.work import Work
 from explorer.model.model import Model, Outcome
 from explorer.search.archive import Evaluated
+from explorer.search.planning_journal import PlanningJournal
 
 COSTLY_S = 2e-3  # for one design
-MOST_OPEN = 4  # epochs or rounds that are under way at the same time
+MOST_OPEN = 4  # epochs or rounds under way at the same time, and so the most that a resumed journal belongs to
 UNKNOWN = -1  # the row of a design that the resumed journal lacks
 
 
@@ -31,9 +32,12 @@ class EvaluationLog:
     A resumed search repeats its steps from there, asks for the same designs, and finds them in the journal.
     """
 
-    def __init__(self, runner: Runner, spent: int, journal: Evaluated, on_batch: Callable[[], None]) -> None:
+    def __init__(
+        self, runner: Runner, spent: int, journal: Evaluated, planning: PlanningJournal, on_batch: Callable[[], None]
+    ) -> None:
         self.runner = runner
         self.spent = spent
+        self.planning = planning
         self.on_batch = on_batch
         self._resumed = journal
         self._resumed_rows = {design.tobytes(): row for row, design in enumerate(journal.designs)}
@@ -94,7 +98,10 @@ class EvaluationLog:
 
     def counted(self, function: Callable[[Model, Floats], Floats], rows: Floats) -> Floats:
         """Return what `function` gives for `rows`. It sails a voyage for each, which counts as an evaluation."""
-        tasks = self.runner.voyage_tasks(function, rows)
-        found = np.concatenate(list(self.runner.in_order(tasks)))
-        self.count(len(rows))
-        return found
+        parts = self.planning.parts_of(function, rows)
+        done = sum(len(part) for part in parts)
+        self.spent += done
+        for part in self.runner.in_order(self.runner.voyage_tasks(function, rows[done:])):
+            parts.append(part)
+            self.count(len(part))
+        return np.concatenate(parts)

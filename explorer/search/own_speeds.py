@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.execution.work import Work
 from explorer.metrics import metric_named
 from explorer.results.pareto import best_for_each, covering
 from explorer.results.resolution import TIME, Resolution, finite_values
@@ -18,9 +17,9 @@ from explorer.search.planning import (
     OUTLINE,
     cost_of_a_speed_plan,
     has_curves,
-    made_sailable,
     outline_hours,
-    planning,
+    plan_all,
+    sailable,
     samples_for_each,
 )
 from explorer.search.plant_curves import Curve, curves_that_count, designs_along_front
@@ -49,10 +48,8 @@ def _cost_of_a_curve(space: Space) -> int:
     return samples_for_each(space) + OUTLINE * cost_of_a_speed_plan(space)
 
 
-def _sailing(designs: Floats, space: Space, log: EvaluationLog) -> Work[Evaluated]:
-    """Evaluate planned designs."""
-    designs = yield from made_sailable(designs, space, log)
-    return (yield from log.evaluating(designs))
+def _evaluate_planned(designs: Floats, space: Space, log: EvaluationLog) -> Evaluated:
+    return log.evaluate(sailable(designs, space, log.counted))
 
 
 def _plants_to_plan(front: Evaluated, space: Space, resolution: Resolution, most: int) -> Evaluated:
@@ -63,14 +60,14 @@ def _plants_to_plan(front: Evaluated, space: Space, resolution: Resolution, most
     return ranked.rows(np.sort(first_of_plant)[:most])
 
 
-def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> Work[list[Curve]]:
+def _curves(plants: Evaluated, space: Space, settings: SearchSettings, log: EvaluationLog) -> list[Curve]:
     """Plan the speeds of `plants`, and return the curves of those that can sail them."""
-    plans, _ = yield from planning(plants, space, settings.objectives, log)
+    plans = plan_all(plants, space, settings.objectives, log)
     outlines = [outline_hours(plan) for plan in plans]
     designs = [
         with_speeds(design, plan.at(hours)) for design, plan, hours in zip(plants.designs, plans, outlines, strict=True)
     ]
-    found = yield from _sailing(np.vstack(designs), space, log)
+    found = _evaluate_planned(np.vstack(designs), space, log)
     values = finite_values(found.metrics, settings.objectives)
     ends = np.cumsum([len(hours) for hours in outlines])
     rows_by_plant = np.split(np.arange(found.count), ends[:-1])
@@ -120,7 +117,7 @@ def _trimmed(
     generations_left = (until - log.spent) // (settings.islands * settings.population)
     rounds = int(np.clip(generations_left, 1, TRIMMING_ROUNDS))
     for rounds_left in range(rounds, 0, -1):
-        count = min((until - log.spent) // rounds_left, 4 * front.count + 64)
+        count = (until - log.spent) // rounds_left
         if count <= 0:
             continue
         parents = front.rows(generator.integers(front.count, size=count))
@@ -146,7 +143,7 @@ def _planned_front(
 ) -> Evaluated:
     """Return a front of at most `count` designs at planned speeds, and the old ones that those do not replace."""
     curves = curves_that_count(curves, resolution)
-    planned = log.runner.finish(_sailing(designs_along_front(curves, count, resolution), space, log))
+    planned = _evaluate_planned(designs_along_front(curves, count, resolution), space, log)
     pool = Evaluated.join(
         [
             planned.rows(planned.violation == 0),
@@ -179,7 +176,7 @@ def with_own_speeds(
     most = min(for_plants // _cost_of_a_curve(space), MOST_PLANTS)
     if most >= len(settings.objectives) and _has_legs(front, space).any():
         plants = _plants_to_plan(front, space, resolution, most)
-        if curves := log.runner.finish(_curves(plants, space, settings, log)):
+        if curves := _curves(plants, space, settings, log):
             count = min((until - log.spent) // cost_of_a_design, settings.front_size)
             front = _planned_front(front, curves, space, resolution, log, count)
     front = _trimmed(front, space, resolution, log, until, settings)

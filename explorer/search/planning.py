@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evaluators.records import Floats
-from explorer.execution.work import Task, Work
+from explorer.execution.work import Task
 from explorer.metrics import metric_named
 from explorer.model.model import Model, is_scheduled
 from explorer.model.timing import as_sailed
@@ -16,6 +16,7 @@ from explorer.schema.document import Bounds
 from explorer.search.archive import Evaluated
 from explorer.search.evaluation_log import EvaluationLog
 from explorer.search.leg_speeds import Counted, SpeedPlans, is_timed, plan_in_time, plan_legs, with_speeds
+from explorer.search.planning_journal import PlannedPlants
 from explorer.search.space import Space
 
 
@@ -136,34 +137,29 @@ def counted_in(model: Model, spent: list[int]) -> Counted:
     return counted
 
 
-def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> tuple[list[SpeedPlans], int]:
+def plan_plants(objectives: Sequence[str], model: Model, plants: Evaluated) -> PlannedPlants:
     """Return the speed plans of each plant, and the evaluations that it took to find them."""
     space = Space(model)
     spent: list[int] = []
     plans = plan_for(plants, space, objectives, counted_in(model, spent), samples_for_each(space))
-    return plans, sum(spent)
+    return PlannedPlants(plants.designs, plans, sum(spent))
 
 
-def planning(
-    plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog
-) -> Work[tuple[list[SpeedPlans], int]]:
-    """Return the speed plans of each plant and the evaluations spent, with the plants spread over the workers."""
-    slices = log.runner.voyage_batches(plants.count, samples_for_each(space))
-    shares = (np.arange(plants.count)[rows] for rows in slices)
+def plan_all(plants: Evaluated, space: Space, objectives: Sequence[str], log: EvaluationLog) -> list[SpeedPlans]:
+    """Return the speed plans of each plant, with those that the journal lacks spread over the workers."""
+    journal = log.planning
+    journal.keep_only(plants.designs)
+    log.spent += sum(task.evaluations for task in journal.planned)
+    known = journal.plans_by_design()
+    missing = np.flatnonzero([design.tobytes() not in known for design in plants.designs])
+
+    shares = (missing[rows] for rows in log.runner.voyage_batches(len(missing), samples_for_each(space)))
     groups = (group for share in shares for group in np.array_split(share, len(share) // MOST_PLANTS_IN_TASK + 1))
-    done = yield [Task(partial(plan_plants, objectives), plants.rows(group)) for group in groups]
-    spent = sum(evaluations for _, evaluations in done)
-    log.count(spent)
-    return [plan for plans, _ in done for plan in plans], spent
-
-
-def made_sailable(designs: Floats, space: Space, log: EvaluationLog) -> Work[Floats]:
-    """Return what `sailable` does, with the designs spread over the workers."""
-    if is_timed(space) and len(designs):
-        batches = yield list(log.runner.voyage_tasks(as_sailed, designs))
-        designs = np.vstack(batches)
-        log.count(len(designs))
-    return designs
+    for planned in log.runner.in_order(Task(partial(plan_plants, objectives), plants.rows(group)) for group in groups):
+        journal.planned.append(planned)
+        log.count(planned.evaluations)
+    known = journal.plans_by_design()
+    return [known[design.tobytes()] for design in plants.designs]
 
 
 def outline_hours(plan: SpeedPlans) -> Floats:

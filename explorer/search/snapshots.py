@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,22 @@ from explorer.results.checkpoint import CHECKPOINT_FORMAT, Checkpoint, Snapshot,
 from explorer.results.resolution import Resolution
 from explorer.search.archive import Archive, Evaluated, best_of
 from explorer.search.niches import Choice, Niches
+from explorer.search.planning_journal import PlanningJournal
 from explorer.search.polish import PolishState, Round
 from explorer.search.state import Island, SearchState
 
 Arrays = Mapping[str, np.ndarray]
 _ISLAND_ARRAYS = ("genes", "scores", "violation")
 _SPEED_PLANS = "schedules"  # as released checkpoints name them
+_PLANNING = "planning"
+
+
+class Resumed(NamedTuple):
+    """What a search carries on from."""
+
+    state: SearchState
+    journal: Evaluated
+    planning: PlanningJournal
 
 
 def _evaluated_arrays(name: str, found: Evaluated) -> dict[str, np.ndarray]:
@@ -85,8 +95,13 @@ def _polish_from(facts: Mapping[str, Any], arrays: Arrays) -> PolishState:
     )
 
 
-def to_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
-    """Return what a checkpoint stores of `state`, and of the `journal` of what has been evaluated since."""
+def to_snapshot(state: SearchState, journal: Evaluated, planning: PlanningJournal) -> Snapshot:
+    """Return what a checkpoint stores of `state`, and of what has been evaluated and planned since."""
+    snapshot = _state_snapshot(state, journal)
+    return snapshot if planning.is_empty else snapshot.with_part(_PLANNING, planning.snapshot())
+
+
+def _state_snapshot(state: SearchState, journal: Evaluated) -> Snapshot:
     arrays = _archive_arrays("", state.archive) | _evaluated_arrays("journal", journal)
     arrays[_SPEED_PLANS] = state.speed_plans
     for field in _ISLAND_ARRAYS if state.islands else ():
@@ -128,6 +143,11 @@ def from_snapshot(snapshot: Snapshot) -> tuple[SearchState, Evaluated]:
     return state, _evaluated_from("journal", arrays)
 
 
+def _planning_from(snapshot: Snapshot) -> PlanningJournal:
+    stored = snapshot.part(_PLANNING)
+    return PlanningJournal.from_snapshot(stored) if stored else PlanningJournal()
+
+
 def _evaluated_again(found: Evaluated, model: Model) -> Evaluated:
     return Evaluated.of(found.designs, model.evaluate(found.designs)) if found.count else Evaluated.none(model)
 
@@ -146,14 +166,16 @@ def _polish_again(state: PolishState, model: Model) -> PolishState:
     )
 
 
-def resumed_search(model: Model, checkpoint: Checkpoint) -> tuple[SearchState, Evaluated]:
-    """Return the stored state and journal. Their designs are evaluated again if a metric has changed since."""
+def resumed_search(model: Model, checkpoint: Checkpoint) -> Resumed:
+    """Return the stored state and journals. Their designs are evaluated again if a metric has changed since."""
     state, journal = from_snapshot(checkpoint.snapshot)
     stored = Evaluated.join([state.latest.archive.best, journal])
     sample = stored.rows(sample_rows(stored.count))
+    sample_holds = same_figures(sample.metrics, _evaluated_again(sample, model).metrics)
+    planning = _planning_from(checkpoint.snapshot) if sample_holds else PlanningJournal()
     may_differ = checkpoint.version < CHECKPOINT_FORMAT or model.study.user_metrics  # in designs that a sample misses
-    if not may_differ and same_figures(sample.metrics, _evaluated_again(sample, model).metrics):
-        return state, journal
+    if sample_holds and not may_differ:
+        return Resumed(state, journal, planning)
     polish = state.polish and _polish_again(state.polish, model)
     state = replace(state, archive=_archive_again(state.archive, model), polish=polish)
-    return state, _evaluated_again(journal, model)
+    return Resumed(state, _evaluated_again(journal, model), planning)

@@ -12,9 +12,13 @@ import pytest
 import explorer
 from explorer.cli import terminal
 from explorer.execution import runner, stopping
+from explorer.results import passes
 from explorer.results.checkpoint import LATEST, PREVIOUS, has_checkpoint
+from explorer.results.front import search_model
 from explorer.results.passes import Passes
+from explorer.search import planning
 from explorer.search.driver import Driver
+from explorer.search.space import Space
 from explorer.workflows import chances, explore
 from explorer.workflows.job import Job
 from explorer.workflows.sweep import run_sweep
@@ -198,3 +202,59 @@ def test_a_log_names_each_phase_that_takes_a_while(monkeypatch, capsys):
         "run, uncertainty: 0 of 100",
         "run, uncertainty: 50 of 100, about 2 s left",
     ]
+
+
+def test_a_stopped_sweep_says_so_in_its_json(cli, tmp_path, stop_after):
+    study = write_study(tmp_path / "ship", CHANCY, ROWS)
+    stop_after(2)
+    ran = cli("sweep", study, "--vary", "costs.genset_per_kw=300,500", "--optimise", "--max-time", "1h", "--json")
+    assert json.loads(ran.out)["stop_reason"] == stopping.OUT_OF_TIME
+
+
+def test_a_chain_plans_each_plants_speeds_once(tmp_path, stop_after, monkeypatch):
+    rows = [
+        {"distance_nm": 100, "min_speed_kn": 8, "max_speed_kn": 12, "hotel_kw": 100},
+        {"distance_nm": 60, "min_speed_kn": 8, "max_speed_kn": 12, "hotel_kw": 150},
+    ]
+    changes = {"uncertainty": False, "search.min_chance_feasible": False, "search.evaluations": 3000}
+    changes |= {"search.objectives": ["fuel_t", "capex", "voyage_time_h"], "voyage.may_slow_down": True}
+    study, planned, sailed = make_study(changed(CHANCY, changes), rows), [], []
+    monkeypatch.setattr(planning, "MOST_PLANTS_IN_TASK", 2)
+    monkeypatch.setattr(planning, "plan_plants", noting(planning.plan_plants, planned, lambda plants: plants.count))
+    monkeypatch.setattr(planning, "as_sailed", noting(planning.as_sailed, sailed, len))
+    whole = explorer.explore(study, folder=tmp_path / "whole", workers=1)
+    once = sum(planned), sum(sailed)
+    assert len(planned) > 1 and min(once) > 0
+
+    planned.clear()
+    sailed.clear()
+    for _ in range(MOST_RUNS):
+        stop_after(0)
+        front = explorer.explore(study, folder=tmp_path / "chain", resume=True, workers=1)
+        if front.attrs["stop_reason"] != stopping.OUT_OF_TIME:
+            break
+    assert front.identical(whole)
+    assert (sum(planned), sum(sailed)) == once
+
+
+def noting(function, sizes, size_of):
+    def noted(*arguments):
+        sizes.append(size_of(arguments[-1]))
+        return function(*arguments)
+
+    return noted
+
+
+def test_tasks_over_scenarios_are_sized_by_the_slowest_kind_of_design(monkeypatch):
+    study = explorer.load_study("hybrid_tug")
+    model = search_model(study)
+    designs = Space(model).named_designs()
+    slow = designs[-1]
+    monkeypatch.setattr(passes, "repeat", lambda call, **_: [1.0 + np.array_equal(call.args[0][0], slow)])
+    assert len(designs) > 1 and (passes._slowest_of_a_few(model, designs) == slow).all()
+
+
+def test_a_search_that_says_its_budget_is_spent_has_spent_it():
+    study = explorer.load_study("tanker", {"uncertainty": False, "search.objectives": ["annual_cost"]})
+    front = explorer.explore(study, evaluations=2000)
+    assert (front.attrs["stop_reason"], front.attrs["evaluations"]) == ("evaluation budget spent", 2000)
