@@ -11,7 +11,18 @@ MAX_QUOTED = 120  # characters of a user's text in a message
 
 
 class InputError(ValueError):
-    """Bad input. Each of `problems` names a file, a key or line, and the cause."""
+    """A study, a table or an argument is wrong. It is a `ValueError`.
+
+    Attributes:
+        problems: A sentence for each problem, which names the file, the key or line, and the cause.
+
+    Example:
+        >>> try:
+        ...     explorer.load_study("trawler", {"gearbox.ratoi": 5})
+        ... except explorer.InputError as error:
+        ...     print(error.problems[0])
+        trawler/study.toml: gearbox.ratoi is not a known key. Did you mean gearbox.ratio?
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -23,11 +34,31 @@ class InputError(ValueError):
 
 
 class NoFeasibleDesignError(Exception):
-    """A search found nothing feasible. The message lists the nearest designs and what they violate."""
+    """A search found nothing feasible. The message lists the nearest designs, and the limits that they break.
+
+    Example:
+        >>> study = explorer.load_study("trawler", {"constraints.fuel_t.max": 0.001})
+        >>> try:
+        ...     explorer.explore(study, evaluations=200, workers=1)
+        ... except explorer.NoFeasibleDesignError:
+        ...     print("No design burns so little.")
+        No design burns so little.
+    """
 
 
 class ResourceError(OSError):
-    """Something a run depends on failed: the disk, the scheduler or its workers. Earlier results stay whole."""
+    """Something that a run depends on has failed: the disk, the scheduler or its workers. It is an `OSError`.
+
+    Results that were written earlier stay whole.
+
+    Example:
+        >>> cube = explorer.sweep(explorer.load_study("trawler"), {"hull.resistance_factor": [0.9, 1.0]}, workers=1)
+        >>> try:
+        ...     explorer.write_report(cube, "no such folder/sweep.html")
+        ... except explorer.ResourceError:
+        ...     print("The page could not be written.")
+        The page could not be written.
+    """
 
 
 class Problems:

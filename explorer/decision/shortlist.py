@@ -108,10 +108,24 @@ def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str], passes
 
 
 def shortlist(front: xr.Dataset, count: int = DEFAULT_COUNT) -> xr.Dataset:
-    """At most `count` distinct plants that between them come closest to the whole front, the best first.
+    """Choose a few distinct plants that between them come closest to the whole front, the best first.
 
-    Each has round values and its own range of speeds. The result is a front, in which `plant` numbers them along
-    `design`. Along `shortlisted` it has each plant's featured design, its savings by change, and its odds.
+    Each plant has round values, and its own range of speeds.
+
+    Args:
+        front: The result of a search.
+        count: The most plants to choose.
+
+    Returns:
+        A front, in which `plant` gives each design the number of its plant, from 1. Along `shortlisted` it has each
+        plant's `featured_design`, its savings by change, and its chances.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> plants = explorer.shortlist(front, count=1)
+        >>> design = plants["featured_design"].sel(shortlisted=1).item()
+        >>> plants["plant"].sel(design=design).item()
+        1
     """
     return shortlist_within(front, count, ())
 

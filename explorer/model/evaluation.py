@@ -93,19 +93,43 @@ def variant_detail(study: Study, variant: str | None = None) -> Detail:
 
 @small_job()
 def evaluate(study: Study, variant: str | None = None) -> xr.Dataset:
-    """Sail the baseline, or a variant, with the best load split at every step.
+    """Sail one ship through her voyage, with the best load split at every step.
 
-    Returns each metric and `feasible` as scalars, and the machinery's state along `step`. The attribute
-    `violations` is a JSON list that says what an infeasible design breaks, and `warnings` says where it slows down,
-    leans on its battery, loses motors with a bus or slips a clutch. Failures lie along `failure`.
-    Where each year is priced, the arrays whose names start with `yearly_` lie along `year`.
+    Args:
+        study: The study that describes her.
+        variant: The name of the variant to sail, by default the baseline.
+
+    Returns:
+        A Dataset with each metric and `feasible` as scalars, and the machinery's state along `step`. Failures lie
+        along `failure`. Where each year is priced, the variables whose names start with `yearly_` lie along `year`.
+        The attribute `violations` is a JSON list of the limits that she breaks. The attribute `warnings` says where she
+        slows down, leans on her battery, loses motors with a bus or slips a clutch.
+
+    Example:
+        >>> sailed = explorer.evaluate(explorer.load_study("trawler"), "two_speed")
+        >>> sailed["feasible"].item()
+        True
+        >>> sailed["fuel_kg_h"].dims, sailed["fuel_kg_h"].attrs["units"]
+        (('step',), 'kg/h')
     """
     return detail_dataset(study, variant_detail(study, variant))
 
 
 @small_job()
 def compare(study: Study) -> xr.Dataset:
-    """The metrics of the baseline and each variant along `variant`, with `feasible` and `violations`."""
+    """Sail the baseline and each variant, and set their metrics side by side.
+
+    Args:
+        study: The study that describes them.
+
+    Returns:
+        A Dataset along `variant` with each metric, `feasible`, and the limits that are broken as `violations`.
+
+    Example:
+        >>> fuel_t = explorer.compare(explorer.load_study("trawler"))["fuel_t"].to_series()
+        >>> bool(fuel_t["two_speed"] < fuel_t["baseline"])
+        True
+    """
     details = [variant_detail(study, variant) for variant in study.variants]
     variables = metric_variables(("variant",), np.array([detail.metrics for detail in details]), study.currency)
     variables["feasible"] = labelled("variant", [not detail.violations for detail in details], "Breaks no limit")

@@ -37,7 +37,21 @@ def _scores(fronts: Sequence[xr.Dataset]) -> list[np.ndarray]:
 
 
 def compare_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
-    """Along `result`: each front's hypervolume on a common scale, and how many of its designs no other front beats."""
+    """Measure several fronts against each other, such as those of different seeds.
+
+    Args:
+        fronts: Fronts with the same objectives.
+
+    Returns:
+        A Dataset along `result`. It has each front's `hypervolume` on a common scale, its numbers of `designs` and
+        `evaluations`, and as `unbeaten` how many of its designs no other front beats.
+
+    Example:
+        >>> study = explorer.load_study("trawler")
+        >>> fronts = [explorer.explore(study, seed=seed, evaluations=200, workers=1) for seed in (1, 2)]
+        >>> explorer.compare_fronts(fronts)["hypervolume"].sizes["result"]
+        2
+    """
     scores = _scores(fronts)
     pooled, owner = np.vstack(scores), np.repeat(np.arange(len(scores)), [len(part) for part in scores])
     joint = pooled[non_dominated(pooled)]
@@ -54,7 +68,24 @@ def compare_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
 
 
 def merge_fronts(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
-    """The non-dominated designs of several searches of one study, numbered anew. Only `[search]` may differ."""
+    """Join the fronts of several searches of one study.
+
+    Args:
+        fronts: Fronts whose studies differ only in `[search]`, and which have the same objectives.
+
+    Returns:
+        A front with the designs that no other beats, numbered anew.
+
+    Raises:
+        InputError: The fronts are of different studies.
+
+    Example:
+        >>> study = explorer.load_study("trawler")
+        >>> fronts = [explorer.explore(study, seed=seed, evaluations=200, workers=1) for seed in (1, 2)]
+        >>> merged = explorer.merge_fronts(fronts)
+        >>> merged["fuel_t"].min().item() == min(front["fuel_t"].min().item() for front in fronts)
+        True
+    """
     pooled, first = np.vstack(_scores(fronts)), stored_study(fronts[0])
     for index, front in enumerate(fronts):
         other = reopen(front)[0].study  # which warns of figures that no longer hold

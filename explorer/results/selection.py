@@ -80,9 +80,22 @@ def meeting(front: xr.Dataset, conditions: Sequence[Condition]) -> np.ndarray:
 
 
 def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str | None = None) -> xr.Dataset:
-    """The designs that meet all conditions, such as `"payback_years<5"`, keeping their numbers.
+    """Return the designs of a front that meet some conditions.
 
-    `sort` names a metric or variable, with a leading "-" for descending order.
+    Args:
+        front: The result of a search, or a shortlist.
+        where: One condition or several, such as `"payback_years<5"`, which must all hold. Numbers are in the unit of
+            the metric or variable.
+        sort: The metric or variable to sort by, with a leading "-" for descending order.
+
+    Returns:
+        A front with those designs, which keep their numbers.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> quick = explorer.filter_front(front, "voyage_time_h<=7", sort="fuel_t")
+        >>> (quick["voyage_time_h"] <= 7).all().item()
+        True
     """
     require_front(front)
     rows = np.flatnonzero(meeting(front, conditions_in(where)))
@@ -95,9 +108,23 @@ def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str |
 
 
 def pick_design(front: xr.Dataset, weights: Mapping[str, float] | None = None) -> int:
-    """The number of the knee design, or of the one with the least weighted sum of objectives.
+    """Pick one design of a front: the knee, or the one with the least weighted sum of objectives.
 
-    Each objective is scaled from 0 to 1 over `front`. The knee is the design nearest to 0 in all of them.
+    Each objective is scaled from 0 at its best to 1 at its worst on `front`. The knee is the design that is nearest
+    to 0 in all of them.
+
+    Args:
+        front: The result of a search, or a part of one.
+        weights: A weight of 0 or more by objective. Without weights the knee is picked.
+
+    Returns:
+        The design's number.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> design = explorer.pick_design(front, {"fuel_t": 1})
+        >>> front["fuel_t"].sel(design=design).item() == front["fuel_t"].min().item()
+        True
     """
     require_front(front)
     objectives, scores = objectives_of(front), front_scores(front)

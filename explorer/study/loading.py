@@ -110,10 +110,24 @@ def study_with_overrides(
 def load_study(
     study: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None, *, metrics: UserMetrics | None = None
 ) -> Study:
-    """Load and check a study file, a folder holding `study.toml`, or a bundled study by name.
+    """Load and check a study.
 
-    `overrides` maps dotted paths to values, like `--set`: they change the baseline and win over variants and
-    variables. `metrics` are as in `make_study`. Raises `InputError`, which lists every problem found.
+    Args:
+        study: A study file, a folder that holds `study.toml`, or the name of a bundled study.
+        overrides: Values by dotted path, each in the unit that its key names. Like `--set`, they change the baseline
+            and win over variants and variables.
+        metrics: Your own metrics by name, as in `make_study`.
+
+    Returns:
+        The study, with all its tables read.
+
+    Raises:
+        InputError: The study has problems, which the error lists together.
+
+    Example:
+        >>> study = explorer.load_study("trawler", {"fuels.mdo.price_per_t": 600})
+        >>> study.variants
+        ['baseline', 'fixed_pitch', 'two_speed', 'variable_speed']
     """
     path = find_study(study)
     label = f"{path.parent.name}/{STUDY_FILE}" if path in bundled_studies().values() else str(path)

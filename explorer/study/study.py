@@ -71,9 +71,21 @@ def is_of_voyage(path: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A ship, its voyage and what may vary, with all its tables. Get one from `load_study` or `make_study`.
+    """A ship, her voyage and what may vary, with all the tables that they name.
 
-    Its public attributes are `name` and `variants`.
+    Get one from `load_study`, `make_study` or `study_of_design`. It cannot be changed. Only the attributes below are
+    public.
+
+    Attributes:
+        name: What results and reports call the study. It is the key `name`, or else that of the study's folder or file.
+        variants: The names of the ships in it, which are `"baseline"` and then each variant.
+
+    Example:
+        >>> study = explorer.load_study("trawler", {"name": "Yard number 412"})
+        >>> study.name
+        'Yard number 412'
+        >>> study.variants[:2]
+        ['baseline', 'fixed_pitch']
     """
 
     document: Document = field(repr=False)

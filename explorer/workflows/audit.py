@@ -147,10 +147,21 @@ def run_audit(subject: Study | xr.Dataset, design: int | None, progress: Progres
 
 
 def audit(subject: Study | xr.Dataset, design: int | None = None) -> xr.Dataset:
-    """Check the load split of a study's variants, or of designs across a front, against two separate solvers.
+    """Check the load split against two separate solvers: an exhaustive search and a mixed-integer programme.
 
-    Returns, along `case`, the `gap` to an exhaustive search (negative where the exact split is better), the
-    `programme_gap` to a mixed-integer programme, and whether it `passed`. Where the search does not cover a plant, the
-    `gap` is to the programme too.
+    Args:
+        subject: A study, whose variants are checked, or a front, of which a few designs are checked.
+        design: The number of the one design of a front to check.
+
+    Returns:
+        A Dataset along `case`. `gap` is the share by which the split is dearer than the exhaustive search, and is
+        negative where the split is better. `programme_gap` is the same against the programme. Where the exhaustive
+        search does not cover a plant, `gap` is against the programme too. `passed` says whether the gaps are small
+        enough.
+
+    Example:
+        >>> findings = explorer.audit(explorer.load_study("coaster"))
+        >>> findings["passed"].all().item()
+        True
     """
     return run_audit(subject, design, no_progress)

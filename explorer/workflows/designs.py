@@ -33,10 +33,31 @@ from explorer.workflows.job import Job
 def make_study(
     document: Mapping[str, Any], tables: Mapping[str, Any] | None = None, metrics: UserMetrics | None = None
 ) -> Study:
-    """Check a study that is given as a mapping shaped like the TOML file.
+    """Make and check a study from a mapping that is shaped like the study file.
 
-    `tables` maps the file names in it to DataFrames or paths. `metrics` maps names to functions that take a Dataset
-    along `design`, with the built-in metrics and the variables, and return one number for each design.
+    Args:
+        document: The study's tables and keys. Without `"format": 3` it has the defaults of format 1.
+        tables: A DataFrame or a path for each file name in `document`. Headers carry their units, as in a CSV file.
+        metrics: Your own metrics by name. Each is a function that takes a Dataset along `design`, with the built-in
+            metrics and the variables, and returns one number for each design. Less is better.
+
+    Returns:
+        The study, with all its tables read.
+
+    Raises:
+        InputError: The study has problems, which the error lists together.
+
+    Example:
+        >>> import pandas as pd
+        >>> document = {
+        ...     "format": 3,
+        ...     "main_engine": {"power_kw": 1000, "sfoc": {"load": [0.1, 1.0], "g_kwh": [200, 200]}},
+        ...     "voyage": {"file": "voyage.csv"},
+        ... }
+        >>> voyage = pd.DataFrame({"duration_h": [10], "propulsion_kw": [500]})
+        >>> study = explorer.make_study(document, {"voyage.csv": voyage})
+        >>> round(explorer.evaluate(study)["fuel_t"].item(), 3)  # 5,000 kWh at 200 g/kWh
+        1.0
     """
     if not isinstance(document, Mapping):
         raise InputError(f"The study is a {type(document).__name__}, but must be a mapping. load_study reads files.")
@@ -130,10 +151,28 @@ def evaluate_designs(
     variant: str | None = None,
     workers: int | None = None,
 ) -> xr.Dataset:
-    """The metrics of each row of `designs`, with `feasible` and the `cause` of the worst violation, along `design`.
+    """Work out the metrics of designs that you give as a table.
 
-    A column is a dotted path, `variant` or `leg_speed_kn.NAME`. What has no column, or a missing value, stays as in the
-    baseline or `variant`. Runs on all cores, on so many `workers`, or on a Dask `client`.
+    Args:
+        study: The study that the designs change.
+        designs: A DataFrame or a mapping of columns, with a row for each design. A column is a dotted path, in the unit
+            that its key names, or `variant`, or `leg_speed_kn.NAME`. What has no column, or a missing value, stays as
+            in the study.
+        client: A Dask client to run on, which is left open.
+        variant: The variant that the designs start from, by default the baseline.
+        workers: How many of this machine's cores to use, by default all.
+
+    Returns:
+        A Dataset along `design` with the metrics, the columns given, `feasible`, and the worst violation as `cause`.
+
+    Raises:
+        InputError: A column is unknown, or a value lies outside the range of its key.
+
+    Example:
+        >>> study = explorer.load_study("trawler")
+        >>> found = explorer.evaluate_designs(study, {"main_engine.power_kw": [500, 3500]}, workers=1)
+        >>> found["feasible"].values.tolist()
+        [False, True]
     """
     require_study(study)
     frame = _as_frame(designs)

@@ -169,13 +169,33 @@ def explore(
     force: bool = False,
     max_time_s: float | None = None,
 ) -> xr.Dataset:
-    """Search for the designs that no other beats on the study's objectives.
+    """Search for the front: the designs that no other beats on all the study's objectives.
 
-    Runs on all cores, on so many `workers`, or on a Dask `client`, which is left open; the front is the same.
-    With a `folder` it writes checkpoints, `front.nc`, `front.csv` and `report.html`, and can `resume`.
-    If `max_time_s` leaves work undone, the attribute `stop_reason` is "time limit reached", and the front is that
-    so far, which may have no designs.
-    Raises `NoFeasibleDesignError` when nothing is feasible, and `KeyboardInterrupt` after saving when interrupted.
+    The study and the seed fix the front, wherever the search runs.
+
+    Args:
+        study: A study with `[search]`, and with variables or ranges of speed.
+        client: A Dask client to run on, which is left open.
+        seed: The seed of the search, in place of `search.seed`.
+        evaluations: How many designs the search may evaluate, in place of `search.evaluations`.
+        workers: How many of this machine's cores to use, by default all.
+        folder: Where to write checkpoints, `front.nc`, `front.csv` and `report.html`. By default nothing is written.
+        resume: Whether to carry on from the checkpoint in `folder`.
+        force: Whether to replace a result that is in `folder` already.
+        max_time_s: The time in seconds after which the search stops, by default never.
+
+    Returns:
+        The front, as a Dataset along `design` with each metric and each variable. If the time ran out, its attribute
+        `stop_reason` is "time limit reached" and it is the front so far, which may have no designs.
+
+    Raises:
+        NoFeasibleDesignError: No design that was tried is feasible.
+        KeyboardInterrupt: The search was interrupted. Its checkpoint is saved first.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> front["fuel_t"].dims, front["gearbox.ratio"].dims
+        (('design',), ('design',))
     """
     job = Job.from_arguments(client, workers, folder, resume=resume, force=force, max_time_s=max_time_s)
     front, _ = run_search(study, job, seed, evaluations)

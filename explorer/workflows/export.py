@@ -114,7 +114,21 @@ def write_study(study: Study, folder: Path, heading: str, *, replace: bool) -> P
 
 
 def study_of_design(front: xr.Dataset, design: int) -> Study:
-    """One design of a front as a study, to evaluate, sweep or analyse. It has the metrics it had on the front."""
+    """Return one design of a front as a study of its own, to evaluate, sweep or analyse.
+
+    Args:
+        front: The result of a search, or a shortlist.
+        design: The design's number.
+
+    Returns:
+        A study whose baseline is that design. It has the metrics that it had on the front.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> study = explorer.study_of_design(front, explorer.pick_design(front))
+        >>> explorer.evaluate(study)["feasible"].item()
+        True
+    """
     require_front(front)
     model, designs = reopen(one_design(front, design))
     name = f"plant {int(front['plant'].sel(design=design))}" if "plant" in front else f"design {design}"
@@ -122,13 +136,45 @@ def study_of_design(front: xr.Dataset, design: int) -> Study:
 
 
 def export_design(front: xr.Dataset, design: int, folder: Folder, *, force: bool = False) -> Path:
-    """Write one design as `study.toml` with its tables, and return that file's path."""
+    """Write one design of a front as a study file with its tables.
+
+    Args:
+        front: The result of a search, or a shortlist.
+        design: The design's number.
+        folder: Where to write the files.
+        force: Whether to replace files that are there already.
+
+    Returns:
+        The path of `study.toml`. Its variant "reference" is the ship that the design's payback is taken against.
+
+    Example:
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> file = explorer.export_design(front, explorer.pick_design(front), "chosen")
+        >>> explorer.load_study(file).variants
+        ['baseline', 'reference']
+    """
     heading = f'Design {design} of a front. The variant "reference" is the ship that its payback is taken against.'
     return write_study(study_of_design(front, design), Path(folder), heading, replace=force)
 
 
 def export_table(front: xr.Dataset, file: Folder, *, force: bool = False) -> Path:
-    """Write a front as a `.csv` or `.xlsx` file, one row a design."""
+    """Write a front as a table, with a row for each design.
+
+    Args:
+        front: The result of a search, or a shortlist.
+        file: The file to write, whose name ends in `.csv` or `.xlsx`.
+        force: Whether to replace a file that is there already.
+
+    Returns:
+        The file's path.
+
+    Example:
+        >>> import pandas as pd
+        >>> front = explorer.explore(explorer.load_study("trawler"), evaluations=200, workers=1)
+        >>> file = explorer.export_table(front, "front.csv")
+        >>> len(pd.read_csv(file)) == front.sizes["design"]
+        True
+    """
     require_front(front)
     path = Path(file)
     if path.suffix.lower() not in (".csv", ".xlsx"):

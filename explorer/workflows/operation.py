@@ -56,11 +56,23 @@ def _logs(study: Study, logs: Folder | Sequence[Folder], folder: Folder | None, 
 def assess(
     study: Study, logs: Folder | Sequence[Folder], *, folder: Folder | None = None, force: bool = False
 ) -> xr.Dataset:
-    """Fuel for each mile and the chain of efficiencies, by speed and mode, from one log file or several.
+    """Work out a ship's fuel for each mile and her chain of efficiencies from her log, by speed and by mode.
 
-    Returns `fuel_kg_nm`, `fuel_kg_nm_std` and `hours` over `speed_kn`, and all else that the sensors allow. The
-    attributes `warnings`, `missing` and `notes` are JSON lists, and `voyage_csv` is the measured profile as a voyage.
-    With a `folder`, writes `assessment.nc`, `voyage.csv` and `report.html` there.
+    Args:
+        study: The study that describes the ship. Its `[log]` says how the files are read.
+        logs: The path of one log file, or those of several.
+        folder: Where to write `assessment.nc`, `voyage.csv` and `report.html`. By default nothing is written.
+        force: Whether to replace a result that is in `folder` already.
+
+    Returns:
+        A Dataset with `fuel_kg_nm`, `fuel_kg_nm_std` and `hours` over `speed_kn`, and all else that the sensors allow.
+        The attributes `warnings`, `missing` and `notes` are JSON lists, and `voyage_csv` is the measured profile as a
+        voyage.
+
+    Example:
+        >>> assessed = explorer.assess(explorer.load_study("patrol"), "studies/patrol/synthetic_log.csv")
+        >>> assessed["fuel_kg_nm"].dims
+        ('speed_kn',)
     """
     tables = {VOYAGE: lambda result: result.attrs["voyage_csv"]}
     paths = _logs(study, logs, folder, tables)
@@ -70,11 +82,26 @@ def assess(
 def calibrate(
     study: Study, logs: Folder | Sequence[Folder], *, folder: Folder | None = None, force: bool = False
 ) -> xr.Dataset:
-    """Fit the study's resistance, consumption and hotel load to the first part of a log, and judge it on the rest.
+    """Fit a study's resistance, consumption and hotel load to the first part of a log, and judge it on the rest.
 
-    Returns `value`, `low` and `high` over `factor`, and `error_before` and `error_after` in the later part's fuel at
-    sea. The attribute `fitted` is a JSON mapping that `load_study` takes as overrides; `not_separated`, `warnings` and
-    `notes` are JSON lists. With a `folder`, writes `study.toml` with its tables, `calibration.nc` and `report.html`.
+    Args:
+        study: The study to fit. Its `[log]` says how the files are read.
+        logs: The path of one log file, or those of several.
+        folder: Where to write the fitted `study.toml` with its tables, `calibration.nc` and `report.html`. By default
+            nothing is written.
+        force: Whether to replace a result that is in `folder` already.
+
+    Returns:
+        A Dataset with `value`, `low` and `high` over `factor`. `error_before` and `error_after` are the errors in the
+        later part's fuel at sea, as shares of it. The attribute `fitted` is a JSON mapping that `load_study` takes as
+        overrides. The attributes `not_separated`, `warnings` and `notes` are JSON lists.
+
+    Example:
+        >>> import json
+        >>> result = explorer.calibrate(explorer.load_study("patrol"), "studies/patrol/synthetic_log.csv")
+        >>> fitted = explorer.load_study("patrol", json.loads(result.attrs["fitted"]))
+        >>> result["value"].dims
+        ('factor',)
     """
     tables: dict[str, Callable[..., str | bytes]] = {STUDY_FILE: lambda result: result.attrs["study_toml"]}
     for own, name in files_beside(study).items():
@@ -86,10 +113,23 @@ def calibrate(
 def combinator(
     study: Study, *, variant: str | None = None, folder: Folder | None = None, force: bool = False
 ) -> xr.Dataset:
-    """The pitch and speed that burn least, over `(thrust_n, advance_speed_kn)`, as the study's `[combinator]` says.
+    """Find the pitch and the shaft speed that burn least, for every thrust and advance speed.
 
-    `limit` names what binds at each point; where `feasible` is false the numbers are NaN. The result also holds the
-    least-squares surfaces of KT, KQ and fuel flow. With a `folder` it is written there, with a CSV and a report.
+    Args:
+        study: A study with a main engine and a controllable pitch. Its `[combinator]` sets the grid.
+        variant: The name of the variant to use, by default the baseline.
+        folder: Where to write `combinator.nc`, `combinator.csv` and `report.html`. By default nothing is written.
+        force: Whether to replace a result that is in `folder` already.
+
+    Returns:
+        A Dataset over `(thrust_n, advance_speed_kn)` with `pitch_ratio`, `propeller_rpm`, `fuel_kg_h` and more. `limit`
+        names what binds at each point. Where `feasible` is false the numbers are NaN. It also holds the least-squares
+        surfaces of KT, KQ and fuel flow.
+
+    Example:
+        >>> surface = explorer.combinator(explorer.load_study("cpp_ferry", {"combinator.grid_steps": 4}))
+        >>> surface["pitch_ratio"].dims
+        ('thrust_n', 'advance_speed_kn')
     """
     tables = {"combinator.csv": lookup_csv}
     return _written(lambda: combinator_dataset(controlled_ship(study, variant)), "combinator", tables, folder, force)
@@ -98,9 +138,21 @@ def combinator(
 def simulate(
     study: Study, *, variant: str | None = None, folder: Folder | None = None, force: bool = False
 ) -> xr.Dataset:
-    """A fixed curve, optimal control, and that with thrust correction, as the study's `[simulation]` says.
+    """Simulate a rise in resistance under three controls: a fixed curve, the optimum, and that with corrected thrust.
 
-    Returns each second over `(control, time_s)`, and the `steady_` states over `(control, phase)`. With a `folder`
-    the result is written there, with a report.
+    Args:
+        study: A study with a main engine and a controllable pitch. Its `[simulation]` sets the run.
+        variant: The name of the variant to use, by default the baseline.
+        folder: Where to write `simulation.nc` and `report.html`. By default nothing is written.
+        force: Whether to replace a result that is in `folder` already.
+
+    Returns:
+        A Dataset with the mean of each second over `(control, time_s)`, such as `speed_kn` and `fuel_kg_h`. The
+        variables whose names start with `steady_` hold the states before and after the rise, over `(control, phase)`.
+
+    Example:
+        >>> run = explorer.simulate(explorer.load_study("cpp_ferry", {"simulation.duration_s": 100}))
+        >>> run["control"].values.tolist()
+        ['fixed_curve', 'optimal', 'corrected']
     """
     return _written(lambda: simulation_dataset(controlled_ship(study, variant)), "simulation", {}, folder, force)

@@ -65,7 +65,20 @@ def save_result(result: xr.Dataset, folder: Path, *, replace: bool) -> None:
 
 
 def write_report(result: xr.Dataset, file: Folder) -> Path:
-    """Write a result as one HTML page that works offline, replacing `file`."""
+    """Write a result as one HTML page that works offline.
+
+    Args:
+        result: A front, a shortlist, or any other result that `open_result` can open.
+        file: The page to write. A file of that name is replaced.
+
+    Returns:
+        The page's path.
+
+    Example:
+        >>> cube = explorer.sweep(explorer.load_study("trawler"), {"hull.resistance_factor": [0.9, 1.0]}, workers=1)
+        >>> explorer.write_report(cube, "sweep.html").is_file()
+        True
+    """
     from explorer.report.pages import result_page
 
     write_atomically(Path(file), result_page(result))
@@ -73,7 +86,21 @@ def write_report(result: xr.Dataset, file: Folder) -> Path:
 
 
 def write_figures(result: xr.Dataset, folder: Folder, formats: Sequence[str] = ("png",)) -> list[Path]:
-    """Write a result's static figures into `folder` as "png" or "svg", replacing those of the same name."""
+    """Write a result's figures as image files, for a paper or slides.
+
+    Args:
+        result: A front, a shortlist, or any other result that `open_result` can open.
+        folder: Where to write the figures. Files of the same names are replaced.
+        formats: `"png"`, `"svg"` or both.
+
+    Returns:
+        The paths of the files.
+
+    Example:
+        >>> cube = explorer.sweep(explorer.load_study("trawler"), {"hull.resistance_factor": [0.9, 1.0]}, workers=1)
+        >>> {file.suffix for file in explorer.write_figures(cube, "figures", ["svg"])}
+        {'.svg'}
+    """
     from explorer.report.static_figures import result_figures
 
     for kind in set(formats) - {"png", "svg"}:

@@ -51,10 +51,24 @@ class StudyProblem(Problem):
 
 
 def pymoo_problem(study: Study) -> StudyProblem:
-    """A vectorised pymoo `Problem` on one real vector from 0 to 1: the study's variables, then its leg speeds.
+    """Return a study as a vectorised pymoo `Problem`, to search it with an algorithm of your own.
 
-    `F` holds the objectives in their own units, negated where more is better, and 1e30 for no value or "never". `G` is
-    one constraint, 0 for a feasible design. `problem.designs(X)` turns vectors into a table of designs.
+    Args:
+        study: A study with `[search]`, and with variables or ranges of speed.
+
+    Returns:
+        The problem. `X` has a number from 0 to 1 for each variable, and then for each leg's speed. Steps and choices
+        share that range equally. `F` holds `problem.objectives` in their own units, negated where more is better, with
+        1e30 for no value or "never". `G` is one constraint, which is 0 for a feasible design and otherwise the sum of
+        its violations. `problem.designs(X)` gives the designs as a DataFrame that `evaluate_designs` takes.
+
+    Example:
+        >>> problem = explorer.pymoo_problem(explorer.load_study("trawler"))
+        >>> problem.objectives
+        ['fuel_t', 'annual_cost', 'payback_years', 'voyage_time_h']
+        >>> middle = [0.5] * problem.n_var
+        >>> problem.designs(middle)["gearbox.ratio"].item()  # of a range from 3.5 to 8
+        5.75
     """
     require_study(study)
     return StudyProblem(study)

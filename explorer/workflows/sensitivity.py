@@ -59,10 +59,31 @@ def analyse_sensitivity(
     folder: Folder | None = None,
     force: bool = False,
 ) -> xr.Dataset:
-    """Sobol or Morris indices of every metric, with each path in `vary` uniform between its (min, max).
+    """Work out how much each of some values matters to each metric, as Sobol or Morris indices.
 
-    Returns `S1` and `ST`, or `mu_star` and `sigma`, over `(metric, parameter)` with 95 % intervals. A metric that
-    some sample leaves without a value gets NaN, and the attribute `notes` says why.
+    Args:
+        study: The study that the values change.
+        vary: The least and the greatest value by dotted path, in the unit that its key names. Values are uniform
+            between the two.
+        client: A Dask client to run on, which is left open.
+        method: `"sobol"` or `"morris"`.
+        samples: The number of base samples, by default 1,024 for Sobol's method and 64 for Morris's.
+        seed: The seed of the samples.
+        variant: The variant that the values change, by default the baseline.
+        workers: How many of this machine's cores to use, by default all.
+        folder: Where to write `sensitivity.nc` and `report.html`. By default nothing is written.
+        force: Whether to replace a result that is in `folder` already.
+
+    Returns:
+        A Dataset over `(metric, parameter)`, with 95 % intervals. Sobol's `S1` and `ST` are shares of the variance.
+        Morris's `mu_star` and `sigma` are in the metric's unit. A metric that some sample leaves without a value gets
+        NaN, and the attribute `notes` says why.
+
+    Example:
+        >>> vary = {"hull.resistance_factor": (0.9, 1.0), "economics.discount_rate": (0.04, 0.1)}
+        >>> indices = explorer.analyse_sensitivity(explorer.load_study("trawler"), vary, samples=16, workers=1)
+        >>> indices["ST"].sel(metric="fuel_t").idxmax().item()
+        'hull.resistance_factor'
     """
     return run_sensitivity(
         study, vary, Job.from_arguments(client, workers, folder, force=force), method, samples, seed, variant

@@ -68,7 +68,23 @@ def _front_so_far(folder: Path, written: xr.Dataset | None) -> xr.Dataset | None
 
 
 def open_result(result: Folder) -> xr.Dataset:
-    """Load a result from its `.nc` file or its folder. The folder of a run in progress gives the front so far."""
+    """Open a result that a command or a function has written.
+
+    Args:
+        result: Its `.nc` file or its folder. The folder of a search in progress gives the front so far.
+
+    Returns:
+        The result as a Dataset. Its attribute `ship_explorer` says which kind it is.
+
+    Raises:
+        InputError: There is no result at that place, or it cannot be read.
+
+    Example:
+        >>> study = explorer.load_study("trawler")
+        >>> cube = explorer.sweep(study, {"hull.resistance_factor": [0.9, 1.0]}, workers=1, folder="swept")
+        >>> explorer.open_result("swept")["fuel_t"].equals(cube["fuel_t"])
+        True
+    """
     path = Path(result)
     try:
         exists = path.exists()

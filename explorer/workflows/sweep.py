@@ -163,11 +163,29 @@ def sweep(
     force: bool = False,
     max_time_s: float | None = None,
 ) -> xr.Dataset:
-    """Evaluate the full grid of the values in `vary`, by dotted path, around the baseline or a variant.
+    """Evaluate every combination of some values, or search for the best designs at each.
 
-    Returns a cube with one dimension for each path; metrics are NaN where a point is infeasible. With `optimise` it
-    searches at each point, and returns the best design for each objective along `best_for`. The other arguments
-    are those of `explore`.
+    Args:
+        study: The study that the values change.
+        vary: The values to try by dotted path, each in the unit that its key names.
+        client: A Dask client to run on, which is left open.
+        variant: The variant that the values change, by default the baseline.
+        optimise: Whether to run the study's search at each point.
+        workers: How many of this machine's cores to use, by default all.
+        folder: Where to write checkpoints, `sweep.nc` and `report.html`. By default nothing is written.
+        resume: Whether to carry on from the checkpoint in `folder`.
+        force: Whether to replace a result that is in `folder` already.
+        max_time_s: The time in seconds after which the sweep stops, by default never.
+
+    Returns:
+        A Dataset with one dimension for each path. Metrics are NaN where a point is infeasible. With `optimise` it has
+        the best design for each objective along `best_for`.
+
+    Example:
+        >>> vary = {"hull.resistance_factor": [0.9, 1.0], "fuels.mdo.price_per_t": [400, 600, 800]}
+        >>> cube = explorer.sweep(explorer.load_study("trawler"), vary, workers=1)
+        >>> cube["annual_cost"].shape
+        (2, 3)
     """
     job = Job.from_arguments(client, workers, folder, resume=resume, force=force, max_time_s=max_time_s)
     cube = run_sweep(study, vary, job, variant, optimise)
