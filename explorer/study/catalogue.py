@@ -5,17 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from evaluators.constants import KILOWATT, RPM
 from evaluators.machinery.engine_types import GENERATOR_EFFICIENCY, TYPICAL, EngineType
 from explorer.errors import InputError, suggestion
+from explorer.schema.entries import CatalogueEntry
 from explorer.schema.machinery import Engine, GensetGroup
 from explorer.schema.options import changed_path
 from explorer.schema.paths import Document
 from explorer.schema.places import place_at
 from explorer.schema.validation import validate
-from explorer.schema.values import Positive, TableFormat
 from explorer.tables import Column, Source, Table, read_table
 from explorer.tables.files import Files
 
@@ -33,14 +32,6 @@ _COLUMNS = (
     Column("l3_rpm", "rpm", default_unit="rpm"),
     *(Column(name, "number") for name in (*_CONSUMPTIONS, "dry_mass_t", "price")),
 )
-
-
-class CatalogueEntry(TableFormat):
-    catalogue: str
-    engine_class: str | None = Field(None, alias="class")
-    min_kw: Positive | None = None
-    max_kw: Positive | None = None
-    name_has: str = ""
 
 
 def _source(name: str, key: str, files: Files) -> Source:

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from evaluators.records import Floats
+from explorer.schema.entries import DistributionKeys
 from explorer.schema.paths import leaves
 from explorer.schema.validation import Fault, validate
-from explorer.schema.values import Positive, Section
 from explorer.study.variables import Variable
 
 TAIL_SIGMAS = 4.0  # an open-ended distribution is cut here, so that all its values can be checked
@@ -23,16 +23,7 @@ _KEYS = {
 }
 
 
-class Distribution(Section):
-    distribution: Literal["uniform", "triangular", "normal", "lognormal"] | None = None
-    min: float | None = None
-    max: float | None = None
-    mode: float | None = None
-    mean: float | None = None
-    std: Positive | None = None
-    median: Positive | None = None
-    sigma: Positive | None = None
-
+class Distribution(DistributionKeys):
     @property
     def kind(self) -> str | None:
         given = self.model_fields_set - {"distribution"}

@@ -6,15 +6,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from evaluators.records import Floats
+from explorer.schema.entries import VariableKeys
 from explorer.schema.paths import leaves
 from explorer.schema.validation import Fault, validate
-from explorer.schema.values import Positive, Section
 
 VARIANT = "variant"
 BASELINE = "baseline"
@@ -127,12 +127,7 @@ def whole_if_possible(number: float) -> float:
     return int(number) if float(number).is_integer() and abs(number) < 2**53 else float(number)
 
 
-class _Entry(Section):
-    min: float | None = None
-    max: float | None = None
-    step: Positive | None = None
-    choices: Annotated[list[Any], Field(min_length=1)] | None = None
-
+class _Entry(VariableKeys):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if self.choices is not None:

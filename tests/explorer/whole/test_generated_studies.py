@@ -10,7 +10,7 @@ import pytest
 
 import explorer
 from explorer.schema.document import ShipSpec, StudySettings
-from explorer.study.catalogue import CatalogueEntry
+from explorer.schema.entries import CatalogueEntry
 from explorer.voyage.columns import COLUMNS
 from tests.generated_studies import generate_studies
 from tests.generated_studies.keys import at_either_place, schema_keys, used_keys
