@@ -90,6 +90,7 @@ class Metric(NamedTuple):
     summed: bool = False  # over the steps, so that each leg has its own part
     headline: bool = False  # shown even where a table must be short
     more_is_better: bool = False
+    is_neutral: bool = False  # it should lie in a range, so a change is neither good nor bad in itself
     against_reference: bool = False  # it compares the design with another ship
     for_some: bool = False  # a search may mix designs that have it with others, which then meet any constraint on it
     of_hardware: bool = False  # a constraint on it holds after every refit too
@@ -106,6 +107,13 @@ class Metric(NamedTuple):
     @property
     def best(self) -> str:
         return "most" if self.more_is_better else "least"
+
+    @property
+    def better(self) -> str:
+        """Return which way a change is welcome: "more", "less" or "neither"."""
+        if self.is_neutral:
+            return "neither"
+        return "more" if self.more_is_better else "less"
 
 
 def _eeoi(s: Sailed) -> Floats:
@@ -189,10 +197,11 @@ METRICS = {
     "machinery_mass_t": Metric("Machinery mass", "t", _machinery_mass, of_hardware=True),
     "peak_engine_load": Metric(
         "Highest main engine load in service", "", lambda s: s.totals["peak_load"] + 0 * s.totals["fuel"],
-        of_hardware=True),
+        of_hardware=True, is_neutral=True),
     "light_running_margin": Metric(
         "Light running margin", "", lambda s: s.trial(light_running_margin),
-        'a hull, a fixed pitch, and a main engine whose type is not "thesis"', for_some=True, of_hardware=True),
+        'a hull, a fixed pitch, and a main engine whose type is not "thesis"', for_some=True, of_hardware=True,
+        is_neutral=True),
     "eedi": Metric(
         "Attained EEDI or EEXI", "g/(t nm)", lambda s: s.index, _INDEX_NEEDS,
         regulated=True, for_some=True, of_hardware=True),

@@ -58,7 +58,8 @@ class Figure(NamedTuple):
     label: str
     value: str
     unit: str
-    change: str = ""  # with its sign; less is better
+    change: str = ""  # with its sign
+    better: str = "less"  # as `Metric.better`, which decides the colour of the change
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping
     for name, value in values.items():
         axis, text = metric_axis(name, currency), readable(value)
         unit = axis.unit if text[-1].isdigit() else ""
-        figures.append(Figure(axis.label, text, unit, change_in(name, value, baseline[name]) if baseline else ""))
+        difference = change_in(name, value, baseline[name]) if baseline else ""
+        figures.append(Figure(axis.label, text, unit, difference, metric_named(name).better))
     return figures
 
 

@@ -74,6 +74,11 @@ def field_of(key: str) -> tuple[str, float]:
     return stem + ending.in_kernels, ending.to_si
 
 
+def names_a_year(path: str) -> bool:
+    """Return whether the value at `path` is a calendar year, which is written with no thousands separator."""
+    return path.rpartition(".")[2] in ("year", "first_year", "from_year", "edition")
+
+
 def describe_path(path: str, currency: str) -> tuple[str, str]:
     """A readable name and the unit: "Main engine power" and "kW" for `main_engine.power_kw`."""
     stem, ending = split_key(path)

@@ -8,6 +8,7 @@ import xarray as xr
 from evaluators.records import Ints
 from explorer.decision.shortlist import as_shortlist
 from explorer.decision.summary import Summary
+from explorer.metrics import metric_named
 from explorer.report.blocks import Page, Section, Text, Widget
 from explorer.report.charts import Axis
 from explorer.report.design.blocks import design_blocks
@@ -35,12 +36,14 @@ class _StoredColumn:
     values: np.ndarray | Exact
     baseline: float | str
     compared: bool  # a change against the baseline means something
+    better: str  # as `Metric.better`
 
 
 def _stored(column: FrontColumn) -> _StoredColumn:
     values = column.values if column.is_text else Exact(column.values)
     compared = column.role in ("objective", "metric") and column.key not in NOT_COMPARED
-    return _StoredColumn(column.key, column.role, column.axis, values, column.baseline, compared)
+    better = metric_named(column.key).better
+    return _StoredColumn(column.key, column.role, column.axis, values, column.baseline, compared, better)
 
 
 def _detailed_rows(reported: ReportedFront) -> Ints:

@@ -8,7 +8,7 @@ function startDesign() {
 
   function showMetrics(table, row) {
     const changes = metrics.map((column) => (column.compared ? change(column.values[row], column.baseline) : ""));
-    const rows = metrics.map((column, i) => [...beside(column, row), html("span", { "data-change": changes[i] }, changes[i])]);
+    const rows = metrics.map((column, i) => [...beside(column, row), html("span", { "data-change": changes[i], "data-better": column.better }, changes[i])]);
     fillTable(table, ["", "Design", baselineName, "Change"], rows).forEach((line, i) => (line.dataset.key = metrics[i].key));
   }
 
