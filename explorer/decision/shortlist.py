@@ -18,7 +18,7 @@ from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, remarks_on, require_front
 from explorer.results.passes import Passes
 from explorer.results.resolution import TIME
-from explorer.results.selection import Condition, conditions_in, meeting
+from explorer.results.selection import Condition, conditions_in, meeting, with_filter_noted
 from explorer.search.archive import Evaluated
 
 DEFAULT_COUNT, MOST = 5, 20
@@ -41,7 +41,7 @@ def _asked(front: xr.Dataset, conditions: Sequence[Condition], stop: Stop) -> tu
     limits = (
         float(one.text.strip("'\"").replace("never", "inf")) * (1 - 1e-9 * (one.sign == "<")) for one in deadlines
     )
-    narrowed = front.isel(design=kept)
+    narrowed = with_filter_noted(front.isel(design=kept), conditions)
     return Question(narrowed, min(limits, default=np.inf), stop), [*remarks, *remarks_on(narrowed)]
 
 
@@ -95,7 +95,7 @@ def shortlist_within(front: xr.Dataset, count: int, where: Sequence[str], passes
     result = rated_dataset(question, found)
     result.attrs = {
         key: value
-        for key, value in front.attrs.items()
+        for key, value in question.front.attrs.items()
         if not key.startswith(("priced_fuel", "fuel_price", "first_year"))
     } | facts
     # Its designs are new ones, so they take no number of the front's.

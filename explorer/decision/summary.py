@@ -15,9 +15,19 @@ from explorer.decision.explaining import EACH
 from explorer.labelled import LEG_SPEED, MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed
 from explorer.metrics import metric_named
 from explorer.results.front import objectives_of, resolution_of
-from explorer.results.resolution import TIME, finite_values
+from explorer.results.resolution import PAYBACK, TIME, finite_values
 from explorer.schema.options import split_option_path
-from explorer.wording import best_of, heading_of, listing, noun_of, readable, span_of_speeds
+from explorer.wording import (
+    best_of,
+    figure,
+    heading_of,
+    listing,
+    noun_of,
+    readable,
+    span_of_speeds,
+    speed_label,
+    to_order,
+)
 
 SAFE = 0.85  # a lower chance of being feasible is warned of
 MOST_LEGS = 8  # with a row each
@@ -45,7 +55,7 @@ def _speed_made(made_kn: float, planned_kn: float) -> str:
 def _worth(is_fitted: bool, year: float, worth: float) -> str:
     if math.isnan(worth):
         return "needed" if is_fitted else "cannot be added"
-    amount = f"{'+' * (worth > 0)}{readable(float(f'{worth:.3g}'))}"
+    amount = f"{'+' * (worth > 0)}{figure(worth)}"
     return amount if is_fitted else f"{amount} from {year:.0f}"
 
 
@@ -99,8 +109,18 @@ class Summary:
 
     def noun_of(self, metric: str) -> str:
         """Return what a metric is called, with its year if it is of one voyage in a life that changes."""
-        year = self.plants.attrs.get("first_year") if metric_named(metric).summed else None
+        year = self.plants.attrs.get("first_year") if metric_named(metric).summed and metric != TIME else None
         return f"{noun_of(metric)} in {year}" if year else noun_of(metric)
+
+    def figure_of(self, place: int, metric: str) -> str:
+        """Return a plant's figure with its unit. A payback is "never" only where the plant also loses money."""
+        variable = self.featured[metric]
+        value = float(variable.values[place])
+        if metric == PAYBACK and value == math.inf and "npv" in self.featured:
+            npv = self.featured["npv"].values[place]
+            if npv > 0 or npv == -math.inf:
+                return "not defined"
+        return figure(value, variable.attrs["units"])
 
     def savings(self, place: int, metric: str) -> dict[str, float]:
         """By change, in per cent of the baseline's."""
@@ -201,10 +221,9 @@ class Summary:
     def metric_rows(self) -> Iterator[list[str]]:
         for name in self.metrics:
             is_first_year = name == "capex" and "life_capex" in self.metrics
-            yield [
-                heading_of(self.plants[name]) + " (first year)" * is_first_year,
-                *map(readable, self.featured[name].values.tolist()),
-            ]
+            unit = self.plants[name].attrs["units"]
+            cells = (self.figure_of(place, name).removesuffix(f" {unit}") for place in self.places)
+            yield [heading_of(self.plants[name]) + " (first year)" * is_first_year, *cells]
 
     @cached_property
     def slows_down(self) -> bool:
@@ -221,7 +240,7 @@ class Summary:
             speeds = leg_speeds_sailed(self.featured).values
             yield ["Leg speeds, kn", *(span_of_speeds(own.tolist()) for own in speeds)]
             hours = (curve[TIME] for curve in self.curves)
-            spans = (dict.fromkeys(readable(float(end)) for end in (own.min(), own.max())) for own in hours)
+            spans = (dict.fromkeys(figure(float(end)) for end in (own.min(), own.max())) for own in hours)
             yield ["Its range of time, h", *map(" to ".join, spans)]
 
     def leg_rows(self) -> Iterator[list[str]]:
@@ -230,7 +249,7 @@ class Summary:
             return
         made, planned = leg_speeds_sailed(self.featured), self.featured[LEG_SPEED].transpose("design", "leg")
         for place, leg in enumerate(self.plants["leg"].values):
-            yield [f"Speed on {leg}, kn", *map(_speed_made, made.values[:, place], planned.values[:, place])]
+            yield [f"{speed_label(leg)}, kn", *map(_speed_made, made.values[:, place], planned.values[:, place])]
 
     def variable_rows(self) -> Iterator[tuple[list[str], list[str]]]:
         """Each with the row of what stays within 1 %."""
@@ -281,5 +300,5 @@ class Summary:
 
 
 def plain_number(value: float | str) -> str:
-    """As it would be ordered: with all its digits, and no zeros after them."""
-    return f"{value:,.6g}" if isinstance(value, float) and abs(value) < 1e6 else readable(value)
+    """Return a variable's value as it would be ordered, or a choice by its name."""
+    return to_order(value) if isinstance(value, float) else readable(value)

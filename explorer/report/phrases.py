@@ -1,6 +1,7 @@
 """Wording that several pages share, and their closing section."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,9 @@ from explorer.report.blocks import Figure, Notes, Section, Table
 from explorer.report.charts import Axis
 from explorer.study.notes import study_notes
 from explorer.study.study import Study
-from explorer.wording import change, listing, noun_of, readable
+from explorer.wording import capitalised as capitalised
+from explorer.wording import change, figure, listing, noun_of
+from explorer.wording import counted as counted
 
 NOT_COMPARED = ("payback_years", "failure_margin")  # each is a comparison already
 LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
@@ -22,14 +25,6 @@ LOW_PITCH = "Some steps rest on the propeller model extrapolated to low pitch."
 def grouped(verdicts: Mapping[str, str]) -> dict[str, list[str]]:
     """The subjects that share each verdict."""
     return {verdict: [key for key in verdicts if verdicts[key] == verdict] for verdict in verdicts.values()}
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def metric_axis(metric: str, currency: str) -> Axis:
@@ -45,8 +40,9 @@ def change_in(metric: str, value: float, reference: float) -> str:
 def metric_figures(values: Mapping[str, float], currency: str, baseline: Mapping[str, float] | None) -> list[Figure]:
     figures = []
     for name, value in values.items():
-        axis, text = metric_axis(name, currency), readable(value)
-        unit = axis.unit if text[-1].isdigit() else ""
+        axis = metric_axis(name, currency)
+        text = figure(value, axis.unit).removesuffix(f" {axis.unit}")
+        unit = axis.unit if math.isfinite(value) else ""
         difference = change_in(name, value, baseline[name]) if baseline else ""
         figures.append(Figure(axis.label, text, unit, difference, metric_named(name).better))
     return figures

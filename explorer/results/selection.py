@@ -1,5 +1,6 @@
 """Narrow a front down to the design to order."""
 
+import json
 import operator
 import re
 from collections.abc import Mapping, Sequence
@@ -79,6 +80,19 @@ def meeting(front: xr.Dataset, conditions: Sequence[Condition]) -> np.ndarray:
     return np.all([np.ones(front.sizes["design"], dtype=bool), *(_holds(columns, *one) for one in conditions)], axis=0)
 
 
+def filters_of(front: xr.Dataset) -> list[Condition]:
+    """Return the conditions that a front's designs were kept by. A front as the search left it has none."""
+    return [Condition(*one, option="") for one in json.loads(front.attrs.get("where", "[]"))]
+
+
+def with_filter_noted(front: xr.Dataset, conditions: Sequence[Condition]) -> xr.Dataset:
+    """Return the front with `conditions` added to its attribute `where`, so that no report takes it for the whole."""
+    if not conditions:
+        return front
+    noted = dict.fromkeys((one.name, one.sign, one.text) for one in (*filters_of(front), *conditions))
+    return front.assign_attrs(where=json.dumps(list(noted)))
+
+
 def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str | None = None) -> xr.Dataset:
     """Return the designs of a front that meet some conditions.
 
@@ -98,13 +112,14 @@ def filter_front(front: xr.Dataset, where: str | Sequence[str] = (), sort: str |
         True
     """
     require_front(front)
-    rows = np.flatnonzero(meeting(front, conditions_in(where)))
+    conditions = conditions_in(where)
+    rows = np.flatnonzero(meeting(front, conditions))
     if sort:
         values = _column(flat_columns(front), sort.removeprefix("-"), "--sort")[rows]
         rank = np.unique(values, return_inverse=True)[1]
         rank = np.where(values != values, np.inf, -rank if sort.startswith("-") else rank)  # missing values go last
         rows = rows[np.argsort(rank, kind="stable")]
-    return front.isel(design=rows)
+    return with_filter_noted(front.isel(design=rows), conditions)
 
 
 def pick_design(front: xr.Dataset, weights: Mapping[str, float] | None = None) -> int:

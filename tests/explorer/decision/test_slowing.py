@@ -114,7 +114,7 @@ def test_a_leg_shows_the_speed_made_beside_the_planned_one_and_exports_to_the_sa
     plants = explorer.shortlist(explorer.explore(make_study(BULK_CARRIER, [storm], changes)))
     made = 100 / plants["voyage_time_h"].item()
     assert made < 11 and plants["leg_speed_made_kn"].item() == approx(made)
-    assert list(Summary(plants).leg_rows()) == [["Speed on out, kn", f"{made:.1f} (12.0 planned)"]]
+    assert list(Summary(plants).leg_rows()) == [["Speed (out), kn", f"{made:.1f} (12.0 planned)"]]
     exported = explorer.evaluate(explorer.study_of_design(plants, plants["design"].item()))
     assert exported["feasible"]
     assert (exported["speed_kn"].item(), exported["fuel_t"].item()) == approx((made, plants["fuel_t"].item()))

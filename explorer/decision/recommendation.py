@@ -1,0 +1,232 @@
+"""The answer to a search, in the words that the report and the terminal share.
+
+`Recommendation(shortlist)` has a `PlantAdvice` for each plant, of which the first is the one to order.
+All text is plain, and holds users' names as they are, so a page must escape it.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from evaluators.records import Floats
+from explorer.decision.parts import Part, differences, joined_twins
+from explorer.decision.savings import (
+    Saving,
+    payback_sentence,
+    reason_sentence,
+    saving_sentence,
+    savings_of,
+    speed_sentence,
+)
+from explorer.decision.specification import specification, specification_of_variant
+from explorer.decision.summary import Summary
+from explorer.metrics import metric_named
+from explorer.model.evaluation import variant_detail
+from explorer.model.model import Detail
+from explorer.results.front import design_rows, search_model, was_improving
+from explorer.results.resolution import PAYBACK, TIME
+from explorer.results.selection import Condition, filters_of
+from explorer.results.storage import stored_study
+from explorer.study.variables import BASELINE, filled
+from explorer.wording import (
+    LEAST_PERCENT,
+    best_of,
+    capitalised,
+    counted,
+    figure,
+    in_sentence,
+    listing,
+    more_or_less,
+    readable,
+)
+
+STILL_IMPROVING = "The search was still improving when it ended. Carry on with --resume and more --evaluations."
+_SIGNS_IN_WORDS = {"<=": "at most ", ">=": "at least ", "<": "under ", ">": "over ", "!=": "other than "}
+
+
+class KeyFigure(NamedTuple):
+    """A figure that stands by itself, as on a tile: "Annual cost", "8.89 million", "USD/year"."""
+
+    metric: str
+    label: str
+    value: str
+    unit: str  # empty where the value is a word
+    note: str  # such as "2.1 % less at equal speeds"; may be empty
+
+
+@dataclass(frozen=True, eq=False)
+class PlantAdvice:
+    """What is said of one plant. A sentence is empty where there is nothing to say."""
+
+    number: int  # from 1, as `export --plant` takes it
+    role: str  # what it is on the shortlist for: "Least annual cost"
+    design: Floats  # at the speeds that it is shown at, for `Recommendation.model`
+    parts: list[Part]  # the whole plant
+    order: str  # "a 7,300 kW main engine, a 6.4 m propeller at 98 rpm and ..."; for a refit, only what changes
+    figures: list[KeyFigure]
+    savings: list[Saving]  # the numbers in `saving`
+    saving: str  # against the baseline at equal speeds
+    speed: str  # what its own speeds add to that
+    payback: str
+    reason: str  # which changes the saving comes from
+    doubts: list[str]  # weightiest first. A later plant has only those that the first has not
+    differences: list[str]  # from the first plant, as phrases: "no shore connection"
+    trade_off: str  # its figures against the first plant's
+
+    @property
+    def name(self) -> str:
+        return f"Plant {self.number}"
+
+    @property
+    def difference(self) -> str:
+        """The `differences` as one sentence."""
+        return f"It has {listing(self.differences)}." if self.differences else ""
+
+
+def _condition_in_words(front: xr.Dataset, condition: Condition) -> str:
+    attrs = front[condition.name].attrs if condition.name in front else {}
+    label = in_sentence(attrs.get("long_name", condition.name))
+    value, unit = condition.text.strip("'\""), attrs.get("units", "1")
+    shows_unit = unit != "1" and value[-1:].isdigit()
+    return f"{label} {_SIGNS_IN_WORDS.get(condition.sign, '')}{value}{f' {unit}' if shows_unit else ''}"
+
+
+def filter_in_words(front: xr.Dataset) -> str:
+    """Return what a front was narrowed by, such as "voyage time at most 480 h"; nothing for a whole front."""
+    return listing([_condition_in_words(front, condition) for condition in filters_of(front)])
+
+
+class Recommendation:
+    """A shortlist in words. Pass the `baseline` where it has been sailed already."""
+
+    def __init__(self, shortlist: xr.Dataset, baseline: Detail | None = None) -> None:
+        self.summary = Summary(shortlist)
+        self.study = stored_study(shortlist)
+        self.model = search_model(self.study)
+        self.baseline = baseline or variant_detail(self.study, BASELINE)
+        self.is_refit = bool(self.study.baseline.spec.economics.existing)
+        self.filter = filter_in_words(shortlist)
+        self._designs = self._featured_designs()
+        self._parts = [specification(self.model, design) for design in self._designs]
+        self.plants = [self._advice(place) for place in self.summary.places]
+        self.first = self.plants[0]
+
+    @property
+    def headline(self) -> str:
+        """What to order, as one sentence. It names the filter, if there is one."""
+        verb = "refit her with" if self.is_refit else "order"
+        advice = f"{verb} {self.first.order}" if self.first.order else "keep her as she is"
+        return f"For {self.filter}, {advice}." if self.filter else f"{capitalised(advice)}."
+
+    @property
+    def why(self) -> str:
+        """What the first plant is the best at."""
+        limit_h = float(self.summary.plants.attrs["within_h"])
+        is_in_filter = any(condition.name == TIME for condition in filters_of(self.summary.plants))
+        within = f" within {readable(limit_h, 'h')} a voyage" if math.isfinite(limit_h) and not is_in_filter else ""
+        return f"Of the plants found, it has the {best_of(self.summary.metric)}{within}."
+
+    @property
+    def scope(self) -> str:
+        """How many designs the shortlist was chosen from. Only those of a whole search are called the front."""
+        plants = counted(len(self.plants), "plant")
+        designs = counted(int(self.summary.plants.attrs["chosen_from"]), "design")
+        among = f"kept for {self.filter}" if self.filter else "on the front"
+        return f"{plants} {'stands' if len(self.plants) == 1 else 'stand'} for the {designs} {among}."
+
+    def order_table(self) -> tuple[list[str], list[list[str]]]:
+        """Return the headings and rows of a table with each part of the baseline and of every plant."""
+        ships = [self._parts_of_variant(BASELINE), *self._parts]
+        cells = [{part.key: part for part in parts} for parts in ships]
+        rows = []
+        for key in dict.fromkeys(part.key for parts in (*self._parts, ships[0]) for part in parts):
+            own = [parts.get(key) for parts in cells]
+            label = next(part.label for part in (*own[1:], own[0]) if part)
+            rows.append([label, *(_cell(part, label) for part in own)])
+        return ["", "Baseline", *self.summary.names], rows
+
+    def _featured_designs(self) -> Floats:
+        designs = filled(self.study.variables, design_rows(self.summary.featured, self.study))
+        speeds = designs[:, len(self.study.variables) :]
+        speeds[np.isnan(speeds)] = 1.0  # a variant that sails another voyage takes no notice of them
+        return designs
+
+    def _parts_of_variant(self, variant: str) -> list[Part]:
+        return specification_of_variant(self.study, variant, [part for parts in self._parts for part in parts])
+
+    @cached_property
+    def _parts_paid_for(self) -> list[Part]:
+        parts = self._parts_of_variant(self.study.existing)
+        return [part for part in parts if not part.key.startswith("options.")]
+
+    def _order(self, parts: list[Part]) -> str:
+        if self.is_refit:
+            return listing(differences(parts, self._parts_paid_for))
+        return listing([part.phrase for part in joined_twins(parts) if not part.is_minor]) or "the ship in the study"
+
+    def _advice(self, place: int) -> PlantAdvice:
+        summary, parts = self.summary, self._parts[place]
+        savings = savings_of(summary, place)
+        if place == 0:
+            doubts = summary.warnings(0) + [STILL_IMPROVING] * was_improving(summary.plants)
+        else:
+            doubts = summary.own_warnings(place)
+        return PlantAdvice(
+            number=place + 1,
+            role=capitalised(", ".join(summary.roles[place])),
+            design=self._designs[place],
+            parts=parts,
+            order=self._order(parts),
+            figures=[self._key_figure(place, metric, savings) for metric in summary.metrics],
+            savings=savings,
+            saving=saving_sentence(summary, place),
+            speed=speed_sentence(summary, place, float(self.baseline.metrics[TIME])),
+            payback=payback_sentence(summary, place, self.study),
+            reason=reason_sentence(summary, place, parts),
+            doubts=doubts,
+            differences=differences(parts, self._parts[0]),
+            trade_off=self._trade_off(place) if place else "",
+        )
+
+    def _key_figure(self, place: int, metric: str, savings: list[Saving]) -> KeyFigure:
+        variable = self.summary.featured[metric]
+        value, unit = float(variable.values[place]), variable.attrs["units"]
+        unit = unit if math.isfinite(value) and unit != "1" else ""
+        text = self.summary.figure_of(place, metric).removesuffix(f" {unit}")
+        note = ""
+        for saving in savings:
+            if saving.metric == metric and not math.isnan(saving.percent):
+                note = more_or_less(-saving.percent, "at equal speeds")
+        if metric == TIME and math.isfinite(baseline_h := float(self.baseline.metrics[TIME])):
+            note = f"the baseline takes {figure(baseline_h, 'h')}"
+        return KeyFigure(metric, variable.attrs["long_name"], text, unit, note)
+
+    def _trade_off(self, place: int) -> str:
+        """Return a later plant's figures against the first plant's, each at the speeds that it is shown at."""
+        summary, changes = self.summary, []
+        capital = ["capex"] if "capex" in summary.metrics and "life_capex" not in summary.objectives else []
+        for metric in dict.fromkeys([summary.metric, *summary.objectives, *capital]):
+            own, first = summary.featured[metric].values[[place, 0]].tolist()
+            noun, unit = summary.noun_of(metric), summary.featured[metric].attrs["units"]
+            if metric == PAYBACK:
+                texts = [summary.figure_of(one, metric) for one in (place, 0)]
+                if texts[0] != texts[1] and math.isfinite(own):
+                    changes.append(f"a payback of {texts[0]}")
+            elif not math.isfinite(own - first) or own == first:
+                continue
+            elif first <= 0 or metric_named(metric).against_reference:  # a share of it would mean nothing
+                changes.append(f"{figure(abs(own - first), unit)} {'more' if own > first else 'less'} {noun}")
+            elif abs(percent := 100 * (own / first - 1)) >= LEAST_PERCENT:
+                changes.append(more_or_less(percent, noun))
+        return f"Against plant 1 it has {listing(changes)}." if changes else ""
+
+
+def _cell(part: Part | None, label: str) -> str:
+    """Return a part's entry in the row `label`, with its noun where that is another."""
+    if part is None:
+        return "-"
+    return part.specification if label.lower().startswith(part.noun.lower()) else f"{part.noun}, {part.specification}"

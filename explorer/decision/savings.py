@@ -1,0 +1,162 @@
+"""What a shortlisted plant saves against the baseline, why, and when it pays back, in sentences."""
+
+import math
+import re
+from typing import NamedTuple
+
+from explorer.decision.changes import ARRANGEMENT, CIRCUMSTANCES, FUEL, OTHER, SPEED
+from explorer.decision.parts import Part
+from explorer.decision.summary import Summary
+from explorer.model.evaluation import variant_detail
+from explorer.results.resolution import PAYBACK, TIME
+from explorer.study.study import Study
+from explorer.study.variables import BASELINE
+from explorer.wording import LEAST_PERCENT, capitalised, figure, in_words, listing, more_or_less
+
+_CHANGES_IN_WORDS = {
+    SPEED: "the speeds",
+    CIRCUMSTANCES: "another voyage or other prices",
+    FUEL: "the choice of fuel",
+    ARRANGEMENT: "the arrangement",
+    OTHER: "other changes",
+    "engine": "the main engine",
+    "shore power": "shore power",
+    "air lubrication": "air lubrication",
+    "operation": "the way it is run",
+}
+SAME_TIME = 0.002  # share of the voyage time
+
+
+class Saving(NamedTuple):
+    """A plant's saving in one metric against the baseline. A negative one is a loss."""
+
+    metric: str
+    noun: str  # "annual cost"
+    unit: str
+    percent: float  # at equal speeds; NaN where the two ships can sail at no one set of speeds
+    amount: float  # the same in the metric's unit
+    percent_in_all: float  # with each ship at its own speeds
+
+
+def savings_of(summary: Summary, place: int) -> list[Saving]:
+    """Return the saving in the deciding metric and in fuel; nothing where the plant is the baseline or that fails."""
+    found = []
+    for metric in summary.split[:2]:
+        if shares := summary.savings(place, metric):
+            baseline = summary.plants[f"baseline_{metric}"]
+            at_equal_speeds = float(summary.plants[f"like_for_like_{metric}"][place]) or math.nan
+            in_all = sum(shares.values())
+            amount = (in_all - shares.get(SPEED, 0.0)) / 100 * float(baseline)
+            if math.isnan(at_equal_speeds):
+                amount = math.nan
+            percent = 100 * amount / at_equal_speeds
+            found.append(Saving(metric, summary.noun_of(metric), baseline.attrs["units"], percent, amount, in_all))
+    return found
+
+
+def _in_all(savings: list[Saving]) -> str:
+    return listing([more_or_less(-one.percent_in_all, one.noun) for one in savings])
+
+
+def saving_sentence(summary: Summary, place: int) -> str:
+    """Return what the machinery saves, with the baseline at the same speeds."""
+    savings = savings_of(summary, place)
+    if not savings:
+        return summary.against_baseline(place)
+    if any(math.isnan(one.percent) for one in savings):
+        return (
+            f"Against the baseline it gives {_in_all(savings)}, each at its own speeds. "
+            "The two cannot be compared at equal speeds."
+        )
+    if list(summary.savings(place, savings[0].metric)) == [SPEED]:
+        return "At equal speeds it saves nothing against the baseline."
+    amounts = [
+        more_or_less(-one.percent, one.noun)
+        + (f" ({figure(abs(one.amount), one.unit)})" if abs(one.percent) >= LEAST_PERCENT else "")
+        for one in savings
+    ]
+    return f"Against the baseline at equal speeds it gives {listing(amounts)}."
+
+
+def speed_sentence(summary: Summary, place: int, baseline_h: float) -> str:
+    """Return what the plant's own speeds add to its saving; nothing where they add nothing."""
+    savings = savings_of(summary, place)
+    if not any(abs(one.percent_in_all - one.percent) >= LEAST_PERCENT for one in savings):
+        return ""
+    hours = float(summary.featured[TIME].values[place])
+    if abs(hours / baseline_h - 1) < SAME_TIME:
+        return f"With other speeds on the legs, in the same time, it gives {_in_all(savings)} in all."
+    pace = "slower" if hours > baseline_h else "faster"
+    times = f"{figure(hours, 'h')} a voyage in place of {figure(baseline_h, 'h')}"
+    return f"Sailing {pace} too, at {times}, it gives {_in_all(savings)} in all."
+
+
+def _change_in_words(change: str, parts: list[Part]) -> str:
+    """Return what a sentence calls one of the changes that a saving is split among."""
+    if change.startswith("option "):
+        return f"the {in_words(change.removeprefix('option '))} option"
+    machines = {part.noun for part in parts if part.key.startswith("shaft_machine")}
+    if change == "shaft machine" and len(machines) == 1:
+        return f"the {machines.pop()}"
+    return _CHANGES_IN_WORDS.get(change, f"the {change}")
+
+
+def reason_sentence(summary: Summary, place: int, parts: list[Part]) -> str:
+    """Return which changes the saving in the deciding metric comes from, largest first, and which take from it."""
+    savings = savings_of(summary, place)
+    if not savings:
+        return ""
+    saving = savings[0]
+    shares = summary.savings(place, saving.metric)
+    if not math.isnan(saving.percent):  # so that they add up to the saving at equal speeds
+        plants = summary.plants
+        scale = float(plants[f"baseline_{saving.metric}"] / plants[f"like_for_like_{saving.metric}"][place])
+        shares = {bar: share * scale for bar, share in shares.items() if bar != SPEED}
+    gains, losses = [], []
+    for bar, share in sorted(shares.items(), key=lambda item: -abs(item[1])):
+        if abs(share) >= LEAST_PERCENT:
+            changes = " with ".join(_change_in_words(change, parts) for change in re.split(", | and ", bar))
+            (gains if share > 0 else losses).append(f"{changes} ({abs(share):,.1f} %)")
+    clauses = []
+    if gains:
+        clauses.append(f"{saving.noun} falls with {listing(gains)}")
+    if losses:
+        clauses.append(f"{'' if gains else f'{saving.noun} '}rises with {listing(losses)}")
+    return f"{capitalised(', and '.join(clauses))}." if clauses else ""
+
+
+def _why_no_payback(study: Study, capex: float, npv: float, other: str) -> str:
+    """Return why a plant with a positive net present value has no payback time."""
+    worth = f"Its net present value is still {figure(npv, study.currency)}"
+    economics = study.baseline.spec.economics
+    if capex < variant_detail(study, study.reference).metrics["capex"]:
+        when = " in some years" if economics.pricing == "each_year" else ""
+        return f"It has no payback time: it is cheaper to buy than {other}, but no cheaper to run{when}. {worth}."
+    return (
+        f"It has no payback time against {other}, since plain sums of cash leave it behind. "
+        f"{worth}, which counts later costs for less, and what the equipment is worth at the end."
+    )
+
+
+def payback_sentence(summary: Summary, place: int, study: Study) -> str:
+    """Return when the plant pays back; nothing where it has no prices, or is the ship that it is taken against."""
+    metrics = summary.featured.isel(design=place)
+    years, npv, capex = (float(metrics.get(name, math.nan)) for name in (PAYBACK, "npv", "capex"))
+    other = "the baseline" if study.reference == BASELINE else f"the variant “{in_words(study.reference)}”"
+    if summary.plants.sizes["leg"] and math.isfinite(years):
+        other += " at equal speeds"
+    if math.isnan(years) or years == npv == 0:
+        return ""
+    if npv == -math.inf:
+        return f"No payback can be given, since {other} cannot sail at its speeds."
+    if math.isinf(years) and npv > 0:
+        return _why_no_payback(study, capex, npv, other)
+    worth = f", and its net present value is {figure(npv, study.currency)}" if math.isfinite(npv) else ""
+    if math.isinf(years):
+        return f"It never pays back against {other}{worth}."
+    if years == 0:
+        return f"It has nothing to pay back, since it is never behind {other}{worth}."
+    if years > (life := study.baseline.spec.economics.lifetime_years):
+        return f"It does not pay back against {other} within the ship's {life:g} years{worth}."
+    undiscounted = " without discounting" if npv < 0 else ""
+    return f"It pays back in {figure(years, 'years')}{undiscounted} against {other}{worth}."
