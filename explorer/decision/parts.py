@@ -88,7 +88,7 @@ def _own_name(path: str) -> str:
 
 def _noun(component: Component) -> str:
     if isinstance(component, ShaftMachine):
-        by_modes = {("pto",): "shaft generator", ("pti",): "shaft motor"}
+        by_modes: dict[tuple[str, ...], str] = {("pto",): "shaft generator", ("pti",): "shaft motor"}
         return by_modes.get(tuple(component.modes), "shaft motor-generator")
     if isinstance(component, GensetGroup) and component.kind == "fuel_cell":
         return "fuel cell"

@@ -112,7 +112,8 @@ def reason_sentence(summary: Summary, place: int, parts: list[Part]) -> str:
         plants = summary.plants
         scale = float(plants[f"baseline_{saving.metric}"] / plants[f"like_for_like_{saving.metric}"][place])
         shares = {bar: share * scale for bar, share in shares.items() if bar != SPEED}
-    gains, losses = [], []
+    gains: list[str] = []
+    losses: list[str] = []
     for bar, share in sorted(shares.items(), key=lambda item: -abs(item[1])):
         if abs(share) >= LEAST_PERCENT:
             changes = " with ".join(_change_in_words(change, parts) for change in re.split(", | and ", bar))
