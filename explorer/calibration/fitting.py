@@ -79,14 +79,14 @@ class Fitter:
         self._sailed, self._not_separated = observed[self._sea], list[str]()
         self._span = float(np.ptp(self._sailed["time"]))
         self._has_one_speed = spread(self._sailed["speed"]) <= LEAST_SPEED_RANGE * self._sailed["speed"].max()
-        self._has_bus = bool(ship.gensets or ship.has_pto) and "plant_fuel" in observed
+        self._has_bus = bool(ship.genset_count or ship.has_pto) and "plant_fuel" in observed
         # With a shaft machine, the crew may share the load otherwise than the model does.
         self._is_split = bool(
-            "genset_fuel" in observed and ship.has_engines and ship.gensets and not (ship.has_pti or ship.has_pto)
+            "genset_fuel" in observed and ship.has_engines and ship.genset_count and not (ship.has_pti or ship.has_pto)
         )
         fuels = ["engine_fuel", "genset_fuel"] if self._is_split else [judged_fuel(observed)]
         self._kinds = [(name, self._sea) for name in (*fuels, "delivered", "hotel") if name in observed]
-        has_stays = bool(self._has_bus and ship.gensets and self._port.sum() >= FEWEST_IN_PORT)
+        has_stays = bool(self._has_bus and ship.genset_count and self._port.sum() >= FEWEST_IN_PORT)
         has_uneven_boiler = fuels[-1] in predictor.boiler.hidden_in and varies_in_port(ship, UNEVEN_HEAT)
         if has_stays and has_uneven_boiler:
             self._not_separated.append(_NO_PORT_FUEL)
@@ -139,9 +139,9 @@ class Fitter:
             free.add("sea_hotel")
         if self._has_port:
             free.add("port_hotel")
-        if self._has_bus and "hotel" in observed and ship.gensets and (self._is_split or self._has_port_fuel):
+        if self._has_bus and "hotel" in observed and ship.genset_count and (self._is_split or self._has_port_fuel):
             free.add("gensets")
-        elif free & {"sea_hotel", "port_hotel"} and ship.gensets and "gensets" not in free:
+        elif free & {"sea_hotel", "port_hotel"} and ship.genset_count and "gensets" not in free:
             lacks = "no stay in port, when they run alone" if "hotel" in observed else "no electric power"
             say(f"The gensets' consumption is left as the study has it: the log has {lacks}.")
         if "plant_fuel" not in observed:

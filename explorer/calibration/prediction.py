@@ -89,7 +89,7 @@ class Predictor:
 
     def _plain_record(self) -> Rows:
         """A log shows what she did, whatever margins were meant to be kept. A battery only moves fuel in time."""
-        record = self.ship.copy(ample_heat=True)
+        record = self.ship.copy_of_record(ample_heat=True)
         hull = record["hull"]
         hull["resistance_factor"], hull["draught_exponent"], hull["sea_margin"], hull["fouling"] = 1.0, 0.0, 0.0, 0.0
         record["voyage"]["hotel_factor"], record["engines"]["margin"] = 1.0, 0.0

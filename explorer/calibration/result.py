@@ -189,7 +189,7 @@ def calibrate_on(study: Study, paths: Sequence[Path]) -> xr.Dataset:
     keys, rows = fitted_keys(predictor, fit, heat, log, is_fitted), _compared(predictor, fit, log, is_fitted)
     found = _factor_variables(keys, fit) | _judgement(rows, log.start) | _observation_variables(rows)
     beside, last = settings_beside(predictor, fit), str(found["time"].values[is_fitted].max())[:10]
-    engines = "engines" if "plant_fuel" in rows and ship.gensets else "main engines"
+    engines = "engines" if "plant_fuel" in rows and ship.genset_count else "main engines"
     doubts = _doubts(predictor, fit, rows, float(found["error_after"]))
     facts = {
         "logs": list(map(str, paths)),

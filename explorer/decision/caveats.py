@@ -13,7 +13,7 @@ from explorer.metrics import metric_named
 from explorer.model.layout import Layout
 from explorer.model.model import Detail, Model
 from explorer.model.slowing import may_slow_down, slowing_warnings
-from explorer.model.violations import least_speed_violations
+from explorer.model.voyage_limits import least_speed_violations
 from explorer.model.warnings import plant_warnings
 from explorer.results.resolution import PAYBACK
 from explorer.schema.document import ShipSpec

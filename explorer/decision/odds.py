@@ -8,7 +8,7 @@ from evaluators.constants import TONNE
 from evaluators.records import Floats, Ints
 from explorer.decision.question import Question
 from explorer.metrics import metric_named
-from explorer.model.model import Model, crossed
+from explorer.model.model import Model, in_each_scenario
 from explorer.model.slowing import leg_speeds_made, may_slow_down
 from explorer.results.resolution import finite_values
 from explorer.schema.options import overlap
@@ -29,7 +29,7 @@ def _with_speeds_made(question: Question, designs: Floats, planned: Floats) -> F
     model, legs = question.whole_model, len(question.model.legs)
     if not (legs and may_slow_down(model, designs)) or len(question.study.baseline.route.weather.weights) > 1:
         return planned
-    made = leg_speeds_made(model.in_scenarios, crossed(designs, common_scenarios(question.study)))
+    made = leg_speeds_made(model.in_scenarios, in_each_scenario(designs, common_scenarios(question.study)))
     return np.hstack([planned[:, :-legs], np.fmin(planned[:, -legs:], made)])
 
 
@@ -40,8 +40,10 @@ def chances_to_win(question: Question, featured: Evaluated) -> Floats:
     compared with the others.
     """
     study, samples, hardware = question.study, common_scenarios(question.study), question.space.hardware
-    ours = question.whole_model.in_scenarios.evaluate(crossed(featured.designs, samples))
-    at_its_speeds = _with_speeds_made(question, featured.designs, crossed(featured.designs[:, hardware:], samples))
+    ours = question.whole_model.in_scenarios.evaluate(in_each_scenario(featured.designs, samples))
+    at_its_speeds = _with_speeds_made(
+        question, featured.designs, in_each_scenario(featured.designs[:, hardware:], samples)
+    )
     theirs = Model(study, (), question.model.legs, variant=BASELINE).in_scenarios.evaluate(at_its_speeds)
     own, baseline = (
         finite_values(one.metrics, [question.metric]).reshape(featured.count, -1) for one in (ours, theirs)
@@ -89,7 +91,7 @@ def best_prices(question: Question, curves: list[Evaluated], featured: Evaluated
         question.study, [Variable(keys[1], factors[0], factors[-1], drawn=True), *model.variables], model.legs
     )
     tried = [curve.designs[question.in_time(curve)] for curve in curves]  # the best speed moves with the price
-    found = model.evaluate(crossed(np.vstack(tried), factors[:, None])).metrics
+    found = model.evaluate(in_each_scenario(np.vstack(tried), factors[:, None])).metrics
     costs = finite_values(found, [question.metric]).reshape(-1, len(prices))
     fine = np.geomspace(prices[0], prices[-1], 2001)
     least = np.array([np.interp(fine, prices, cost) for cost in costs]).argmin(axis=0)

@@ -12,7 +12,7 @@ from distributed import WorkerPlugin, get_worker
 
 from explorer.errors import ResourceError
 from explorer.model.model import Model
-from explorer.model.user_metrics import blaming
+from explorer.model.user_metrics import errors_of_metric
 from explorer.provenance import build
 from explorer.study.loading import pack, unpack
 from explorer.study.study import Study
@@ -34,13 +34,13 @@ class ModelPlugin(WorkerPlugin):
         self.arguments = (model.variables, model.legs)
         self.options, self.metrics = model.options, {}
         for name, function in model.study.user_metrics.items():
-            with blaming(name, "cannot be sent to the workers"):
+            with errors_of_metric(name, "cannot be sent to the workers"):
                 self.metrics[name] = cloudpickle.dumps(function)
 
     def _unpacked(self) -> Study:
         functions = {}
         for name, code in self.metrics.items():
-            with blaming(name, "cannot be loaded on a worker"):
+            with errors_of_metric(name, "cannot be loaded on a worker"):
                 functions[name] = cloudpickle.loads(code)
         return replace(unpack(self.packed, self.label), user_metrics=functions)
 

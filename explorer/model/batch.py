@@ -9,28 +9,31 @@ import numpy as np
 from evaluators.economics.eedi import credit_sails
 from evaluators.navigation.passages import Sailing, gathered, navigate
 from evaluators.navigation.weather import one_case
-from evaluators.records import Floats, Ints, Rows, as_bytes, join_rows, take_rows
+from evaluators.records import Floats, Ints, Rows, as_bytes, take_rows
 from evaluators.ship import Ship
 from evaluators.voyage import load_machinery, sail
 from explorer.metrics import Trial
+from explorer.model.distinct import join_distinct
 from explorer.model.layout import Layout
 from explorer.voyage.columns import blank_steps
 from explorer.voyage.route import Route
 
-_CALM = blank_steps(1)
+_CALM_STEP = blank_steps(1)
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    ships: Rows
-    tables: Rows  # the curves and steps that `ships` point into
-    steps: Rows
-    buildable: np.ndarray
+    """Some designs as the kernels take them."""
+
+    ships: Rows  # one record for each design
+    tables: Rows  # the curves that `ships` point into
+    steps: Rows  # the steps of all voyages, which `ships` point into
+    buildable: np.ndarray  # by design, whether its values make a valid ship
     layouts: list[Layout]
-    layout_of: Ints
+    layout_of: Ints  # by design, an index into `layouts`
 
     def per_design(self, values: Sequence[Any]) -> np.ndarray:
-        """Spread one value for each layout over the designs."""
+        """Return an array by design, given one value for each layout."""
         return np.array(values)[self.layout_of]
 
     def rows(self, which: Ints) -> "Batch":
@@ -40,51 +43,54 @@ class Batch:
 
     def calendars(self) -> tuple[Rows, Ints]:
         """Return the distinct calendars as one array, and the row of each design's first year."""
-        calendars, starts = shared_rows([layout.calendar for layout in self.layouts])
+        calendars, starts = join_distinct([layout.calendar for layout in self.layouts])
         return calendars, starts[self.layout_of]
 
     @property
     def is_navigated(self) -> bool:
-        routes = (layout.resolved.route for layout in self.layouts)
-        return any(route.is_navigated for route in routes) or bool(self.ships["voyage"]["slowing"].any())
+        """Whether any design needs `navigate`, for its waves, weather or timetable, or because it may slow down."""
+        if any(layout.resolved.route.is_navigated for layout in self.layouts):
+            return True
+        return bool(self.ships["voyage"]["slowing"].any())
 
     def voyages(self) -> Iterator[tuple[Ints, Rows, Route]]:
-        """The designs that make a ship, in groups with the same steps and route."""
-        first, count = self.ships["voyage"]["first_step"], self.ships["voyage"]["steps"]
-        for start in np.unique(first[count > 0]):
-            rows = np.flatnonzero((first == start) & (count > 0))
-            yield rows, self.steps[start : start + count[rows[0]]], self.layouts[self.layout_of[rows[0]]].resolved.route
+        """Yield the rows, steps and route of each group of buildable designs that sail the same voyage."""
+        first_step = self.ships["voyage"]["first_step"]
+        step_count = self.ships["voyage"]["steps"]
+        has_steps = step_count > 0
+        for start in np.unique(first_step[has_steps]):
+            rows = np.flatnonzero((first_step == start) & has_steps)
+            steps = self.steps[start : start + step_count[rows[0]]]
+            layout = self.layouts[self.layout_of[rows[0]]]
+            yield rows, steps, layout.resolved.route
 
     def sail(
         self, leg_speeds: Floats, *, by_leg: bool = False, by_step: bool = False, case: int | None = None
     ) -> Sailing:
-        """Over all departures or sea states, unless one `case` is asked for."""
+        """Sail every design at its `leg_speeds` in m/s, and return the results.
+
+        They are the mean over all departures or sea states, unless one `case` is asked for.
+        """
         self.credit_sails()
         if not (self.is_navigated and self.buildable.any()):
             return Sailing(*sail(self.ships, self.tables, self.steps, leg_speeds, by_leg=by_leg, by_step=by_step))
         parts = []
         for rows, steps, route in self.voyages():
-            ships = self.ships if len(rows) == len(self.ships) else as_bytes(self.ships)[rows].view(Ship.dtype)
+            is_whole_batch = len(rows) == len(self.ships)
+            ships = self.ships if is_whole_batch else as_bytes(self.ships)[rows].view(Ship.dtype)
             weather = route.weather if case is None else one_case(route.weather, case)
-            parts.append(
-                (rows, navigate(ships, self.tables, steps, leg_speeds[rows], weather, by_leg=by_leg, by_step=by_step))
-            )
-            if ships is not self.ships:
+            sailing = navigate(ships, self.tables, steps, leg_speeds[rows], weather, by_leg=by_leg, by_step=by_step)
+            parts.append((rows, sailing))
+            if not is_whole_batch:
                 as_bytes(self.ships)[rows] = as_bytes(ships)  # the kernels complete their records
         return gathered(parts, len(self.ships))
 
     def credit_sails(self) -> None:
-        """Fill in what the rules credit her sails with, which pricing needs."""
+        """Write into each record the EEDI credit for its sails, which pricing needs."""
         if self.ships["counts"]["sails"].any():
             load_machinery(self.ships)
-            credit_sails(self.ships, self.tables, _CALM)
+            credit_sails(self.ships, self.tables, _CALM_STEP)
 
     def on_trial(self, trial: Trial) -> Floats:
-        return trial(self.ships, self.tables, _CALM)
-
-
-def shared_rows(parts: list[Rows]) -> tuple[Rows, Ints]:
-    """The distinct `parts` as one array, and where in it each part starts."""
-    distinct = {id(part): part for part in parts}
-    starts = dict(zip(distinct, np.cumsum([0, *map(len, distinct.values())]).tolist(), strict=False))
-    return join_rows(list(distinct.values())), np.array([starts[id(part)] for part in parts])
+        """Run a sea trial in calm water, and return its result for each design."""
+        return trial(self.ships, self.tables, _CALM_STEP)

@@ -1,4 +1,4 @@
-"""Have the kernels compiled: once for each kind of machine, on two cores, and with a word to the user."""
+"""Compile the kernels once for each kind of machine, share the work between two processes, and tell the user."""
 
 import gc
 import logging
@@ -33,18 +33,18 @@ def load_kernels(*, scheduled: bool, with_network: bool = False) -> None:
 
 
 def announcing_compilation() -> AbstractContextManager[Any]:
-    """Return a block that tells the user if a kernel has to be compiled in it."""
+    """Return a context manager that tells the user if a kernel has to be compiled inside it."""
     return on_compiling(_announce)
 
 
 def compile_as_second_process() -> None:
     """Do the jobs that the first process has not taken, and end."""
-    sent = listen_to_first_process()
-    with _collecting_rarely():
+    study_needs = listen_to_first_process()
+    with _rare_garbage_collection():
         for name, job in warm_up.common_callees().items():
-            if not sent.done():  # after that, the study's own order is better
+            if not study_needs.done():  # once they are known, the study's own order is better
                 _do_unclaimed({name: job})
-        needs = Needs(*sent.result())
+        needs = Needs(*study_needs.result())
         _do_unclaimed(warm_up.callees(needs) | warm_up.entry_points(needs) | warm_up.likely_entry_points())
     os._exit(0)  # a normal exit would wait for the listening thread's hold on the standard input
 
@@ -59,13 +59,14 @@ def _announce() -> None:
 
 @cache
 def _load(needs: Needs) -> None:
+    """Load the kernels for these `needs`, compiling those that are missing together with a second process."""
     missing = {name: job for name, job in warm_up.entry_points(needs).items() if not _loads_from_cache(job)}
     if not missing:
         return
     _announce()
-    with _collecting_rarely(), second_process(needs):
+    with _rare_garbage_collection(), second_process(needs):
         _do_unclaimed(warm_up.callees(needs) | missing)
-        for name, job in missing.items():
+        for name, job in missing.items():  # load what the other process has compiled, or compile it if that failed
             with _claim(name, wait=True):
                 job()
 
@@ -88,14 +89,14 @@ def _do_unclaimed(jobs: Jobs) -> None:
 
 
 def _claim(name: str, *, wait: bool) -> AbstractContextManager[object]:
-    """Return a block in which no other process does this job. Unless told to `wait`, it may raise `LockError`."""
+    """Return a context manager that keeps other processes off this job. Without `wait`, it may raise `LockError`."""
     folder = kernel_cache.cache_folder()
     return locked(folder / f"{name}.lock", wait=wait) if folder else nullcontext()
 
 
 @contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """Spare the garbage collector in this block: the compiler makes many objects, and little garbage."""
+def _rare_garbage_collection() -> Iterator[None]:
+    """Run the garbage collector seldom in this block: the compiler makes many objects, and little garbage."""
     before = gc.get_threshold()
     gc.set_threshold(*RARE_COLLECTIONS)
     try:

@@ -29,6 +29,8 @@ class Node(NamedTuple):
 
 
 class Flow(NamedTuple):
+    """The energy that passes from one node to another in the course of a voyage."""
+
     source: Node
     target: Node
     energy: float  # J
@@ -79,6 +81,8 @@ SAIL_DRAG = Node("Sails' drag", "loss")
 
 
 class EnergyBalance(NamedTuple):
+    """The flows of one voyage."""
+
     flows: list[Flow]
     time_left_out: float  # s, of the steps that have no load split
 
@@ -103,14 +107,15 @@ class _Voyage:
     readings: Floats  # W by step and place; 0 for what is off
 
     def components(self, kind: str) -> Rows:
+        """Return the ship's records of one kind of component, such as "gensets"."""
         return in_use(self.detail.ship, kind)[0]
 
     def energy(self, power: Floats) -> float:
-        """Return the J of so many W in each step."""
+        """Return the J over the voyage of a `power` in W by step."""
         return float(self.steps["duration"] @ power)
 
     def total(self, field: str) -> float:
-        """Return the J of a power of `StepResult`."""
+        """Return the J over the voyage of one of the powers in `StepResult`."""
         return self.energy(self.steps[field])
 
     def output_of_sets(self, kind: SourceKind) -> Floats:
@@ -135,9 +140,11 @@ def _burning_nodes(voyage: _Voyage) -> list[Node]:
 
 
 def _fuel_flows(voyage: _Voyage) -> Iterator[Flow]:
+    """Yield what each burner takes from each fuel."""
     detail = voyage.detail
-    stated = voyage.steps["duration"] @ voyage.steps["flow"]
-    energy = energy_by_burner_and_fuel(detail.ship, stated, detail.lives.lives.accounts["burnt"][0, 0])
+    stated_kg = voyage.steps["duration"] @ voyage.steps["flow"]
+    bought_kg = detail.lives.lives.accounts["burnt"][0, 0]
+    energy = energy_by_burner_and_fuel(detail.ship, stated_kg, bought_kg)
     for node, by_fuel in zip(_burning_nodes(voyage), energy, strict=True):
         for name, taken in zip(detail.spec.fuel_names, by_fuel, strict=True):
             yield Flow(Node(name, "fuel"), node, float(taken))
@@ -166,10 +173,14 @@ def _burner_losses(voyage: _Voyage, fuel_flows: list[Flow]) -> Iterator[Flow]:
         yield Flow(WASTE_HEAT, EXHAUST, sum(wasted.values()) - recovered - dumped)
 
     lost = taken_by(BOILER) - voyage.total("boiler_heat")
-    yield Flow(BOILER, BOILER_LOSS, lost) if lost >= 0 else Flow(CONDENSATION, BOILER, -lost)
+    if lost >= 0:
+        yield Flow(BOILER, BOILER_LOSS, lost)
+    else:
+        yield Flow(CONDENSATION, BOILER, -lost)
 
 
 def _heating_flows(voyage: _Voyage) -> Iterator[Flow]:
+    """Yield the heat from the boiler and the electric heater, and what is lacking."""
     steps = voyage.steps
     yield Flow(BOILER, HEAT, voyage.total("boiler_heat"))
 
@@ -185,28 +196,31 @@ def _heating_flows(voyage: _Voyage) -> Iterator[Flow]:
 
 
 class _BatteryPowers(NamedTuple):
-    """W by step. A long step may both charge and discharge."""
+    """The power of all batteries together, in W by step. A long step may both charge and discharge."""
 
     given: Floats  # to the buses
-    taken: Floats  # from them
-    stored: Floats  # in the cells
+    taken: Floats  # from the buses
+    stored: Floats  # what reaches the cells of that
 
 
 def _battery_powers(voyage: _Voyage) -> _BatteryPowers:
+    """Return what the batteries give, take and store in each step."""
     batteries = voyage.components("batteries")
     batteries = batteries[batteries["share"] > 0]
     if not len(batteries):
         return _BatteryPowers(*np.zeros((3, len(voyage.steps))))
     is_in_use = voyage.readings[:, batteries["reading"]] != 0  # not so for one that is lost
-    shares = batteries["share"] * (is_in_use | ~is_in_use.any(axis=1, keepdims=True))
+    all_are_idle = ~is_in_use.any(axis=1, keepdims=True)
+    shares = batteries["share"] * (is_in_use | all_are_idle)
     shares /= shares.sum(axis=1, keepdims=True)
     given = voyage.steps["discharge"] * (shares @ batteries["efficiency"])
     taken = given - voyage.steps["battery_power"]
-    return _BatteryPowers(given, taken, taken / (shares @ (1 / batteries["efficiency"])))
+    stored = taken / (shares @ (1 / batteries["efficiency"]))
+    return _BatteryPowers(given, taken, stored)
 
 
 def _battery_flows(voyage: _Voyage, powers: _BatteryPowers) -> Iterator[Flow]:
-    """Yield all but the charging on the voyage."""
+    """Yield the batteries' flows, but for their charging on the voyage, which `_supply_flows` has."""
     detail = voyage.detail
     given, taken, stored = map(voyage.energy, powers)
     recharge = float(np.nan_to_num(detail.totals["shore"][0] - voyage.total("shore_power")))  # after the voyage
@@ -242,31 +256,36 @@ def _supply_flows(voyage: _Voyage, charging: Floats) -> Iterator[Flow]:
 
 
 def _load_flows(voyage: _Voyage) -> Iterator[Flow]:
-    of_sails, of_air = voyage.total("sail_power"), voyage.total("air_power")
-    yield Flow(BUSES, HOTEL, voyage.total("hotel") - of_sails - of_air)
-    yield Flow(BUSES, SAIL_MOTORS, of_sails)
-    yield Flow(BUSES, AIR_LUBRICATION, of_air)
+    """Yield what the buses give to all consumers but the shaft motors and the heater."""
+    to_sails = voyage.total("sail_power")
+    to_air_lubrication = voyage.total("air_power")
+    yield Flow(BUSES, HOTEL, voyage.total("hotel") - to_sails - to_air_lubrication)
+    yield Flow(BUSES, SAIL_MOTORS, to_sails)
+    yield Flow(BUSES, AIR_LUBRICATION, to_air_lubrication)
     yield Flow(BUSES, THRUSTERS, voyage.total("thruster_input"))
     yield Flow(BUSES, TIE_LOSS, voyage.total("tie_loss"))
 
 
 def _shaft_flows(voyage: _Voyage) -> Iterator[Flow]:
     """Yield the flows from the main engines and the buses up to the propellers."""
-    of_engines, of_motors = voyage.total("engine_power"), voyage.total("pti_output")
-    to_generators, slip = voyage.total("pto_input"), voyage.total("clutch_loss")
-    motors_to_generators = max(to_generators - of_engines, 0.0)  # as where two machines on a shaft join two buses
+    from_engines = voyage.total("engine_power")
+    from_motors = voyage.total("pti_output")
+    to_generators = voyage.total("pto_input")
+    slip = voyage.total("clutch_loss")
+    motors_to_generators = max(to_generators - from_engines, 0.0)  # as where two machines on a shaft join two buses
     yield Flow(MAIN_ENGINES, GENERATORS, to_generators - motors_to_generators)
-    yield Flow(MAIN_ENGINES, SHAFTS, of_engines - to_generators + motors_to_generators)
+    yield Flow(MAIN_ENGINES, SHAFTS, from_engines - to_generators + motors_to_generators)
     yield Flow(GENERATORS, GENERATOR_LOSS, to_generators - voyage.total("pto_output"))
     yield Flow(BUSES, MOTORS, voyage.total("pti_input"))
     yield Flow(MOTORS, GENERATORS, motors_to_generators)
-    yield Flow(MOTORS, SHAFTS, of_motors - motors_to_generators)
-    yield Flow(MOTORS, MOTOR_LOSS, voyage.total("pti_input") - of_motors)
+    yield Flow(MOTORS, SHAFTS, from_motors - motors_to_generators)
+    yield Flow(MOTORS, MOTOR_LOSS, voyage.total("pti_input") - from_motors)
     yield Flow(SHAFTS, CLUTCH_LOSS, slip)
-    yield Flow(SHAFTS, GEAR_LOSS, of_engines + of_motors - to_generators - slip - voyage.total("propulsion"))
+    yield Flow(SHAFTS, GEAR_LOSS, from_engines + from_motors - to_generators - slip - voyage.total("propulsion"))
 
 
 def _thrust_flows(voyage: _Voyage) -> Iterator[Flow]:
+    """Yield the flows from the shafts and the wind to useful thrust."""
     steps = voyage.steps
     is_only_delivered = np.isnan(steps["resistance"])
     to_propellers = voyage.energy(steps["propulsion"] * ~is_only_delivered)
@@ -274,17 +293,18 @@ def _thrust_flows(voyage: _Voyage) -> Iterator[Flow]:
     def work_of(force: Floats) -> float:
         return voyage.energy(np.nan_to_num(force * steps["speed"]))
 
-    of_wind, against_sails = work_of(steps["sail_thrust"].clip(min=0)), -work_of(steps["sail_thrust"].clip(max=0))
-    of_propellers = work_of(steps["resistance"]) - of_wind
+    from_wind = work_of(steps["sail_thrust"].clip(min=0))
+    against_sails = -work_of(steps["sail_thrust"].clip(max=0))
+    from_propellers = work_of(steps["resistance"]) - from_wind
     yield Flow(SHAFTS, DELIVERED, voyage.energy(steps["propulsion"] * is_only_delivered))
     yield Flow(SHAFTS, PROPELLERS, to_propellers)
-    yield Flow(WIND, THRUST, of_wind)
-    yield Flow(PROPELLERS, THRUST, of_propellers)
+    yield Flow(WIND, THRUST, from_wind)
+    yield Flow(PROPELLERS, THRUST, from_propellers)
     yield Flow(PROPELLERS, SAIL_DRAG, against_sails)
-    yield Flow(PROPELLERS, PROPELLER_LOSS, to_propellers - of_propellers - against_sails)
+    yield Flow(PROPELLERS, PROPELLER_LOSS, to_propellers - from_propellers - against_sails)
 
 
-def _joined(flows: list[Flow]) -> list[Flow]:
+def _summed_by_pair(flows: list[Flow]) -> list[Flow]:
     """Return one flow for each pair of nodes."""
     energies: dict[tuple[Node, Node], float] = {}
     for source, target, energy in flows:
@@ -298,10 +318,11 @@ def energy_balance(detail: Detail) -> EnergyBalance:
     A flow is negative only where the study lets a machine give more than it takes.
     """
     time = detail.steps["duration"]
-    counts = (time > 0) & np.isfinite(time) & np.isfinite(detail.steps["fuel_flow"])
-    voyage = _Voyage(detail, detail.steps[counts], np.nan_to_num(detail.readings["power"][counts]))
-    fuel_flows, batteries = list(_fuel_flows(voyage)), _battery_powers(voyage)
-    flows = _joined(
+    has_split = (time > 0) & np.isfinite(time) & np.isfinite(detail.steps["fuel_flow"])
+    voyage = _Voyage(detail, detail.steps[has_split], np.nan_to_num(detail.readings["power"][has_split]))
+    fuel_flows = list(_fuel_flows(voyage))
+    batteries = _battery_powers(voyage)
+    flows = _summed_by_pair(
         [
             *fuel_flows,
             *_supply_flows(voyage, batteries.taken),
@@ -313,5 +334,6 @@ def energy_balance(detail: Detail) -> EnergyBalance:
             *_burner_losses(voyage, fuel_flows),
         ]
     )
-    least = ROUNDING * max(flow.energy for flow in flows)
-    return EnergyBalance([flow for flow in flows if not abs(flow.energy) <= least], float(np.nansum(time[~counts])))
+    negligible = ROUNDING * max(flow.energy for flow in flows)
+    kept = [flow for flow in flows if not abs(flow.energy) <= negligible]  # a NaN is kept
+    return EnergyBalance(kept, time_left_out=float(np.nansum(time[~has_split])))

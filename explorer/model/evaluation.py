@@ -1,6 +1,8 @@
 """One design's voyage, and all variants side by side, as labelled arrays in the units users read."""
 
 import json
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -27,14 +29,15 @@ def required_by_year(ships: Rows) -> Floats:
     return required_cii(ships["regulations"]["cii_reference"][:, None], in_years("cii_reduction", cii_years()))
 
 
-def _with_set_years(result: xr.Dataset, ships: Rows) -> xr.Dataset:
-    """Return `result` with the rating of its one priced year in each year for which a reduction is set."""
+def _with_single_year_ratings(result: xr.Dataset, ships: Rows) -> xr.Dataset:
+    """Return `result` with the rating that its one attained CII gets in each year for which a reduction is set."""
     attained = result["cii"]
     if np.isnan(attained.values).all():
         return result
     ratio = np.reshape(attained.values, (-1, 1)) / required_by_year(ships)
-    letters = cii_rating(ratio, ships["regulations"]["cii_boundaries"][:, None]).reshape(*attained.shape, -1)
-    rating = labelled((*map(str, attained.dims), "year"), letters, "CII rating")
+    letters = cii_rating(ratio, ships["regulations"]["cii_boundaries"][:, None])
+    dims = (*map(str, attained.dims), "year")
+    rating = labelled(dims, letters.reshape(*attained.shape, -1), "CII rating")
     return result.assign(cii_rating=rating).assign_coords(year=cii_years())
 
 
@@ -44,34 +47,51 @@ def with_ratings(front: xr.Dataset, model: Model, designs: Floats) -> xr.Dataset
         return front
     batch = model.builder.build(designs)
     if not prices_each_year(batch.ships).any():
-        return _with_set_years(front, batch.ships)
+        return _with_single_year_ratings(front, batch.ships)
     yearly = yearly_dataset(model.sail_lives(designs, batch), model.study.currency)
     return front.assign(cii_rating=yearly["cii_rating"].variable).assign_coords(year=yearly["year"].values)
 
 
-def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
-    """The metrics and every step."""
-    results, resolved = detail.steps, detail.layout.resolved
+def _step_dataset(detail: Detail) -> xr.Dataset:
+    """Return the results along `step`, with one for each row of the voyage, also where rows were merged."""
+    resolved = detail.layout.resolved
     route = resolved.route
-    steps = xr.Dataset(step_variables(detail.ship, results[None])).isel(design=0)
-    steps = steps.merge(machine_dataset(detail.spec, route.merged.steps, detail.readings))
+    merged = xr.Dataset(step_variables(detail.ship, detail.steps[None])).isel(design=0)
+    merged = merged.merge(machine_dataset(detail.spec, route.merged.steps, detail.readings))
     if detail.met is not None and detail.marks is not None:
-        steps = steps.assign(weather_variables(detail.met, detail.marks, has_clock=route.has_clock))
+        merged = merged.assign(weather_variables(detail.met, detail.marks, has_clock=route.has_clock))
         if resolved.spec.voyage.may_slow_down:
-            steps["planned_speed_kn"] = labelled("step", detail.marks["planned_speed"] / KNOT, "Speed planned", "kn")
-    steps, sailed = steps.isel(step=route.merged.of_row), results["duration"][route.merged.of_row]
-    as_stated = sailed == route.merged.steps["duration"][route.merged.of_row]
-    hours = np.where(as_stated, route.steps["duration"], sailed * route.time_shares) / HOUR
-    steps["duration_h"] = labelled("step", hours, "Duration", "h")
+            merged["planned_speed_kn"] = labelled("step", detail.marks["planned_speed"] / KNOT, "Speed planned", "kn")
+
+    merged_step_of = route.merged.of_row
+    sailed_seconds = detail.steps["duration"][merged_step_of]
+    is_as_stated = sailed_seconds == route.merged.steps["duration"][merged_step_of]
+    seconds = np.where(is_as_stated, route.steps["duration"], sailed_seconds * route.time_shares)
+    steps = merged.isel(step=merged_step_of)
+    steps["duration_h"] = labelled("step", seconds / HOUR, "Duration", "h")
+    return steps
+
+
+def _fuel_by_step(steps: xr.Dataset) -> Floats:
+    """Return the tonnes burnt in each step. One of no duration burns none, even where its flow is unknown."""
+    hours = steps["duration_h"].values
     with np.errstate(invalid="ignore"):
-        fuel = np.where(hours == 0, 0.0, hours * steps["fuel_kg_h"].values / TONNE)
-    failures = failures_of(detail)
-    head = metric_variables((), detail.metrics, study.currency) | {
+        return np.where(hours == 0, 0.0, hours * steps["fuel_kg_h"].values / TONNE)
+
+
+def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
+    """Return one design's metrics, steps, failures and years as a dataset."""
+    steps = _step_dataset(detail)
+    variables: dict[Hashable, Any] = {
+        **metric_variables((), detail.metrics, study.currency),
         "feasible": labelled((), not detail.violations, "No limit or constraint is broken"),
-        "step_fuel_t": labelled("step", fuel, "Fuel in this step", "t"),
+        "step_fuel_t": labelled("step", _fuel_by_step(steps), "Fuel in this step", "t"),
+        **steps.data_vars,
+        **failure_dataset(failures_of(detail)).data_vars,
     }
+    step_names = np.array(list(detail.layout.resolved.route.names), dtype=object)
     coords = {
-        "name": labelled("step", np.array(list(route.names), dtype=object), "Step"),
+        "name": labelled("step", step_names, "Step"),
         **{name: coordinate.variable for name, coordinate in steps.coords.items()},
     }
     attributes = {
@@ -80,14 +100,15 @@ def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
         "warnings": json.dumps([*slowing_warnings(detail), *plant_warnings(detail)]),
         **user_metrics_attribute(study.user_metrics),
     }
-    result = xr.Dataset(head | dict(steps.data_vars) | dict(failure_dataset(failures).data_vars), coords, attributes)
+    result = xr.Dataset(variables, coords, attributes)
     if not prices_each_year(detail.ship)[0]:
-        return _with_set_years(result, detail.ship)
+        return _with_single_year_ratings(result, detail.ship)
     yearly = yearly_dataset(detail.lives, study.currency, detail.reference).isel(design=0)
     return result.assign_coords(yearly.coords).assign({name: yearly[name].variable for name in yearly.data_vars})
 
 
 def variant_detail(study: Study, variant: str | None = None) -> Detail:
+    """Sail a variant, or else the default one, with nothing varied, and return its results."""
     return Model(study, variant=variant).detail(np.empty(0))
 
 

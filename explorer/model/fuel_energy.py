@@ -8,20 +8,20 @@ from evaluators.records import Floats, Rows
 _EVENNESS = 1e-6  # the weight of an even mix beside that of the totals, which are then met to about its square
 
 
-def _shared_out(may_burn: np.ndarray, of_burners: Floats, of_fuels: Floats) -> Floats:
+def _share_out_fuels(may_burn: np.ndarray, burner_totals: Floats, fuel_totals: Floats) -> Floats:
     """Return the J by burner and fuel that add up to both totals, with the burners' mixes as alike as can be."""
     from scipy.optimize import nnls  # slow to import, and few ships need it
 
-    burners, fuels = np.nonzero(may_burn & (of_burners[:, None] > 0))
-    whole = of_burners.sum()
+    burners, fuels = np.nonzero(may_burn & (burner_totals[:, None] > 0))
+    whole = burner_totals.sum()
     equations = np.vstack(
         [
-            burners == np.arange(len(of_burners))[:, None],
-            fuels == np.arange(len(of_fuels))[:, None],
-            np.diag(_EVENNESS * np.sqrt(whole / of_burners[burners])),
+            burners == np.arange(len(burner_totals))[:, None],
+            fuels == np.arange(len(fuel_totals))[:, None],
+            np.diag(_EVENNESS * np.sqrt(whole / burner_totals[burners])),
         ]
     )
-    totals = np.concatenate([of_burners, of_fuels, np.zeros(len(burners))])
+    totals = np.concatenate([burner_totals, fuel_totals, np.zeros(len(burners))])
     energy = np.zeros(may_burn.shape)
     energy[burners, fuels] = whole * nnls(equations, totals / whole)[0]
     return energy
@@ -37,13 +37,18 @@ def energy_by_burner_and_fuel(ship: Rows, stated: Floats, bought: Floats) -> Flo
     burners = np.concatenate([in_use(ship, kind)[0]["burner"] for kind in BURNING])
     heating_values = ship[0]["fuels"]["lhv"][: ship[0]["fuel_kinds"]]
     fuels = np.arange(len(heating_values))
-    taken = stated[: len(burners)]
-    taken = np.where(taken > 0, taken * heating_values[burners["sfoc_fuel"]], 0.0)
-    pilot = (taken * burners["pilot_share"])[:, None] * (burners["pilot_fuel"][:, None] == fuels)
-    main = taken - pilot.sum(axis=1)
-    is_own = burners["fuel"][:, None] == fuels
-    is_other = (burners["other_fuels"][:, None] >> fuels & 1).astype(bool)
-    if not is_other[main > 0].any() or np.isnan(bought).any():
-        return np.asarray(pilot + main[:, None] * is_own)
-    of_fuels = bought[: len(fuels)] * heating_values - pilot.sum(axis=0)
-    return np.asarray(pilot + _shared_out(is_own | is_other, main, of_fuels))
+
+    # These three are by burner and fuel.
+    is_pilot_fuel = burners["pilot_fuel"][:, None] == fuels
+    is_own_fuel = burners["fuel"][:, None] == fuels
+    is_other_fuel = (burners["other_fuels"][:, None] >> fuels & 1).astype(bool)
+
+    mass = stated[: len(burners)]
+    energy = np.where(mass > 0, mass * heating_values[burners["sfoc_fuel"]], 0.0)
+    pilot_energy = (energy * burners["pilot_share"])[:, None] * is_pilot_fuel
+    main_energy = energy - pilot_energy.sum(axis=1)
+    has_a_choice = is_other_fuel[main_energy > 0].any()
+    if not has_a_choice or np.isnan(bought).any():
+        return np.asarray(pilot_energy + main_energy[:, None] * is_own_fuel)
+    fuel_totals = bought[: len(fuels)] * heating_values - pilot_energy.sum(axis=0)
+    return np.asarray(pilot_energy + _share_out_fuels(is_own_fuel | is_other_fuel, main_energy, fuel_totals))

@@ -11,6 +11,7 @@ FUEL_SUPPLY = "supply of fuel"
 
 
 def _lacking_shares(sailed: SailedLives) -> Floats:
+    """Return, by design and age, the share of the year's energy for which no fuel may be had."""
     accounts = sailed.lives.accounts
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = accounts["lacking"] / accounts["energy"]
@@ -26,17 +27,23 @@ def supply_excess(sailed: SailedLives) -> Floats:
 
 
 def supply_violations(sailed: SailedLives) -> list[str]:
-    """Return what the first year that lacks fuel says of one design."""
+    """Return a sentence on the first year in which one design lacks fuel, or none if she never does."""
     if not supply_excess(sailed)[0]:
         return []
     shares = _lacking_shares(sailed)[0]
     age = int(np.flatnonzero(shares)[0])
-    period = [one for one in sailed.periods if one.ages[0] <= age][-1]
-    ship, fuels = period.batch.layouts[0].resolved.spec, period.batch.ships[0]["fuels"]
-    year, keys = ship.first_year + age, []
-    for name, fuel in zip(ship.fuel_names, fuels, strict=False):
-        if fuel["has_tanks"] and (fuel["from_year"] > year or fuel["max_share"] < 1):
-            keys.append(f"fuels.{name}.{'from_year' if fuel['from_year'] > year else 'max_share'}")
+    periods_begun = [period for period in sailed.periods if period.ages[0] <= age]
+    batch = periods_begun[-1].batch
+    spec = batch.layouts[0].resolved.spec
+    year = spec.first_year + age
+    keys = []
+    for name, fuel in zip(spec.fuel_names, batch.ships[0]["fuels"], strict=False):
+        if not fuel["has_tanks"]:
+            continue
+        if fuel["from_year"] > year:
+            keys.append(f"fuels.{name}.from_year")
+        elif fuel["max_share"] < 1:
+            keys.append(f"fuels.{name}.max_share")
     return [
         f"in {year}, no fuel can be had for {100 * shares[age]:.3g} % of the energy, because of {listing(keys)}. "
         "Give the engine other_fuels"

@@ -34,12 +34,14 @@ def usable_cores() -> int:
 
 
 def _start() -> Process | None:
-    """Return the new process, or None where it would be of no use or cannot be started."""
+    """Start the second process and return it, or None where it would be of no use or cannot be started."""
     if usable_cores() == 1 or jit.IS_DISABLED or not kernel_cache.is_writable():
         return None
-    command, quiet = [sys.executable, "-c", _PROGRAM, *sys.path], subprocess.DEVNULL
+    command = [sys.executable, "-c", _PROGRAM, *sys.path]
     try:
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, bufsize=0)
+        return subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, bufsize=0
+        )
     except OSError:
         return None
 
@@ -60,7 +62,7 @@ def _running() -> Iterator[Process | None]:
 
 @contextmanager
 def head_start() -> Iterator[None]:
-    """If the cache is empty, start on the kernels that every study needs, while this block imports and reads."""
+    """If the cache is empty, start compiling the kernels that every study needs while this block runs."""
     folder = kernel_cache.cache_folder()
     if folder is None or any(folder.glob("sail_*.o")):
         yield

@@ -16,7 +16,7 @@ NOTICEABLE_LOSS = 0.05 * KNOT  # speeds are shown in tenths of a knot
 
 
 class Speeds(NamedTuple):
-    """By design and step. Over several departures or sea states, they are the means."""
+    """The speeds planned and made, by design and step. Over several departures or sea states, they are the means."""
 
     planned: Floats  # m/s
     made: Floats  # m/s
@@ -24,13 +24,13 @@ class Speeds(NamedTuple):
 
     @classmethod
     def of(cls, results: Rows, marks: Rows | None) -> "Speeds":
-        """Read them from the steps' results. With no `marks`, the voyage was sailed as planned."""
+        """Return the speeds in the steps' `results`. With no `marks`, the voyage was sailed as planned."""
         planned = results["speed"] if marks is None else marks["planned_speed"]
         return cls(planned, results["speed"], results["duration"])
 
     @property
     def distance(self) -> Floats:
-        """Through the water, and zero for a step that has no speed or never ends."""
+        """The metres through the water; zero for a step that has no speed or never ends."""
         return np.nan_to_num(self.made * self.duration, posinf=0.0)
 
     def time_at(self, speeds: Floats) -> Floats:
@@ -46,28 +46,30 @@ class Speeds(NamedTuple):
 
 def may_slow_down(model: Model, designs: Floats) -> bool:
     """Return whether any of the designs may sail at less than its planned speeds."""
-    return any(layout.resolved.spec.voyage.may_slow_down for layout in model.builder.layouts(designs)[0])
+    layouts, _ = model.builder.layouts(designs)
+    return any(layout.resolved.spec.voyage.may_slow_down for layout in layouts)
 
 
 def _sailed_in_parts(model: Model, designs: Floats) -> Iterator[tuple[Speeds, Floats]]:
     """Yield the speeds of a few designs at a time, and those made by design and leg."""
-    most_steps = max(len(layout.steps) for layout in model.builder.layouts(designs)[0])
-    count = max(STEPS_AT_ONCE // most_steps, 1)
-    for first in range(0, len(designs), count):
-        part = designs[first : first + count]
+    layouts, _ = model.builder.layouts(designs)
+    most_steps = max(len(layout.steps) for layout in layouts)
+    designs_at_once = max(STEPS_AT_ONCE // most_steps, 1)
+    for first in range(0, len(designs), designs_at_once):
+        part = designs[first : first + designs_at_once]
         batch = model.builder.build(part)
         sailing = batch.sail(model.leg_speeds(part), by_step=True)
-        on_legs = np.full((len(part), len(model.legs)), np.nan)
+        leg_speeds = np.full((len(part), len(model.legs)), np.nan)
         for rows, steps, _ in batch.voyages():
             legs = np.flatnonzero(steps["leg"] >= 0)
             if model.legs and len(legs):
-                on_legs[rows] = sailing.steps["speed"][np.ix_(rows, legs)]
-        yield Speeds.of(sailing.steps, sailing.marks), on_legs
+                leg_speeds[rows] = sailing.steps["speed"][np.ix_(rows, legs)]
+        yield Speeds.of(sailing.steps, sailing.marks), leg_speeds
 
 
 def leg_speeds_made(model: Model, designs: Floats) -> Floats:
     """Return the knots made, by design and leg. They are NaN for a design that sails another voyage."""
-    return np.concatenate([on_legs for _, on_legs in _sailed_in_parts(model, designs)]) / KNOT
+    return np.concatenate([leg_speeds for _, leg_speeds in _sailed_in_parts(model, designs)]) / KNOT
 
 
 def speed_variables(model: Model, designs: Floats) -> dict[str, xr.Variable]:
@@ -75,28 +77,31 @@ def speed_variables(model: Model, designs: Floats) -> dict[str, xr.Variable]:
     if not (len(designs) and may_slow_down(model, designs)):
         return {}
     parts = [
-        (speeds.mean(speeds.planned), speeds.mean(speeds.made), on_legs)
-        for speeds, on_legs in _sailed_in_parts(model, designs)
+        (speeds.mean(speeds.planned), speeds.mean(speeds.made), leg_speeds)
+        for speeds, leg_speeds in _sailed_in_parts(model, designs)
     ]
-    planned, made, on_legs = (np.concatenate(column) / KNOT for column in zip(*parts, strict=True))
+    planned, made, leg_speeds = (np.concatenate(column) / KNOT for column in zip(*parts, strict=True))
     return {
         MEAN_SPEED_PLANNED: labelled("design", planned, "Mean speed planned", "kn"),
         MEAN_SPEED_MADE: labelled("design", made, "Mean speed made", "kn"),
-        LEG_SPEED_MADE: labelled(("design", "leg"), on_legs, "Leg speed made through the water", "kn"),
+        LEG_SPEED_MADE: labelled(("design", "leg"), leg_speeds, "Leg speed made through the water", "kn"),
     }
 
 
 def slowing_warnings(detail: Detail, subject: str = "It") -> list[str]:
     """Return a sentence on where one design slows down and what time that takes, or none if it keeps its speeds."""
-    speeds, route = Speeds.of(detail.steps, detail.marks), detail.layout.resolved.route
+    speeds = Speeds.of(detail.steps, detail.marks)
     loss = np.nan_to_num(speeds.planned - speeds.made)
     worst = loss.argmax()
     if loss[worst] < NOTICEABLE_LOSS:
         return []
+    route = detail.layout.resolved.route
     name = route.names[route.merged.first_row[worst]]
     where = f"{speeds.made[worst] / KNOT:.1f} kn in place of {speeds.planned[worst] / KNOT:.1f} on {name}"
-    if others := np.count_nonzero(loss[route.merged.of_row] >= NOTICEABLE_LOSS) - 1:
-        where += f", and less than planned on {others:,} more step{'s' * int(others > 1)}"
+    other_steps = np.count_nonzero(loss[route.merged.of_row] >= NOTICEABLE_LOSS) - 1
+    if other_steps:
+        noun = "steps" if other_steps > 1 else "step"
+        where += f", and less than planned on {other_steps:,} more {noun}"
     lost_h = float(speeds.time_at(speeds.made) - speeds.time_at(speeds.planned)) / HOUR
     hours = np.format_float_positional(lost_h, precision=2, fractional=False, trim="-")
     return [f"{subject} cannot keep to the planned speeds: it makes {where}. That adds about {hours} h under way."]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,13 +12,14 @@ from explorer.errors import InputError
 from explorer.labelled import labelled
 from explorer.monitoring import machinery, remarks
 from explorer.monitoring.enrichment import Enricher, mode_name
-from explorer.monitoring.performance import Variables, performance
-from explorer.monitoring.profile import Profile, measured_profile, yearly_fuel
+from explorer.monitoring.performance import Variables, performance_figures
+from explorer.monitoring.profile import Profile, measured_profile
 from explorer.monitoring.screening import ACCEPTED, IN_PORT, LONG_GAP, OUT_OF_SERVICE, PORT_STAY, Screen
 from explorer.monitoring.sensors import line_names
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.stream import LogStream, UnsortedError
 from explorer.monitoring.totals import LogTotals
+from explorer.monitoring.yearly import yearly_fuel
 from explorer.results.storage import stamp
 from explorer.schema.analyses import HOURS_IN_YEAR
 from explorer.study.study import Study
@@ -25,24 +27,41 @@ from explorer.tables.chunks import CHUNK_BYTES
 from explorer.voyage.table import write_voyage_table
 
 
-def _read(ship: LoggedShip, stream: LogStream) -> tuple[LogStream, Screen, LogTotals]:
-    screen, enricher, totals = Screen(ship), Enricher(ship), LogTotals(ship)
+class _Dropped(NamedTuple):
+    """What is left out for one reason."""
+
+    rows: int
+    hours: float
+    fuel_t: float
+
+
+def _read_log(ship: LoggedShip, stream: LogStream) -> tuple[LogStream, Screen, LogTotals]:
+    """Read `stream` to its end, and return it with the record of what was left out and the sums over the rest."""
+    screen = Screen(ship)
+    enricher = Enricher(ship)
+    totals = LogTotals(ship)
     for rows in screen.accepted(stream):
         if len(rows["time"]):
             totals.add(enricher.enrich(rows))
     return stream, screen, totals
 
 
-def _dropped(stream: LogStream, screen: Screen) -> dict[str, tuple[int, float, float]]:
-    """Rows, hours and tonnes by reason."""
-    dropped = {why: (screen.rows[why], time / HOUR, screen.fuel[why] / TONNE) for why, time in screen.seconds.items()}
-    untimed = {"no time": stream.untimed_fuel / TONNE}
-    dropped |= {why: (rows, 0.0, untimed.get(why, 0.0)) for why, rows in stream.skipped.items() if rows}
-    return {reason: dropped[reason] for reason in sorted(dropped) if reason != ACCEPTED}
+def _dropped_by_reason(stream: LogStream, screen: Screen) -> dict[str, _Dropped]:
+    """Return what was left out, in the alphabetical order of the reasons."""
+    dropped = {}
+    for reason, seconds in screen.seconds.items():
+        if reason != ACCEPTED:
+            dropped[reason] = _Dropped(screen.rows[reason], seconds / HOUR, screen.fuel[reason] / TONNE)
+    for reason, rows in stream.skipped.items():
+        if rows:
+            fuel = stream.untimed_fuel if reason == "no time" else 0.0
+            dropped[reason] = _Dropped(rows, 0.0, fuel / TONNE)
+    return dict(sorted(dropped.items()))
 
 
 def left_out(stream: LogStream, screen: Screen) -> Variables:
-    dropped = _dropped(stream, screen)
+    """Return the rows, hours and fuel that were left out, along `reason`."""
+    dropped = _dropped_by_reason(stream, screen)
     rows, hours, fuel = np.array(list(dropped.values())).reshape(-1, 3).T
     return {
         "reason": labelled("reason", np.array(list(dropped), dtype=str), "Why rows or time were left out"),
@@ -53,22 +72,26 @@ def left_out(stream: LogStream, screen: Screen) -> Variables:
 
 
 def nothing_usable(paths: Sequence[Path], stream: LogStream, screen: Screen) -> InputError:
-    why = [
-        f"  {reason}: {rows:,} rows, {hours:,.1f} h" for reason, (rows, hours, _) in _dropped(stream, screen).items()
+    """Return the error for a log of which every row was left out."""
+    reasons = [
+        f"  {reason}: {dropped.rows:,} rows, {dropped.hours:,.1f} h"
+        for reason, dropped in _dropped_by_reason(stream, screen).items()
     ]
-    return InputError(
-        f"{', '.join(map(str, paths))}: no row is usable and has another after it to give it a time.", *why
-    )
+    files = ", ".join(map(str, paths))
+    return InputError(f"{files}: no row is usable and has another after it to give it a time.", *reasons)
 
 
 def _coverage(stream: LogStream, screen: Screen, totals: LogTotals) -> Variables:
-    spells = totals.voyages.frame()
-    voyages, port = spells[spells["voyage"] != IN_PORT], spells[spells["voyage"] == IN_PORT]
-    times = np.reshape([totals.voyage_times[number] for number in voyages["voyage"]], (-1, 2)).astype("datetime64[s]")
+    """Return how the log's time and fuel divide into voyages, stays in port and what was left out."""
+    accepted = totals.voyages.frame()
+    voyages = accepted[accepted["voyage"] != IN_PORT]
+    port = accepted[accepted["voyage"] == IN_PORT]
+    starts_and_ends = [totals.voyage_times[number] for number in voyages["voyage"]]
+    times = np.reshape(starts_and_ends, (-1, 2)).astype("datetime64[s]")
     return left_out(stream, screen) | {
         "accepted_rows": labelled((), screen.rows[ACCEPTED], "Rows accepted"),
         "accepted_hours": labelled((), screen.seconds[ACCEPTED] / HOUR, "Time accepted", "h"),
-        "accepted_fuel_t": labelled((), spells["fuel"].sum() / TONNE, "Fuel in the accepted time", "t"),
+        "accepted_fuel_t": labelled((), accepted["fuel"].sum() / TONNE, "Fuel in the accepted time", "t"),
         "port_hours": labelled((), port["seconds"].sum() / HOUR, "Time accepted between voyages", "h"),
         "port_fuel_t": labelled((), port["fuel"].sum() / TONNE, "Fuel between voyages", "t"),
         "voyage": labelled("voyage", np.arange(len(voyages)) + 1, "Voyage"),
@@ -80,65 +103,89 @@ def _coverage(stream: LogStream, screen: Screen, totals: LogTotals) -> Variables
     }
 
 
-def _against_model(profile: Profile, bins: int) -> Variables:
+def _comparison_with_model(profile: Profile, bin_count: int) -> Variables:
+    """Return, by speed, the logged fuel and the model's in the steps that the model can sail."""
     seconds = profile.route.steps["duration"] * np.isfinite(profile.model_flow)
-    model, logged = (
-        np.bincount(profile.bins, seconds * np.nan_to_num(flow), bins) / TONNE
-        for flow in (profile.model_flow, profile.logged_flow)
-    )
+
+    def tonnes_by_speed(flow: np.ndarray) -> np.ndarray:
+        return np.bincount(profile.bins, seconds * np.nan_to_num(flow), bin_count) / TONNE
+
+    hours = np.bincount(profile.bins, seconds, bin_count) / HOUR
+    logged = tonnes_by_speed(profile.logged_flow)
+    model = tonnes_by_speed(profile.model_flow)
     return {
-        "compared_hours": labelled("speed_kn", np.bincount(profile.bins, seconds, bins) / HOUR, "Time compared", "h"),
+        "compared_hours": labelled("speed_kn", hours, "Time compared", "h"),
         "compared_fuel_t": labelled("speed_kn", logged, "Logged fuel in the steps that the model can sail", "t"),
         "model_fuel_t": labelled("speed_kn", model, "The model's fuel in those steps", "t"),
     }
 
 
-def _modes(ship: LoggedShip, stream: LogStream, totals: LogTotals) -> dict[int, str]:
-    """The name of each mode's code, in the order of the names."""
-    logged = {code: name for name, code in stream.modes.items()}
-    worked_out = "geared" in totals.shafts[0].frame()
+def _mode_names(ship: LoggedShip, stream: LogStream, totals: LogTotals) -> dict[int, str]:
+    """Return the name of each mode by its code, in the order of the names."""
     codes = np.unique(totals.speeds.frame()["mode"]).tolist()
-    names = {code: logged[code] if logged else mode_name(code, ship.lines) if worked_out else "all" for code in codes}
+    if stream.modes:
+        names = {code: name for name, code in stream.modes.items() if code in codes}
+    elif "geared" in totals.shafts[0].frame():  # the shaft power told what drove each line
+        names = {code: mode_name(code, ship.line_count) for code in codes}
+    else:
+        names = dict.fromkeys(codes, "all")
     return dict(sorted(names.items(), key=lambda item: item[1]))
 
 
 def _hours_per_year(screen: Screen) -> float:
-    """Time that was lost to faults and short gaps counts as in service."""
+    """Return the hours in service in a year like the log. Time lost to faults and short gaps counts as in service."""
     idle = sum(screen.seconds.get(reason, 0.0) for reason in (OUT_OF_SERVICE, PORT_STAY, LONG_GAP))
     return HOURS_IN_YEAR * (1 - idle / (screen.end - screen.start))
 
 
+def _speed_bin_count(ship: LoggedShip, profile: Profile) -> int:
+    """Return how many speed bins it takes to hold the log and the study's voyage, and at least two."""
+    study_bins = ship.bin_of(np.nan_to_num(ship.study_voyage["speed"]))
+    return int(max(*study_bins, *profile.bins, 1)) + 1
+
+
 def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYTES) -> xr.Dataset:
+    """Read the files of a log of the study's ship, and return her performance as a dataset."""
     ship = LoggedShip(study)
     try:
-        stream, screen, totals = _read(ship, LogStream(paths, ship, chunk_bytes, sort=False))
+        stream, screen, totals = _read_log(ship, LogStream(paths, ship, chunk_bytes, sort=False))
     except UnsortedError:
-        stream, screen, totals = _read(ship, LogStream(paths, ship, chunk_bytes, sort=True))
+        stream, screen, totals = _read_log(ship, LogStream(paths, ship, chunk_bytes, sort=True))
     if not totals.speeds:
         raise nothing_usable(paths, stream, screen)
-    modes, profile = _modes(ship, stream, totals), measured_profile(ship, totals.demands.frame(), stream.boiler)
-    bins = int(max(*ship.bin_of(np.nan_to_num(ship.own_voyage["speed"])), *profile.bins, 1)) + 1
-    found = performance(ship, totals, list(modes), bins)
+
+    modes = _mode_names(ship, stream, totals)
+    profile = measured_profile(ship, totals.demands.frame(), stream.boiler)
+    bin_count = _speed_bin_count(ship, profile)
+    figures = performance_figures(ship, totals, list(modes), bin_count)
     hours_per_year = ship.log.hours_per_year or _hours_per_year(screen)
-    yearly, yearly_notes = yearly_fuel(ship, found, hours_per_year, stream.boiler)
-    found |= yearly | _against_model(profile, bins) | _coverage(stream, screen, totals)
-    found |= machinery.thrust_histogram(ship, totals, bins) | machinery.engine_points(ship, totals, list(modes))
-    found |= machinery.genset_points(ship, totals) | machinery.wake_drift(ship, totals)
+    yearly, yearly_notes = yearly_fuel(ship, figures, hours_per_year, stream.boiler)
+    figures |= yearly
+    figures |= _comparison_with_model(profile, bin_count)
+    figures |= _coverage(stream, screen, totals)
+    figures |= machinery.thrust_histogram(ship, totals, bin_count)
+    figures |= machinery.engine_points(ship, totals, list(modes))
+    figures |= machinery.genset_points(ship, totals)
+    figures |= machinery.wake_drift(ship, totals)
+
+    speeds_kn = (np.arange(bin_count) * ship.log.speed_bin_kn).round(6)
     coords = {
-        "speed_kn": labelled(
-            "speed_kn", (np.arange(bins) * ship.log.speed_bin_kn).round(6), "Speed through the water", "kn"
-        ),
+        "speed_kn": labelled("speed_kn", speeds_kn, "Speed through the water", "kn"),
         "mode": labelled("mode", np.array(list(modes.values()), dtype=object), "Operating mode"),
         "shaft": labelled("shaft", np.array(line_names(ship), dtype=object), "Shaft"),
     }
-    facts = {
+    attributes = {
         "logs": list(map(str, paths)),
-        "warnings": [*remarks.too_good(found), *remarks.warnings_of(ship, screen, totals, profile)],
-        "missing": remarks.missing_figures(ship, found),
+        "warnings": [
+            *remarks.impossible_efficiencies(figures),
+            *remarks.sensor_warnings(ship, screen, totals),
+            *remarks.voyage_warnings(ship, profile),
+        ],
+        "missing": remarks.missing_figures(ship, figures),
         "notes": [
             *stream.notes,
             *remarks.plant_assumptions(ship),
-            *remarks.assumptions(ship, screen.ranges, found),
+            *remarks.sensor_assumptions(ship, screen.ranges, figures),
             *remarks.fuel_notes(totals, stream.boiler),
             *remarks.heat_assumptions(ship, stream.boiler),
             *remarks.heat_in_voyage(ship, stream.boiler, profile),
@@ -146,4 +193,4 @@ def assess_log(study: Study, paths: Sequence[Path], chunk_bytes: int = CHUNK_BYT
         ],
         "voyage_csv": write_voyage_table(profile.route, profile.route.steps),
     }
-    return xr.Dataset(found, coords, stamp("assessment", study, **facts))
+    return xr.Dataset(figures, coords, stamp("assessment", study, **attributes))

@@ -7,6 +7,8 @@ from explorer.monitoring.ship import LoggedShip
 
 
 class BoilerFuel(Enum):
+    """Where a log has the boiler's fuel."""
+
     NOT_MODELLED = auto()  # the study has no boiler, or no demand for heat
     METERED = auto()  # it has a column of its own
     REMAINDER = auto()  # it is what the total leaves, beside the engines' and the gensets' own
@@ -32,11 +34,10 @@ class BoilerFuel(Enum):
 
 
 def where_boiler_fuel_is(ship: LoggedShip, consumers: Collection[str]) -> BoilerFuel:
-    """Return where it stands in a log with the fuel of these `consumers`. An empty name is the whole ship."""
+    """Return where the boiler's fuel is in a log of these `consumers`. An empty name is the whole ship."""
     if not ship.has_boiler:
         return BoilerFuel.NOT_MODELLED
-    on_board = {"engine": ship.has_engines, "genset": ship.gensets}
-    unmetered = [name for name, is_fitted in on_board.items() if is_fitted and name not in consumers]
+    unmetered = [kind for kind in ship.engine_kinds if kind not in consumers]
     if "" not in consumers:
         return BoilerFuel.METERED if "boiler" in consumers and not unmetered else BoilerFuel.NOT_LOGGED
     if "boiler" in consumers:

@@ -1,4 +1,4 @@
-"""A log must be of one ship. The rows of several would be added up, or dropped as repeats of each other."""
+"""Refuse a log of several ships, whose rows would be added up, or dropped as repeats of each other."""
 
 import numpy as np
 
@@ -19,7 +19,8 @@ class ShipsSeen:
         """Refuse a second ship's name, or a second identifier in the same file and period."""
         for header, texts in table.labels.items():
             # A plain identifier may be the sensor's, and so differ between files.
-            spans = self._spans.setdefault((squash(header), "" if names_ship(header) else table.name), {})
+            scope = "" if names_ship(header) else table.name
+            spans = self._spans.setdefault((squash(header), scope), {})
             groups, names = grouped(texts)
             for name, (first, last) in zip(names, time_spans(groups, table["time"]), strict=True):
                 ship = self._spellings.setdefault(label_key(name), name)

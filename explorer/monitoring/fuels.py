@@ -9,7 +9,7 @@ import numpy as np
 from explorer.errors import InputError
 from explorer.monitoring.boilers import BoilerFuel, where_boiler_fuel_is
 from explorer.monitoring.sensors import Columns, parts_of
-from explorer.monitoring.ship import Burnt, LoggedShip
+from explorer.monitoring.ship import FuelProperties, LoggedShip
 from explorer.tables import Column
 from explorer.tables.advice import Head, is_stock
 from explorer.tables.units import BRACKETS, find_unit, words
@@ -103,7 +103,9 @@ def _label(header: str, ship: LoggedShip) -> _Label | None:
     consumer = next(iter(consumers), "")
     consumer = "genset" if consumer == "engine" and not ship.has_engines else consumer
     return _Label(
-        "boiler" if consumer == "genset" and not ship.gensets else consumer, next(iter(grades), ""), frozenset(parts)
+        "boiler" if consumer == "genset" and not ship.genset_count else consumer,
+        next(iter(grades), ""),
+        frozenset(parts),
     )
 
 
@@ -273,9 +275,11 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
     cells = _cells(columns, kinds, ship)
     out = {name: values for name, values in columns.items() if name not in kinds}
 
-    def heat_of(consumer: str, usual: Burnt) -> np.ndarray | None:
+    def heat_of(consumer: str, usual: FuelProperties) -> np.ndarray | None:
         parts = [
-            flow * ship.burnt(one.fuel).heat for one, flow in cells.items() if one.consumer == consumer and one.fuel
+            flow * ship.fuel_named(one.fuel).heat
+            for one, flow in cells.items()
+            if one.consumer == consumer and one.fuel
         ]
         return (
             _added(parts)
@@ -293,7 +297,9 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
         fuel = cells[Burning("", "")]
     elif any(not one.consumer for one in cells):
         fuel = np.sum(list(grades.values()), axis=0)
-    elif all(name in heats for name, on_board in (("engine", ship.has_engines), ("genset", ship.gensets)) if on_board):
+    elif all(
+        name in heats for name, on_board in (("engine", ship.has_engines), ("genset", ship.genset_count)) if on_board
+    ):
         fuel = np.sum([_total(cells, "consumer", name) for name in heats], axis=0)  # type: ignore[arg-type]
     else:
         return out
@@ -304,7 +310,7 @@ def mixed(columns: Columns, kinds: Mapping[str, Burning], ship: LoggedShip) -> C
         of_boiler = unnamed - of_sets - cells.get(Burning("engine", ""), 0.0)
     shares = [(unnamed - of_sets - of_boiler, ship.engine_fuel), (of_sets, ship.genset_fuel)]
     shares += [(of_boiler, ship.boiler_fuel)]
-    shares += [(flow, ship.burnt(name)) for name, flow in grades.items()]
+    shares += [(flow, ship.fuel_named(name)) for name, flow in grades.items()]
     out |= {
         name: np.sum([flow * getattr(burnt, name) for flow, burnt in shares], axis=0)
         for name in ("heat", "co2", "price")

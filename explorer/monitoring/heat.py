@@ -12,8 +12,8 @@ _FIRING = 0.05  # of the recoverable heat: a boiler that gives less is only kept
 
 def _own_demands(ship: LoggedShip, state: State) -> tuple[Floats, Floats]:
     """Return the W of heat, before `voyage.heat_factor`, and the seconds of the study's own steps in a state."""
-    results = ship.own_results
-    is_counted = (ship.own_steps["state"] == state) & (results["duration"] > 0) & np.isfinite(results["heat"])
+    results = ship.study_results
+    is_counted = (ship.study_steps["state"] == state) & (results["duration"] > 0) & np.isfinite(results["heat"])
     return results["heat"][is_counted] / ship.record.voyage.heat_factor, results["duration"][is_counted]
 
 
@@ -23,9 +23,12 @@ def usual_demand(ship: LoggedShip, states: np.ndarray) -> Floats:
     So heat that only some steps give, such as a tanker's for her pumps, is not lost. It is blank in a state whose
     steps all take their heat from the keys of `[voyage]`.
     """
-    heat, own = np.full(len(states), np.nan), ship.own_steps
-    for state in State if ship.has_heat else ():
-        if np.isfinite(own["heat"][own["state"] == state]).any():
+    heat = np.full(len(states), np.nan)
+    if not ship.has_heat:
+        return heat
+    steps = ship.study_steps
+    for state in State:
+        if np.isfinite(steps["heat"][steps["state"] == state]).any():
             demands, seconds = _own_demands(ship, state)
             heat[states == state] = np.average(demands, weights=seconds) if len(seconds) else np.nan
     return heat
@@ -33,18 +36,19 @@ def usual_demand(ship: LoggedShip, states: np.ndarray) -> Floats:
 
 def varies_in_port(ship: LoggedShip, factor: float) -> bool:
     """Return whether the study's demand at berth differs between its steps by more than `factor`."""
-    demands = _own_demands(ship, State.BERTH)[0]
+    demands, _ = _own_demands(ship, State.BERTH)
     return bool(len(demands) and demands.max() > factor * demands.min())
 
 
 def highest_demand(ship: LoggedShip) -> float:
     """Return the most W of heat that a step of the study's voyage needs."""
-    return float(np.nanmax(ship.own_results["heat"]))
+    return float(np.nanmax(ship.study_results["heat"]))
 
 
 def hotel_without_heater(ship: LoggedShip, steps: Rows) -> Floats:
     """Return the steps' logged electric load less the heater's, which the model adds by itself."""
-    logged, steps = steps["hotel"].copy(), steps.copy()
+    logged = steps["hotel"].copy()
+    steps = steps.copy()
     heater = np.zeros(len(steps))
     steps["hotel"] = 0.0  # from below, since the whole load with the heater's on top may be beyond the sets
     for _ in range(_PASSES):

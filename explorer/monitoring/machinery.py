@@ -8,92 +8,119 @@ from evaluators.constants import HOUR, KILOWATT
 from explorer.labelled import labelled
 from explorer.monitoring.performance import Variables, ratio
 from explorer.monitoring.ship import LoggedShip
-from explorer.monitoring.totals import ENGINE_STEP, GENSET_STEP, LogTotals, TimeSums, thrust_step
+from explorer.monitoring.time_sums import TimeSums
+from explorer.monitoring.totals import ENGINE_BIN, GENSET_BIN, LogTotals, thrust_bin_width
 
 
-def _stacked(by_shaft: list[TimeSums]) -> pd.DataFrame:
+def _cells_of_all_shafts(by_shaft: list[TimeSums]) -> pd.DataFrame:
+    """Return the cells of all shafts in one table, with the shaft's index as one more key."""
     return pd.concat([sums.frame().assign(shaft=index) for index, sums in enumerate(by_shaft) if sums])
 
 
-def _grid(cells: pd.DataFrame, name: str, **axes: np.ndarray) -> np.ndarray:
-    """The sum `name` over the listed values of each key."""
+def _on_grid(cells: pd.DataFrame, name: str, **axes: np.ndarray) -> np.ndarray:
+    """Return the sum `name` as an array, with an axis over the listed values of each key."""
     grid = np.zeros([len(values) for values in axes.values()])
-    np.add.at(grid, tuple(pd.Index(values).get_indexer(cells[key]) for key, values in axes.items()), cells[name])
+    indices = tuple(pd.Index(values).get_indexer(cells[key]) for key, values in axes.items())
+    np.add.at(grid, indices, cells[name])
     return grid
 
 
-def _span(keys: pd.Series) -> np.ndarray:
-    """From zero, with one to spare so that even a single value makes a grid."""
+def _bins_from_zero(keys: pd.Series) -> np.ndarray:
+    """Return the bins from zero to one past the highest key, so that even a single value makes a grid."""
     return np.arange(keys.max() + 2)
 
 
-def thrust_histogram(ship: LoggedShip, totals: LogTotals, bins: int) -> Variables:
-    found: Variables = {}
+def thrust_histogram(ship: LoggedShip, totals: LogTotals, bin_count: int) -> Variables:
+    """Return the hours by thrust and speed, and the model's thrust at each speed."""
+    variables: Variables = {}
+    speed_bins = np.arange(bin_count)
     if totals.thrusts:
         cells = totals.thrusts.frame()
-        steps = _span(cells["step"])
-        hours = _grid(cells, "seconds", step=steps, bin=np.arange(bins)) / HOUR
-        found["thrust_class_n"] = labelled("thrust_class_n", steps * thrust_step(ship), "Thrust", "N")
-        found["thrust_hours"] = labelled(("thrust_class_n", "speed_kn"), hours, "Time", "h")
-    for name, calm, label in (("design", False, ", with the sea margin"), ("trial", True, " in calm water")):
-        if ship.pitch and (design := ship.at_speeds(np.arange(bins) * ship.bin_speeds[1], calm=calm)) is not None:
-            found[f"{name}_thrust_n"] = labelled(
-                "speed_kn", ship.lines * design["thrust"], f"Design thrust{label}", "N"
-            )
-    return found
+        thrust_bins = _bins_from_zero(cells["thrust_bin"])
+        hours = _on_grid(cells, "seconds", thrust_bin=thrust_bins, bin=speed_bins) / HOUR
+        variables["thrust_class_n"] = labelled("thrust_class_n", thrust_bins * thrust_bin_width(ship), "Thrust", "N")
+        variables["thrust_hours"] = labelled(("thrust_class_n", "speed_kn"), hours, "Time", "h")
+    if not ship.pitch:
+        return variables
+    for name, label, calm in (
+        ("design_thrust_n", "Design thrust, with the sea margin", False),
+        ("trial_thrust_n", "Design thrust in calm water", True),
+    ):
+        results = ship.at_speeds(speed_bins * ship.bin_speeds[1], calm=calm)
+        if results is not None:
+            variables[name] = labelled("speed_kn", ship.line_count * results["thrust"], label, "N")
+    return variables
 
 
 def engine_points(ship: LoggedShip, totals: LogTotals, modes: list[int]) -> Variables:
+    """Return the main engines' hours by shaft, mode, power and speed, and their load limit."""
     if not any(totals.engines):
         return {}
-    cells = _stacked(totals.engines)
-    power, speed = _span(cells["power"]), _span(cells["speed"])
-    hours = _grid(cells, "seconds", shaft=np.arange(ship.lines), mode=np.array(modes), power=power, speed=speed) / HOUR
-    limit = ship.engine_limit(speed * ENGINE_STEP)
-    dims = ("shaft", "mode", "engine_power_percent", "engine_speed_percent")
+    cells = _cells_of_all_shafts(totals.engines)
+    power = _bins_from_zero(cells["power"])
+    speed = _bins_from_zero(cells["speed"])
+    shafts = np.arange(ship.line_count)
+    hours = _on_grid(cells, "seconds", shaft=shafts, mode=np.array(modes), power=power, speed=speed) / HOUR
+    limit = ship.engine_limit(speed * ENGINE_BIN)
+    power_dim, speed_dim = "engine_power_percent", "engine_speed_percent"
     return {
-        dims[2]: labelled(dims[2], 100 * ENGINE_STEP * power, "Engine power", "% of rated"),
-        dims[3]: labelled(dims[3], 100 * ENGINE_STEP * speed, "Engine speed", "% of rated"),
-        "engine_hours": labelled(dims, hours, "Time", "h"),
-        "engine_limit_percent": labelled(dims[3], 100 * limit, "Load limit", "%"),
+        power_dim: labelled(power_dim, 100 * ENGINE_BIN * power, "Engine power", "% of rated"),
+        speed_dim: labelled(speed_dim, 100 * ENGINE_BIN * speed, "Engine speed", "% of rated"),
+        "engine_hours": labelled(("shaft", "mode", power_dim, speed_dim), hours, "Time", "h"),
+        "engine_limit_percent": labelled(speed_dim, 100 * limit, "Load limit", "%"),
     }
 
 
 def genset_points(ship: LoggedShip, totals: LogTotals) -> Variables:
+    """Return the gensets' hours and efficiency, by the number running and their power."""
     if not totals.gensets:
         return {}
     cells = totals.gensets.frame()
-    running, steps = np.unique(cells["running"]), np.unique(cells["step"])
-    seconds, energy, fuel = (
-        _grid(cells, name, running=running, step=steps) for name in ("seconds", "genset_power", "genset_fuel")
-    )
-    dims, heat = ("gensets_running", "genset_kw"), fuel * ship.genset_fuel.heat
+    running = np.unique(cells["running"])
+    power_bins = np.unique(cells["power_bin"])
+
+    def on_grid(name: str) -> np.ndarray:
+        return _on_grid(cells, name, running=running, power_bin=power_bins)
+
+    energy = on_grid("genset_power")
+    heat = on_grid("genset_fuel") * ship.genset_fuel.heat
+    mean_efficiency = ratio(energy.sum(axis=1), heat.sum(axis=1))
+    power_kw = power_bins * GENSET_BIN * ship.genset_power / KILOWATT
+    dims = ("gensets_running", "genset_kw")
     return {
-        dims[0]: labelled(dims[0], running, "Gensets running"),
-        dims[1]: labelled(dims[1], steps * GENSET_STEP * ship.genset_power / KILOWATT, "Power of all gensets", "kW"),
-        "running_hours": labelled(dims, seconds / HOUR, "Time", "h"),
+        "gensets_running": labelled("gensets_running", running, "Gensets running"),
+        "genset_kw": labelled("genset_kw", power_kw, "Power of all gensets", "kW"),
+        "running_hours": labelled(dims, on_grid("seconds") / HOUR, "Time", "h"),
         "running_efficiency": labelled(dims, ratio(energy, heat), "Genset efficiency"),
-        "mean_running_efficiency": labelled(dims[0], ratio(energy.sum(axis=1), heat.sum(axis=1)), "Genset efficiency"),
+        "mean_running_efficiency": labelled("gensets_running", mean_efficiency, "Genset efficiency"),
     }
 
 
 def wake_drift(ship: LoggedShip, totals: LogTotals) -> Variables:
-    """The wake that the propellers' torque implies, day by day."""
+    """Return the wake fraction that the propellers' torque implies, day by day, and its trend."""
     if not any(totals.wakes):
         return {}
-    cells = _stacked(totals.wakes)
+    cells = _cells_of_all_shafts(totals.wakes)
     days = np.unique(cells["day"])
-    seconds, run, inflow, assumed = (
-        _grid(cells, name, shaft=np.arange(ship.lines), day=days)
-        for name in ("seconds", "speed", "advance_speed", "assumed")
-    )
-    found = {
+
+    def on_grid(name: str) -> np.ndarray:
+        return _on_grid(cells, name, shaft=np.arange(ship.line_count), day=days)
+
+    # Speeds that are summed over time are distances.
+    distance = on_grid("speed")
+    advance = on_grid("advance_speed")
+    assumed_advance = on_grid("assumed_advance")
+    assumed_wake = 1 - assumed_advance.sum(axis=0) / distance.sum(axis=0)
+    variables = {
         "day": xr.Variable("day", days.astype("datetime64[D]").astype("datetime64[s]"), {"long_name": "Day, UTC"}),
-        "wake_fraction": labelled(("shaft", "day"), 1 - ratio(inflow, run), "Wake fraction from torque"),
-        "design_wake_fraction": labelled("day", 1 - assumed.sum(axis=0) / run.sum(axis=0), "The study's wake fraction"),
+        "wake_fraction": labelled(("shaft", "day"), 1 - ratio(advance, distance), "Wake fraction from torque"),
+        "design_wake_fraction": labelled("day", assumed_wake, "The study's wake fraction"),
     }
     if len(days) > 2:
-        excess = (assumed - inflow).sum(axis=0) / run.sum(axis=0)
-        slope = np.polyfit(days - days[0], excess, 1, w=np.sqrt(seconds.sum(axis=0)))[0]
-        found["wake_drift"] = labelled((), slope * (days[-1] - days[0]), "Trend in wake fraction, first to last day")
-    return found
+        extra_wake = (assumed_advance - advance).sum(axis=0) / distance.sum(axis=0)
+        weights = np.sqrt(on_grid("seconds").sum(axis=0))
+        slope, _ = np.polyfit(days - days[0], extra_wake, 1, w=weights)
+        variables["wake_drift"] = labelled(
+            (), slope * (days[-1] - days[0]), "Trend in wake fraction, first to last day"
+        )
+    return variables

@@ -1,4 +1,4 @@
-"""What the reader of an assessment must be told."""
+"""The notes and warnings of an assessment."""
 
 from collections.abc import Collection, Iterator
 
@@ -15,8 +15,10 @@ from explorer.monitoring.totals import LogTotals
 from explorer.wording import change, readable
 
 _BEST_ENGINE = 0.6  # no engine turns more of its fuel into work
-_MATCHED = 0.02
-# A figure that stands for its kind, what it is, and what it takes.
+_FUEL_TOLERANCE = 0.02  # the share by which the written voyage may miss the logged fuel without a warning
+_CHANGE_OF_SPEED = 2 * KNOT  # that must show in the fuel flow
+_UNKNOWN_THRUST = 0.01  # of the time: with more, the user is warned
+# By the name of a variable that stands for its kind: what to call that kind, and the sensors that it needs.
 _NEEDS = {
     "shaft_kw": ("Shaft, engine and delivered power", "shaft_power_kw, or shaft_torque_knm and shaft_speed_rpm"),
     "thrust_n": ("Thrust", "shaft_speed_rpm, pitch_ratio unless it is fixed, and a propeller with open-water curves"),
@@ -45,7 +47,8 @@ _BOILER_FUEL = {
 
 
 def missing_figures(ship: LoggedShip, found: Collection[str]) -> list[str]:
-    needs = _NEEDS | (_ENGINE_NEEDS if ship.has_engines else {}) | (_GENSET_NEEDS if ship.gensets else {})
+    """Return a sentence for each kind of figure that is not among `found`, with the sensors that it needs."""
+    needs = _NEEDS | (_ENGINE_NEEDS if ship.has_engines else {}) | (_GENSET_NEEDS if ship.genset_count else {})
     if ship.has_tie_losses:
         needs["hotel_kw"] = ("Hotel load", "hotel_kw, since the gensets' power also covers the losses in the ties")
     if ship.unlike_lines:
@@ -61,8 +64,11 @@ def plant_assumptions(ship: LoggedShip) -> Iterator[str]:
     if ship.unlike_lines:
         yield f"No column of a shaft is read, since {ship.unlike_lines}. The fuel and the gensets' columns are."
     else:
-        if ship.lines > 2:
-            yield f"Speed, torque and pitch are those of each of the {ship.lines} lines, which share the power equally."
+        if ship.line_count > 2:
+            yield (
+                f"Speed, torque and pitch are those of each of the {ship.line_count} lines, "
+                "which share the power equally."
+            )
         if len(ship.engine_places) > 1:
             first = ship.spec.plant.lines[0].driver_path
             yield f"The engines of a line count as one, with their ratings added up, and at the speed of {first}."
@@ -78,7 +84,9 @@ def plant_assumptions(ship: LoggedShip) -> Iterator[str]:
         )
 
 
-def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str]) -> Iterator[str]:
+def sensor_assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str]) -> Iterator[str]:
+    """Yield what is assumed in the figures `found`, for want of a key or of a sensor among those `logged`."""
+
     def has(name: str) -> bool:
         return bool(parts_of(name, ship, logged))
 
@@ -96,15 +104,14 @@ def assumptions(ship: LoggedShip, logged: Collection[str], found: Collection[str
     if "thrust_n" in found and not has_power:
         yield "With no torque, thrust rests on the study's wake fraction, and a trailing shaft counts as driven."
     if len({engine.fuel for engine in ship.spec.engines.values() if engine.count}) > 1:
-        split = has("engine_fuel") or has("genset_fuel") or not ship.has_engines
-        yield (
-            "Gensets are taken to burn the fuel of their largest group."
-            if split
-            else "All fuel counts as the main engines'."
-        )
+        if has("engine_fuel") or has("genset_fuel") or not ship.has_engines:
+            yield "Gensets are taken to burn the fuel of their largest group."
+        else:
+            yield "All fuel counts as the main engines'."
 
 
 def fuel_notes(totals: LogTotals, boiler: BoilerFuel) -> Iterator[str]:
+    """Yield which fuel the model is set against, where the log names its fuels."""
     if "heat" in totals.speeds.frame():
         whose = "of the whole ship" if boiler.hidden_in else "of engines and gensets alone"
         yield f"The model is set against the fuel {whose}, as tonnes of its own with the same heat."
@@ -125,10 +132,8 @@ def heat_in_voyage(ship: LoggedShip, boiler: BoilerFuel, profile: Profile) -> It
     """Yield the boiler's tonnes in the model and in the log, and where the written voyage has its heat from."""
     if ship.has_boiler:
         seconds = profile.route.steps["duration"] * np.isfinite(profile.model_boiler_flow)
-        model, logged = (
-            float(seconds @ np.nan_to_num(flow)) / TONNE
-            for flow in (profile.model_boiler_flow, profile.logged_boiler_flow)
-        )
+        model = float(seconds @ np.nan_to_num(profile.model_boiler_flow)) / TONNE
+        logged = float(seconds @ np.nan_to_num(profile.logged_boiler_flow)) / TONNE
         against = f", against {readable(logged)} t in the log" if boiler.is_known else ""
         yield f"At the study's demand for heat, the model's boiler burns {readable(model)} t{against}."
     if boiler == BoilerFuel.METERED and not ship.has_heater:
@@ -137,41 +142,47 @@ def heat_in_voyage(ship: LoggedShip, boiler: BoilerFuel, profile: Profile) -> It
         yield f"The heat in {VOYAGE} is the study's: in each state, the mean over its own voyage."
 
 
-def too_good(found: Variables) -> Iterator[str]:
+def impossible_efficiencies(found: Variables) -> Iterator[str]:
+    """Yield a warning for each mean efficiency that is higher than any machine's."""
     for name, (label, _, source) in EFFICIENCIES.items():
         mean = float(found.get(f"mean_{name}_efficiency", np.nan))
-        if mean > (_BEST_ENGINE if "heat" in source else 1.0 + 1e-9):
+        highest = _BEST_ENGINE if "heat" in source else 1.0 + 1e-9
+        if mean > highest:
             yield f"{label} efficiency comes out at {100 * mean:.0f} %, which cannot be. Check the columns' units."
 
 
-def _doubtful_sensors(ship: LoggedShip, screen: Screen, totals: LogTotals) -> Iterator[str]:
+def sensor_warnings(ship: LoggedShip, screen: Screen, totals: LogTotals) -> Iterator[str]:
+    """Yield a warning for each sensor that seems faulty, or whose lack makes a figure wrong."""
     slowest, fastest = screen.ranges["speed"]
     fuels = fuel_parts(ship, screen.ranges)
-    if fastest - slowest > 2 * KNOT and all(np.ptp(screen.ranges[name]) == 0 for name in fuels):
+    if fastest - slowest > _CHANGE_OF_SPEED and all(np.ptp(screen.ranges[name]) == 0 for name in fuels):
         yield "The fuel flow never changes, though the speed does. Check the sensor."
     if ship.has_pto and any(totals.engines) and not parts_of("pto_power", ship, screen.ranges):
         yield "There is no pto_power_kw, so main engine power and efficiency are too low whenever the PTO runs."
     cells = totals.speeds.frame()
     unknown = cells["seconds"][cells["has_thrust"] == 0].sum()
-    if "thrust_squared" in cells and unknown > 0.01 * cells["seconds"].sum():
+    if "thrust_squared" in cells and unknown > _UNKNOWN_THRUST * cells["seconds"].sum():
         yield f"For {unknown / HOUR:,.1f} h a propeller is outside its open-water data, so thrust is not known."
 
 
-def warnings_of(ship: LoggedShip, screen: Screen, totals: LogTotals, profile: Profile) -> Iterator[str]:
-    yield from _doubtful_sensors(ship, screen, totals)
+def voyage_warnings(ship: LoggedShip, profile: Profile) -> Iterator[str]:
+    """Yield the warnings about the voyage that is written from the log."""
     if profile.from_fuel.any():
         yield (
             f"With no thrust or power to go by, the loads in {VOYAGE} are those at which the model burns the logged "
             "fuel, so they take up any error in the model. The model's fuel shown here is for the study's own loads."
         )
         seconds = profile.route.steps["duration"][profile.is_feasible]
-        burnt, logged = (seconds @ flow[profile.is_feasible] for flow in (profile.voyage_flow, profile.logged_flow))
-        if abs(burnt - logged) > _MATCHED * logged:
+        burnt = seconds @ profile.voyage_flow[profile.is_feasible]
+        logged = seconds @ profile.logged_flow[profile.is_feasible]
+        if abs(burnt - logged) > _FUEL_TOLERANCE * logged:
             yield f"At some speeds no load gives the logged fuel, so {VOYAGE} misses it by {change(burnt, logged)}."
-    if (beyond := ~profile.is_feasible).any():
-        hours, names = profile.route.steps["duration"][beyond].sum() / HOUR, np.array(profile.route.names)[beyond]
+    infeasible = ~profile.is_feasible
+    if infeasible.any():
+        hours = profile.route.steps["duration"][infeasible].sum() / HOUR
+        names = np.array(profile.route.names)[infeasible]
         yield (
-            f"The study's ship breaks a limit in {beyond.sum()} of the steps in {VOYAGE}, {hours:,.2f} h in all, "
+            f"The study's ship breaks a limit in {infeasible.sum()} of the steps in {VOYAGE}, {hours:,.2f} h in all, "
             f"such as {names[-1]}. A search must meet them too: correct the study, or delete any transients."
         )
     if ship.record.voyage.hotel_factor != 1:

@@ -20,7 +20,7 @@ class PooledMachines:
 
     @property
     def gear_efficiency(self) -> float:
-        """That of their own gears, as a mean by rating."""
+        """The efficiency of their own gears, as a mean by rating."""
         efficiencies = [machine.gear_efficiency for machine in self.machines]
         return float(np.dot(self._shares, efficiencies)) if efficiencies else 1.0
 
@@ -28,13 +28,16 @@ class PooledMachines:
         """Return the W that they take to give `output`, in either direction."""
         loss = np.zeros(np.shape(output))
         for share, curve in zip(self._shares, self._input_curves, strict=True):
-            outputs, inputs = curve.x[: curve.points], curve.y[: curve.points]
+            outputs = curve.x[: curve.points]
+            inputs = curve.y[: curve.points]
             loss += np.interp(share * output, outputs, inputs - outputs)
         return (output + loss) * (output > 0)
 
 
 def _input_curve(ship: Any, tables: Any, place: int) -> Any:
-    machine, curve = ship.machines[place], Curve.new()
+    """Return the curve of one machine's input against its output."""
+    machine = ship.machines[place]
+    curve = Curve.new()
     converter = machine.converter_efficiency if ship.shafts[machine.shaft].variable_speed else 1.0
     fill_input_curve(machine, tables.machine_loss[place], converter, curve)
     return curve

@@ -16,7 +16,7 @@ from explorer.monitoring.layout import LogFile, describe_files
 from explorer.monitoring.omissions import refuse_short_totals, uncounted
 from explorer.monitoring.report_speeds import STAND_INS
 from explorer.monitoring.reports import laid_out
-from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, lone_columns, rows_of
+from explorer.monitoring.sensors import MODES, Columns, fuel_parts, joined, missing_sister_columns, rows_of
 from explorer.monitoring.ship import LoggedShip
 from explorer.monitoring.signals import HeldConditions, in_weather, joined_on_time
 from explorer.tables import Table, read_chunks
@@ -107,7 +107,7 @@ class LogStream:
         logged = self._mixed({name: np.zeros(1) for one in self._files for name in one.names})
         wanted = {column.name: column for column in file.matcher.columns}
         lacking = [] if logged.keys() & {"speed", "distance"} else ["speed"]
-        problems = [f"{file.path} {problem}" for problem in lone_columns(ship, logged)]
+        problems = [f"{file.path} {problem}" for problem in missing_sister_columns(ship, logged)]
         some_fuel = fuel_parts(ship, logged, whole=False)
         if not some_fuel:
             lacking.append("fuel")

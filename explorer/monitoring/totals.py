@@ -1,65 +1,28 @@
 """Everything that is added up while a log is read."""
 
-from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
-import pandas as pd
 
 from evaluators.constants import HOUR, KNOT
-from evaluators.monitoring.sums import integrate
 from explorer.monitoring.enrichment import Enriched
 from explorer.monitoring.screening import IN_PORT
-from explorer.monitoring.sensors import Columns, sensors_of
+from explorer.monitoring.sensors import Columns, picked, sensors_of
 from explorer.monitoring.ship import LoggedShip
-
-_MAX_ROWS = 300_000  # kept before those of the same cell are merged
-
-
-class TimeSums:
-    def __init__(self) -> None:
-        self._parts: list[dict[str, np.ndarray]] = []
-        self._keys: list[str] = []
-        self._unmerged = 0
-
-    def __bool__(self) -> bool:
-        return bool(self._parts)
-
-    def add(self, keys: Mapping[str, np.ndarray], seconds: np.ndarray, values: Mapping[str, np.ndarray]) -> None:
-        """Add `seconds`, and each of `values` times `seconds`, to the cells that the whole numbers in `keys` name."""
-        if not seconds.any():
-            return
-        # A ship stays in one cell for many rows, so only the last row of each run is looked up.
-        is_last = np.ones(len(seconds), dtype=bool)
-        np.any([key[1:] != key[:-1] for key in keys.values()], axis=0, out=is_last[:-1])
-        lasts = np.flatnonzero(is_last)
-        places = [key[lasts].astype(np.int64, copy=False) for key in keys.values()]
-        lows = [place.min() for place in places]
-        shape = [place.max() - low + 1 for place, low in zip(places, lows, strict=True)]
-        flat = np.ravel_multi_index([place - low for place, low in zip(places, lows, strict=True)], shape)
-        cell_of, cells = pd.factorize(flat)
-        part = {name: at + low for name, at, low in zip(keys, np.unravel_index(cells, shape), lows, strict=True)}
-        ends = lasts + 1
-        for name, value in {"seconds": np.ones(len(seconds)), **values}.items():
-            part[name] = np.zeros(len(cells))
-            integrate(ends, cell_of, seconds, value, part[name])
-        self._keys, self._unmerged = list(keys), self._unmerged + len(cells)
-        self._parts.append(part)
-        if self._unmerged > _MAX_ROWS:
-            self._parts, self._unmerged = [{str(name): sums.to_numpy() for name, sums in self.frame().items()}], 0
-
-    def frame(self) -> pd.DataFrame:
-        """A row for each cell that has any time, in the order of the keys."""
-        rows = pd.DataFrame({name: np.concatenate([part[name] for part in self._parts]) for name in self._parts[0]})
-        return rows[rows["seconds"] > 0].groupby(self._keys, as_index=False).sum()
-
+from explorer.monitoring.time_sums import TimeSums
 
 DAY = 24 * HOUR
 STEADY_WAKE = 4 * KNOT  # below it, a small error in speed is a large one in wake
 LOAD_CLASSES = 8  # for each doubling of a load
-ENGINE_STEP = 0.025  # of rated speed or power
-GENSET_STEP = 0.025  # of all installed genset power
-THRUST_STEPS = 200  # up to the bollard pull
+ENGINE_BIN = 0.025  # of rated speed or power
+GENSET_BIN = 0.025  # of all installed genset power
+THRUST_BINS = 200  # up to the bollard pull
+_IDLE_METER = 0.1  # of the fuel sensor's band around zero: main engines that burn less do not drive her
+
+# Where the lowest class of each quantity begins.
+_LEAST_LOAD = 1e-4  # small enough for a fuel flow in kg/s
+_LEAST_HOTEL = 1e3  # W
+_LEAST_DRAUGHT = 0.1  # m
 
 
 class Demand(IntEnum):
@@ -71,101 +34,139 @@ class Demand(IntEnum):
     FUEL = 3
 
 
-def _picked(columns: Columns, *names: str) -> Columns:
-    return {name: columns[name] for name in names if name in columns}
+def _nearest_bin(values: np.ndarray, width: float) -> np.ndarray:
+    return (values / width + 0.5).astype(np.int64)
 
 
-def _steps(values: np.ndarray, step: float) -> np.ndarray:
-    return (values / step + 0.5).astype(np.int64)
-
-
-def _classes(values: np.ndarray, least: float) -> np.ndarray:
+def _logarithmic_class(values: np.ndarray, least: float) -> np.ndarray:
+    """Return the class of each value, with `LOAD_CLASSES` for each doubling from `least` on."""
     return (LOAD_CLASSES * np.log2(np.maximum(values / least, 1.0))).astype(np.int64)
 
 
-def thrust_step(ship: LoggedShip) -> float:
-    """N. The bollard pull is taken as that of an actuator disc."""
+def thrust_bin_width(ship: LoggedShip) -> float:
+    """Return the width in N of a bin of thrust. The bollard pull is taken as that of an actuator disc."""
     disc = 0.5 * np.pi * ship.record.water.density * ship.shaft.propeller.diameter**2
-    return float(ship.lines * np.cbrt(disc * ship.line.gearbox.rated_power**2) / THRUST_STEPS)
+    bollard_pull = ship.line_count * np.cbrt(disc * ship.line.gearbox.rated_power**2)
+    return float(bollard_pull / THRUST_BINS)
 
 
 class LogTotals:
+    """The sums over a log's accepted rows, from which all figures of an assessment are made."""
+
     def __init__(self, ship: LoggedShip) -> None:
         self._ship = ship
-        self._idle_meter = 0.1 * sensors_of(ship)["fuel"].zero
-        self.speeds, self.thrusts, self.demands, self.gensets, self.voyages = (TimeSums() for _ in range(5))
-        self.shafts, self.engines, self.wakes = ([TimeSums() for _ in range(ship.lines)] for _ in range(3))
-        self.voyage_times: dict[int, tuple[float, float]] = {}
+        self._idle_flow = _IDLE_METER * sensors_of(ship)["fuel"].zero
+        self.speeds = TimeSums()  # by mode, speed bin and whether the thrust is known
+        self.thrusts = TimeSums()  # by speed bin and thrust
+        self.demands = TimeSums()  # by `Demand`, speed bin and classes of load
+        self.gensets = TimeSums()  # by the number running and their power
+        self.voyages = TimeSums()  # by voyage
+        self.voyage_times: dict[int, tuple[float, float]] = {}  # the start and end of each
+        # These have one entry for each shaft line.
+        self.shafts = [TimeSums() for _ in range(ship.line_count)]  # as `speeds`
+        self.engines = [TimeSums() for _ in range(ship.line_count)]  # by mode, engine speed and power
+        self.wakes = [TimeSums() for _ in range(ship.line_count)]  # by day
 
-    def add(self, rows: Enriched) -> None:
-        ship, seconds = rows.ship, rows.ship["duration"]
-        has_thrust = np.isfinite(ship["thrust"]) if "thrust" in ship else np.zeros(len(seconds), dtype=bool)
-        cell = {"mode": ship.get("mode", np.zeros_like(ship["bin"])), "bin": ship["bin"], "has_thrust": has_thrust}
-        sums = _picked(ship, "speed", "fuel", "engine_fuel", "genset_fuel", "genset_power", "hotel")
-        sums |= _picked(ship, "heat", "co2", "price", "draught", "beaufort")
-        if "driven" in ship or (
-            "engine_fuel" in ship and self._ship.gensets and self._ship.has_engines and not self._ship.has_pti
-        ):
-            sums["driving"] = 1.0 * (ship["driven"] > 0 if "driven" in ship else ship["engine_fuel"] > self._idle_meter)
-        sums["fuel_squared"] = ship["fuel"] ** 2 / np.where(ship["speed"] > 0, ship["speed"], np.inf)
-        if "thrust" in ship:
-            thrust = np.where(has_thrust, ship["thrust"], 0.0)
+    def add(self, enriched: Enriched) -> None:
+        """Add a chunk of rows to all sums."""
+        rows = enriched.ship
+        has_thrust = np.isfinite(rows["thrust"]) if "thrust" in rows else np.zeros(len(rows["duration"]), dtype=bool)
+        cell = {"mode": rows.get("mode", np.zeros_like(rows["bin"])), "bin": rows["bin"], "has_thrust": has_thrust}
+        self._add_speeds(rows, cell)
+        for index, shaft in enumerate(enriched.shafts):
+            self._add_shaft(index, shaft, rows, cell)
+        self._add_demands(rows, has_thrust)
+        self._add_voyages(rows)
+        self._add_gensets(rows)
+
+    def _add_speeds(self, rows: Columns, cell: Columns) -> None:
+        """Add to `speeds` and `thrusts`."""
+        ship = self._ship
+        seconds = rows["duration"]
+        sums = picked(rows, "speed", "fuel", "engine_fuel", "genset_fuel", "genset_power", "hotel")
+        sums |= picked(rows, "heat", "co2", "price", "draught", "beaufort")
+        fuel_tells_driving = ship.genset_count and ship.has_engines and not ship.has_pti
+        if "driven" in rows:
+            sums["driving"] = 1.0 * (rows["driven"] > 0)
+        elif "engine_fuel" in rows and fuel_tells_driving:
+            sums["driving"] = 1.0 * (rows["engine_fuel"] > self._idle_flow)
+        # Over time, this adds up to the square of the fuel for each metre, weighted by distance.
+        sums["fuel_squared"] = rows["fuel"] ** 2 / np.where(rows["speed"] > 0, rows["speed"], np.inf)
+        if "thrust" in rows:
+            thrust = np.where(cell["has_thrust"], rows["thrust"], 0.0)
             sums["thrust_squared"] = thrust**2
-            steps = _steps(thrust, thrust_step(self._ship))
-            self.thrusts.add({"bin": ship["bin"], "step": steps}, seconds * has_thrust, {})
+            keys = {"bin": rows["bin"], "thrust_bin": _nearest_bin(thrust, thrust_bin_width(ship))}
+            self.thrusts.add(keys, seconds * cell["has_thrust"], {})
         self.speeds.add(cell, seconds, sums)
-        for index, shaft in enumerate(rows.shafts):
-            self._add_shaft(index, shaft, ship, cell)
-        self._add_demands(ship, has_thrust)
-        self._add_voyages(ship)
-        if {"gensets_running", "genset_power", "genset_fuel"} <= ship.keys():
-            running = _steps(ship["gensets_running"], 1.0)
-            keys = {"running": running, "step": _steps(ship["genset_power"], GENSET_STEP * self._ship.genset_power)}
-            self.gensets.add(keys, seconds * (running > 0), _picked(ship, "genset_power", "genset_fuel"))
 
-    def _add_shaft(self, index: int, shaft: Columns, ship: Columns, cell: Columns) -> None:
-        seconds, speed = ship["duration"], ship["speed"]
-        sums = _picked(shaft, "shaft", "delivered", "geared", "engine", "shaft_speed", "pitch_ratio", "virtual_speed")
+    def _add_shaft(self, index: int, shaft: Columns, rows: Columns, cell: Columns) -> None:
+        """Add to one line's entries in `shafts`, `engines` and `wakes`."""
+        seconds = rows["duration"]
+        sums = picked(shaft, "shaft", "delivered", "geared", "engine", "shaft_speed", "pitch_ratio", "virtual_speed")
         if "thrust" in shaft:
             thrust = np.where(cell["has_thrust"], shaft["thrust"], 0.0)
-            sums |= {"thrust": thrust, "thrust_power": thrust * shaft["advance_speed"], "effective": thrust * speed}
-            usable = shaft["from_torque"] & (speed > STEADY_WAKE) & (ship["driven"] == self._ship.lines)
-            assumed = speed * (1 - self._ship.interaction[0][ship["bin"]])
-            inflows = {"speed": speed, "advance_speed": shaft["advance_speed"], "assumed": assumed}
-            self.wakes[index].add({"day": np.floor(ship["time"] / DAY).astype(np.int64)}, seconds * usable, inflows)
+            sums["thrust"] = thrust
+            sums["thrust_power"] = thrust * shaft["advance_speed"]
+            sums["effective"] = thrust * rows["speed"]
+            self._add_wake(index, shaft, rows)
         self.shafts[index].add(cell, seconds, sums)
         if "engine_share" in shaft:
-            shares = {
-                "speed": np.nan_to_num(shaft["engine_share"], nan=1.0),
-                "power": shaft["engine"] / self._ship.engine_power,
+            keys = {
+                "mode": cell["mode"],
+                "speed": _nearest_bin(np.nan_to_num(shaft["engine_share"], nan=1.0), ENGINE_BIN),
+                "power": _nearest_bin(shaft["engine"] / self._ship.engine_power, ENGINE_BIN),
             }
-            keys = {"mode": cell["mode"]} | {name: _steps(share, ENGINE_STEP) for name, share in shares.items()}
             self.engines[index].add(keys, seconds * (shaft["engine"] > 0), {})
 
-    def _add_demands(self, ship: Columns, has_thrust: np.ndarray) -> None:
-        """Classes of load and hotel load, fine enough to be grouped into the steps of a voyage."""
-        is_moving, other = ship["bin"] > 0, "delivered" if "delivered" in ship else "fuel"
-        kind = np.full(len(is_moving), Demand.POWER if other == "delivered" else Demand.FUEL)
-        kind[~is_moving & (ship.get("driven", 0) == 0)] = Demand.BERTH
-        sums = _picked(ship, "speed", "hotel", "delivered", "draught", "boiler_fuel") | {"fuel": ship["plant_fuel"]}
-        load = sums[other]
-        if "thrust" in ship:
-            # The model adds the drag of a trailing propeller itself, whenever it chooses to trail one.
-            drag = np.nan_to_num(self._ship.shaft.propeller.trailing_drag) * (ship["driven"] < self._ship.lines)
-            sums["thrust"] = np.where(has_thrust, ship["thrust"] / (1 + drag), 0.0)
-            kind[has_thrust & is_moving] = Demand.THRUST
-            load = np.where(has_thrust & is_moving, sums["thrust"], load)
-        keys = {"kind": kind, "bin": ship["bin"], "load_class": _classes(load, 1e-4)}
-        if "hotel" in ship:
-            keys["hotel_class"] = _classes(ship["hotel"], 1e3)
-        if "draught" in ship:
-            keys["draught_class"] = _classes(ship["draught"], 0.1) // 2 * is_moving
-        self.demands.add(keys, ship["duration"], sums)
+    def _add_wake(self, index: int, shaft: Columns, rows: Columns) -> None:
+        """Add one propeller's speed of advance, as its torque implies it and as the study assumes it."""
+        speed = rows["speed"]
+        all_lines_drive = rows["driven"] == self._ship.line_count
+        is_usable = shaft["from_torque"] & (speed > STEADY_WAKE) & all_lines_drive
+        assumed_advance = speed * (1 - self._ship.wake_by_bin[rows["bin"]])
+        sums = {"speed": speed, "advance_speed": shaft["advance_speed"], "assumed_advance": assumed_advance}
+        day = np.floor(rows["time"] / DAY).astype(np.int64)
+        self.wakes[index].add({"day": day}, rows["duration"] * is_usable, sums)
 
-    def _add_voyages(self, ship: Columns) -> None:
-        voyage, time = ship["voyage"], ship["time"]
-        self.voyages.add({"voyage": voyage}, ship["duration"], _picked(ship, "speed", "fuel"))
-        firsts = np.flatnonzero(np.diff(voyage, prepend=IN_PORT - 1))
-        for first, last in zip(firsts, np.append(firsts[1:], len(voyage)) - 1, strict=True):
-            start = self.voyage_times.get(int(voyage[first]), (time[first],))[0]
-            self.voyage_times[int(voyage[first])] = start, time[last] + ship["duration"][last]
+    def _add_demands(self, rows: Columns, has_thrust: np.ndarray) -> None:
+        """Add to classes of load and hotel load that are fine enough to be grouped into the steps of a voyage."""
+        is_moving = rows["bin"] > 0
+        has_power = "delivered" in rows
+        kind = np.full(len(is_moving), Demand.POWER if has_power else Demand.FUEL)
+        kind[~is_moving & (rows.get("driven", 0) == 0)] = Demand.BERTH
+        sums = picked(rows, "speed", "hotel", "delivered", "draught", "boiler_fuel") | {"fuel": rows["plant_fuel"]}
+        load = sums["delivered" if has_power else "fuel"]
+        if "thrust" in rows:
+            # The model adds the drag of a trailing propeller itself, whenever it chooses to trail one.
+            is_trailing = rows["driven"] < self._ship.line_count
+            drag = np.nan_to_num(self._ship.shaft.propeller.trailing_drag) * is_trailing
+            sums["thrust"] = np.where(has_thrust, rows["thrust"] / (1 + drag), 0.0)
+            goes_by_thrust = has_thrust & is_moving
+            kind[goes_by_thrust] = Demand.THRUST
+            load = np.where(goes_by_thrust, sums["thrust"], load)
+        keys = {"kind": kind, "bin": rows["bin"], "load_class": _logarithmic_class(load, _LEAST_LOAD)}
+        if "hotel" in rows:
+            keys["hotel_class"] = _logarithmic_class(rows["hotel"], _LEAST_HOTEL)
+        if "draught" in rows:
+            draught_class = _logarithmic_class(rows["draught"], _LEAST_DRAUGHT) // 2  # twice as wide as a load's
+            keys["draught_class"] = draught_class * is_moving
+        self.demands.add(keys, rows["duration"], sums)
+
+    def _add_voyages(self, rows: Columns) -> None:
+        voyage = rows["voyage"]
+        time = rows["time"]
+        self.voyages.add({"voyage": voyage}, rows["duration"], picked(rows, "speed", "fuel"))
+        first_rows = np.flatnonzero(np.diff(voyage, prepend=IN_PORT - 1))
+        last_rows = np.append(first_rows[1:], len(voyage)) - 1
+        for first, last in zip(first_rows, last_rows, strict=True):
+            number = int(voyage[first])
+            start = self.voyage_times[number][0] if number in self.voyage_times else time[first]
+            self.voyage_times[number] = start, time[last] + rows["duration"][last]
+
+    def _add_gensets(self, rows: Columns) -> None:
+        if not {"gensets_running", "genset_power", "genset_fuel"} <= rows.keys():
+            return
+        running = _nearest_bin(rows["gensets_running"], 1.0)
+        power_bin = _nearest_bin(rows["genset_power"], GENSET_BIN * self._ship.genset_power)
+        sums = picked(rows, "genset_power", "genset_fuel")
+        self.gensets.add({"running": running, "power_bin": power_bin}, rows["duration"] * (running > 0), sums)

@@ -12,7 +12,7 @@ import numpy as np
 from evaluators.records import Floats, join_rows
 from explorer.execution.runner import Runner
 from explorer.execution.work import Task
-from explorer.model.model import Model, crossed
+from explorer.model.model import Model, in_each_scenario
 
 Arrays = dict[str, np.ndarray]
 Piece = Callable[[], Arrays]
@@ -146,7 +146,7 @@ class Passes:
         done = _rows_in(self._all_of(key)) * count + _rows_in(self._all_of(unfinished))
         if done < total:
             self.progress(done, total, phase)
-            sample = crossed(_slowest_of_a_few(model, designs), scenarios[:PROBED_ROWS])
+            sample = in_each_scenario(_slowest_of_a_few(model, designs), scenarios[:PROBED_ROWS])
             self._prepare(model.in_scenarios, sample, total - done)
             for part in self.runner.in_batches(function, _CrossedRows(designs, scenarios, done)):
                 rows = _joined([self._all_of(unfinished), part])

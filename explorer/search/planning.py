@@ -9,8 +9,9 @@ import numpy as np
 from evaluators.records import Floats
 from explorer.execution.work import Task
 from explorer.metrics import metric_named
-from explorer.model.model import Model, is_scheduled
-from explorer.model.timing import as_sailed
+from explorer.model.model import Model
+from explorer.model.scheduling import is_scheduled
+from explorer.model.timing import with_attainable_speeds
 from explorer.results.resolution import TIME
 from explorer.schema.document import Bounds
 from explorer.search.archive import Evaluated
@@ -117,7 +118,7 @@ def plan_for(
 
 def sailable(designs: Floats, space: Space, counted: Counted) -> Floats:
     """Return planned designs with the speeds that they really make good, where time matters."""
-    return counted(as_sailed, designs) if is_timed(space) and len(designs) else designs
+    return counted(with_attainable_speeds, designs) if is_timed(space) and len(designs) else designs
 
 
 def planned_designs(design: Floats, speed_plans: SpeedPlans, budget: int, space: Space, counted: Counted) -> Floats:

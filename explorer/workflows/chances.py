@@ -6,7 +6,7 @@ import xarray as xr
 from evaluators.records import Floats
 from explorer.errors import NoFeasibleDesignError
 from explorer.execution.runner import Runner
-from explorer.model.model import Model, Scenarios, crossed
+from explorer.model.model import Model, Scenarios, in_each_scenario
 from explorer.results.front import design_rows
 from explorer.results.pareto import spread_out
 from explorer.results.passes import Passes
@@ -71,7 +71,10 @@ def chance_not_reached(model: Model, designs: Floats, wanted: float) -> NoFeasib
         f"{(violations[best] == 0).mean():.2f}, in {len(scenarios):,} scenarios:",
         described(model, designs[best]),
         f"In its worst scenario, with {values}:",
-        *(f"  - {text}" for text in model.in_scenarios.detail(crossed(designs[[best]], [worst])[0]).violations[:6]),
+        *(
+            f"  - {text}"
+            for text in model.in_scenarios.detail(in_each_scenario(designs[[best]], [worst])[0]).violations[:6]
+        ),
         "Widen the ranges of the variables, or ask for a lower chance.",
     ]
     return NoFeasibleDesignError("\n".join(lines))

@@ -221,7 +221,7 @@ def test_a_chain_plans_each_plants_speeds_once(tmp_path, stop_after, monkeypatch
     study, planned, sailed = make_study(changed(CHANCY, changes), rows), [], []
     monkeypatch.setattr(planning, "MOST_PLANTS_IN_TASK", 2)
     monkeypatch.setattr(planning, "plan_plants", noting(planning.plan_plants, planned, lambda plants: plants.count))
-    monkeypatch.setattr(planning, "as_sailed", noting(planning.as_sailed, sailed, len))
+    monkeypatch.setattr(planning, "with_attainable_speeds", noting(planning.with_attainable_speeds, sailed, len))
     whole = explorer.explore(study, folder=tmp_path / "whole", workers=1)
     once = sum(planned), sum(sailed)
     assert len(planned) > 1 and min(once) > 0
