@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo compiled test quick test-without-simd lint bench validation clean
+.PHONY: demo compiled test quick test-without-simd lint docs bench validation clean
 
 demo: .venv/.installed
 	$(BIN)/ship-explorer run tanker
@@ -28,6 +28,9 @@ lint: .venv/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed
+	$(BIN)/python -m manual
 
 bench: .venv/.installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[bench]"

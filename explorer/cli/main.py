@@ -28,6 +28,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (
     study_commands.new,
     study_commands.check,
+    study_commands.schema,
     study_commands.evaluate,
     study_commands.compare,
     search_commands.run,

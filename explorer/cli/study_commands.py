@@ -1,4 +1,4 @@
-"""Commands that work on one study: new, check, evaluate, compare and audit. And compile, which needs none."""
+"""Commands that work on one study (new, check, evaluate, compare, audit), or on none (schema, compile)."""
 
 from pathlib import Path
 from typing import Annotated
@@ -64,6 +64,18 @@ def check(study: StudyName, settings: Settings = None, as_json: Json = False) ->
     say(f"{loaded.label} is valid. {listed.capitalize()}.")
     for note in notes:
         say(f"Note: {note}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study file, for editors.
+
+    Save it with `ship-explorer schema > study.schema.json`, and make `#:schema ./study.schema.json` the first line of
+    the study. Editors that use Taplo then complete, explain and check its keys.
+    """
+    from explorer.cli.terminal import print_json
+    from explorer.schema.json_schema import study_schema
+
+    print_json(study_schema())
 
 
 def evaluate(

@@ -39,7 +39,9 @@ class Component(Section):
     result: ClassVar[EachResult]
     price_key: ClassVar[str] = ""  # the key of [costs] that its derived `price` needs
 
-    like: str | None = declare("Another table of its kind, whose values and variables it shares.", None)
+    like: str | None = declare(
+        "In a named table, the name of another whose values and variables it shares. Its own keys win.", None
+    )
 
     @property
     def is_on_board(self) -> bool:

@@ -14,7 +14,7 @@ from explorer.schema.analyses import Combinator, Log, Simulation
 from explorer.schema.buses import Bus, Tie
 from explorer.schema.heating import Boiler, ElectricHeater
 from explorer.schema.hull import Hull, Propeller, Water
-from explorer.schema.keys import declare
+from explorer.schema.keys import OneOf, declare
 from explorer.schema.machinery import Gearbox, GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.money import Costs, Economics, Fuel, Regulations
 from explorer.schema.operation import Operation
@@ -23,7 +23,7 @@ from explorer.schema.sails import AnySail
 from explorer.schema.shafts import Shaft
 from explorer.schema.supplies import Battery, Shore
 from explorer.schema.thrusters import Thruster
-from explorer.schema.values import ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
+from explorer.schema.values import FORMAT, ONE_OR_MANY, Circumstance, Document, NotNegative, Probability, Section
 from explorer.schema.voyage import Voyage, Weather
 
 DEFAULT_YEAR = 2026
@@ -117,7 +117,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 Name = Annotated[str, AfterValidator(_path_part)]
 _PRESENT = BeforeValidator(lambda t: {k: v for k, v in t.items() if v is not False} if isinstance(t, dict) else t)
-MetricName = Annotated[str, AfterValidator(_metric)]
+MetricName = Annotated[str, AfterValidator(_metric), OneOf(tuple(METRICS))]
 
 
 class Option(Section):
@@ -125,17 +125,28 @@ class Option(Section):
 
     model_config = ConfigDict(extra="allow")
 
-    fitted: bool = declare("Whether the ship gets it.", False)
-    year: int | None = declare("The year in which it is fitted, by default the first.", None, read_in_python=True)
-    price: Circumstance[NotNegative] = declare("Its price, on top of any machinery that it brings.", 0.0)
+    fitted: bool = declare("Whether the ship gets it. This can be a variable.", False)
+    year: int | None = declare(
+        "The year in which it is fitted, by default the first. This can be a variable.", None, read_in_python=True
+    )
+    price: Circumstance[NotNegative] = declare(
+        "Its price, on top of any machinery that it brings, which `[costs]` prices.", 0.0
+    )
     upkeep_per_year: Circumstance[NotNegative] = declare(
         "Its yearly cost, on top of `economics.maintenance_rate` of its price.", 0.0
     )
     off_hire_days: Circumstance[Annotated[float, Field(ge=0, le=366)]] = declare(
-        "The days out of service to fit it.", 0.0
+        "The days out of service to fit it. They cost `economics.time_cost_per_h` in its year, and change nothing "
+        "else. Those of one year add up.",
+        0.0,
     )
-    saving: Annotated[float, Field(gt=-1, lt=1)] = declare("The share of the propulsion power that it saves.", 0.0)
-    excludes: Annotated[list[str], ONE_OR_MANY] = declare("The options that cannot be fitted with it.", list)
+    saving: Annotated[float, Field(gt=-1, lt=1)] = declare(
+        "The share of the propulsion power that it saves, in service and on trial. Those of several options multiply.",
+        0.0,
+    )
+    excludes: Annotated[list[str], ONE_OR_MANY] = declare(
+        "The options that cannot be fitted with it. Two that set the same key must exclude each other.", list
+    )
 
 
 class ShipSpec(Section):
@@ -256,23 +267,32 @@ class SearchSettings(Section):
         "The metrics that the search optimises."
     )
     algorithm: Literal["nsga2", "nsga3", "smsemoa", "ga"] = declare(
-        "The evolutionary algorithm that decides which designs survive.", "nsga2"
+        'The algorithm that decides which designs of an island survive. "ga" runs on DEAP, and the others on pymoo.',
+        "nsga2",
     )
     preset: Literal["yangtze"] | None = declare(
         "A published set of settings, over which the study's own keys win.", None
     )
     assist: Literal["full", "none"] = declare(
-        "Whether the search uses the problem's structure, or leaves all to the islands.", "full"
+        'Whether the search uses the problem\'s structure. "none" leaves only the islands.', "full"
     )
     evaluations: Annotated[int, Field(ge=1)] = declare("The number of designs that the search may evaluate.", 20_000)
     seed: Annotated[int, Field(ge=0, lt=2**63)] = declare("The seed that, with the study, fixes the result.", 1)
     islands: Annotated[int, Field(ge=1, le=4096)] = declare("The number of groups of designs that evolve apart.", 4)
-    population: Annotated[int, Field(ge=8, le=10_000)] = declare("The number of designs on each island.", 50)
+    population: Annotated[int, Field(ge=8, le=10_000)] = declare(
+        "The number of designs on each island. A round of the polish has at least half as many as all islands "
+        "together.",
+        50,
+    )
     front_size: Annotated[int, Field(ge=18, le=100_000)] = declare(
-        "The number of designs to which a larger front is thinned.", 1000
+        "The number of designs to which a larger front is thinned. Half the places go to each objective's best "
+        "within any voyage time, and the rest to where the front is covered worst.",
+        1000,
     )
     stall_evaluations: Annotated[int, Field(ge=1)] | None = declare(
-        "The search stops when the front has gained less than `stall_gain` in so many evaluations.", None
+        "The search stops when the front has gained less than `stall_gain` in so many evaluations. By default it "
+        "spends its whole budget.",
+        None,
     )
     stall_gain: Probability = declare(
         "The share of the front's hypervolume below which a gain counts as a stall.", 0.001
@@ -288,7 +308,7 @@ class SearchSettings(Section):
         "The least chance of being feasible under `[uncertainty]` that a design must have.", None
     )
     resolution: dict[MetricName, Annotated[float, Field(ge=0, le=0.5)]] = declare(
-        "By metric, the share below which a gain buys nothing.", dict
+        "By metric, the share below which a gain buys nothing. By default it is 0.001, and 0 for voyage time.", dict
     )
 
     @model_validator(mode="before")
@@ -310,10 +330,12 @@ class SearchSettings(Section):
 class StudySettings(Section):
     """The tables that ask questions about the ship."""
 
-    format: int = declare(
-        "The format of the file, which decides the defaults; a file that does not say dates from the first.", 1
+    format: Annotated[int, Field(ge=1, le=FORMAT)] = declare(
+        "The format of the file, which decides the defaults. A file that does not say is of format 1.", 1
     )
-    name: str | None = declare("What results and reports call the study.", None)
+    name: str | None = declare(
+        "What results and reports call the study, by default the name of its folder or file.", None
+    )
     variants: dict[str, dict[str, Any]] = declare(
         "Other ships by name, each written as changes to the baseline.",
         dict,

@@ -22,9 +22,11 @@ class HeatSource(Component):
     kg_per_kw: ClassVar[float]
 
     name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
-    power_kw: NotNegative = declare("The most heat that it gives.")
-    price: NotNegative | None = declare("Its price, in place of the price by kW.", None)
-    mass_t: NotNegative | None = declare("Its mass, by default estimated from its power.", None)
+    power_kw: NotNegative = declare("The most heat that it gives; zero means none is fitted.")
+    price: NotNegative | None = declare(
+        "Its price, in place of `costs.boiler_per_kw` or `costs.electric_heater_per_kw`.", None
+    )
+    mass_t: NotNegative | None = declare("Its mass, by default an assumed 4 kg for each kW.", None)
 
     def derived(self, costs: "Costs", buses: dict[str, Any]) -> dict[str, Any]:
         per_kw = getattr(costs, self.price_key)
@@ -43,7 +45,7 @@ class Boiler(HeatSource, Fired):
     kg_per_kw: ClassVar = 4.0  # with its water (assumed)
 
     efficiency: Annotated[float, Field(ge=0.1, le=1.1)] = declare(
-        "Its heat over the lower heating value of the fuel that it burns.", 0.85
+        "Its heat over the lower heating value of the fuel that it burns. The default is assumed.", 0.85
     )
 
 
@@ -55,7 +57,7 @@ class ElectricHeater(HeatSource):
 
     bus: str | None = on_bus()
     efficiency: Annotated[float, Field(ge=0.1, le=10)] = declare(
-        "Its heat over what it takes from the bus, which for a heat pump is above 1.", 0.99
+        "Its heat over what it takes from the bus, which for a heat pump is above 1. The default is assumed.", 0.99
     )
 
     @property

@@ -8,7 +8,7 @@ from evaluators.hull.ship_types import FORMS
 from evaluators.hull.wind import PROFILES
 from evaluators.propeller.series import SERIES
 from explorer.errors import suggestion
-from explorer.schema.keys import ShaftSpeed, declare
+from explorer.schema.keys import OneOf, ShaftSpeed, declare
 from explorer.schema.values import (
     AS_NUMBER,
     AS_WORD,
@@ -34,6 +34,7 @@ Clearance = Annotated[
 ]
 TipSpeed = Annotated[Annotated[Positive, AS_NUMBER] | Annotated[Literal["none"], AS_WORD], NUMBER_OR_WORD]
 SHIP_TYPES = [name for name in FORMS if name != "unknown"]
+_WIND_PROFILES = ("plain", *PROFILES)
 _B_SERIES, _KA_SERIES = SERIES["wageningen_b"], SERIES["ka_4-70"]
 _PITCH_AND_SPEED = ShaftSpeed(0.65, 0.95)
 
@@ -60,9 +61,13 @@ class Water(Section):
 
 
 def _known_wind_profile(name: str) -> str:
-    if name not in (known := ["plain", *PROFILES]):
-        raise ValueError(f'is "{name}", which is not a known profile. Known: {", ".join(known)}.')
+    if name not in _WIND_PROFILES:
+        raise ValueError(f'is "{name}", which is not a known profile. Known: {", ".join(_WIND_PROFILES)}.')
     return name
+
+
+ShipType = Annotated[str, AfterValidator(known_ship_type), OneOf(tuple(SHIP_TYPES))]
+WindProfile = Annotated[str, AfterValidator(_known_wind_profile), OneOf(_WIND_PROFILES)]
 
 
 class Superstructure(Section):
@@ -96,18 +101,28 @@ class _Hull(Section):
     sea_margin_on: Circumstance[Literal["power", "resistance"]] = declare(
         "Whether the sea margin is a share of the power or of the resistance.", "power"
     )
-    fouling: Circumstance[Allowance] = declare("The share that fouling and ageing add to the power.", 0.0)
+    fouling: Circumstance[Allowance] = declare(
+        "The share that fouling and ageing add to the power. A new, clean ship has 0, and about 0.09 is usual in "
+        "service.",
+        0.0,
+    )
     bollard_thrust_deduction: Circumstance[BollardDeduction | None] = declare(
-        'The thrust deduction at bollard pull; "free_running" keeps that value at any pull.', None
+        "The thrust deduction at bollard pull. By default it is 0.04, or 0.08 in a nozzle, but at most the "
+        'free-running value. "free_running" keeps that value at any pull.',
+        None,
     )
     windage_area_m2: Positive | None = declare(
-        "The frontal area above water, which for a Holtrop hull is assumed from the beam.", None
+        "The frontal area above water, needed if the voyage has wind. For a Holtrop hull it is assumed to be 0.7 "
+        "times the square of the beam.",
+        None,
     )
     wind_drag_coefficient: Circumstance[Annotated[float, Field(gt=0, le=2)]] = declare(
         "The drag coefficient of the frontal area in a head wind.", 0.8
     )
-    wind_profile: Circumstance[Annotated[str, AfterValidator(_known_wind_profile)] | None] = declare(
-        "The kind of ship whose wind loads by angle she has, by default from `ship_type`.", None
+    wind_profile: Circumstance[WindProfile | None] = declare(
+        'The kind of ship whose wind loads by angle she has, by default from `ship_type`. With "plain" the load '
+        "goes as the cosine of the angle.",
+        None,
     )
     lateral_area_m2: Positive | None = declare(
         "The lateral area above water, assumed to be 3.2 times the frontal area by default.", None, read_in_python=True
@@ -140,7 +155,9 @@ class _HullOfUnknownForm(_Hull):
     midship_area_m2: Positive | None = declare(
         "The immersed area of the midship section, needed if the voyage has depths.", None
     )
-    draught_m: Positive | None = declare("The draught of steps that give none.", None)
+    draught_m: Positive | None = declare(
+        "The draught of steps that give none, needed in waves and for a table with several curves.", None
+    )
     # for waves
     length_pp_m: Annotated[float, Field(ge=5, le=600)] | None = declare(
         "The length between perpendiculars, needed in waves.", None
@@ -163,7 +180,10 @@ class PowerLawHull(_HullOfUnknownForm):
 
 class TableHull(_HullOfUnknownForm, TableFile):
     model: Literal["table"] = declare("The resistance comes from a table of power or resistance by speed.")
-    file: str = declare("The table of power or resistance by speed, with a curve for each draught.")
+    file: str = declare(
+        "The table, with a column of speed and one of `effective_power_kw`, `resistance_n`, `delivered_power_kw` "
+        "or `shaft_power_kw`, for all shafts together. With a column `draught_m` it may hold up to 8 curves."
+    )
     power_is: Circumstance[Literal["effective", "delivered", "shaft"] | None] = declare(
         "Which power a column holds that is only called `power`.", None
     )
@@ -182,30 +202,37 @@ class Appendage(Section):
 class HoltropHull(_Hull):
     model: Literal["holtrop"] = declare("The resistance is estimated by the method of Holtrop and Mennen.")
     edition: Circumstance[Literal[1982, 1984]] = declare("The year of the method's edition.", 1984)
-    ship_type: Circumstance[Annotated[str, AfterValidator(known_ship_type)] | None] = declare(
-        "The type of ship, which sets the estimates of her form.", None
-    )
+    ship_type: Circumstance[ShipType | None] = declare("The type of ship, which sets the estimates of her form.", None)
     correlation: Circumstance[Literal["modern", "none"] | None] = declare(
-        "Whether resistance is corrected to recent ships, as it is by default with a `ship_type`.", None
+        'Whether resistance is corrected to recent ships, as it is by default with a `ship_type`. "none" is '
+        "Holtrop's method as published.",
+        None,
     )
     draught_model: Circumstance[Literal["ballast", "holtrop"]] = declare(
-        "Whether resistance and thrust deduction are corrected at other draughts, or Holtrop's method stands alone.",
+        'With "ballast", resistance and thrust deduction are corrected at other draughts than the design\'s. '
+        '"holtrop" applies his method alone to the new form.',
         "ballast",
     )
     shallow_water: Circumstance[Literal["lackenby", "raven"]] = declare(
         "The method for the effect of shallow water.", "lackenby"
     )
-    length_m: Annotated[float, Field(ge=5, le=600)] | None = declare("The length on the waterline.", None)
+    length_m: Annotated[float, Field(ge=5, le=600)] | None = declare(
+        "The length on the waterline. The hull needs this or `length_pp_m`.", None
+    )
     length_pp_m: Annotated[float, Field(ge=5, le=600)] | None = declare("The length between perpendiculars.", None)
     deadweight_t: Positive | None = declare(
-        "The deadweight at `draught_m`, from which the volume can be estimated.", None
+        "The deadweight at `draught_m`, from which the volume is estimated if there is no `volume_m3` or "
+        "`block_coefficient`.",
+        None,
     )
     machinery_mass_t: Circumstance[Positive | None] = declare(
         "The mass of machinery that the draught allows for.", None
     )
     beam_m: Positive = declare("The moulded beam.")
     draught_m: Positive | None = declare(
-        "The design draught, on an even keel.", None, rivals=("draught_fore_m", "draught_aft_m")
+        "The design draught, on an even keel. The hull needs this, or both `draught_fore_m` and `draught_aft_m`.",
+        None,
+        rivals=("draught_fore_m", "draught_aft_m"),
     )
     draught_fore_m: Positive | None = declare("The design draught at the bow.", None)
     draught_aft_m: Positive | None = declare("The design draught at the stern.", None)
@@ -272,7 +299,9 @@ class HoltropHull(_Hull):
 
 class _Propeller(Section):
     count: Annotated[int, Field(ge=1, le=2)] = declare(
-        "The number of shaft lines, each with its own gearbox, engines and shaft machine.", 1
+        "The number of shaft lines, each with its own gearbox, engines and shaft machine. For more lines, use "
+        "`[shafts]`.",
+        1,
     )
 
 
@@ -293,20 +322,24 @@ class OpenWaterPropeller(_Propeller):
         "The torque coefficient of a controllable propeller at no thrust, by default the data's own.", None
     )
     tip_clearance: Clearance = declare(
-        "The clearance, as a share of the diameter, that must fit with the propeller in the aft draught.", 0.2
+        "The clearance, as a share of the diameter, that must fit with the propeller and its nozzle in the aft "
+        'design draught. The default is assumed, and "none" lifts the limit.',
+        0.2,
     )
     max_tip_speed_m_s: TipSpeed = declare(
-        "The highest speed of the blade tips, at rated speed in the faster gear.", 50.0
+        "The highest speed of the blade tips, at rated speed in the faster gear. The default is assumed, and "
+        '"none" lifts the limit.',
+        50.0,
     )
     immersion_m: NotNegative | None = declare(
-        "The depth of the shaft below the surface, which the cavitation limits need.", None
+        "The depth of the shaft below the surface, which `max_cavitation` and `keller_margin` need.", None
     )
     max_cavitation: Annotated[float, Field(ge=0.025, le=0.1)] | None = declare(
         "The greatest share of back cavitation by Burrill's diagram; no limit by default.", None
     )
     keller_margin: Share | None = declare("The constant K in Keller's least area ratio; no limit by default.", None)
     trailing_drag: Share | None = declare(
-        "The share of resistance added when one of two shafts trails at sea; without it none trails.", None
+        "The share of resistance that a line adds while it trails at sea. Giving it lets a line trail.", None
     )
 
 
@@ -329,7 +362,9 @@ class WageningenPropeller(OpenWaterPropeller):
 
 class KaPropeller(OpenWaterPropeller):
     model: Literal["ka"] = declare("The propeller is of the Ka series, in nozzle 19A.")
-    series: Literal["3-65", "4-70", "5-75"] = declare("The number of blades and the area ratio in %.", "4-70")
+    series: Literal["3-65", "4-70", "5-75"] = declare(
+        'The number of blades and the area ratio in %. The data of "3-65" are unconfirmed.', "4-70"
+    )
     pitch_ratio: Annotated[float, _within(_KA_SERIES.pitch_ratio)] | None = declare(
         "The pitch over the diameter, of a fixed propeller.", None, shaft_speed=_PITCH_AND_SPEED
     )
@@ -340,7 +375,9 @@ class KaPropeller(OpenWaterPropeller):
 
 class TablePropeller(OpenWaterPropeller, TableFile):
     model: Literal["table"] = declare("The propeller's open-water curves come from a table.")
-    file: str = declare("The table of J, KT and KQ, with `pitch_ratio` too if there are several pitches.")
+    file: str = declare(
+        "The table, with the columns `J`, `KT`, and `KQ` or `10KQ`. With several pitches it has `pitch_ratio` too."
+    )
     ducted: bool = declare("Whether KT includes a nozzle's thrust.", False)
     blades: Annotated[int, Field(ge=2, le=9)] | None = declare(
         "The number of blades, needed only for a cavitation limit.", None

@@ -27,6 +27,13 @@ class FuelBasis(NamedTuple):
 
 
 @dataclass(frozen=True)
+class OneOf:
+    """In the type of a text that a validator checks: the names that it allows, for editors and the manual."""
+
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Traits:
     """How a key merges, what moves with it in a search, and where it is read. Keys named are of the same table."""
 
@@ -39,6 +46,8 @@ class Traits:
     shaft_speed: ShaftSpeed | None = None
     counts: str = ""  # it is a number of machines, and this key is the size of each
     read_in_python: bool = False  # it is a number that no field of its name carries to the kernels
+    unit: str = ""  # where the ending of its name does not give it
+    filled_in: bool = False  # it has no default of its own, but its table's validator works one out
 
 
 def declare(description: str, default: Any = ..., **traits: Any) -> Any:

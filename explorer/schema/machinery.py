@@ -9,7 +9,7 @@ from evaluators.machinery.engine_types import EngineType, usual_type
 from evaluators.machinery.genset import MAX_SETS
 from explorer.errors import suggestion
 from explorer.schema.component import Component, EachResult, Fired, Symbol, on_bus, on_shaft
-from explorer.schema.keys import FuelBasis, ShaftSpeed, declare
+from explorer.schema.keys import FuelBasis, OneOf, ShaftSpeed, declare
 from explorer.schema.values import (
     OR_FILE_NAME,
     Efficiency,
@@ -25,6 +25,7 @@ Speed = Literal["fixed", "variable"]
 Consumption = Annotated[float, Field(ge=20, le=5000)]
 MOST_RECOVERY = 3.0  # of the output: all that an engine of 25 % efficiency loses
 Recovery = Annotated[float, Field(ge=0, le=MOST_RECOVERY)]
+_ENGINE_TYPES = tuple(kind.name.lower() for kind in EngineType)
 
 
 class SfocTable(RatedTable):
@@ -72,13 +73,13 @@ class _Machine(Component):
 
 
 def _engine_type(name: str) -> str:
-    if name not in (known := [kind.name.lower() for kind in EngineType]):
-        raise ValueError(f'is "{name}", which is not a type of engine. {suggestion(name, known)}')
+    if name not in _ENGINE_TYPES:
+        raise ValueError(f'is "{name}", which is not a type of engine. {suggestion(name, _ENGINE_TYPES)}')
     return name
 
 
 def type_for(engine: Mapping[str, Any], *, is_set: bool) -> str:
-    """Of an engine whose table does not say."""
+    """Return the usual type of an engine whose table does not state one."""
     power, rpm = (value if type(value := engine.get(key)) in (int, float) else 0 for key in ("power_kw", "rated_rpm"))
     return EngineType(int(usual_type(power, rpm, is_set=is_set))).name.lower()
 
@@ -86,13 +87,15 @@ def type_for(engine: Mapping[str, Any], *, is_set: bool) -> str:
 class Engine(_Machine, Fired):
     is_set: ClassVar[bool] = False
 
-    type: Annotated[str, AfterValidator(_engine_type)] = declare(
-        "The type of engine, which sets its usual curves; by default it follows from speed or size."
+    type: Annotated[str, AfterValidator(_engine_type), OneOf(_ENGINE_TYPES)] = declare(
+        "The type of engine, which sets its usual curves; by default it follows from speed or size.", filled_in=True
     )
     power_kw: Positive = declare(
         "The rated power of one engine, which for a genset is electrical.", rates_curves_as="rated_power_kw"
     )
-    rated_rpm: Positive | None = declare("The speed at rated power.", None, rates_curves_as="rated_rpm")
+    rated_rpm: Positive | None = declare(
+        "The speed at rated power, by default from its type and size.", None, rates_curves_as="rated_rpm"
+    )
     methane_slip_g_kwh: Annotated[float, Field(ge=0, le=50)] | None = declare(
         "The certified methane slip near full load, in place of that of its type.", None, read_in_python=True
     )
@@ -114,7 +117,9 @@ class Engine(_Machine, Fired):
         "The consumption at the best point of its type's map, by default from its type and size.", None
     )
     wear_factor: Annotated[float, Field(ge=0.8, le=2)] = declare(
-        "A factor on its consumption, which does not count in the EEDI.", 1.0
+        "A factor on its consumption, which does not count in the EEDI. To give one set its own wear or curve, "
+        "give it a group of its own.",
+        1.0,
     )
     heat_recovery: Annotated[
         Annotated[Recovery, Tag("<number>")] | Annotated[RecoveryTable, OR_FILE_NAME, Tag("<table>")],
@@ -178,12 +183,18 @@ class MainEngine(Engine):
     )
     margin: Share = declare("The share of its rating that only design conditions may use.", 0.1)
     power_limit_kw: Positive | None = declare(
-        "A limit on each engine's power, which binds in every step and in the EEXI.", None
+        "A limit on each engine's power, which binds in every step and in the EEXI. It leaves the load envelope "
+        "and the price alone.",
+        None,
     )
     l1_power_kw: Positive | None = declare("The power at corner L1 of its layout diagram.", None)
     l1_rpm: Positive | None = declare("The speed at corner L1 of its layout diagram.", None)
-    l2_power_kw: Positive | None = declare("The power at corner L2 of its layout diagram.", None, read_in_python=True)
-    l3_rpm: Positive | None = declare("The speed at corner L3 of its layout diagram.", None, read_in_python=True)
+    l2_power_kw: Positive | None = declare(
+        "The power at corner L2 of its layout diagram, by default 76 % of that at L1.", None, read_in_python=True
+    )
+    l3_rpm: Positive | None = declare(
+        "The speed at corner L3 of its layout diagram, by default 77 % of that at L1.", None, read_in_python=True
+    )
 
     @property
     def is_on_board(self) -> bool:
@@ -226,9 +237,10 @@ class ShaftMachine(_Machine):
 
     shaft: str | None = on_shaft()
     bus: str | None = on_bus()
-    alone: bool = declare("Whether, as a motor, it cannot drive together with the engines of its shaft.", False)
+    alone: bool = declare("Whether, as a motor, it drives only while the engines of its shaft stand still.", False)
     power_kw: NotNegative = declare(
-        "The rated output on each shaft line, in either direction.", rates_curves_as="rated_power_kw"
+        "The rated output on each shaft line, in either direction. With no main engine, this is the propulsion motor.",
+        rates_curves_as="rated_power_kw",
     )
     modes: list[Literal["pti", "pto"]] = declare(
         'Whether it can drive the shaft ("pti"), generate from it ("pto") or both.', lambda: ["pti", "pto"]
@@ -238,14 +250,19 @@ class ShaftMachine(_Machine):
         Discriminator(_number_or_table),
     ] = declare("Its efficiency as a number, a curve by load or a file.")
     converter_efficiency: Efficiency = declare(
-        "The efficiency of its converter, which applies when the shaft speed varies.", 1.0
+        "The efficiency of its converter. The converter applies, and is priced, only when the shaft speed varies.", 1.0
     )
     rated_rpm: Positive | None = declare(
-        "Its rated speed, which limits its torque.", None, rates_curves_as="rated_rpm", shaft_speed=ShaftSpeed(1.0, 1.0)
+        "Its rated speed, which limits its torque. With no main engine and no rated speed, torque has no limit.",
+        None,
+        rates_curves_as="rated_rpm",
+        shaft_speed=ShaftSpeed(1.0, 1.0),
     )
     speed: Speed = declare("Whether its speed may vary, when there is no main engine.", "variable")
     gear_ratio: Positive | None = declare(
-        "Its speed over the propeller's where it has a gear of its own, and else the engine's.", None
+        "Its speed over the propeller's, where it has a gear of its own, which needs `rated_rpm`. By default it "
+        "turns with the engine.",
+        None,
     )
     gear_efficiency: Efficiency = declare("The efficiency of a gear of its own.", 1.0)
     constant_power_speed: Annotated[float, Field(ge=0.1, le=1)] = declare(

@@ -22,12 +22,15 @@ class CombinatorTable(Curve):
 
 class Operation(Section):
     dispatch: Literal["optimal", "rules"] = declare(
-        "Whether the load is split at least cost or by fixed rules.", "optimal"
+        "Whether the load is split at least cost, or by fixed rules.", "optimal"
     )
     start_reserve: Share = declare(
-        "By the rules, the next set starts when less than this share of capacity is unused.", 0.2
+        'With `dispatch = "rules"`, the next set starts when less than this share of the running capacity is unused.',
+        0.2,
     )
-    start_cost: Circumstance[NotNegative] = declare("What is paid each time a genset or a main engine starts.", 0.0)
+    start_cost: Circumstance[NotNegative] = declare(
+        "What is paid each time a genset or a main engine starts.", 0.0, unit="{currency}"
+    )
     combinator: Annotated[CombinatorTable, OR_FILE_NAME] | None = declare(
         "A curve that ties a controllable pitch to shaft speed, which is otherwise free.", None
     )
@@ -35,7 +38,8 @@ class Operation(Section):
         "Whether running sets share the load at least cost, or equally as ordinary governors do.", "optimal"
     )
     minimise: Literal["cost", "fuel", "co2"] = declare(
-        "What the load split minimises; the mass of fuel stands in for cost if a fuel has no price.", "cost"
+        'What the load split minimises. "fuel" is its mass, which also stands in for cost if a fuel has no price.',
+        "cost",
     )
     spinning_reserve: Share = declare(
         "The share of running capacity that gensets, and a shaft generator, each keep unused.", 0.0

@@ -20,10 +20,15 @@ class Shaft(Component):
     result: ClassVar = EachResult("each_line_kw", "line", "Power delivered by each shaft line")
 
     count: Annotated[int, Field(ge=1, le=MAX_LINES)] | None = declare(
-        "The number of lines of this kind, each with all its machines.", None, read_in_python=True
+        "The number of lines of this kind, by default 1. Each has all the shaft's machines, and those that are "
+        "driven run alike.",
+        None,
+        read_in_python=True,
     )
     share: Efficiency | None = declare(
-        "The share of the thrust or of a given power that its lines take together, by default as their power.", None
+        "The share of the thrust, or of a given `propulsion_kw`, that its lines take together. By default it goes "
+        "by their power.",
+        None,
     )
     may_stop: bool = declare("Whether its lines may stop in any step, and leave their share to the others.", False)
     propeller: Propeller | None = declare("The propeller of each line.", None)

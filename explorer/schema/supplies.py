@@ -32,7 +32,11 @@ class Battery(Component):
     power_kw: NotNegative | None = declare(
         "The most power at the bus, in either direction; zero means no battery.", None
     )
-    max_c_rate: Positive | None = declare("The most power in either direction, in capacities an hour.", None)
+    max_c_rate: Positive | None = declare(
+        "The most power in either direction, in capacities an hour. A battery needs this or `power_kw`, and with "
+        "both the lower binds.",
+        None,
+    )
     charge_power_kw: NotNegative | None = declare(
         "The most power with which it is charged, by default `power_kw`.", None
     )
@@ -40,22 +44,34 @@ class Battery(Component):
     min_soc: Probability = declare("The lowest state of charge.", 0.1)
     max_soc: Probability = declare("The highest state of charge.", 0.9)
     initial_soc: Probability | None = declare(
-        "The state of charge at the start: half way by default, or full if it is recharged after the voyage.", None
+        "The state of charge at the start, which the voyage must end with too. It is half way by default. A "
+        "battery that is recharged after the voyage may end emptier, and starts full by default.",
+        None,
     )
     recharge: Literal["on_voyage", "after_voyage"] = declare(
-        "Whether the voyage must restore the charge, or the rest is bought from shore afterwards.", "on_voyage"
+        'With "on_voyage" the voyage must restore the charge. "after_voyage" lets it end emptier, and buys the '
+        "rest from shore with no limit of time.",
+        "on_voyage",
     )
     endurance_h: Positive = declare(
-        "How long it must be able to hold a power that counts as reserve or meets a failure.", 0.25
+        "How long it must be able to hold a power that counts as reserve, or that meets a failure or another "
+        "design condition.",
+        0.25,
     )
-    max_step_h: Positive | None = declare("The longest stage into which its schedule cuts a step.", None)
+    max_step_h: Positive | None = declare(
+        "The longest stage into which its schedule cuts a step. By default that follows from the time that it "
+        "takes to empty.",
+        None,
+    )
     conditions_at: Literal["lowest_charge", "full_charge"] = declare(
         "The charge with which design conditions are met.", "lowest_charge"
     )
     in_conditions: Literal["failures", "all"] = declare(
         "Which design conditions it may help to meet, besides those that state their `endurance_h`.", "failures"
     )
-    lost_for_a_set: bool = declare("Whether `gensets_out` takes it in a failure, on a ship with no sets.", True)
+    lost_for_a_set: bool = declare(
+        "Whether a failure with `gensets_out` loses the battery, on a ship that has no sets.", True
+    )
     end_of_life_capacity: Efficiency = declare(
         "The share of its capacity, when worn, that reserve and design conditions count on.", 1.0
     )
@@ -95,7 +111,10 @@ class Shore(Component):
     result: ClassVar = EachResult("", "", "")  # there is only one, and so `shore_kw` says all
 
     bus: str | None = on_bus()
-    power_kw: NotNegative = declare("The most power that she can take from shore.")
+    power_kw: NotNegative = declare(
+        "The most power that she can take from shore, at berth steps and at steps with `shore` = 1. A track's "
+        "time at anchor counts as berth."
+    )
     price_per_kwh: Circumstance[Price | None] = declare(
         "The price of shore power, as a number or a path of years.", None
     )

@@ -26,7 +26,7 @@ class Thruster(Component):
     bus: str | None = on_bus()
     count: Annotated[int, Field(ge=0, le=8)] = declare("The number of thrusters in the group.", 1, counts="power_kw")
     power_kw: NotNegative = declare("The rated output of one thruster.")
-    efficiency: Efficiency = declare("Its output over what it takes from the bus.", 0.93)
+    efficiency: Efficiency = declare("Its output over what it takes from the bus. The default is assumed.", 0.93)
     price: NotNegative | None = declare("The price of one thruster, in place of the price by kW.", None)
     mass_t: NotNegative | None = declare("The mass of one thruster, by default estimated from its power.", None)
 

@@ -71,14 +71,22 @@ class TableFormat(Section):
     """What a table's file may leave open."""
 
     columns: dict[str, Headers] = declare(
-        "By our name with its unit, the file's header, or a list of headers to be summed.", dict
+        "Where a header has another name or no unit: our name with its unit, and your header or a list of headers "
+        "to be summed. A unit that contradicts the header's is refused.",
+        dict,
     )
-    ignore: Annotated[list[str], ONE_OR_MANY] = declare("The headers of columns that are not to be read.", list)
-    sheet: str | None = declare("The sheet of a workbook to read.", None)
-    encoding: str | None = declare("The encoding of a file that is not Unicode.", None)
-    decimal: Literal[".", ","] | None = declare("The decimal mark, where the numbers do not show it.", None)
+    ignore: Annotated[list[str], ONE_OR_MANY] = declare(
+        "The headers of columns that are not to be read, because they would be misread or refused.", list
+    )
+    sheet: str | None = declare("The sheet of a workbook to read, where several have the wanted columns.", None)
+    encoding: str | None = declare(
+        'The encoding of a file that is not Unicode, such as "cp1250", where names come out wrong.', None
+    )
+    decimal: Literal[".", ","] | None = declare(
+        "The decimal mark, where a number such as 1,200 is ambiguous and no other number shows the mark.", None
+    )
     date_order: Literal["day_first", "month_first"] | None = declare(
-        "Whether day or month comes first, where the dates do not show it.", None
+        "Whether day or month comes first, where every date could be either, as 01/02/2024 can.", None
     )
 
     def read_options(self, key: str) -> ReadOptions:

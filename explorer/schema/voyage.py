@@ -42,7 +42,7 @@ Moment = Annotated[datetime, BeforeValidator(_moment)]
 class Voyage(TableFile):
     file: str = declare("A table of steps, a track or a route.")
     conditions: Annotated[TableFile, OR_FILE_NAME] | None = declare(
-        "A second table of steps, all of them design conditions.", None
+        "A second table of steps, all of them design conditions. This is how a track gets them.", None
     )
     hotel_kw: NotNegative = declare("The electric load of steps that give none.", 0.0)
     manoeuvring_hotel_kw: NotNegative | None = declare(
@@ -51,25 +51,34 @@ class Voyage(TableFile):
     berth_hotel_kw: NotNegative | None = declare(
         "The electric load of berth steps that give none, by default `hotel_kw`.", None
     )
-    hotel_factor: NotNegative = declare("A factor on every hotel load.", 1.0)
-    heat_kw: NotNegative = declare("The demand for heat of steps that give none.", 0.0)
+    hotel_factor: NotNegative = declare("A factor on every hotel load, for sweeps and uncertainty.", 1.0)
+    heat_kw: NotNegative = declare(
+        "The demand for heat, as heat delivered, of steps that give none. Design conditions need it too.", 0.0
+    )
     manoeuvring_heat_kw: NotNegative | None = declare(
         "The demand for heat of manoeuvring steps that give none, by default `heat_kw`.", None
     )
     berth_heat_kw: NotNegative | None = declare(
         "The demand for heat of berth steps that give none, by default `heat_kw`.", None
     )
-    heat_factor: NotNegative = declare("A factor on every demand for heat.", 1.0)
+    heat_factor: NotNegative = declare("A factor on every demand for heat, for sweeps and uncertainty.", 1.0)
     trips_per_year: Positive = declare("How often the voyage is sailed in a year.", 1.0, rivals=("hours_per_year",))
     hours_per_year: HoursInYear | None = declare(
-        "The hours of a year in which the voyage is sailed as often as fits.", None
+        "In place of `trips_per_year`, the hours of a year in which the voyage is sailed as often as fits. A "
+        "faster design then makes more trips.",
+        None,
+        unit="h",
     )
     max_hours_per_year: Year = declare(
-        "The hours beyond which a year's trips make a design infeasible.", LONGEST_YEAR_H
+        'The hours beyond which a year\'s trips make a design infeasible. With "none" such a design only gets a note.',
+        LONGEST_YEAR_H,
+        unit="h",
     )
     cargo_t: NotNegative | None = declare("The cargo of steps that give none.", None, read_in_python=True)
     may_slow_down: bool = declare(
-        "Whether she makes what speed she can where the plant cannot make a step's own.", False
+        "Whether she makes what speed she can, down to 0.3 of a step's own, where the plant cannot make that. The "
+        "time lost counts. Only wind and waves may hold her below a leg's `min_speed_kn`.",
+        False,
     )
     max_wave_height_m: Positive | None = declare(
         "The significant wave height above which a step under way is infeasible.", None
@@ -79,26 +88,37 @@ class Voyage(TableFile):
     )
     # for a route, and for the legs of a table that give no speed
     speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
-        "The speed of legs that give none.", None, read_in_python=True
+        "The speed of legs that give none, by default that of an RTZ file.", None, read_in_python=True
     )
     min_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
-        "The low end of a range that makes each such leg's speed a variable.", None, read_in_python=True
+        "The low end of a range that makes each such leg's speed a variable, by default that of an RTZ file.",
+        None,
+        read_in_python=True,
     )
     max_speed_kn: Annotated[float, Field(gt=0, le=100)] | None = declare(
-        "The high end of a range that makes each such leg's speed a variable.", None, read_in_python=True
+        "The high end of a range that makes each such leg's speed a variable, by default that of an RTZ file.",
+        None,
+        read_in_python=True,
     )
     sailing: Literal["great_circle", "rhumb_line"] | None = declare(
-        "The line between waypoints, by default as an RTZ file says and else the great circle.", None
+        "The line between waypoints, by default as an RTZ file says and else the great circle. A table may have "
+        "it as a column.",
+        None,
     )
     max_leg_nm: Annotated[float, Field(ge=0.1)] = declare(
-        "The length beyond which a route's legs are cut.", 50.0, read_in_python=True
+        "The length beyond which a route's legs are cut. A route of over 200 waypoints is joined into legs of "
+        "this length.",
+        50.0,
+        read_in_python=True,
     )
     arrive_by_h: Positive | None = declare(
         "The latest end of the voyage, in hours from its start.", None, read_in_python=True
     )
     # for an AIS export or a time series
     mmsi: Annotated[int, Field(ge=0)] | None = declare(
-        "The ship to take from a track of several.", None, read_in_python=True
+        "The ship to take from a track of several. Without it, such a file is refused with a list of its ships.",
+        None,
+        read_in_python=True,
     )
     start: Moment | None = declare(
         "The start of the period to take from a track, in UTC unless it has an offset.", None
@@ -109,9 +129,15 @@ class Voyage(TableFile):
         None,
         read_in_python=True,
     )
-    gaps: Literal["skip", "fill"] = declare("Whether a gap's time is left out or sailed.", "skip")
+    gaps: Literal["skip", "fill"] = declare(
+        'With "skip" a gap\'s time is left out. "fill" sails it in a straight line, or holds the row before it if '
+        "the file has power or no positions.",
+        "skip",
+    )
     speed_scale: Positive | None = declare(
-        "A factor on a track's speeds; 1 takes them as written, unchecked.", None, read_in_python=True
+        "A factor on a track's speeds: 0.1 reads tenths of a knot, and 1 takes them as written, unchecked.",
+        None,
+        read_in_python=True,
     )
     manoeuvring_speed_kn: Positive = declare(
         "The speed below which a ship near her berth is manoeuvring.", 5.0, read_in_python=True
@@ -142,7 +168,9 @@ class Weather(Section):
         "The files of wind, waves and currents, whose names may hold `*`.", list
     )
     departures: Annotated[list[Moment], ONE_OR_MANY, Field(max_length=400)] = declare(
-        "The times at which the voyage starts, by default when the weather begins.", list
+        "The times at which the voyage starts, in UTC unless they have an offset. By default she leaves when the "
+        "weather begins.",
+        list,
     )
     max_distance_nm: Annotated[float, Field(ge=0, le=600)] = declare(
         "How far the nearest cell at sea may be, where those around a place are land.", 30.0, read_in_python=True
@@ -152,13 +180,18 @@ class Weather(Section):
     )
     scatter: str | None = declare("A table of how often each wave height and period occurs, in place of files.", None)
     scatter_period: Literal["tp", "te", "t1", "tz"] | None = declare(
-        "Which wave period the scatter table has, by default as its first cell says.", None
+        "Which wave period the scatter table has: the peak, energy, mean or zero-crossing one. By default its "
+        "first cell says.",
+        None,
     )
     scatter_up_to: Annotated[float, Field(ge=0.5, le=1)] = declare(
-        "The quantile of the scatter table above which seas count as that high.", 0.99, read_in_python=True
+        "The quantile of the scatter table above which seas count as that high, since such tables hold seas in "
+        "which no ship keeps her speed.",
+        0.99,
+        read_in_python=True,
     )
     wind_statistics: Literal["imo_global"] | None = declare(
-        "The winds that sails meet in the steps that have none of their own.", None
+        "The winds that sails meet in the steps that have none of their own, with a scatter table or without.", None
     )
 
     @model_validator(mode="after")

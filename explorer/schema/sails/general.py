@@ -41,22 +41,32 @@ class Sail(Section):
 
     name: str | None = declare("A label in results, which also tells one make from another in a refit.", None)
     count: Annotated[int, Field(ge=0, le=MAX_COUNT)] = declare(
-        "The number of sails in the group.", 1, counts="height_m"
+        "The number of sails in the group. At 0 there is no sail and no price.", 1, counts="height_m"
     )
-    height_m: Positive = declare("The height of one sail, without its foundation.")
+    height_m: Positive = declare(
+        "The height of one sail, without its foundation. Its area is this times its chord or diameter."
+    )
     foot_height_m: Annotated[float, Field(ge=0, le=60)] = declare(
-        "The height of its foot above the sea.", 10.0, read_in_python=True
+        "The height of its foot above the sea, at every draught.", 10.0, read_in_python=True
     )
     spacing_m: Positive | None = declare(
-        "The distance from one to the next, by default as if all were spread along the deck.", None, read_in_python=True
+        "The distance from one sail to the next, by default 0.7 of the ship's length over the number of sails.",
+        None,
+        read_in_python=True,
     )
     folds: bool = declare("Whether it folds away when idle, and so has no drag.", False)
     max_wind_m_s: Annotated[float, Field(ge=0, le=40)] = declare(
         "The true wind at 10 m above which it is stopped.", 20.0
     )
-    max_thrust_n: Positive | None = declare("The greatest thrust of one sail.", None, read_in_python=True)
+    max_thrust_n: Positive | None = declare(
+        "The greatest thrust of one sail. By default a rotor's follows from its area, and other kinds have no limit.",
+        None,
+        unit="N",
+        read_in_python=True,
+    )
     drift_efficiency: Annotated[float, Field(ge=0.05, le=1)] = declare(
-        "How well the hull carries the side force, from 0.1 for a bare hull to 0.5 in theory.",
+        "How well the hull carries the side force: 0.1 was measured on bare hulls, and 0.5 is the theory. The "
+        "least of all groups holds.",
         0.25,
         read_in_python=True,
     )

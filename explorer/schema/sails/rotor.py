@@ -36,13 +36,18 @@ class Rotor(Sail):
     known_sizes: ClassVar = Sizes((18.0, 35.0), (3.0, 5.0), (4.8, 7.0))
     allowed_sizes: ClassVar = Sizes((8.0, 45.0), (1.0, 7.0), (3.5, 9.0))
 
-    kind: Literal["rotor"] = declare("The kind of sail.")
+    kind: Literal["rotor"] = declare("The sail is a Flettner rotor.")
     diameter_m: Positive = declare("The diameter of one rotor.", read_in_python=True)
     max_spin_ratio: Annotated[float, Field(ge=1, le=5)] = declare(
-        "The spin ratio beyond which it gives no more lift.", FULL_SCALE_SPIN_RATIO, read_in_python=True
+        "The spin ratio beyond which it gives no more lift. The default is where lift stopped growing in the "
+        "trial of the ferry Copenhagen.",
+        FULL_SCALE_SPIN_RATIO,
+        read_in_python=True,
     )
-    max_rpm: Positive | None = declare("Its top speed, by default as a maker's.", None, read_in_python=True)
-    max_power_kw: Positive | None = declare("The rating of one sail's motor.", None)
+    max_rpm: Positive | None = declare(
+        "Its top speed, by default a maker's: 255 at a diameter of 4 m, and 180 at 5 m.", None, read_in_python=True
+    )
+    max_power_kw: Positive | None = declare("The rating of one rotor's motor, by default from its area.", None)
 
     @property
     def width_key(self) -> str:

@@ -22,9 +22,9 @@ class SuctionSail(Sail):
     known_sizes: ClassVar = Sizes((10.0, 26.0), (2.0, 6.0), (3.5, 6.0))
     allowed_sizes: ClassVar = Sizes((5.0, 40.0), (1.0, 8.0), (3.0, 8.0))
 
-    kind: Literal["suction"] = declare("The kind of sail.")
+    kind: Literal["suction"] = declare("The sail is a thick wing whose fan keeps the flow attached.")
     chord_m: Positive = declare("The chord of one sail.", read_in_python=True)
-    max_power_kw: Positive | None = declare("The rating of one sail's motor.", None)
+    max_power_kw: Positive | None = declare("The rating of one sail's motor; no limit by default.", None)
 
     def polar(self) -> Polar:
         """Its setting is the angle of attack."""

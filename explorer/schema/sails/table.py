@@ -25,12 +25,14 @@ class TableSail(Sail):
 
     noun: ClassVar = "sail"
 
-    kind: Literal["table"] = declare("The kind of sail.")
+    kind: Literal["table"] = declare("The sail is described by its maker's own coefficients.")
     coefficients: Annotated[SailCoefficients, OR_FILE_NAME] = declare("Its lift, drag and power while it runs.")
-    chord_m: Positive | None = declare("The chord of one sail.", None, rivals=("diameter_m",), read_in_python=True)
+    chord_m: Positive | None = declare(
+        "The chord of one sail. It needs this or `diameter_m`.", None, rivals=("diameter_m",), read_in_python=True
+    )
     diameter_m: Positive | None = declare("The diameter of one rotor.", None, read_in_python=True)
     idle_drag: Annotated[float, Field(ge=0, le=2)] = declare("Its drag coefficient while it is stopped.", 0.5)
-    max_power_kw: Positive | None = declare("The rating of one sail's motor.", None)
+    max_power_kw: Positive | None = declare("The rating of one sail's motor; no limit by default.", None)
     max_rpm: Positive | None = declare(
         "The top speed of a rotor, whose settings are then spin ratios.", None, read_in_python=True
     )

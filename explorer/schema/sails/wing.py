@@ -23,7 +23,7 @@ class Wing(Sail):
     known_sizes: ClassVar = Sizes((10.0, 53.0), (3.0, 20.0), (1.8, 5.0))
     allowed_sizes: ClassVar = Sizes((5.0, 65.0), (1.0, 30.0), (1.0, 8.0))
 
-    kind: Literal["wing"] = declare("The kind of sail.")
+    kind: Literal["wing"] = declare("The sail is a rigid wing.")
     chord_m: Positive = declare("The chord of one sail.", read_in_python=True)
     max_lift: Annotated[float, Field(ge=0.5, le=2.5)] = declare(
         "Its greatest lift coefficient: 0.8 to 1.2 for one element, and about 1.7 with a flap.",

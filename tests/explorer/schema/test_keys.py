@@ -30,9 +30,9 @@ TABLES = list(dict.fromkeys([*tables_within(ShipSpec), *tables_within(StudySetti
 KEYS = [(table, key, declaration) for table in TABLES for key, declaration in table.model_fields.items()]
 
 
-def test_every_key_has_a_description_of_one_sentence():
+def test_every_key_has_a_description_in_whole_sentences():
     def is_a_sentence(text):
-        return bool(text) and text[0].isupper() and text.endswith(".") and ". " not in text
+        return bool(text) and text[0].isupper() and text.endswith(".")
 
     assert len(KEYS) > 300
     assert [(table.__name__, key) for table, key, field in KEYS if not is_a_sentence(field.description)] == []
