@@ -42,6 +42,7 @@ _NO_HOTEL = "The hotel load at sea is not told apart from propulsion"
 _NO_PORT_FUEL = (
     "The fuel in port is not used: it includes the boiler's, and the study's demand for heat differs from stay to stay."
 )
+_SCATTERS = "the fitted part scatters too much to show it"
 _OPENINGS = {"weather": _NO_WEATHER, "draught": _NO_DRAUGHT, "fouling_rate": _NO_TREND}
 
 
@@ -142,19 +143,19 @@ class Fitter:
         if self._has_bus and "hotel" in observed and ship.genset_count and (self._is_split or self._has_port_fuel):
             free.add("gensets")
         elif free & {"sea_hotel", "port_hotel"} and ship.genset_count and "gensets" not in free:
-            lacks = "no stay in port, when they run alone" if "hotel" in observed else "no electric power"
-            say(f"The gensets' consumption is left as the study has it: the log has {lacks}.")
+            why = self._why_not_in_port() if "hotel" in observed else "the log has no electric power"
+            say(f"The gensets' consumption is left as the study has it: {why}.")
         if "plant_fuel" not in observed:
             say("The hotel load is left as the study has it: the log has only the main engines' fuel.")
         if self._has_port and "sea_hotel" not in free and values["sea_hotel"] == values["port_hotel"]:
             del values["sea_hotel"]  # the study has one load for both
         for name in free & {"sea_hotel", "port_hotel"}:
             values[name] = values[name] or 0.2 * (ship.genset_power or ship.machine_power)
-        for name, why in self._out_of_range().items():
-            if why is None and len(self._sailed) < OBSERVATIONS_FOR_EACH_FACTOR * (len(free - {"port_hotel"}) + 1):
-                why = "there are too few rows"
-            if why:
-                say(f"{_OPENINGS[name]}: {why}.")
+        for name, obstacle in self._out_of_range().items():
+            if obstacle is None and len(self._sailed) < OBSERVATIONS_FOR_EACH_FACTOR * (len(free - {"port_hotel"}) + 1):
+                obstacle = "the fitted part has too few rows"
+            if obstacle:
+                say(f"{_OPENINGS[name]}: {obstacle}.")
             else:
                 free.add(name)
                 values.setdefault(name, 0.0)
@@ -163,18 +164,29 @@ class Fitter:
             free.add("first_fouling")
         return free, values
 
+    def _why_not_in_port(self) -> str:
+        """Return why the stays in port do not show the gensets' consumption."""
+        in_fitted_part, in_log = self._port.sum(), (~self._predictor.at_sea).sum()
+        if in_fitted_part >= FEWEST_IN_PORT:
+            return "the fuel in port, when they run alone, is not used"
+        if in_log and not in_fitted_part:
+            return "every stay in port, when they run alone, lies in the part that was not fitted"
+        if in_log:
+            return "the fitted part has too few rows in port, when they run alone"
+        return "the log has no stay in port that can be used, when they run alone"
+
     def _out_of_range(self) -> dict[str, str | None]:
-        """Of each optional factor, why it cannot be fitted."""
-        sailed = self._sailed
+        """Return, for each optional factor, why it cannot be fitted, or None if it can."""
+        fitted, whole = self._sailed, self._observed[self._predictor.at_sea]
 
         def varies(name: str, least: float, noun: str) -> str | None:
-            return (
-                f"the log has no {noun}"
-                if name not in sailed
-                else None
-                if spread(sailed[name]) > least
-                else f"the {noun} hardly varies"
-            )
+            if name not in fitted:
+                return f"the log has no {noun}"
+            if spread(fitted[name]) > least:
+                return None
+            if spread(whole[name]) > least:
+                return f"the {noun} hardly varies in the fitted part, though it does in the whole log"
+            return f"the {noun} hardly varies"
 
         return {
             "draught": varies("draught", LEAST_DRAUGHT_RANGE * self._predictor.design_draught, "draught"),
@@ -186,15 +198,18 @@ class Fitter:
         scale = self._span / YEAR if name == "fouling_rate" else 1.0
         value, width = estimate.values[name] * scale, estimate.half_widths[name] * scale
         if name == "fouling_rate" and value + width < 0:
-            return "the resistance falls with time. If the hull was cleaned, give the date in log.hull_cleaned"
+            return (
+                "the resistance falls with time in the fitted part. "
+                "If the hull was cleaned, give the date in log.hull_cleaned"
+            )
         if name != "draught" and value <= 0:
-            return "the log shows no such effect"
-        return None if width < max(LOOSEST[name], value / 2) else "the log scatters too much to show it"
+            return "the fitted part shows no such effect"
+        return None if width < max(LOOSEST[name], value / 2) else _SCATTERS
 
     def _try_sea_hotel(self, tangent: Tangent, held: Estimate, free: set[str]) -> tuple[set[str], Estimate]:
         """With only the total, it is the fuel that does not follow speed. A hull's curve that is off looks the same."""
         usual = held.values.get("sea_hotel", held.values["port_hotel"])
-        why = "the speed hardly varies"
+        why = "the speed hardly varies in the fitted part"
         if usual > 0 and not self._has_one_speed:
             own = self._fit(tangent, held.values | {"sea_hotel": usual}, free | {"sea_hotel"})
             own = self._fit(self._predictor.tangent(own.values), own.values, free | {"sea_hotel"})
@@ -202,7 +217,7 @@ class Fitter:
             if not usual / HOTEL_DOUBT < value < HOTEL_DOUBT * usual:
                 why = f"it would be {value / KILOWATT:,.0f} kW, so the hull's curve probably has another shape"
             elif width > LOOSEST_HOTEL * value:
-                why = "the log scatters too much to show it"
+                why = _SCATTERS
             elif "sea_hotel" in held.values or abs(value - own.values["port_hotel"]) > width:
                 return free | {"sea_hotel"}, own
             else:
@@ -270,6 +285,6 @@ class Fitter:
                 )
         if not estimate.half_widths["resistance"] < LOOSEST_RESISTANCE * estimate.values["resistance"]:
             raise InputError(
-                f"{self._where}: the rows scatter too much, or are too few, to give the resistance within "
+                f"{self._where}: the fitted rows scatter too much, or are too few, to give the resistance within "
                 f"{100 * LOOSEST_RESISTANCE:g} %. Give a longer log."
             )

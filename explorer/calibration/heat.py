@@ -52,7 +52,9 @@ def fit_heat(predictor: Predictor, fit: Fit, observed: pd.DataFrame, is_fitted: 
         return float(np.nansum(seconds * (predictor.boiler_flow(loads, factor) - observed["boiler_fuel"].to_numpy())))
 
     if not surplus_kg(LEAST) < 0 < surplus_kg(MOST):
-        return _not_fitted(f"no demand of {LEAST:g} to {MOST:g} times that explains the boiler's fuel")
+        return _not_fitted(
+            f"no demand of {LEAST:g} to {MOST:g} times that explains the boiler's fuel in the fitted part"
+        )
     factor = float(brentq(surplus_kg, LEAST, MOST, xtol=1e-4))
     peak_kw = factor * highest_demand(ship) / KILOWATT
     assert ship.spec.boiler is not None

@@ -122,10 +122,14 @@ def _doubts(predictor: Predictor, fit: Fit, rows: pd.DataFrame, error: float) ->
         return float(among["seconds"][flag].sum() / among["seconds"].sum())
 
     if not abs(error) <= GOOD_ENOUGH:
-        yield "The fitted study misses the later period by more than 5 %. Trust it no further than that."
+        by = f"by {100 * abs(error):.1f} %. Trust it no further than that" if np.isfinite(error) else "altogether"
+        yield f"The fitted study misses the later period {by}."
     if spread(fitted["speed"]) <= LEAST_SPEED_RANGE / 2 * fitted["speed"].max():
         knots = fitted["speed"].median() / KNOT
-        yield f"The log has one speed only, so the fit holds near {knots:.1f} kn. Elsewhere it has the study's curve."
+        yield (
+            f"The fitted part has one speed only, so the fit holds near {knots:.1f} kn. "
+            "Elsewhere it has the study's curve."
+        )
     if np.ptp(fitted["time"]) < WEEK:
         yield "Under a week is fitted, so the factors hold the weather of those days, and their intervals do not."
     if (

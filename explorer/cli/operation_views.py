@@ -38,12 +38,15 @@ def print_calibration(result: xr.Dataset) -> None:
     say(f"{result.attrs['name']}: calibrated on {int(result['is_fitted'].sum()):,} observations.")
     for line in calibration.headlines(result):
         say(line)
-    factors = calibration.factors(result)
-    keys_only = factors.headers[1:], [row[1:] for row in factors.rows]
-    for headers, rows in (keys_only, calibration.periods(result), summary.left_out(result)):
+    tables = (
+        (calibration.factors(result), (0, 1)),
+        (calibration.periods(result), (0,)),
+        (summary.left_out(result), (0,)),
+    )
+    for (headers, rows), text_columns in tables:
         if rows:
             say()
-            print_table(headers, [[readable(cell) for cell in row] for row in rows])
+            print_table(headers, [[readable(cell) for cell in row] for row in rows], text_columns)
     say()
     _print_remarks(result, warnings="Warning", not_separated="Not separated", notes="Note")
 

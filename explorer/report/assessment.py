@@ -20,6 +20,7 @@ HOURS = Axis("Time", "h")
 PER_MILE = Axis("Fuel for each mile", "kg/nm", from_zero=True)
 THRUST = Axis("Thrust of all propellers", "kN", from_zero=True)
 EFFICIENCY = Axis("Efficiency", "%")
+AT_REST = "At rest"
 
 
 def _dotted(name: str, x: np.ndarray, y: np.ndarray, colour: str) -> list[Series]:
@@ -50,9 +51,11 @@ def _visited(hours: xr.DataArray) -> np.ndarray:
 
 def fuel_charts(result: xr.Dataset) -> Iterator[Chart]:
     yield Chart("fuel-per-mile", "Fuel for each mile", SPEED, PER_MILE, _with_spread(result, "fuel_kg_nm", BLUE))
-    caption = "Below zero, a knot more saves fuel on each mile. The largest savings, at creeping speeds, are left out."
     rises = result["extra_knot_fuel_kg_nm"].values
     shown = np.where(rises < -3 * np.nanmax([*rises, 0.0]), np.nan, rises) if (rises > 0).any() else rises
+    caption = "Below zero, a mile took less fuel at a knot more. Weather and mode differ between speeds too."
+    if np.isnan(shown).sum() > np.isnan(rises).sum():
+        caption += " The largest such savings are left out."
     bars = [Series("bars", "", result["speed_kn"].values, shown)]
     yield Chart("extra-knot", "The cost of one more knot", SPEED, Axis("Extra fuel", "kg/nm"), bars, caption=caption)
 
@@ -106,7 +109,12 @@ def efficiency_charts(result: xr.Dataset) -> dict[str, list[Chart]]:
 def propeller_charts(result: xr.Dataset) -> Iterator[Chart]:
     speed = result["speed_kn"].values
     if "thrust_hours" in result:
-        series = [Series("heat", "", speed, result["thrust_class_n"].values / 1e3, z=_visited(result["thrust_hours"]))]
+        thrust, hours = result["thrust_class_n"].values / 1e3, _visited(result["thrust_hours"])
+        at_rest = np.where(np.isfinite(hours) & (speed == 0), AT_REST, "")
+        series = [
+            Series("blanks", "", speed, thrust, z=at_rest, colours={AT_REST: GREY}),
+            Series("heat", "", speed, thrust, z=np.where(speed == 0, np.nan, hours)),
+        ]
         series += _with_spread(result, "thrust_n", RED, 1e-3)
         for name, label, colour in (("design_thrust_n", "Design", ORANGE), ("trial_thrust_n", "Calm water", GREY)):
             if name in result:
@@ -114,7 +122,8 @@ def propeller_charts(result: xr.Dataset) -> Iterator[Chart]:
         yield Chart("thrust", "Thrust against speed", SPEED, THRUST, series, z=HOURS, wide=True, height=440)
     if "virtual_shaft_rpm" in result:
         series = _by_mode(result, result["virtual_shaft_rpm"].max("shaft"))
-        caption = "Of the faster shaft. It joins rpm and pitch in one figure, as the lever on the bridge does."
+        caption = "It joins rpm and pitch in one figure, as the lever on the bridge does."
+        caption += " That of the faster shaft is shown." if result.sizes["shaft"] > 1 else ""
         yield Chart(
             "virtual-speed", "Virtual shaft speed", SPEED, Axis("Virtual shaft speed", "rpm"), series, caption=caption
         )
@@ -124,19 +133,41 @@ def propeller_charts(result: xr.Dataset) -> Iterator[Chart]:
         series = [Series("line", "The study's", days, result["design_wake_fraction"].values, colour=GREY)]
         for shaft in result["shaft"].values.tolist():
             series.append(Series("points", shaft.capitalize(), days, result["wake_fraction"].sel(shaft=shaft).values))
-        trend = f"The trend over the log is {float(result['wake_drift']):+.3f}. " if "wake_drift" in result else ""
+        trend = (
+            f"The trend over the log is {float(result['wake_drift']):+.3f} in wake fraction. "
+            if "wake_drift" in result
+            else ""
+        )
         caption = f"{trend}Fouling raises it, and so does drift in the speed log or the torque meter."
         yield Chart("wake", "Wake drift", Axis(f"Days from {first}"), Axis("Wake fraction"), series, caption=caption)
+
+
+def _most_engine_hours_under_way(result: xr.Dataset) -> float:
+    """Return the hours at the engines' most frequent operating point under way.
+
+    The points are not stored by ship speed. So an engine's hours beyond those under way in a mode are taken to be at
+    rest, and at its lowest powers.
+    """
+    hours, power = result["engine_hours"], "engine_power_percent"
+    under_way = result["mode_hours"].where(result["speed_kn"] > 0).sum("speed_kn")
+    by_power = hours.sum("engine_speed_percent")
+    at_rest = by_power.sum(power) - under_way
+    share_under_way = ((by_power.cumsum(power) - at_rest) / by_power.where(by_power > 0)).clip(0, 1)
+    return float((hours * share_under_way).sum(["shaft", "mode"]).max())
 
 
 def machinery_charts(result: xr.Dataset) -> Iterator[Chart]:
     if "engine_hours" in result:
         speed, power = result["engine_speed_percent"], result["engine_power_percent"]
+        hours, most = _visited(result["engine_hours"].sum(["shaft", "mode"])), _most_engine_hours_under_way(result)
+        is_capped = 0 < most < 0.999 * np.nanmax(hours)
+        caption = "The hours at rest lie beyond the colour scale." if is_capped else ""
         series = [
-            Series("heat", "", speed.values, power.values, z=_visited(result["engine_hours"].sum(["shaft", "mode"]))),
+            Series("heat", "", speed.values, power.values, z=hours, z_max=most if is_capped else None),
             Series("line", "Load limit", speed.values, result["engine_limit_percent"].values, colour=INK),
         ]
-        yield Chart("engine-points", "Main engine operating points", Axis.of(speed), Axis.of(power), series, z=HOURS)
+        axes = Axis.of(speed), Axis.of(power)
+        yield Chart("engine-points", "Main engine operating points", *axes, series, z=HOURS, caption=caption)
     if "running_efficiency" in result:
         load, counts = result["genset_kw"], {f"{n} running": n for n in result["gensets_running"].values.tolist()}
         series = []

@@ -15,7 +15,7 @@ from explorer.report.phrases import about
 from explorer.results.storage import stored_study
 from explorer.wording import listing
 
-ERROR = Axis("Model over logged fuel, less one", "%")
+ERROR = Axis("Error in the modelled fuel", "%")
 _MOST_DATES = 120  # at which the fouling is shown
 
 
@@ -39,7 +39,7 @@ def _fuel_charts(result: xr.Dataset, sea: xr.Dataset) -> Iterator[Chart]:
     x, y = (Axis(f"{whose} fuel flow", "kg/h", from_zero=True) for whose in ("Logged", "Modelled"))
     for when in ("before", "after"):
         series = [*_by_period(sea, logged, sea[f"fuel_{when}_kg_h"].values), Series("line", "", ends, ends, colour=INK)]
-        yield Chart(f"fuel-{when}", f"Logged against modelled fuel, {when}", x, y, series)
+        yield Chart(f"fuel-{when}", f"Modelled against logged fuel, {when} the fit", x, y, series)
     days = _days(result, result["week"].values) + 3.5
     series = [
         Series("points", when.capitalize(), days, 100 * summary.week_errors(result, when), colour=colour, size=7)
@@ -51,6 +51,7 @@ def _fuel_charts(result: xr.Dataset, sea: xr.Dataset) -> Iterator[Chart]:
 
 def _residual_charts(result: xr.Dataset, sea: xr.Dataset) -> Iterator[Chart]:
     error = 100 * (sea["fuel_after_kg_h"] / sea["logged_fuel_kg_h"] - 1).values
+    caption = "Errors beyond 100 % are drawn at 100 %." if (np.abs(error) > 100).any() else ""
     against = {
         noun: (Axis.of(sea[name]), sea[name].values)
         for noun, name in (("speed", "speed_kn"), ("draught", "draught_m"), ("wind", "beaufort"))
@@ -58,7 +59,7 @@ def _residual_charts(result: xr.Dataset, sea: xr.Dataset) -> Iterator[Chart]:
     }
     for noun, (axis, x) in (against | {"date": (_date_axis(result), _days(result, sea["time"].values))}).items():
         series = _by_period(sea, x, np.clip(error, -100, 100))
-        yield Chart(f"residual-{noun}", f"Residuals against {noun}", axis, ERROR, series)
+        yield Chart(f"residual-{noun}", f"Residuals against {noun}", axis, ERROR, series, caption=caption)
 
 
 def _fouling_chart(result: xr.Dataset, sea: xr.Dataset) -> Chart:
@@ -89,7 +90,7 @@ def calibration_page(result: xr.Dataset) -> Page:
         "What was fitted": [
             Notes(warnings, "Read these first", "warning"),
             Table(*summary.factors(result), caption=caption, text_columns=2),
-            Notes(mixed, "What the log cannot separate"),
+            Notes(mixed, "What the fit cannot separate"),
         ],
         "Before and after": [Table(*summary.periods(result)), *_fuel_charts(result, sea)],
         "Residuals": [

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Affine2D, Bbox
 
-from explorer.report.charts import GREY, GRID, INK, MUTED, RAMP, WASH, Axis, Chart, Each, Series, evenly
+from explorer.report.charts import BESIDE_BARS, GREY, GRID, INK, MUTED, RAMP, WASH, Axis, Chart, Each, Series, evenly
+from explorer.report.contours import contour_levels
 from explorer.wording import readable
 
 NEAR = 14  # points from its mark, beyond which a name needs a leader
@@ -78,7 +80,8 @@ _MARKERS = {
     "cross": "X",
     "none": "o",
 }
-_ARRAYS = ("x", "y", "z", "group", "labels", "foot", "error")
+_ARROW = Path([(0, 0.6), (0.45, -0.5), (0, -0.25), (-0.45, -0.5), (0, 0.6)], closed=True)
+_ARRAYS = ("x", "y", "z", "group", "labels", "foot", "error", "low", "high", "heading")
 _RAMP = LinearSegmentedColormap.from_list("ramp", RAMP).with_extremes(bad=GREY)
 _NUMBERS = FuncFormatter(lambda value, _: f"{round(value, 10) + 0.0:,.10g}")
 
@@ -98,12 +101,16 @@ def _resolved(chart: Chart, row: int) -> Iterator[Any]:
     """Each series with plain arrays, split by its groups. Those with nothing to draw are left out."""
     for series, colour in zip(chart.series, chart.colours, strict=True):
         arrays = {name: _at(getattr(series, name), row) for name in _ARRAYS}
-        if series.kind == "rug":
-            arrays["y"] = np.full(len(arrays["x"]), 0.025)
-        parts = [replace(series, colour=colour, **arrays)]
+        parts = [replace(series, colour=colour, ceiling=_at(series.ceiling, row), **arrays)]
         if series.group is not None:
             parts = [
-                replace(series, name=word, colour=shade, **_only(arrays, arrays["group"] == word))
+                replace(
+                    series,
+                    name=word,
+                    colour=shade,
+                    symbol=(series.symbols or {}).get(word, series.symbol),
+                    **_only(arrays, arrays["group"] == word),
+                )
                 for word, shade in (series.colours or {}).items()
             ]
         yield from filter(_has_values, parts)
@@ -118,8 +125,8 @@ def _has_values(series: Any) -> bool:
 class _Painter:
     """A method for each kind of series. It may return what stands for it in the legend."""
 
-    def __init__(self, axes: Axes, chart: Chart, series: list[Series]) -> None:
-        self.axes, self.chart = axes, chart
+    def __init__(self, axes: Axes, foot: Axes, chart: Chart, series: list[Series]) -> None:
+        self.axes, self.foot, self.chart = axes, foot, chart
         self.legend: list[tuple[Any, str]] = []
         self.names: list[tuple[float, float, str]] = []
         self._bars = [one for one in series if one.kind in ("bars", "hbars")]
@@ -137,7 +144,7 @@ class _Painter:
         colour = {"c": series.z, "cmap": _RAMP, "plotnonfinite": True} if shaded else {"color": series.colour}
         edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8 if series.size > 6 else 0}
         dots = self.axes.scatter(
-            series.x,
+            series.x + (BESIDE_BARS["point"] if series.beside_bars else 0.0),
             series.y,
             0 if series.symbol == "none" else (0.8 * series.size) ** 2,
             marker=_MARKERS[series.symbol],
@@ -145,16 +152,20 @@ class _Painter:
             **edge,
             **colour,
         )
+        if series.heading is not None:
+            dots.set_paths(
+                [_ARROW.transformed(Affine2D().rotate_deg(-angle)) for angle in np.nan_to_num(series.heading)]
+            )
         if shaded:
             self._colour_bar(dots)
+        elif series.low is not None:
+            self.axes.vlines(series.x, series.low, series.high, color=series.colour, linewidth=1)
         if series.annotate:
             self.names += zip(series.x, series.y, map(str, series.labels), strict=True)
         return None if shaded else dots
 
     def rug(self, series: Any) -> Any:
-        return self.axes.plot(series.x, series.y, "X", color=series.colour, transform=self.axes.get_xaxis_transform())[
-            0
-        ]
+        return self.foot.plot(series.x, series.y, "X", color=series.colour)[0]
 
     def _slots(self, series: Any, places: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, Any]:
         """The place, length, width and foot of each bar."""
@@ -166,6 +177,8 @@ class _Painter:
         keys = list(zip(places.tolist(), (sizes < 0).tolist(), strict=True))
         feet = np.array([self._stacks.get(key, 0.0) for key in keys])
         self._stacks.update(zip(keys, feet + np.nan_to_num(sizes), strict=True))
+        if any(one.beside_bars for one in self.chart.series):
+            return places + BESIDE_BARS["middle"], sizes, BESIDE_BARS["width"], feet
         return places, sizes, 0.7, feet
 
     def bars(self, series: Any) -> Any:
@@ -177,7 +190,8 @@ class _Painter:
             *self._slots(series, series.y, series.x), color=series.colour, xerr=series.error, error_kw=whiskers
         )
         if series.annotate:
-            texts = [readable(value) for value in series.x.tolist()] if series.labels is None else series.labels
+            rounded = [readable(float(f"{value:.3g}")) for value in series.x.tolist()]
+            texts = rounded if series.labels is None else series.labels
             self.axes.bar_label(bars, texts, padding=3, fontsize=8)
             self.axes.margins(x=0.12)
         self.axes.yaxis.set_inverted(True)
@@ -185,7 +199,8 @@ class _Painter:
 
     def heat(self, series: Any) -> None:
         shades = _RAMP.with_extremes(bad="none")
-        self._colour_bar(self.axes.pcolormesh(series.x, series.y, series.z, cmap=shades, rasterized=True))
+        cells = self.axes.pcolormesh(series.x, series.y, series.z, cmap=shades, vmax=series.z_max, rasterized=True)
+        self._colour_bar(cells)
 
     def blanks(self, series: Any) -> None:
         for word, colour in series.colours.items():
@@ -196,12 +211,17 @@ class _Painter:
                 self.legend.append((self.axes.fill([], [], color=colour)[0], word))
 
     def contour(self, series: Any) -> None:
-        low, high = np.nanpercentile(series.z, [0, 90])
-        levels, grid = MaxNLocator(10).tick_values(low, max(high, low + 1)), (series.x, series.y, series.z)
-        self.axes.contourf(*grid, levels, cmap=LinearSegmentedColormap.from_list("wash", WASH), extend="max")
-        self.axes.clabel(
-            self.axes.contour(*grid, levels, colors=GREY, linewidths=0.5, zorder=1), fontsize=7, colors=MUTED, zorder=2
-        )
+        is_hidden = False if series.ceiling is None else series.y[:, None] > series.ceiling
+        shown = np.where(is_hidden, np.nan, series.z)
+        if not np.isfinite(shown).any():
+            return
+        levels = contour_levels(shown)
+        edges = [np.nanmin(series.z) - 1, *levels, np.nanmax(series.z) + 1]
+        wash = LinearSegmentedColormap.from_list("wash", WASH)
+        self.axes.contourf(series.x, series.y, series.z, edges, cmap=wash, norm=BoundaryNorm(edges, wash.N))
+        if len(levels):
+            lines = self.axes.contour(series.x, series.y, shown, levels, colors=GREY, linewidths=0.5, zorder=1)
+            self.axes.clabel(lines, fmt="%g", fontsize=7, colors=MUTED, zorder=2)
 
     def _colour_bar(self, shaded: Any) -> None:
         title = self.chart.z.title if self.chart.z else ""
@@ -212,8 +232,8 @@ class _Painter:
 def _label_axis(drawn: DrawnAxis, axis: Axis, row: int, *, slanted: bool, grid: bool) -> None:
     drawn.set_label_text(axis.title)
     if axis.ticks is None:
-        drawn.set_major_formatter(_NUMBERS)
-        drawn.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
+        drawn.set_major_formatter("{x:.0f}" if axis.is_year else _NUMBERS)
+        drawn.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10], integer=axis.is_year))
         drawn.grid(grid)
         return
     names = _at(axis.ticks, row)
@@ -224,16 +244,26 @@ def _label_axis(drawn: DrawnAxis, axis: Axis, row: int, *, slanted: bool, grid: 
     drawn.set_ticks(shown, [name if len(name) <= 36 else f"{name[:35]}…" for name in names[shown]], fontsize=9, **slant)
 
 
+def _with_rug_strip(figure: Figure, rows: Sequence[str]) -> tuple[Axes, Axes]:
+    """Return the axes of the chart, and those of a strip under it that has these `rows`."""
+    axes, strip = figure.subplots(2, sharex=True, height_ratios=[20, len(rows)])
+    strip.set_yticks(range(len(rows)), rows, fontsize=8)
+    strip.set_ylim(-0.5, len(rows) - 0.5)
+    return axes, strip
+
+
 def draw(chart: Chart, row: int = 0, row_name: str = "") -> Figure:
     """Call it, and save the figure, inside `rc_context(STYLE)`."""
     figure = Figure((9 if chart.wide else 8.5, max(chart.height, 280) / 100 + 0.5), layout="constrained")
-    axes, series = figure.add_subplot(), list(_resolved(chart, row))
-    painter = _Painter(axes, chart, series)
+    series = list(_resolved(chart, row))
+    has_rug = any(one.kind == "rug" for one in series)
+    axes, foot = _with_rug_strip(figure, chart.rug_rows) if has_rug else (figure.add_subplot(),) * 2
+    painter = _Painter(axes, foot, chart, series)
     for one in series:
         if (handle := getattr(painter, one.kind)(one)) is not None and one.name:
             painter.legend.append((handle, one.name))
     grid = not any(one.kind in ("heat", "blanks", "contour") for one in series)
-    _label_axis(axes.xaxis, chart.x, row, slanted=True, grid=grid)
+    _label_axis(foot.xaxis, chart.x, row, slanted=True, grid=grid)
     _label_axis(axes.yaxis, chart.y, row, slanted=False, grid=grid)
     if painter.names:
         axes.margins(0.1)

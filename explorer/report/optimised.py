@@ -9,12 +9,15 @@ import xarray as xr
 from explorer.metrics import metric_named
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
 from explorer.report.charts import BLUE, GREY, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
-from explorer.report.phrases import about, capitalised, grouped, metric_axis
-from explorer.report.sweep import ascending, drawing_order, grid_sentence, is_numeric, level_names, placed, point_name
+from explorer.report.fuel_measure import UNLIKE_FUELS
+from explorer.report.optimised_findings import feasibility, in_order, pick_name, verdicts, winner_table
+from explorer.report.phrases import about, metric_axis
+from explorer.report.sweep_axes import drawing_order, is_numeric, level_names, placed
+from explorer.report.sweep_findings import grid_sentence, has_unlike_fuels
 from explorer.results.storage import stored_study
 from explorer.study.study import Study
 from explorer.study.variables import VARIANT
-from explorer.wording import best_of, in_sentence, listing, noun_of
+from explorer.wording import in_sentence, noun_of
 
 MAX_FRONTS = 7
 
@@ -29,10 +32,6 @@ def _sliced(cube: xr.Dataset, paths: list[str], charts: list[Chart]) -> Slices:
     return Slices([(Axis.of(cube[path]).label, level_names(cube[path])) for path in paths[1:]], charts)
 
 
-def _pick_name(pick: str) -> str:
-    return capitalised(best_of(pick)) if pick != "knee" else "Balanced (knee)"
-
-
 def _fronts(cube: xr.Dataset, paths: list[str], pair: tuple[str, str], currency: str) -> Chart:
     swept = cube[paths[0]]
     drawn = evenly(swept.size, MAX_FRONTS)
@@ -42,7 +41,8 @@ def _fronts(cube: xr.Dataset, paths: list[str], pair: tuple[str, str], currency:
         Series("points", name, Each(x[:, level]), Each(y[:, level]), colour=colour, size=6)
         for level, name, colour in zip(drawn, level_names(swept[drawn]), colours, strict=False)
     ]
-    title = f"The front at each {in_sentence(Axis.of(swept).label)}"
+    noun = in_sentence(Axis.of(swept).label)
+    title = f"The front at each {noun}" if len(drawn) == swept.size else f"The front at {len(drawn)} values of {noun}"
     caption = "Designs that never pay back are not drawn." if np.isinf(x).any() or np.isinf(y).any() else ""
     x_axis, y_axis = (metric_axis(name, currency) for name in pair)
     return Chart(f"fronts-{'-'.join(pair)}", title, x_axis, y_axis, series, caption=caption, wide=True, height=460)
@@ -59,42 +59,22 @@ def _winners(cube: xr.Dataset, paths: list[str], pick: str, objectives: list[str
             Series("points", "", x, y, colour=BLUE, group=variants, colours=colours_for(study.variants), size=12)
         )
         caption = "Where it never pays back, nothing is drawn." if np.isinf(y.values).any() else ""
-        title = f"{metric.label}: {in_sentence(_pick_name(pick))} design"
+        title = f"{metric.label}: {in_sentence(pick_name(cube, pick))} design"
         charts.append(Chart(f"best-for-{pick}-{name}", title, axis, metric, series, caption=caption, height=300))
-    names = [*objectives, *(variable.path for variable in study.variables if variable.path in cube.data_vars)]
-    table = chosen[names].to_dataframe(paths).reset_index()[[*paths, *names]]
-    headers = [Axis.of(cube[name]).title for name in table.columns]
-    caption = "A dash marks a variable that does not apply; a row of dashes, a point with no feasible design."
-    rows = list(table.itertuples(index=False))
-    return [_sliced(cube, paths, charts), Table(headers, rows, "The winning design at each point", caption, len(paths))]
+    variables = [variable.path for variable in study.variables if variable.path in cube.data_vars]
+    caption = "A dash marks a variable that does not apply. A point with no feasible design has no row."
+    table = Table(*winner_table(cube, pick, variables), "The winning design at each point", caption, len(paths))
+    return [_sliced(cube, paths, charts), table]
 
 
-def _verdict(cube: xr.Dataset, paths: list[str], pick: str) -> str:
-    """How the winner moves along the first path."""
-    along = cube.sel(best_for=pick).isel(dict.fromkeys(paths[1:], 0))
-    along = along.isel({paths[0]: along["feasible"].values})
-    if VARIANT not in cube.data_vars or along.sizes[paths[0]] == 0:
-        return ""
-    winners, levels = along[VARIANT].values.tolist(), level_names(along[paths[0]])
-    turns = [f"“{name}” at {levels[i]}" for i, name in enumerate(winners) if i == 0 or name != winners[i - 1]]
-    label = in_sentence(Axis.of(cube[paths[0]]).label)
-    story = (
-        f"“{winners[0]}” wins at every {label}"
-        if len(turns) == 1
-        else f"the winner changes with {label}: {listing(turns, 6)}"
-    )
-    rest = f" (with {point_name(cube, dict.fromkeys(paths[1:], 0))})" if paths[1:] else ""
-    return story + rest
-
-
-def optimised_page(cube: xr.Dataset) -> Page:
-    study, paths, objectives = stored_study(cube), drawing_order(cube), json.loads(cube.attrs["objectives"])
-    cube = cube.isel({path: ascending(cube, path) for path in paths})
+def optimised_page(stored: xr.Dataset) -> Page:
+    cube, study = in_order(stored), stored_study(stored)
+    paths, objectives = drawing_order(cube), json.loads(cube.attrs["objectives"])
     picks = cube["best_for"].values.tolist() if len(objectives) > 1 else objectives
     notes = json.loads(cube.attrs.get("notes", "[]"))
-    if barren := int(cube.attrs["evaluated"]) - int(cube["feasible"].sum()):
-        notes.append(f"No feasible design was found at {barren:,} of the points. They are blank.")
-    winners = Tabs("Design", {_pick_name(pick): _winners(cube, paths, pick, objectives, study) for pick in picks})
+    if "fuel_t" in objectives and has_unlike_fuels(cube):
+        notes.append(UNLIKE_FUELS)
+    winners = Tabs("Design", {pick_name(cube, pick): _winners(cube, paths, pick, objectives, study) for pick in picks})
     intro = "Each point is a search of its own, so small differences between neighbours may be chance."
     sections = [Section("How the winners move", [Notes(notes, tone="warning"), winners], intro)]
     if pairs := list(combinations(objectives, 2)):
@@ -105,7 +85,6 @@ def optimised_page(cube: xr.Dataset) -> Page:
             for x, y in pairs
         }
         sections.insert(0, Section("How the front moves", [Tabs("Objectives", views)]))
-    stories = grouped({best_of(pick): _verdict(cube, paths, pick) for pick in objectives})
-    verdicts = [f"For the {listing(nouns)}, {story}." for story, nouns in stories.items() if story] or [""]
-    lead = [verdicts[0], " ".join([*verdicts[1:], grid_sentence(cube), "Each has its own search."]).strip()]
-    return Page("Optimised sweep", study.name, [text for text in lead if text], [*sections, about(study, cube.attrs)])
+    first, *rest = filter(None, [" ".join(feasibility(cube)), *verdicts(cube), grid_sentence(cube)])
+    lead = [first, " ".join(rest)] if rest else [first]
+    return Page("Optimised sweep", study.name, lead, [*sections, about(study, cube.attrs)])

@@ -27,7 +27,7 @@ from explorer.study.study import Study
 from explorer.wording import readable
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("data.js", "text.js", "charts.js", "views.js")
+_SCRIPTS = ("data.js", "text.js", "contours.js", "charts.js", "views.js")
 _STYLES = ("page.css", "front.css", "diagram.css")
 
 

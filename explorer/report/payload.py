@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.report.charts import GRID, INK, MUTED, PALETTE, RAMP, WASH, Axis, Chart, Each
+from explorer.report.charts import BESIDE_BARS, GRID, INK, MUTED, PALETTE, RAMP, WASH, Axis, Chart, Each
 
 SINGLE_UP_TO = 1e5  # larger numbers are written to the last whole digit, which single precision can miss
-THEME = {"ink": INK, "muted": MUTED, "grid": GRID, "palette": PALETTE, "ramp": RAMP, "wash": WASH}
+THEME = {
+    "ink": INK,
+    "muted": MUTED,
+    "grid": GRID,
+    "palette": PALETTE,
+    "ramp": RAMP,
+    "wash": WASH,
+    "beside": BESIDE_BARS,
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,13 @@ import xarray as xr
 from explorer.report.blocks import Block, Notes, Page, Section, Table, Tabs, Text
 from explorer.report.charts import BLUE, ORANGE, PURPLE, Axis, Chart, Series
 from explorer.report.phrases import about, grouped, metric_axis
+from explorer.report.sweep_axes import setting
+from explorer.report.sweep_findings import with_metrics_in_words
 from explorer.results.storage import stored_study
 from explorer.schema.units import describe_path
-from explorer.wording import in_sentence, listing, noun_of
+from explorer.wording import figure, in_sentence, listing, noun_of
 
+MOST_METRICS_NAMED = 5  # in one sentence
 ONE_WAY = 0.9  # of the mean absolute effect that the mean effect must reach
 _DIRECTIONS = {"Raises it": ORANGE, "Lowers it": BLUE, "Both ways": PURPLE}
 
@@ -39,14 +42,16 @@ class _Method(NamedTuple):
     bars: Callable[[xr.Dataset, Axis], tuple[Axis, list[Series]]]
     columns: dict[str, str]
     caption: str
+    write: Callable[[float], str]  # an index in the table
 
 
 _METHODS = {
     "sobol": _Method(
         "ST",
         _sobol_bars,
-        {"S1": "S1", "S1_conf": "± 95 %", "ST": "ST", "ST_conf": "± 95 %"},
+        {"S1": "Alone (S1)", "S1_conf": "± 95 %", "ST": "With interactions (ST)", "ST_conf": "± 95 %"},
         "Whiskers are 95 % intervals. A negative index is sampling noise: more samples narrow it.",
+        lambda share: f"{round(share, 2) + 0.0:.2f}",
     ),
     "morris": _Method(
         "mu_star",
@@ -54,6 +59,7 @@ _METHODS = {
         {"mu": "Mean effect μ", "mu_star": "Mean size μ*", "mu_star_conf": "± 95 %", "sigma": "Spread σ"},  # noqa: RUF001
         "A bar is the mean size of the effect of raising an input over its whole range, on the side of its mean. "
         "Whiskers are 95 % intervals.",
+        figure,
     ),
 }
 
@@ -80,26 +86,42 @@ def _view(ranked: xr.Dataset, method: _Method, name: str, currency: str) -> list
         wide=True,
         height=140 + 48 * len(inputs),
     )
-    indices = [ranked[key].values.round(3 if method.rank_by == "ST" else 9) + 0.0 for key in method.columns]
-    rows = list(zip((one.title for one in inputs), ranked["min"].values, ranked["max"].values, *indices, strict=True))
+    paths = ranked["parameter"].values.tolist()
+    ends = [map(setting, paths, ranked[end].values.tolist()) for end in ("min", "max")]
+    indices = [map(method.write, ranked[key].values.tolist()) for key in method.columns]
+    rows = list(zip((one.title for one in inputs), *ends, *indices, strict=True))
     return [chart, Table(["Input", "From", "To", *method.columns.values()], rows)]
+
+
+def _verdict(ranked: xr.Dataset, rank_by: str, currency: str) -> str:
+    """Return the start of a sentence on the leading input. It leads only if its interval is clear of the others'."""
+    size, doubt = ranked[rank_by].values, ranked[f"{rank_by}_conf"].values
+    labels = [one.label for one in _inputs(ranked, currency)]
+    if len(labels) == 1:
+        return f"{labels[0]}, the only input that is varied, moves"
+    is_rival = (size > 0) & (size + doubt >= size[0] - doubt[0])
+    rivals = sorted(in_sentence(label) for label, is_one in zip(labels, is_rival, strict=True) if is_one)
+    if len(rivals) > 1:
+        return f"The samples do not tell which of {listing(rivals)} matters most for"
+    return f"{labels[0]} matters most for"
 
 
 def sensitivity_page(indices: xr.Dataset) -> Page:
     study, method = stored_study(indices), _METHODS[indices.attrs["method"]]
-    views, leaders = {}, {}
-    for name in sorted(
-        indices["metric"].values.tolist(), key=lambda n: not (indices[method.rank_by].sel(metric=n) > 0).any()
-    ):
+    sizes = indices[method.rank_by]
+    applies = sizes.notnull().any("parameter") | (indices["missing_samples"] > 0)
+    is_moved = (sizes > 0).any("parameter")
+    views, openings = {}, {}
+    for name in sorted(indices["metric"].values[applies.values].tolist(), key=lambda n: not is_moved.sel(metric=n)):
         one = indices.sel(metric=name)
         ranked = one.isel(parameter=np.argsort(-one[method.rank_by].values, kind="stable"))
         views[metric_axis(name, study.currency).label] = _view(ranked, method, name, study.currency)
         if ranked[method.rank_by][0] > 0:
-            leaders[name] = _inputs(ranked, study.currency)[0].label
-    moved = grouped({noun_of(name): label for name, label in leaders.items()})
-    verdicts = [f"{label} matters most for {listing(nouns)}." for label, nouns in moved.items()]
+            openings[noun_of(name)] = _verdict(ranked, method.rank_by, study.currency)
+    verdicts = [f"{opening} {listing(nouns, MOST_METRICS_NAMED)}." for opening, nouns in grouped(openings).items()]
     scope = "The ranking holds for the ranges given, each taken as equally likely throughout."
     lead = [verdicts[0], " ".join([*verdicts[1:], scope])] if verdicts else ["No metric has an input that stands out."]
-    notes = Notes(json.loads(indices.attrs.get("notes", "[]")), "Read these first", "warning")
-    sections = [Section("What matters most", [notes, Tabs("Metric", views)]), about(study, indices.attrs)]
+    remarks = [with_metrics_in_words(note) for note in json.loads(indices.attrs.get("notes", "[]"))]
+    blocks: list[Block] = [Notes(remarks, "Read these first", "warning"), Tabs("Metric", views)]
+    sections = [Section("What matters most", blocks), about(study, indices.attrs)]
     return Page(f"Sensitivity by {indices.attrs['method'].capitalize()}'s method", study.name, lead, sections)

@@ -1,7 +1,6 @@
-"""The page of a sweep that evaluates each point, and the axes of any sweep."""
+"""The page of a sweep that evaluates each point."""
 
 import json
-from dataclasses import replace
 from math import prod
 
 import numpy as np
@@ -10,59 +9,29 @@ import xarray as xr
 from explorer.labelled import metrics_in
 from explorer.metrics import HEADLINE, metric_named
 from explorer.report.blocks import Block, Notes, Page, Section, Slices, Table, Tabs
-from explorer.report.charts import BLUE, PALETTE, Axis, Chart, Each, Series, colours_for, evenly, ramp
-from explorer.report.phrases import about, capitalised
+from explorer.report.charts import BLUE, Axis, Chart, Each, Series, colours_for, distinct_colours, evenly, ramp
+from explorer.report.fuel_measure import UNLIKE_FUELS
+from explorer.report.phrases import about
+from explorer.report.sweep_axes import ascending, drawing_order, is_numeric, level_names, noun_of_axis, placed
+from explorer.report.sweep_findings import (
+    Extremes,
+    cause_rows,
+    grid_sentence,
+    has_unlike_fuels,
+    range_sentence,
+    with_metrics_in_words,
+)
 from explorer.results.storage import stored_study
-from explorer.wording import in_sentence, listing, noun_of, readable
-
-
-def is_numeric(coordinate: xr.DataArray) -> bool:
-    return coordinate.dtype.kind in "fiu"
-
-
-def level_names(coordinate: xr.DataArray) -> list[str]:
-    """Its values with their unit, with more digits where they would otherwise read alike."""
-    unit, values = Axis.of(coordinate).unit, coordinate.values.tolist()
-    names = [readable(value, unit) for value in values]
-    return names if len(set(names)) == len(names) else [readable(str(value)) for value in values]
-
-
-def placed(coordinate: xr.DataArray) -> tuple[Axis, np.ndarray]:
-    """A chart's axis for it, and the place of each value."""
-    if is_numeric(coordinate):
-        return Axis.of(coordinate), coordinate.values
-    return replace(Axis.of(coordinate), ticks=level_names(coordinate)), np.arange(coordinate.size)
-
-
-def drawing_order(cube: xr.Dataset) -> list[str]:
-    """The swept paths: numbers before words, and longer before shorter."""
-    paths = map(str, cube["feasible"].dims)
-    return sorted(paths, key=lambda path: (cube.sizes[path] == 1, not is_numeric(cube[path]), -cube.sizes[path]))
-
-
-def ascending(cube: xr.Dataset, path: str) -> np.ndarray:
-    return np.argsort(cube[path].values) if is_numeric(cube[path]) else np.arange(cube.sizes[path])
-
-
-def point_name(cube: xr.Dataset, point: dict[str, int]) -> str:
-    parts = [f"{in_sentence(Axis.of(cube[path]).label)} {level_names(cube[path][[i]])[0]}" for path, i in point.items()]
-    return listing(parts)
-
-
-def grid_sentence(cube: xr.Dataset) -> str:
-    paths = list(map(str, cube["feasible"].dims))
-    axes = listing([f"{in_sentence(Axis.of(cube[path]).label)} ({cube.sizes[path]:,})" for path in paths])
-    points, done = prod(cube.sizes[path] for path in paths), int(cube.attrs["evaluated"])
-    stopped = f" It stopped after {done:,} of them: {cube.attrs['stop_reason']}." if done < points else ""
-    return f"The grid over {axes} has {points:,} point{'s' * (points > 1)}.{stopped}"
-
+from explorer.study.study import Study
+from explorer.wording import capitalised
 
 MAX_POINTS_SHOWN = 50_000
 MAX_LEVELS = (1000, 200, 40)  # along x, along y, and in a selector
 MAX_LINES = 7
 MAX_MARKED = 40  # points on a line that each get a dot
+CHART_HEIGHT = 500  # px
 NEVER, NOT_EVALUATED = "Never pays back", "Not evaluated"
-_GREYS = ("#aab4bf", "#d3d9df", "#7c8894", "#cbbfb0", "#a08f7c", "#56616c")
+_GREYS = ("#aab4bf", "#56616c", "#cdb592", "#8a6f52", "#b79bc4", "#20262c")  # dull beside the scale of values
 
 
 def _thinned(cube: xr.Dataset, paths: list[str]) -> xr.Dataset:
@@ -87,8 +56,8 @@ def _lines(cube: xr.Dataset, paths: list[str], metric: str, values: np.ndarray, 
     (axis, x), drawn = placed(cube[paths[0]]), evenly(values.shape[1], MAX_LINES)
     names, colours, title = [""], [BLUE], metric_named(metric).label
     if len(paths) > 1:
-        names, title = level_names(cube[paths[1]][drawn]), f"{title}, by {Axis.of(cube[paths[1]]).label.lower()}"
-        colours = ramp(len(drawn)) if is_numeric(cube[paths[1]]) else list(PALETTE)
+        names, title = level_names(cube[paths[1]][drawn]), f"{title}, by {noun_of_axis(cube, paths[1])}"
+        colours = ramp(len(drawn)) if is_numeric(cube[paths[1]]) else distinct_colours(len(drawn))
     series, joined = [], is_numeric(cube[paths[0]])
     for line, name, colour in zip(drawn, names, colours, strict=False):
         y = Each(values[:, line])
@@ -97,19 +66,24 @@ def _lines(cube: xr.Dataset, paths: list[str], metric: str, values: np.ndarray, 
         series.append(Series("points", "" if joined else name, x, y, colour=colour, size=size))
     assert isinstance(blanks.z, Each)
     reasons = blanks.z.values[:, drawn]
-    everywhere = np.where((reasons != "").all(axis=1), reasons[:, 0], "")
-    series.append(Series("rug", "", x, group=Each(everywhere), colours=blanks.colours))
-    gaps = "Crosses mark points with no value, and why." if len(paths) == 1 else "Gaps have no value; the map says why."
-    caption = gaps if (reasons != "").any() else ""
-    name = f"sweep-{metric}"
-    return Chart(name, title, axis, Axis.of(cube[metric]), series, caption=caption, wide=len(paths) == 1, height=440)
+    places, rows = np.tile(x, len(drawn)), np.repeat(np.arange(len(drawn)), len(x))
+    series.append(
+        Series("rug", "", places, rows, group=Each(reasons.reshape(len(reasons), -1)), colours=blanks.colours)
+    )
+    caption = ""
+    if (reasons != "").any():
+        caption = "Crosses mark points with no value, and why." + (" Each line has its own row." * (len(drawn) > 1))
+    name, y_axis, wide = f"sweep-{metric}", Axis.of(cube[metric]), len(paths) == 1
+    return Chart(name, title, axis, y_axis, series, caption=caption, wide=wide, height=CHART_HEIGHT, rug_rows=names)
 
 
 def _metric_view(cube: xr.Dataset, paths: list[str], metric: str, row: int) -> list[Block]:
     values, causes = _planes(cube[metric], paths), json.loads(cube.attrs["causes"])
-    words = np.array([*(f"Infeasible: {cause}" for cause in causes), NOT_EVALUATED, ""], dtype=object)
+    words = np.array(
+        [*(f"Infeasible: {with_metrics_in_words(cause)}" for cause in causes), NOT_EVALUATED, ""], dtype=object
+    )
     cause = _planes(cube["cause"], paths)  # -2 and -1 count from the end of `words`
-    colours = colours_for(words[np.unique(cause)], _GREYS) | {NEVER: "#f0cdc9"}
+    colours = colours_for(words[np.unique(cause)], _GREYS) | {NEVER: "#eba39c"}
     (x_axis, x), (y_axis, y) = placed(cube[paths[0]]), placed(cube[paths[min(1, len(paths) - 1)]])
     reasons = np.where(np.isinf(values), NEVER, words[cause])
     blanks = Series("blanks", "", x, y, z=Each(reasons), colours=colours)
@@ -118,44 +92,49 @@ def _metric_view(cube: xr.Dataset, paths: list[str], metric: str, row: int) -> l
         series, z = [blanks, Series("heat", "", x, y, z=Each(values))], Axis.of(cube[metric])
         caption = "Cells outside the colour scale have no value; the legend says why." if (reasons != "").any() else ""
         charts.insert(
-            0, Chart(f"sweep-{metric}-map", z.label, x_axis, y_axis, series, z=z, caption=caption, height=440)
+            0, Chart(f"sweep-{metric}-map", z.label, x_axis, y_axis, series, z=z, caption=caption, height=CHART_HEIGHT)
         )
     return [Slices([(Axis.of(cube[path]).label, level_names(cube[path])) for path in paths[2:]], charts, row)]
 
 
-def _least(cube: xr.Dataset, metric: str) -> tuple[str, str, str]:
-    """Its least and greatest value, and where the least is."""
-    values, unit = cube[metric].values, Axis.of(cube[metric]).unit
-    best = np.unravel_index(np.argmin(np.nan_to_num(values, nan=np.inf, posinf=np.finfo(float).max)), values.shape)
-    where = point_name(cube, dict(zip(map(str, cube[metric].dims), map(int, best), strict=True)))
-    return readable(float(values[best]), unit), readable(float(np.nanmax(values)), unit), where
+def _metrics_shown(cube: xr.Dataset, study: Study) -> list[str]:
+    """Return the metrics that the page shows. Where fuels differ, energy takes the place of their tonnes."""
+    search, regulated = study.settings.search, study.baseline.spec.regulations
+    named = [*study.user_metrics, *study.settings.constraints, *(search.objectives if search else ())]
+    present = [
+        name for name in metrics_in(cube) if name in (*HEADLINE, *named) or (metric_named(name).needs and regulated)
+    ]
+    if has_unlike_fuels(cube):
+        present = ["energy_gj", *(name for name in present if name not in ("fuel_t", "energy_gj"))]
+    return [name for name in present if np.nan_to_num(cube[name].values).any()] or present[:1]
+
+
+def _extremes_table(cube: xr.Dataset, metrics: list[str]) -> Table:
+    rows = []
+    for name in (name for name in metrics if cube[name].notnull().any()):
+        found = Extremes(cube, name)
+        places = [capitalised(found.least_at), capitalised(found.greatest_at)]
+        if not found.varies:
+            places = ["The only point with a value" if cube[name].count() == 1 else "The same at each", ""]
+        rows.append([metric_named(name).label, *places, found.least, found.greatest])
+    headers = ["Metric", "Least at", "Greatest at", "Least", "Greatest"]
+    return Table(headers, rows, "Over the feasible points", text_columns=3)
 
 
 def sweep_page(cube: xr.Dataset) -> Page:
-    study, paths, feasible = stored_study(cube), drawing_order(cube), int(cube["feasible"].sum())
-    shown = _thinned(cube, paths)
-    search, regulated = study.settings.search, study.baseline.spec.regulations
-    asked = [*HEADLINE, *study.user_metrics, *study.settings.constraints, *(search.objectives if search else ())]
-    present = [name for name in metrics_in(cube) if name in asked or (metric_named(name).needs and regulated)]
-    metrics = [name for name in present if np.nan_to_num(cube[name].values).any()] or present[:1]
+    study, paths = stored_study(cube), drawing_order(cube)
+    shown, metrics = _thinned(cube, paths), _metrics_shown(cube, study)
     row = int(_planes(shown["feasible"], paths).sum(axis=(1, 2)).argmax())
     views = {metric_named(name).label: _metric_view(shown, paths, name, row) for name in metrics}
     notes = json.loads(cube.attrs.get("notes", "[]"))
+    if has_unlike_fuels(cube):
+        notes.append(UNLIKE_FUELS)
     if (count := shown["feasible"].size) < cube["feasible"].size:
         notes.append(f"The charts show {count:,} evenly spaced points. The tables count all, and sweep.nc holds all.")
-    extremes = {name: _least(cube, name) for name in metrics if feasible}
-    lead = [f"{grid_sentence(cube)} Of these, {feasible:,} {'is' if feasible == 1 else 'are'} feasible."]
-    for name, (least, most, where) in [item for item in extremes.items() if item[1][0] != item[1][1]][:1]:
-        lead.insert(0, f"{capitalised(noun_of(name))} runs from {least} to {most}. It is least at {where}.")
-    rows = [
-        [metric_named(name).label, "everywhere the same" if least == most else capitalised(where), least, most]
-        for name, (least, most, where) in extremes.items()
-    ]
-    causes = [[capitalised(cause), count] for cause, count in json.loads(cube.attrs["infeasible"]).items()]
     blank = "They have no figures, and are blank in the charts."
     tables = [
-        Table(["Metric", "Least at", "Least", "Greatest"], rows, "Over the feasible points", text_columns=2),
-        Table(["Limit broken most", "Points"], causes, "Infeasible points", blank),
+        _extremes_table(cube, metrics),
+        Table(["Limit broken most", "Points"], cause_rows(cube), "Infeasible points", blank),
     ]
     facts = {key: value for key, value in cube.attrs.items() if key not in paths}  # a swept variant is no fact
     sections = [
@@ -163,4 +142,5 @@ def sweep_page(cube: xr.Dataset) -> Page:
         Section("Summary", tables),
         about(study, facts),
     ]
-    return Page("Sweep", study.name, lead, sections)
+    lead = [range_sentence(cube, metrics), grid_sentence(cube)]
+    return Page("Sweep", study.name, list(filter(None, lead)), sections)

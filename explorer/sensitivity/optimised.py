@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from evaluators.records import Floats
 from explorer.labelled import LEG_SPEED, labelled, metric_variables
 from explorer.metrics import as_named, blank_metrics, metric_named
 from explorer.results.checkpoint import Snapshot
@@ -20,6 +21,7 @@ from explorer.study.variables import filled
 
 FRONT_SIZE = 200  # designs kept of each point's front
 KNEE = "knee"
+_CHANCE_ASKED_FOR = "the least chance of being feasible"
 
 
 class Winners:
@@ -36,7 +38,9 @@ class Winners:
             "fronts": np.full((len(points), FRONT_SIZE, len(objectives)), np.nan),
         }
         self.done = 0
+        self.obstacles: dict[str, str] = {}  # by the number of a point with nothing feasible, the limit that stops it
         if resumed:
+            self.obstacles = dict(resumed.facts.get("obstacles", {}))
             self.arrays, self.done = resumed.arrays, resumed.facts["done"]
             # The winners are evaluated again, since a metric may have been added or changed.
             self.arrays["metrics"] = as_named(self.arrays["metrics"], study.metric_names)
@@ -56,11 +60,17 @@ class Winners:
         common = [one for one in ours if one in theirs]
         return [ours.index(one) for one in common], [theirs.index(one) for one in common]
 
-    def add(self, front: xr.Dataset | None) -> None:
-        """`front` is None where nothing is feasible."""
+    def add_infeasible(self, searched: Study, nearest: Floats) -> None:
+        """Record that the next point has no feasible design, and what limit the first of `nearest` breaks most."""
+        if len(nearest):
+            model = search_model(searched)
+            (cause,) = model.evaluate(nearest[:1]).cause
+            self.obstacles[str(self.done)] = model.causes[cause] if cause >= 0 else _CHANCE_ASKED_FOR
+        self.done += 1
+
+    def add(self, front: xr.Dataset) -> None:
+        """Keep the winners and the outline of the next point's front."""
         point, self.done = self.done, self.done + 1
-        if front is None:
-            return
         scores, searched = front_scores(front), stored_study(front)
         best = dict(zip(objectives_of(front), best_for_each(scores), strict=True))
         picks = (best[name if name in best else fair_metric(name, searched.baseline)] for name in self.objectives)
@@ -75,7 +85,7 @@ class Winners:
         )
 
     def snapshot(self, **facts: Any) -> Snapshot:
-        return Snapshot(facts | {"done": self.done}, self.arrays)
+        return Snapshot(facts | {"done": self.done, "obstacles": dict(self.obstacles)}, self.arrays)
 
     def dataset(self, grid: SweepGrid, **facts: Any) -> xr.Dataset:
         study, axes = self.study, tuple(variable.path for variable in grid.variables)
@@ -97,6 +107,5 @@ class Winners:
         variables["feasible"] = labelled(axes, ~np.isnan(metrics["fuel_t"][..., 0]), "Some design is feasible")
         legs = np.array([leg.name for leg in study.baseline.route.legs], dtype=str)
         coords = {**grid.coords(study.currency), "best_for": [*self.objectives, KNEE], "leg": legs}
-        return xr.Dataset(
-            variables, coords, stamp("sweep", study, objectives=self.objectives, evaluated=self.done, **facts)
-        )
+        facts |= {"objectives": self.objectives, "evaluated": self.done, "obstacles": self.obstacles}
+        return xr.Dataset(variables, coords, stamp("sweep", study, **facts))

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from explorer.errors import NoFeasibleDesignError
@@ -104,10 +105,10 @@ class _PointSearches:
     def steps(self) -> Iterator[None]:
         while self._under_way:
             try:
-                front = searched_front(self._under_way)
+                self.winners.add(searched_front(self._under_way))
             except NoFeasibleDesignError:
-                front = None
-            self.winners.add(front)
+                nearest = self._under_way.so_far().best
+                self.winners.add_infeasible(self._under_way.study, nearest.designs[np.argsort(nearest.violation)])
             self._under_way = None  # no checkpoint may take this search for the next point's
             yield
             self._under_way = self._next_search(None)

@@ -1,6 +1,7 @@
 """The charts and tables shown for a design, with those of its costs, its battery's charge and its CII rating."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from explorer.report.design.engine_map import engine_map_charts
 from explorer.report.design.heat import heat_split
 from explorer.report.design.open_water import open_water_diagrams
 from explorer.report.design.operation import along_voyage, load_split, speeds_and_modes, step_table
+from explorer.report.design.resistance import resistance_split
+from explorer.report.design.route_map import route_map
 from explorer.report.design.voyages import Voyages, sail_designs
-from explorer.report.design.weather import resistance_split, route_map
 from explorer.report.phrases import capitalised, metric_axis
 from explorer.ship.regulations import cii_years
 from explorer.study.study import Study
@@ -105,6 +107,13 @@ DESIGN_CHARTS: list[Callable[[Voyages], Chart | list[Chart] | None]] = [
 ]
 
 
+def _said_to_be_means(chart: Chart, voyages: Voyages) -> Chart:
+    """Return the chart with a caption that says what its values are means over, if they are."""
+    if not voyages.cases or chart.name == "capex":
+        return chart
+    return replace(chart, caption=f"{chart.caption} It shows means over {voyages.cases}.".strip())
+
+
 def design_blocks(study: Study, voyages: Voyages, *, beside_baseline: bool = True) -> list[Block]:
     """Their rows are the designs of `voyages`."""
     baseline = sail_designs(Model(study, variant=BASELINE), np.empty((1, 0))) if beside_baseline else None
@@ -112,4 +121,5 @@ def design_blocks(study: Study, voyages: Voyages, *, beside_baseline: bool = Tru
     for draw in DESIGN_CHARTS:
         drawn = draw(voyages) or []
         charts += [drawn] if isinstance(drawn, Chart) else drawn
-    return [*route_map(voyages), *charts, *cost_charts(voyages, baseline, study.currency), step_table(voyages)]
+    charts += cost_charts(voyages, baseline, study.currency)
+    return [*route_map(voyages), *(_said_to_be_means(chart, voyages) for chart in charts), step_table(voyages)]

@@ -10,8 +10,9 @@ from explorer.model.energy_balance import Flow, energy_balance, energy_in, energ
 from explorer.model.model import Detail
 from explorer.report.blocks import Block, Diagram, Notes, RowTable, Section, Tabs, Text
 from explorer.report.charts import Each
+from explorer.report.design.departures import cases_of
 from explorer.report.sankey.drawing import draw_sankey
-from explorer.wording import in_sentence, listing, readable
+from explorer.wording import figure, in_sentence, listing
 
 LEAST_DRAWN = 1e-4  # of all the energy
 _LEAST_IN_MWH = 10 * MWH  # a voyage that takes less is given in kWh
@@ -43,14 +44,15 @@ def _writer(whole: float) -> Callable[[float], str]:
     return in_words
 
 
-def _summary(flows: Sequence[Flow]) -> str:
+def _summary(flows: Sequence[Flow], cases: str) -> str:
     whole = energy_in(flows)
     unit, size = _unit_for(whole)
     uses = {flow.target: energy_through(flows, flow.target) for flow in flows if flow.target.role == "use"}
     ends = [(in_sentence(use.name), uses[use]) for use in sorted(uses, key=lambda use: -uses[use])]
     ends.append(("losses", sum(flow.energy for flow in flows if flow.target.role == "loss")))
     shares = [f"{name} {_percent(energy / whole)}" for name, energy in ends]
-    return f"The voyage takes {readable(whole / size, unit)}: {listing(shares)}."
+    voyage = f"As a mean over {cases}, the voyage" if cases else "The voyage"
+    return f"{voyage} takes {figure(whole / size, unit)}: {listing(shares)}."
 
 
 def _table(flows: Sequence[Flow]) -> RowTable:
@@ -66,7 +68,7 @@ def _table(flows: Sequence[Flow]) -> RowTable:
     return RowTable("The flows in figures", {heading: Each(values) for heading, values in columns.items()})
 
 
-def _diagram(flows: Sequence[Flow], title: str) -> list[Block]:
+def _diagram(flows: Sequence[Flow], title: str, cases: str) -> list[Block]:
     """Return the sentence and the diagram, or the reason why there is none."""
     if negative := [flow for flow in flows if flow.energy < 0]:
         givers = listing(list(dict.fromkeys(in_sentence(flow.source.name) for flow in negative)))
@@ -76,7 +78,7 @@ def _diagram(flows: Sequence[Flow], title: str) -> list[Block]:
         return [Notes([reason], tone="warning")]
     whole = energy_in(flows)
     drawing = draw_sankey([flow for flow in flows if flow.energy >= LEAST_DRAWN * whole], _writer(whole))
-    return [Text(_summary(flows)), Diagram(title, *drawing, _CAPTION)]
+    return [Text(_summary(flows, cases)), Diagram(title, *drawing, _CAPTION)]
 
 
 def energy_blocks(detail: Detail, name: str) -> list[Block]:
@@ -84,9 +86,10 @@ def energy_blocks(detail: Detail, name: str) -> list[Block]:
     flows, time_left_out = energy_balance(detail)
     if not flows:
         return [Text("No step that can be sailed takes any energy.")]
-    blocks = [*_diagram(flows, f"{name}: flows of energy"), _table(flows)]
+    cases = cases_of([detail.layout.resolved.route])
+    blocks = [*_diagram(flows, f"{name}: flows of energy", cases), _table(flows)]
     if time_left_out > 0:
-        hours = f", which take {readable(time_left_out / HOUR, 'h')}," if np.isfinite(time_left_out) else ""
+        hours = f", which take {figure(time_left_out / HOUR, 'h')}," if np.isfinite(time_left_out) else ""
         blocks.insert(0, Notes([f"The steps that cannot be sailed{hours} are left out."], tone="warning"))
     return blocks
 

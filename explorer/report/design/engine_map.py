@@ -9,7 +9,7 @@ from evaluators.curves import values_at
 from evaluators.machinery.main_engine import MainEngine, RunningEngine, run_engine
 from evaluators.records import Floats
 from explorer.report.charts import INK, Axis, Chart, Each, Series
-from explorer.report.design.operation import mode_colours
+from explorer.report.design.operation import mode_marks
 from explorer.report.design.voyages import Voyages
 from explorer.schema import machinery
 
@@ -43,15 +43,14 @@ def _engine_map_chart(voyages: Voyages, group: int) -> Chart:
     x, speed, load = 100 * SPEEDS, points[f"engine_speed_{group}"], Each(100 * points[f"engine_load_{group}"])
     modes, names = Each(points["mode"]), Each(points["name"])
     series = [
-        Series("contour", "", x, 100 * POWERS, z=consumption),
+        Series("contour", "", x, 100 * POWERS, z=consumption, ceiling=Each(limits)),
         Series("area", "", np.r_[x, x[-1], x[0]], Each(np.hstack([limits, top, top])), colour="#ffffff"),
         Series("line", "Load limit", x, Each(limits), colour=INK),
-        Series(
-            "points", "", Each(100 * speed), load, group=modes, colours=mode_colours(voyages), labels=names, size=11
-        ),
+        Series("points", "", Each(100 * speed), load, group=modes, labels=names, size=11, **mode_marks(voyages)),
     ]
     axes = Axis("Engine speed", "% of rated"), Axis("Engine power", "% of rated", from_zero=True)
-    caption = "Contours are specific consumption in g/kWh. Dots are the steps in which the engine runs."
+    steps = "a sample of the steps" if voyages.condensed else "the steps"
+    caption = f"Contours are specific consumption in g/kWh, at uneven intervals. Marks are {steps} in which it runs."
     z = Axis("Consumption", "g/kWh")
     name, title = voyages.chart_heading("engine-map", "Main engine map", machinery.MainEngine, group)
     return Chart(name, title, *axes, series, z=z, caption=caption, height=400)

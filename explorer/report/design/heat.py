@@ -29,9 +29,9 @@ def heat_split(voyages: Voyages) -> Chart | None:
         for name, (label, colour) in SOURCES.items()
         if is_used(voyages, name)
     ]
-    size = 6 if voyages.condensed else 10
-    series.append(Series("points", "Demand", places, unless_zero("heat_kw"), colour=INK, symbol="diamond", size=size))
-    caption = "Bars are the heat given; marks are the demand."
+    demand = unless_zero("heat_kw")
+    series.append(Series("points", "Demand", places, demand, colour=INK, symbol="diamond", size=10, beside_bars=True))
+    caption = "Bars are the heat given; the marks to their right are the demand."
     caption += " What is dumped could have been recovered too." if is_used(voyages, "dumped_heat_kw") else ""
     caption += " Each is the mean over time of a stretch." if voyages.condensed else ""
     heat = Axis("Heat", "kW", from_zero=True)

@@ -11,7 +11,7 @@ from explorer.report.blocks import Block, Table
 from explorer.report.charts import GOLD, GREY, INK, ORANGE, PALETTE, RED, TEAL, Axis, Chart, Series, colours_for
 from explorer.report.phrases import capitalised
 from explorer.ship.regulations import cii_years
-from explorer.wording import readable
+from explorer.wording import figure
 
 LETTER_COLOURS = dict(zip(RATINGS, (TEAL, "#6b8e23", GOLD, ORANGE, RED), strict=True))
 MACHINERY = "machinery"
@@ -108,7 +108,7 @@ def year_table(life: xr.Dataset, currency: str) -> Table:
     items = _items(life)
     headers = ["Year", *map(capitalised, items), "In all"]
     columns = [*items.values(), sum(items.values(), np.zeros(life.sizes["year"]))]
-    cells = [[readable(round(float(value), 0)) if value else "" for value in column] for column in columns]
+    cells = [[figure(float(value)) if value else "" for value in column] for column in columns]
     if "cii_rating" in life:
         headers, cells = [*headers, "CII"], [*cells, life["cii_rating"].values.tolist()]
     rows = list(zip(map(str, life["year"].values), *cells, strict=True))

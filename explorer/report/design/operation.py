@@ -1,5 +1,6 @@
 """How the plant is run along the voyage."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,12 @@ from explorer.report.charts import (
     Chart,
     Each,
     Series,
-    colours_for,
+    Symbol,
 )
+from explorer.report.colours import further_colours, unlike
 from explorer.report.design.voyages import Voyages
 from explorer.step_results import STEP_RESULTS
+from explorer.wording import listing
 
 # All by their names in `step_variables`. Those that no design uses are left out.
 SOURCES: dict[str, tuple[Any, ...]] = {
@@ -51,13 +54,34 @@ _MODE_COLOURS = {
     "infeasible": RED,
     "off": GREY,
 }
+_MODE_SYMBOLS: tuple[Symbol, ...] = ("circle", "diamond", "square", "up", "down", "star")
+_MODES_FOR_EACH_SYMBOL = 6  # more colours than this are hard to tell apart on small marks
+MOST_STAGES_IN_HALF_A_PAGE = 24
+
+
+def _modes(voyages: Voyages) -> list[str]:
+    """Return the modes that any design runs in, with the usual ones first."""
+    found = {*pd.unique(voyages.stages["mode"].ravel()), *pd.unique(voyages.points["mode"].ravel())} - {""}
+    return [*(mode for mode in _MODE_COLOURS if mode in found), *sorted(found - set(_MODE_COLOURS))]
 
 
 def mode_colours(voyages: Voyages) -> dict[str, str]:
-    modes = pd.unique(np.concatenate([voyages.stages["mode"].ravel(), voyages.points["mode"].ravel()]))
-    spare = [colour for colour in PALETTE if colour not in _MODE_COLOURS.values()]
-    spare += [colour for mode, colour in _MODE_COLOURS.items() if mode not in (*modes, "infeasible", "off")]
-    return _MODE_COLOURS | colours_for(sorted(set(modes) - set(_MODE_COLOURS)), spare)
+    """Return a colour of its own for each mode. A usual mode has the same one on every page."""
+    modes = _modes(voyages)
+    usual = {mode: _MODE_COLOURS[mode] for mode in modes if mode in _MODE_COLOURS}
+    taken = [*usual.values(), RED, GREY]  # the last two only ever mean infeasible and off
+    spare = unlike(PALETTE, taken)
+    others = modes[len(usual) :]
+    spare += further_colours(len(others) - len(spare), [*taken, *spare])
+    return usual | dict(zip(others, spare, strict=False))
+
+
+def mode_marks(voyages: Voyages) -> dict[str, Any]:
+    """Return the `colours` and `symbols` of a series of points that is grouped by mode."""
+    colours = mode_colours(voyages)
+    for_each = max(_MODES_FOR_EACH_SYMBOL, ceil(len(colours) / len(_MODE_SYMBOLS)))
+    symbols = {mode: _MODE_SYMBOLS[place // for_each] for place, mode in enumerate(colours)}
+    return {"colours": colours, "symbols": symbols}
 
 
 def is_used(voyages: Voyages, name: str) -> bool:
@@ -74,17 +98,18 @@ def along_voyage(voyages: Voyages) -> tuple[Axis, np.ndarray]:
 
 def load_split(voyages: Voyages) -> Chart:
     (axis, places), stages = along_voyage(voyages), voyages.stages
-    series, size = [], 6 if voyages.condensed else 10
+    series = []
     for name, (label, colour, *symbol) in (SOURCES | FLOWS).items():
         if is_used(voyages, name):
             values = Each(np.where(stages[name] == 0, np.nan, stages[name]))
-            style: dict[str, Any] = {"symbol": symbol[0], "size": size} if symbol else {}
+            style: dict[str, Any] = {"symbol": symbol[0], "size": 10, "beside_bars": True} if symbol else {}
             series.append(Series("points" if symbol else "bars", label, places, values, colour=colour, **style))
-    caption = "Bars are the power produced; marks are where it goes."
+    caption = "Bars are the power produced; the marks to their right are where it goes."
     caption += " A bar below zero charges the battery." if is_used(voyages, "battery_kw") else ""
     caption += " Each is the mean over time of a stretch, so peaks are higher." if voyages.condensed else ""
     power = Axis("Power", "kW", from_zero=True)
-    return Chart("load-split", "Load split", axis, power, series, caption=caption, stacked=True, height=420)
+    wide = len(places) > MOST_STAGES_IN_HALF_A_PAGE
+    return Chart("load-split", "Load split", axis, power, series, caption=caption, stacked=True, wide=wide, height=420)
 
 
 def speeds_and_modes(voyages: Voyages) -> Chart:
@@ -93,7 +118,7 @@ def speeds_and_modes(voyages: Voyages) -> Chart:
     values = Each(stages["speed_kn" if known else "fuel_kg_h"])
     label, unit = ("Speed through the water", "kn") if known else ("Fuel flow", "kg/h")
     size = 9 if voyages.condensed else 13
-    dots = Series("points", "", places, values, group=modes, colours=mode_colours(voyages), size=size)
+    dots = Series("points", "", places, values, group=modes, size=size, **mode_marks(voyages))
     series = [Series("line", "", places, values, colour="#c3ccd5"), dots]
     caption = f"Colours show which sources run{' longest in each stretch' if voyages.condensed else ''}."
     title = "Speed and mode" if known else "Fuel flow and mode"
@@ -106,4 +131,5 @@ def step_table(voyages: Voyages) -> RowTable:
     columns |= {r.in_report: Each(stages[n]) for n, r in STEP_RESULTS.items() if r.in_report and is_used(voyages, n)}
     if stages["low_pitch"].any():
         columns["Extrapolated"] = Each(np.where(stages["low_pitch"], "low pitch", ""))
-    return RowTable("The voyage in figures" + (", as means over time" if voyages.condensed else ""), columns)
+    averaged = listing([over for over in ("time" if voyages.condensed else "", voyages.cases) if over])
+    return RowTable("The voyage in figures" + (f", as means over {averaged}" if averaged else ""), columns)

@@ -4,6 +4,7 @@ from explorer.model.failures import FAILURE_NOTE, failure_table, failures_of
 from explorer.model.machines import running_by_step
 from explorer.model.model import Detail
 from explorer.report.blocks import Block, Table
+from explorer.report.design.departures import cases_of
 from explorer.report.diagram.single_line import single_line_diagram
 from explorer.report.phrases import counted
 
@@ -17,6 +18,8 @@ def _running_table(detail: Detail) -> Table:
     rows = [[route.names[row], running[step] or "-"] for row, step in enumerate(shown)]
     more = len(route.steps) - len(rows)
     caption = f"The voyage has {counted(more, 'more step')}, which evaluate --json gives." if more else ""
+    if cases := cases_of([route]):
+        caption = f"A machine is listed if it runs in any of {cases}. {caption}".strip()
     return Table(["Step", "Machines running"], rows, "What runs in each step", caption, text_columns=2)
 
 

@@ -13,14 +13,15 @@ from evaluators.records import Floats, Ints, Rows
 from evaluators.steps import Totals
 from explorer.model.batch import Batch
 from explorer.model.model import Model
-from explorer.report.charts import evenly
+from explorer.report.design.departures import cases_of, ranges_over_cases
 from explorer.report.design.engine_points import operating_points
+from explorer.report.design.legs import legs_on_the_map, track_of
 from explorer.schema.component import Component
 from explorer.schema.plant import Plant, name_at
 from explorer.step_results import step_variables, weather_variables
 from explorer.voyage.route import Route
 
-MAX_STAGES, MAX_ON_THE_MAP = 48, 150
+MAX_STAGES = 48
 
 Arrays = dict[str, np.ndarray]  # the variables of `step_variables`, with `name`, by design and column
 
@@ -34,8 +35,10 @@ class Voyages:
     stages: Arrays  # the voyage in order: its steps, or means over stretches of a long one
     points: Arrays  # true operating points: its steps, or a sample of a long one
     condensed: bool
-    track: Floats | None  # longitudes and latitudes of the first design's route, unbroken at 180 degrees
-    legs: Arrays  # its steps that have a place, with their `longitude` and `latitude`
+    tracks: list[Floats]  # of each route, as `track_of` gives them
+    route_of: Ints  # by design, its place among the `tracks`
+    legs: Arrays  # the steps that have a place, as `legs_on_the_map` gives them
+    cases: str  # what the values are means over, as `cases_of` words it
     plants: list[Plant]  # those that occur, for the names of their components
 
     def chart_heading(self, name: str, title: str, kind: type[Component], place: int) -> tuple[str, str]:
@@ -117,18 +120,6 @@ def _joined(parts: list[_Part], designs: int) -> Arrays:
     return joined
 
 
-def _on_the_map(route: Route, steps: Arrays) -> tuple[Floats | None, Arrays]:
-    if route.positions is None or not len(rows := np.flatnonzero(~np.isnan(route.positions).any(axis=1))):
-        return None, {}
-    ends = route.positions[rows, :4].reshape(-1, 2)
-    track = np.column_stack([np.unwrap(ends[:, 1], period=360), ends[:, 0]])
-    moves = np.flatnonzero((track[::2] != track[1::2]).any(axis=1))
-    shown = moves[evenly(len(moves), MAX_ON_THE_MAP)]
-    legs = {name: values[:, route.merged.of_row[rows[shown]]] for name, values in steps.items()}
-    middle = np.broadcast_to((track[::2] + track[1::2])[shown] / 2, (len(steps["mode"]), len(shown), 2))
-    return track, legs | {"longitude": middle[..., 0], "latitude": middle[..., 1], "name": legs["mode"]}
-
-
 def _step_arrays(batch: Batch, speeds: Floats, sailing: Sailing) -> Arrays:
     variables = step_variables(batch.ships, sailing.steps)
     if sailing.met is not None and sailing.marks is not None:
@@ -149,23 +140,35 @@ def _in_calm(results: Rows) -> Floats:
 
 
 def sail_designs(model: Model, designs: Floats) -> Voyages:
-    batch = model.builder.build(designs)
+    batch, count = model.builder.build(designs), len(designs)
     routes = [layout.resolved.route for layout in batch.layouts]
-    totals, stages, points = Totals.zeros(len(designs)), list[_Part](), list[_Part]()
-    for route in dict.fromkeys(routes):
-        rows = np.flatnonzero(batch.per_design([other is route for other in routes]))
-        part = batch if len(rows) == len(designs) else model.builder.build(designs[rows])
-        passages = part.sail(speeds := model.leg_speeds(designs[rows]), by_step=True)
+    distinct = list(dict.fromkeys(routes))
+    route_of = batch.per_design([distinct.index(route) for route in routes])
+    totals = Totals.zeros(count)
+    stages, points, legs = list[_Part](), list[_Part](), list[_Part]()
+    for place, route in enumerate(distinct):
+        rows = np.flatnonzero(route_of == place)
+        part = batch if len(rows) == count else model.builder.build(designs[rows])
+        speeds = model.leg_speeds(designs[rows])
+        passages = part.sail(speeds, by_step=True)
         totals[rows] = passages.totals
         steps = _step_arrays(part, speeds, passages)
-        if not stages:
-            track, legs = _on_the_map(route, steps)
-            legs = _joined([_Part(rows, legs)], len(designs)) if legs else {}
-        short = len(route.steps) <= MAX_STAGES
-        stages.append(_Part(rows, _each_row(route, steps) if short else _stretches(route, steps)))
-        points.append(stages[-1] if short else _Part(rows, _sample(route, steps)))
-    condensed = any(len(route.steps) > MAX_STAGES for route in routes)
-    count, lives = len(designs), model.sail_lives(designs, batch, totals).lives
-    plants = [layout.resolved.spec.plant for layout in batch.layouts]
-    all_stages, all_points = _joined(stages, count), _joined(points, count)
-    return Voyages(batch.ships, batch.tables, totals, lives, all_stages, all_points, condensed, track, legs, plants)
+        is_short = len(route.steps) <= MAX_STAGES
+        stages.append(_Part(rows, _each_row(route, steps) if is_short else _stretches(route, steps)))
+        points.append(stages[-1] if is_short else _Part(rows, _sample(route, steps)))
+        if len(track_of(route)):
+            legs.append(_Part(rows, legs_on_the_map(route, steps | ranges_over_cases(part, speeds, route))))
+    return Voyages(
+        ships=batch.ships,
+        tables=batch.tables,
+        totals=totals,
+        lives=model.sail_lives(designs, batch, totals).lives,
+        stages=_joined(stages, count),
+        points=_joined(points, count),
+        condensed=any(len(route.steps) > MAX_STAGES for route in routes),
+        tracks=[track_of(route) for route in distinct],
+        route_of=route_of,
+        legs=_joined(legs, count) if legs else {},
+        cases=cases_of(distinct),
+        plants=[layout.resolved.spec.plant for layout in batch.layouts],
+    )
