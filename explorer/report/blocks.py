@@ -70,7 +70,8 @@ class Card:
     lines: Sequence[str] = ()
     warnings: Sequence[str] = ()
     tone: Literal["plain", "baseline", "featured"] = "plain"
-    row: int | None = None  # of the front, which its button picks
+    row: int | None = None  # of the front's columns, which its button picks
+    colour: str = ""  # of its top edge, where that is not its tone's
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,14 @@ class Tabs:
 
     label: str
     views: Mapping[str, Sequence["Block"]]
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """Blocks that few readers need, hidden until their title is clicked. They are always printed."""
+
+    title: str
+    blocks: Sequence["Block"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +127,33 @@ class Widget:
     row_name: str = ""
 
 
-Block = Text | Notes | Table | RowTable | Cards | Chart | Diagram | Tabs | Slices | Widget
+class Tile(NamedTuple):
+    """A figure in large type, such as "4.2 %", "less fuel" and "21.0 t"."""
+
+    value: str
+    label: str
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The first screen of a front's page. The script `front/overview.js` draws the front in it."""
+
+    plant: str  # its name
+    row: int  # of the front's columns, which its button picks
+    diagram: Diagram
+    changes: Sequence[str]  # from the baseline, beside the diagram
+    front_title: str
+    front_caption: str
+    saving_title: str
+    tiles: Sequence[Tile]
+    saving: Sequence[str]  # the sentences below the tiles
+    reasons: Sequence[str]
+    doubts: Sequence[str]
+    more_doubts: int  # how many there is no room for
+
+
+Block = Answer | Text | Notes | Table | RowTable | Cards | Chart | Diagram | Tabs | Fold | Slices | Widget
 
 
 @dataclass(frozen=True, eq=False)

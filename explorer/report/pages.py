@@ -27,8 +27,8 @@ from explorer.study.study import Study
 from explorer.wording import readable
 
 _HERE = Path(__file__).parent
-_SCRIPTS = ("data.js", "text.js", "contours.js", "charts.js", "views.js")
-_STYLES = ("page.css", "front.css", "diagram.css")
+_SCRIPTS = ("data.js", "text.js", "contours.js", "charts.js", "views.js", "print.js")
+_STYLES = ("page.css", "front.css", "diagram.css", "answer.css", "print.css")
 
 
 def _cell(value: Any) -> str:

@@ -6,7 +6,7 @@ from io import BytesIO
 import xarray as xr
 from matplotlib import rc_context
 
-from explorer.report.blocks import Block, Page, Slices, Tabs, Widget
+from explorer.report.blocks import Block, Fold, Page, Slices, Tabs, Widget
 from explorer.report.charts import Chart
 from explorer.report.drawing import STYLE, draw
 from explorer.report.pages import page_of
@@ -19,6 +19,8 @@ def _charts(blocks: Sequence[Block], row: int = 0, shown: str = "") -> Iterator[
             yield block, row, shown
         elif isinstance(block, Slices | Widget):
             yield from _charts(block.blocks, block.row, block.row_name)
+        elif isinstance(block, Fold):
+            yield from _charts(block.blocks, row, shown)
         elif isinstance(block, Tabs):
             for view in block.views.values():
                 yield from _charts(view, row, shown)

@@ -1,12 +1,14 @@
 """Everything known of every design, column by column, with the baseline's value."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 
 from explorer.labelled import LEG_SPEED, leg_speeds_sailed
+from explorer.model.layout import Layout
 from explorer.report.charts import Axis
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import metric_axis
@@ -14,6 +16,7 @@ from explorer.schema.machinery import GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.plant import Plant
 from explorer.schema.thrusters import Thruster
 from explorer.schema.units import describe_path
+from explorer.wording import in_words, speed_label
 
 MAX_LEGS = 8  # with a column each
 PERCENTILES = ("p10", "p50", "p90")
@@ -21,7 +24,7 @@ PERCENTILES = ("p10", "p50", "p90")
 LINE_PARTICULARS = ("propeller.count", "propeller.pitch", "propeller.diameter_m", "gearbox.speeds", "gearbox.ratio")
 PARTICULARS = {
     MainEngine: ("count", "power_kw", "speed"),
-    ShaftMachine: ("power_kw",),
+    ShaftMachine: ("count", "power_kw"),
     GensetGroup: ("count", "power_kw"),
     Thruster: ("count", "power_kw"),
 }
@@ -56,13 +59,22 @@ def _particular_paths(plants: list[Plant]) -> list[str]:
     return list(dict.fromkeys(paths))
 
 
+def _particular_at(layout: Layout, path: str) -> Any:
+    """Return the value at a path. Machines are counted over all shaft lines, where the study counts those on one."""
+    plant = layout.resolved.spec.plant
+    table, _, key = path.rpartition(".")
+    if key == "count" and isinstance(machine := plant.tables.get(table), MainEngine | ShaftMachine):
+        return plant.number_of(machine)
+    return layout.value_at(path)
+
+
 def _particulars(reported: ReportedFront) -> Iterator[FrontColumn]:
     layouts, layout_of = reported.model.builder.layouts(reported.designs)
     layouts = [*layouts, reported.baseline.layout]
     # The size of a table that is `like` another follows that one's variable, whose column shows it.
     varied = {path for layout in layouts for path in layout.columns}
     for path in _particular_paths([layout.resolved.spec.plant for layout in layouts]):
-        found = [layout.value_at(path) for layout in layouts]
+        found = [_particular_at(layout, path) for layout in layouts]
         if path not in reported.front and path not in varied and any(value is not None for value in found):
             text = any(isinstance(value, str) for value in found)
             values = np.array([value or "" for value in found]) if text else np.array(found, dtype=float)
@@ -75,7 +87,7 @@ def _speeds(reported: ReportedFront) -> Iterator[FrontColumn]:
     given = reported.baseline_speeds
     if len(legs) <= MAX_LEGS:
         for index, leg in enumerate(legs):
-            axis = Axis(f"Speed on {leg.name}", "kn")
+            axis = Axis(speed_label(leg.name), "kn")
             yield FrontColumn(f"{LEG_SPEED}.{index}", "speed", axis, speeds[:, index], float(given[index]))
         return
     for word, summary in (("Lowest", np.min), ("Median", np.median), ("Highest", np.max)):
@@ -83,7 +95,25 @@ def _speeds(reported: ReportedFront) -> Iterator[FrontColumn]:
         yield FrontColumn(f"{LEG_SPEED}.{word.lower()}", "speed", axis, summary(speeds, axis=1), float(summary(given)))
 
 
+def variable_axis(variable: xr.DataArray) -> Axis:
+    """Return the label and unit of a variable of the front."""
+    path, axis = str(variable.name), Axis.of(variable)
+    if path == "variant":
+        return Axis("Starting point")  # a design changes its variant's values, so it is not that variant
+    if path.startswith("main_engine") and path.endswith(".count"):
+        return Axis(f"{axis.label} on each shaft")
+    return axis
+
+
+def _with_plain_words(column: FrontColumn) -> FrontColumn:
+    if not column.is_text:
+        return column
+    baseline = in_words(column.baseline) if isinstance(column.baseline, str) else column.baseline
+    return replace(column, values=np.array([in_words(word) for word in column.values]), baseline=baseline)
+
+
 def columns_of(reported: ReportedFront) -> list[FrontColumn]:
+    """Return the metrics, the variables, the speeds and the particulars of every design."""
     front, columns = reported.front, []
     for name in reported.metrics:
         axis, reference = metric_axis(name, reported.model.study.currency), reported.baseline_metrics[name]
@@ -100,5 +130,5 @@ def columns_of(reported: ReportedFront) -> list[FrontColumn]:
         columns.append(FrontColumn("chance_feasible", "chance", Axis(Axis.of(chance).label, "%"), 100 * chance.values))
     for variable in reported.model.variables:
         values, given = front[variable.path], reported.baseline.layout.own_value(variable)
-        columns.append(FrontColumn(variable.path, "variable", Axis.of(values), values.values, given))
-    return [*columns, *_speeds(reported), *_particulars(reported)]
+        columns.append(FrontColumn(variable.path, "variable", variable_axis(values), values.values, given))
+    return [_with_plain_words(column) for column in (*columns, *_speeds(reported), *_particulars(reported))]

@@ -1,18 +1,16 @@
 """Charts of the whole front."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from explorer.report.blocks import Block, Text
-from explorer.report.charts import BLUE, INK, MUTED, ORANGE, RED, Axis, Chart, Series
-from explorer.report.front.answer import title_of
+from explorer.report.charts import BLUE, INK, Axis, Chart, Series
 from explorer.report.front.columns import FrontColumn
-from explorer.report.front.reported import BALANCED, ReportedFront
-from explorer.report.phrases import counted, differences
+from explorer.report.front.plants import ShownPlant
+from explorer.report.front.reported import ReportedFront
 from explorer.results.front import history, late_gain, was_improving
-from explorer.wording import in_sentence
+from explorer.wording import counted, in_sentence
 
 
 def default_view(columns: list[FrontColumn]) -> tuple[FrontColumn, FrontColumn, FrontColumn | None]:
@@ -34,31 +32,26 @@ def default_view(columns: list[FrontColumn]) -> tuple[FrontColumn, FrontColumn, 
     return x, y, rest[0] if rest and rest[0].role == "objective" else None
 
 
-def front_chart(reported: ReportedFront, columns: list[FrontColumn]) -> Chart:
+def front_chart(reported: ReportedFront, columns: list[FrontColumn], plants: list[ShownPlant]) -> Chart:
+    """Return the front with its shortlist and the baseline marked, as a static figure."""
     x, y, colour = default_view(columns)
-    size = 5 if len(x.values) > 50 else 10
-    shade = colour.values if colour else None
-    series = [Series("points", "", x.values, y.values, z=shade, colour=BLUE, size=size)]
+    count = len(reported.designs)
+    shade = colour.values[:count] if colour else None
+    dots = Series("points", "", x.values[:count], y.values[:count], z=shade, colour=BLUE, size=5 if count > 50 else 10)
+    series = [dots]
 
     def mark(across: Any, up: Any, label: str, **style: Any) -> None:
         series.append(Series("points", "", [across], [up], labels=[label], annotate=True, **style))
 
-    # Voyage time is always named, so that a saving from sailing slower does not pass for one of the plant.
-    compared = list(dict.fromkeys(key for key in (x.key, y.key, "voyage_time_h") if key in reported.metrics))
-    if saved := differences(reported.values(reported.first, compared), reported.baseline_metrics):
-        across, up = (np.array([column.baseline, column.values[reported.first]]) for column in (x, y))
-        series.append(Series("line", "", across, up, colour=MUTED, dashed=True))
-        mark(across @ [2 / 3, 1 / 3], up @ [2 / 3, 1 / 3], re.sub(", | and ", "\n", saved), symbol="none")
     label = "Baseline (infeasible)" if reported.baseline.violations else "Baseline"
     mark(x.baseline, y.baseline, label, colour=INK, symbol="square", size=11)
-    for row, roles in reported.featured.items():
-        hue, symbol, size = (RED, "star", 22) if BALANCED in roles else (ORANGE, "diamond", 11)
-        label = f"{title_of(roles)} (no. {reported.number(row)})"
-        mark(x.values[row], y.values[row], label, colour=hue, symbol=symbol, size=size)
+    for plant in reversed(plants):  # so that the first lies on top
+        symbol, size = ("star", 22) if plant is plants[0] else ("diamond", 11)
+        mark(x.values[plant.row], y.values[plant.row], plant.advice.name, colour=plant.colour, symbol=symbol, size=size)
     hidden = [
-        f"{counted(count, 'design')} with {in_sentence(column.axis.label)} never: {fate}."
+        f"{counted(unplaced, 'design')} with {in_sentence(column.axis.label)} never: {fate}."
         for column, fate in ((x, "not drawn"), (y, "not drawn"), (colour, "grey"))
-        if column and (count := int(np.isinf(column.values).sum()))
+        if column and (unplaced := int(np.isinf(column.values[:count]).sum()))
     ]
     z = colour.axis if colour else None
     return Chart(

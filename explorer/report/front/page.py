@@ -6,26 +6,32 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Ints
+from explorer.decision.recommendation import Recommendation
 from explorer.decision.shortlist import as_shortlist
-from explorer.decision.summary import Summary
 from explorer.metrics import metric_named
-from explorer.report.blocks import Page, Section, Text, Widget
+from explorer.report.blocks import Block, Notes, Page, Section, Widget
 from explorer.report.charts import Axis
 from explorer.report.design.blocks import design_blocks
 from explorer.report.design.voyages import MAX_STAGES, sail_designs
 from explorer.report.front import limits
-from explorer.report.front.answer import answer_cards, balance, speed_caveats, title_of
+from explorer.report.front.answer import answer
 from explorer.report.front.columns import FrontColumn, columns_of
+from explorer.report.front.ends import ends_of_the_front, title_of
 from explorer.report.front.overview import convergence, default_view, front_chart
-from explorer.report.front.plants import lead, shortlist_sections
-from explorer.report.front.reported import BALANCED, MAX_STEPS_SAILED, ReportedFront
+from explorer.report.front.plants import ShownPlant, shortlist_sections, shown_plants
+from explorer.report.front.reported import MAX_STEPS_SAILED, ReportedFront
 from explorer.report.payload import Exact
 from explorer.report.phrases import NOT_COMPARED, about
 from explorer.results.pareto import normalised, spread_out
+from explorer.schema.units import names_a_year
+from explorer.wording import capitalised
 
 MAX_STAGES_STORED = 80_000  # over all designs
 MAX_DETAILED = 5_000
-_EXPLORER_SCRIPTS = tuple(f"front/{name}.js" for name in ("state", "scales", "scatter", "parallel", "table"))
+_EXPLORER_SCRIPTS = tuple(
+    f"front/{name}.js"
+    for name in ("state", "pointer", "scales", "plots", "overview", "filters", "scatter", "parallel", "table")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +43,34 @@ class _StoredColumn:
     baseline: float | str
     compared: bool  # a change against the baseline means something
     better: str  # as `Metric.better`
+    is_year: bool
 
 
-def _stored(column: FrontColumn) -> _StoredColumn:
+@dataclass(frozen=True)
+class _StoredPlant:
+    row: int
+    number: int
+    name: str
+    colour: str
+    order: str
+
+
+def _stored_plant(plant: ShownPlant) -> _StoredPlant:
+    advice = plant.advice
+    order = f"{capitalised(advice.order)}." if advice.order else "The ship as she is."
+    return _StoredPlant(plant.row, advice.number, advice.name, plant.colour, order)
+
+
+def _stored_column(column: FrontColumn) -> _StoredColumn:
     values = column.values if column.is_text else Exact(column.values)
     compared = column.role in ("objective", "metric") and column.key not in NOT_COMPARED
     better = metric_named(column.key).better
-    return _StoredColumn(column.key, column.role, column.axis, values, column.baseline, compared, better)
+    is_year = names_a_year(column.key)
+    return _StoredColumn(column.key, column.role, column.axis, values, column.baseline, compared, better, is_year)
 
 
 def _detailed_rows(reported: ReportedFront) -> Ints:
-    """The designs whose voyage the page holds: all, or the featured ones and an even spread of the rest."""
+    """Return the front's designs whose voyage the page holds: all, or its ends and an even spread of the rest."""
     stages = min(len(reported.model.study.baseline.route.steps), MAX_STAGES)
     most = min(MAX_STEPS_SAILED // reported.steps_each, MAX_STAGES_STORED // stages, MAX_DETAILED)
     if most >= len(reported.designs):
@@ -55,51 +78,57 @@ def _detailed_rows(reported: ReportedFront) -> Ints:
     return np.union1d(list(reported.featured), spread_out(reported.scores, most))
 
 
-def _explorer(reported: ReportedFront, columns: list[FrontColumn]) -> Widget:
+def _explorer(reported: ReportedFront, columns: list[FrontColumn], plants: list[ShownPlant]) -> Widget:
+    roles = {row: title_of(own) for row, own in reported.featured.items()}
+    roles |= {plant.row: plant.advice.role for plant in plants}
     data = {
         "numbers": reported.front["design"].values,
-        "columns": [_stored(column) for column in columns],
+        "plants": [_stored_plant(plant) for plant in plants],
+        "columns": [_stored_column(column) for column in columns],
         "view": [column.key if column else "" for column in default_view(columns)],
-        "featured": [[row, title_of(roles)] for row, roles in reported.featured.items()],
+        "roles": list(roles.items()),
         "baselineFeasible": not reported.baseline.violations,
     }
     return Widget("explorer", data, _EXPLORER_SCRIPTS)
 
 
-def _picked_design(reported: ReportedFront) -> Widget:
-    rows = _detailed_rows(reported)
-    voyages = sail_designs(reported.model, reported.designs[rows])
-    data = {"detailed": rows, "lowPitch": reported.front["low_pitch"].values}
-    if len(rows) < len(reported.designs):
-        data["scaled"] = normalised(reported.scores, reported.scores)
+def _in_detail(reported: ReportedFront, pickable: ReportedFront, plants: list[ShownPlant]) -> Widget:
+    """Return the view of the picked one of the `pickable` designs. It opens on the first plant."""
+    of_the_front = _detailed_rows(reported)
+    rows = np.append(of_the_front, [plant.row for plant in plants])
+    voyages = sail_designs(pickable.model, pickable.designs[rows])
+    data = {"detailed": rows, "lowPitch": pickable.front["low_pitch"].values}
+    if len(rows) < len(pickable.designs):
+        data["scaled"] = normalised(pickable.scores, reported.scores)
     blocks = design_blocks(reported.model.study, voyages)
-    scripts, row = ("front/design.js", "front/main.js"), int(np.searchsorted(rows, reported.first))
-    return Widget("design", data, scripts, blocks, row, f"Design {reported.number(reported.first)}")
+    scripts = ("front/design.js", "front/main.js")
+    return Widget("design", data, scripts, blocks, row=len(of_the_front), row_name=plants[0].advice.name)
 
 
-def front_page(front: xr.Dataset, plants: xr.Dataset | None = None) -> Page:
-    """`plants` is its shortlist, where that is made already."""
+def front_page(front: xr.Dataset, shortlist: xr.Dataset | None = None) -> Page:
+    """Return the page on a front. Pass its `shortlist` where that is made already."""
     reported = ReportedFront.of(front)
-    summary = Summary(as_shortlist(front) if plants is None else plants)
-    study, columns, caveats = reported.model.study, columns_of(reported), speed_caveats(reported)
-    intro = "Percentages are against the baseline at its own speeds."
-    if BALANCED in reported.featured[reported.first]:
-        intro = f"The balanced design is the knee of the front: the nearest to being best at everything. {intro}"
-    trust = [
-        limits.extrapolation(reported),
-        limits.binding_limits(reported),
-        limits.constraint_table(reported),
-        limits.bound_table(reported),
+    study = reported.model.study
+    recommendation = Recommendation(as_shortlist(front) if shortlist is None else shortlist, reported.baseline)
+    plants = shown_plants(recommendation, reported)
+    plant_designs = np.array([advice.design for advice in recommendation.plants])
+    shortlisted = reported.with_designs(recommendation.summary.featured, plant_designs)
+    pickable = reported.followed_by(shortlisted)
+    columns = columns_of(pickable)
+    checks: list[Block] = [
+        Notes(recommendation.first.doubts, "What to doubt in plant 1", "warning"),
+        limits.extrapolation(reported, plants),
+        *limits.binding_limits(shortlisted, plants),
+        limits.bound_table(pickable, plants),
         convergence(reported),
     ]
     sections = [
-        *shortlist_sections(summary, reported),
-        Section(
-            "The ends of the front", [Text(balance(reported, caveats)), answer_cards(reported, columns, caveats)], intro
-        ),
-        Section("Explore the front", [_explorer(reported, columns)]),
-        Section("The picked design", [_picked_design(reported)]),
-        Section("How far to trust it", trust),
+        Section("The answer", [answer(recommendation, plants[0], len(reported.designs))]),
+        *shortlist_sections(recommendation, reported, plants),
+        Section("Explore the front", [_explorer(reported, columns, plants), ends_of_the_front(reported)]),
+        Section("In detail", [_in_detail(reported, pickable, plants)]),
+        Section("How far to trust it", checks),
         about(study, reported.front.attrs),
     ]
-    return Page("Design search", study.name, lead(summary), sections, [front_chart(reported, columns)])
+    figures = [front_chart(reported, columns, plants)]
+    return Page("Design search", study.name, [recommendation.headline], sections, figures)

@@ -1,43 +1,64 @@
 """The shortlist: its plants side by side, why each wins, and how sure that is."""
 
+from dataclasses import dataclass
+from itertools import cycle
+
 import numpy as np
 
 from evaluators.life.periods import prices_each_year
-from evaluators.records import Floats
-from explorer.decision.summary import Summary, plain_number
-from explorer.report.blocks import Block, Card, Cards, Notes, Section, Table, Tabs, Text
+from explorer.decision.recommendation import PlantAdvice, Recommendation
+from explorer.decision.summary import Summary
+from explorer.model.model import Detail
+from explorer.report.blocks import Block, Card, Cards, Figure, Fold, Notes, Section, Table, Tabs, Text
 from explorer.report.charts import INK, PALETTE, RED, TEAL, Axis, Chart, Series
 from explorer.report.design.energy import energy_section
 from explorer.report.design.life import life_blocks
 from explorer.report.design.plant import plant_blocks
 from explorer.report.front.reported import ReportedFront
-from explorer.report.phrases import capitalised, counted, metric_axis, metric_figures
-from explorer.results.front import design_rows
+from explorer.report.phrases import metric_axis
 from explorer.results.resolution import TIME
-from explorer.study.variables import BASELINE, filled
-from explorer.wording import heading_of, noun_of
+from explorer.study.variables import BASELINE
+from explorer.wording import LEAST_PERCENT, capitalised, in_words, noun_of
 
-_CURVES = (RED, *PALETTE)  # the first as its card
+_PLANT_COLOURS = (RED, *PALETTE[1:])  # the palette's first is that of the front's dots
 _BARS = {"Saves": TEAL, "Costs": RED, "In all": INK}
 
 
-def _cards(summary: Summary, reported: ReportedFront) -> Cards:
-    cards = []
-    rows = [row for row, _ in summary.variable_rows()] + list(summary.speed_rows())
-    rows += [["-" if cell == "no" else cell for cell in row] for row, _ in summary.option_rows()]
-    for place, name in enumerate(summary.names):
-        values = {name: float(summary.featured[name].values[place]) for name in summary.metrics}
-        figures = metric_figures(values, reported.model.study.currency, reported.baseline_metrics)
-        lines = [f"{row[0]}: {row[place + 1]}" for row in rows if row[place + 1] != "-"]
-        title = capitalised(", ".join(summary.roles[place]))
-        cards.append(Card(title, name, figures, lines, summary.own_warnings(place), "plain" if place else "featured"))
-    return Cards(cards)
+@dataclass(frozen=True, eq=False)
+class ShownPlant:
+    """A plant of the shortlist, with all that the page needs of it."""
+
+    advice: PlantAdvice
+    detail: Detail
+    row: int  # in the page's columns, where the plants follow the front's designs
+    colour: str
+
+
+def shown_plants(recommendation: Recommendation, reported: ReportedFront) -> list[ShownPlant]:
+    """Sail each plant once, and give it its row and its colour."""
+    return [
+        ShownPlant(advice, reported.model.detail(advice.design), len(reported.designs) + place, colour)
+        for place, (advice, colour) in enumerate(zip(recommendation.plants, cycle(_PLANT_COLOURS)))
+    ]
+
+
+def _card(plant: ShownPlant) -> Card:
+    """Return a plant's card. A later plant's says how it differs from the first."""
+    advice = plant.advice
+    figures = [Figure(one.label, one.value, one.unit) for one in advice.figures]
+    if advice.number == 1:
+        lines = [f"{capitalised(advice.order)}." if advice.order else "", advice.saving]
+        subtitle = f"{advice.name}, recommended"
+        return Card(advice.role, subtitle, figures, list(filter(None, lines)), tone="featured", row=plant.row)
+    lines = list(filter(None, [advice.difference, advice.trade_off]))
+    return Card(advice.role, advice.name, figures, lines, advice.doubts, row=plant.row, colour=plant.colour)
 
 
 def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -> Chart:
+    """Return each plant's `metric` against the time that it takes."""
     series = []
     for place, label in enumerate(summary.names):
-        curve, colour = summary.curves[place], _CURVES[place % len(_CURVES)]
+        curve, colour = summary.curves[place], _PLANT_COLOURS[place % len(_PLANT_COLOURS)]
         shown = (summary.featured[one].values[[place]] for one in (TIME, metric))
         series.append(Series("line", label, curve[TIME], curve[metric], colour=colour))
         series.append(Series("points", "", *shown, colour=colour, labels=[label]))
@@ -51,109 +72,96 @@ def _curves(summary: Summary, reported: ReportedFront, metric: str, name: str) -
 def _waterfall(summary: Summary, place: int, metric: str, name: str) -> Chart:
     savings = summary.savings(place, metric)
     sizes = np.array([*savings.values(), sum(savings.values())])
-    words = np.array([*np.where(sizes[:-1] > -0.005, "Saves", "Costs"), "In all"])
+    words = np.array([*np.where(sizes[:-1] > -LEAST_PERCENT, "Saves", "Costs"), "In all"])
     feet = np.append(np.cumsum(sizes[:-1]) - sizes[:-1], 0.0)
-    texts, places = [f"{round(size, 2) + 0.0:.2f} %" for size in sizes], np.arange(len(sizes))
+    texts = [f"{round(size, 1) + 0.0:.1f} %" for size in sizes]
+    places = np.arange(len(sizes))
     bars = Series("hbars", "", sizes, places, foot=feet, labels=texts, group=words, colours=_BARS, annotate=True)
-    x, y = Axis("Saving against the baseline", "%"), Axis(ticks=[*map(capitalised, savings), "In all"])
+    x = Axis("Saving against the baseline", "%")
+    y = Axis(ticks=[*(capitalised(in_words(change)) for change in savings), "In all"])
     title = f"{summary.names[place]}: {summary.noun_of(metric)}"
     return Chart(f"plant-{place + 1}-{name}", title, x, y, [bars], stacked=True, height=150 + 32 * len(sizes))
 
 
-def _why(summary: Summary) -> list[Block]:
-    def view(place: int) -> list[Block]:
+def _why(recommendation: Recommendation) -> Section:
+    summary = recommendation.summary
+    views: dict[str, list[Block]] = {}
+    for place, advice in enumerate(recommendation.plants):
+        sentences = filter(None, [advice.saving, advice.speed, advice.payback])
         charts = zip(summary.split, ("saving", "second-saving"), strict=False)
-        drawn = [_waterfall(summary, place, *chart) for chart in charts if summary.savings(place, chart[0])]
-        return [Text(summary.against_baseline(place)), *drawn]
-
-    return [Tabs("Plant", {name: view(place) for place, name in enumerate(summary.names)})]
-
-
-def _how_sure(summary: Summary, reported: ReportedFront) -> list[Block]:
-    given = {
-        heading_of(summary.plants[variable.path]): plain_number(reported.baseline.layout.own_value(variable))
-        for variable in reported.model.variables
-    }
-    ranges = [
-        [
-            row[0],
-            given[row[0]],
-            *(f"{one} ({near})" if near else one for one, near in zip(row[1:], nears[1:], strict=True)),
-        ]
-        for row, nears in summary.variable_rows()
-    ]
-    ranges += [[row[0], "", *row[1:]] for row, _ in summary.option_rows()]
-    speeds = zip(summary.leg_rows(), reported.baseline_speeds, strict=False)
-    ranges += [[row[0], f"{speed:.1f}", *row[1:]] for row, speed in speeds]
-    caption = f"In brackets: {summary.leeway_basis}."
-    chances = list(summary.chance_rows())
-    options = [row for rows in summary.option_rows() for row in rows]
-    hint = (
-        "" if chances else "Add [uncertainty] to the study for each plant's chance of being feasible, and of winning."
+        drawn = [_waterfall(summary, place, metric, name) for metric, name in charts if summary.savings(place, metric)]
+        views[advice.name] = [Text(" ".join(sentences)), *drawn]
+    intro = (
+        "The bars are shares of what the baseline takes at its own speeds. Each change of machinery gets the mean of "
+        "what it saves at equal speeds, over all the orders in which the changes could be made."
     )
-    return [
-        Table(["", "Baseline", *summary.names], ranges, "What to order", caption),
+    return Section("Why each wins", [Tabs("Plant", views)], intro)
+
+
+def _order_table(recommendation: Recommendation, reported: ReportedFront) -> Table:
+    headers, rows = recommendation.order_table()
+    for (label, *cells), speed in zip(recommendation.summary.leg_rows(), reported.baseline_speeds, strict=False):
+        rows.append([label, f"{speed:.1f}", *cells])
+    return Table(headers, rows, "What to order", text_columns=len(headers))
+
+
+def _folded_tables(summary: Summary) -> list[Block]:
+    """Return how far each plant's values may move, and its chances. A fold with no rows is left out."""
+    headers = ["", *summary.names]
+    ranges = []
+    for (label, *values), (_, *spans) in summary.variable_rows():
+        cells = (f"{value} ({span})" if span else value for value, span in zip(values, spans, strict=True))
+        ranges.append([label, *cells])
+    range_table = Table(headers, ranges, caption=f"In brackets: {summary.leeway_basis}.")
+    chance_table = Table(headers, list(summary.chance_rows()), caption=summary.chances_basis)
+    tables = {"How far each value may move": range_table, "Chances under uncertainty": chance_table}
+    return [Fold(title, [table]) for title, table in tables.items() if table.rows]
+
+
+def _shortlist(recommendation: Recommendation, reported: ReportedFront, plants: list[ShownPlant]) -> Section:
+    summary = recommendation.summary
+    options = [row for rows in summary.option_rows() for row in rows]
+    blocks: list[Block] = [
+        Cards([_card(plant) for plant in plants]),
+        _order_table(recommendation, reported),
         Table(["", *summary.names], options, "What each option is worth", summary.options_basis),
-        Table(["", *summary.names], chances, "Chances", summary.chances_basis),
-        Notes(list(filter(None, [summary.price_sentence, hint]))),
     ]
+    if np.unique(summary.plants[TIME].values).size > len(plants):
+        charts = zip(summary.split, ("speed-curves", "second-speed-curves"), strict=False)
+        blocks += [_curves(summary, reported, metric, name) for metric, name in charts]
+    notes = [*summary.remarks, summary.price_sentence]
+    if "chance_feasible" not in summary.plants:
+        notes.append("Add [uncertainty] to the study for each plant's chance of being feasible, and of winning.")
+    blocks += [Notes(list(filter(None, notes))), *_folded_tables(summary)]
+    meaning = "A plant is a set of machinery with round values, and was evaluated with them."
+    return Section("The shortlist", blocks, f"{capitalised(recommendation.scope)} {meaning} {summary.basis}".strip())
 
 
-def _designs(summary: Summary, reported: ReportedFront) -> Floats:
-    """Return the design on each plant's card."""
-    study = reported.model.study
-    designs = filled(study.variables, design_rows(summary.featured, study))
-    designs[:, len(study.variables) :] = np.nan_to_num(designs[:, len(study.variables) :], nan=1.0)  # another voyage
-    return designs
-
-
-def _arrangements_and_energy(summary: Summary, reported: ReportedFront) -> list[Section]:
-    designs = zip(summary.names, _designs(summary, reported), strict=True)
-    details = {name: reported.model.detail(design) for name, design in designs}
-    views = {name: plant_blocks(detail, name) for name, detail in details.items()}
-    return [Section("How each is arranged", [Tabs("Plant", views)]), energy_section(details, "Plant")]
-
-
-def _lives(summary: Summary, reported: ReportedFront) -> list[Section]:
+def _lives(reported: ReportedFront, plants: list[ShownPlant]) -> list[Section]:
     model, study = reported.model, reported.model.study
-    designs = _designs(summary, reported)
+    designs = np.array([plant.advice.design for plant in plants])
     if not prices_each_year(model.builder.build(designs).ships).any():
         return []
-    against = "the baseline" if study.reference == BASELINE else f"“{study.reference}”"
+    against = "the baseline" if study.reference == BASELINE else f"“{in_words(study.reference)}”"
     lives = model.yearly(designs)
     views = {
-        name: life_blocks(lives.isel(design=place), f"plant-{place + 1}", study.currency, against)
-        for place, name in enumerate(summary.names)
+        plant.advice.name: life_blocks(lives.isel(design=place), f"plant-{place + 1}", study.currency, against)
+        for place, plant in enumerate(plants)
     }
+    intro = "Capital is spent as a year starts, and the rest at its end."
+    return [Section("Year by year", [Tabs("Plant", views)], intro)]
+
+
+def shortlist_sections(
+    recommendation: Recommendation, reported: ReportedFront, plants: list[ShownPlant]
+) -> list[Section]:
+    """Return the sections that show the plants side by side, or one at a time under a selector."""
+    details = {plant.advice.name: plant.detail for plant in plants}
+    arrangements = {name: plant_blocks(detail, name) for name, detail in details.items()}
     return [
-        Section("Year by year", [Tabs("Plant", views)], "Capital is spent as a year starts, and the rest at its end.")
-    ]
-
-
-def lead(summary: Summary) -> list[str]:
-    count, among = len(summary.places), counted(int(summary.plants.attrs["chosen_from"]), "design")
-    stands = f"{capitalised(counted(count, 'plant'))} stand{'s' * (count == 1)} for the {among} on the front."
-    return list(filter(None, [summary.headline, *summary.warnings(0), " ".join([stands, *summary.remarks])]))
-
-
-def shortlist_sections(summary: Summary, reported: ReportedFront) -> list[Section]:
-    blocks: list[Block] = [_cards(summary, reported)]
-    if np.unique(summary.plants[TIME].values).size > len(summary.places):
-        charts = zip(summary.split, ("speed-curves", "second-speed-curves"), strict=False)
-        blocks += [_curves(summary, reported, *chart) for chart in charts]
-    blocks += [
-        *_how_sure(summary, reported),
-        Text("To take plant 1 further as a study: ship-explorer export front.nc --plant 1 -o plant-1"),
-    ]
-    intro = "A plant is a set of machinery. These have round values, and were evaluated with them. "
-    why = (
-        "The saving against the baseline at its own speeds. Each change of machinery gets the mean of what it saves "
-        "at equal speeds, over all the orders in which the changes could be made."
-    )
-    shortlist = Section("The shortlist", blocks, intro + summary.basis)
-    return [
-        shortlist,
-        Section("Why each wins", _why(summary), why),
-        *_arrangements_and_energy(summary, reported),
-        *_lives(summary, reported),
+        _shortlist(recommendation, reported, plants),
+        _why(recommendation),
+        Section("How each is arranged", [Tabs("Plant", arrangements)]),
+        energy_section(details, "Plant"),
+        *_lives(reported, plants),
     ]

@@ -1,6 +1,6 @@
-"""A front with all that its page is about: the model, the baseline and the featured designs."""
+"""A front with all that its page is about: the model, the baseline and the designs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -13,13 +13,12 @@ from explorer.errors import InputError
 from explorer.labelled import metrics_in
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
-from explorer.results.front import front_scores, knee_row, objectives_of, reopen
+from explorer.results.front import front_scores, objectives_of, reopen
 from explorer.results.pareto import best_for_each
 from explorer.study.variables import BASELINE
 from explorer.wording import best_of
 
 MAX_STEPS_SAILED = 120_000  # for each part of the page that sails designs again
-BALANCED = "balanced"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,17 @@ class ReportedFront:
         model, designs = reopen(front)
         return cls(front, model, designs, variant_detail(model.study, BASELINE))
 
+    def with_designs(self, others: xr.Dataset, designs: Floats) -> Self:
+        """Return the same study with other designs, such as the plants of its shortlist."""
+        return replace(self, front=others, designs=designs)
+
+    def followed_by(self, others: Self) -> Self:
+        """Return these designs and then the `others`, with the figures that these have."""
+        names = [name for name, values in self.front.data_vars.items() if "design" in values.dims]
+        parts = [self.front[names], others.front[[name for name in names if name in others.front]]]
+        joined = xr.concat(parts, "design", data_vars="all", combine_attrs="override")
+        return replace(self, front=joined, designs=np.vstack([self.designs, others.designs]))
+
     @cached_property
     def objectives(self) -> list[str]:
         return objectives_of(self.front)
@@ -49,17 +59,12 @@ class ReportedFront:
 
     @cached_property
     def featured(self) -> dict[int, list[str]]:
-        """What the knee and the best designs are called, by row. The knee comes first."""
-        roles = {knee_row(self.front): [BALANCED]} if min(self.scores.shape) > 1 else {}
+        """By row, what each end of the front is the best at."""
+        roles: dict[int, list[str]] = {}
         for name, row in zip(self.objectives, best_for_each(self.scores).tolist(), strict=True):
             if np.isfinite(self.front[name].values[row]) or not roles:  # where none pays back, none is best at it
                 roles.setdefault(row, []).append(best_of(name))
         return roles
-
-    @property
-    def first(self) -> int:
-        """The row that the page opens with."""
-        return next(iter(self.featured))
 
     @cached_property
     def baseline_metrics(self) -> dict[str, float]:

@@ -9,19 +9,29 @@ function drawRowTable(table, row) {
 
 let drawing = null;
 
+const rowOf = (node) => node.closest("[data-row]")?.dataset.row ?? "0";
+
+/** Return the charts and tables that are shown, but not yet drawn for their row. */
+function outdatedViews() {
+  const views = [...document.querySelectorAll("[data-chart], [data-table]")];
+  return views.filter((node) => !node.closest("[hidden]") && node.dataset.drawn !== rowOf(node));
+}
+
+function drawView(node) {
+  node.dataset.drawn = rowOf(node);
+  const draw = node.dataset.chart ? drawChart : drawRowTable;
+  draw(node, Number(rowOf(node)));
+}
+
 /** Draw whatever is shown and out of date, one at a time so that the page stays responsive. */
 function refresh() {
   clearTimeout(drawing);
   document.body.setAttribute("aria-busy", "true");
   drawing = setTimeout(() => {
-    for (const node of document.querySelectorAll("[data-chart], [data-table]")) {
-      const row = node.closest("[data-row]")?.dataset.row ?? "0";
-      if (node.closest("[hidden]") || node.dataset.drawn === row) continue;
-      node.dataset.drawn = row;
-      refresh();
-      return (node.dataset.chart ? drawChart : drawRowTable)(node, Number(row));
-    }
-    document.body.setAttribute("aria-busy", "false");
+    const [next] = outdatedViews();
+    if (!next) return document.body.setAttribute("aria-busy", "false");
+    refresh();
+    drawView(next);
   });
 }
 

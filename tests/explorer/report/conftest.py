@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import explorer
+from explorer.decision.recommendation import Recommendation
+from explorer.report.pages import result_page
 from explorer.results.front import front_dataset, search_model
 from explorer.search.space import Space
 from explorer.study.loading import bundled_studies
@@ -84,9 +86,21 @@ class Report:
         foot, height = box["y"] + box["height"] - 8, box["height"] - 16
         self.drag(*((box["x"] + box["width"] / 2, foot - share * height) for share in (low, high)))
 
+    def section(self, title):
+        """Return the selector of the section with this heading."""
+        return f'section:has(> h2[id="{title.lower().replace(" ", "-")}"])'
+
+    def resize(self, width, height):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.wait_for_function("(width) => document.documentElement.scrollWidth <= width", arg=width)
+        self.settle()
+
     @property
     def picked(self):
-        return int(self.text("#picked-title").split()[-1])
+        """The number of the picked design of the front."""
+        kind, number = self.text("#picked-title").split()
+        assert kind == "Design"
+        return int(number)
 
 
 @pytest.fixture
@@ -147,6 +161,32 @@ def random_front():
         return front_dataset(model, designs[rows], outcome.metrics[rows], outcome.low_pitch[rows], **facts)
 
     return draw
+
+
+@pytest.fixture(scope="session")
+def varied_front(random_front, trawler):
+    """Forty trawlers, which differ enough to make a shortlist of several plants."""
+    return random_front(trawler, 40, 600)
+
+
+@pytest.fixture(scope="session")
+def varied_page(varied_front):
+    return result_page(varied_front)
+
+
+@pytest.fixture(scope="session")
+def varied_advice(varied_front):
+    """The words on each plant of `varied_page`."""
+    plants = Recommendation(explorer.shortlist(varied_front)).plants
+    assert len(plants) > 1
+    return plants
+
+
+@pytest.fixture
+def poppler():
+    """Needs the programs that read a PDF."""
+    if not (shutil.which("pdftotext") and shutil.which("pdftoppm")):
+        unavailable("there is no pdftotext or pdftoppm on PATH")
 
 
 @pytest.fixture

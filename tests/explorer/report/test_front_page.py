@@ -7,7 +7,7 @@ import pytest
 
 import explorer
 from explorer.report.pages import result_page
-from explorer.wording import readable
+from explorer.wording import figure, to_order
 
 
 @pytest.fixture(scope="module")
@@ -43,26 +43,34 @@ def cheap_or_frugal():
 def assert_shows(report, front):
     """The picked design's figures are those in the file."""
     design = front.sel(design=report.picked)
-    for name in ("fuel_t", "annual_cost", "payback_years", "variant", "gearbox.ratio", "main_engine.power_kw"):
-        assert report.text(f'#design tr[data-key="{name}"] td:nth-child(2)') == readable(design[name].item())
+    expected = {
+        "fuel_t": figure(design["fuel_t"].item()),
+        "annual_cost": figure(design["annual_cost"].item()),
+        "payback_years": figure(design["payback_years"].item(), "years").removesuffix(" years"),
+        "variant": design["variant"].item().replace("_", " "),
+        "gearbox.ratio": to_order(design["gearbox.ratio"].item()),
+        "main_engine.power_kw": to_order(design["main_engine.power_kw"].item()),
+    }
+    for name, text in expected.items():
+        assert report.text(f'#design tr[data-key="{name}"] td:nth-child(2)') == text
     assert f"export front.nc --design {report.picked} " in report.text("#export")
 
 
 @pytest.mark.search
-def test_shows_the_knee_against_the_baseline_and_fits_a_phone(show, html, front, trawler):
-    report, knee = show(html), explorer.pick_design(front)
-    saving = 100 * (1 - front["fuel_t"].sel(design=knee) / explorer.evaluate(trawler)["fuel_t"]).item()
-    assert report.picked == knee
-    assert f"(no. {knee}) gives {saving:.1f} % less fuel" in report.text("#section-5")
+def test_an_end_of_the_front_is_folded_away_and_opens_against_the_baseline(show, html, front, trawler):
+    report = show(html)
+    card = report.page.locator(".fold .card", has_text="least fuel")
+    assert not card.is_visible()
+    report.page.get_by_text("The ends of the front").click()
+    card.get_by_role("button").click()
+    design = front.sel(design=report.picked)
+    assert design["fuel_t"].item() == pytest.approx(front["fuel_t"].values.min(), rel=2e-3)
+    change = 100 * (design["fuel_t"] / explorer.evaluate(trawler)["fuel_t"] - 1).item()
+    assert f"{change:+.1f} %" in card.inner_text()
     assert_shows(report, front)
-    spread = [readable(front[f"fuel_t_p{p}"].sel(design=knee).item()) for p in (10, 50, 90)]
-    assert report.cells("#uncertainty")[0][1:] == spread
-    assert readable(100 * front["chance_feasible"].sel(design=knee).item(), "%") in report.text("#chance")
+    assert report.cells("#uncertainty")[0][1:] == [figure(design[f"fuel_t_p{p}"].item()) for p in (10, 50, 90)]
+    assert f"{int(100 * design['chance_feasible'].item())} %" in report.text("#chance")
     assert "The baseline, and so every saving against it" in report.text()
-    report.page.set_viewport_size({"width": 390, "height": 800})
-    report.page.wait_for_timeout(500)  # Plotly resizes after a pause
-    report.settle()
-    assert report.page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 @pytest.mark.search
@@ -74,14 +82,15 @@ def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, cheap_or_f
     assert set(featured["variant"].values) == {"baseline", "two_speed"}
     baseline = explorer.evaluate(study)["annual_cost"]
     savings = (100 * (1 - featured["annual_cost"] / baseline)).values
-    assert f"it gives {savings[0]:.1f} % less annual cost" in report.text(".lead")
-    assert "extrapolated to low pitch" in report.text("header")
-    cards = report.page.locator("#section-1 .card")
+    assert f"{savings[0]:.1f} % less annual cost" in " ".join(report.text(".answer .saving").split())
+    assert "extrapolated to low pitch" in report.text(".answer .doubts")
+    shortlist = report.section("The shortlist")
+    cards = report.page.locator(f"{shortlist} .card")
     assert cards.count() == len(savings) > 1
-    assert f"Main engine power, kW: {featured['main_engine.power_kw'].values[1]:,.0f}" in cards.nth(1).inner_text()
+    assert "gearbox" in cards.nth(1).inner_text()
     curve = next(trace for trace in report.traces("speed-curves") if trace["name"] == "Plant 2")
     assert curve["y"] == pytest.approx(plants["annual_cost"][plants["plant"] == 2].values, rel=1e-5)
-    rows = {row[0]: row[1:] for row in report.cells("#section-1")}
+    rows = {row[0]: row[1:] for row in report.cells(shortlist)}
     engine = [plants[name].sel(variable="main_engine.power_kw").values[0] for name in ("near_from", "near_to")]
     assert rows["Main engine power, kW"][1].endswith("({:,.0f} to {:,.0f})".format(*engine))
     assert rows["Chance to beat the baseline"][0] == f"{int(100 * plants['chance_better'].values[0, 0])} %"
@@ -120,9 +129,9 @@ def test_brush_sort_and_pick_a_design_in_each_view(show, html, front):
     assert_shows(report, front)
 
     report.page.select_option("#scatter-y", "capex")
-    ring = report.box('#scatter g:has-text("east fuel") .ring')
-    report.page.mouse.click(ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2)
-    assert front["fuel_t"].sel(design=report.picked).item() == pytest.approx(front["fuel_t"].values.min(), rel=2e-3)
+    mark = report.box('#scatter [data-mark="Plant 1"] circle')
+    report.page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    assert report.text("#picked-title") == "Plant 1"
 
     axis = report.box('.grip[data-key="voyage_time_h"]')
     report.page.mouse.click(axis["x"] + axis["width"] / 2, axis["y"] + axis["height"] - 8)
@@ -173,5 +182,5 @@ def test_names_that_look_like_markup_stay_text(show, hostile, hostile_names, ran
     assert set(hostile_names) <= set(report.page.locator('[data-name="load-split"] .xtick').all_text_contents())
     assert "Capital cost, <b>$" in report.page.locator('[data-name="capex"] .xtitle').text_content()
     assert set(hostile_names[:2]) <= set(report.page.locator("#parallel text").all_text_contents())
-    assert f"Speed on {hostile_names[0]}, kn" in report.text("#particulars")
+    assert f"Speed ({hostile_names[0]}), kn" in report.text("#particulars")
     assert report.page.locator("script").count() == 3

@@ -43,8 +43,10 @@ def test_only_leg_speeds_and_an_infeasible_baseline(show, edited):
         "annual-cost",
         "convergence",
     ]
-    assert "The baseline itself is infeasible (voyage_time_h is" in report.text("header")
-    assert ["Voyage time at most 250 h", "binds"] in [row[:2] for row in report.cells("#section-8")]
+    assert "The baseline itself is infeasible (voyage_time_h is" in report.text(".answer .doubts")
+    rows = [row[:2] for row in report.cells(report.section("How far to trust it"))]
+    assert ["Plant 1", "Voyage time at most 250 h"] in rows
+    assert dict(rows)["Voyage time at most 250 h"].endswith(" h, binds")
 
 
 @pytest.mark.search
@@ -52,14 +54,16 @@ def test_one_design_and_one_objective(show):
     study = explorer.load_study("yangtze", {"search.objectives": ["fuel_t"]})
     report = show(result_page(explorer.explore(study, evaluations=600)))
     assert report.text("#kept") == "1 design"
-    assert "the best design (no. 0)" in report.text("#section-5")
+    assert "The front has one design" in report.text(".answer .front")
 
 
 @pytest.mark.search
 def test_a_saving_from_slow_steaming_is_called_so(edited):
     study = edited("yangtze", {"11.47": "16", "12.04": "16", "6.67": "16", "12.6": "16", "13.0": "16"})
-    lead = " ".join(page_of(explorer.explore(study, evaluations=600)).lead)
-    assert "less fuel. All of that comes from its speeds." in lead
+    (answer,) = page_of(explorer.explore(study, evaluations=600)).sections[0].blocks
+    assert not answer.tiles
+    assert answer.saving[0].startswith("At equal speeds it saves nothing")
+    assert answer.saving[-1].startswith("Sailing slower")
 
 
 @pytest.mark.search
@@ -68,7 +72,8 @@ def test_a_filtered_and_merged_front_keeps_its_numbers(show):
     kept = explorer.merge_fronts([front, front]).isel(design=[9, 2, 5])
     report = show(result_page(kept))
     assert [row[0] for row in report.cells("#designs")] == ["9", "2", "5"]
-    assert report.picked == explorer.pick_design(kept)
+    report.page.locator("#designs tbody tr").nth(1).click()
+    assert "--design 2 " in report.text("#export")
     assert "no record of its convergence" in report.text()
 
 
@@ -77,6 +82,8 @@ def test_hundreds_of_legs(show, edited, random_front):
     study = edited("yangtze", files={"voyage.csv": "name,distance_km,speed_kmh,min_speed_kmh,max_speed_kmh\n" + legs})
     front = random_front(study, 20, 20)
     report = show(result_page(front))
+    report.page.click("#designs tbody tr")
+    report.settle()
     speeds = next(trace for trace in report.traces("modes") if trace["mode"] == "lines")["y"]
     assert len(speeds) == 48
     assert "Median leg speed" in report.text("#particulars")

@@ -1,40 +1,14 @@
-// Start the linked views, and the controls that act on all of them.
+// Start the views of a front, and draw its plots again whenever their size changes.
 
-const plots = [startScatter(), startParallel()];
+const plots = [startOverview(), startScatter(), startParallel()];
 const drawPlots = () => plots.forEach((draw) => draw());
+startFilters();
 startTable();
 startDesign();
 
-function clearFilters() {
-  state.filters.clear();
-  applyFilters();
-}
-
-function countKept() {
-  const all = `${readable(ROWS.length)} design${ROWS.length > 1 ? "s" : ""}`;
-  byId("kept").textContent = state.filters.size ? `${readable(state.kept.length)} of ${all}` : all;
-  byId("clear").disabled = state.filters.size === 0;
-}
-
-on("filter", countKept);
-byId("clear").onclick = clearFilters;
-byId("with-baseline").onchange = () => {
-  // The scales change, so each filter is set again around the designs it held.
-  for (const [column, [low, high]] of state.filters) {
-    const [before, after] = [column.scales.get(!showsBaseline()).places, scaleOf(column).places];
-    const held = after.filter((_, row) => before[row] >= low && before[row] <= high).sort();
-    setFilter(column, held.length ? [held[0], held.at(-1)] : null);
-  }
-  drawPlots();
-};
-for (const button of document.querySelectorAll("[data-pick]")) {
-  button.onclick = () => {
-    pick(Number(button.dataset.pick));
-    byId("design").closest("section").scrollIntoView();
-  };
-}
-
 drawPlots();
-countKept();
 pick(state.picked);
-new ResizeObserver(drawPlots).observe(byId("scatter"));
+byId("with-baseline").onchange = drawPlots;
+for (const event of ["beforeprint", "afterprint"]) addEventListener(event, drawPlots);
+const resizing = new ResizeObserver(drawPlots);
+for (const id of ["overview", "scatter"]) resizing.observe(byId(id));

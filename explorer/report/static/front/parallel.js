@@ -9,10 +9,9 @@ function wrapped(text, letters, most) {
   return [...lines.slice(0, most - 1), lines.slice(most - 1).join(" ")].filter(Boolean).map((line) => shortened(line, letters + 1));
 }
 
-function startParallel() {
-  const frame = byId("parallel");
+/** Set up a plot of `columns` in `frame`, and return the functions that draw it. */
+function parallelPlot(frame, columns) {
   const [behind, inFront, overlay] = frame.children;
-  const columns = columnsOf("objective", "chance", "variable", "speed").filter(isUsed);
   const [TOP, SIDE, LEAST_GAP] = [74, 48, 69];
   const LINES_A_FRAME = Math.ceil(4000 / columns.length);
   const brushes = columns.map(() => svg("rect", { class: "brush", width: 16, rx: 3 }));
@@ -30,7 +29,7 @@ function startParallel() {
     cancelAnimationFrame(painting.get(canvas));
     const context = blankContext(canvas);
     const places = columns.map((column) => scaleOf(column).places);
-    const passes = Math.ceil(rows.length / LINES_A_FRAME);
+    const passes = isPrinting() ? 1 : Math.ceil(rows.length / LINES_A_FRAME);
     context.globalAlpha = alpha;
     const pass = (first) => {
       for (let n = first; n < rows.length; n += passes) {
@@ -48,8 +47,10 @@ function startParallel() {
     paint(inFront, state.kept, (row) => state.colours[row], Math.min(0.9, Math.max(0.05, 5 / Math.sqrt(state.kept.length))));
     behind.style.visibility = state.filters.size ? "visible" : "hidden";
     columns.forEach((column, i) => {
-      const [low, high] = (state.filters.get(column) ?? [0, 0]).map((place) => toY(toPlace(toY(place))));
-      filled(brushes[i], { x: toX(i) - 8, y: high, height: low - high }, []);
+      const range = state.filters.get(column);
+      const [foot, head] = range ? placesOfRange(scaleOf(column), range).map(toY) : [0, 0];
+      const height = range ? Math.max(foot - head, 0) + 8 : 0;
+      filled(brushes[i], { x: toX(i) - 8, y: head - 4, height }, []);
     });
   }
 
@@ -66,7 +67,7 @@ function startParallel() {
     const grip = svg("rect", { class: "grip", "data-key": column.key, x: toX(i) - 14, y: TOP - 8, width: 28, height: bottom - TOP + 16 });
     grip.append(svg("title", {}, column.axis.title));
     onGesture(grip, frame, {
-      drag: (from, to) => setFilter(column, [toPlace(from.y), toPlace(to.y)]),
+      drag: (from, to) => setFilter(column, rangeBetween(scaleOf(column), toPlace(from.y), toPlace(to.y))),
       click: (at) => (state.filters.has(column) ? setFilter(column, null) : pickNear(at)),
     });
     return svg(
@@ -84,7 +85,7 @@ function startParallel() {
   function pickNear(at) {
     const along = Math.min(Math.max((at.x - SIDE) / gap, 0), columns.length - 1);
     const [left, right] = [Math.floor(along), Math.ceil(along)].map((i) => scaleOf(columns[i]).places);
-    const row = nearestKept((r) => Math.abs(toY(left[r] + (along % 1) * (right[r] - left[r])) - at.y), 10);
+    const row = nearestOf(state.kept, (r) => Math.abs(toY(left[r] + (along % 1) * (right[r] - left[r])) - at.y), 10);
     if (row !== null) pick(row);
   }
 
@@ -92,6 +93,7 @@ function startParallel() {
     frame.style.minWidth = `${2 * SIDE + LEAST_GAP * (columns.length - 1)}px`;
     [gap, bottom] = [(frame.clientWidth - 2 * SIDE) / Math.max(columns.length - 1, 1), frame.clientHeight - 14];
     const reference = svg("polyline", { class: "reference", points: pointsOf(columns.map((column) => scaleOf(column).baseline)) });
+    stretchWithCanvas(overlay, frame);
     overlay.replaceChildren(reference, ...pickedLines, ...columns.map(axis));
     paint(behind, ROWS, () => FADED, 0.4);
     drawKept();
@@ -99,8 +101,36 @@ function startParallel() {
   }
 
   onGesture(frame, frame, { click: pickNear });
-  on("filter", drawKept);
-  on("colour", drawKept);
-  on("pick", markPicked);
-  return draw;
+  return { draw, drawKept, markPicked };
+}
+
+/** Return the columns in strips that fit a sheet. Each strip starts on the axis that the one before it ends on. */
+function printedStrips(columns) {
+  const MOST_GAPS = 7;
+  const gaps = Math.max(columns.length - 1, 1);
+  const count = Math.ceil(gaps / MOST_GAPS);
+  const startOf = (strip) => Math.round((strip * gaps) / count);
+  return Array.from({ length: count }, (_, strip) => columns.slice(startOf(strip), startOf(strip + 1) + 1));
+}
+
+function startParallel() {
+  const columns = columnsOf("objective", "chance", "variable", "speed").filter(isUsed);
+  const onScreen = parallelPlot(byId("parallel"), columns);
+
+  function drawForPaper() {
+    for (const strip of printedStrips(columns)) {
+      const frame = html("div", { class: "plot parallel" }, html("canvas"), html("canvas"), svg("svg"));
+      byId("printed-parallel").append(frame);
+      parallelPlot(frame, strip).draw();
+    }
+  }
+
+  on("filter", onScreen.drawKept);
+  on("colour", onScreen.drawKept);
+  on("pick", onScreen.markPicked);
+  return () => {
+    byId("printed-parallel").replaceChildren();
+    if (isPrinting()) drawForPaper();
+    else onScreen.draw();
+  };
 }

@@ -1,17 +1,35 @@
 // What the linked views share: the columns, the filters and the picked design.
+//
+// A row is a place in the columns. The front's designs come first, and the plants of the shortlist after them.
 
 const FRONT = Object.fromEntries(item("explorer"));
-const ROWS = FRONT.numbers.map((_, row) => row);
-const FEATURED = new Map(FRONT.featured);
+const ROWS = FRONT.numbers.map((_, row) => row); // of the front's designs
+const PLANTS = FRONT.plants;
+const ROLES = new Map(FRONT.roles); // by row, what a plant or an end of the front is best at
+const BASELINE_NAME = FRONT.baselineFeasible ? "Baseline" : "Baseline (infeasible)";
+
+const plantAt = (row) => PLANTS.find((plant) => plant.row === row);
+const nameOf = (row) => plantAt(row)?.name ?? `Design ${FRONT.numbers[row]}`;
 const columnsOf = (...roles) => roles.flatMap((role) => FRONT.columns.filter((column) => column.role === role));
 const columnBy = (key) => FRONT.columns.find((column) => column.key === key);
 const applies = (value) => value !== "" && !Number.isNaN(value);
 const isUsed = (column) => column.values.some(applies);
+const isText = (column) => typeof column.values[0] === "string";
+
+/** Return a value of a column as text, to the precision that its kind has. */
+function figureOf(column, value) {
+  if (!Number.isFinite(value)) return readable(value);
+  if (column.is_year) return String(value);
+  if (column.role === "speed") return value.toFixed(1);
+  if (column.role === "chance") return String(Math.floor(value + 1e-6));
+  if (column.role === "variable" || column.role === "particular") return toOrder(value);
+  return figure(value, column.axis.unit);
+}
 
 const state = {
-  picked: FRONT.featured[0][0],
+  picked: PLANTS[0].row,
   kept: ROWS,
-  filters: new Map(), // a column's lowest and highest place, on its scale
+  filters: new Map(), // by column, the lowest and highest value that is kept
   colours: [],
 };
 const listeners = { pick: [], filter: [], colour: [] };
@@ -23,6 +41,15 @@ function pick(row) {
   announce("pick");
 }
 
+/** A number that does not apply counts as lower than all others, as empty text does. */
+function passesFilters(row) {
+  for (const [column, [low, high]] of state.filters) {
+    const value = Number.isNaN(column.values[row]) ? -Infinity : column.values[row];
+    if (value < low || value > high) return false;
+  }
+  return true;
+}
+
 let filterPending = false;
 
 /** Views follow once a frame, however fast the pointer moves. */
@@ -31,61 +58,14 @@ function applyFilters() {
   filterPending = true;
   requestAnimationFrame(() => {
     filterPending = false;
-    const tests = [...state.filters].map(([column, [low, high]]) => [scaleOf(column).places, low - 1e-9, high + 1e-9]);
-    state.kept = ROWS.filter((row) => tests.every(([places, low, high]) => places[row] >= low && places[row] <= high));
+    state.kept = ROWS.filter(passesFilters);
     announce("filter");
   });
 }
 
-function setFilter(column, ends) {
-  if (ends) state.filters.set(column, [Math.min(...ends), Math.max(...ends)]);
+/** Keep the designs whose value lies in `range`. With no range, drop the column's filter. */
+function setFilter(column, range) {
+  if (range) state.filters.set(column, range);
   else state.filters.delete(column);
   applyFilters();
-}
-
-/** Call `drag(from, to)` while the pointer is dragged over `node`, or `click(at)`. Points are relative to `frame`. */
-function onGesture(node, frame, { drag, click, end }) {
-  node.addEventListener("pointerdown", (down) => {
-    if (down.button !== 0) return;
-    const from = pointIn(frame, down);
-    const listening = new AbortController();
-    const listen = (type, listener) => node.addEventListener(type, listener, { signal: listening.signal });
-    let moved = false;
-    down.stopPropagation();
-    node.setPointerCapture(down.pointerId);
-    listen("pointermove", (event) => {
-      const to = pointIn(frame, event);
-      moved ||= Math.hypot(to.x - from.x, to.y - from.y) > 4;
-      if (moved) drag?.(from, to, event);
-    });
-    listen("pointerup", () => moved || click(from));
-    listen("lostpointercapture", () => {
-      listening.abort();
-      end?.();
-    });
-  });
-}
-
-function pointIn(frame, event) {
-  const box = frame.getBoundingClientRect();
-  return { x: event.clientX - box.left, y: event.clientY - box.top };
-}
-
-/** The kept row with the least `distance`, if that is within reach. */
-function nearestKept(distance, reach) {
-  let best = null;
-  for (const row of state.kept) {
-    const away = distance(row);
-    if (away < reach) [best, reach] = [row, away];
-  }
-  return best;
-}
-
-/** A blank drawing context in CSS pixels. */
-function blankContext(canvas) {
-  const ratio = Math.min(devicePixelRatio, 2);
-  [canvas.width, canvas.height] = [canvas.clientWidth * ratio, canvas.clientHeight * ratio];
-  const context = canvas.getContext("2d");
-  context.scale(ratio, ratio);
-  return context;
 }

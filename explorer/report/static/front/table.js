@@ -26,7 +26,7 @@ function startTable() {
     const rows = keptInOrder();
     const shown = rows.slice(start, start + PAGE);
     const headers = columns.map((column) => html("button", { type: "button", "data-key": column.key }, column.axis.title));
-    const cells = (row) => columns.map((column) => (column === number ? String(column.values[row]) : readable(column.values[row])));
+    const cells = (row) => columns.map((column) => (column === number ? String(column.values[row]) : figureOf(column, column.values[row])));
     fillTable(table, headers, shown.map(cells)).forEach((line, i) => {
       filled(line, { tabindex: 0, class: shown[i] === state.picked ? "picked" : "" }, []);
       line.onclick = () => pick(shown[i]);
