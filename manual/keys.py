@@ -46,7 +46,10 @@ _EXPLAINED_IN = {
 # Entries that stand at a path of the ship, and so under no key of their own
 _ENTRIES: dict[str, tuple[str, type[Section]]] = {
     "Variables": ("An entry of `[variables]` is a range or a list of choices.", VariableKeys),
-    "Catalogues": ("An entry of `[variables]` for an engine may be a [catalogue](plant.md#catalogues).", CatalogueEntry),
+    "Catalogues": (
+        "An entry of `[variables]` for an engine may be a [catalogue](plant.md#catalogues).",
+        CatalogueEntry,
+    ),
     "Distributions": ("An entry of `[uncertainty]` is a [distribution](sensitivity.md#uncertainty).", DistributionKeys),
 }
 

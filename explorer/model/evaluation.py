@@ -1,7 +1,6 @@
 """One design's voyage, and all variants side by side, as labelled arrays in the units users read."""
 
 import json
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -82,7 +81,7 @@ def _fuel_by_step(steps: xr.Dataset) -> Floats:
 def detail_dataset(study: Study, detail: Detail) -> xr.Dataset:
     """Return one design's metrics, steps, failures and years as a dataset."""
     steps = _step_dataset(detail)
-    variables: dict[Hashable, Any] = {
+    variables: dict[Any, Any] = {
         **metric_variables((), detail.metrics, study.currency),
         "feasible": labelled((), not detail.violations, "No limit or constraint is broken"),
         "step_fuel_t": labelled("step", _fuel_by_step(steps), "Fuel in this step", "t"),

@@ -71,7 +71,7 @@ def _where(cube: xr.Dataset, chosen: np.ndarray) -> str:
     for axis, path in sorted(enumerate(paths), key=lambda one: cube.sizes[one[1]] == 1):
         by_level = np.moveaxis(chosen, axis, 0).reshape(cube.sizes[path], -1)
         if (by_level.all(axis=1) == by_level.any(axis=1)).all():
-            values = _runs(level_names(cube[path]), by_level.all(axis=1), is_numeric(cube[path]))
+            values = _runs(level_names(cube[path]), np.asarray(by_level.all(axis=1)), is_numeric(cube[path]))
             return f"{noun_of_axis(cube, path)} {values}"
     first = point_name(cube, dict(zip(paths, np.argwhere(chosen)[0].tolist(), strict=True)))
     return first if chosen.sum() == 1 else f"{chosen.sum():,} points, such as {first}"

@@ -82,7 +82,7 @@ def meeting(front: xr.Dataset, conditions: Sequence[Condition]) -> np.ndarray:
 
 def filters_of(front: xr.Dataset) -> list[Condition]:
     """Return the conditions that a front's designs were kept by. A front as the search left it has none."""
-    return [Condition(*one, option="") for one in json.loads(front.attrs.get("where", "[]"))]
+    return [Condition(name, sign, text, option="") for name, sign, text in json.loads(front.attrs.get("where", "[]"))]
 
 
 def with_filter_noted(front: xr.Dataset, conditions: Sequence[Condition]) -> xr.Dataset:

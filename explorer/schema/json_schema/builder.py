@@ -99,7 +99,8 @@ class SchemaBuilder:
             return {}
         if takes == Takes(literals=takes.literals):
             return {"enum": list(takes.literals)}
-        types, schema = [], {}
+        types: list[str] = []
+        schema: dict[str, Any] = {}
         if takes.numbers:
             types.append(_number(takes.numbers)["type"])
             schema |= bounds_of(takes.numbers)
