@@ -7,8 +7,9 @@ import numpy as np
 from evaluators.records import join_rows
 from explorer.decision.changes import ARRANGEMENT, CIRCUMSTANCES, FUEL, SPEED
 from explorer.decision.compliance import life_warnings, refit_warnings, rule_warnings
-from explorer.decision.question import Question
-from explorer.decision.waterfall import Shares, metrics_to_split
+from explorer.decision.context import ShortlistContext
+from explorer.decision.shapley import Shares
+from explorer.decision.waterfall import metrics_to_split
 from explorer.metrics import metric_named
 from explorer.model.layout import Layout
 from explorer.model.model import Detail, Model
@@ -65,11 +66,11 @@ def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
                 yield f"a typical {path}.efficiency"
 
 
-def _money_defaults(question: Question, design: Evaluated) -> Iterator[str]:
-    baseline = Model(question.study, variant=BASELINE).builder.without_options(np.empty((1, 0)))
-    plant = question.whole_model.builder.without_options(design.designs)
+def _money_defaults(context: ShortlistContext, design: Evaluated) -> Iterator[str]:
+    baseline = Model(context.study, variant=BASELINE).builder.without_options(np.empty((1, 0)))
+    plant = context.whole_model.builder.without_options(design.designs)
     ship = plant.layouts[0].resolved.spec
-    ships, has_options = join_rows([baseline.ships, plant.ships]), bool(question.whole_model.builder.option_names)
+    ships, has_options = join_rows([baseline.ships, plant.ships]), bool(context.whole_model.builder.option_names)
     yield from (f"no price at {path}" for path in missing_costs(ships, has_options=has_options))
     specs = [baseline.layouts[0].resolved.spec, ship]
     yield from (f"no price at {path}" for path in missing_own_prices(ships, specs))
@@ -83,8 +84,8 @@ def _at_low_pitch(detail: Detail) -> str:
     return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"
 
 
-def _extrapolations(question: Question, detail: Detail) -> Iterator[str]:
-    ships = {"the baseline's": question.baseline, "this plant's": detail}
+def _extrapolations(context: ShortlistContext, detail: Detail) -> Iterator[str]:
+    ships = {"the baseline's": context.baseline, "this plant's": detail}
     if burnt := [f"{_at_low_pitch(one)} of {whose} fuel" for whose, one in ships.items() if one.totals["low_pitch"][0]]:
         yield f"The saving rests on the propeller model extrapolated to low pitch, in steps that burn {listing(burnt)}."
     notes = (note for one in ships.values() for note in extrapolation_notes(one.layout.resolved))
@@ -92,18 +93,18 @@ def _extrapolations(question: Question, detail: Detail) -> Iterator[str]:
         yield f"The saving rests on an extrapolated model. {said}"
 
 
-def _of_the_saving(question: Question, design: Evaluated, layout: Layout, shares: Shares) -> Iterator[str]:
-    baseline, column = question.baseline, metrics_to_split(question).index(question.consumption)
+def _of_the_saving(context: ShortlistContext, design: Evaluated, layout: Layout, shares: Shares) -> Iterator[str]:
+    baseline, column = context.baseline, metrics_to_split(context).index(context.consumption)
     if any(CIRCUMSTANCES in changes for changes in shares):
         yield 'Part of the saving comes from another voyage or other prices ("circumstances"), not from the ship.'
     of_plant = (changes for changes in shares if not {SPEED, CIRCUMSTANCES, FUEL}.issuperset(changes))
     hardware = {
-        changes: shares[changes][column] / (baseline.metrics[question.consumption] or np.inf) for changes in of_plant
+        changes: shares[changes][column] / (baseline.metrics[context.consumption] or np.inf) for changes in of_plant
     }
     telling = (change for changes, share in hardware.items() if abs(share) > TELLING for change in changes)
     defaults = [text for change in telling for text in _defaults(change, layout.resolved.spec)]
-    if hardware and metric_named(question.metric).needs_capex:
-        defaults += _money_defaults(question, design)
+    if hardware and metric_named(context.metric).needs_capex:
+        defaults += _money_defaults(context, design)
     if defaults:
         yield f"The saving rests on defaults: {listing(list(dict.fromkeys(defaults)))}."
     if 1e-9 < (saved := sum(hardware.values())) < MODEL_ERROR and not layout.on_board:
@@ -117,9 +118,9 @@ def _is_at_once(variable: Variable, value: float, plant: ResolvedShip) -> bool:
     return variable.path.endswith(".year") and value == plant.spec.first_year
 
 
-def _before_ordering(question: Question, design: Evaluated, detail: Detail) -> Iterator[str]:
+def _before_ordering(context: ShortlistContext, design: Evaluated, detail: Detail) -> Iterator[str]:
     plant = detail.layout.resolved
-    model, metrics = question.whole_model, design.metrics[0]
+    model, metrics = context.whole_model, design.metrics[0]
     chosen = list(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
     diameters = [getattr(line.propeller, "diameter_m", 0.0) for line in detail.spec.plant.lines]
     yield from immersion_notes(plant, max(diameters))
@@ -134,34 +135,34 @@ def _before_ordering(question: Question, design: Evaluated, detail: Detail) -> I
     ranges = ((one, value) for one, value in ranges if value != one.kept and not _is_at_once(one, value, plant))
     if ends := [one.path for one, value in ranges if value in (one.low, one.high) and value > 0]:
         yield f"It is at an end of the range searched for {listing(ends)}, so a better plant may lie outside."
-    if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(question.objectives):
+    if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(context.objectives):
         yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
 
 
-def _of_slowing(question: Question, design: Evaluated, detail: Detail) -> Iterator[str]:
+def _of_slowing(context: ShortlistContext, design: Evaluated, detail: Detail) -> Iterator[str]:
     """Yield where the plant, and then the baseline, makes less than the planned speeds."""
-    if may_slow_down(question.whole_model, design.designs):
+    if may_slow_down(context.whole_model, design.designs):
         yield from (slowed := slowing_warnings(detail))
-        if slowed and {PAYBACK, "npv"}.intersection(question.objectives):
+        if slowed and {PAYBACK, "npv"}.intersection(context.objectives):
             yield "Its payback and net present value count the fuel that slowing down saves."
         if detail.met is not None and detail.marks is not None:  # a stored front may hold a plant that is too slow
             for text in least_speed_violations(detail.layout.resolved.route, detail.met, detail.marks)[:1]:
                 yield f"It is infeasible ({text}). Run the study again."
-    yield from slowing_warnings(question.baseline, "The baseline")
+    yield from slowing_warnings(context.baseline, "The baseline")
 
 
-def caveats(question: Question, design: Evaluated, shares: Shares) -> Iterator[str]:
+def caveats(context: ShortlistContext, design: Evaluated, shares: Shares) -> Iterator[str]:
     """Yield the warnings on one design."""
-    layout = question.whole_model.builder.layouts(design.designs)[0][0]
-    detail = question.whole_model.detail(design.designs[0])
-    yield from _of_slowing(question, design, detail)
+    layout = context.whole_model.builder.layouts(design.designs)[0][0]
+    detail = context.whole_model.detail(design.designs[0])
+    yield from _of_slowing(context, design, detail)
     yield from plant_warnings(detail)
     if layout.resolved.spec.regulations or layout.resolved.spec.economics.existing:
         yield from rule_warnings(detail)
-        yield from life_warnings(question.baseline, detail)
-        yield from refit_warnings(question.whole_model, design.designs[0], detail)
-    if broken := question.baseline.violations:
+        yield from life_warnings(context.baseline, detail)
+        yield from refit_warnings(context.whole_model, design.designs[0], detail)
+    if broken := context.baseline.violations:
         yield f"The baseline itself is infeasible ({broken[0]}), so compare with care."
-    yield from _extrapolations(question, detail)
-    yield from _of_the_saving(question, design, layout, shares)
-    yield from _before_ordering(question, design, detail)
+    yield from _extrapolations(context, detail)
+    yield from _of_the_saving(context, design, layout, shares)
+    yield from _before_ordering(context, design, detail)

@@ -29,7 +29,7 @@ _STANDS_ON = {  # the changes whose tables name a shaft or a bus
 }
 _FUEL_KEYS = {"fuel": "mdo", "other_fuels": False, "pilot_fuel": False, "pilot_share": False}  # with their defaults
 
-Parts = dict[str, tuple[str, ...]]  # by change, the tables and the options that it is made of
+Changes = dict[str, tuple[str, ...]]  # by change, the tables and the options that it is made of
 
 
 def place_in_order(change: str) -> tuple[int, str]:
@@ -87,7 +87,7 @@ def _taken_apart(ship: Document) -> Document:
     return {key: table for key, table in ship.items() if key != OPTIONS} | fitted
 
 
-def _tables_by_change(base: Document, ship: Document) -> Parts:
+def _tables_by_change(base: Document, ship: Document) -> Changes:
     """Return `TABLES`, with all that makes a ship only together with other shafts or buses as one change.
 
     Machinery that only one of the two ships has stays a change of its own, which can come before or after.
@@ -101,19 +101,22 @@ def _tables_by_change(base: Document, ship: Document) -> Parts:
     return {change: tables for change, tables in TABLES.items() if change not in moved} | {ARRANGEMENT: together}
 
 
-def _parts(tables: Parts, differing: list[str], has_other_fuel: bool) -> Parts:
-    parts = {
+def _named_changes(tables: Changes, differing: list[str], has_other_fuel: bool) -> Changes:
+    """Return the changes that cover the `differing` tables and options. Those beyond `MOST_CHANGES` become one."""
+    changes = {
         name: keys for name, keys in tables.items() if set(keys) & set(differing) or (name == FUEL and has_other_fuel)
     }
     options = [key for key in differing if key.startswith(f"{OPTIONS}.")]
-    if len(parts) + len(options) <= MOST_CHANGES:
-        parts |= {f"option {key.partition('.')[2]}": (key,) for key in options}
+    if len(changes) + len(options) <= MOST_CHANGES:
+        changes |= {f"option {key.partition('.')[2]}": (key,) for key in options}
     elif options:
-        parts[OPTIONS] = tuple(options)
-    parts = dict(list(parts.items())[: MOST_CHANGES - (len(parts) > MOST_CHANGES)])
-    if rest := tuple(key for key in differing if not any(key in keys for keys in parts.values())):
-        parts[OTHER] = rest
-    return parts
+        changes[OPTIONS] = tuple(options)
+    if len(changes) > MOST_CHANGES:
+        changes = dict(list(changes.items())[: MOST_CHANGES - 1])
+    covered = {key for keys in changes.values() for key in keys}
+    if rest := tuple(key for key in differing if key not in covered):
+        changes[OTHER] = rest
+    return changes
 
 
 def mixtures(baseline: Document, plant: Document) -> tuple[list[str], list[Document]]:
@@ -121,20 +124,28 @@ def mixtures(baseline: Document, plant: Document) -> tuple[list[str], list[Docum
 
     An engine with no gearbox turns at the propeller's speed, so its rated speed goes with the propeller.
     """
-    base, ship = _taken_apart(baseline), _taken_apart(plant)
-    if ship.get("fuels"):  # to describe a fuel that the baseline does not know changes nothing for her
-        base["fuels"] = ship["fuels"] | (base.get("fuels") or {})
-    direct = [path for path in _main_engines(ship) if _drives_directly(base, path) and _drives_directly(ship, path)]
-    on_old_fuel = _with_fuels(ship, base)
-    like_base = _with_rpm(on_old_fuel, base, direct)
-    differing = [key for key in {**base, **ship} if (base.get(key) or None) != (like_base.get(key) or None)]
-    differing += ["propeller"] * (like_base != on_old_fuel)
-    parts, ships = _parts(_tables_by_change(base, ship), differing, on_old_fuel != ship), []
-    for number in range(2 ** len(parts)):
-        made = [change for bit, change in enumerate(parts) if number >> bit & 1]
-        taken = {key for change in made for key in parts[change]}
-        mixed = {key: table for key in {**base, **ship} if (table := (ship if key in taken else base).get(key))}
-        mixed = _with_fuels(mixed, ship if FUEL in made else base)
-        mixed = _with_rpm(mixed, ship if "propeller" in taken else base, direct)
-        ships.append(overlay({}, mixed))  # puts the options back into their table
-    return list(parts), ships
+    old, new = _taken_apart(baseline), _taken_apart(plant)
+    if new.get("fuels"):  # to describe a fuel that the baseline does not know changes nothing for her
+        old["fuels"] = new["fuels"] | (old.get("fuels") or {})
+    all_tables = list(old | new)
+    direct_engines = [
+        path for path in _main_engines(new) if _drives_directly(old, path) and _drives_directly(new, path)
+    ]
+
+    on_old_fuel = _with_fuels(new, old)
+    on_old_fuel_and_rpm = _with_rpm(on_old_fuel, old, direct_engines)
+    differing = [key for key in all_tables if (old.get(key) or None) != (on_old_fuel_and_rpm.get(key) or None)]
+    if on_old_fuel_and_rpm != on_old_fuel:
+        differing.append("propeller")
+    changes = _named_changes(_tables_by_change(old, new), differing, has_other_fuel=on_old_fuel != new)
+
+    ships = []
+    for number in range(2 ** len(changes)):
+        made = [change for bit, change in enumerate(changes) if number >> bit & 1]
+        renewed = {key for change in made for key in changes[change]}
+        tables = {key: (new if key in renewed else old).get(key) for key in all_tables}
+        ship = {key: table for key, table in tables.items() if table}
+        ship = _with_fuels(ship, new if FUEL in made else old)
+        ship = _with_rpm(ship, new if "propeller" in renewed else old, direct_engines)
+        ships.append(overlay({}, ship))  # puts the options back into their table
+    return list(changes), ships

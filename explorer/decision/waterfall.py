@@ -1,14 +1,11 @@
 """Why a plant wins: its saving against the baseline, split among its changes in shares that add up.
 
-A change's share is the mean of what it saves over all the orders in which the changes could be made (Shapley's value).
-An order counts only if every ship on the way can sail the voyage. Changes that work only together share one bar.
 Machinery is compared at equal speeds: the baseline's if the plant can sail at them, and else the plant's.
 Where ships may slow down, those are the speeds that they make.
 """
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +13,9 @@ import numpy as np
 from evaluators.constants import KNOT
 from evaluators.records import Floats, Ints, Rows
 from explorer.decision.changes import CIRCUMSTANCES, SPEED, mixtures
+from explorer.decision.context import ShortlistContext
 from explorer.decision.equal_speeds import sail_at, speeds_in_company
-from explorer.decision.question import Question
+from explorer.decision.shapley import Shares, split
 from explorer.metrics import METRICS, Sailed
 from explorer.model.batch import Batch
 from explorer.model.builder import DesignBatchBuilder
@@ -28,8 +26,6 @@ from explorer.schema.paths import Document
 from explorer.study.study import Study, Values
 from explorer.study.variables import VARIANT, Variable
 
-Shares = dict[tuple[str, ...], Floats]  # by the changes that a bar stands for, its saving in each metric
-
 
 class Waterfall(NamedTuple):
     shares: Shares
@@ -37,7 +33,7 @@ class Waterfall(NamedTuple):
 
 
 class _MixedShips(DesignBatchBuilder):
-    """A design is the number of one of `ships`."""
+    """A builder for which a design is the number of one of `ships`."""
 
     def __init__(self, study: Study, ships: list[Document], *, ordered: bool) -> None:
         self._ships = {str(number): ship for number, ship in enumerate(ships)}
@@ -50,69 +46,36 @@ class _MixedShips(DesignBatchBuilder):
         return self._ships[variant], set()
 
 
-def metrics_to_split(question: Question) -> list[str]:
-    """The deciding one first. Payback is a comparison already."""
-    deciding = "annual_cost" if question.metric == "npv" else question.metric
-    names = dict.fromkeys([deciding, question.consumption, "fuel_t", *question.objectives])
-    usable = (name for name in names if name in METRICS.keys() - question.study.user_metrics.keys() and name != TIME)
-    return [name for name in usable if not (METRICS[name].against_reference or METRICS[name].more_is_better)]
-
-
-def _mean_over_orders(values: Floats, groups: Sequence[int]) -> Floats | None:
-    """By group, whose bits are the changes in it. None if every order passes a ship that cannot sail."""
-    sets = np.arange(2 ** len(groups))
-    values = values[sum((sets >> bit & 1) * group for bit, group in enumerate(groups))]
-    sails, bits = np.asarray(np.isfinite(values).all(axis=1)), [1 << bit for bit in range(len(groups))]
-    ways_to, ways_on = np.zeros(len(sets)), np.zeros(len(sets))
-    for one, opposite in zip(sets, sets[::-1], strict=True):
-        ways_to[one] = sails[one] * (sum(ways_to[one ^ bit] for bit in bits if one & bit) + (one == 0))
-        ways_on[opposite] = sails[opposite] * (sum(ways_on[opposite | bit] for bit in bits if one & bit) + (one == 0))
-    if ways_to[-1] == 0:
-        return None
-    values, before = np.where(sails[:, None], values, 0.0), [sets[sets & bit == 0] for bit in bits]
-    steps = zip(before, bits, strict=True)
-    return (
-        np.array([(ways_to[at] * ways_on[at | bit]) @ (values[at] - values[at | bit]) for at, bit in steps])
-        / ways_to[-1]
-    )
-
-
-def split(changes: Sequence[str], values: Floats) -> Shares:
-    """From the metrics of the ship with each set of `changes`. Empty if the first or the last cannot sail."""
-    if not (changes and np.isfinite(values[[0, -1]]).all()):
-        return {}
-    groups = [1 << bit for bit in range(len(changes))]
-    while (shares := _mean_over_orders(values, groups)) is None:
-        joined = [sorted({*groups, one | other} - {one, other}) for one, other in combinations(groups, 2)]
-        groups = next((trial for trial in joined if _mean_over_orders(values, trial) is not None), joined[0])
-    names = (tuple(name for bit, name in enumerate(changes) if group >> bit & 1) for group in groups)
-    return {
-        name: share
-        for name, share in zip(names, shares, strict=True)
-        if np.abs(share / (values[0] + 1e-30)).max() > 1e-12
-    }
+def metrics_to_split(context: ShortlistContext) -> list[str]:
+    """Return the metrics whose saving is split, the deciding one first. Payback is a comparison already."""
+    deciding = "annual_cost" if context.metric == "npv" else context.metric
+    names = dict.fromkeys([deciding, context.consumption, "fuel_t", *context.objectives])
+    built_in = [name for name in names if name in METRICS and name not in context.study.user_metrics and name != TIME]
+    return [name for name in built_in if not (METRICS[name].against_reference or METRICS[name].more_is_better)]
 
 
 def _with_speed(changes: Sequence[str], before: Floats, after: Floats) -> Waterfall:
-    """From the ships at the baseline's speeds, and at the plant's."""
-    for at_equal_speeds, ship in ((before, -1), (after, 0)):
-        if np.isfinite([before[0], after[-1], before[ship], after[ship]]).all():
-            return Waterfall(
-                {(SPEED,): before[ship] - after[ship], **split(changes, at_equal_speeds)}, at_equal_speeds[0]
-            )
-    return Waterfall(split([*changes, SPEED], np.vstack([before, after])), np.nan * before[0])
+    """Return the waterfall from the ships' metrics at the baseline's speeds, `before`, and at the plant's, `after`."""
+    baseline, plant = 0, -1
+    for at_equal_speeds, ship in ((before, plant), (after, baseline)):  # `ship` is the one that sails at both
+        if np.isfinite([before[baseline], after[plant], before[ship], after[ship]]).all():
+            shares = {(SPEED,): before[ship] - after[ship], **split(changes, at_equal_speeds)}
+            return Waterfall(shares, at_equal_speeds[baseline])
+    return Waterfall(split([*changes, SPEED], np.vstack([before, after])), np.full_like(before[baseline], np.nan))
 
 
 class _Mixtures:
     """The ships between the baseline and a plant, as `mixtures` numbers them, and their metrics at given speeds."""
 
-    def __init__(self, question: Question, design: Floats) -> None:
-        self._model = model = question.whole_model
-        self._design, self._stop = design, question.stop
-        self.changes, ships = mixtures(question.study.ship_document(), model.builder.document(design))
-        self._builder = _MixedShips(question.study, ships, ordered=model.ordered)
+    def __init__(self, context: ShortlistContext, design: Floats) -> None:
+        model = context.whole_model
+        self._model = model
+        self._design = design
+        self._stop = context.stop
+        self.changes, ships = mixtures(context.study.ship_document(), model.builder.document(design))
+        self._builder = _MixedShips(context.study, ships, ordered=model.ordered)
         self._numbers = np.arange(len(ships))
-        self._metrics = metrics_to_split(question)
+        self._metrics = metrics_to_split(context)
 
     @property
     def may_slow_down(self) -> bool:
@@ -145,8 +108,10 @@ class _Mixtures:
     def _values(self, numbers: Ints, knots: Floats, sail: Sail) -> Floats:
         """Return the metrics by ship, with NaN for one that cannot sail."""
         self._stop.check()
-        batch, speeds = self._build(numbers), np.tile(knots * KNOT, (len(numbers), 1))
-        designs, totals = numbers[:, None].astype(float), sail(batch, speeds)
+        batch = self._build(numbers)
+        speeds = np.tile(knots * KNOT, (len(numbers), 1))
+        totals = sail(batch, speeds)
+        designs = numbers[:, None].astype(float)
         found = SailedLives(self._builder, self._paid_for, designs, speeds, batch, totals, sail)
         sailed = Sailed(batch.ships, totals, lambda: found.lives, None, batch.on_trial)
         values = np.column_stack([METRICS[name].of(sailed) + np.zeros(len(totals)) for name in self._metrics])
@@ -169,10 +134,10 @@ def _with_slowing(ships: _Mixtures, baseline_knots: Floats, plant_knots: Floats)
     return Waterfall({(SPEED,): of_speed, **split(ships.changes, common)}, common[0])
 
 
-def waterfall(question: Question, design: Floats) -> Waterfall:
+def waterfall(context: ShortlistContext, design: Floats) -> Waterfall:
     """Return the saving of one design against the baseline, split among its changes."""
-    ships = _Mixtures(question, design)
-    baseline_knots, plant_knots = question.space.design_speeds, design[question.space.hardware :]
+    ships = _Mixtures(context, design)
+    baseline_knots, plant_knots = context.space.design_speeds, design[context.space.hardware :]
     if ships.may_slow_down:
         return _with_slowing(ships, baseline_knots, plant_knots)
     before = ships.at_planned_speeds(baseline_knots)

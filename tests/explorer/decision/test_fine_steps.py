@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer
-from explorer.decision.ordering import Ladder
+from explorer.decision.orderable import Ladder
 from explorer.study.variables import Variable
 from tests.support import PLAIN_PLANT, make_study
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer
-from explorer.decision.ordering import round_step
+from explorer.decision.orderable import round_step
+from explorer.decision.shapley import split
 from explorer.decision.summary import Summary
-from explorer.decision.waterfall import split
 from explorer.study.loading import override
 from tests.support import PLAIN_PLANT, ROOT, make_study
 

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import explorer
+from explorer.decision.context import ShortlistContext
 from explorer.decision.odds import chances_to_win
-from explorer.decision.question import Question
 from explorer.decision.summary import Summary
 from explorer.decision.waterfall import waterfall
 from explorer.model.model import Model
@@ -40,7 +40,7 @@ def fuel_t(knots, miles=90):
 
 def savings_of(study, design):
     """By change, the tonnes of fuel that `design` saves."""
-    shares = waterfall(Question(explorer.explore(study)), np.array(design, dtype=float)).shares
+    shares = waterfall(ShortlistContext(explorer.explore(study)), np.array(design, dtype=float)).shares
     return {" and ".join(changes): float(share[0]) for changes, share in shares.items()}
 
 
@@ -160,7 +160,7 @@ def test_ships_that_are_each_the_faster_somewhere_are_compared_at_the_lower_spee
 def test_a_plant_does_not_beat_the_baseline_by_slowing_down():
     uncertain = {"uncertainty": {"hull": {"resistance_factor": {"min": 0.9, "max": 1.1}}}}
     study = make_study(SHIP | ENGINES | uncertain, [FIXED | {"min_speed_kn": 5, "max_speed_kn": 10}])
-    question = Question(explorer.explore(study))
-    weak = question.evaluate(np.array([[216.0, 9.0]]))
+    context = ShortlistContext(explorer.explore(study))
+    weak = context.evaluate(np.array([[216.0, 9.0]]))
     assert weak.metrics["fuel_t"] == approx(fuel_t(6), rel=1e-3)
-    assert chances_to_win(question, weak)[0, 0] == 0
+    assert chances_to_win(context, weak)[0, 0] == 0
