@@ -136,9 +136,20 @@ def span_of_speeds(speeds: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(f"{speed:.1f}" for speed in (min(speeds), max(speeds)))).replace("nan", "-")
 
 
+def label_of_variable(variable: Any) -> str:
+    """Return what a reader calls a variable of a result. That is its long name, unless that could mislead."""
+    path = str(variable.name)
+    label: str = variable.attrs.get("long_name", path)
+    if path == "variant":
+        return "Starting point"  # a design changes its variant's values, so it is not that variant
+    if path.startswith(("main_engine", "shaft_machine")) and path.endswith(".count"):
+        return f"{label} on each shaft"
+    return label
+
+
 def heading_of(variable: Any) -> str:
-    """Return the heading for a variable of a result, from its long name and its unit."""
-    return heading(variable.attrs.get("long_name", str(variable.name)), variable.attrs.get("units", ""))
+    """Return the heading for a variable of a result, from its label and its unit."""
+    return heading(label_of_variable(variable), variable.attrs.get("units", ""))
 
 
 def runs_of(letters: Sequence[str]) -> str:

@@ -13,7 +13,7 @@ from explorer.results.front import front_scores, knee_row, objectives_of, remark
 from explorer.results.pareto import best_for_each
 from explorer.results.spreadsheet import flat_columns
 from explorer.schema.document import ShipSpec
-from explorer.wording import heading_of, noun_of, readable
+from explorer.wording import heading_of, noun_of, readable, speed_label
 
 MAX_LEGS_SHOWN = 8
 MAX_VARIABLES_LISTED = 10
@@ -63,7 +63,7 @@ def print_side_by_side(front: xr.Dataset, designs: Mapping[str, int], *, every_m
             rows.append(["  P10 / P50 / P90", *(" / ".join(map(readable, three)) for three in spread)])
     speeds, legs = leg_speeds_sailed(chosen).values.T, front["leg"].values
     for leg in np.linspace(0, len(legs) - 1, min(len(legs), MAX_LEGS_SHOWN)).round().astype(int):
-        rows.append([f"Speed on {legs[leg]}, kn", *map(readable, speeds[leg].tolist())])
+        rows.append([f"{speed_label(legs[leg])}, kn", *map(readable, speeds[leg].tolist())])
     print_table(["", *designs], rows)
     if len(legs) > MAX_LEGS_SHOWN:
         say(f"These are {MAX_LEGS_SHOWN} of the {len(legs)} legs, spread along the voyage.")

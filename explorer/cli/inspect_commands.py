@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from explorer.cli.options import Design, Force, Json, Output, Result
+from explorer.cli.options import Design, Details, Force, Json, Output, Result
 from explorer.errors import InputError
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
 LISTED = 20
+DEFAULT_PLANTS = 5  # as in `explorer.shortlist`, which takes too long to import for `--help`
 
 Where = Annotated[
     list[str] | None, Option(metavar="CONDITION", help='Keep designs that meet it, such as "payback_years<5".')
@@ -30,7 +31,10 @@ def with_shortlist_count(arguments: list[str]) -> list[str]:
     """Typer has no option whose value may be left out."""
     counted = []
     for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
-        counted += [argument, *["5"] * (argument == "--shortlist" and not following.lstrip("-").isdecimal())]
+        counted += [
+            argument,
+            *[str(DEFAULT_PLANTS)] * (argument == "--shortlist" and not following.lstrip("-").isdecimal()),
+        ]
     return counted
 
 
@@ -63,8 +67,11 @@ def _picked(front: "Dataset", design: int | None, knee: bool, weights: str | Non
 def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     from explorer.cli import front_views, study_views
     from explorer.cli.terminal import print_json, say
+    from explorer.decision.parts import joined_twins
+    from explorer.decision.specification import specification
     from explorer.model.evaluation import detail_dataset
     from explorer.results.front import one_design, reopen
+    from explorer.wording import listing
 
     chosen = one_design(front, number)
     model, designs = reopen(chosen)
@@ -72,12 +79,22 @@ def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     if as_json:
         print_json({**front_views.design_records(chosen)[0], **study_views.evaluation_json(evaluation)})
         return
+    say(f"It has {listing([part.phrase for part in joined_twins(specification(model, designs[0]))])}.")
     front_views.print_side_by_side(front, {"": number}, every_metric=True)
     say()
     study_views.print_steps(evaluation)
 
 
-def _show_shortlist(whole: "Dataset", plants: "Dataset", command: str, as_json: bool) -> None:
+def _export_command(results: list[Path], output: Path | None, count: int | None, where: list[str] | None) -> str:
+    """Return the start of the command that exports a plant of the shortlist that is shown."""
+    if output:
+        return shlex.join(["ship-explorer", "export", str(output)])
+    result = str(results[0]) if len(results) == 1 else "RESULT"
+    conditions = [word for condition in where or () for word in ("--where", condition)]
+    return shlex.join(["ship-explorer", "export", result, "--shortlist", str(count), *conditions])
+
+
+def _show_shortlist(whole: "Dataset", plants: "Dataset", command: str, as_json: bool, details: bool) -> None:
     from explorer.cli import front_views, shortlist_views
     from explorer.cli.terminal import print_json
 
@@ -85,7 +102,7 @@ def _show_shortlist(whole: "Dataset", plants: "Dataset", command: str, as_json: 
         designs = {"designs": front_views.design_records(plants)}
         return print_json(front_views.front_facts(plants) | shortlist_views.shortlist_json(plants) | designs)
     front_views.print_summary(whole)
-    shortlist_views.print_shortlist(plants, command)
+    shortlist_views.print_shortlist(plants, command, details=details)
 
 
 def _show_other(result: "Dataset", as_json: bool) -> None:
@@ -115,6 +132,7 @@ def show(
     as_json: Json = False,
     shortlist: Shortlist = None,
     plant: Plant = None,
+    details: Details = False,
 ) -> None:
     """Inspect a result: shortlist, filter, sort, pick a design, compare fronts."""
     from explorer.cli import front_views
@@ -123,6 +141,8 @@ def show(
     from explorer.workflows.output import save_result
     from explorer.workflows.stored import opened_results
 
+    if details and shortlist is None:
+        shortlist = DEFAULT_PLANTS
     is_short = shortlist is not None or plant is not None
     selects = where or sort or knee or weights or design is not None or is_short
     with opened_results(results) as opened:
@@ -143,13 +163,7 @@ def show(
         if (number := _picked(front, design, knee, weights, plant)) is not None:
             return _show_design(front if is_short else whole, number, as_json)
         if is_short and not (sort or limit):
-            command = (
-                ["export", output]
-                if output
-                else ["export", results[0] if len(results) == 1 else "RESULT", "--shortlist", shortlist]
-            )
-            command += [] if output else [word for condition in where or () for word in ("--where", condition)]
-            return _show_shortlist(whole, front, shlex.join(["ship-explorer", *map(str, command)]), as_json)
+            return _show_shortlist(whole, front, _export_command(results, output, shortlist, where), as_json, details)
         if as_json:
             return print_json(
                 {

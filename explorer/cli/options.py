@@ -28,3 +28,4 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Join a running
 Cluster = Annotated[Path | None, Option(metavar="FILE", help="Start SLURM, PBS, SGE or LSF workers as this file says.")]
 PrintScript = Annotated[bool, Option("--print-script", help="Print the job script of --cluster and submit nothing.")]
 Wait = Annotated[str, Option(metavar="TIME", help="How long to wait for a worker.")]
+Details = Annotated[bool, Option("--details", help="Print every value, range, saving and chance of the shortlist.")]

@@ -9,6 +9,7 @@ from typer import Exit, Option
 from explorer.cli.options import (
     Cluster,
     Design,
+    Details,
     Evaluations,
     Force,
     Json,
@@ -67,7 +68,7 @@ def _finish(stop_reason: str, folder: Path | None, results: str | None = None) -
         raise KeyboardInterrupt
 
 
-def _print_run(front: "Dataset", plants: "Dataset | None", folder: Path | None, as_json: bool) -> None:
+def _print_run(front: "Dataset", plants: "Dataset | None", folder: Path | None, as_json: bool, details: bool) -> None:
     """Print a run's front and its shortlist. One that was stopped has no shortlist, and may have no designs."""
     from explorer.cli import front_views, shortlist_views
     from explorer.cli.terminal import print_json
@@ -82,7 +83,7 @@ def _print_run(front: "Dataset", plants: "Dataset | None", folder: Path | None, 
     if has_designs:
         front_views.print_summary(front)
     if plants is not None:
-        shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(folder)]))
+        shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(folder)]), details=details)
 
 
 def run(
@@ -100,6 +101,7 @@ def run(
     print_script: PrintScript = False,
     wait: Wait = WAIT,
     as_json: Json = False,
+    details: Details = False,
 ) -> None:
     """Search for the Pareto front."""
     _print_script_if_asked(print_script, cluster)
@@ -111,7 +113,7 @@ def run(
     print_notes(loaded)
     with job_for("run", loaded, placement, output, force, resume, max_time) as job:
         front, plants = run_search(loaded, job, seed, evaluations)
-    _print_run(front, plants, job.folder, as_json)
+    _print_run(front, plants, job.folder, as_json, details)
     results = _what_a_stopped_run_left(front, job.folder) if plants is None else None
     _finish(front.attrs["stop_reason"], job.folder, results)
 

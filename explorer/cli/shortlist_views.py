@@ -1,71 +1,150 @@
-"""Print a shortlist."""
+"""Print a shortlist: the answer on one screen, and on request every value, saving and chance."""
 
-from textwrap import wrap
+import math
+import shutil
+from textwrap import fill, wrap
 from typing import Any
 
 import xarray as xr
 
 from explorer.cli.front_views import design_records
 from explorer.cli.terminal import print_table, say
+from explorer.decision import rows
+from explorer.decision.recommendation import PlantAdvice, Recommendation
 from explorer.decision.summary import Summary
+from explorer.wording import counted, listing
 
 NARROWEST_ROLE = 16  # letters
+WIDEST_TEXT = 120  # letters
+MOST_DOUBTS = 3  # on the one screen
+MOST_FIGURES = 5  # on the one screen
+MOST_DIFFERENCES = 3  # of a later plant, on the one screen
 
 
-def print_shortlist(plants: xr.Dataset, command: str) -> None:
-    """`command` is the start of the one that exports a plant."""
-    summary = Summary(plants)
-    for text in (summary.headline, *summary.warnings(0), *summary.remarks):
+def _say_paragraph(*sentences: str, bullet: str = "") -> None:
+    """Print sentences as one paragraph that fits the terminal. In a file or a pipe it stays one line."""
+    text = bullet + " ".join(filter(None, sentences))
+    columns = shutil.get_terminal_size(fallback=(0, 0)).columns
+    if columns:
+        indent = " " * len(bullet)
+        text = fill(text, min(columns, WIDEST_TEXT), subsequent_indent=indent, break_on_hyphens=False)
+    if text:
         say(text)
-    rows = [*summary.metric_rows(), *summary.speed_rows(), *summary.leg_rows(), [""]]
-    for row, near in summary.variable_rows():
-        rows += [row, [f"  {near[0]}", *near[1:]]] if any(near[1:]) else [row]
-    for row, worth in (options := list(summary.option_rows())):
-        rows += [row, [f"  {worth[0]}", *worth[1:]]]
+
+
+def _print_answer(recommendation: Recommendation, most_doubts: int | None) -> None:
+    """Print what to order, what it saves, why, and what to doubt."""
+    first = recommendation.first
+    _say_paragraph(recommendation.headline, recommendation.why)
+    _say_paragraph(first.saving, first.payback, first.reason, first.speed)
+    doubts = [*first.doubts, *recommendation.summary.remarks]
+    shown = doubts[:most_doubts]
+    if doubts:
+        say("What to doubt:" if shown == doubts else f"What to doubt ({len(shown)} of {len(doubts)}):")
+    for doubt in shown:
+        _say_paragraph(doubt, bullet="- ")
+
+
+def _brief_difference(plant: PlantAdvice) -> str:
+    """Return why a later plant is on the shortlist, and its first few differences."""
+    differences = plant.differences[:MOST_DIFFERENCES]
+    if more := len(plant.differences) - len(differences):
+        differences.append(counted(more, "more change"))
+    return (
+        f"{plant.name}: {plant.role}. It has {listing(differences)}." if differences else f"{plant.name}: {plant.role}."
+    )
+
+
+def _print_plants_briefly(recommendation: Recommendation) -> None:
+    summary = recommendation.summary
+    print_table(["", *summary.names], list(rows.metric_rows(summary))[:MOST_FIGURES])
+    for plant in recommendation.plants[1:]:
+        _say_paragraph(_brief_difference(plant))
+    if summary.plants.attrs["at_knee"]:
+        _say_paragraph(summary.basis)
+
+
+def _indented(row: rows.Row) -> rows.Row:
+    return [f"  {row[0]}", *row[1:]]
+
+
+def _all_rows(summary: Summary) -> list[rows.Row]:
+    """Return the figures, speeds, values, savings and chances, with a blank row between the groups."""
+    table = [*rows.metric_rows(summary), *rows.speed_rows(summary), *rows.leg_rows(summary), [""]]
+    for values, note in (*rows.variable_rows(summary), *rows.option_rows(summary)):
+        table += [values, _indented(note)] if any(note[1:]) else [values]
     for metric in summary.split[:2]:
-        if savings := [[f"  {row[0]}", *row[1:]] for row in summary.saving_rows(metric)]:
-            rows += [[""], [f"Saving in {summary.noun_of(metric)}, %"], *savings]
-    if chances := list(summary.chance_rows()):
-        rows += [[""], *chances]
-    roles = ("\n".join(line for role in own for line in wrap(role, NARROWEST_ROLE)) for own in summary.roles)
+        if savings := [_indented(row) for row in rows.saving_rows(summary, metric)]:
+            table += [[""], [f"Saving in {summary.noun_of(metric)}, %"], *savings]
+    if chances := list(rows.chance_rows(summary)):
+        table += [[""], *chances]
+    return table
+
+
+def _print_plants_in_full(recommendation: Recommendation) -> None:
+    summary = recommendation.summary
+    headers = ["\n".join([*wrap(plant.role, NARROWEST_ROLE), plant.name]) for plant in recommendation.plants]
+    print_table(["", *headers], _all_rows(summary))
     say()
-    print_table(["", *(f"{role}\n{name}" for name, role in zip(summary.names, roles, strict=True))], rows)
-    own = (f"{summary.names[place]}: {text}" for place in summary.places[1:] for text in summary.own_warnings(place))
+    _say_paragraph(summary.basis)
+    if summary.plants.sizes["variable"]:
+        _say_paragraph(rows.ranges_basis(summary))
+    if "option" in summary.plants:
+        _say_paragraph(rows.OPTIONS_BASIS)
+    if any(rows.chance_rows(summary)):
+        _say_paragraph(rows.chances_basis(summary))
+    _say_paragraph(summary.price_sentence)
+    for plant in recommendation.plants[1:]:
+        _say_paragraph(f"{plant.name}:", plant.difference, plant.trade_off)
+        for doubt in plant.doubts:
+            _say_paragraph(doubt, bullet="- ")
+
+
+def print_shortlist(plants: xr.Dataset, export_command: str, *, details: bool) -> None:
+    """Print the recommendation and the plants. `export_command` is the start of the one that exports a plant."""
+    recommendation = Recommendation(plants)
+    _print_answer(recommendation, None if details else MOST_DOUBTS)
     say()
-    keys = [
-        f"Within 1 % is {summary.leeway_basis}." * bool(plants.sizes["variable"]),
-        summary.options_basis * bool(options),
-        summary.chances_basis * bool(chances),
-    ]
-    for text in filter(None, (summary.basis, *keys, summary.price_sentence, *own)):
-        say(text)
-    say(f"To take a plant further as a study: {command} --plant 1 -o FOLDER")
+    if details:
+        _print_plants_in_full(recommendation)
+    else:
+        _print_plants_briefly(recommendation)
+        say("\nFor every value, range, saving and chance, use show with --shortlist --details.")
+    say(f"To take a plant further as a study: {export_command} --plant 1 -o FOLDER")
+
+
+def _ranges_json(plant: xr.Dataset) -> dict[str, Any]:
+    """Return, by variable, the range or the other choices that stay within 1 % when it changes alone."""
+    columns = (plant[name].values.tolist() for name in ("variable", "near_from", "near_to", "near_choices"))
+    return {
+        path: choices or [low, high]
+        for path, low, high, choices in zip(*columns, strict=True)
+        if choices or not math.isnan(low)
+    }
+
+
+def _plant_json(summary: Summary, place: int, featured: dict[str, Any]) -> dict[str, Any]:
+    plant = summary.plants.isel(shortlisted=place)
+    record = {
+        "plant": place + 1,
+        "roles": summary.roles[place],
+        "featured": featured,
+        "within_1_percent": _ranges_json(plant),
+        "savings": {name: plant[f"saving_{name}"].to_series().dropna().to_dict() for name in summary.split},
+        "warnings": summary.warnings(place),
+    }
+    if "option" in plant:
+        options = plant[["option_fitted", "option_year", "option_worth"]].reset_coords(drop=True).to_dataframe()
+        record["options"] = options.rename(columns=lambda name: name.removeprefix("option_")).to_dict("index")
+    if "chance_better" in plant:
+        record["chance_better"] = plant["chance_better"].to_series().dropna().to_dict()
+    return record
 
 
 def shortlist_json(plants: xr.Dataset) -> dict[str, Any]:
-    summary, featured = Summary(plants), design_records(plants.sel(design=plants["featured_design"].values))
-    paths, records = plants["variable"].values.tolist(), []
-    for place in summary.places:
-        own = plants.isel(shortlisted=place)
-        near = zip(
-            paths, *(own[name].values.tolist() for name in ("near_from", "near_to", "near_choices")), strict=True
-        )
-        record = {
-            "plant": place + 1,
-            "roles": summary.roles[place],
-            "featured": featured[place],
-            "within_1_percent": {
-                path: others or [low, high] for path, low, high, others in near if others or low == low
-            },
-            "savings": {name: own[f"saving_{name}"].to_series().dropna().to_dict() for name in summary.split},
-            "warnings": summary.warnings(place),
-        }
-        if "option" in own:
-            options = own[["option_fitted", "option_year", "option_worth"]].reset_coords(drop=True).to_dataframe()
-            record["options"] = options.rename(columns=lambda name: name.removeprefix("option_")).to_dict("index")
-        if "chance_better" in own:
-            record["chance_better"] = own["chance_better"].to_series().dropna().to_dict()
-        records.append(record)
+    """Return a shortlist as `--json` prints it."""
+    summary = Summary(plants)
+    records = [_plant_json(summary, place, own) for place, own in enumerate(design_records(summary.featured))]
     facts = {key: plants.attrs[key] for key in ("decided_by", "within_h")}
     if "best_plant" in plants:
         facts["fuel_prices"] = plants[["price_from", "price_to", "best_plant"]].to_dataframe().to_dict("records")

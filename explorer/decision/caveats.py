@@ -22,12 +22,13 @@ from explorer.schema.heating import HeatSource
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import Engine, GensetGroup, MainEngine
 from explorer.schema.supplies import Battery
+from explorer.schema.units import describe_path
 from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.unpriced import missing_costs, missing_own_prices
 from explorer.study.variables import BASELINE, Variable
-from explorer.wording import listing
+from explorer.wording import in_sentence, in_words, listing
 
 MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers' own, as the tests hold them
 TELLING = 0.002  # of the baseline's fuel: a change that moves less does not rest on anything worth naming
@@ -42,16 +43,21 @@ _ENGINES_LOADED_BY: dict[str, type[Engine]] = {  # by change, the engines whose 
 }
 
 
+def _noun_of_key(path: str) -> str:
+    """Return what a sentence calls a key of the study, such as "propeller diameter"."""
+    return in_sentence(describe_path(path, currency="")[0])
+
+
 def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
     """Yield the defaults that the effect of a change turns on."""
     plant = ship.plant
     estimates_wake = isinstance(ship.hull, HoltropHull) and ship.hull.wake_fraction is None
     if change in ("propeller", ARRANGEMENT) and estimates_wake and any(line.pitch for line in plant.lines):
-        yield "an estimated wake (hull.wake_fraction)"
+        yield "an estimated wake"
     if change in _ENGINES_LOADED_BY:
         engines = plant.of_kind(_ENGINES_LOADED_BY[change]).values()
         if any(engine.number and engine.sfoc is None for engine in engines):
-            yield "typical fuel curves in place of the makers' (sfoc)"
+            yield "typical fuel curves in place of the makers'"
     if change == "shaft machine":
         converted = [machine for line in plant.lines if line.variable_speed for machine in line.machines.values()]
         if any("converter_efficiency" not in machine.model_fields_set for machine in converted):
@@ -59,82 +65,105 @@ def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
     if change == "heating":
         for path, source in plant.of_kind(HeatSource).items():
             if "efficiency" not in source.model_fields_set:
-                yield f"a typical {path}.efficiency"
+                yield f"a typical {_noun_of_key(f'{path}.efficiency')}"
     if change == "battery":
         for path, battery in plant.of_kind(Battery).items():
             if "efficiency" not in battery.model_fields_set and not battery.like:
-                yield f"a typical {path}.efficiency"
+                yield f"a typical {_noun_of_key(f'{path}.efficiency')}"
 
 
 def _money_defaults(context: ShortlistContext, design: Evaluated) -> Iterator[str]:
+    """Yield the prices that the study lacks, and the terms of money that it leaves to their defaults."""
+    builder = context.whole_model.builder
     baseline = Model(context.study, variant=BASELINE).builder.without_options(np.empty((1, 0)))
-    plant = context.whole_model.builder.without_options(design.designs)
-    ship = plant.layouts[0].resolved.spec
-    ships, has_options = join_rows([baseline.ships, plant.ships]), bool(context.whole_model.builder.option_names)
-    yield from (f"no price at {path}" for path in missing_costs(ships, has_options=has_options))
-    specs = [baseline.layouts[0].resolved.spec, ship]
-    yield from (f"no price at {path}" for path in missing_own_prices(ships, specs))
-    for key in sorted({"lifetime_years", "discount_rate"} - ship.economics.model_fields_set):
-        yield f"economics.{key} = {getattr(ship.economics, key):g}"
+    plant = builder.without_options(design.designs)
+    ships = join_rows([baseline.ships, plant.ships])
+    specs = [batch.layouts[0].resolved.spec for batch in (baseline, plant)]
+    for path in (*missing_costs(ships, has_options=bool(builder.option_names)), *missing_own_prices(ships, specs)):
+        item = path.removeprefix("costs.").partition("_per_")[0]
+        yield f"no {in_words(item)} price"
+    economics = specs[1].economics
+    if "discount_rate" not in economics.model_fields_set:
+        yield f"a discount rate of {100 * economics.discount_rate:g} %"
+    if "lifetime_years" not in economics.model_fields_set:
+        yield f"a life of {economics.lifetime_years:g} years"
 
 
-def _at_low_pitch(detail: Detail) -> str:
+def _share_burnt_at_low_pitch(detail: Detail) -> str:
     burnt = np.nan_to_num(detail.steps["duration"] * detail.steps["fuel_flow"])
     share = burnt[detail.steps["low_pitch"]].sum() / (burnt.sum() or 1.0)
     return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"
 
 
 def _extrapolations(context: ShortlistContext, detail: Detail) -> Iterator[str]:
+    """Yield where the baseline or the plant is sailed outside the range of a model."""
     ships = {"the baseline's": context.baseline, "this plant's": detail}
-    if burnt := [f"{_at_low_pitch(one)} of {whose} fuel" for whose, one in ships.items() if one.totals["low_pitch"][0]]:
+    burnt = [
+        f"{_share_burnt_at_low_pitch(ship)} of {whose} fuel"
+        for whose, ship in ships.items()
+        if ship.totals["low_pitch"][0]
+    ]
+    if burnt:
         yield f"The saving rests on the propeller model extrapolated to low pitch, in steps that burn {listing(burnt)}."
-    notes = (note for one in ships.values() for note in extrapolation_notes(one.layout.resolved))
-    if said := " ".join(dict.fromkeys(notes)):
-        yield f"The saving rests on an extrapolated model. {said}"
+    notes = dict.fromkeys(note for ship in ships.values() for note in extrapolation_notes(ship.layout.resolved))
+    if notes:
+        yield f"The saving rests on an extrapolated model. {' '.join(notes)}"
+
+
+def _fuel_saved_by_machinery(context: ShortlistContext, shares: Shares) -> dict[tuple[str, ...], float]:
+    """Return, for each bar that changes the machinery, the share of the baseline's fuel that it saves."""
+    column = metrics_to_split(context).index(context.consumption)
+    baseline = context.baseline.metrics[context.consumption] or np.inf
+    not_machinery = {SPEED, CIRCUMSTANCES, FUEL}
+    return {bar: saving[column] / baseline for bar, saving in shares.items() if not not_machinery.issuperset(bar)}
 
 
 def _of_the_saving(context: ShortlistContext, design: Evaluated, layout: Layout, shares: Shares) -> Iterator[str]:
-    baseline, column = context.baseline, metrics_to_split(context).index(context.consumption)
-    if any(CIRCUMSTANCES in changes for changes in shares):
+    """Yield what the saving rests on, and whether it is too small to trust."""
+    if any(CIRCUMSTANCES in bar for bar in shares):
         yield 'Part of the saving comes from another voyage or other prices ("circumstances"), not from the ship.'
-    of_plant = (changes for changes in shares if not {SPEED, CIRCUMSTANCES, FUEL}.issuperset(changes))
-    hardware = {
-        changes: shares[changes][column] / (baseline.metrics[context.consumption] or np.inf) for changes in of_plant
-    }
-    telling = (change for changes, share in hardware.items() if abs(share) > TELLING for change in changes)
+    by_machinery = _fuel_saved_by_machinery(context, shares)
+    telling = [change for bar, share in by_machinery.items() if abs(share) > TELLING for change in bar]
     defaults = [text for change in telling for text in _defaults(change, layout.resolved.spec)]
-    if hardware and metric_named(context.metric).needs_capex:
+    if by_machinery and metric_named(context.metric).needs_capex:
         defaults += _money_defaults(context, design)
     if defaults:
         yield f"The saving rests on defaults: {listing(list(dict.fromkeys(defaults)))}."
-    if 1e-9 < (saved := sum(hardware.values())) < MODEL_ERROR and not layout.on_board:
+    saved = sum(by_machinery.values())
+    if 1e-9 < saved < MODEL_ERROR and not layout.on_board:
         yield (
             f"Its machinery saves {100 * saved:.2g} % of the fuel, which is less than the model's own error of about "
             f"{100 * MODEL_ERROR:g} %."
         )
 
 
-def _is_at_once(variable: Variable, value: float, plant: ResolvedShip) -> bool:
-    return variable.path.endswith(".year") and value == plant.spec.first_year
+def _is_held_by_its_range(variable: Variable, value: float, plant: ResolvedShip) -> bool:
+    """Return whether a value is at an end of a range that could be widened."""
+    has_few_values = bool(variable.choices) or (variable.levels or np.inf) <= FEW_LEVELS
+    is_fitted_at_once = variable.path.endswith(".year") and value == plant.spec.first_year
+    if has_few_values or is_fitted_at_once or value == variable.kept:
+        return False
+    return value in (variable.low, variable.high) and value > 0
 
 
 def _before_ordering(context: ShortlistContext, design: Evaluated, detail: Detail) -> Iterator[str]:
+    """Yield what an engineer would check in the plant itself."""
     plant = detail.layout.resolved
-    model, metrics = context.whole_model, design.metrics[0]
-    chosen = list(zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False))
+    model = context.whole_model
+    metrics = design.metrics[0]
     diameters = [getattr(line.propeller, "diameter_m", 0.0) for line in detail.spec.plant.lines]
     yield from immersion_notes(plant, max(diameters))
-    if (
-        margin := metrics["light_running_margin"]
-    ) < USUAL_LIGHT_RUNNING and "light_running_margin" not in model.constraints:
+
+    margin = metrics["light_running_margin"]
+    if margin < USUAL_LIGHT_RUNNING and "light_running_margin" not in model.constraints:
         yield (
             f"Its light running margin is {100 * margin:.1f} %, where 4 to 7 % is usual. "
             "Ask for that with constraints.light_running_margin.min."
         )
-    ranges = ((one, value) for one, value in chosen if not one.choices and (one.levels or np.inf) > FEW_LEVELS)
-    ranges = ((one, value) for one, value in ranges if value != one.kept and not _is_at_once(one, value, plant))
-    if ends := [one.path for one, value in ranges if value in (one.low, one.high) and value > 0]:
-        yield f"It is at an end of the range searched for {listing(ends)}, so a better plant may lie outside."
+    chosen = zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False)
+    held = [_noun_of_key(variable.path) for variable, value in chosen if _is_held_by_its_range(variable, value, plant)]
+    if held:
+        yield f"It is at an end of the range searched for {listing(held)}, so a better plant may lie outside."
     if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(context.objectives):
         yield 'The ship that payback is taken against cannot sail at its speeds, so its payback is given as "never".'
 
@@ -142,7 +171,8 @@ def _before_ordering(context: ShortlistContext, design: Evaluated, detail: Detai
 def _of_slowing(context: ShortlistContext, design: Evaluated, detail: Detail) -> Iterator[str]:
     """Yield where the plant, and then the baseline, makes less than the planned speeds."""
     if may_slow_down(context.whole_model, design.designs):
-        yield from (slowed := slowing_warnings(detail))
+        slowed = slowing_warnings(detail)
+        yield from slowed
         if slowed and {PAYBACK, "npv"}.intersection(context.objectives):
             yield "Its payback and net present value count the fuel that slowing down saves."
         if detail.met is not None and detail.marks is not None:  # a stored front may hold a plant that is too slow

@@ -12,7 +12,9 @@ import xarray as xr
 from explorer.decision.caveats import caveats
 from explorer.decision.changes import place_in_order
 from explorer.decision.context import ShortlistContext
-from explorer.decision.odds import best_prices, chances_to_win
+from explorer.decision.fuel_prices import best_prices
+from explorer.decision.matched_ranges import matched_ranges
+from explorer.decision.odds import chances_to_win
 from explorer.decision.options import option_variables, option_worths
 from explorer.decision.ranges import near_optimal_ranges
 from explorer.decision.shapley import Shares
@@ -44,7 +46,14 @@ def _shares_in(plant: Arrays) -> Shares:
 
 def _ranges(context: ShortlistContext, featured: Evaluated) -> Arrays:
     near = near_optimal_ranges(context, featured)
-    return {"low": near.low, "high": near.high, "others": near.other_choices.astype(str)}
+    matched_low, matched_high = matched_ranges(context, featured, near)
+    return {
+        "low": near.low,
+        "high": near.high,
+        "others": near.other_choices.astype(str),
+        "matched_low": matched_low,
+        "matched_high": matched_high,
+    }
 
 
 def _saving_variables(context: ShortlistContext, plants: list[Arrays]) -> tuple[dict[str, xr.Variable], list[str]]:
@@ -78,6 +87,8 @@ def explained(context: ShortlistContext, featured: Evaluated, passes: Passes) ->
     variables["near_from"] = labelled(dims, near["low"], "Least value that stays within 1 %")
     variables["near_to"] = labelled(dims, near["high"], "Greatest value that stays within 1 %")
     variables["near_choices"] = labelled(dims, near["others"].astype(object), "Other choices that stay within 1 %")
+    variables["matched_from"] = labelled(dims, near["matched_low"], "Least value when another is matched to it")
+    variables["matched_to"] = labelled(dims, near["matched_high"], "Greatest value when another is matched to it")
     paths = [variable.path for variable in context.model.variables]
     return xr.Dataset(variables, {"change": np.array(changes, dtype=str), "variable": np.array(paths, dtype=str)})
 
@@ -111,6 +122,7 @@ def with_odds(
         result["price_to"] = labelled(PRICES, prices["edges"][1:], "Fuel price", unit)
         result["best_plant"] = labelled(PRICES, prices["plants"] + 1, "The best plant between those prices")
         result.attrs |= {"priced_fuel": prices["fuel"].item(), "fuel_price": prices["price"].item()}
+        result.attrs["fuel_prices_move_together"] = 1
         if prices["is_path"]:
             result.attrs["fuel_price_is_path"] = 1
     return result

@@ -10,6 +10,7 @@ from explorer.decision.choosing import choose_plants
 from explorer.decision.context import ShortlistContext
 from explorer.decision.curves import speed_curve
 from explorer.decision.rounding import rounded
+from explorer.decision.twins import without_twins
 from explorer.execution.runner import Runner
 from explorer.model.evaluation import with_ratings
 from explorer.results.front import front_dataset
@@ -89,4 +90,4 @@ def shortlisted_plants(
         pieces = [partial(_round_and_plan, context, own, conditions) for own in plants]
         planned = [Evaluated(**own) for own in passes.in_pieces("shortlist, rounding", model, found.designs, pieces)]
         plants = [own for own in planned if own.count]
-    return _needed_in_order(context, plants) if plants else []
+    return without_twins(context, _needed_in_order(context, plants)) if plants else []

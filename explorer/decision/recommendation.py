@@ -23,12 +23,12 @@ from explorer.decision.savings import (
     speed_sentence,
 )
 from explorer.decision.specification import specification, specification_of_variant
-from explorer.decision.summary import Summary
+from explorer.decision.summary import COMPROMISE, Summary
 from explorer.metrics import metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail
 from explorer.results.front import design_rows, search_model, was_improving
-from explorer.results.resolution import PAYBACK, TIME
+from explorer.results.resolution import PAYBACK, TIME, Resolution
 from explorer.results.selection import Condition, filters_of
 from explorer.results.storage import stored_study
 from explorer.study.variables import BASELINE, filled
@@ -41,10 +41,12 @@ from explorer.wording import (
     in_sentence,
     listing,
     more_or_less,
+    noun_of,
     readable,
 )
 
 STILL_IMPROVING = "The search was still improving when it ended. Carry on with --resume and more --evaluations."
+_REMEDY = " Ask for "  # how a warning goes on to name a key
 _SIGNS_IN_WORDS = {"<=": "at most ", ">=": "at least ", "<": "under ", ">": "over ", "!=": "other than "}
 
 
@@ -80,6 +82,11 @@ class PlantAdvice:
     @property
     def name(self) -> str:
         return f"Plant {self.number}"
+
+    @property
+    def brief_doubts(self) -> list[str]:
+        """The doubts for a client, without the advice on which key of the study to set."""
+        return [doubt.partition(_REMEDY)[0] for doubt in self.doubts]
 
     @property
     def difference(self) -> str:
@@ -177,7 +184,7 @@ class Recommendation:
             doubts = summary.own_warnings(place)
         return PlantAdvice(
             number=place + 1,
-            role=capitalised(", ".join(summary.roles[place])),
+            role=self._role(place),
             design=self._designs[place],
             parts=parts,
             order=self._order(parts),
@@ -191,6 +198,20 @@ class Recommendation:
             differences=differences(parts, self._parts[0]),
             trade_off=self._trade_off(place) if place else "",
         )
+
+    def _role(self, place: int) -> str:
+        """Return what a plant is the best at. For one that is the best at nothing, say where it beats the first."""
+        summary = self.summary
+        if summary.roles[place] != [COMPROMISE]:
+            return capitalised(", ".join(summary.roles[place]))
+        metrics = [name for name in (*summary.objectives, "capex") if name in summary.metrics]
+        points = Resolution.of(summary.featured, metrics).points(summary.featured)
+        gains = points[0] - points[place]
+        if 100 * gains.max() < LEAST_PERCENT:
+            return "Better at other speeds"
+        metric = metrics[gains.argmax()]
+        better = "Shorter" if metric in (TIME, PAYBACK) else "More" if metric_named(metric).more_is_better else "Less"
+        return f"{better} {noun_of(metric)} than plant 1"
 
     def _key_figure(self, place: int, metric: str, savings: list[Saving]) -> KeyFigure:
         variable = self.summary.featured[metric]

@@ -30,7 +30,7 @@ def shaft_of(study: Study, path: str) -> str:
     return ""
 
 
-def _exponents(variable: Variable) -> tuple[float, float] | None:
+def shaft_speed_exponents(variable: Variable) -> tuple[float, float] | None:
     """Return the range of a variable's exponent in the product that keeps a shaft's thrust, if it is part of it."""
     speed = place_at(variable.path).traits.shaft_speed
     if speed is None or variable.categorical or changed_path(variable.path):
@@ -63,7 +63,7 @@ def _match_shaft(
     A child sails `pace` times as fast as its parent.
     """
     variables = space.model.variables
-    ranges = {at: exponents for at in of_shaft if (exponents := _exponents(variables[at]))}
+    ranges = {at: exponents for at in of_shaft if (exponents := shaft_speed_exponents(variables[at]))}
     if not ranges:
         return
     columns = np.array(list(ranges))

@@ -76,7 +76,7 @@ def answer(recommendation: Recommendation, plant: ShownPlant, designs: int) -> A
     advice = plant.advice
     tiles = _saving_tiles(advice.savings)
     sentences = [advice.payback, advice.speed] if tiles else [advice.saving, advice.payback, advice.speed]
-    doubts = _doubts_that_fit(advice.doubts)
+    doubts = _doubts_that_fit(advice.brief_doubts)
     diagram = single_line_diagram(plant.detail.spec, f"{advice.name} at a glance")
     return Answer(
         plant=advice.name,

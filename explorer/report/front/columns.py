@@ -16,7 +16,7 @@ from explorer.schema.machinery import GensetGroup, MainEngine, ShaftMachine
 from explorer.schema.plant import Plant
 from explorer.schema.thrusters import Thruster
 from explorer.schema.units import describe_path
-from explorer.wording import in_words, speed_label
+from explorer.wording import in_words, label_of_variable, speed_label
 
 MAX_LEGS = 8  # with a column each
 PERCENTILES = ("p10", "p50", "p90")
@@ -97,12 +97,7 @@ def _speeds(reported: ReportedFront) -> Iterator[FrontColumn]:
 
 def variable_axis(variable: xr.DataArray) -> Axis:
     """Return the label and unit of a variable of the front."""
-    path, axis = str(variable.name), Axis.of(variable)
-    if path == "variant":
-        return Axis("Starting point")  # a design changes its variant's values, so it is not that variant
-    if path.startswith("main_engine") and path.endswith(".count"):
-        return Axis(f"{axis.label} on each shaft")
-    return axis
+    return replace(Axis.of(variable), label=label_of_variable(variable))
 
 
 def _with_plain_words(column: FrontColumn) -> FrontColumn:

@@ -6,6 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from evaluators.life.periods import prices_each_year
+from explorer.decision import rows
 from explorer.decision.recommendation import PlantAdvice, Recommendation
 from explorer.decision.summary import Summary
 from explorer.model.model import Detail
@@ -99,32 +100,32 @@ def _why(recommendation: Recommendation) -> Section:
 
 
 def _order_table(recommendation: Recommendation, reported: ReportedFront) -> Table:
-    headers, rows = recommendation.order_table()
-    for (label, *cells), speed in zip(recommendation.summary.leg_rows(), reported.baseline_speeds, strict=False):
-        rows.append([label, f"{speed:.1f}", *cells])
-    return Table(headers, rows, "What to order", text_columns=len(headers))
+    headers, parts = recommendation.order_table()
+    for (label, *cells), speed in zip(rows.leg_rows(recommendation.summary), reported.baseline_speeds, strict=False):
+        parts.append([label, f"{speed:.1f}", *cells])
+    return Table(headers, parts, "What to order", text_columns=len(headers))
 
 
 def _folded_tables(summary: Summary) -> list[Block]:
     """Return how far each plant's values may move, and its chances. A fold with no rows is left out."""
     headers = ["", *summary.names]
     ranges = []
-    for (label, *values), (_, *spans) in summary.variable_rows():
+    for (label, *values), (_, *spans) in rows.variable_rows(summary):
         cells = (f"{value} ({span})" if span else value for value, span in zip(values, spans, strict=True))
         ranges.append([label, *cells])
-    range_table = Table(headers, ranges, caption=f"In brackets: {summary.leeway_basis}.")
-    chance_table = Table(headers, list(summary.chance_rows()), caption=summary.chances_basis)
+    range_table = Table(headers, ranges, caption=rows.ranges_basis(summary))
+    chance_table = Table(headers, list(rows.chance_rows(summary)), caption=rows.chances_basis(summary))
     tables = {"How far each value may move": range_table, "Chances under uncertainty": chance_table}
     return [Fold(title, [table]) for title, table in tables.items() if table.rows]
 
 
 def _shortlist(recommendation: Recommendation, reported: ReportedFront, plants: list[ShownPlant]) -> Section:
     summary = recommendation.summary
-    options = [row for rows in summary.option_rows() for row in rows]
+    options = [row for pair in rows.option_rows(summary) for row in pair]
     blocks: list[Block] = [
         Cards([_card(plant) for plant in plants]),
         _order_table(recommendation, reported),
-        Table(["", *summary.names], options, "What each option is worth", summary.options_basis),
+        Table(["", *summary.names], options, "What each option is worth", rows.OPTIONS_BASIS),
     ]
     if np.unique(summary.plants[TIME].values).size > len(plants):
         charts = zip(summary.split, ("speed-curves", "second-speed-curves"), strict=False)
