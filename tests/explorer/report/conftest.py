@@ -164,9 +164,10 @@ def random_front():
 
 
 @pytest.fixture(scope="session")
-def varied_front(random_front, trawler):
+def varied_front(random_front):
     """Forty trawlers, which differ enough to make a shortlist of several plants."""
-    return random_front(trawler, 40, 600)
+    objectives = ["fuel_t", "annual_cost", "capex", "voyage_time_h"]
+    return random_front(explorer.load_study("trawler", {"search.objectives": objectives}), 40, 600)
 
 
 @pytest.fixture(scope="session")

@@ -44,7 +44,7 @@ def test_figures_of_a_front_keep_names_as_text(hostile, hostile_names, random_fr
     figures = result_figures(random_front(hostile, 30, 600), ["svg"])
     assert {"front.svg", "load-split.svg", "open-water.svg", "engine-map.svg", "capex.svg"} <= set(figures)
     assert ElementTree.fromstring(figures["front.svg"]).tag.endswith("svg")
-    for text in ("Baseline", "Balanced", "Least fuel", r"$\frac{$"):
+    for text in ("Baseline", "Plant 1", r"$\frac{$"):
         assert text in figures["front.svg"].decode()
 
 

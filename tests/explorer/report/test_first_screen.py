@@ -13,7 +13,6 @@ from explorer.workflows.output import write_front
 LAPTOP = (1366, 768)
 PHONE = (390, 844)
 PANELS = (".saving", ".reasons", ".doubts", ".diagram", ".front")
-TIMES = "\N{MULTIPLICATION SIGN}"
 
 
 def on_one_line(text):
@@ -36,7 +35,7 @@ def test_the_whole_answer_fits_a_laptop(show, random_front, name):
 def test_the_saving_is_that_of_the_exported_plant_at_equal_speeds(show, edited, random_front):
     only_the_gearbox = {"variables": False, "variables.gearbox.efficiency": {"min": 0.98, "max": 0.99}}
     fixed_speeds = {"voyage.csv": "name,duration_h,speed_kn\nout,100,11\n"}
-    study = edited("trawler", files=fixed_speeds, overrides=only_the_gearbox | {"gearbox.efficiency": 0.9})
+    study = edited("trawler", {"efficiency = 0.98 ": "efficiency = 0.9 "}, fixed_speeds, only_the_gearbox)
     front = random_front(study, 5, 5)
     plants = explorer.shortlist(front)
     plant = explorer.evaluate(explorer.study_of_design(plants, int(plants["featured_design"][0])))
@@ -83,7 +82,7 @@ def test_a_twin_screw_ship_counts_the_engines_of_both_shafts(show, random_front)
         "hybrid_tug", {"variables": False, "variables.main_engine.power_kw": {"choices": [1900]}}
     )
     report = show(result_page(random_front(study, 1, 4)))
-    assert f"2 {TIMES} 1,900 kW" in report.text(".lead")
+    assert "2 x 1,900 kW" in report.text(".lead")
     assert report.text('#particulars [data-key="main_engine.count"] td:nth-child(2)') == "2"
 
 

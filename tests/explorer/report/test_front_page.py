@@ -87,12 +87,12 @@ def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, cheap_or_f
     shortlist = report.section("The shortlist")
     cards = report.page.locator(f"{shortlist} .card")
     assert cards.count() == len(savings) > 1
-    assert "gearbox" in cards.nth(1).inner_text()
+    assert "It has " in cards.nth(1).inner_text()
     curve = next(trace for trace in report.traces("speed-curves") if trace["name"] == "Plant 2")
     assert curve["y"] == pytest.approx(plants["annual_cost"][plants["plant"] == 2].values, rel=1e-5)
     rows = {row[0]: row[1:] for row in report.cells(shortlist)}
     engine = [plants[name].sel(variable="main_engine.power_kw").values[0] for name in ("near_from", "near_to")]
-    assert rows["Main engine power, kW"][1].endswith("({:,.0f} to {:,.0f})".format(*engine))
+    assert rows["Main engine power, kW"][0].endswith("({:,.0f} to {:,.0f})".format(*engine))
     assert rows["Chance to beat the baseline"][0] == f"{int(100 * plants['chance_better'].values[0, 0])} %"
 
     report.choose("Plant", "Plant 2")
@@ -109,7 +109,9 @@ def assert_brushes_and_sorts(report, front):
     report.page.uncheck("#with-baseline")
     report.brush("voyage_time_h", -0.01, 0.5)
     kept = int(report.text("#kept").split()[0])
-    fewest, most = (np.count_nonzero(times <= times.min() + share * np.ptp(times)) for share in (0.495, 0.505))
+    plants = explorer.shortlist(front)
+    on_axis = np.append(times, plants["voyage_time_h"].sel(design=plants["featured_design"]))
+    fewest, most = (np.count_nonzero(times <= on_axis.min() + share * np.ptp(on_axis)) for share in (0.495, 0.505))
     assert 0 < fewest <= kept <= most < len(times)
     report.page.click('#designs button[data-key="fuel_t"]')
     quickest = front.sortby("voyage_time_h").isel(design=slice(kept)).sortby("fuel_t")

@@ -7,7 +7,7 @@ import pytest
 
 import explorer
 from explorer.report.pages import result_page, study_page
-from explorer.wording import readable
+from explorer.wording import figure
 
 INPUTS = {"fuels.mdo.price_per_t": (300, 600), "gearbox.efficiency": (0.975, 0.99)}
 
@@ -70,7 +70,7 @@ def test_an_optimised_sweep_shows_each_front_and_its_winners(show):
     winners = cube.sel(best_for="annual_cost").squeeze()
     shown = [(row[3], row[6]) for row in report.cells("#section-2 .view:not([hidden])")]
     assert shown == list(
-        zip(map(readable, winners["annual_cost"].values.tolist()), winners["variant"].values, strict=True)
+        zip(map(figure, winners["annual_cost"].values.tolist()), winners["variant"].values, strict=True)
     )
 
 

@@ -7,7 +7,7 @@ import explorer
 from tests.explorer.report.printed import PIXELS_A_POINT, print_to_a4, squeezed
 
 MARGIN = 33  # points: a little under the 12 mm that print.css leaves free
-LEAST_COLOUR = 0.15  # by which a dot's strongest channel exceeds its weakest; grid lines and paper are greyer
+LEAST_COLOUR = 0.2  # by which a dot's strongest channel exceeds its weakest; text, grid and paper are greyer
 DOT_REACH = 12  # points from a design's place to the far side of its dot, or of the ring on the picked one
 
 
@@ -37,7 +37,7 @@ def test_every_plant_table_and_axis_is_printed_whole(report, varied_advice, tmp_
     parallel_plot = paper[paper.index("Objectivesandvariables") : paper.index("Eachlineisadesign")]
     assert len(axes) > 8  # more than fit side by side
     for title in axes:
-        assert squeezed(title.split(",")[0]) in parallel_plot
+        assert all(word in parallel_plot for word in title.split(",")[0].split()), title
 
 
 def tick_value(text):

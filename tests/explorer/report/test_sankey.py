@@ -72,7 +72,7 @@ def test_each_variant_has_its_energy_in_words_in_a_diagram_and_in_a_table(show):
     study = make_study(PLAIN, [AT_SEA], {"variants.direct.gearbox.efficiency": 1.0})
     report = show(study_page(study, study.variants))
     section = "section:has(.sankey) .view:visible"
-    assert "The voyage takes 106.8 MWh: delivered power 45.9 % and losses 54.1 %." in report.text(section)
+    assert "The voyage takes 107 MWh: delivered power 45.9 % and losses 54.1 %." in report.text(section)
     assert "Gear loss\n1 MWh, 0.9 %" in report.text(section)
     report.choose("Variant", "direct")
     assert [[*row[:2], round(float(row[2]), 1)] for row in report.cells(f"{section} table")] == [
@@ -90,7 +90,7 @@ def test_each_plant_of_a_shortlist_has_one(front):
 
 def test_steps_that_cannot_be_sailed_are_owned_up_to():
     warning, _, diagram, _ = blocks_of([AT_SEA, TOO_FAST])
-    assert warning.items == ["The steps that cannot be sailed, which take 3 h, are left out."]
+    assert warning.items == ["The steps that cannot be sailed, which take 3.00 h, are left out."]
     assert isinstance(diagram, Diagram)
     assert [type(block) for block in blocks_of([TOO_FAST])] == [Text]
 
