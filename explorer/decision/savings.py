@@ -139,11 +139,19 @@ def _why_no_payback(study: Study, capex: float, npv: float, other: str) -> str:
     )
 
 
+def reference_in_words(study: Study) -> str:
+    """Return what a sentence calls the ship that payback is taken against, which `--set` leaves as the file has her."""
+    if study.reference != BASELINE:
+        return f"the variant “{in_words(study.reference)}”"
+    changes_the_ship = any(not study.shares(BASELINE, path) for path, _ in study.overrides)
+    return "the ship in the study file" if changes_the_ship else "the baseline"
+
+
 def payback_sentence(summary: Summary, place: int, study: Study) -> str:
     """Return when the plant pays back; nothing where it has no prices, or is the ship that it is taken against."""
     metrics = summary.featured.isel(design=place)
     years, npv, capex = (float(metrics.get(name, math.nan)) for name in (PAYBACK, "npv", "capex"))
-    other = "the baseline" if study.reference == BASELINE else f"the variant “{in_words(study.reference)}”"
+    other = reference_in_words(study)
     if summary.plants.sizes["leg"] and math.isfinite(years):
         other += " at equal speeds"
     if math.isnan(years) or years == npv == 0:

@@ -14,7 +14,7 @@ from explorer.schema.paths import Document, is_within, leaves, nest, overlay, va
 from explorer.schema.places import place_at
 from explorer.schema.validation import Fault, is_circumstance, validate
 from explorer.schema.voyage import HOTEL_KEYS
-from explorer.ship.regulations import value_in_effect
+from explorer.ship.regulations import fuel_properties, value_in_effect
 from explorer.ship.resolving import ResolvedShip, resolve_ship
 from explorer.study.uncertainty import Uncertain
 from explorer.study.variables import BASELINE, VARIANT, Variable, is_number
@@ -35,6 +35,15 @@ def variant_faults(path: str, name: object, variants: list[str]) -> list[Fault]:
     return [] if name in variants else [Fault(path, text)]
 
 
+def _prices_an_unknown_fuel(ship: Document, path: str) -> bool:
+    """Return whether `path` is the price of a fuel that only another variant describes."""
+    table, _, key = path.rpartition(".")
+    section, _, fuel = table.partition(".")
+    if section != "fuels" or key not in ("price_per_t", "price_factor"):
+        return False
+    return not value_at(ship, table) and "lhv_mj_kg" not in fuel_properties(fuel, None)
+
+
 def has_place_for(ship: Document, path: str, value: Any) -> bool:
     """Whether `path` names a key of this ship. Setting one never brings equipment on board."""
     name, rest = split_option_path(path)
@@ -43,6 +52,8 @@ def has_place_for(ship: Document, path: str, value: Any) -> bool:
             return False
         inner = changed_path(path)
         return has_place_for(as_fitted(ship, [name]), inner, value) if inner else "." not in rest
+    if _prices_an_unknown_fuel(ship, path):
+        return False
     parent = path.rpartition(".")[0]
     if place_at(parent).holds_names and place_at(parent).sections:  # a named table may be the first of its kind
         parent = parent.rpartition(".")[0]

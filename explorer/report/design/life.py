@@ -11,7 +11,7 @@ from explorer.report.blocks import Block, Table
 from explorer.report.charts import GOLD, GREY, INK, ORANGE, PALETTE, RED, TEAL, Axis, Chart, Series, colours_for
 from explorer.report.phrases import capitalised
 from explorer.ship.regulations import cii_years
-from explorer.wording import figure
+from explorer.wording import figure, fuel_name
 
 LETTER_COLOURS = dict(zip(RATINGS, (TEAL, "#6b8e23", GOLD, ORANGE, RED), strict=True))
 MACHINERY = "machinery"
@@ -84,7 +84,7 @@ def fuel_mix(life: xr.Dataset, name: str) -> Chart | None:
     if len(fuels) < 2:
         return None
     axis, places = _year_axis(life)
-    bars = [Series("bars", fuel, places, energy.sel(fuel=fuel).values / 1e3) for fuel in fuels]
+    bars = [Series("bars", fuel_name(fuel), places, energy.sel(fuel=fuel).values / 1e3) for fuel in fuels]
     caption = "The mix that is cheapest over the whole life, with what FuelEU charges and lets her bank."
     return Chart(f"{name}-fuel-mix", "Fuel mix", axis, Axis("Energy", "TJ"), bars, caption=caption, stacked=True)
 

@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.life.periods import prices_each_year
 from explorer.decision import rows
 from explorer.decision.recommendation import PlantAdvice, Recommendation
+from explorer.decision.savings import reference_in_words
 from explorer.decision.summary import Summary
 from explorer.model.model import Detail
 from explorer.report.blocks import Block, Card, Cards, Figure, Fold, Notes, Section, Table, Tabs, Text
@@ -18,7 +19,6 @@ from explorer.report.design.plant import plant_blocks
 from explorer.report.front.reported import ReportedFront
 from explorer.report.phrases import metric_axis
 from explorer.results.resolution import TIME
-from explorer.study.variables import BASELINE
 from explorer.wording import LEAST_PERCENT, capitalised, in_words, noun_of
 
 _PLANT_COLOURS = (RED, *PALETTE[1:])  # the palette's first is that of the front's dots
@@ -143,7 +143,7 @@ def _lives(reported: ReportedFront, plants: list[ShownPlant]) -> list[Section]:
     designs = np.array([plant.advice.design for plant in plants])
     if not prices_each_year(model.builder.build(designs).ships).any():
         return []
-    against = "the baseline" if study.reference == BASELINE else f"“{in_words(study.reference)}”"
+    against = reference_in_words(study)
     lives = model.yearly(designs)
     views = {
         plant.advice.name: life_blocks(lives.isel(design=place), f"plant-{place + 1}", study.currency, against)

@@ -1,0 +1,155 @@
+"""The one recommendation: its words in the terminal, its ranges, its rivals and the prices that it holds at."""
+
+import re
+
+import numpy as np
+import pytest
+
+import explorer
+from explorer.decision.context import ShortlistContext
+from explorer.decision.matched_ranges import matched_designs
+from explorer.decision.ranges import Change, Neighbourhood
+from explorer.decision.recommendation import Recommendation
+from explorer.decision.summary import Summary
+from explorer.study.loading import override
+from tests.explorer.decision.test_shortlist import FIXTURE, featured, plain_study
+from tests.support import PLAIN_PLANT, make_study
+
+pytestmark = pytest.mark.search
+
+ONE_SCREEN = 40  # lines of 100 letters
+TOGETHER = ["propeller.diameter_m", "propeller.pitch_ratio", "main_engine.rated_rpm"]
+
+
+def test_the_terminal_answers_on_one_screen_and_has_the_rest_a_flag_away(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    brief = cli("show", FIXTURE, "--shortlist").out
+    assert len(brief.splitlines()) <= ONE_SCREEN
+    assert re.search(r"^Order .* kW main engine", brief, re.MULTILINE)
+    assert "at equal speeds" in " ".join(brief.split())
+    assert not re.search(r"\d,\d{3},\d{3}|\d\.\d{4}|\w\.\w+_(m|kw|rpm)\b", brief)  # no false precision, and no keys
+    details = cli("show", FIXTURE, "--details").out
+    assert "within 1 %" in details and "within 1 %" not in brief
+
+
+def test_the_terminal_counts_the_engines_of_both_shafts(cli):
+    changes = {"variables": False, "variables.main_engine.power_kw": {"choices": [1900]}}
+    explorer.explore(explorer.load_study("hybrid_tug", changes), folder="tug")
+    for arguments in (["--shortlist"], ["--design", 0]):
+        assert "2 x 1,900 kW main engines" in cli("show", "tug", *arguments).out
+
+
+def test_the_terminal_names_a_filter_in_its_headline(cli):
+    assert (
+        "For voyage time at most 52 h, order "
+        in cli("show", FIXTURE, "--shortlist", "--where", "voyage_time_h<=52").out
+    )
+
+
+@pytest.fixture(scope="module")
+def tanker_front():
+    changes = {"uncertainty": False, "search.objectives": ["annual_cost"], "variant": "baseline"}
+    return explorer.explore(explorer.load_study("tanker", changes), evaluations=1500)
+
+
+def test_pitch_diameter_and_speed_go_further_together_than_alone(tanker_front):
+    ranges = explorer.shortlist(tanker_front, 1).isel(shortlisted=0)
+    together = ranges.sel(variable=TOGETHER)
+    assert (together["matched_from"] <= together["near_from"]).all()
+    assert (together["matched_to"] >= together["near_to"]).all()
+    pitch = ranges.sel(variable="propeller.pitch_ratio")
+    assert pitch["matched_to"] - pitch["matched_from"] > pitch["near_to"] - pitch["near_from"]
+    assert np.isnan(ranges["matched_from"].sel(variable="main_engine.power_kw"))
+
+
+def test_each_end_of_a_matched_range_is_a_plant_within_one_per_cent(tanker_front):
+    plants = explorer.shortlist(tanker_front, 1)
+    context = ShortlistContext(featured(plants))
+    paths = plants["variable"].values.tolist()
+    checked = 0
+    for path, end in ((path, end) for path in TOGETHER for end in ("from", "to")):
+        value, alone = (plants[f"{kind}_{end}"].sel(variable=path).item() for kind in ("matched", "near"))
+        if value == alone:
+            continue
+        found, _ = matched_designs(Neighbourhood(context, context.stored), [Change(0, paths.index(path), value)])
+        names = [*paths, *(f"leg_speed_kn.{leg}" for leg in plants["leg"].values)]
+        columns = {name: column for name, column in zip(names, found.designs.T, strict=True) if name in TOGETHER}
+        columns |= {name: column for name, column in zip(names, found.designs.T, strict=True) if "leg_" in name}
+        columns["main_engine.power_kw"] = found.designs[:, paths.index("main_engine.power_kw")]
+        again = explorer.evaluate_designs(context.study, columns)
+        assert (columns[path] == value).all()
+        assert (again["feasible"] & (again["annual_cost"] <= 1.01 * featured(plants)["annual_cost"].item())).any()
+        checked += 1
+    assert checked > 0
+
+
+def sized_engines(gain_g_kwh, price_per_kw):
+    """Two engines, of which the larger runs at a load where it burns less."""
+    document = PLAIN_PLANT | {
+        "costs": {"main_engine_per_kw": price_per_kw, "genset_per_kw": 5000, "gearbox_per_kw": 0},
+        "variables": {"main_engine": {"power_kw": {"choices": [1000, 1100]}}},
+        "search": {"objectives": ["fuel_t", "capex"], "resolution": {"fuel_t": 0, "capex": 0}},
+    }
+    curve = {"load": [0.1, 0.8, 0.9, 1.0], "g_kwh": [200 - gain_g_kwh, 200 - gain_g_kwh, 200, 200]}
+    rows = [{"duration_h": 100, "propulsion_kw": 865, "hotel_kw": 0}]
+    study = make_study(document, rows, {"shaft_machine": False, "main_engine.sfoc": curve})
+    front = explorer.explore(study)
+    assert front.sizes["design"] == 2
+    return explorer.shortlist(front)
+
+
+def test_a_plant_that_differs_only_by_trifles_is_not_offered():
+    assert sized_engines(gain_g_kwh=1.8, price_per_kw=200).sizes["shortlisted"] == 1
+
+
+def test_a_plant_that_differs_in_a_way_that_matters_says_how():
+    _, second = Recommendation(sized_engines(gain_g_kwh=10, price_per_kw=2000)).plants
+    assert re.fullmatch(r"It has a 1,[01]00 kW main engine in place of 1,[01]00 kW\.", second.difference)
+    assert "fuel" in second.trade_off and "capital cost" in second.trade_off
+
+
+def test_the_prices_of_all_fuels_move_together():
+    """The shaft generator burns HFO in place of MDO. With only HFO dearer it would lose, and with both it gains."""
+    prices = {"fuels.hfo.price_per_t": 500, "fuels.mdo.price_per_t": 500}
+    study = plain_study(**prices, **{"main_engine.fuel": "hfo", "main_engine.sfoc_fuel": "hfo"})
+    saved_t = -float(explorer.compare(study)["fuel_t"].diff("variant")[0])
+    plants = explorer.shortlist(explorer.explore(study))
+    by_price = featured(plants)["variant"].values[plants["best_plant"].values - 1]
+    assert by_price.tolist() == ["baseline", "pto"]
+    assert plants["price_to"][0] == pytest.approx(30_000 / 10 / (20 * saved_t), rel=2e-3)
+    assert "the prices of all fuels move in step" in Summary(plants).price_sentence
+
+
+def test_a_fuel_that_only_a_variant_describes_moves_too():
+    own_fuel = {
+        "fuels.special": {"lhv_mj_kg": 42.7, "co2_factor": 3.2, "price_per_t": 500},
+        "main_engine.fuel": "special",
+    }
+    changes = {f"variants.pto.{path}": value for path, value in own_fuel.items()}
+    study = plain_study(**changes, **{"fuels.mdo.price_per_t": 500})
+    saved_t = -float(explorer.compare(study)["fuel_t"].diff("variant")[0])
+    plants = explorer.shortlist(explorer.explore(study))
+    assert plants["price_to"][0] == pytest.approx(30_000 / 10 / (20 * saved_t), rel=2e-3)
+
+
+def test_a_stored_shortlist_without_matched_ranges_says_what_its_ranges_and_prices_are(cli):
+    plants = explorer.shortlist(explorer.open_result(FIXTURE)).drop_vars(["matched_from", "matched_to"])
+    del plants.attrs["fuel_prices_move_together"]
+    plants.to_netcdf("older.nc")
+    said = cli("show", "older.nc", "--details").out
+    assert "All other values stay." in said and "If it moves while all other prices stay" in said
+
+
+def test_payback_names_the_file_where_set_has_changed_the_baseline():
+    study = plain_study(**{"fuels.mdo.price_per_t": 5000})
+    changed = override(study, {"gearbox.efficiency": 0.99})
+    sentences = (Recommendation(explorer.shortlist(explorer.explore(one))).first.payback for one in (study, changed))
+    assert ["the ship in the study file" in sentence for sentence in sentences] == [False, True]
+
+
+def test_the_price_of_a_variants_own_fuel_can_be_swept_without_harm_to_the_baseline():
+    own_fuel = {"lhv_mj_kg": 42.7, "co2_factor": 3.2, "price_per_t": 500}
+    study = plain_study(**{"variants.pto.fuels.special": own_fuel, "variants.pto.main_engine.fuel": "special"})
+    cube = explorer.sweep(study, {"variant": ["baseline", "pto"], "fuels.special.price_per_t": [400, 800]})
+    assert cube["feasible"].all()
+    assert np.sign(cube["running_cost"].diff("fuels.special.price_per_t").values.ravel()).tolist() == [0, 1]
