@@ -28,6 +28,17 @@ def test_every_command_runs(page, cli, tmp_path):
         assert ran.status == 0, f"{line}\n{ran.err}"
 
 
+def test_the_tutorial_shows_true_output_up_to_its_search(cli):
+    before_search = (ROOT / "docs/tutorial.md").read_text().split("ship-explorer run ")[0]
+    examples = re.findall(r"^```sh\n(.*?)^```\s+```text\n(.*?)^```", before_search, flags=re.M | re.S)
+    assert len(examples) == before_search.count("```text") > 0
+    for lines, excerpt in examples:
+        output = "".join(cli(*shlex.split(line)[1:]).out for line in lines.splitlines())
+        printed = "\n".join(line.rstrip() for line in output.splitlines())
+        for passage in excerpt.split("...\n"):
+            assert passage.rstrip() in printed, lines
+
+
 def test_the_python_examples_run():
     names = {}
     exec("".join(blocks(ROOT / "docs/python.md", "python")), names)
