@@ -119,6 +119,7 @@ class Recommendation:
         self.filter = filter_in_words(shortlist)
         self._designs = self._featured_designs()
         self._parts = [specification(self.model, design) for design in self._designs]
+        self.baseline_parts = self._parts_of_variant(BASELINE)
         self.plants = [self._advice(place) for place in self.summary.places]
         self.first = self.plants[0]
 
@@ -147,7 +148,7 @@ class Recommendation:
 
     def order_table(self) -> tuple[list[str], list[list[str]]]:
         """Return the headings and rows of a table with each part of the baseline and of every plant."""
-        ships = [self._parts_of_variant(BASELINE), *self._parts]
+        ships = [self.baseline_parts, *self._parts]
         cells = [{part.key: part for part in parts} for parts in ships]
         rows = []
         for key in dict.fromkeys(part.key for parts in (*self._parts, ships[0]) for part in parts):
@@ -193,7 +194,7 @@ class Recommendation:
             saving=saving_sentence(summary, place),
             speed=speed_sentence(summary, place, float(self.baseline.metrics[TIME])),
             payback=payback_sentence(summary, place, self.study),
-            reason=reason_sentence(summary, place, parts),
+            reason=reason_sentence(summary, place, parts, self.baseline_parts),
             doubts=doubts,
             differences=differences(parts, self._parts[0]),
             trade_off=self._trade_off(place) if place else "",

@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from explorer.decision.changes import ARRANGEMENT, CIRCUMSTANCES, FUEL, OTHER, SPEED
 from explorer.decision.parts import Part
 from explorer.decision.summary import Summary
+from explorer.metrics import metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.results.resolution import PAYBACK, TIME
 from explorer.study.study import Study
@@ -36,6 +38,12 @@ class Saving(NamedTuple):
     percent: float  # at equal speeds; NaN where the two ships can sail at no one set of speeds
     amount: float  # the same in the metric's unit
     percent_in_all: float  # with each ship at its own speeds
+
+    @property
+    def amount_in_words(self) -> str:
+        """The size of the saving or loss with its unit, such as "1,970 GJ a voyage"."""
+        text = figure(abs(self.amount), self.unit)
+        return f"{text} a voyage" if metric_named(self.metric).summed else text
 
 
 def savings_of(summary: Summary, place: int) -> list[Saving]:
@@ -72,7 +80,7 @@ def saving_sentence(summary: Summary, place: int) -> str:
         return "At equal speeds it saves nothing against the baseline."
     amounts = [
         more_or_less(-one.percent, one.noun)
-        + (f" ({figure(abs(one.amount), one.unit)})" if abs(one.percent) >= LEAST_PERCENT else "")
+        + (f" ({one.amount_in_words})" if abs(one.percent) >= LEAST_PERCENT else "")
         for one in savings
     ]
     return f"Against the baseline at equal speeds it gives {listing(amounts)}."
@@ -91,17 +99,28 @@ def speed_sentence(summary: Summary, place: int, baseline_h: float) -> str:
     return f"Sailing {pace} too, at {times}, it gives {_in_all(savings)} in all."
 
 
-def _change_in_words(change: str, parts: list[Part]) -> str:
+def _drive_in_words(parts: list[Part], baseline_parts: list[Part]) -> str:
+    """Return which of the propeller and the gearbox has changed. Their saving is one bar."""
+    # A propeller's speed is left out, since it follows from the gearbox.
+    unchanged = [replace(part, suffix="") for part in baseline_parts]
+    changed = [part.key.split(".") for part in parts if replace(part, suffix="") not in unchanged]
+    nouns = [f"the {noun}" for noun in ("propeller", "gearbox") if any(noun in key for key in changed)]
+    return " with ".join(nouns) or "the propeller"
+
+
+def _change_in_words(change: str, parts: list[Part], baseline_parts: list[Part]) -> str:
     """Return what a sentence calls one of the changes that a saving is split among."""
     if change.startswith("option "):
         return f"the {in_words(change.removeprefix('option '))} option"
+    if change == "propeller":
+        return _drive_in_words(parts, baseline_parts)
     machines = {part.noun for part in parts if part.key.startswith("shaft_machine")}
     if change == "shaft machine" and len(machines) == 1:
         return f"the {machines.pop()}"
     return _CHANGES_IN_WORDS.get(change, f"the {change}")
 
 
-def reason_sentence(summary: Summary, place: int, parts: list[Part]) -> str:
+def reason_sentence(summary: Summary, place: int, parts: list[Part], baseline_parts: list[Part]) -> str:
     """Return which changes the saving in the deciding metric comes from, largest first, and which take from it."""
     savings = savings_of(summary, place)
     if not savings:
@@ -116,13 +135,13 @@ def reason_sentence(summary: Summary, place: int, parts: list[Part]) -> str:
     losses: list[str] = []
     for bar, share in sorted(shares.items(), key=lambda item: -abs(item[1])):
         if abs(share) >= LEAST_PERCENT:
-            changes = " with ".join(_change_in_words(change, parts) for change in re.split(", | and ", bar))
+            changes = " with ".join(_change_in_words(one, parts, baseline_parts) for one in re.split(", | and ", bar))
             (gains if share > 0 else losses).append(f"{changes} ({abs(share):,.1f} %)")
     clauses = []
     if gains:
-        clauses.append(f"{saving.noun} falls with {listing(gains)}")
+        clauses.append(f"the saving in {saving.noun} comes from {listing(gains)}")
     if losses:
-        clauses.append(f"{'' if gains else f'{saving.noun} '}rises with {listing(losses)}")
+        clauses.append(f"{'some of it is lost through' if gains else f'{saving.noun} rises with'} {listing(losses)}")
     return f"{capitalised(', and '.join(clauses))}." if clauses else ""
 
 
@@ -164,7 +183,7 @@ def payback_sentence(summary: Summary, place: int, study: Study) -> str:
     if math.isinf(years):
         return f"It never pays back against {other}{worth}."
     if years == 0:
-        return f"It has nothing to pay back, since it is never behind {other}{worth}."
+        return f"It pays from the first day against {other}{worth}."
     if years > (life := study.baseline.spec.economics.lifetime_years):
         return f"It does not pay back against {other} within the ship's {life:g} years{worth}."
     undiscounted = " without discounting" if npv < 0 else ""

@@ -99,8 +99,8 @@ def _variant_part(study: Study, variant: str, parts: list[Part]) -> Iterator[Par
     for path, _ in leaves(changes, lambda _: False):
         if path not in shown and not any(is_within(path, key) for key in added_or_removed):
             name = in_words(variant)
-            wording = f"the variant “{name}”"
-            yield Part(VARIANT, "variant", f"“{name}”", wording=wording, absence=f"none of the changes of {wording}")
+            changes_in_words = f"the changes of the variant “{name}”"
+            yield Part(VARIANT, "variant", f"“{name}”", wording=changes_in_words, absence=f"none of {changes_in_words}")
             return
 
 

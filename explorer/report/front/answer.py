@@ -5,12 +5,10 @@ import math
 from explorer.decision.parts import differences
 from explorer.decision.recommendation import Recommendation
 from explorer.decision.savings import Saving
-from explorer.decision.specification import specification_of_variant
 from explorer.report.blocks import Answer, Diagram, Tile
 from explorer.report.diagram.single_line import single_line_diagram
 from explorer.report.front.plants import ShownPlant
 from explorer.results.resolution import PAYBACK
-from explorer.study.variables import BASELINE
 from explorer.wording import LEAST_PERCENT, capitalised, counted, figure
 
 ROOM_FOR_DOUBTS = 520  # letters: what fits on a screen of 1366 x 768
@@ -23,7 +21,7 @@ def _saving_tile(saving: Saving) -> Tile:
     if abs(saving.percent) < LEAST_PERCENT:
         return Tile("The same", saving.noun)
     direction = "less" if saving.percent > 0 else "more"
-    return Tile(f"{abs(saving.percent):.1f} %", f"{direction} {saving.noun}", figure(abs(saving.amount), saving.unit))
+    return Tile(f"{abs(saving.percent):.1f} %", f"{direction} {saving.noun}", saving.amount_in_words)
 
 
 def _saving_tiles(savings: list[Saving]) -> list[Tile]:
@@ -56,8 +54,7 @@ def _changes_beside(diagram: Diagram, recommendation: Recommendation) -> list[st
     """Return how the plant differs from the baseline, where there is room. A refit's headline says that already."""
     if recommendation.is_refit or diagram.width > WIDEST_BESIDE_CHANGES:
         return []
-    parts = recommendation.first.parts
-    changes = differences(parts, specification_of_variant(recommendation.study, BASELINE, parts))
+    changes = differences(recommendation.first.parts, recommendation.baseline_parts)
     if len(changes) > MOST_CHANGES:
         changes[MOST_CHANGES - 1 :] = [counted(len(changes) - MOST_CHANGES + 1, "more change")]
     return changes

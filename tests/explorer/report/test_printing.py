@@ -16,6 +16,13 @@ def report(show, varied_page, poppler):
     return show(varied_page)
 
 
+def words_between(sheets, first, last):
+    """Return the words that stand lower than `first` and higher than `last`, over all sheets."""
+    places = [((sheet.number, word.top), word.text) for sheet in sheets for word in sheet.words]
+    start, end = (next(place for place, text in places if text == wanted) for wanted in (first, last))
+    return {text for place, text in places if start < place < end}
+
+
 def test_every_plant_table_and_axis_is_printed_whole(report, varied_advice, tmp_path):
     shortlist = report.section("The shortlist")
     cells = [cell for table in (shortlist, "#designs") for row in report.cells(table) for cell in row]
@@ -34,7 +41,7 @@ def test_every_plant_table_and_axis_is_printed_whole(report, varied_advice, tmp_
         outside = [word.text for word in sheet.words if word.left < MARGIN or word.right > sheet.width - MARGIN]
         assert outside == [], sheet.number
 
-    parallel_plot = paper[paper.index("Objectivesandvariables") : paper.index("Eachlineisadesign")]
+    parallel_plot = words_between(sheets, "Objectives", "dashed")  # its heading and its caption
     assert len(axes) > 8  # more than fit side by side
     for title in axes:
         assert all(word in parallel_plot for word in title.split(",")[0].split()), title

@@ -44,8 +44,9 @@ def test_a_year_has_no_separator_and_unlike_fuels_are_compared_by_energy():
     assert not re.search(r"2,0(28|40)", html.unescape(result_page(cube)))
 
 
-def test_each_line_of_a_sweep_has_its_own_cause(show, trawler):
-    cube = explorer.sweep(trawler, {"main_engine.power_kw": [500, 3500, 4000], "propeller.diameter_m": [4.5, 9.0]})
+def test_each_line_of_a_sweep_has_its_own_cause(show):
+    study = explorer.load_study("tanker", {"uncertainty": False})
+    cube = explorer.sweep(study, {"propeller.diameter_m": [5, 5.8, 7], "main_engine.power_kw": [5000, 10000]})
     causes = {json.loads(cube.attrs["causes"])[cause] for cause in cube["cause"].values.ravel() if cause >= 0}
     assert len(causes) > 1
     names = [trace["name"] for trace in show(result_page(cube)).traces("sweep-fuel_t")]
