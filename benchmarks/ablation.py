@@ -26,6 +26,7 @@ SWITCHES: dict[str, dict[str, object]] = {
     "mates of the same choices": {"moves.OTHER_CHOICE_DISTANCE": 0.0},
     **{f"the move `{name}`": {"moves.SHARES": SHARES | {name: 0.0}} for name in SHARES},
     "matching": {"moves.MATCHED_SHARE": 0.0},
+    "an engine that follows the diameter": {"matching.RESIZED_SHARE": 0.0},
     "changes of pace": {"moves.PACED_SHARE": 0.0},
     "the islands' planned speeds": {"operators.SPEED_PLAN_SHARE": 0.0},
     "the islands' own operators": {"operators.DIFFERENTIAL_SHARE": 0.0, "operators.RESETS": 0.0},

@@ -18,6 +18,8 @@ from explorer.study.variables import Variable
 _UNMOVED = 1e-9  # a relative change that is only rounding
 TRADED_SHARE = 0.4  # of the changes of power on a shaft are made up for by another machine
 SPEED_EXPONENTS = (0.2, 0.33)  # speed goes with the power to some such exponent
+RESIZED_SHARE = 0.5  # of the changes of diameter take the power with them
+POWER_EXPONENTS = (0.2, 1.0)  # the power for a thrust falls with the diameter to some such exponent; 1 at the bollard
 MOST_POWER_RATIO = 1.3  # a small motor may double while the engine, which is no variable, stays
 
 
@@ -133,10 +135,38 @@ def _use_power(space: Space, children: Floats, parents: Floats, generator: np.ra
     return pace
 
 
+def _resize_for_diameter(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> Floats:
+    """Give some children with a larger propeller a smaller engine, and the reverse. Returns the pace of their shafts.
+
+    A larger propeller costs more, and where the plant runs at its limit it pays only through the power that it saves.
+    """
+    variables = space.model.variables
+    before = space.model.applicable(parents)
+    after = space.model.applicable(children)
+    pace = np.ones(len(children))
+    for diameter, variable in enumerate(variables):
+        if not (variable.path.endswith(".diameter_m") and _exponents(variable)):
+            continue
+        shaft = shaft_of(space.model.study, variable.path)
+        drivers = np.flatnonzero(
+            [_drives_a_shaft(one) and shaft_of(space.model.study, one.path) == shaft for one in variables]
+        )
+        if len(drivers) == 0:
+            continue
+        powers = np.nan_to_num(after[:, drivers])
+        is_resized = (generator.random(len(children)) < RESIZED_SHARE) & (powers.max(axis=1) > 0)
+        growth = np.nan_to_num(after[:, diameter] / before[:, diameter], nan=1.0)
+        ratio = np.where(is_resized, growth ** -generator.uniform(*POWER_EXPONENTS, len(children)), 1.0)
+        children[np.arange(len(children)), drivers[powers.argmax(axis=1)]] *= ratio
+        pace *= np.cbrt(ratio)  # by the propeller law, so that the engine still reaches its rated speed
+    return pace
+
+
 def matched(space: Space, children: Floats, parents: Floats, generator: np.random.Generator) -> Floats:
     """Return `children`, with the changes from their `parents` made up for."""
     children = children.copy()
     pace = _use_power(space, children, parents, generator)
+    pace *= _resize_for_diameter(space, children, parents, generator)
     _match_shafts(space, children, parents, pace, generator)
     _keep_capacity(space, children, parents, generator)
     return space.nearest(children)

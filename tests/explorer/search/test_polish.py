@@ -100,3 +100,13 @@ def test_a_larger_motor_makes_the_engine_smaller_or_the_ship_faster(space, monke
     pace = child[-1] / parent[-1]
     assert child[engine] == pytest.approx(parent[engine] - 300 * is_traded)
     assert pace == pytest.approx(1) if is_traded else 1.005 < pace < (8500 / 8200) ** (1 / 3)
+
+
+def test_a_larger_propeller_makes_the_engine_smaller(space, monkeypatch):
+    monkeypatch.setattr(matching, "RESIZED_SHARE", 1.0)
+    engine, diameter = (column_of(space, path) for path in ("main_engine.power_kw", "propeller.diameter_m"))
+    parents = space.named_designs()[[0] * 20]
+    children = parents.copy()
+    children[:, diameter] *= 1.1
+    ratios = matching.matched(space, children, parents, np.random.default_rng(0))[:, engine] / parents[:, engine]
+    assert (ratios < 1).all() and (ratios > 1 / 1.1 - 0.01).all()
