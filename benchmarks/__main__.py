@@ -19,6 +19,7 @@ SUITES = (
     "untuned",
     "ablation",
     "shortlists",
+    "reporting",
     "rivals",
     "commands",
     "released",

@@ -117,6 +117,11 @@ def _machine_part(ship: ShipSpec, path: str, component: Component, usual_fuels: 
     if isinstance(component, MainEngine) and component.power_limit_kw:
         suffix = f"limited to {to_order(component.power_limit_kw, 'kW')}"
         keys.append("power_limit_kw")
+    if isinstance(component, MainEngine | GensetGroup):
+        keys.append("speed")
+        is_implied = isinstance(component, MainEngine) and ship.plant.line_of(component).pitch == "fixed"
+        if component.speed == "variable" and not is_implied:
+            size = f"{size} variable-speed"
     if isinstance(component, Fired):
         if usual_fuels.issuperset([component.fuel, *component.other_fuels]):
             details["fuel"] = _fuels(component)

@@ -145,7 +145,7 @@ def _resize_for_diameter(space: Space, children: Floats, parents: Floats, genera
     after = space.model.applicable(children)
     pace = np.ones(len(children))
     for diameter, variable in enumerate(variables):
-        if not (variable.path.endswith(".diameter_m") and _exponents(variable)):
+        if not (variable.path.endswith(".diameter_m") and shaft_speed_exponents(variable)):
             continue
         shaft = shaft_of(space.model.study, variable.path)
         drivers = np.flatnonzero(

@@ -153,3 +153,12 @@ def test_the_price_of_a_variants_own_fuel_can_be_swept_without_harm_to_the_basel
     cube = explorer.sweep(study, {"variant": ["baseline", "pto"], "fuels.special.price_per_t": [400, 800]})
     assert cube["feasible"].all()
     assert np.sign(cube["running_cost"].diff("fuels.special.price_per_t").values.ravel()).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("variant", "words"), [("variable_speed", "kW variable-speed main engine"), ("fixed_pitch", "kW main engine")]
+)
+def test_a_variant_is_told_by_its_machinery_and_not_by_its_name(variant, words):
+    study = explorer.load_study("coaster", {"variant": variant, "search.objectives": ["annual_cost"]})
+    order = Recommendation(explorer.shortlist(explorer.explore(study, evaluations=400), 1)).first.order
+    assert words in order and "variant" not in order
