@@ -7,7 +7,7 @@ from pathlib import Path
 
 from explorer.errors import InputError
 from explorer.monitoring.bare_signals import header_row_for
-from explorer.monitoring.fuels import ANY_FUEL, Burning, burning_of, fuel_headers, other_grades
+from explorer.monitoring.fuel_headers import ANY_FUEL, Burning, burning_of, fuel_headers, other_grades
 from explorer.monitoring.sensors import columns_of, fuel_parts, sensors_of, side_prefixes
 from explorer.monitoring.ship import LoggedShip
 from explorer.tables import Column, ReadOptions

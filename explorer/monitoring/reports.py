@@ -91,7 +91,7 @@ def _refuse_counters(rows: Columns, amounts: Collection[str], name: str) -> None
         raise InputError(f"{name}: a report has negative hours.")
 
 
-def laid_out(
+def reports_as_rows(
     rows: Columns, fuels: Collection[str], amounts: Collection[str], name: str, *, hours_are_steamed: bool
 ) -> tuple[Columns, list[str]]:
     """Return `rows` in order, with `time` as the start and flows for the `amounts` among the `fuels`, and notes."""
