@@ -9,7 +9,10 @@ from evaluators.records import Floats
 
 
 class Transmission(NamedTuple):
-    """One part of its loss follows the power. The other is the drag of oil and seals, which follows speed squared."""
+    """A gear or a shaft, with its losses.
+
+    One part of its loss follows the power. The other is the drag of oil and seals, which follows speed squared.
+    """
 
     efficiency: float  # at rated power and speed
     rated_power: float  # W, at its input
@@ -17,7 +20,7 @@ class Transmission(NamedTuple):
 
     @property
     def rated_drag(self) -> float:
-        """As a share of rated power."""
+        """The drag at rated speed, as a share of rated power."""
         return self.drag_share * (1.0 - self.efficiency)
 
     @property
@@ -26,7 +29,7 @@ class Transmission(NamedTuple):
         return self.efficiency / (1.0 - self.rated_drag)
 
     def drag(self, speed: Floats) -> Floats:
-        """W lost with no load, at `speed` as a share of rated."""
+        """Return the W lost with no load, at `speed` as a share of rated."""
         return self.rated_drag * self.rated_power * speed * speed
 
     def power_in(self, power_out: Floats, speed: Floats) -> Floats:
@@ -41,6 +44,8 @@ STANDING = 0.01  # of rated speed
 
 
 class Line(NamedTuple):
+    """The gears, shaft and rated speeds of one shaft line."""
+
     gearbox: Transmission
     motor_gear: Transmission  # the shaft machine's own extra stage
     shaft: Transmission
@@ -61,7 +66,7 @@ class PowerFlow(NamedTuple):
 
 
 def speed_share(line: Line, speed: Floats | None, power: Floats) -> Floats:
-    """Shaft speed over rated. Where it is not measured, a variable speed follows the propeller law."""
+    """Return the shaft speed over rated. Where it is not measured, a variable speed follows the propeller law."""
     if speed is not None and line.rated_speed > 0.0:
         return speed / line.rated_speed
     if line.variable_speed:
@@ -72,7 +77,7 @@ def speed_share(line: Line, speed: Floats | None, power: Floats) -> Floats:
 def trace_drive(
     line: Line, power: Floats, share: Floats, engine_runs: NDArray[np.bool_], motor: Floats | None, taken_off: Floats
 ) -> PowerFlow:
-    """`power` is in the propeller shaft, which turns at `share` of rated speed.
+    """Return the powers along a line whose propeller shaft carries `power` at `share` of rated speed.
 
     `motor` is the PTI's output. Where that is not measured, it drives whenever the engine is off. `taken_off` is what
     a PTO takes at its own shaft.
@@ -87,4 +92,5 @@ def trace_drive(
     from_engine = np.maximum(needed - assist, 0.0) * engine_runs
     to_generator = taken_off / (line.gearbox.efficiency**2 * line.motor_gear.efficiency)
     delivered = np.maximum(line.shaft.power_out(shaft, share), 0.0)
-    return PowerFlow(driven, shaft, delivered, from_engine + motor * driven, from_engine + to_generator, motor)
+    geared = from_engine + motor * driven
+    return PowerFlow(driven, shaft, delivered, geared, engine=from_engine + to_generator, motor=motor)

@@ -15,9 +15,12 @@ from evaluators.records import Floats
 
 CELLS = 192  # along each axis
 TOLERANCE = 2e-4  # of KT and J at a cell's middle; the estimator itself answers in a cell that misses it
+_KT, _J = 0, 1  # along the last axis of a chart's nodes
 
 
 class GaugeChart(NamedTuple):
+    """A grid over pitch and KQ, from which a propeller's KT and J are interpolated."""
+
     diameter: float
     lowest_pitch: float
     cells_per_pitch: float
@@ -27,26 +30,33 @@ class GaugeChart(NamedTuple):
 
 
 def draw_chart(propeller: Propeller, table: OpenWaterTable) -> GaugeChart:
+    """Return a propeller's chart. A cell is usable if interpolation agrees with the estimator at its middle."""
     low, high = pitch_range(propeller, table)
     if propeller.pitch == Pitch.FIXED:
         low = high = full_pitch(propeller, table)
-    most_kq = coefficients(propeller, table, advance_range(propeller, table, high)[0], high)[TORQUE]
-    # Nodes and the middles of cells alternate. At 1 rev/s and this density, forces are their coefficients.
-    halves, diameter = np.linspace(0, 1, 2 * CELLS + 1), float(propeller.diameter)
+    least_advance = advance_range(propeller, table, high)[0]
+    most_kq = coefficients(propeller, table, least_advance, high)[TORQUE]
+    diameter = float(propeller.diameter)
 
     def solved(shares: Floats) -> Floats:
+        """Return KT and J by pitch and KQ, each at `shares` of its range; NaN where there is no single answer."""
         pitch = low + (high - low) * shares[:, None]
+        # At 1 rev/s and this density, forces are their coefficients.
         found = estimate(propeller, table, diameter**-4, most_kq * diameter * shares, 1.0, pitch)
         return np.where(found.unique[..., None], np.dstack([found.thrust, found.advance_speed / diameter]), np.nan)
 
-    nodes, middles = solved(halves[::2]), solved(halves[1::2])
+    half_cells = np.linspace(0, 1, 2 * CELLS + 1)
+    nodes = solved(half_cells[::2])
+    middles = solved(half_cells[1::2])
     blended = (nodes[:-1, :-1] + nodes[1:, :-1] + nodes[:-1, 1:] + nodes[1:, 1:]) / 4
     usable = np.asarray((np.abs(blended - middles) <= TOLERANCE * middles).all(axis=-1))
-    return GaugeChart(diameter, low, CELLS / (high - low) if high > low else 0.0, CELLS / most_kq, nodes, usable)
+    cells_per_pitch = CELLS / (high - low) if high > low else 0.0
+    return GaugeChart(diameter, low, cells_per_pitch, CELLS / most_kq, nodes, usable)
 
 
 @kernel
-def _blend(nodes: Floats, row: int, column: int, up: float, along: float, which: int) -> float:
+def _bilinear(nodes: Floats, row: int, column: int, up: float, along: float, which: int) -> float:
+    """Return the value `which` at the shares `up` and `along` of a cell's height and width."""
     lower = nodes[row, column, which] * (1.0 - along) + nodes[row, column + 1, which] * along
     upper = nodes[row + 1, column, which] * (1.0 - along) + nodes[row + 1, column + 1, which] * along
     return lower + up * (upper - lower)
@@ -65,24 +75,26 @@ def read_chart(
         found.unique[i] = speed[i] > 0.0 and 0.0 <= x < CELLS and 0.0 <= y < CELLS and usable[int(y), int(x)]
         if found.unique[i]:
             row, column = int(y), int(x)
-            found.thrust[i] = force * _blend(nodes, row, column, y - row, x - column, 0)
-            found.advance_speed[i] = speed[i] * chart.diameter * _blend(nodes, row, column, y - row, x - column, 1)
+            found.thrust[i] = force * _bilinear(nodes, row, column, y - row, x - column, _KT)
+            found.advance_speed[i] = speed[i] * chart.diameter * _bilinear(nodes, row, column, y - row, x - column, _J)
 
 
 NO_THRUST = 1e-6  # KT
 
 
 class Thrust(NamedTuple):
+    """A propeller's thrust and inflow in each row of a log."""
+
     force: Floats  # N; NaN outside the open-water data
     advance_speed: Floats  # m/s
     from_torque: NDArray[np.bool_]  # both were found without assuming a wake
 
 
 @kernel
-def _from_inflow(
+def _thrust_from_inflow(
     propeller: Propeller, table: OpenWaterTable, density: float, speed: Floats, pitch: Floats, found: Thrust
 ) -> None:
-    """Equations 4 and 7, for the turning propellers that the torque has not settled."""
+    """Fill in the thrust from the assumed inflow, where the torque has not settled it (equations 4 and 7)."""
     lowest, highest = pitch_range(propeller, table)
     for i in range(len(speed)):
         if found.from_torque[i]:
@@ -108,21 +120,22 @@ def propeller_thrust(
     pitch: Floats,
     assumed_inflow: Floats,
 ) -> Thrust:
-    """From the open-water `torque` in N m where that has one answer, and else from `assumed_inflow` in m/s.
+    """Return the thrust from the open-water `torque` where that has one answer, and else from `assumed_inflow`.
 
-    `speed` is in rev/s. `torque` is NaN where it is not measured.
+    `torque` is in N m, and NaN where it is not measured. `speed` is in rev/s and `assumed_inflow` in m/s.
     """
     gauged = Estimate(np.zeros(len(speed)), np.zeros(len(speed)), np.zeros(len(speed), dtype=bool))
     read_chart(chart, density, torque, speed, pitch, gauged)
-    if (rest := np.flatnonzero(~gauged.unique & (torque > 0.0))).size:
-        solved = estimate(propeller, table, density, torque[rest], speed[rest], pitch[rest])
-        for known, more in zip(gauged, solved, strict=True):
-            known[rest] = more
+    off_chart = np.flatnonzero(~gauged.unique & (torque > 0.0))
+    if off_chart.size:
+        solved = estimate(propeller, table, density, torque[off_chart], speed[off_chart], pitch[off_chart])
+        for column, values in zip(gauged, solved, strict=True):
+            column[off_chart] = values
     found = Thrust(gauged.thrust, np.where(gauged.unique, gauged.advance_speed, assumed_inflow), gauged.unique)
-    _from_inflow(propeller, table, density, speed, pitch, found)
+    _thrust_from_inflow(propeller, table, density, speed, pitch, found)
     return found
 
 
 def virtual_shaft_speed(speed: Floats, pitch: Floats, zero_thrust_pitch: float, nominal_pitch: float) -> Floats:
-    """The speed that would give about the same thrust at the nominal pitch (equation 27)."""
+    """Return the speed that would give about the same thrust at the nominal pitch (equation 27)."""
     return speed * (pitch - zero_thrust_pitch) / (nominal_pitch - zero_thrust_pitch)

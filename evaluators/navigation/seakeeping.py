@@ -13,12 +13,24 @@ from evaluators.hull.waves import ANGLES, PERIODS, SPEEDS, WaveHull, wave_table
 from evaluators.records import Floats, Ints, Rows
 
 DRAUGHT_STEP = 0.1  # m: steps whose draughts round to the same share a table
-_SHORTEST_END, _LONGEST_END = 0.12, 0.45  # of the length, where it is estimated
-_OF_A_HULL = ("length", "length_pp", "beam", "draught", "draught_fore", "draught_aft", "block_coefficient")
-_IN_WAVES = ("waterplane_coefficient", "ship_type", "entrance_length", "run_length", "gyradius_ratio", "jonswap_gamma")
+# Bounds on an estimated entrance or run, as shares of the length
+_SHORTEST_END = 0.12
+_LONGEST_END = 0.45
+# Hulls that agree in all of these share their tables.
+_MAIN_DIMENSIONS = ("length", "length_pp", "beam", "draught", "draught_fore", "draught_aft", "block_coefficient")
+_WAVE_FIELDS = (
+    "waterplane_coefficient",
+    "ship_type",
+    "entrance_length",
+    "run_length",
+    "gyradius_ratio",
+    "jonswap_gamma",
+)
 
 
 class Seakeeping(NamedTuple):
+    """Tables of added resistance in waves, and which applies where. A *loading* is one set of draughts."""
+
     tables: Floats
     table_of: Ints  # by design and loading
     loading_of: Ints  # by step
@@ -26,8 +38,10 @@ class Seakeeping(NamedTuple):
 
 
 def complete_hulls(ships: Rows) -> Rows:
+    """Return a copy of the ships' hulls, with estimates for the dimensions that are not given."""
     hulls = ships["hull"].copy()
-    is_holtrop, scratch = hulls["model"] == HullModel.HOLTROP, np.empty((2, len(hulls)))
+    is_holtrop = hulls["model"] == HullModel.HOLTROP
+    scratch = np.empty((2, len(hulls)))
     forms = hulls[is_holtrop]
     complete_forms(forms, ships["water"]["density"][is_holtrop], *scratch)
     hulls[is_holtrop] = forms
@@ -39,19 +53,26 @@ def complete_hulls(ships: Rows) -> Rows:
 
 
 def wave_hulls(hull: Rows, loadings: Rows) -> list[WaveHull]:
-    """One complete `hull` at the draughts of each step in `loadings`. Its ends are those at the design draught."""
-    forms, length = np.repeat(hull, len(loadings)), float(hull["length_pp"][0])
+    """Return one complete `hull` at the draughts of each step in `loadings`.
+
+    Its entrance and run are those at the design draught.
+    """
+    forms = np.repeat(hull, len(loadings))
     float_forms(hull[0], loadings, forms)
-    on_pp = np.nan_to_num(hull["length"][0] / length, nan=1.0)
-    usual = ENDS[hull["ship_type"][0]] @ [1.0, on_pp * hull["block_coefficient"][0]]
-    stated = np.array([hull["entrance_length"][0], hull["run_length"][0]])
-    ends = np.where(np.isnan(stated), length * np.clip(usual, _SHORTEST_END, _LONGEST_END), stated).tolist()
-    forms["block_coefficient"] *= on_pp
-    sizes = forms[["beam", "draught_fore", "draught_aft", "block_coefficient"]].tolist()
-    return [WaveHull._make([length, *own, *ends, float(hull["gyradius_ratio"][0])]) for own in sizes]
+    length = float(hull["length_pp"][0])
+    waterline_over_pp = np.nan_to_num(hull["length"][0] / length, nan=1.0)
+    usual_ends = ENDS[hull["ship_type"][0]] @ [1.0, waterline_over_pp * hull["block_coefficient"][0]]
+    estimated_ends = length * np.clip(usual_ends, _SHORTEST_END, _LONGEST_END)
+    stated_ends = np.array([hull["entrance_length"][0], hull["run_length"][0]])
+    ends = np.where(np.isnan(stated_ends), estimated_ends, stated_ends).tolist()
+    forms["block_coefficient"] *= waterline_over_pp
+    sizes_by_loading = forms[["beam", "draught_fore", "draught_aft", "block_coefficient"]].tolist()
+    gyradius_ratio = float(hull["gyradius_ratio"][0])
+    return [WaveHull._make([length, *sizes, *ends, gyradius_ratio]) for sizes in sizes_by_loading]
 
 
 def no_waves() -> Seakeeping:
+    """Return empty tables, for a voyage on which waves add no resistance."""
     return Seakeeping(
         np.zeros((0, SPEEDS, PERIODS, ANGLES), np.float32),
         np.zeros((0, 0), np.int64),
@@ -61,26 +82,29 @@ def no_waves() -> Seakeeping:
 
 
 def _distinct(rows: Rows | dict[str, Floats], names: tuple[str, ...]) -> tuple[Ints, Ints]:
-    """The first row of each kind, and each row's kind."""
+    """Return the first row of each kind, and each row's kind. Rows of a kind agree in the fields `names`."""
     keys = np.nan_to_num(np.column_stack([rows[name] for name in names]), nan=-1.0)
     if (keys == keys[0]).all():
         return np.zeros(1, np.int64), np.zeros(len(keys), np.int64)
-    _, first, kind = np.unique(keys.view(f"V{8 * len(names)}")[:, 0], return_index=True, return_inverse=True)
+    row_bytes = keys.view(f"V{8 * len(names)}")[:, 0]
+    _, first, kind = np.unique(row_bytes, return_index=True, return_inverse=True)
     return first, kind
 
 
 def seakeeping(ships: Rows, steps: Rows) -> Seakeeping:
-    """For `ships` that all sail `steps`."""
+    """Return the tables of added resistance for `ships` that all sail `steps`."""
     names = ("draught", "draught_fore", "draught_aft")
     rounded = {name: np.round(steps[name] / DRAUGHT_STEP) * DRAUGHT_STEP for name in names}
-    (first_step, loading_of), hulls = _distinct(rounded, names), complete_hulls(ships)
-    loadings, (first_ship, hull_of) = steps[first_step], _distinct(hulls, (*_OF_A_HULL, *_IN_WAVES))
+    first_step, loading_of = _distinct(rounded, names)
+    loadings = steps[first_step]
     for name in names:
         loadings[name] = rounded[name][first_step]
-    tables = [
-        wave_table(one, float(hulls["jonswap_gamma"][ship]))
-        for ship in first_ship
-        for one in wave_hulls(hulls[ship : ship + 1], loadings)
-    ]
+
+    hulls = complete_hulls(ships)
+    first_ship, hull_of = _distinct(hulls, (*_MAIN_DIMENSIONS, *_WAVE_FIELDS))
+    tables = []
+    for ship in first_ship:
+        gamma = float(hulls["jonswap_gamma"][ship])
+        tables += [wave_table(loaded, gamma) for loaded in wave_hulls(hulls[ship : ship + 1], loadings)]
     table_of = hull_of[:, None] * len(loadings) + np.arange(len(loadings))
     return Seakeeping(np.array(tables), table_of, loading_of, np.sqrt(GRAVITY * hulls["length_pp"]))

@@ -32,7 +32,8 @@ def may_slow(ship: Ship, step: Step) -> bool:
 def is_too_fast(ship: Ship, tables: Tables, step: Step, workspaces: Rows, prepared: Prepared, results: Rows) -> bool:
     """Return whether the step breaks a limit that less speed may mend. A battery counts with its full power."""
     set_demand(ship, tables, workspaces[0].hull, step, step.speed, results[0])
-    power, charge = ship.bank.power if has_battery(ship.bank) else 0.0, usable_energy(ship.bank)
+    power = ship.bank.power if has_battery(ship.bank) else 0.0
+    charge = usable_energy(ship.bank)
     no_readings = workspaces[0].no_readings[:0]
     meet_demand(ship, tables, step, workspaces, prepared, power, charge, results, no_readings)
     if ship.devices.on_board:
@@ -55,9 +56,11 @@ def calm_shortfall(
     step.wind_speed = np.nan
     step.wave_resistance = step.current = 0.0
     step.speed = required
-    assumed_wind, ship.devices.assumed_wind = ship.devices.assumed_wind, AssumedWind.STILL_AIR
+    assumed_wind = ship.devices.assumed_wind
+    ship.devices.assumed_wind = AssumedWind.STILL_AIR
     falls_short = is_too_fast(ship, tables, step, workspaces, prepared, results)
-    low, high = 0.0 if falls_short else required, required
+    low = 0.0 if falls_short else required
+    high = required
     for _ in range(HALVINGS if falls_short else 0):
         step.speed = 0.5 * (low + high)
         if is_too_fast(ship, tables, step, workspaces, prepared, results):

@@ -17,7 +17,9 @@ from evaluators.records import Floats, Record, Rows
 from evaluators.ship import Ship, Slowing
 from evaluators.steps import State, Step, StepResult
 
-RESULT, STEP = StepResult.dtype, Step.dtype
+RESULT = StepResult.dtype
+STEP = Step.dtype
+ON_TIME = 1e-6  # s. To be later by no more than this is rounding
 
 
 class Mark(Record):
@@ -31,6 +33,8 @@ class Mark(Record):
 
 
 class Surroundings(NamedTuple):
+    """What the designs meet on their way, besides the steps themselves."""
+
     weather: Weather
     seakeeping: Seakeeping
     # For planning, by design and step: when each starts, whatever went before. A stay at berth then lasts an hour.
@@ -39,12 +43,14 @@ class Surroundings(NamedTuple):
 
 
 @inlined_kernel
-def _meet(ship: Ship, around: Surroundings, design: int, case: int, index: int, start: float, step: Step) -> bool:
-    """Complete `step`, whose speed is set. False where its weather is missing."""
-    is_known, waves = step.place < 0 or meet_weather(around.weather, case, start, step), around.seakeeping
+def _meet_sea(ship: Ship, around: Surroundings, design: int, case: int, index: int, start: float, step: Step) -> bool:
+    """Give `step`, whose speed is set, its weather and wave resistance. Return whether its weather is known."""
+    is_known = step.place < 0 or meet_weather(around.weather, case, start, step)
+    waves = around.seakeeping
     step.wave_resistance = 0.0
     if step.wave_height > 0.0 and len(waves.tables):
-        table, froude = waves.table_of[design, waves.loading_of[index]], step.speed / waves.unit_speed[design]
+        table = waves.table_of[design, waves.loading_of[index]]
+        froude = step.speed / waves.unit_speed[design]
         if not isnan(froude):
             specific = tabulated_waves(waves.tables, table, froude, step.wave_period, step.wave_angle)
             step.wave_resistance = ship.water.density * step.wave_height**2 * specific
@@ -70,12 +76,13 @@ def steer(
     met: Rows,
     marks: Rows,
 ) -> None:
-    """Fill `met` and `marks`, by design, case and step.
+    """Write each step as it is sailed to `met`, and its timing to `marks`, by design, case and step.
 
     Pass None for `unprepared` where no ship may slow down, so that less is compiled.
     """
-    results, is_planning = np.zeros(2, RESULT), len(around.starts) > 0
-    spare = np.zeros(1, STEP)
+    is_planning = len(around.starts) > 0
+    results = np.zeros(2, RESULT)
+    calm_step = np.zeros(1, STEP)
     if unprepared is not None:
         prepared = unprepared
     for design in range(len(ships)):
@@ -86,47 +93,56 @@ def steer(
             clock = 0.0
             for index in range(len(steps)):
                 met[design, case, index] = steps[index]
-                step, mark = met[design, case, index], marks[design, case, index]
+                step = met[design, case, index]
+                mark = marks[design, case, index]
                 mark.start = around.starts[design, index] if is_planning else clock
-                step.speed = mark.planned_speed = planned = speed_of(step, leg_speeds[design])
+                planned = speed_of(step, leg_speeds[design])
+                step.speed = mark.planned_speed = planned
                 mark.calm_shortfall = 0.0
                 if len(around.speed_caps) and around.speed_caps[case, index] < planned:
                     _set_speed(step, steps[index], planned, around.speed_caps[case, index])
-                is_known = _meet(ship, around, design, case, index, mark.start, step)
+                is_known = _meet_sea(ship, around, design, case, index, mark.start, step)
                 if unprepared is not None and may_slow(ship, step):
-                    curves, meant = tables[ship.tables], step.speed
-                    low, high = 0.0, meant
+                    curves = tables[ship.tables]
+                    wanted = step.speed
+                    # Find her highest speed: try the wanted one, then the slowest, and then halve the range.
+                    low, high = 0.0, wanted
                     for attempt in range(HALVINGS + 2):
                         if is_too_fast(ship, curves, step, workspaces, prepared, results):
                             high = step.speed
                         else:
                             low = step.speed
-                        if low == meant or high == SLOWEST * meant or attempt == HALVINGS + 1:
+                        if low == wanted or high == SLOWEST * wanted or attempt == HALVINGS + 1:
                             break
-                        _set_speed(step, steps[index], planned, 0.5 * (low + high) if attempt else SLOWEST * meant)
-                        _meet(ship, around, design, case, index, mark.start, step)
-                    if low < meant:
-                        _set_speed(step, steps[index], planned, low if low > 0.0 else meant)
-                        is_known = _meet(ship, around, design, case, index, mark.start, step)
-                    required = min(step.least_speed, meant)
+                        trial = 0.5 * (low + high) if attempt else SLOWEST * wanted
+                        _set_speed(step, steps[index], planned, trial)
+                        _meet_sea(ship, around, design, case, index, mark.start, step)
+                    if low < wanted:
+                        # If even the slowest is too fast, she keeps her speed and the step breaks its limit.
+                        _set_speed(step, steps[index], planned, low if low > 0.0 else wanted)
+                        is_known = _meet_sea(ship, around, design, case, index, mark.start, step)
+                    required = min(step.least_speed, wanted)
                     if ship.voyage.slowing == Slowing.ALL and step.speed < required:
-                        spare[0] = step
+                        calm_step[0] = step
                         mark.calm_shortfall = calm_shortfall(
-                            ship, curves, spare[0], required, workspaces, prepared, results
+                            ship, curves, calm_step[0], required, workspaces, prepared, results
                         )
-                clock = _finish(step, mark, is_known, is_planning)
-                step.leg = index if is_planning else step.leg
+                clock = _finish_step(step, mark, is_known, is_planning)
+                if is_planning:  # each step is then a leg, with totals of its own
+                    step.leg = index
 
 
 @inlined_kernel
-def _finish(step: Step, mark: Mark, is_known: bool, is_planning: bool) -> float:
-    """Wait at berth, and return the time at the step's end."""
+def _finish_step(step: Step, mark: Mark, is_known: bool, is_planning: bool) -> float:
+    """Add any wait at berth to `step`, complete `mark`, and return the time at the step's end."""
     at_berth = step.state == State.BERTH
     if at_berth and is_planning and (step.duration > 0.0 or not isnan(step.depart_at)):
         step.duration = HOUR
     elif at_berth and step.depart_at - mark.start > step.duration:
         step.duration = step.depart_at - mark.start
     end = mark.start + duration_of(step)
-    late = (mark.start if at_berth else end) - step.arrive_by
-    mark.late, mark.without_weather = late if late > 1e-6 else 0.0, 0.0 if is_known or end == np.inf else 1.0
+    arrival = mark.start if at_berth else end
+    late = arrival - step.arrive_by
+    mark.late = late if late > ON_TIME else 0.0
+    mark.without_weather = 0.0 if is_known or end == np.inf else 1.0
     return end

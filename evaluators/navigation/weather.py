@@ -12,7 +12,7 @@ from evaluators.steps import Step
 
 
 class Part(IntEnum):
-    """Wind and waves point to where they come from, and the current to where it goes."""
+    """The quantities in a sample. Wind and waves point to where they come from, and the current to where it goes."""
 
     WIND_AHEAD = 0
     WIND_ABEAM = 1
@@ -25,83 +25,108 @@ class Part(IntEnum):
 
 
 class Weather(NamedTuple):
-    """A *case* is one departure, or one sea state of a scatter table. Times are in s from its start."""
+    """Samples of the weather in time, for each case and each place on the route.
+
+    A *case* is one departure, or one sea state of a scatter table. Times are in s from its start.
+    """
 
     weights: Floats  # of the cases
     values: Floats  # by sample and `Part`, in single precision
-    first: Ints  # this and the next two by case and place: where its samples begin
-    counts: Ints  # a single one holds for ever
-    since: Floats  # the time of the first
-    interval: float
+    first: Ints  # by case and place: the index of its first sample
+    counts: Ints  # by case and place: how many samples it has. A single one holds for ever
+    since: Floats  # by case and place: the time of its first sample
+    interval: float  # between samples
     has_wind: bool
     has_waves: bool
     has_current: bool
 
 
 def no_weather() -> Weather:
-    none = np.zeros((1, 0), np.int64)
+    """Return a single case with no samples."""
+    no_places = np.zeros((1, 0), np.int64)
     return Weather(
-        np.ones(1), np.zeros((0, len(Part)), np.float32), none, none, np.zeros((1, 0)), 1.0, False, False, False
+        weights=np.ones(1),
+        values=np.zeros((0, len(Part)), np.float32),
+        first=no_places,
+        counts=no_places,
+        since=np.zeros((1, 0)),
+        interval=1.0,
+        has_wind=False,
+        has_waves=False,
+        has_current=False,
     )
 
 
 @inlined_kernel
 def _samples_at(weather: Weather, case: int, place: int, time: float) -> tuple[int, int, float]:
-    """The samples before and after, and the share of the way between them; NaN beyond the last."""
-    first, count = weather.first[case, place], weather.counts[case, place]
+    """Return the samples before and after `time`, and the share of the way between them, or NaN outside the data."""
+    first = weather.first[case, place]
+    count = weather.counts[case, place]
     if count == 1:
         return first, first, 0.0
     position = (time - weather.since[case, place]) / weather.interval
     if not 0.0 <= position <= count - 1:
         return first, first, np.nan
     before = int(position)
-    return first + before, first + before + (position > before), position - before
+    after = before + 1 if position > before else before
+    return first + before, first + after, position - before
 
 
 @inlined_kernel
-def _value(weather: Weather, samples: tuple[int, int, float], part: int) -> float:
+def _interpolate(weather: Weather, samples: tuple[int, int, float], part: int) -> float:
     before, after, share = samples
     return weather.values[before, part] + share * (weather.values[after, part] - weather.values[before, part])
 
 
 @inlined_kernel
-def _current(weather: Weather, samples: tuple[int, int, float], speed: float) -> float:
-    """What it adds to the speed over ground, less what is lost in steering against a set from the side."""
-    abeam = _value(weather, samples, Part.CURRENT_ABEAM.value)
-    return _value(weather, samples, Part.CURRENT_AHEAD.value) + sqrt(max(speed**2 - abeam**2, 0.0)) - speed
+def _net_current(weather: Weather, samples: tuple[int, int, float], speed: float) -> float:
+    """Return what the current adds to the speed over ground, less the loss in steering against a set from abeam."""
+    abeam = _interpolate(weather, samples, Part.CURRENT_ABEAM.value)
+    return _interpolate(weather, samples, Part.CURRENT_AHEAD.value) + sqrt(max(speed**2 - abeam**2, 0.0)) - speed
 
 
 @inlined_kernel
 def duration_of(step: Step) -> float:
+    """Return a step's stated duration, or else the time that its distance takes; infinity if she makes no way."""
+    if not isnan(step.duration):
+        return step.duration
     over_ground = step.speed + step.current
-    return step.duration if not isnan(step.duration) else step.distance / over_ground if over_ground > 0.0 else np.inf
+    return step.distance / over_ground if over_ground > 0.0 else np.inf
 
 
 @inlined_kernel
 def meet_weather(weather: Weather, case: int, start: float, step: Step) -> bool:
-    """Give `step`, whose speed is set, the weather of its middle. False, and calm, where the data has none."""
-    if weather.has_current:
+    """Give `step`, whose speed is set, the weather of its middle, or calm if there is none. Return whether there is."""
+    if weather.has_current:  # it moves the step's middle in time, so estimate it first
         step.current = 0.0
-        current = _current(weather, _samples_at(weather, case, step.place, start + 0.5 * duration_of(step)), step.speed)
+        samples = _samples_at(weather, case, step.place, start + 0.5 * duration_of(step))
+        current = _net_current(weather, samples, step.speed)
         step.current = current if step.speed + current > 0.0 else 0.0
-    samples, found = _samples_at(weather, case, step.place, start + 0.5 * duration_of(step)), 0.0
+    samples = _samples_at(weather, case, step.place, start + 0.5 * duration_of(step))
+    checksum = 0.0  # NaN if any value is missing
     if weather.has_current and not isnan(step.speed):
-        step.current = found = _current(weather, samples, step.speed)
+        checksum = step.current = _net_current(weather, samples, step.speed)
     if weather.has_wind:
-        ahead, abeam = _value(weather, samples, Part.WIND_AHEAD.value), _value(weather, samples, Part.WIND_ABEAM.value)
-        step.wind_speed, step.wind_angle = sqrt(ahead**2 + abeam**2), abs(atan2(abeam, ahead))
-        found += step.wind_speed
+        ahead = _interpolate(weather, samples, Part.WIND_AHEAD.value)
+        abeam = _interpolate(weather, samples, Part.WIND_ABEAM.value)
+        step.wind_speed = sqrt(ahead**2 + abeam**2)
+        step.wind_angle = abs(atan2(abeam, ahead))
+        checksum += step.wind_speed
     if weather.has_waves:
-        step.wave_height = _value(weather, samples, Part.WAVE_HEIGHT.value)
-        step.wave_period = _value(weather, samples, Part.WAVE_PERIOD.value)
-        ahead, abeam = _value(weather, samples, Part.WAVE_AHEAD.value), _value(weather, samples, Part.WAVE_ABEAM.value)
+        step.wave_height = _interpolate(weather, samples, Part.WAVE_HEIGHT.value)
+        step.wave_period = _interpolate(weather, samples, Part.WAVE_PERIOD.value)
+        ahead = _interpolate(weather, samples, Part.WAVE_AHEAD.value)
+        abeam = _interpolate(weather, samples, Part.WAVE_ABEAM.value)
         step.wave_angle = abs(atan2(abeam, ahead))
-        found += step.wave_height + step.wave_period + step.wave_angle
-    if isnan(found):
-        step.current, step.wind_speed, step.wave_height = 0.0, np.nan, np.nan
-    return not isnan(found)
+        checksum += step.wave_height + step.wave_period + step.wave_angle
+    if isnan(checksum):
+        step.current = 0.0
+        step.wind_speed = step.wave_height = np.nan
+    return not isnan(checksum)
 
 
 def one_case(weather: Weather, case: int) -> Weather:
-    first, count, since = weather.first[[case]], weather.counts[[case]], weather.since[[case]]
-    return weather._replace(weights=np.ones(1), first=first, counts=count, since=since)
+    """Return the weather of one case alone."""
+    return weather._replace(
+        weights=np.ones(1), first=weather.first[[case]], counts=weather.counts[[case]], since=weather.since[[case]]
+    )
