@@ -4,7 +4,7 @@ from itertools import combinations
 
 from explorer.errors import InputError
 from explorer.monitoring.fuel_headers import machine_tags
-from explorer.monitoring.layout import LogFile
+from explorer.monitoring.log_files import LogFile
 from explorer.monitoring.report_speeds import STAND_INS
 from explorer.monitoring.sensors import Columns, fuel_parts, missing_sister_columns
 from explorer.monitoring.ship import LoggedShip

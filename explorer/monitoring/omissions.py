@@ -10,7 +10,7 @@ from evaluators.constants import TONNE
 from explorer.errors import InputError
 from explorer.monitoring.fuel_headers import ANY_FUEL, might_be_burnt
 from explorer.monitoring.fuels import totals_and_parts
-from explorer.monitoring.layout import LogFile
+from explorer.monitoring.log_files import LogFile
 from explorer.monitoring.sensors import Columns
 from explorer.monitoring.ship import LoggedShip
 from explorer.tables import read_chunks

@@ -12,7 +12,7 @@ from explorer.monitoring.bare_signals import is_unit_column, refuse_other_units
 from explorer.monitoring.file_groups import group_by_sensors, refuse_missing_columns
 from explorer.monitoring.fleets import ShipsSeen
 from explorer.monitoring.fuels import boiler_fuel_in, density_with_note, with_fuel_totals
-from explorer.monitoring.layout import LogFile, describe_files
+from explorer.monitoring.log_files import LogFile, describe_files
 from explorer.monitoring.omissions import notes_on_uncounted_fuel, refuse_short_totals
 from explorer.monitoring.report_speeds import STAND_INS
 from explorer.monitoring.reports import reports_as_rows
