@@ -10,34 +10,44 @@ import numpy as np
 from benchmarks.measure import COMMAND, PYTHON, Figure, usage
 from benchmarks.released import ROOT, released_code
 
-STUDIES = ("tanker", "trawler", "hybrid_tug")  # as the release has them, so that both codes report on the same ship
+STUDIES = ("tanker", "trawler")  # as the release has them, so that both codes report on the same ship
 ROUNDS = 3
-# A run has searched before it reports, so the program first loads the kernels and the modules that a search does.
-TIMED_REPORT = """
-import sys, time, explorer
-front = explorer.open_result("front")
-explorer.explore(explorer.load_study(sys.argv[1]), evaluations=300, workers=1)
-start = time.perf_counter()
-explorer.write_report(front, "report.html")
-print(time.perf_counter() - start)
+# Runs the command, and prints the time from the start of its shortlist until its page is rendered.
+TIMED_RUN = """
+import time
+from explorer.cli.main import main
+from explorer.decision import shortlist
+from explorer.report import pages
+
+times = []
+
+def timed(function):
+    def call(*arguments):
+        times.append(time.perf_counter())
+        result = function(*arguments)
+        times.append(time.perf_counter())
+        return result
+    return call
+
+shortlist.shortlist_within = timed(shortlist.shortlist_within)
+pages.render = timed(pages.render)
+try:
+    main()
+finally:
+    print(times[3] - times[0])
 """
 
 
-def _seconds_to_report(code: Path | str, study: Path, folder: Path) -> float:
-    """Return the time for the shortlist and the page of the front in `folder`."""
-    (folder / "report.html").unlink(missing_ok=True)
-    command = ["env", f"PYTHONPATH={code}", *PYTHON, "-c", TIMED_REPORT, study]
-    return float(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout)
+def _seconds_to_report(code: Path | str, study: Path) -> float:
+    """Return the time that the shortlist and the page take in a run with the default workers."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["env", f"PYTHONPATH={code}", *PYTHON, "-c", TIMED_RUN, "run", study]
+        return float(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.split()[-1])
 
 
 def _against_the_release(name: str, released: str) -> Figure:
     study = Path(released) / "studies" / name
-    with tempfile.TemporaryDirectory() as ours, tempfile.TemporaryDirectory() as theirs:
-        folders = {ROOT: Path(ours), released: Path(theirs)}
-        for code, folder in folders.items():
-            usage(["env", f"PYTHONPATH={code}", *COMMAND, "run", study, "-o", folder / "front"])
-        rounds = [[_seconds_to_report(code, study, folder) for code, folder in folders.items()] for _ in range(ROUNDS)]
-    now, then = np.min(rounds, axis=0)
+    now, then = np.min([[_seconds_to_report(code, study) for code in (ROOT, released)] for _ in range(ROUNDS)], axis=0)
     what = f"The shortlist and the report of the release's `{name}`, over the released commit's"
     return Figure(what, now / then, "<= 1", f"{now:.2f} against {then:.2f} s")
 

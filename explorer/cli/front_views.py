@@ -13,7 +13,7 @@ from explorer.results.front import front_scores, knee_row, objectives_of, remark
 from explorer.results.pareto import best_for_each
 from explorer.results.spreadsheet import flat_columns
 from explorer.schema.document import ShipSpec
-from explorer.wording import heading_of, noun_of, readable, speed_label
+from explorer.wording import counted, heading_of, noun_of, readable, speed_label
 
 MAX_LEGS_SHOWN = 8
 MAX_VARIABLES_LISTED = 10
@@ -43,7 +43,7 @@ def _variables(front: xr.Dataset) -> list[str]:
 def print_summary(front: xr.Dataset) -> None:
     facts, found = front_facts(front), front.attrs["non_dominated"]
     thinned = f", thinned from the {found:,} found" if found > facts["count"] else ""
-    say(f"{facts['name']}: {facts['count']:,} designs on the front{thinned}.")
+    say(f"{facts['name']}: {counted(facts['count'], 'design')} on the front{thinned}.")
     say(f"{facts['evaluations']:,} evaluations with seed {facts['seed']}; {facts['stop_reason']}.")
     if was_improving(front):
         say("The front was still improving. Carry on with --resume and more --evaluations.")

@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats, Ints
+from explorer.execution.runner import Runner
 from explorer.execution.stopping import Stop
 from explorer.labelled import LEG_SPEED
 from explorer.metrics import blank_metrics, metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail, Model
 from explorer.results.front import knee_row, objectives_of, reopen, resolution_of, search_model
+from explorer.results.passes import Passes
 from explorer.results.resolution import TIME, finite_values
 from explorer.search.archive import Evaluated
 from explorer.search.space import Space
@@ -44,6 +46,7 @@ class ShortlistContext:
         self.model = self._search_model()
         self.space = Space(self.model)
         self.stored = self._stored_designs(designs)
+        self.passes_here = Passes(Runner(stop=self.stop))  # in the calling thread, for work within a piece
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send only the front to a worker in another process, which makes its own models."""

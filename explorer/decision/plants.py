@@ -11,7 +11,6 @@ from explorer.decision.context import ShortlistContext
 from explorer.decision.curves import speed_curve
 from explorer.decision.rounding import rounded
 from explorer.decision.twins import without_twins
-from explorer.execution.runner import Runner
 from explorer.model.evaluation import with_ratings
 from explorer.results.front import front_dataset
 from explorer.results.pareto import best_for_each
@@ -30,8 +29,9 @@ def rated_dataset(context: ShortlistContext, found: Evaluated) -> xr.Dataset:
 
 def _meeting_conditions(context: ShortlistContext, found: Evaluated, conditions: Sequence[Condition]) -> Evaluated:
     """Return the designs as the whole voyage has them, and only those that meet all that the front's had to."""
-    model, search = context.whole_model, context.study.settings.search
-    passes = Passes(Runner(stop=context.stop))  # in this thread, since it is at work on a piece already
+    model = context.whole_model
+    search = context.study.settings.search
+    passes = context.passes_here
     if context.is_condensed:
         found = Evaluated.of(found.designs, model.evaluate(found.designs))
     kept = found.violation == 0

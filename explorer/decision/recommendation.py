@@ -27,11 +27,10 @@ from explorer.decision.summary import COMPROMISE, Summary
 from explorer.metrics import metric_named
 from explorer.model.evaluation import variant_detail
 from explorer.model.model import Detail
-from explorer.results.front import design_rows, search_model, was_improving
+from explorer.results.front import reopen, was_improving
 from explorer.results.resolution import PAYBACK, TIME, Resolution
 from explorer.results.selection import Condition, filters_of
-from explorer.results.storage import stored_study
-from explorer.study.variables import BASELINE, filled
+from explorer.study.variables import BASELINE
 from explorer.wording import (
     LEAST_PERCENT,
     best_of,
@@ -107,17 +106,22 @@ def filter_in_words(front: xr.Dataset) -> str:
     return listing([_condition_in_words(front, condition) for condition in filters_of(front)])
 
 
+def _with_any_speeds(designs: Floats, variables: int) -> Floats:
+    """Fill in the speeds that are missing, which a variant that sails another voyage takes no notice of."""
+    return np.hstack([designs[:, :variables], np.nan_to_num(designs[:, variables:], nan=1.0)])
+
+
 class Recommendation:
     """A shortlist in words. Pass the `baseline` where it has been sailed already."""
 
     def __init__(self, shortlist: xr.Dataset, baseline: Detail | None = None) -> None:
         self.summary = Summary(shortlist)
-        self.study = stored_study(shortlist)
-        self.model = search_model(self.study)
+        self.model, designs = reopen(self.summary.featured)
+        self.study = self.model.study
         self.baseline = baseline or variant_detail(self.study, BASELINE)
         self.is_refit = bool(self.study.baseline.spec.economics.existing)
         self.filter = filter_in_words(shortlist)
-        self._designs = self._featured_designs()
+        self._designs = _with_any_speeds(designs, len(self.study.variables))
         self._parts = [specification(self.model, design) for design in self._designs]
         self.baseline_parts = self._parts_of_variant(BASELINE)
         self.plants = [self._advice(place) for place in self.summary.places]
@@ -156,12 +160,6 @@ class Recommendation:
             label = next(part.label for part in (*own[1:], own[0]) if part)
             rows.append([label, *(_cell(part, label) for part in own)])
         return ["", "Baseline", *self.summary.names], rows
-
-    def _featured_designs(self) -> Floats:
-        designs = filled(self.study.variables, design_rows(self.summary.featured, self.study))
-        speeds = designs[:, len(self.study.variables) :]
-        speeds[np.isnan(speeds)] = 1.0  # a variant that sails another voyage takes no notice of them
-        return designs
 
     def _parts_of_variant(self, variant: str) -> list[Part]:
         return specification_of_variant(self.study, variant, [part for parts in self._parts for part in parts])

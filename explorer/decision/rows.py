@@ -70,29 +70,32 @@ def _value_in_words(value: float | str) -> str:
     return to_order(value) if isinstance(value, float) else in_words(readable(value))
 
 
-def _range_in_words(summary: Summary, place: int, path: str) -> str:
-    """Return the values of a variable with which a plant stays within 1 %."""
-    near = summary.plants.isel({EACH: place}).sel(variable=path)
-    is_matched = "matched_from" in near and not np.isnan(near["matched_from"])
-    kind = "matched" if is_matched else "near"
-    low, high = float(near[f"{kind}_from"]), float(near[f"{kind}_to"])
-    if low < high:
-        return f"{to_order(low)} to {to_order(high)}"
-    if low == high:
-        return "only this"
-    other_choices = near["near_choices"].item()
-    return f"or {in_words(other_choices)}" if other_choices else ""
+def _ranges_in_words(summary: Summary, column: int) -> Iterator[str]:
+    """Yield, for each plant, the values of the variable in `column` with which it stays within 1 %."""
+
+    def by_plant(name: str) -> np.ndarray:
+        return summary.plants[name].variable.transpose(EACH, "variable").values[:, column]
+
+    lows, highs = by_plant("near_from"), by_plant("near_to")
+    if "matched_from" in summary.plants:  # they are NaN where no other value can follow
+        lows, highs = np.fmin(lows, by_plant("matched_from")), np.fmax(highs, by_plant("matched_to"))
+    for low, high, other_choices in zip(lows, highs, by_plant("near_choices"), strict=True):
+        if low < high:
+            yield f"{to_order(low)} to {to_order(high)}"
+        elif low == high:
+            yield "only this"
+        else:
+            yield f"or {in_words(other_choices)}" if other_choices else ""
 
 
 def variable_rows(summary: Summary) -> Iterator[tuple[Row, Row]]:
     """Yield each variable's values, with the row of what stays within 1 %."""
-    for path in summary.plants["variable"].values.tolist():
+    for column, path in enumerate(summary.plants["variable"].values.tolist()):
         if "option" in summary.plants and split_option_path(path)[1] in ("fitted", "year"):
             continue  # `option_rows` has these
         values = [_value_in_words(value) for value in summary.featured[path].values.tolist()]
         if set(values) != {"-"}:
-            ranges = [_range_in_words(summary, place, path) for place in summary.places]
-            yield [heading_of(summary.plants[path]), *values], ["within 1 %", *ranges]
+            yield [heading_of(summary.plants[path]), *values], ["within 1 %", *_ranges_in_words(summary, column)]
 
 
 def ranges_basis(summary: Summary) -> str:

@@ -168,8 +168,10 @@ def reference_in_words(study: Study) -> str:
 
 def payback_sentence(summary: Summary, place: int, study: Study) -> str:
     """Return when the plant pays back; nothing where it has no prices, or is the ship that it is taken against."""
-    metrics = summary.featured.isel(design=place)
-    years, npv, capex = (float(metrics.get(name, math.nan)) for name in (PAYBACK, "npv", "capex"))
+    featured = summary.featured
+    years, npv, capex = (
+        float(featured[name].values[place]) if name in featured else math.nan for name in (PAYBACK, "npv", "capex")
+    )
     other = reference_in_words(study)
     if summary.plants.sizes["leg"] and math.isfinite(years):
         other += " at equal speeds"

@@ -88,6 +88,9 @@ class Runner:
         if self._pool:
             self._pool.use(model)
 
+    def is_using(self, model: Model) -> bool:
+        return getattr(self, "model", None) is model
+
     def spread(self, serial_s: float) -> None:
         """Start the threads or the cluster that the placement asks for, or that pay for `serial_s` of work."""
         if self._pool is not None:

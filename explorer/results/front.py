@@ -4,6 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -131,11 +132,17 @@ def design_rows(front: xr.Dataset, study: Study) -> Floats:
     return np.column_stack([*columns, front[LEG_SPEED].transpose("design", "leg").values]).astype(float)
 
 
+@lru_cache(maxsize=1)  # a shortlist and its report then convert each layout only once
+def _model_of_stored(study: Study) -> Model:
+    return search_model(study)
+
+
 def reopen(front: xr.Dataset) -> tuple[Model, Floats]:
     """The model that made a front, and the front's designs."""
     require_front(front)
     study = stored_study(front)
-    model, designs = search_model(study), filled(study.variables, design_rows(front, study))
+    model = _model_of_stored(study)
+    designs = filled(study.variables, design_rows(front, study))
     if front.attrs["format_version"] < RESULT_FORMAT and len(rows := sample_rows(len(designs))):
         found = model.evaluate(designs[rows]).metrics
         if stale := [n for n in METRICS if n in front and not same_values(front[n].values[rows], found[n])]:

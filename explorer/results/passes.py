@@ -59,6 +59,10 @@ def _slowest_of_a_few(model: Model, designs: Floats) -> Floats:
     return max(kinds, key=lambda design: min(repeat(partial(model.sail_lives, design), number=1, repeat=2)))
 
 
+def _slowest_in_scenarios(model: Model, designs: Floats, scenarios: Floats) -> Floats:
+    return in_each_scenario(_slowest_of_a_few(model, designs), scenarios[:PROBED_ROWS])
+
+
 def _rows_in(arrays: Arrays) -> int:
     return max(map(len, arrays.values()), default=0)
 
@@ -120,7 +124,7 @@ class Passes:
         done = _rows_in(self._all_of(key))
         if done < len(designs):
             self.progress(done, len(designs), phase)
-            self._prepare(model, _spread_over(designs[done:], PROBED_ROWS), len(designs) - done)
+            self._prepare(model, partial(_spread_over, designs[done:], PROBED_ROWS), len(designs) - done)
             for part in self.runner.in_batches(function, designs[done:]):
                 self.kept.setdefault(key, []).append(part)
                 done += _rows_in(part)
@@ -146,8 +150,7 @@ class Passes:
         done = _rows_in(self._all_of(key)) * count + _rows_in(self._all_of(unfinished))
         if done < total:
             self.progress(done, total, phase)
-            sample = in_each_scenario(_slowest_of_a_few(model, designs), scenarios[:PROBED_ROWS])
-            self._prepare(model.in_scenarios, sample, total - done)
+            self._prepare(model.in_scenarios, partial(_slowest_in_scenarios, model, designs, scenarios), total - done)
             for part in self.runner.in_batches(function, _CrossedRows(designs, scenarios, done)):
                 rows = _joined([self._all_of(unfinished), part])
                 whole = _rows_in(rows) // count
@@ -166,7 +169,7 @@ class Passes:
         if left:
             done = len(pieces) - len(left)
             self.progress(done, len(pieces), phase)
-            self._prepare(model, designs[:1], len(left) * EVALUATIONS_IN_A_PIECE)
+            self._prepare(model, partial(_spread_over, designs, 1), len(left) * EVALUATIONS_IN_A_PIECE)
             results = self.runner.in_order(Task(_call, pieces[place]) for place in left)
             for place, result in zip(left, results, strict=True):
                 self.kept[keys[place]] = [result or {_EMPTY: np.empty(0)}]
@@ -174,8 +177,10 @@ class Passes:
                 self._note(done, len(pieces), phase)
         return [{name: array for name, array in self._all_of(key).items() if name != _EMPTY} for key in keys]
 
-    def _prepare(self, model: Model, sample: Floats, evaluations: int) -> None:
-        self.runner.use(model, sample)
+    def _prepare(self, model: Model, sample: Callable[[], Floats], evaluations: int) -> None:
+        """Make the runner ready for so many evaluations. It times a `sample` of rows, unless it has for this model."""
+        if not self.runner.is_using(model):
+            self.runner.use(model, sample())
         self.runner.spread(evaluations * self.runner.seconds_per_design)
 
     def _note(self, done: int, total: int, phase: str) -> None:

@@ -162,7 +162,7 @@ def test_the_headline_says_what_a_saving_rests_on(trawler_front):
     assert "own error" not in said
     small = plain_study(**{"gensets.aux.sfoc.g_kwh": [200, 200], "fuels.mdo.price_per_t": 5000, "economics": False})
     said = " ".join(Summary(explorer.shortlist(explorer.explore(small))).warnings(0))
-    assert "less than the model's own error" in said and "economics.discount_rate = 0.08" in said
+    assert "less than the model's own error" in said and "a discount rate of 8 %" in said
     assert "extrapolated" not in said and "typical" not in said
 
 
@@ -200,11 +200,11 @@ def test_a_result_of_format_1_has_a_shortlist_whose_plants_export(cli):
 @pytest.mark.search
 def test_conditions_hold_for_the_shortlist_and_a_saved_one_keeps_its_plants(cli):
     ran = cli("show", "--shortlist", 2, FIXTURE, "--where", "voyage_time_h<=52", "-o", "short")
-    assert ran.status == 0 and "Plant 2" in ran.out and "Plant 3" not in ran.out
+    assert ran.status == 0 and "Plant 1" in ran.out and "Plant 3" not in ran.out
     saved = explorer.open_result("short")
     assert saved["voyage_time_h"].max() <= 52 == saved.attrs["within_h"]
     assert featured(saved)["voyage_time_h"].values == pytest.approx(52, rel=1e-4)
-    assert cli("show", "short", "--shortlist", "--where", "plant==2").status == 0
+    assert cli("show", "short", "--shortlist", "--where", "plant==1").status == 0
     assert cli("show", "short", "--shortlist").out.splitlines()[3:-1] == ran.out.splitlines()[3:-1]
     assert explorer.merge_fronts([saved, explorer.open_result(FIXTURE)]).sizes["design"] > 0
 

@@ -9,6 +9,7 @@ from pytest import approx
 import explorer
 from explorer.decision.context import ShortlistContext
 from explorer.decision.odds import chances_to_win
+from explorer.decision.rows import leg_rows
 from explorer.decision.summary import Summary
 from explorer.decision.waterfall import waterfall
 from explorer.model.model import Model
@@ -90,12 +91,12 @@ def test_the_search_does_not_buy_a_plant_that_is_too_weak_for_the_least_speed():
 @pytest.mark.search
 @pytest.mark.parametrize("step", [FIXED, {"name": "out", "duration_h": 10, "speed_kn": 9}])
 def test_on_a_step_of_fixed_speed_the_shortlist_shows_the_speed_made_and_credits_it(step, cli, tmp_path):
-    ran = cli("run", write_study(tmp_path / "study", SHIP | ENGINES, [step]), "-o", "out", "--workers", 1)
+    ran = cli("run", write_study(tmp_path / "study", SHIP | ENGINES, [step]), "-o", "out", "--details")
     plants = explorer.shortlist(explorer.open_result(tmp_path / "out"))
     assert plants["mean_speed_made_kn"].item() == approx(6, abs=1e-3)
     assert Summary(plants).savings(0, "fuel_t") == approx({"speed": 100 * (1 - 6**2 / 9**2)}, abs=0.01)
     for shown in (" ".join(ran.out.split()), (tmp_path / "out/report.html").read_text()):
-        assert "All of that comes from its speeds." in shown
+        assert "At equal speeds it saves nothing against the baseline." in shown
         assert "6.0 kn in place of 9.0 on out" in shown
         assert "Mean speed made, kn" in shown
 
@@ -114,7 +115,7 @@ def test_a_leg_shows_the_speed_made_beside_the_planned_one_and_exports_to_the_sa
     plants = explorer.shortlist(explorer.explore(make_study(BULK_CARRIER, [storm], changes)))
     made = 100 / plants["voyage_time_h"].item()
     assert made < 11 and plants["leg_speed_made_kn"].item() == approx(made)
-    assert list(Summary(plants).leg_rows()) == [["Speed (out), kn", f"{made:.1f} (12.0 planned)"]]
+    assert list(leg_rows(Summary(plants))) == [["Speed (out), kn", f"{made:.1f} (12.0 planned)"]]
     exported = explorer.evaluate(explorer.study_of_design(plants, plants["design"].item()))
     assert exported["feasible"]
     assert (exported["speed_kn"].item(), exported["fuel_t"].item()) == approx((made, plants["fuel_t"].item()))

@@ -119,7 +119,7 @@ def test_the_report_and_the_terminal_show_the_life(cli, tmp_path):
         assert title in page
     assert "<b>rotors" not in page
     assert front["year"].values.tolist() == list(range(2030, 2045))
-    assert "Option duct" in cli("show", "result", "--shortlist").out
+    assert "Option duct" in cli("show", "result", "--details").out
     assert cli("export", "result", "--plant", 1, "-o", "plant").status == 0
     assert "Year by year, in EUR" in cli("evaluate", "plant").out
     years = json.loads(cli("evaluate", "plant", "--json").out)["years"]

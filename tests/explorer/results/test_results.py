@@ -131,7 +131,7 @@ def test_names_stay_text_in_the_terminal_csv_and_xlsx(cli, tmp_path, name):
     document = changed(PLAIN_PLANT | parts, {"name": name, "variants": {name: {"shaft_machine": False}}})
     document |= {"variables": {"variant": {"choices": [name]}}, "search": {"objectives": ["fuel_t", "voyage_time_h"]}}
     write_study(tmp_path / "s", document, [{"name": name, "distance_nm": 9, "min_speed_kn": 5, "max_speed_kn": 9}])
-    ran = cli("run", "s", "--evaluations", 200, "-o", "out")
+    ran = cli("run", "s", "--evaluations", 200, "-o", "out", "--details")
     assert f"Speed ({name}), kn" in ran.out
     assert pd.read_csv("out/front.csv")["variant"][0] == (f"'{name}" if name[0] == "=" else name)
     assert cli("export", "out", "-o", "front.xlsx").status == 0
