@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from explorer.cli.terminal import print_table, say
+from explorer.decision.recommendation import STILL_IMPROVING, filter_in_words
 from explorer.labelled import MEAN_SPEED_MADE, MEAN_SPEED_PLANNED, leg_speeds_sailed, metrics_in
 from explorer.metrics import metric_named
 from explorer.results.front import front_scores, knee_row, objectives_of, remarks_on, was_improving
@@ -40,13 +41,23 @@ def _variables(front: xr.Dataset) -> list[str]:
     return [str(name) for name in front.data_vars if "." in str(name) or name in ("variant", *ShipSpec.model_fields)]
 
 
-def print_summary(front: xr.Dataset) -> None:
-    facts, found = front_facts(front), front.attrs["non_dominated"]
-    thinned = f", thinned from the {found:,} found" if found > facts["count"] else ""
-    say(f"{facts['name']}: {counted(facts['count'], 'design')} on the front{thinned}.")
+def _origin_of_designs(front: xr.Dataset) -> str:
+    """Return what the designs are part of. Only those of a whole search are called the front."""
+    if "featured_design" in front:
+        return "of a shortlist"
+    if condition := filter_in_words(front):
+        return f"kept for {condition}"
+    found = front.attrs["non_dominated"]
+    return f"on the front, thinned from the {found:,} found" if found > front.sizes["design"] else "on the front"
+
+
+def print_summary(front: xr.Dataset, *, advises: bool = True) -> None:
+    """Print what a result holds, and how its search ended. A shortlist that follows gives its own advice."""
+    facts = front_facts(front)
+    say(f"{facts['name']}: {counted(facts['count'], 'design')} {_origin_of_designs(front)}.")
     say(f"{facts['evaluations']:,} evaluations with seed {facts['seed']}; {facts['stop_reason']}.")
-    if was_improving(front):
-        say("The front was still improving. Carry on with --resume and more --evaluations.")
+    if was_improving(front) and advises:
+        say(STILL_IMPROVING)
     say()
 
 

@@ -101,7 +101,7 @@ def _show_shortlist(whole: "Dataset", plants: "Dataset", command: str, as_json: 
     if as_json:
         designs = {"designs": front_views.design_records(plants)}
         return print_json(front_views.front_facts(plants) | shortlist_views.shortlist_json(plants) | designs)
-    front_views.print_summary(whole)
+    front_views.print_summary(whole, advises=False)
     shortlist_views.print_shortlist(plants, command, details=details)
 
 
@@ -156,6 +156,8 @@ def show(
         if opened[0].attrs["ship_explorer"] != "front" and not (selects or merge or output):
             return _show_other(opened[0], as_json)
         whole = merge_fronts(opened) if len(opened) > 1 else opened[0]
+        if "featured_design" in whole and not (selects or limit or as_json):  # a stored shortlist is shown as one
+            shortlist, is_short = whole.sizes["shortlisted"], True
         front = _narrowed(whole, where, sort, shortlist, plant)
         if output:
             save_result(front, output, replace=force)

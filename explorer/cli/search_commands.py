@@ -81,7 +81,7 @@ def _print_run(front: "Dataset", plants: "Dataset | None", folder: Path | None, 
         print_json({"folder": folder, **front_views.front_facts(front), "best": best, "shortlist": shortlist})
         return
     if has_designs:
-        front_views.print_summary(front)
+        front_views.print_summary(front, advises=plants is None)
     if plants is not None:
         shortlist_views.print_shortlist(plants, shlex.join(["ship-explorer", "export", str(folder)]), details=details)
 

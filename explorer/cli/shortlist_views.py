@@ -36,7 +36,8 @@ def _print_answer(recommendation: Recommendation, most_doubts: int | None) -> No
     """Print what to order, what it saves, why, and what to doubt."""
     first = recommendation.first
     _say_paragraph(recommendation.headline, recommendation.why)
-    _say_paragraph(first.saving, first.payback, first.reason, first.speed)
+    _say_paragraph(first.saving, first.reason, first.speed)
+    _say_paragraph(first.capital, first.payback)
     doubts = [*first.doubts, *recommendation.summary.remarks]
     shown = doubts[:most_doubts]
     if doubts:
@@ -45,9 +46,11 @@ def _print_answer(recommendation: Recommendation, most_doubts: int | None) -> No
         _say_paragraph(doubt, bullet="- ")
 
 
-def _brief_difference(plant: PlantAdvice) -> str:
-    """Return why a later plant is on the shortlist, and its first few differences."""
-    differences = plant.differences[:MOST_DIFFERENCES]
+def _brief_difference(plant: PlantAdvice, earlier: list[PlantAdvice]) -> str:
+    """Return why a later plant is on the shortlist, and a few differences, above all those of no `earlier` one."""
+    told = {difference for other in earlier for difference in other.differences}
+    shown = sorted(plant.differences, key=told.__contains__)[:MOST_DIFFERENCES]
+    differences = [difference for difference in plant.differences if difference in shown]
     if more := len(plant.differences) - len(differences):
         differences.append(counted(more, "more change"))
     return (
@@ -59,7 +62,7 @@ def _print_plants_briefly(recommendation: Recommendation) -> None:
     summary = recommendation.summary
     print_table(["", *summary.names], list(rows.metric_rows(summary))[:MOST_FIGURES])
     for plant in recommendation.plants[1:]:
-        _say_paragraph(_brief_difference(plant))
+        _say_paragraph(_brief_difference(plant, recommendation.plants[: plant.number - 1]))
     if summary.plants.attrs["at_knee"]:
         _say_paragraph(summary.basis)
 

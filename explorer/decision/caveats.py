@@ -162,6 +162,10 @@ def _before_ordering(context: ShortlistContext, design: Evaluated, detail: Detai
         )
     chosen = zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False)
     held = [_noun_of_key(variable.path) for variable, value in chosen if _is_held_by_its_range(variable, value, plant)]
+    speeds = design.designs[0, len(model.variables) :]
+    free_legs = [(leg, speed) for leg, speed in zip(model.legs, speeds, strict=True) if leg.min_kn < leg.max_kn]
+    if free_legs and detail.layout.has_legs and all(np.isclose(speed, leg.min_kn) for leg, speed in free_legs):
+        held.append("speed")
     if held:
         yield f"It is at an end of the range searched for {listing(held)}, so a better plant may lie outside."
     if metrics["npv"] == -np.inf and {PAYBACK, "npv"}.intersection(context.objectives):

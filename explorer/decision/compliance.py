@@ -52,6 +52,8 @@ def life_warnings(baseline: Detail, detail: Detail) -> Iterator[str]:
             f"The saving rests on FuelEU penalties that the baseline pays from {year}, "
             f"which are {100 * share:.0f} % of her cost. Check that she has no cheaper way to comply."
         )
+    if (share := _penalty_share(detail)) > HEAVY_PENALTY:
+        yield f"It pays FuelEU penalties, which are {100 * share:.0f} % of its cost. A cleaner fuel may cost less."
     ships = [[period.batch.layouts[0].resolved.spec for period in one.lives.periods] for one in (baseline, detail)]
     known, own = ({name for ship in life for name in example_fuels(ship)} for life in ships)
     if new := sorted(own - known):

@@ -241,6 +241,8 @@ def _changes_to(part: Part, old: Part, untold: Collection[str]) -> Iterator[str]
             yield f"{part.phrase} in place of {old.specification}"
     elif part.noun != old.noun:
         yield f"{part.phrase} in place of {replace(old, name='').phrase}"
+    elif (part.number, part.size) == (old.number, old.size) and part.suffix and old.suffix not in ("", part.suffix):
+        yield f"{part.phrase} in place of {old.suffix.removeprefix('at ')}"
     elif part.rating != old.rating:
         yield f"{part.phrase} in place of {old.rating}"
     for name, value in part.details.items():
@@ -249,7 +251,7 @@ def _changes_to(part: Part, old: Part, untold: Collection[str]) -> Iterator[str]
 
 
 def differences(parts: Sequence[Part], others: Sequence[Part]) -> list[str]:
-    """Return a phrase for each way in which `parts` differ from `others`: what is added, missing or changed."""
+    """Return a phrase for each way in which `parts` differ from `others`: what is added, changed or missing."""
     own_keys, old = {part.key for part in parts}, {part.key: part for part in others}
     added = [part for part in parts if part.key not in old]
     missing = [part for part in others if part.key not in own_keys]
@@ -259,6 +261,6 @@ def differences(parts: Sequence[Part], others: Sequence[Part]) -> list[str]:
     untold = [_RATED_SPEED] if tells_speed else []
     return [
         *(part.phrase for part in joined_twins(added)),
-        *(part.absence or f"no {part.mention}" for part in joined_twins(missing)),
         *(text for part in changed for text in _changes_to(part, old[part.key], untold)),
+        *(part.absence or f"no {part.mention}" for part in joined_twins(missing)),  # last, or "no" would cover them all
     ]

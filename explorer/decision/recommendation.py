@@ -5,6 +5,7 @@ All text is plain, and holds users' names as they are, so a page must escape it.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from evaluators.records import Floats
 from explorer.decision.parts import Part, differences, joined_twins
 from explorer.decision.savings import (
     Saving,
+    basis_sentence,
+    capital_sentence,
     payback_sentence,
     reason_sentence,
     saving_sentence,
@@ -38,13 +41,15 @@ from explorer.wording import (
     counted,
     figure,
     in_sentence,
+    in_words,
     listing,
     more_or_less,
     noun_of,
     readable,
 )
 
-STILL_IMPROVING = "The search was still improving when it ended. Carry on with --resume and more --evaluations."
+STILL_IMPROVING = "The search was still improving when it ended. Ask for more with run --resume and more --evaluations."
+NOTICEABLE_OPTION = 0.001  # of the life-cycle cost
 _REMEDY = " Ask for "  # how a warning goes on to name a key
 _SIGNS_IN_WORDS = {"<=": "at most ", ">=": "at least ", "<": "under ", ">": "over ", "!=": "other than "}
 
@@ -71,6 +76,8 @@ class PlantAdvice:
     figures: list[KeyFigure]
     savings: list[Saving]  # the numbers in `saving`
     saving: str  # against the baseline at equal speeds
+    saving_basis: str  # at which speeds `savings` hold
+    capital: str  # what it costs to buy, beside the baseline
     speed: str  # what its own speeds add to that
     payback: str
     reason: str  # which changes the saving comes from
@@ -177,10 +184,7 @@ class Recommendation:
     def _advice(self, place: int) -> PlantAdvice:
         summary, parts = self.summary, self._parts[place]
         savings = savings_of(summary, place)
-        if place == 0:
-            doubts = summary.warnings(0) + [STILL_IMPROVING] * was_improving(summary.plants)
-        else:
-            doubts = summary.own_warnings(place)
+        doubts = summary.own_warnings(place) if place else [*self._doubts_on_the_search(), *summary.warnings(0)]
         return PlantAdvice(
             number=place + 1,
             role=self._role(place),
@@ -190,6 +194,10 @@ class Recommendation:
             figures=[self._key_figure(place, metric, savings) for metric in summary.metrics],
             savings=savings,
             saving=saving_sentence(summary, place),
+            saving_basis=basis_sentence(summary, place) if savings else "",
+            capital=capital_sentence(
+                float(summary.featured["capex"].values[place]), self.baseline.metrics["capex"], self.study.currency
+            ),
             speed=speed_sentence(summary, place, float(self.baseline.metrics[TIME])),
             payback=payback_sentence(summary, place, self.study),
             reason=reason_sentence(summary, place, parts, self.baseline_parts),
@@ -197,6 +205,21 @@ class Recommendation:
             differences=differences(parts, self._parts[0]),
             trade_off=self._trade_off(place) if place else "",
         )
+
+    def _doubts_on_the_search(self) -> Iterator[str]:
+        """Yield the signs that there is a better plant than the first."""
+        plants = self.summary.plants
+        if was_improving(plants):
+            yield STILL_IMPROVING
+        if "option" not in plants or not metric_named(self.summary.metric).needs_capex:
+            return
+        least_gain = NOTICEABLE_OPTION * abs(float(self.summary.featured["life_cost"].values[0]))
+        is_fitted, worths = plants["option_fitted"].values[0], plants["option_worth"].values[0]
+        for name, has_it, worth in zip(plants["option"].values.tolist(), is_fitted, worths, strict=True):
+            gain = -worth if has_it else worth
+            if gain > least_gain:
+                change = f"{'Dropping' if has_it else 'Adding'} the {in_words(name)} option"
+                yield f"{change} would save {figure(gain, self.study.currency)} more over its life."
 
     def _role(self, place: int) -> str:
         """Return what a plant is the best at. For one that is the best at nothing, say where it beats the first."""
@@ -229,7 +252,8 @@ class Recommendation:
         """Return a later plant's figures against the first plant's, each at the speeds that it is shown at."""
         summary, changes = self.summary, []
         capital = ["capex"] if "capex" in summary.metrics and "life_capex" not in summary.objectives else []
-        for metric in dict.fromkeys([summary.metric, *summary.objectives, *capital]):
+        energy = ["energy_gj"] if "energy_gj" in summary.split[:2] else []  # where a tonne of fuel is no measure
+        for metric in dict.fromkeys([summary.metric, *summary.objectives, *energy, *capital]):
             own, first = summary.featured[metric].values[[place, 0]].tolist()
             noun, unit = summary.noun_of(metric), summary.featured[metric].attrs["units"]
             if metric == PAYBACK:

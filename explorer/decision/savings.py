@@ -66,6 +66,30 @@ def _in_all(savings: list[Saving]) -> str:
     return listing([more_or_less(-one.percent_in_all, one.noun) for one in savings])
 
 
+def _speeds_compared(summary: Summary, place: int) -> str:
+    """Return at whose speeds the saving is taken; nothing where no speeds are chosen."""
+    plants, metric = summary.plants, summary.split[0]
+    if plants.sizes["leg"] == 0:
+        return ""
+    if math.isclose(plants[f"like_for_like_{metric}"].values[place], plants[f"baseline_{metric}"].item()):
+        return "the baseline's speeds"
+    return "speeds that this plant can make"
+
+
+def basis_sentence(summary: Summary, place: int) -> str:
+    """Return at which speeds the savings hold, for where they stand without their sentence."""
+    speeds = _speeds_compared(summary, place)
+    return f"The savings are at {speeds}." if speeds else ""
+
+
+def capital_sentence(capex: float, baseline_capex: float, currency: str) -> str:
+    """Return what a plant costs to buy, beside the baseline; nothing where that is the same or not known."""
+    extra = capex - baseline_capex
+    if not math.isfinite(extra) or math.isclose(capex, baseline_capex):
+        return ""
+    return f"It costs {figure(abs(extra), currency)} {'more' if extra > 0 else 'less'} to buy."
+
+
 def saving_sentence(summary: Summary, place: int) -> str:
     """Return what the machinery saves, with the baseline at the same speeds."""
     savings = savings_of(summary, place)
@@ -83,7 +107,8 @@ def saving_sentence(summary: Summary, place: int) -> str:
         + (f" ({one.amount_in_words})" if abs(one.percent) >= LEAST_PERCENT else "")
         for one in savings
     ]
-    return f"Against the baseline at equal speeds it gives {listing(amounts)}."
+    speeds = _speeds_compared(summary, place)
+    return f"Against the baseline at equal speeds it gives {listing(amounts)}{f', at {speeds}' if speeds else ''}."
 
 
 def speed_sentence(summary: Summary, place: int, baseline_h: float) -> str:
@@ -93,10 +118,10 @@ def speed_sentence(summary: Summary, place: int, baseline_h: float) -> str:
         return ""
     hours = float(summary.featured[TIME].values[place])
     if abs(hours / baseline_h - 1) < SAME_TIME:
-        return f"With other speeds on the legs, in the same time, it gives {_in_all(savings)} in all."
+        return f"With its own speeds on the legs, in the same time, it gives {_in_all(savings)}."
     pace = "slower" if hours > baseline_h else "faster"
     times = f"{figure(hours, 'h')} a voyage in place of {figure(baseline_h, 'h')}"
-    return f"Sailing {pace} too, at {times}, it gives {_in_all(savings)} in all."
+    return f"At its own {pace} speeds, {times}, it gives {_in_all(savings)}."
 
 
 def _drive_in_words(parts: list[Part], baseline_parts: list[Part]) -> str:
@@ -174,19 +199,24 @@ def payback_sentence(summary: Summary, place: int, study: Study) -> str:
     )
     other = reference_in_words(study)
     if summary.plants.sizes["leg"] and math.isfinite(years):
-        other += " at equal speeds"
+        other += " at this plant's speeds"
     if math.isnan(years) or years == npv == 0:
         return ""
     if npv == -math.inf:
         return f"No payback can be given, since {other} cannot sail at its speeds."
     if math.isinf(years) and npv > 0:
         return _why_no_payback(study, capex, npv, other)
-    worth = f", and its net present value is {figure(npv, study.currency)}" if math.isfinite(npv) else ""
+    life = study.baseline.spec.economics.lifetime_years
+    worth = (
+        f", and its net present value over {life:g} years is {figure(npv, study.currency)}"
+        if math.isfinite(npv)
+        else ""
+    )
     if math.isinf(years):
         return f"It never pays back against {other}{worth}."
     if years == 0:
         return f"It pays from the first day against {other}{worth}."
-    if years > (life := study.baseline.spec.economics.lifetime_years):
-        return f"It does not pay back against {other} within the ship's {life:g} years{worth}."
+    if years > life:
+        return f"It does not pay back against {other} within the ship's life{worth}."
     undiscounted = " without discounting" if npv < 0 else ""
     return f"It pays back in {figure(years, 'years')}{undiscounted} against {other}{worth}."

@@ -206,7 +206,8 @@ class Summary:
             return ""
         attrs = self.plants.attrs
         fuel = fuel_name(attrs["priced_fuel"])
-        price = readable(float(attrs["fuel_price"]), self.plants["price_to"].attrs["units"])
+        unit = self.plants["price_to"].attrs["units"]
+        price = readable(float(attrs["fuel_price"]), unit)
         if attrs.get("fuel_price_is_path"):
             opening = f"The price of {fuel} starts at {price}, and its whole path is scaled here."
         else:
@@ -223,4 +224,4 @@ class Summary:
             spans = [f"plant {one} up to about {_rough_price(top)}" for one, top in zip(best[:-1], highs, strict=False)]
             winners = listing([*spans, f"plant {best[-1]} from there to {_rough_price(highs[-1])}"])
         speeds = ", with speeds chosen for each price" if self.plants.sizes["leg"] else ""
-        return f"{opening} {condition}, the best of these is {winners}{speeds}."
+        return f"{opening} {condition}, the best of these is {winners} {unit}{speeds}."

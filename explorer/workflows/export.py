@@ -113,6 +113,10 @@ def write_study(study: Study, folder: Path, heading: str, *, replace: bool) -> P
     return folder / STUDY_FILE
 
 
+def _name_of(front: xr.Dataset, design: int) -> str:
+    return f"plant {int(front['plant'].sel(design=design))}" if "plant" in front else f"design {design}"
+
+
 def study_of_design(front: xr.Dataset, design: int) -> Study:
     """Return one design of a front as a study of its own, to evaluate, sweep or analyse.
 
@@ -131,8 +135,7 @@ def study_of_design(front: xr.Dataset, design: int) -> Study:
     """
     require_front(front)
     model, designs = reopen(one_design(front, design))
-    name = f"plant {int(front['plant'].sel(design=design))}" if "plant" in front else f"design {design}"
-    return design_study(model, designs[0], f"{model.study.name}, {name}")
+    return design_study(model, designs[0], f"{model.study.name}, {_name_of(front, design)}")
 
 
 def export_design(front: xr.Dataset, design: int, folder: Folder, *, force: bool = False) -> Path:
@@ -153,8 +156,10 @@ def export_design(front: xr.Dataset, design: int, folder: Folder, *, force: bool
         >>> explorer.load_study(file).variants
         ['baseline', 'reference']
     """
-    heading = f'Design {design} of a front. The variant "reference" is the ship that its payback is taken against.'
-    return write_study(study_of_design(front, design), Path(folder), heading, replace=force)
+    study = study_of_design(front, design)
+    origin = f"{_name_of(front, design).capitalize()} of a {'shortlist' if 'plant' in front else 'front'}"
+    heading = f'{origin}. The variant "reference" is the ship that its payback is taken against.'
+    return write_study(study, Path(folder), heading, replace=force)
 
 
 def export_table(front: xr.Dataset, file: Folder, *, force: bool = False) -> Path:

@@ -72,7 +72,8 @@ def answer(recommendation: Recommendation, plant: ShownPlant, designs: int) -> A
     """Return the first screen for the recommended `plant`, beside a front of so many `designs`."""
     advice = plant.advice
     tiles = _saving_tiles(advice.savings)
-    sentences = [advice.payback, advice.speed] if tiles else [advice.saving, advice.payback, advice.speed]
+    saving = advice.saving_basis if tiles else advice.saving
+    paragraphs = [f"{saving} {advice.speed}".strip(), f"{advice.capital} {advice.payback}".strip()]
     doubts = _doubts_that_fit(advice.brief_doubts)
     diagram = single_line_diagram(plant.detail.spec, f"{advice.name} at a glance")
     return Answer(
@@ -84,7 +85,7 @@ def answer(recommendation: Recommendation, plant: ShownPlant, designs: int) -> A
         front_caption=_front_caption(recommendation, designs),
         saving_title="Against the baseline, at equal speeds" if tiles else "What it saves",
         tiles=[*tiles, *_payback_tiles(recommendation)],
-        saving=list(filter(None, sentences)),
+        saving=list(filter(None, paragraphs)),
         reasons=list(filter(None, [recommendation.why, advice.reason])),
         doubts=doubts,
         more_doubts=len(advice.doubts) - len(doubts),

@@ -175,7 +175,7 @@ def extrapolation(reported: ReportedFront, plants: list[ShownPlant]) -> Block:
     if items or flagged.any():
         cause = (
             "Below the lowest pitch of the propeller's data, torque is an estimate from its value at zero thrust. "
-            f"Designs with such a step: {flagged.sum():,} of {len(flagged):,}."
+            f"Designs of the front with such a step: {flagged.sum():,} of {len(flagged):,}."
         )
         return Notes([cause, *items, *hull], "Steps on an extrapolated model", "warning")
     if hull:

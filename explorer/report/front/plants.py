@@ -88,7 +88,7 @@ def _why(recommendation: Recommendation) -> Section:
     summary = recommendation.summary
     views: dict[str, list[Block]] = {}
     for place, advice in enumerate(recommendation.plants):
-        sentences = filter(None, [advice.saving, advice.speed, advice.payback])
+        sentences = filter(None, [advice.saving, advice.speed, advice.capital, advice.payback])
         charts = zip(summary.split, ("saving", "second-saving"), strict=False)
         drawn = [_waterfall(summary, place, metric, name) for metric, name in charts if summary.savings(place, metric)]
         views[advice.name] = [Text(" ".join(sentences)), *drawn]

@@ -162,3 +162,40 @@ def test_a_variant_is_told_by_its_machinery_and_not_by_its_name(variant, words):
     study = explorer.load_study("coaster", {"variant": variant, "search.objectives": ["annual_cost"]})
     order = Recommendation(explorer.shortlist(explorer.explore(study, evaluations=400), 1)).first.order
     assert words in order and "variant" not in order
+
+
+def test_saving_and_payback_each_name_their_speeds_and_the_capital_is_given(tanker_front):
+    first = Recommendation(explorer.shortlist(tanker_front, 1)).first
+    assert first.saving.endswith(("at the baseline's speeds.", "at speeds that this plant can make."))
+    assert "at this plant's speeds" in first.payback
+    assert re.fullmatch(r"It costs .* USD (more|less) to buy\.", first.capital)
+
+
+def test_an_option_that_the_front_lacks_and_that_would_pay_is_a_doubt():
+    option = {"options.fins": {"saving": 0.1, "price": 10}, "variables.options.fins.fitted": {"choices": [False, True]}}
+    front = explorer.explore(plain_study(**option, **{"fuels.mdo.price_per_t": 500}))
+    without = explorer.filter_front(front, "options.fins.fitted==false")
+    said = [" ".join(Recommendation(explorer.shortlist(one)).first.doubts) for one in (front, without)]
+    assert ["Adding the fins option would save" in doubts for doubts in said] == [False, True]
+
+
+def test_stored_parts_of_a_front_are_not_called_the_front(cli):
+    cli("show", FIXTURE, "--shortlist", "-o", "short")
+    cli("show", FIXTURE, "--where", "voyage_time_h<=52", "-o", "fast")
+    shortlist, filtered = cli("show", "short").out, cli("show", "fast").out
+    assert "designs of a shortlist" in shortlist and "Order " in shortlist
+    assert "kept for voyage time at most 52 h" in filtered
+    assert "on the front" not in shortlist + filtered
+
+
+def test_an_exported_plant_is_called_by_its_number(cli, tmp_path):
+    cli("export", FIXTURE, "--plant", 1, "-o", "plant")
+    assert (tmp_path / "plant/study.toml").read_text().startswith("# Plant 1 of a shortlist.")
+
+
+def test_a_plant_at_the_least_speed_of_every_leg_is_at_an_end_of_its_range():
+    rows = [{"distance_nm": 100, "min_speed_kn": 8, "max_speed_kn": 10, "hotel_kw": 0}]
+    ship = {"hull": {"model": "power_law", "coefficient": 900}, "propeller": {"model": "efficiency", "efficiency": 0.6}}
+    study = make_study(PLAIN_PLANT | ship, rows, {"search": {"objectives": ["fuel_t"], "evaluations": 800}})
+    doubts = Recommendation(explorer.shortlist(explorer.explore(study))).first.doubts
+    assert any("an end of the range searched for speed" in doubt for doubt in doubts)

@@ -150,3 +150,9 @@ def test_the_shortlist_warns_of_a_conversion_that_has_no_price():
     changes = {"economics.existing": True, "fuels.lng.price_per_t": 300, "search.objectives": ["npv"]}
     summary, _ = first_plant(bulk_carrier(changes | {"variables.main_engine.fuel": {"choices": ["lng"]}}))
     assert "the change of main_engine.fuel costs nothing" in " ".join(summary.warnings(0))
+
+
+def test_a_plant_that_pays_heavy_penalties_says_so():
+    changes = {"regulations.eu_share": 1, "search.objectives": ["annual_cost"]}
+    summary, _ = first_plant(bulk_carrier(DUCT | changes))
+    assert any(text.startswith("It pays FuelEU penalties") for text in summary.warnings(0))
