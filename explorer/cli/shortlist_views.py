@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import sys
 from textwrap import fill, wrap
 from typing import Any
 
@@ -24,10 +25,9 @@ MOST_DIFFERENCES = 3  # of a later plant, on the one screen
 def _say_paragraph(*sentences: str, bullet: str = "") -> None:
     """Print sentences as one paragraph that fits the terminal. In a file or a pipe it stays one line."""
     text = bullet + " ".join(filter(None, sentences))
-    columns = shutil.get_terminal_size(fallback=(0, 0)).columns
-    if columns:
-        indent = " " * len(bullet)
-        text = fill(text, min(columns, WIDEST_TEXT), subsequent_indent=indent, break_on_hyphens=False)
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, WIDEST_TEXT)
+        text = fill(text, width, subsequent_indent=" " * len(bullet), break_on_hyphens=False)
     if text:
         say(text)
 

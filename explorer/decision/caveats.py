@@ -22,13 +22,12 @@ from explorer.schema.heating import HeatSource
 from explorer.schema.hull import HoltropHull
 from explorer.schema.machinery import Engine, GensetGroup, MainEngine
 from explorer.schema.supplies import Battery
-from explorer.schema.units import describe_path
 from explorer.search.archive import Evaluated
 from explorer.ship.notes import extrapolation_notes, immersion_notes
 from explorer.ship.resolving import ResolvedShip
 from explorer.ship.unpriced import missing_costs, missing_own_prices
 from explorer.study.variables import BASELINE, Variable
-from explorer.wording import in_sentence, in_words, listing
+from explorer.wording import listing
 
 MODEL_ERROR = 0.02  # of fuel: how far the engine types' curves are from makers' own, as the tests hold them
 TELLING = 0.002  # of the baseline's fuel: a change that moves less does not rest on anything worth naming
@@ -43,21 +42,16 @@ _ENGINES_LOADED_BY: dict[str, type[Engine]] = {  # by change, the engines whose 
 }
 
 
-def _noun_of_key(path: str) -> str:
-    """Return what a sentence calls a key of the study, such as "propeller diameter"."""
-    return in_sentence(describe_path(path, currency="")[0])
-
-
 def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
     """Yield the defaults that the effect of a change turns on."""
     plant = ship.plant
     estimates_wake = isinstance(ship.hull, HoltropHull) and ship.hull.wake_fraction is None
     if change in ("propeller", ARRANGEMENT) and estimates_wake and any(line.pitch for line in plant.lines):
-        yield "an estimated wake"
+        yield "an estimated wake (hull.wake_fraction)"
     if change in _ENGINES_LOADED_BY:
         engines = plant.of_kind(_ENGINES_LOADED_BY[change]).values()
         if any(engine.number and engine.sfoc is None for engine in engines):
-            yield "typical fuel curves in place of the makers'"
+            yield "typical fuel curves in place of the makers' (sfoc)"
     if change == "shaft machine":
         converted = [machine for line in plant.lines if line.variable_speed for machine in line.machines.values()]
         if any("converter_efficiency" not in machine.model_fields_set for machine in converted):
@@ -65,11 +59,11 @@ def _defaults(change: str, ship: ShipSpec) -> Iterator[str]:
     if change == "heating":
         for path, source in plant.of_kind(HeatSource).items():
             if "efficiency" not in source.model_fields_set:
-                yield f"a typical {_noun_of_key(f'{path}.efficiency')}"
+                yield f"a typical {path}.efficiency"
     if change == "battery":
         for path, battery in plant.of_kind(Battery).items():
             if "efficiency" not in battery.model_fields_set and not battery.like:
-                yield f"a typical {_noun_of_key(f'{path}.efficiency')}"
+                yield f"a typical {path}.efficiency"
 
 
 def _money_defaults(context: ShortlistContext, design: Evaluated) -> Iterator[str]:
@@ -80,13 +74,10 @@ def _money_defaults(context: ShortlistContext, design: Evaluated) -> Iterator[st
     ships = join_rows([baseline.ships, plant.ships])
     specs = [batch.layouts[0].resolved.spec for batch in (baseline, plant)]
     for path in (*missing_costs(ships, has_options=bool(builder.option_names)), *missing_own_prices(ships, specs)):
-        item = path.removeprefix("costs.").partition("_per_")[0]
-        yield f"no {in_words(item)} price"
+        yield f"no price at {path}"
     economics = specs[1].economics
-    if "discount_rate" not in economics.model_fields_set:
-        yield f"a discount rate of {100 * economics.discount_rate:g} %"
-    if "lifetime_years" not in economics.model_fields_set:
-        yield f"a life of {economics.lifetime_years:g} years"
+    for key in sorted({"lifetime_years", "discount_rate"} - economics.model_fields_set):
+        yield f"economics.{key} = {getattr(economics, key):g}"
 
 
 def _share_burnt_at_low_pitch(detail: Detail) -> str:
@@ -161,7 +152,7 @@ def _before_ordering(context: ShortlistContext, design: Evaluated, detail: Detai
             "Ask for that with constraints.light_running_margin.min."
         )
     chosen = zip(model.variables, model.applicable(design.designs)[0].tolist(), strict=False)
-    held = [_noun_of_key(variable.path) for variable, value in chosen if _is_held_by_its_range(variable, value, plant)]
+    held = [variable.path for variable, value in chosen if _is_held_by_its_range(variable, value, plant)]
     speeds = design.designs[0, len(model.variables) :]
     free_legs = [(leg, speed) for leg, speed in zip(model.legs, speeds, strict=True) if leg.min_kn < leg.max_kn]
     if free_legs and detail.layout.has_legs and all(np.isclose(speed, leg.min_kn) for leg, speed in free_legs):

@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from evaluators.records import Floats
+from explorer.decision.doubts import in_plain_words, without_remedy
 from explorer.decision.parts import Part, differences, joined_twins
 from explorer.decision.savings import (
     Saving,
@@ -50,7 +51,6 @@ from explorer.wording import (
 
 STILL_IMPROVING = "The search was still improving when it ended. Ask for more with run --resume and more --evaluations."
 NOTICEABLE_OPTION = 0.001  # of the life-cycle cost
-_REMEDY = " Ask for "  # how a warning goes on to name a key
 _SIGNS_IN_WORDS = {"<=": "at most ", ">=": "at least ", "<": "under ", ">": "over ", "!=": "other than "}
 
 
@@ -92,7 +92,7 @@ class PlantAdvice:
     @property
     def brief_doubts(self) -> list[str]:
         """The doubts for a client, without the advice on which key of the study to set."""
-        return [doubt.partition(_REMEDY)[0] for doubt in self.doubts]
+        return [without_remedy(doubt) for doubt in self.doubts]
 
     @property
     def difference(self) -> str:
@@ -201,7 +201,7 @@ class Recommendation:
             speed=speed_sentence(summary, place, float(self.baseline.metrics[TIME])),
             payback=payback_sentence(summary, place, self.study),
             reason=reason_sentence(summary, place, parts, self.baseline_parts),
-            doubts=doubts,
+            doubts=[in_plain_words(doubt, summary.plants["variable"].values.tolist()) for doubt in doubts],
             differences=differences(parts, self._parts[0]),
             trade_off=self._trade_off(place) if place else "",
         )

@@ -34,12 +34,17 @@ def metric_rows(summary: Summary) -> Iterator[Row]:
         yield [heading, *(summary.figure_of(place, name).removesuffix(f" {unit}") for place in summary.places)]
 
 
-def speed_rows(summary: Summary) -> Iterator[Row]:
-    """Yield the speeds that each plant is shown at, and the voyage times that it can make."""
+def slowing_rows(summary: Summary) -> Iterator[Row]:
+    """Yield the mean speeds planned and made, if some plant slows down."""
     if summary.slows_down:
         for name in (MEAN_SPEED_PLANNED, MEAN_SPEED_MADE):
             speeds = summary.featured[name]
             yield [heading_of(speeds), *(span_of_speeds([speed]) for speed in speeds.values)]
+
+
+def speed_rows(summary: Summary) -> Iterator[Row]:
+    """Yield the speeds that each plant is shown at, and the voyage times that it can make."""
+    yield from slowing_rows(summary)
     if summary.plants.sizes["leg"]:
         leg_speeds = leg_speeds_sailed(summary.featured).values
         yield ["Leg speeds, kn", *(span_of_speeds(own.tolist()) for own in leg_speeds)]

@@ -103,6 +103,7 @@ def _order_table(recommendation: Recommendation, reported: ReportedFront) -> Tab
     headers, parts = recommendation.order_table()
     for (label, *cells), speed in zip(rows.leg_rows(recommendation.summary), reported.baseline_speeds, strict=False):
         parts.append([label, f"{speed:.1f}", *cells])
+    parts += [[label, "", *cells] for label, *cells in rows.slowing_rows(recommendation.summary)]
     return Table(headers, parts, "What to order", text_columns=len(headers))
 
 

@@ -1,12 +1,14 @@
 """The one recommendation: its words in the terminal, its ranges, its rivals and the prices that it holds at."""
 
 import re
+import sys
 
 import numpy as np
 import pytest
 
 import explorer
 from explorer.decision.context import ShortlistContext
+from explorer.decision.doubts import in_plain_words
 from explorer.decision.matched_ranges import matched_designs
 from explorer.decision.ranges import Change, Neighbourhood
 from explorer.decision.recommendation import Recommendation
@@ -23,9 +25,11 @@ TOGETHER = ["propeller.diameter_m", "propeller.pitch_ratio", "main_engine.rated_
 
 def test_the_terminal_answers_on_one_screen_and_has_the_rest_a_flag_away(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     brief = cli("show", FIXTURE, "--shortlist").out
+    assert len(max(brief.splitlines()[:-1], key=len)) <= 100  # the last is a command, which stays whole
     assert len(brief.splitlines()) <= ONE_SCREEN
-    assert re.search(r"^Order .* kW main engine", brief, re.MULTILINE)
+    assert re.search(r"^Order .* main engine", brief, re.MULTILINE)
     assert "at equal speeds" in " ".join(brief.split())
     assert not re.search(r"\d,\d{3},\d{3}|\d\.\d{4}|\w\.\w+_(m|kw|rpm)\b", brief)  # no false precision, and no keys
     details = cli("show", FIXTURE, "--details").out
@@ -199,3 +203,28 @@ def test_a_plant_at_the_least_speed_of_every_leg_is_at_an_end_of_its_range():
     study = make_study(PLAIN_PLANT | ship, rows, {"search": {"objectives": ["fuel_t"], "evaluations": 800}})
     doubts = Recommendation(explorer.shortlist(explorer.explore(study))).first.doubts
     assert any("an end of the range searched for speed" in doubt for doubt in doubts)
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [
+        ("an estimated wake (hull.wake_fraction)", "an estimated wake"),
+        (
+            "a typical boiler.efficiency and no price at costs.main_engine_per_kw",
+            "a typical boiler efficiency and no main engine price",
+        ),
+        (
+            "economics.discount_rate = 0.08 and economics.lifetime_years = 20",
+            "a discount rate of 8 % and a life of 20 years",
+        ),
+    ],
+)
+def test_defaults_are_shown_in_words(stored, shown):
+    assert in_plain_words(f"The saving rests on defaults: {stored}.", []) == f"The saving rests on defaults: {shown}."
+
+
+def test_json_keeps_the_keys_that_the_terminal_puts_into_words(cli):
+    assert "(sfoc)" in cli("show", FIXTURE, "--shortlist", "--json").out
+    assert "sfoc" not in cli("show", FIXTURE, "--details").out
+    warning = "It is at an end of the range searched for propeller.diameter_m, so a better plant may lie outside."
+    assert "searched for propeller diameter, so" in in_plain_words(warning, ["propeller.diameter_m"])

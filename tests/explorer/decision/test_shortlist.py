@@ -162,7 +162,7 @@ def test_the_headline_says_what_a_saving_rests_on(trawler_front):
     assert "own error" not in said
     small = plain_study(**{"gensets.aux.sfoc.g_kwh": [200, 200], "fuels.mdo.price_per_t": 5000, "economics": False})
     said = " ".join(Summary(explorer.shortlist(explorer.explore(small))).warnings(0))
-    assert "less than the model's own error" in said and "a discount rate of 8 %" in said
+    assert "less than the model's own error" in said and "economics.discount_rate = 0.08" in said
     assert "extrapolated" not in said and "typical" not in said
 
 

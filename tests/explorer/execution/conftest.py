@@ -20,6 +20,22 @@ from explorer.execution import placement
 placement.START_UP_S, placement.LOCKED_S = 0.0, 1.0
 main()
 """
+HELD_BACK = """
+import sys, time
+from pathlib import Path
+from explorer.cli.main import main
+from explorer.execution import runner
+from explorer.search.evaluation_log import EvaluationLog
+
+release, count = Path(sys.argv.pop(1)), EvaluationLog.count
+
+def count_slowly(log, evaluations):
+    time.sleep(0 if release.exists() else 1)
+    count(log, evaluations)
+
+runner.KEPT_S, EvaluationLog.count = 0.0, count_slowly
+main()
+"""
 
 
 class Processes:
@@ -34,6 +50,11 @@ class Processes:
 
     def driver(self, *arguments):
         return self.start([*COMMAND, *arguments], stderr=subprocess.PIPE, start_new_session=True)
+
+    def held_back_driver(self, release, *arguments):
+        """Start a command that sends every task to a worker, and crawls until the file `release` exists."""
+        command = [sys.executable, "-c", HELD_BACK, release, *arguments]
+        return self.start(command, stderr=subprocess.PIPE, start_new_session=True)
 
     def driver_with_processes(self, *arguments, **options):
         """Start a command whose two workers are local processes, as they are where threads would not pay."""

@@ -34,12 +34,12 @@ def test_an_extended_run_equals_one_that_had_the_budget_all_along(trawler, finis
 @pytest.mark.search
 def test_an_extended_run_keeps_its_polish_and_repeats_only_its_ending(tmp_path, monkeypatch):
     study = explorer.load_study("trawler", {"search.islands": 2, "search.population": 16})
-    explorer.explore(study, evaluations=3000, folder=tmp_path)
-    whole = explorer.explore(study, evaluations=3600)
+    explorer.explore(study, evaluations=3200, folder=tmp_path)  # the least at which the islands have their full budget
+    whole = explorer.explore(study, evaluations=3800)
     spent, count = [], evaluation_log.EvaluationLog.count
     monkeypatch.setattr(evaluation_log.EvaluationLog, "count", lambda log, more: spent.append(more) or count(log, more))
-    assert explorer.explore(study, evaluations=3600, folder=tmp_path, resume=True).identical(whole)
-    assert 600 <= sum(spent) < 1800
+    assert explorer.explore(study, evaluations=3800, folder=tmp_path, resume=True).identical(whole)
+    assert 600 <= sum(spent) < 1900
 
 
 @pytest.mark.search

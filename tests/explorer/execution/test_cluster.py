@@ -52,18 +52,18 @@ def test_two_local_processes_give_the_same_front_and_listen_on_loopback_only(pro
 
 def test_a_worker_joining_late_and_one_killed_mid_run_change_nothing(processes, expected, tmp_path):
     _, address = processes.scheduler()
-    run = processes.driver(*RUN, "--scheduler", address, "-o", tmp_path)
+    release = tmp_path / "release"
+    run = processes.held_back_driver(release, *RUN, "--scheduler", address, "-o", tmp_path / "out")
     assert "Waiting up to 600 s for a worker" in run.stderr.readline()
     first = processes.worker(address, "first")
     processes.wait_until(lambda: sum(tasks_done(address).values()) > 2)
-    run.send_signal(signal.SIGSTOP)
     processes.worker(address, "late")
-    run.send_signal(signal.SIGCONT)
     processes.wait_until(lambda: min(tasks_done(address).values()) > 0)
     first.kill()
     assert run.poll() is None
+    release.touch()
     assert run.wait() == 0
-    assert explorer.open_result(tmp_path).identical(expected)
+    assert explorer.open_result(tmp_path / "out").identical(expected)
 
 
 def test_a_driver_killed_and_resumed_twice_in_a_row_gives_the_same_front(processes, expected, tmp_path, cli):
