@@ -7,7 +7,8 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.decision.context import ShortlistContext
-from explorer.results.resolution import TIME
+from explorer.results.resolution import DEFAULT as DEFAULT_RESOLUTION
+from explorer.results.resolution import TIME, finite_values
 from explorer.search.archive import Evaluated
 
 NOTICEABLE_GAIN = 0.01  # in an objective; for payback that is a year
@@ -56,10 +57,26 @@ def _is_a_twin(context: ShortlistContext, plant: Evaluated, better: list[Evaluat
     return gain_over(context, plant, better) < NOTICEABLE_GAIN and not _holds_a_best_alone(context, plant, better)
 
 
+def _can_stand_in(context: ShortlistContext, plant: Evaluated, better: Evaluated) -> bool:
+    """Return whether a plant has the outline of a better one, and is as good by the deciding metric to within 0.1 %."""
+    both = Evaluated.join([context.best_of(plant), context.best_of(better)])
+    own, other = finite_values(both.metrics, [context.metric])[:, 0]
+    is_as_good = own - other <= DEFAULT_RESOLUTION * abs(other) and context.in_time(both).all()
+    return bool(is_as_good) and _outline(context, plant) == _outline(context, better)
+
+
 def without_twins(context: ShortlistContext, plants: list[Evaluated]) -> list[Evaluated]:
-    """Return the `plants`, which come best first, without each that is a twin of an earlier one."""
+    """Return the `plants`, which come best first, without each that is a twin of another.
+
+    Of two twins the better one stays, unless the other is all but as good and has a merit of its own.
+    """
     kept = plants[:1]
     for plant in plants[1:]:
-        if not _is_a_twin(context, plant, kept):
-            kept.append(plant)
+        if _is_a_twin(context, plant, kept):
+            continue
+        kept.append(plant)
+        for better in kept[:-1]:
+            others = [other for other in kept if other is not better]
+            if _can_stand_in(context, plant, better) and _is_a_twin(context, better, others):
+                kept = others
     return kept

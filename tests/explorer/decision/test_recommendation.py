@@ -87,16 +87,16 @@ def test_each_end_of_a_matched_range_is_a_plant_within_one_per_cent(tanker_front
     assert checked > 0
 
 
-def sized_engines(gain_g_kwh, price_per_kw):
+def sized_engines(gain_g_kwh, price_per_kw, objectives=("fuel_t", "capex")):
     """Two engines, of which the larger runs at a load where it burns less."""
     document = PLAIN_PLANT | {
         "costs": {"main_engine_per_kw": price_per_kw, "genset_per_kw": 5000, "gearbox_per_kw": 0},
         "variables": {"main_engine": {"power_kw": {"choices": [1000, 1100]}}},
-        "search": {"objectives": ["fuel_t", "capex"], "resolution": {"fuel_t": 0, "capex": 0}},
+        "search": {"objectives": list(objectives), "resolution": dict.fromkeys(objectives, 0)},
     }
     curve = {"load": [0.1, 0.8, 0.9, 1.0], "g_kwh": [200 - gain_g_kwh, 200 - gain_g_kwh, 200, 200]}
     rows = [{"duration_h": 100, "propulsion_kw": 865, "hotel_kw": 0}]
-    study = make_study(document, rows, {"shaft_machine": False, "main_engine.sfoc": curve})
+    study = make_study(document, rows, {"shaft_machine": False, "main_engine.sfoc": curve, "voyage.trips_per_year": 1})
     front = explorer.explore(study)
     assert front.sizes["design"] == 2
     return explorer.shortlist(front)
@@ -104,6 +104,11 @@ def sized_engines(gain_g_kwh, price_per_kw):
 
 def test_a_plant_that_differs_only_by_trifles_is_not_offered():
     assert sized_engines(gain_g_kwh=1.8, price_per_kw=200).sizes["shortlisted"] == 1
+
+
+def test_of_two_twins_that_cost_the_same_the_one_with_a_merit_stays():
+    plants = sized_engines(gain_g_kwh=10, price_per_kw=50, objectives=("annual_cost", "fuel_t"))
+    assert featured(plants)["main_engine.power_kw"].values.tolist() == [1100]
 
 
 def test_a_plant_that_differs_in_a_way_that_matters_says_how():

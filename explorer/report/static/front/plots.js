@@ -128,7 +128,9 @@ class ScatterPlot {
     const isInside = (box) => box.left >= area.left && box.right <= area.right && box.top >= 0 && box.bottom <= area.bottom;
     const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
     const covered = (box) => dots.filter(([left, top]) => meet(box, { left, right: left, top, bottom: top })).length;
-    const clashes = (box) => !isInside(box) + taken.filter((other) => meet(box, other)).length;
+    const aroundLeader = (box) => ({ left: x - 7, right: x + 7, top: Math.min(y, y - box.rise), bottom: Math.max(y, y - box.rise) });
+    const namesCrossed = (box) => taken.filter((other) => other.side && meet(aroundLeader(box), other)).length;
+    const clashes = (box) => !isInside(box) + taken.filter((other) => meet(box, other)).length + namesCrossed(box);
     // A clash outweighs all else. A longer leader is worth it only where it uncovers many dots.
     const cost = (box) => 1000 * clashes(box) + Math.sqrt(covered(box)) + Math.abs(box.rise) / 12;
     const boxes = [0, 16, -16, 32, -32, 48, -48, 64].flatMap((rise) => [boxAt(1, rise), boxAt(-1, rise)]);
