@@ -63,7 +63,7 @@ def test_a_saving_from_slow_steaming_is_called_so(edited):
     (answer,) = page_of(explorer.explore(study, evaluations=600)).sections[0].blocks
     assert not answer.tiles
     assert answer.saving[0].startswith("At equal speeds it saves nothing")
-    assert answer.saving[-1].startswith("Sailing slower")
+    assert "At its own slower speeds" in answer.saving[0]
 
 
 @pytest.mark.search
