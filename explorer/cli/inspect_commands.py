@@ -31,10 +31,9 @@ def with_shortlist_count(arguments: list[str]) -> list[str]:
     """Typer has no option whose value may be left out."""
     counted = []
     for argument, following in zip(arguments, [*arguments[1:], ""], strict=False):
-        counted += [
-            argument,
-            *[str(DEFAULT_PLANTS)] * (argument == "--shortlist" and not following.lstrip("-").isdecimal()),
-        ]
+        counted.append(argument)
+        if argument == "--shortlist" and not following.lstrip("-").isdecimal():
+            counted.append(str(DEFAULT_PLANTS))
     return counted
 
 
@@ -67,7 +66,7 @@ def _picked(front: "Dataset", design: int | None, knee: bool, weights: str | Non
 def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     from explorer.cli import front_views, study_views
     from explorer.cli.terminal import print_json, say
-    from explorer.decision.parts import joined_twins
+    from explorer.decision.parts import joined_like_parts
     from explorer.decision.specification import specification
     from explorer.model.evaluation import detail_dataset
     from explorer.results.front import one_design, reopen
@@ -79,7 +78,7 @@ def _show_design(front: "Dataset", number: int, as_json: bool) -> None:
     if as_json:
         print_json({**front_views.design_records(chosen)[0], **study_views.evaluation_json(evaluation)})
         return
-    say(f"It has {listing([part.phrase for part in joined_twins(specification(model, designs[0]))])}.")
+    say(f"It has {listing([part.phrase for part in joined_like_parts(specification(model, designs[0]))])}.")
     front_views.print_side_by_side(front, {"": number}, every_metric=True)
     say()
     study_views.print_steps(evaluation)

@@ -223,14 +223,14 @@ def parts_of(ship: ShipSpec, baseline: ShipSpec) -> list[Part]:
     return [part if with_noun[part.noun] > 1 else replace(part, name="") for part in parts]
 
 
-def joined_twins(parts: Sequence[Part]) -> list[Part]:
+def joined_like_parts(parts: Sequence[Part]) -> list[Part]:
     """Return the parts with those that differ only in their names as one, such as "port and starboard, each"."""
-    twins: dict[tuple[str, str], list[Part]] = {}
+    alike: dict[tuple[str, str], list[Part]] = {}
     for part in parts:
-        twins.setdefault((part.noun, part.specification if part.name else part.key), []).append(part)
+        alike.setdefault((part.noun, part.specification if part.name else part.key), []).append(part)
     return [
         same[0] if len(same) == 1 else replace(same[0], name=f"{listing(sorted(part.name for part in same))}, each")
-        for same in twins.values()
+        for same in alike.values()
     ]
 
 
@@ -255,12 +255,14 @@ def differences(parts: Sequence[Part], others: Sequence[Part]) -> list[str]:
     own_keys, old = {part.key for part in parts}, {part.key: part for part in others}
     added = [part for part in parts if part.key not in old]
     missing = [part for part in others if part.key not in own_keys]
-    changed = joined_twins([part for part in parts if part.key in old and part != old[part.key]])
+    changed = joined_like_parts([part for part in parts if part.key in old and part != old[part.key]])
     # A propeller's phrase has its speed, so the engine's would say the same again.
     tells_speed = any(part.noun == "propeller" and part.suffix != old[part.key].suffix for part in changed)
     untold = [_RATED_SPEED] if tells_speed else []
     return [
-        *(part.phrase for part in joined_twins(added)),
+        *(part.phrase for part in joined_like_parts(added)),
         *(text for part in changed for text in _changes_to(part, old[part.key], untold)),
-        *(part.absence or f"no {part.mention}" for part in joined_twins(missing)),  # last, or "no" would cover them all
+        *(
+            part.absence or f"no {part.mention}" for part in joined_like_parts(missing)
+        ),  # last, or "no" would cover them all
     ]

@@ -15,7 +15,7 @@ import xarray as xr
 
 from evaluators.records import Floats
 from explorer.decision.doubts import in_plain_words, without_remedy
-from explorer.decision.parts import Part, differences, joined_twins
+from explorer.decision.parts import Part, differences, joined_like_parts
 from explorer.decision.savings import (
     Saving,
     basis_sentence,
@@ -179,7 +179,9 @@ class Recommendation:
     def _order(self, parts: list[Part]) -> str:
         if self.is_refit:
             return listing(differences(parts, self._parts_paid_for))
-        return listing([part.phrase for part in joined_twins(parts) if not part.is_minor]) or "the ship in the study"
+        return (
+            listing([part.phrase for part in joined_like_parts(parts) if not part.is_minor]) or "the ship in the study"
+        )
 
     def _advice(self, place: int) -> PlantAdvice:
         summary, parts = self.summary, self._parts[place]

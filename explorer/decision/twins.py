@@ -37,7 +37,7 @@ def _points_with_times_of(context: ShortlistContext, plant: Evaluated, other: Ev
     return np.vstack([points, np.column_stack(between)])
 
 
-def gain_over(context: ShortlistContext, plant: Evaluated, others: list[Evaluated]) -> float:
+def _gain_over(context: ShortlistContext, plant: Evaluated, others: list[Evaluated]) -> float:
     """Return the share by which the `others` would have to improve to match all of a plant's designs."""
     theirs = np.vstack([_points_with_times_of(context, other, plant) for other in others])
     return float((theirs[:, None] - context.points(plant)).max(axis=2).min(axis=0).max())
@@ -54,7 +54,7 @@ def _is_a_twin(context: ShortlistContext, plant: Evaluated, better: list[Evaluat
     capital_of_alike = [other.metrics["capex"][0] for other in better if _outline(context, other) == outline]
     if not capital_of_alike or plant.metrics["capex"][0] < (1 - NOTICEABLE_CAPITAL) * min(capital_of_alike):
         return False
-    return gain_over(context, plant, better) < NOTICEABLE_GAIN and not _holds_a_best_alone(context, plant, better)
+    return _gain_over(context, plant, better) < NOTICEABLE_GAIN and not _holds_a_best_alone(context, plant, better)
 
 
 def _can_stand_in(context: ShortlistContext, plant: Evaluated, better: Evaluated) -> bool:

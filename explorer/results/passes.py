@@ -41,7 +41,8 @@ def _call(_: Model, piece: Piece) -> Arrays:
     return piece()
 
 
-def _fingerprint(*inputs: np.ndarray) -> str:
+def fingerprint(*inputs: np.ndarray) -> str:
+    """Return a short name for the contents of some arrays, under which a checkpoint keeps the work on them."""
     return hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:12]
 
 
@@ -120,7 +121,7 @@ class Passes:
         self, phase: str, model: Model, designs: Floats, function: Callable[[Model, Floats], Arrays]
     ) -> Arrays:
         """Return the arrays that `function` gives, by design."""
-        key = f"{phase}/{_fingerprint(designs)}"
+        key = f"{phase}/{fingerprint(designs)}"
         done = _rows_in(self._all_of(key))
         if done < len(designs):
             self.progress(done, len(designs), phase)
@@ -145,7 +146,7 @@ class Passes:
         `function` takes rows for `model.in_scenarios`. `summarise` takes its arrays by design and scenario, and
         returns what is kept of them. One design may take long, so the rows of an unfinished one are kept too.
         """
-        key, count = f"{phase}/{_fingerprint(designs, scenarios)}", len(scenarios)
+        key, count = f"{phase}/{fingerprint(designs, scenarios)}", len(scenarios)
         unfinished, total = f"{key}/unfinished", len(designs) * count
         done = _rows_in(self._all_of(key)) * count + _rows_in(self._all_of(unfinished))
         if done < total:
@@ -164,7 +165,7 @@ class Passes:
 
     def in_pieces(self, phase: str, model: Model, designs: Floats, pieces: Sequence[Piece]) -> list[Arrays]:
         """Return what each of the `pieces` gives. They work on `designs`, and may run side by side."""
-        keys = [f"{phase}/{_fingerprint(designs)}/{place}" for place in range(len(pieces))]
+        keys = [f"{phase}/{fingerprint(designs)}/{place}" for place in range(len(pieces))]
         left = [place for place, key in enumerate(keys) if key not in self.kept]
         if left:
             done = len(pieces) - len(left)

@@ -1,6 +1,5 @@
 """What the planning of speeds has worked out so far, so that a resumed search does not work it out again."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from evaluators.records import Floats
 from explorer.results.checkpoint import Snapshot
+from explorer.results.passes import fingerprint
 from explorer.search.leg_speeds import SpeedPlans
 
 
@@ -34,7 +34,7 @@ class PlanningJournal:
     def parts_of(self, function: Callable[..., Floats], rows: Floats) -> list[Floats]:
         """Return the list of what `function` has given for the first of `rows`, to which the caller adds the rest."""
         name = getattr(function, "func", function).__name__
-        return self.sailed.setdefault(f"{name}-{hashlib.sha256(rows.tobytes()).hexdigest()[:12]}", [])
+        return self.sailed.setdefault(f"{name}-{fingerprint(rows)}", [])
 
     def keep_only(self, designs: Floats) -> None:
         """Forget the plans for any but these designs. A larger budget may have ended on other plants."""
