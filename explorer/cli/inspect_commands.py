@@ -140,10 +140,11 @@ def show(
     from explorer.workflows.output import save_result
     from explorer.workflows.stored import opened_results
 
-    if details and shortlist is None:
+    picks_a_design = design is not None or knee or weights
+    if details and shortlist is None and not picks_a_design:  # a shortlist numbers its designs anew
         shortlist = DEFAULT_PLANTS
     is_short = shortlist is not None or plant is not None
-    selects = where or sort or knee or weights or design is not None or is_short
+    selects = where or sort or picks_a_design or is_short
     with opened_results(results) as opened:
         if len(opened) > 1 and not (merge or output):
             if selects:

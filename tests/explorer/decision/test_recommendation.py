@@ -233,3 +233,16 @@ def test_json_keeps_the_keys_that_the_terminal_puts_into_words(cli):
     assert "sfoc" not in cli("show", FIXTURE, "--details").out
     warning = "It is at an end of the range searched for propeller.diameter_m, so a better plant may lie outside."
     assert "searched for propeller diameter, so" in in_plain_words(warning, ["propeller.diameter_m"])
+
+
+@pytest.mark.parametrize("pick", [["--design", 3], ["--knee"]])
+def test_details_do_not_change_which_design_is_picked(cli, pick):
+    plain, detailed = cli("show", FIXTURE, *pick), cli("show", FIXTURE, *pick, "--details")
+    assert (detailed.status, detailed.out) == (0, plain.out)
+
+
+def test_a_stored_shortlist_of_two_can_be_narrowed_to_its_second_plant(cli):
+    explorer.explore(plain_study(**{"fuels.mdo.price_per_t": 500}), folder="front")
+    ran = cli("show", "front", "--shortlist", 2, "-o", "short")
+    assert "Plant 2" in ran.out and "Plant 3" not in ran.out
+    assert cli("show", "short", "--shortlist", "--where", "plant==2").status == 0

@@ -39,7 +39,7 @@ def test_an_extended_run_keeps_its_polish_and_repeats_only_its_ending(tmp_path, 
     spent, count = [], evaluation_log.EvaluationLog.count
     monkeypatch.setattr(evaluation_log.EvaluationLog, "count", lambda log, more: spent.append(more) or count(log, more))
     assert explorer.explore(study, evaluations=3800, folder=tmp_path, resume=True).identical(whole)
-    assert 600 <= sum(spent) < 1900
+    assert 600 <= sum(spent) < 1800
 
 
 @pytest.mark.search

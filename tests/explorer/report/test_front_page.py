@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import explorer
+from explorer.decision.recommendation import Recommendation
 from explorer.report.pages import result_page
 from explorer.wording import figure, to_order
 
@@ -87,7 +88,8 @@ def test_opens_with_the_shortlist_and_shows_why_each_plant_wins(show, cheap_or_f
     shortlist = report.section("The shortlist")
     cards = report.page.locator(f"{shortlist} .card")
     assert cards.count() == len(savings) > 1
-    assert "It has " in cards.nth(1).inner_text()
+    difference = Recommendation(plants).plants[1].difference
+    assert difference and difference in " ".join(cards.nth(1).inner_text().split())
     curve = next(trace for trace in report.traces("speed-curves") if trace["name"] == "Plant 2")
     assert curve["y"] == pytest.approx(plants["annual_cost"][plants["plant"] == 2].values, rel=1e-5)
     rows = {row[0]: row[1:] for row in report.cells(shortlist)}
