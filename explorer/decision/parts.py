@@ -262,7 +262,6 @@ def differences(parts: Sequence[Part], others: Sequence[Part]) -> list[str]:
     return [
         *(part.phrase for part in joined_like_parts(added)),
         *(text for part in changed for text in _changes_to(part, old[part.key], untold)),
-        *(
-            part.absence or f"no {part.mention}" for part in joined_like_parts(missing)
-        ),  # last, or "no" would cover them all
+        # What is missing comes last, or its "no" would seem to cover the whole list.
+        *(part.absence or f"no {part.mention}" for part in joined_like_parts(missing)),
     ]

@@ -179,9 +179,8 @@ class Recommendation:
     def _order(self, parts: list[Part]) -> str:
         if self.is_refit:
             return listing(differences(parts, self._parts_paid_for))
-        return (
-            listing([part.phrase for part in joined_like_parts(parts) if not part.is_minor]) or "the ship in the study"
-        )
+        phrases = [part.phrase for part in joined_like_parts(parts) if not part.is_minor]
+        return listing(phrases) or "the ship in the study"
 
     def _advice(self, place: int) -> PlantAdvice:
         summary, parts = self.summary, self._parts[place]
